@@ -1,0 +1,1 @@
+"""FaceTensor: facial animation from ordinary video. Importing this package needs no Blender."""

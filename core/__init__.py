@@ -1,0 +1,1 @@
+"""Everything that needs no Blender: arrays and frozen dataclasses in and out."""

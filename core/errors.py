@@ -1,0 +1,31 @@
+"""The one error that a user is meant to read."""
+
+import stat
+from os import PathLike
+from pathlib import Path
+
+
+class InputError(Exception):
+    """Input that cannot be used. The message is one line: the file or object, then the cause."""
+
+    def __init__(self, subject: str | PathLike[str], cause: str) -> None:
+        super().__init__(subject, cause)
+        self.subject = str(subject)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return " ".join(f"{self.subject}: {self.cause}".splitlines())
+
+
+def require_file(path: Path) -> None:
+    """Refuse a path that is missing, is no ordinary file, or is empty."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        raise InputError(path, "no such file") from None
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from error
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(path, "is a folder, not a file" if stat.S_ISDIR(status.st_mode) else "is not an ordinary file")
+    if status.st_size == 0:
+        raise InputError(path, "the file is empty")

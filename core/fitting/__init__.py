@@ -1,0 +1,1 @@
+"""From points and pixels to identity, pose and expression."""

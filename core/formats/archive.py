@@ -1,0 +1,137 @@
+"""The container of our own formats: a zip of `header.json` and plain .npy arrays, never pickles."""
+
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from ..arrays import Array
+from ..errors import InputError, require_file
+
+MAX_UNPACKED_BYTES = 4 << 30
+_MAX_HEADER_BYTES = 1 << 20
+_HEADER = "header.json"
+
+
+class ContentError(ValueError):
+    """An archive opens, but what it holds does not make sense."""
+
+
+@dataclass(frozen=True)
+class Format:
+    """What a file holds, as its header names it, and the newest version that this code writes and reads."""
+
+    kind: str
+    version: int
+
+
+def write_archive(
+    file: Path | IO[bytes], form: Format, header: Mapping[str, object], arrays: Mapping[str, Array]
+) -> None:
+    """Write an archive whose bytes depend on its content alone."""
+    with zipfile.ZipFile(file, "w") as archive:
+        fields = {"format": f"facetensor-{form.kind}", "version": form.version, **header}
+        archive.writestr(_member(_HEADER), json.dumps(fields, indent=1, allow_nan=False))
+        for name, array in arrays.items():
+            with archive.open(_member(f"{name}.npy"), "w", force_zip64=True) as member:
+                npy.write_array(member, np.ascontiguousarray(array), version=(1, 0), allow_pickle=False)
+
+
+def _member(name: str) -> zipfile.ZipInfo:
+    member = zipfile.ZipInfo(name)
+    member.compress_type = zipfile.ZIP_DEFLATED
+    return member
+
+
+class Archive:
+    """Checked access to an open archive."""
+
+    def __init__(self, archive: zipfile.ZipFile, header: dict[str, Any]) -> None:
+        self._archive = archive
+        self._header = header
+        self._sizes: dict[str, int] = {}
+
+    def has(self, name: str) -> bool:
+        return name in self._header or f"{name}.npy" in self._archive.namelist()
+
+    def text(self, name: str) -> str:
+        value = self._header.get(name)
+        require(isinstance(value, str), f"its {name} is not text")
+        return str(value)
+
+    def texts(self, name: str) -> tuple[str, ...]:
+        value: Any = self._header.get(name)
+        require(isinstance(value, list) and all(isinstance(item, str) for item in value), f"its {name} are not text")
+        return tuple(value)
+
+    def number(self, name: str, low: float, high: float) -> float:
+        value: Any = self._header.get(name)
+        require(isinstance(value, int | float) and low <= value <= high, f"its {name} is out of range")
+        return float(value)
+
+    def array(self, name: str, dtype: type, *shape: int | str) -> Array:
+        """A finite array of this shape. A size given by a name must be the same wherever that name is used."""
+        require(f"{name}.npy" in self._archive.namelist(), f"it has no {name}")
+        with self._archive.open(f"{name}.npy") as member:
+            require(npy.read_magic(member) == (1, 0), f"its {name} is not a plain array")
+            found, fortran, stored = npy.read_array_header_1_0(member)
+            kinds = "fiub" if np.dtype(dtype).kind == "f" else "iub"
+            require(stored.kind in kinds and not fortran, f"its {name} does not hold plain numbers")
+            require(len(found) == len(shape), f"its {name} has the shape {found}")
+            wanted = tuple(
+                self._sizes.setdefault(size, length) if isinstance(size, str) else size
+                for size, length in zip(shape, found, strict=True)
+            )
+            require(found == wanted, f"its {name} has the shape {found}, not {wanted}")
+            data = member.read()
+        require(len(data) == math.prod(found) * stored.itemsize, f"its {name} is cut short")
+        with np.errstate(over="ignore", invalid="ignore"):
+            values: Array = np.frombuffer(data, stored).reshape(found).astype(dtype)
+        require(bool(np.isfinite(values).all()), f"its {name} holds numbers that are not finite")
+        return values
+
+    def indices(self, name: str, count: int, *shape: int | str) -> Array:
+        """An array of whole numbers from 0 up to, but not including, `count`."""
+        values = self.array(name, np.int64, *shape)
+        require(bool(((values >= 0) & (values < count)).all()), f"its {name} point past their end")
+        return values
+
+
+def require(condition: bool, cause: str) -> None:
+    if not condition:
+        raise ContentError(cause)
+
+
+@contextmanager
+def read_archive(file: Path | IO[bytes], form: Format, subject: str | Path) -> Iterator[Archive]:
+    """Open an archive. Whatever is wrong with it, here or in the block, becomes an InputError about `subject`."""
+    foreign = f"is not a FaceTensor {form.kind}"
+    if isinstance(file, Path):
+        require_file(file)
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(subject, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GB")
+            if _HEADER not in archive.namelist() or archive.getinfo(_HEADER).file_size > _MAX_HEADER_BYTES:
+                raise InputError(subject, foreign)
+            header = json.loads(archive.read(_HEADER))
+            if not isinstance(header, dict) or header.get("format") != f"facetensor-{form.kind}":
+                raise InputError(subject, foreign)
+            opened = Archive(archive, header)
+            if opened.number("version", 1, 1e9) > form.version:
+                raise InputError(subject, "was saved by a newer FaceTensor; update FaceTensor to open it")
+            yield opened
+    except ContentError as error:
+        raise InputError(subject, f"is damaged: {error}") from error
+    except PermissionError as error:
+        raise InputError(subject, f"cannot be read: {error.strerror}") from error
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError) as error:
+        raise InputError(subject, f"{foreign}, or is damaged") from error

@@ -1,0 +1,1 @@
+"""Meshes, cameras and what is computed on them."""

@@ -1,0 +1,1 @@
+"""Multilinear algebra, the face model and its training."""

@@ -1,0 +1,81 @@
+"""The multilinear face model: identity x expression x vertices (Papanek 3.4.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.mesh import SurfacePoints, Topology
+from .algebra import mode_dot
+
+
+@dataclass(frozen=True, eq=False)
+class FaceModel:
+    """A face is `tensor x_1 [1, identity] x_2 [1, expression]`, in metres, with Y up and the nose towards +Z.
+
+    The origin is the point between the ears about which the head turns. Identity weights count
+    standard deviations from the mean face. The expression mode is kept in named channels: slot 0 is
+    the neutral face, and slot 1 + e is how far channel e moves it at weight 1.
+
+    A channel moves only a part of the head, so the tensor (1 + I, 1 + E, V, 3) is held without its zeros:
+    core: (1 + I, N, 3) float32.
+    support: (N,) rising, the index `slot * V + vertex` of each of the core's columns.
+    landmarks: where the network's 478 landmarks lie on the mesh.
+    """
+
+    name: str
+    credit: str
+    expression_names: tuple[str, ...]
+    core: Array
+    support: Array
+    topology: Topology
+    landmarks: SurfacePoints
+
+    @property
+    def identity_count(self) -> int:
+        return len(self.core) - 1
+
+    @property
+    def expression_count(self) -> int:
+        return len(self.expression_names)
+
+    @property
+    def vertex_count(self) -> int:
+        return self.topology.vertex_count
+
+    def shapes(self, identity: Array | None = None) -> Array:
+        """One person's rig (1 + E, V, 3): the neutral face, then each channel's offsets. None is the mean face."""
+        weights = _with_one(identity, self.identity_count, "identity").astype(self.core.dtype)
+        shapes = np.zeros(((1 + self.expression_count) * self.vertex_count, 3))
+        shapes[self.support] = mode_dot(self.core, weights, 0)
+        return shapes.reshape(-1, self.vertex_count, 3)
+
+    def synthesise(self, identity: Array | None = None, expression: Array | None = None) -> Array:
+        """The vertices (V, 3) of one face."""
+        return mode_dot(self.shapes(identity), _with_one(expression, self.expression_count, "expression"), 0)
+
+    def identity_offsets(self) -> Array:
+        """(I, V, 3) how one standard deviation of each identity weight moves the neutral face."""
+        neutral = self.support < self.vertex_count
+        offsets = np.zeros((self.identity_count, self.vertex_count, 3), self.core.dtype)
+        offsets[:, self.support[neutral]] = self.core[1:, neutral]
+        return offsets
+
+    def tensor_at(self, points: SurfacePoints) -> Array:
+        """The whole tensor at some points of the surface: (1 + I, 1 + E, P, 3)."""
+        slots = 1 + self.expression_count
+        tensor = np.zeros((len(self.core), slots, len(points), 3), self.core.dtype)
+        for vertices, weights in zip(points.vertices.T, points.weights.T, strict=True):
+            wanted = np.arange(slots)[:, None] * self.vertex_count + vertices
+            column = np.minimum(np.searchsorted(self.support, wanted), len(self.support) - 1)
+            share = (weights * (self.support[column] == wanted)).astype(self.core.dtype)
+            tensor += self.core[:, column] * share[..., None]
+        return tensor
+
+
+def _with_one(weights: Array | None, count: int, mode: str) -> Array:
+    if weights is None:
+        weights = np.zeros(count)
+    if np.shape(weights) != (count,):
+        raise ValueError(f"{mode} weights of shape {np.shape(weights)} do not fit a model that takes {(count,)}")
+    return np.concatenate([[1.0], weights])

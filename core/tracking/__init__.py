@@ -1,0 +1,1 @@
+"""From footage to points: decoding, detection, landmarks and optical flow."""

@@ -1,0 +1,73 @@
+"""Finding faces in a picture, small ones included."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import expit
+
+from ..arrays import Array
+from .crop import Crop
+from .networks import DETECTOR, load_network
+
+_SIZE = 128
+_THRESHOLD = 0.5
+_MARGIN = 1.5
+_SMALLEST_TILE = 160
+MAX_DEPTH = 3
+
+
+def _anchors() -> Array:
+    grids = []
+    for cells, per_cell in ((16, 2), (8, 6)):
+        y, x = (np.mgrid[:cells, :cells] + 0.5) * _SIZE / cells
+        grids.append(np.repeat(np.stack([x.ravel(), y.ravel()], axis=1), per_cell, axis=0))
+    return np.concatenate(grids)
+
+
+def tiles(width: int, height: int, depth: int) -> Iterator[Crop]:
+    """The whole picture, then overlapping squares of half the side, `depth` times over.
+
+    The detector sees faces wider than about a tenth of its input, so each level finds faces half as large.
+    """
+    side = float(max(width, height))
+    for level in range(depth + 1):
+        if level and side < _SMALLEST_TILE:
+            return
+        for y in _centres(height, side):
+            for x in _centres(width, side):
+                yield Crop(x, y, side)
+        side /= 2
+
+
+def _centres(length: int, side: float) -> list[float]:
+    if side >= length:
+        return [length / 2]
+    return np.linspace(side / 2, length - side / 2, math.ceil((length - side) / (0.75 * side)) + 1).tolist()
+
+
+def same_face(a: Crop, b: Crop) -> bool:
+    return math.hypot(a.x - b.x, a.y - b.y) < 0.3 * max(a.side, b.side)
+
+
+class Detector:
+    """Proposes crops for the landmark network, which has the last word on whether they hold a face."""
+
+    def __init__(self) -> None:
+        self._network = load_network(DETECTOR)
+        self._anchors = _anchors()
+
+    def detect(self, image: Array, tile: Crop) -> list[Crop]:
+        """Upright crops round the faces in one tile of an RGB image, the surest first."""
+        outputs = self._network(tile.cut(image, _SIZE).astype(np.float32) / 127.5 - 1)
+        scores = expit(outputs["classificators"])
+        boxes = outputs["regressors"].reshape(len(scores), 8, 2)
+        found: list[Crop] = []
+        for index in sorted(np.flatnonzero(scores > _THRESHOLD), key=lambda index: -scores[index]):
+            centre, _, right_eye, left_eye = tile.to_picture(boxes[index, :4] + self._anchors[index], _SIZE)
+            side = float(boxes[index, 1].max()) * tile.side / _SIZE * _MARGIN
+            across = left_eye - right_eye
+            crop = Crop(float(centre[0]), float(centre[1]), side, math.atan2(across[1], across[0]))
+            if side > 0 and not any(same_face(crop, other) for other in found):
+                found.append(crop)
+        return found

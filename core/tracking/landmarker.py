@@ -1,0 +1,80 @@
+"""The 478 landmarks of the faces in one picture."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ..arrays import Array
+from ..landmarks import COUNT, LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
+from .crop import Crop
+from .detection import MAX_DEPTH, Detector, same_face, tiles
+from .networks import LANDMARKS, load_network
+
+SIZE = 256
+_MARGIN = 1.5
+_PRESENT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """points: (478, 3) pixels, and depth away from the camera in pixels. presence: from 0 to 1."""
+
+    points: Array
+    presence: float
+
+    @property
+    def crop(self) -> Crop:
+        """The crop in which the network sees this face best: upright, with a margin."""
+        across = self.points[LEFT_EYE_CORNERS[1]] - self.points[RIGHT_EYE_CORNERS[0]]
+        angle = math.atan2(across[1], across[0])
+        axes = np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
+        upright = axes @ self.points[:, :2].T
+        low, high = upright.min(axis=1), upright.max(axis=1)
+        x, y = (low + high) / 2 @ axes
+        return Crop(float(x), float(y), float((high - low).max()) * _MARGIN, angle)
+
+
+class Landmarker:
+    """Detector and landmark network for RGB uint8 images (H, W, 3). An instance serves one thread."""
+
+    def __init__(self) -> None:
+        self._detector = Detector()
+        self._network = load_network(LANDMARKS)
+
+    def read(self, image: Array, crop: Crop) -> Face | None:
+        """The face in a crop, or None if the network sees none."""
+        outputs = self._network(np.multiply(crop.cut(image, SIZE), np.float32(1 / 255), dtype=np.float32))
+        presence = float(expit(outputs["Identity_1"][0]))
+        if not presence >= _PRESENT:
+            return None
+        points = outputs["Identity"].reshape(COUNT, 3).copy()
+        points[:, :2] = crop.to_picture(points[:, :2], SIZE)
+        points[:, 2] *= crop.side / SIZE
+        return Face(points, presence)
+
+    def settle(self, image: Array, crop: Crop) -> Face | None:
+        """The face in a rough crop, read again until it sits in the crop as it should."""
+        face = self.read(image, crop)
+        for _ in range(2):
+            face = face and self.read(image, face.crop)
+        return face
+
+    def search(self, image: Array, areas: Iterable[Crop]) -> list[Face]:
+        """The faces that the detector proposes in these tiles and the landmark network confirms."""
+        faces: list[Face] = []
+        for tile in areas:
+            for crop in self._detector.detect(image, tile):
+                if any(same_face(crop, other.crop) for other in faces):
+                    continue
+                face = self.settle(image, crop)
+                if face and not any(same_face(face.crop, other.crop) for other in faces):
+                    faces.append(face)
+        return faces
+
+    def find(self, image: Array, depth: int = MAX_DEPTH) -> list[Face]:
+        """Every face in a picture, from left to right."""
+        faces = self.search(image, tiles(image.shape[1], image.shape[0], depth))
+        return sorted(faces, key=lambda face: face.crop.x)

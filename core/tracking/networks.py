@@ -1,0 +1,68 @@
+"""Running the three networks of Google's face landmarker."""
+
+import zipfile
+from functools import cache
+from typing import Protocol
+
+import cv2
+import numpy as np
+
+from ..arrays import Array
+from ..assets import NETWORKS, asset
+
+try:
+    from ai_edge_litert.interpreter import Interpreter
+except ImportError:  # LiteRT has no wheel for Intel Macs
+    Interpreter = None
+
+DETECTOR = "face_detector.tflite"
+LANDMARKS = "face_landmarks_detector.tflite"
+BLENDSHAPES = "face_blendshapes.tflite"
+
+
+class Network(Protocol):
+    """Takes one float32 input without its batch axis and gives flat outputs. An instance serves one thread."""
+
+    def __call__(self, values: Array) -> dict[str, Array]: ...
+
+
+@cache
+def _content(name: str) -> bytes:
+    with zipfile.ZipFile(asset(NETWORKS)) as bundle:
+        return bundle.read(name)
+
+
+class LiteNetwork:
+    """A network on LiteRT, on one thread: frames in parallel scale better than layers in parallel."""
+
+    def __init__(self, name: str) -> None:
+        self._interpreter = Interpreter(model_content=_content(name), num_threads=1)
+        self._interpreter.allocate_tensors()
+        self._input = self._interpreter.get_input_details()[0]["index"]
+        self._outputs = {output["name"]: output["index"] for output in self._interpreter.get_output_details()}
+
+    def __call__(self, values: Array) -> dict[str, Array]:
+        self._interpreter.set_tensor(self._input, values[None])
+        self._interpreter.invoke()
+        return {name: self._interpreter.get_tensor(index).ravel() for name, index in self._outputs.items()}
+
+
+class OpenCvNetwork:
+    """An image network on OpenCV's dnn, which is slower and cannot read the blendshape network."""
+
+    def __init__(self, name: str) -> None:
+        self._net = cv2.dnn.readNetFromTFLite(np.frombuffer(_content(name), np.uint8))
+        self._outputs = self._net.getUnconnectedOutLayersNames()
+
+    def __call__(self, values: Array) -> dict[str, Array]:
+        self._net.setInput(np.ascontiguousarray(values.transpose(2, 0, 1)[None]))
+        results = self._net.forward(self._outputs)
+        return {name: np.ravel(result) for name, result in zip(self._outputs, results, strict=True)}
+
+
+def has_litert() -> bool:
+    return Interpreter is not None
+
+
+def load_network(name: str) -> Network:
+    return LiteNetwork(name) if has_litert() else OpenCvNetwork(name)
