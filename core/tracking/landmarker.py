@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
@@ -25,7 +26,7 @@ class Face:
     points: Array
     presence: float
 
-    @property
+    @cached_property
     def crop(self) -> Crop:
         """The crop in which the network sees this face best: upright, with a margin."""
         across = self.points[LEFT_EYE_CORNERS[1]] - self.points[RIGHT_EYE_CORNERS[0]]

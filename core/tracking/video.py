@@ -1,5 +1,6 @@
 """Footage as a stream of upright frames with true time stamps."""
 
+import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
@@ -8,6 +9,7 @@ from pathlib import Path
 import av
 import cv2
 from av.container import InputContainer
+from av.video.reformatter import VideoReformatter
 
 from ..arrays import Array
 from ..errors import InputError, require_file
@@ -190,7 +192,17 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
         warn(f"{clip.path}: is damaged in places; {count} frames were read")
 
 
+class _Converter(threading.local):
+    """Setting up a conversion costs more than running it, so each thread keeps its own."""
+
+    def __init__(self) -> None:
+        self.reformat = VideoReformatter().reformat
+
+
+_CONVERTER = _Converter()
+
+
 def _upright(frame: av.VideoFrame, clip: Clip) -> Array:
     width, height = (clip.height, clip.width) if clip.turns % 2 else (clip.width, clip.height)
-    image = frame.to_ndarray(format="rgb24", width=width, height=height)
+    image = _CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray()
     return cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image

@@ -1,0 +1,75 @@
+"""Many small quadratic programmes with box bounds, solved together."""
+
+import numpy as np
+
+from ..arrays import Array
+
+_ROUNDS = 12
+_STEPS = 200
+
+
+def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> Array:
+    """The x (B, n) that minimises x'Hx/2 + g'x with low <= x <= high, for positive definite H (B, n, n).
+
+    Unknowns that are unbounded in all problems are eliminated first.
+    """
+    boxed = (np.isfinite(low) | np.isfinite(high)).any(axis=0)
+    inner, outer = np.flatnonzero(boxed), np.flatnonzero(~boxed)
+    coupling = hessian[:, outer[:, None], inner]
+    right = np.concatenate([coupling, gradient[:, outer, None]], axis=2)
+    eliminated = np.linalg.solve(hessian[:, outer[:, None], outer], right) if len(outer) else right
+    x = np.zeros_like(gradient)
+    if len(inner):
+        removed = coupling.transpose(0, 2, 1) @ eliminated
+        reduced = hessian[:, inner[:, None], inner] - removed[..., :-1]
+        x[:, inner] = _active_set(reduced, gradient[:, inner] - removed[..., -1], low[:, inner], high[:, inner])
+    x[:, outer] = -eliminated[..., -1] - _times(eliminated[..., :-1], x[:, inner])
+    return x
+
+
+def _times(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[..., None])[..., 0]
+
+
+def _active_set(hessian: Array, gradient: Array, low: Array, high: Array) -> Array:
+    """The primal-dual active set method. It can cycle, and the few problems where it does go on one by one."""
+    x = np.zeros_like(gradient)
+    side = np.where((low >= 0) & (gradient > 0), -1, np.where((high <= 0) & (gradient < 0), 1, 0))
+    identity = np.eye(gradient.shape[1])
+    todo = np.arange(len(x))
+    for _ in range(_ROUNDS):
+        h, g, lo, hi, held = hessian[todo], gradient[todo], low[todo], high[todo], side[todo]
+        free = held == 0
+        at_bound = np.where(free, 0, np.where(held < 0, lo, hi))
+        system = np.where(free[:, :, None], h, identity)
+        x[todo] = found = np.linalg.solve(system, np.where(free, -g, at_bound)[..., None])[..., 0]
+        pushed_out = (_times(h, found) + g) * held <= 0
+        side[todo] = np.where(free, (found > hi).astype(int) - (found < lo), held * pushed_out)
+        todo = todo[(side[todo] != held).any(axis=1)]
+        if not len(todo):
+            break
+    x = np.clip(x, low, high)
+    for problem in todo:
+        _descend(hessian[problem], gradient[problem], low[problem], high[problem], x[problem])
+    return x
+
+
+def _descend(hessian: Array, gradient: Array, low: Array, high: Array, x: Array) -> None:
+    """The classic active set method, in place from a feasible x: one change a step, and always downhill."""
+    free = (x > low) & (x < high)
+    for _ in range(_STEPS):
+        step = np.zeros_like(x)
+        step[free] = np.linalg.solve(hessian[np.ix_(free, free)], -(hessian @ x + gradient)[free])
+        room = np.divide(np.where(step > 0, high, low) - x, step, out=np.full_like(x, np.inf), where=step != 0)
+        blocker = room.argmin()
+        if room[blocker] < 1:
+            x += room[blocker] * step
+            x[blocker] = high[blocker] if step[blocker] > 0 else low[blocker]
+            free[blocker] = False
+            continue
+        x += step
+        slope = hessian @ x + gradient
+        inwards = np.where(x <= low, -slope, slope) * ~free * (high > low)
+        if inwards.max() <= 1e-9:
+            return
+        free[inwards.argmax()] = True

@@ -1,0 +1,66 @@
+"""From a fit of single frames to a take: smoothed, bridged and in the take's own terms."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..take import Skin, Take
+from . import gaze as eyes
+from .landmark_fit import Fit
+from .landmark_matches import BROWS, LIDS, LIPS
+from .motion import MM
+from .smoothing import smooth
+
+_QUIET_SKIN = 3 * MM
+_QUIET_TURN = np.radians(2)
+_QUIET_GAZE = np.radians(20)
+_HEAD_RADIUS = 0.1
+
+
+def _regions(shapes: Array) -> list[tuple[Array, Array]]:
+    """The channels that mostly move the lips, the lids and the brows, each with how they move those points."""
+    moves = [shapes[:, points].reshape(len(shapes), -1) / np.sqrt(len(points)) for points in (LIPS, LIDS, BROWS)]
+    home = np.argmax([np.linalg.norm(move, axis=1) for move in moves], axis=0)
+    return [(home == region, move[home == region]) for region, move in enumerate(moves) if (home == region).any()]
+
+
+def _continuous(quaternions: Array) -> Array:
+    """The same rotations with no change of sign from one frame to the next."""
+    flips = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0, -1, 1)
+    first = 1 if quaternions[0, 3] >= 0 else -1
+    return quaternions * np.cumprod(np.concatenate([[first], flips]))[:, None]
+
+
+def finish(fit: Fit, strength: float, source: str, rate: float) -> Take:
+    track, performer = fit.track, fit.performer
+    names, times, trust = performer.model.expression_names, track.times, track.found.astype(float)
+    skin = performer.on_mesh[: lm.SKIN_COUNT]
+
+    weights = fit.motion.weights[:, : len(names)].copy()
+    for channels, sizes in _regions(skin.shapes):
+        weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
+    gaze = smooth(fit.gaze.reshape(-1, 4), times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(-1, 2, 2)
+    weights = np.where(eyes.gaze_channels(names), eyes.weights_from_gaze(gaze, names), np.clip(weights, 0, 1))
+
+    pose = np.column_stack([_continuous(Rotation.from_matrix(fit.motion.rotation).as_quat()), fit.motion.translation])
+    sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
+    pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
+
+    return Take(
+        source=source,
+        rate=rate,
+        camera=performer.camera,
+        model_name=performer.model.name,
+        identity=performer.identity,
+        names=names,
+        times=times,
+        tracked=track.found,
+        confidence=fit.confidence * track.found,
+        rotation=pose[:, :4] / np.linalg.norm(pose[:, :4], axis=1, keepdims=True),
+        translation=pose[:, 4:],
+        weights=weights,
+        gaze=gaze,
+        skin=Skin(skin.rest, skin.shapes, np.zeros((0, lm.SKIN_COUNT, 3)), np.zeros((len(times), 0))),
+        rest_frame=fit.rest.frame,
+    )

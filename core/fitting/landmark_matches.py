@@ -1,0 +1,51 @@
+"""How far each of the network's landmarks can be believed."""
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..geometry.camera import Camera
+from . import outline
+from .motion import MM, Motion, Rig
+from .terms import Matches
+
+LIPS = np.array([
+    *lm.INNER_LIP_CORNERS, *lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP,
+    *lm.OUTER_LIP_CORNERS, *lm.OUTER_UPPER_LIP, *lm.OUTER_LOWER_LIP,
+])  # fmt: skip
+LIDS = np.array([*lm.RIGHT_UPPER_LID, *lm.RIGHT_LOWER_LID, *lm.LEFT_UPPER_LID, *lm.LEFT_LOWER_LID])
+EYE_CORNERS = np.array([*lm.RIGHT_EYE_CORNERS, *lm.LEFT_EYE_CORNERS])
+BROWS = np.array([*lm.RIGHT_BROW, *lm.LEFT_BROW])
+
+_DEVIATION_MM = {"guessed": 3.0, "lips": 1.5, "lids": 1.5, "corners": 1.0, "brows": 1.5, "outline": 3.0}
+"""The network sees the features and guesses the skin between them. Neighbours err together, which these allow for."""
+_ALONG_OUTLINE = 0.3
+_PIXEL_NOISE = 0.5
+_OUTLIER = 2.0
+
+
+def pixels_per_metre(camera: Camera, motion: Motion) -> Array:
+    """(B,) the picture's scale at the face, which is about 8 cm before the head's origin."""
+    return camera.focal_px / np.maximum(-motion.translation[:, 2] - 0.08, 0.03)
+
+
+def _deviations() -> Array:
+    deviation = np.full(lm.SKIN_COUNT, _DEVIATION_MM["guessed"])
+    groups = {"lips": LIPS, "lids": LIDS, "corners": EYE_CORNERS, "brows": BROWS, "outline": outline.POINTS}
+    for name, points in groups.items():
+        deviation[points] = _DEVIATION_MM[name]
+    return deviation * MM
+
+
+def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, trust: Array | float = 1.0) -> Matches:
+    """The skin landmarks of `points` (B, 478, 2) as matches, with the outline slid for this motion.
+
+    trust: scales the certainty, for all or for each (B, 468).
+    """
+    deviation = np.hypot(_deviations() * pixels_per_metre(camera, motion)[:, None], _PIXEL_NOISE)
+    matches = Matches.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation, _OUTLIER)
+    slid = outline.slide(camera, paths, motion)
+    matches.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
+    along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
+    matches.whitening[:, outline.POINTS] = matches.whitening[:, outline.POINTS] @ np.stack([slid.outwards, along], -2)
+    return matches

@@ -1,0 +1,50 @@
+"""One person in one camera: what stays the same through a clip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..geometry.camera import Camera
+from ..geometry.mesh import SurfacePoints
+from ..tensor.model import FaceModel
+from .motion import Rig
+
+
+@dataclass(frozen=True, eq=False)
+class Performer:
+    """identity: (I,) weights of the model. paths: where the outline's landmarks slide.
+
+    offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
+    Without them every flaw of the likeness would be taken for an expression.
+    """
+
+    model: FaceModel
+    camera: Camera
+    identity: Array
+    offsets: Array
+    paths: SurfacePoints
+
+    @cached_property
+    def shapes(self) -> Array:
+        """(1 + E, V, 3) the neutral face and each channel's offsets."""
+        return self.model.shapes(self.identity)
+
+    def rig(self, points: SurfacePoints) -> Rig:
+        shapes = points.sample(self.shapes)
+        return Rig(shapes[0], shapes[1:])
+
+    @cached_property
+    def on_mesh(self) -> Rig:
+        """The 478 landmarks where they are tied."""
+        return self.rig(self.model.landmarks)
+
+    @cached_property
+    def landmarks(self) -> Rig:
+        """The skin landmarks where the network sees them."""
+        skin = self.on_mesh[: lm.SKIN_COUNT]
+        return Rig(skin.rest + self.offsets, skin.shapes)
+
+    @cached_property
+    def outline(self) -> Rig:
+        return self.rig(self.paths)

@@ -1,0 +1,32 @@
+"""What a tracker hands to the fitter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One face through T frames.
+
+    times: (T,) seconds. found: (T,) bool.
+    points: (T, 478, 2) float32 pixels; NaN where a landmark was not seen.
+    hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
+    people: the most faces that were seen in one frame.
+    """
+
+    times: Array
+    found: Array
+    points: Array
+    hints: Array | None = None
+    people: int = 1
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def rate(self) -> float:
+        """The usual frames a second."""
+        return 1 / float(np.median(np.diff(self.times))) if len(self) > 1 else 1.0
