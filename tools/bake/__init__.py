@@ -1,0 +1,1 @@
+"""Baking the built-in model from MakeHuman's data."""

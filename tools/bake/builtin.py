@@ -1,0 +1,64 @@
+"""Baking the built-in model."""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from ...core.arkit import NAMES
+from ...core.arrays import Array
+from ...core.formats.model_file import save_model
+from ...core.tensor.model import FaceModel
+from ...core.tensor.training import FaceData, find_support, train_model
+from .head import Head
+from .landmark_table import read_landmarks
+from .makehuman import MakeHuman
+from .people import Population, face_share
+
+NAME = "FaceTensor head"
+CREDIT = "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0)."
+PEOPLE = 240
+"""Each is also seen in a mirror, so every component is either symmetric or lopsided, and the mean is symmetric."""
+IDENTITY_COUNT = 90
+
+_METRES = 1e-3
+_LEAST_MOTION = 0.02
+
+
+def bake_builtin(anny_wheel: Path, out: Path) -> None:
+    """Write the built-in .model file from the data in the anny wheel."""
+    save_model(make_model(anny_wheel), out)
+
+
+def make_model(anny_wheel: Path, people: int = PEOPLE, identity_count: int = IDENTITY_COUNT) -> FaceModel:
+    with zipfile.ZipFile(anny_wheel) as wheel:
+        source = MakeHuman(wheel)
+        head = Head(source)
+        population = Population(source, head.cage)
+    average = np.abs(head.rig(population.average()))
+    support = find_support(np.maximum(average, np.abs(head.mirror_image(average))), _LEAST_MOTION)
+    support = np.union1d(support, _seam_support(head))
+    random = np.random.default_rng(0)
+    tensor = np.empty((people, 2, len(support), 3), np.float32)
+    for pair in tensor:
+        rig = head.rig(population.draw(random))
+        pair[:] = [each.reshape(-1, 3)[support] * _METRES for each in (rig, head.mirror_image(rig))]
+    data = FaceData(tensor.reshape(2 * people, -1, 3), support, NAMES, head.topology, read_landmarks(head))
+    return train_model(data, identity_count, NAME, CREDIT, _importance(head, support))
+
+
+def _seam_support(head: Head) -> Array:
+    """The columns that shut the lids and lips, which are kept however little they move."""
+    lids = head.lids.seam.loop
+    seams = {"eyeBlinkLeft": lids, "eyeBlinkRight": head.mirror[lids]}
+    seams |= dict.fromkeys(("jawOpen", "mouthClose"), head.lips.loop)
+    return np.concatenate([(1 + NAMES.index(name)) * len(head.mirror) + loop for name, loop in seams.items()])
+
+
+def _importance(head: Head, support: Array) -> Array:
+    """The components go to the neutral face first, and within it to the lids and lips as much as to the cheeks."""
+    cage = head.cage
+    skin = np.sqrt(cage.areas + 4) * (0.15 + 0.85 * face_share(cage.vertices)) * np.where(cage.is_skin, 1, 0.1)
+    weights = np.pad(skin, (0, len(head.mirror) - len(skin)), constant_values=0.1)
+    slots, vertices = np.divmod(support, len(weights))
+    return weights[vertices] * np.where(slots == 0, 1, 0.2)

@@ -1,0 +1,83 @@
+"""Seating the teeth and the tongue in a head, and moving them with its jaw. Lengths are millimetres."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...core.arkit import NAMES
+from ...core.arrays import Array
+from .cage import CHIN, Cage
+from .pieces import join, ramp
+from .seams import Seam
+from .teeth import LOWER, UPPER, dentition, tongue, tongue_out
+
+TONGUE_OPENING = 0.3
+"""The share of jawOpen that tongueOut holds, to let the tongue through."""
+
+_OPEN_DEGREES = 21.0
+_SIDE_DEGREES = 3.0
+_TURNS = {
+    "jawOpen": (_OPEN_DEGREES, 0, 0),
+    "jawForward": (0, 0, 0),
+    "jawLeft": (0, _SIDE_DEGREES, 0),
+    "jawRight": (0, -_SIDE_DEGREES, 0),
+}
+_BEHIND = 45.0
+_FLESH = 2.5
+"""The least thickness of lip or cheek over a tooth."""
+
+
+class Jaws:
+    """piece: the upper teeth and gum, then the lower, then the tongue."""
+
+    def __init__(self, cage: Cage, lips: Seam) -> None:
+        self._cage = cage
+        self._upper, self._lower, self._tongue = dentition(UPPER), dentition(LOWER), tongue()
+        self.piece = join([self._upper, self._lower, self._tongue])
+        self._centre = cage.vertices[lips.upper[len(lips.upper) // 2]]
+        self._line = self._patch((0, 0, 0), (14, 2, 6))
+        self._seats = self._patch((0, 8, -3), (16, 6, 6)), self._patch((0, -12, -6), (16, 6, 6))
+        self._cheeks = self._patch((40, 0, -20), (14, 14, 14)) - self._patch((-40, 0, -20), (14, 14, 14))
+        self._chin = self._patch(tuple(cage.vertices[cage.index(CHIN)] - self._centre), (12, 8, 8))
+
+    def _patch(self, place: tuple[float, ...], radii: tuple[float, ...]) -> Array:
+        """(V,) weights that average the vertices about a place."""
+        spokes = (self._cage.vertices - self._centre - place) / radii
+        weights = self._cage.areas * np.exp(-(spokes**2).sum(axis=1))
+        return weights / weights.sum()
+
+    def rig(self, skin: Array) -> Array:
+        """The piece at rest and its offsets (1 + 52, n, 3), from the same of the cage."""
+        change = skin[0] - self._cage.vertices
+        breadth = (self._cheeks @ skin[0])[0] / (self._cheeks @ self._cage.vertices)[0]
+        size = np.array([breadth**0.7, 1, breadth**0.5])
+        x, y, _ = self._line @ change
+        upper_z, lower_z = ((seat @ change)[2] for seat in self._seats)
+        split = len(self._upper.vertices)
+        rig = np.zeros((len(skin), len(self.piece.vertices), 3))
+        rig[0] = self.piece.vertices * size + self._centre + [x, y, upper_z]
+        rig[0, split:, 2] += min(lower_z - upper_z, 0.5)
+        lower, chin = rig[0, split:], self._chin @ skin
+        for name, degrees in _TURNS.items():
+            slot = 1 + NAMES.index(name)
+            rig[slot, split:] = Rotation.from_rotvec(degrees, degrees=True).apply(lower - chin[0]) + chin[0] - lower
+            rig[slot, split:] += chin[slot]
+        out = rig[1 + NAMES.index("tongueOut")]
+        out += TONGUE_OPENING * rig[1 + NAMES.index("jawOpen")]
+        lowered = Rotation.from_rotvec([TONGUE_OPENING * _OPEN_DEGREES, 0, 0], degrees=True)
+        out[-len(self._tongue.vertices) :] += lowered.apply(tongue_out(self._tongue.vertices) * size)
+        return rig
+
+    def kept_off_teeth(self, offsets: Array) -> Array:
+        """A shape of the cage (V, 3), changed so that its lips and cheeks slide over the shut teeth."""
+        rest = self._cage.vertices - self._centre
+        for arch in (UPPER, LOWER):
+            least = np.minimum(arch.clearance(rest)[0], _FLESH)
+            for blur in (3.0, 3.0, 2.0, 1.0):
+                moved = rest + offsets
+                clearance, way = arch.clearance(moved)
+                level = (moved[:, 1] - arch.edge) * arch.rootwards
+                beside = self._cage.is_skin * ramp(level, -3, 0) * ramp(level, 20, 15) * (moved[:, 2] > -_BEHIND)
+                push = (np.maximum(least - clearance, 0) * beside)[:, None] * way
+                if push.any():
+                    offsets = offsets + 1.5 * self._cage.blurred(push, blur)
+        return offsets
