@@ -1,0 +1,1 @@
+"""The command line. Each sub-command is one module of `commands`."""

@@ -1,0 +1,56 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import facetensor
+from facetensor.cli import pinned, sample
+from facetensor.core.formats.model_file import load_model
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("deep", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
+settings.load_profile("seeded")
+
+
+def pytest_configure():
+    if Path(facetensor.__file__).resolve().parent != ROOT:
+        raise pytest.UsageError(f"facetensor is imported from {facetensor.__file__}, not from here: run tools/dev test")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of larger test data beside the clone."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the test data in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def model():
+    return load_model()
+
+
+@pytest.fixture(scope="session")
+def sample_clip():
+    return sample.sample_clip()
+
+
+@pytest.fixture(scope="session")
+def samples(tmp_path_factory):
+    """A folder of py-feat's clips and photos, such as single_face.mp4, no_face.mp4 and multi_face.jpg."""
+    folder = tmp_path_factory.mktemp("samples")
+    with zipfile.ZipFile(pinned.fetch(sample.PY_FEAT)) as wheel:
+        for member in map(Path, wheel.namelist()):
+            if member.parent == Path(sample.FOLDER) and member.suffix in (".mp4", ".mov", ".jpg", ".png"):
+                (folder / member.name).write_bytes(wheel.read(member.as_posix()))
+    return folder

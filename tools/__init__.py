@@ -1,0 +1,1 @@
+"""What builds, checks and measures FaceTensor. None of it is shipped."""

@@ -1,0 +1,1 @@
+"""Building the wheel's data and the extension's zips."""
