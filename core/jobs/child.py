@@ -1,0 +1,54 @@
+"""The child's side of a job."""
+
+import os
+import shutil
+import threading
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..progress import Progress
+from .protocol import DATA, send
+from .table import JOBS
+
+_SMALLEST_STEP = 0.002
+
+
+def serve(folder: Path, request: dict[str, Any]) -> None:
+    """Do the requested job. An error that is no InputError ends the process, with its traceback in the log."""
+    _leave_with_parent(folder)
+    try:
+        result = JOBS[request["kind"]](request["arguments"], _reporter(folder))
+    except InputError as error:
+        send(folder, "error", subject=error.subject, cause=error.cause)
+    else:
+        (folder / DATA).write_bytes(result.data)
+        send(folder, "result", values=result.values)
+
+
+def _reporter(folder: Path) -> Progress:
+    told = ("", 0.0)
+
+    def report(stage: str, done: float) -> None:
+        nonlocal told
+        if stage != told[0] or done - told[1] >= _SMALLEST_STEP:
+            told = (stage, done)
+            send(folder, "progress", stage=stage, done=float(done))
+
+    return report
+
+
+def _leave_with_parent(folder: Path) -> None:
+    """Clean up and stop if the parent dies, which closes our standard input."""
+    lifeline = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:  # on Windows, a waiting read of the real one stalls loading DLLs
+        os.dup2(nothing.fileno(), 0)
+
+    def watch() -> None:
+        os.read(lifeline, 1)
+        for stream in (1, 2):  # Windows will not delete the log while it is open
+            os.close(stream)
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,107 @@
+"""The parent's side of a job. It starts no thread and imports nothing heavy."""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import InputError
+from ..progress import Progress, silent
+from .protocol import DATA, LOG, MESSAGES, REQUEST, Result, receive
+
+_BOOTSTRAP = Path(__file__).with_name("bootstrap.py")
+_WAIT_SECONDS = 0.1
+
+
+class Job:
+    """One job of `table.JOBS`, running in a child of this Python. A failure is an InputError.
+
+    subject: the file to name if the child fails without naming one.
+    stage, done: the latest progress that `poll` has seen.
+    """
+
+    def __init__(self, kind: str, arguments: Mapping[str, object], subject: str | Path) -> None:
+        self.subject = subject
+        self.stage, self.done = "Starting", 0.0
+        self._position = 0
+        paths = [str(path) for path in sys.path if path]
+        request = json.dumps({"kind": kind, "arguments": arguments, "module_paths": paths})
+        try:
+            self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
+            self.process = _launch(self.folder, request)
+        except OSError as error:
+            raise InputError(subject, f"work on it could not start: {error}") from error
+
+    def poll(self) -> Result | None:
+        """The result, or None while the child works. The job closes itself when it ends, well or badly."""
+        try:
+            result = self._read()
+        except OSError as error:
+            self.close()
+            raise InputError(self.subject, f"the work's temporary files were lost: {error.strerror}") from error
+        except InputError:
+            self.close()
+            raise
+        if result is not None:
+            self.close()
+        return result
+
+    def wait(self, progress: Progress = silent) -> Result:
+        """Block until the job ends."""
+        try:
+            while (result := self.poll()) is None:
+                progress(self.stage, self.done)
+                with suppress(subprocess.TimeoutExpired):
+                    self.process.wait(_WAIT_SECONDS)
+            return result
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Stop the child if it still runs, and delete its files."""
+        self.process.kill()
+        self.process.wait()
+        if self.process.stdin:
+            self.process.stdin.close()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _read(self) -> Result | None:
+        status = self.process.poll()  # before reading, so that a child's last words are never missed
+        messages, self._position = receive(self.folder, self._position)
+        for message in messages:
+            if message["kind"] == "result":
+                return Result(message["values"], (self.folder / DATA).read_bytes())
+            if message["kind"] == "error":
+                raise InputError(message["subject"], message["cause"])
+            self.stage, self.done = message["stage"], message["done"]
+        if status is not None:
+            raise self._crash(status)
+        return None
+
+    def _crash(self, status: int) -> InputError:
+        log = (self.folder / LOG).read_text(encoding="utf-8", errors="replace").strip()
+        if status == 1 and log:
+            print(log, file=sys.stderr)
+            return InputError(self.subject, f"work on it failed: {log.splitlines()[-1]}")
+        return InputError(self.subject, f"work on it stopped unexpectedly (exit status {status})")
+
+
+def _launch(folder: Path, request: str) -> subprocess.Popen[bytes]:
+    try:
+        (folder / REQUEST).write_text(request, encoding="ascii")
+        (folder / MESSAGES).touch()
+        with (folder / LOG).open("wb") as log:
+            return subprocess.Popen(
+                [sys.executable, "-I", "-X", "utf8", str(_BOOTSTRAP), str(folder / REQUEST)],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+    except OSError:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
