@@ -1,0 +1,90 @@
+"""The camera that matches the footage, with the footage behind it."""
+
+import math
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ..core.errors import InputError
+from ..core.geometry.camera import SENSOR_MM, Camera
+from ..core.jobs.footage import Footage
+from ..core.take import Take
+from . import compat, records
+from .keys import write_keys
+from .timing import scene_rate
+
+
+def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> bpy.types.Object:
+    """Make the actor's camera the scene's. An earlier take's camera serves again, unless the user has animated it."""
+    camera = records.footage_camera(actor, scene)
+    if camera is None or camera.animation_data or camera.data.animation_data or camera.constraints:
+        camera = bpy.data.objects.new(f"{actor.name} Camera", bpy.data.cameras.new(f"{actor.name} Camera"))
+        actor.users_collection[0].objects.link(camera)
+        records.update(actor, records.STAGING, camera=camera)
+    location, rotation, _ = matrix.decompose()
+    camera.parent, camera.parent_type, camera.parent_bone = actor.parent, actor.parent_type, actor.parent_bone
+    camera.matrix_parent_inverse = actor.matrix_parent_inverse
+    camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
+    _set_lens(camera.data, lens, (location - actor.location).length)
+    render = scene.render
+    render.resolution_x, render.resolution_y = lens.width, lens.height
+    render.pixel_aspect_x = render.pixel_aspect_y = 1.0
+    scene.camera = camera
+    return camera
+
+
+def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:
+    data.type, data.sensor_fit, data.sensor_width, data.lens = "PERSP", "AUTO", SENSOR_MM, lens.focal_mm
+    data.shift_x = data.shift_y = 0.0
+    data.clip_start, data.clip_end, data.display_size = distance / 50, distance * 500, distance / 5
+
+
+def clear_background(camera: bpy.types.Object) -> None:
+    """Take an earlier take's footage from behind the camera."""
+    backgrounds = camera.data.background_images
+    for background in list(backgrounds):
+        clip = background.clip
+        if records.read(clip, records.FOOTAGE):
+            background.clip = None  # removing a background does not release its clip
+            backgrounds.remove(background)
+            if clip.users == 0 and not clip.tracking.tracks:
+                bpy.data.movieclips.remove(clip)
+            elif clip.users == 0:
+                clip.use_fake_user = True
+
+
+def show_footage(scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage) -> None:
+    """Put the footage behind the camera, filling its frame, from the scene's first frame on."""
+    try:
+        clip = bpy.data.movieclips.load(footage.file)
+    except RuntimeError as error:
+        raise InputError(footage.file, "Blender cannot play it, so the camera has no background") from error
+    records.update(clip, records.FOOTAGE)
+    clip.frame_start = scene.frame_start
+    _keep_in_step(clip, take, scene_rate(scene))
+    background = camera.data.background_images.new()
+    background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
+    _fill_frame(background, take.camera, 0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns)
+    camera.data.show_background_images = True
+
+
+def _fill_frame(background: bpy.types.CameraBackgroundImage, lens: Camera, turns: int) -> None:
+    width, height = (lens.height, lens.width) if turns % 2 else (lens.width, lens.height)
+    stored_width, stored_height = background.clip.size
+    if stored_width and stored_height:
+        background.clip.display_aspect = (width / height * stored_height / stored_width, 1.0)
+    background.rotation = -turns * math.pi / 2
+    background.frame_method = "FIT" if turns % 2 else "STRETCH"
+    background.scale = max(width, height) / min(width, height) if turns % 2 else 1.0
+
+
+def _keep_in_step(clip: bpy.types.MovieClip, take: Take, rate: float) -> None:
+    """Blender shows one frame of a clip for each of the scene, whatever their rates. Keys on its offset mend that."""
+    clip_rate = clip.fps if clip.source == "MOVIE" else take.rate
+    steps = np.arange(math.ceil(take.times[-1] * rate) + 1)
+    offsets = np.rint(np.minimum(steps / rate, take.times[-1]) * clip_rate) - steps
+    if offsets[:-1].any():
+        changes = np.flatnonzero(np.diff(offsets, prepend=np.nan))
+        values = {("frame_offset", 0): offsets[changes]}
+        write_keys(clip, f"{clip.name} Timing", clip.frame_start + steps[changes], values, "CONSTANT")

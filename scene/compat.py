@@ -1,0 +1,65 @@
+"""Every difference between the versions of Blender from 4.2 on."""
+
+from typing import Any
+
+import bpy
+
+_SLOTTED_ACTIONS = bpy.app.version >= (4, 4)
+
+TURNS_VIDEO_UPRIGHT = bpy.app.version >= (4, 4)
+"""Whether Blender itself follows the rotation that a phone notes in a video."""
+
+PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+"""The options of a path property that takes `//`."""
+
+
+def assign_action(owner: bpy.types.ID, action: bpy.types.Action) -> None:
+    """Let an action animate `owner`. A copy of its present action goes on in the same slot."""
+    animation = owner.animation_data_create()
+    slot = animation.action_slot if _SLOTTED_ACTIONS else None
+    animation.action = action
+    if _SLOTTED_ACTIONS:
+        same = action.slots.get(slot.identifier) if slot else None
+        animation.action_slot = same or action.slots.new(owner.id_type, owner.name)
+
+
+def curves_of(owner: bpy.types.ID) -> "bpy.types.bpy_prop_collection | tuple[()]":
+    """The collection of F-curves that animate `owner`, or an empty tuple where no action does."""
+    animation = owner.animation_data
+    if animation is None or animation.action is None:
+        return ()
+    action = animation.action
+    if not _SLOTTED_ACTIONS:
+        return action.fcurves
+    if animation.action_slot is None:
+        return ()
+    layer = action.layers[0] if action.layers else action.layers.new("Layer")
+    strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
+    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+
+
+def add_action_strip(track: bpy.types.NlaTrack, animation: bpy.types.AnimData) -> None:
+    """Put the active action, with its slot, on an NLA track."""
+    action = animation.action
+    strip = track.strips.new(action.name, int(action.frame_range[0]), action)
+    if _SLOTTED_ACTIONS and animation.action_slot:
+        strip.action_slot = animation.action_slot
+
+
+def strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
+    """The sequencer's top-level strips."""
+    editor = scene.sequence_editor or scene.sequence_editor_create()
+    return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
+
+
+def delay_sound(strip: bpy.types.bpy_struct, seconds: float) -> None:
+    """Shift a sound strip by a part of a frame, where Blender can."""
+    if hasattr(strip, "sound_offset"):
+        strip.sound_offset = seconds
+
+
+def world_background(world: bpy.types.World) -> bpy.types.Node:
+    """The Background node of a new world."""
+    if bpy.app.version < (5, 0):
+        world.use_nodes = True
+    return next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")

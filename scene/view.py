@@ -1,0 +1,46 @@
+"""Making sure that the user sees a new head."""
+
+import bpy
+
+
+def select_only(context: bpy.types.Context, chosen: bpy.types.Object) -> None:
+    context.view_layer.update()  # it lists a new object only after this
+    objects = context.view_layer.objects
+    if chosen.name in objects:
+        for other in list(objects.selected):
+            other.select_set(False)
+        chosen.select_set(True)
+        objects.active = chosen
+
+
+def hide_startup_cube(context: bpy.types.Context, head: bpy.types.Object) -> bool:
+    """Hide the cube of a new file if it is untouched and has swallowed the head. Says whether it did."""
+    cube = context.view_layer.objects.get("Cube")
+    if cube is None or cube.type != "MESH" or not cube.visible_get():
+        return False
+    untouched = cube.matrix_world.is_identity and not cube.modifiers and not cube.animation_data
+    corners = len(cube.data.vertices) == 8 and all(abs(x) == 1 for vertex in cube.data.vertices for x in vertex.co)
+    if not (untouched and corners and max(map(abs, head.location)) < 1):
+        return False
+    cube.hide_set(True)
+    cube.hide_render = True
+    return True
+
+
+def look_through_camera(screen: bpy.types.Screen | None) -> None:
+    """Turn a screen's largest 3D view to the scene's camera."""
+    if view := _largest_view(screen):
+        view.view_perspective = "CAMERA"
+        view.view_camera_offset = (0.0, 0.0)
+
+
+def look_at(screen: bpy.types.Screen | None, head: bpy.types.Object) -> None:
+    """Bring a head close in a screen's largest 3D view, unless that looks through a camera."""
+    view = _largest_view(screen)
+    if view and view.view_perspective != "CAMERA":
+        view.view_location, view.view_distance = head.location, 3 * max(head.dimensions)
+
+
+def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.RegionView3D | None:
+    areas = [area for area in screen.areas if area.type == "VIEW_3D"] if screen else []
+    return max(areas, key=lambda area: area.width * area.height).spaces.active.region_3d if areas else None
