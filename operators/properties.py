@@ -1,0 +1,120 @@
+# mypy: disable-error-code="valid-type"
+"""The panel's settings, which each scene keeps as `scene.facetensor`."""
+
+import os
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from ..core.settings import FOCAL_RANGE_MM, MAX_SMOOTHING, CaptureSettings
+from ..scene.compat import PATH_OPTIONS
+
+FILE_OPTIONS = {"SKIP_SAVE", *PATH_OPTIONS}
+"""The options of an operator's `filepath`."""
+
+_DEFAULT = CaptureSettings()
+_QUALITIES = (
+    ("fast", "Fast", "Follow the face's landmarks only, for a quick look"),
+    ("standard", "Standard", "Also follow the skin's pixels"),
+    ("best", "Best", "Use all that the footage shows, which takes longest"),
+)
+_GUARDS = (
+    ("bounded", "Hard", "Solve each expression between 0 and 1"),
+    ("regularised", "Soft", "Only draw each expression towards the resting face"),
+)
+
+
+class FaceTensorSettings(bpy.types.PropertyGroup):
+    clip: StringProperty(
+        name="Video",
+        description="A video of a face, or any image of a numbered sequence",
+        subtype="FILE_PATH",
+        options=PATH_OPTIONS,
+    )
+    model: StringProperty(
+        name="Model",
+        description="The .model file that new heads are made from. Leave it empty for the built-in head",
+        subtype="FILE_PATH",
+        options=PATH_OPTIONS,
+    )
+    quality: EnumProperty(name="Quality", items=_QUALITIES, default=_DEFAULT.quality, options=set())
+    guard: EnumProperty(
+        name="Limits", description="What keeps faces plausible", items=_GUARDS, default=_DEFAULT.guard, options=set()
+    )
+    smoothing: FloatProperty(
+        name="Smoothing",
+        description="How much jitter to take out: 0 for none, 1 for the usual amount",
+        default=_DEFAULT.smoothing,
+        min=0.0,
+        max=MAX_SMOOTHING,
+        soft_max=3.0,
+        options=set(),
+    )
+    use_focal_length: BoolProperty(
+        name="Known Lens", description="Give the lens yourself. Otherwise it is estimated", options=set()
+    )
+    focal_length: FloatProperty(
+        name="Lens",
+        description="The lens that shot the footage, as its full-frame (35 mm) equivalent",
+        default=28.0,
+        min=FOCAL_RANGE_MM[0],
+        max=FOCAL_RANGE_MM[1],
+        unit="CAMERA",
+        options=set(),
+    )
+    use_rest_frame: BoolProperty(
+        name="Known Rest Frame", description="Say where the face rests. Otherwise that is found", options=set()
+    )
+    rest_frame: IntProperty(
+        name="Rest Frame",
+        description="A frame of the footage, counted from 1, in which the face is relaxed",
+        default=1,
+        min=1,
+        options=set(),
+    )
+    use_person: BoolProperty(
+        name="Choose Person", description="Say whom to follow. Otherwise it is the largest face", options=set()
+    )
+    person: IntProperty(
+        name="Person", description="Whom to follow, counted from the left", default=1, min=1, options=set()
+    )
+    sequence_rate: FloatProperty(
+        name="Sequence Rate",
+        description="The frames a second of an image sequence. A video has its own rate",
+        default=_DEFAULT.sequence_rate,
+        min=0.1,
+        max=1000.0,
+        options=set(),
+    )
+    head_motion: BoolProperty(
+        name="Head Motion", description="Move and turn the head as the performer did", default=True, options=set()
+    )
+    camera: BoolProperty(
+        name="Camera and Footage",
+        description="Add a camera that matches the footage and shows it, and give the render the footage's size",
+        default=True,
+        options=set(),
+    )
+    sound: BoolProperty(name="Sound", description="Add the clip's sound", default=True, options=set())
+    adopt_rate: BoolProperty(
+        name="Use Clip's Frame Rate",
+        description="Give the scene the clip's frame rate, so that keys fall on whole frames. "
+        "The take plays at its true speed either way",
+        options=set(),
+    )
+
+    def capture_settings(self) -> CaptureSettings:
+        return CaptureSettings(
+            quality=self.quality,
+            focal_mm=self.focal_length if self.use_focal_length else None,
+            guard=self.guard,
+            smoothing=self.smoothing,
+            rest_frame=self.rest_frame - 1 if self.use_rest_frame else None,
+            person=self.person if self.use_person else None,
+            sequence_rate=self.sequence_rate,
+        )
+
+
+def full_path(path: str) -> str:
+    """A path as a user gives it, with Blender's `//` or a `~`, made absolute. An empty one stays empty."""
+    return os.path.abspath(os.path.expanduser(bpy.path.abspath(path))) if path else ""  # noqa: PTH100, PTH111

@@ -1,0 +1,131 @@
+"""Operators whose work is a job in a child process. One runs at a time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+
+from ..core.errors import InputError
+from ..core.jobs.job import Job
+from ..core.jobs.protocol import Result
+from .base import Action, Status, allowed, needs_object_mode
+
+_POLL_SECONDS = 0.1
+
+
+@dataclass
+class Running:
+    """A job that a modal operator polls. Its result waits here while Blender cannot take it."""
+
+    job: Job
+    timer: Any
+    result: Result | None = None
+    obstacle: str | None = None
+
+    @property
+    def text(self) -> str:
+        return self.obstacle or f"{self.job.stage}  {self.job.done:.0%}"
+
+
+current: Running | None = None
+
+
+def needs_idle() -> str | None:
+    return "FaceTensor is busy; wait, or press Cancel" if current else None
+
+
+@bpy.app.handlers.persistent
+def stop(*_: object) -> None:
+    """End the running job, if there is one."""
+    global current
+    if current is not None:
+        stopped, current = current, None
+        stopped.job.close()
+        bpy.context.window_manager.event_timer_remove(stopped.timer)
+        _redraw()
+
+
+def _redraw() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions:
+                if area.type == "VIEW_3D" and region.type == "UI":
+                    region.tag_redraw()
+
+
+class JobAction(Action):
+    """Mixed into an operator, which defines `start` and `finish`.
+
+    Invoked in a window it leaves Blender usable; executed, or with no window, it blocks. `start` must change
+    nothing, so that cancelling needs no repair, and must keep no Blender data, which Undo may free.
+    """
+
+    bl_options = {"UNDO"}
+
+    def start(self, context: bpy.types.Context) -> Job:
+        raise NotImplementedError
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        raise NotImplementedError
+
+    def run(self, context: bpy.types.Context) -> None:
+        self.finish(context, self.start(context).wait())
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        global current  # noqa: PLW0603
+        if bpy.app.background or context.window is None:
+            return self.execute(context)
+        try:
+            job = self.start(context)
+        except InputError as error:
+            return self.refuse(error)
+        manager = context.window_manager
+        current = self._running = Running(job, manager.event_timer_add(_POLL_SECONDS, window=context.window))
+        manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        escaped = event.type == "ESC" and event.value == "PRESS" and not context.screen.is_animation_playing
+        if escaped or current is not self._running:
+            self.cancel(context)
+            self.report({"INFO"}, "Cancelled; nothing was changed")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        try:
+            return self._advance(context, self._running)
+        except InputError as error:
+            stop()
+            return self.refuse(error)
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        if current is self._running:
+            stop()
+
+    def _advance(self, context: bpy.types.Context, running: Running) -> Status:
+        shown = running.text
+        running.result = running.result or running.job.poll()
+        if running.result:
+            running.obstacle = "Waiting for the render" if bpy.app.is_job_running("RENDER") else None
+            running.obstacle = running.obstacle or needs_object_mode(context)
+        if running.result is None or running.obstacle:
+            if running.text != shown:
+                _redraw()
+            return {"PASS_THROUGH"}
+        stop()
+        self.finish(context, running.result)
+        return {"FINISHED"}
+
+
+class FACETENSOR_OT_cancel(Action, bpy.types.Operator):
+    """Stop the work and leave the scene as it was (Esc)"""
+
+    bl_idname = "facetensor.cancel"
+    bl_label = "Cancel"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, None if current else "Nothing is running")
+
+    def run(self, context: bpy.types.Context) -> None:
+        stop()

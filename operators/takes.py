@@ -1,0 +1,116 @@
+# mypy: disable-error-code="valid-type"
+"""Saving, loading and applying takes."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from ..core.errors import InputError
+from ..scene import records
+from .base import Action, Status, allowed, needs_object_mode, needs_take
+from .head import model_for, new_head, put_on_head
+from .properties import FILE_OPTIONS, full_path
+
+_FORMATS = (
+    (".take", "Take (.take)", "The whole take, which FaceTensor can load again"),
+    (".csv", "Table (.csv)", "A row for each frame, with the ARKit weights and the head's pose"),
+)
+_ENDINGS = tuple(ending for ending, _, _ in _FORMATS)
+
+
+class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
+    """Key the head's take again with the settings under Scene, without capturing again. The old keys are stashed"""
+
+    bl_idname = "facetensor.apply_take"
+    bl_label = "Apply Again"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_take(context), needs_object_mode(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.takes import kept_take
+
+        head = records.current_head(context)
+        put_on_head(self, context, head, model_for(context, head)[0], kept_take(records.take_block(head)))
+
+
+class FACETENSOR_OT_load_take(Action, bpy.types.Operator):
+    """Let the head act a .take file. A head is added if there is none"""
+
+    bl_idname = "facetensor.load_take"
+    bl_label = "Load Take"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(name="Take", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filter_glob: StringProperty(default="*.take", options={"HIDDEN"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_object_mode(context))
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..core.formats.take_file import load_take
+
+        take = load_take(Path(full_path(self.filepath)))
+        head = records.current_head(context)
+        model, file = model_for(context, head)
+        if not set(take.names) & set(model.expression_names):
+            raise InputError(self.filepath, f"has none of the expressions of the model {model.name}")
+        put_on_head(self, context, head or new_head(self, context, model, file), model, take)
+
+
+class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
+    """Save the head's take as it was captured, as a .take file or a .csv table"""
+
+    bl_idname = "facetensor.save_take"
+    bl_label = "Save Take"
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    file_format: EnumProperty(name="Format", items=_FORMATS, options={"SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.take;*.csv", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_take(context))
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        name = records.take_block(records.current_head(context)).name
+        self.filepath = self._with_ending(name.partition(".take")[0])
+        self._format = self.file_format
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep the file browser's name and the format in step, whichever of the two was changed."""
+        before = (self.filepath, self.file_format)
+        if self.file_format != self._format and self._ending():
+            self.filepath = self.filepath[: -len(self._ending())]
+        self.filepath = self._with_ending(self.filepath)
+        self.file_format = self._format = self._ending()
+        return before != (self.filepath, self.file_format)
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..core.formats.take_file import save_take
+        from ..core.formats.take_table import write_take_table
+        from ..scene.takes import kept_take
+
+        if not self.filepath:
+            raise InputError("File", "name the file to save")
+        self.filepath = self._with_ending(self.filepath)
+        write = write_take_table if self._ending() == ".csv" else save_take
+        write(kept_take(records.take_block(records.current_head(context))), Path(full_path(self.filepath)))
+        self.report({"INFO"}, f"Saved {self.filepath}")
+
+    def _ending(self) -> str:
+        return next((ending for ending in _ENDINGS if self.filepath.lower().endswith(ending)), "")
+
+    def _with_ending(self, path: str) -> str:
+        return path if path.lower().endswith(_ENDINGS) else path + self.file_format

@@ -1,0 +1,27 @@
+"""The main path: a video, and Capture."""
+
+import bpy
+
+from ..operators import running
+from ..scene import records
+from .base import InTab, paragraph
+
+
+class FACETENSOR_PT_main(InTab, bpy.types.Panel):
+    bl_label = "FaceTensor"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, head = self.layout, records.current_head(context)
+        video = layout.column(align=True)
+        video.label(text="Video")
+        video.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip")
+        row = layout.row(align=True)
+        row.scale_y = 1.5
+        if running.current:
+            row.progress(factor=running.current.job.done, text=running.current.text)
+            layout.operator("facetensor.cancel", icon="X")
+            return
+        row.operator("facetensor.capture", icon="PLAY")
+        layout.label(text=f"Onto {head.name}" if head else "Onto a new head", icon="USER")
+        for warning in records.read(records.take_block(head), records.TAKE).get("warnings", "").splitlines():
+            paragraph(layout, context, warning, "ERROR")

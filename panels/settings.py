@@ -1,0 +1,36 @@
+"""The choices that most captures leave alone."""
+
+import bpy
+
+from .base import SubPanel, form, optional
+
+
+class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
+    bl_label = "Head"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        form(self.layout).prop(context.scene.facetensor, "model", placeholder="Built-in")
+        self.layout.operator("facetensor.add_head", icon="ADD")
+
+
+class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
+    bl_label = "Tracking"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = form(self.layout), context.scene.facetensor
+        for name in ("quality", "smoothing", "guard"):
+            layout.prop(settings, name)
+        layout.prop(settings, "sequence_rate", text="Images FPS")
+        for name in ("focal_length", "person", "rest_frame"):
+            optional(layout, settings, name)
+        layout.operator("facetensor.use_current_frame", text="Rest at Current Frame", icon="TIME")
+
+
+class FACETENSOR_PT_scene(SubPanel, bpy.types.Panel):
+    bl_label = "Scene"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        column = self.layout.column(align=True)
+        for name in ("head_motion", "camera", "sound", "adopt_rate"):
+            column.prop(context.scene.facetensor, name)
+        self.layout.operator("facetensor.apply_take", icon="FILE_REFRESH")

@@ -1,0 +1,1 @@
+from facetensor.tests.support.blender import scene  # noqa: F401

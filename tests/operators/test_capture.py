@@ -1,0 +1,85 @@
+from dataclasses import fields
+from itertools import islice
+
+import bpy
+import pytest
+
+import facetensor
+from facetensor.core.jobs.job import Job
+from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
+from facetensor.core.tracking.video import open_clip, read_frames
+from facetensor.operators import running
+from facetensor.scene import compat, records
+from facetensor.scene.takes import kept_take
+from facetensor.tests.support.blender import census, reset
+from facetensor.tests.support.takes import grey_pictures, write_clip
+
+
+@pytest.fixture(scope="module")
+def short_clip(sample_clip, tmp_path_factory):
+    pictures = [frame.picture() for frame in islice(read_frames(open_clip(sample_clip)), 12)]
+    return write_clip(tmp_path_factory.mktemp("footage") / "short clip.mp4", pictures, rate=24, sound=True)
+
+
+def test_capture_makes_a_head_that_one_undo_takes_back(scene, short_clip):
+    before = census()
+    scene.facetensor.clip = str(short_clip)
+    scene.facetensor.use_focal_length, scene.facetensor.focal_length = True, 70
+    bpy.ops.ed.undo_push()
+    assert bpy.ops.facetensor.capture("INVOKE_DEFAULT", True) == {"FINISHED"}
+    head = bpy.context.active_object
+    assert kept_take(records.take_block(head)).tracked.tolist() == [True] * 12
+    assert {len(curve.keyframe_points) for curve in compat.curves_of(head.data.shape_keys)} == {12}
+    assert (scene.frame_end, scene.camera.data.lens, len(compat.strips_of(scene))) == (12, pytest.approx(70), 1)
+    bpy.ops.ed.undo()
+    assert census() == before
+
+
+def test_capture_reuses_the_head_and_reads_a_relative_path(scene, short_clip):
+    bpy.ops.facetensor.add_head()
+    bpy.ops.wm.save_as_mainfile(filepath=str(short_clip.with_name("shot.blend")))
+    bpy.ops.facetensor.capture(filepath=f"//{short_clip.name}")
+    assert bpy.data.objects.keys() == ["Head", "Head Camera"]
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda path: "", "choose a video"),
+        (lambda path: path, r"clip\.mp4: no such file"),
+        (lambda path: write_clip(path, grey_pictures(3)), r"clip\.mp4: no face"),
+    ],
+)
+def test_bad_footage_is_one_line_and_changes_nothing(scene, tmp_path, make, cause):
+    before = census()
+    with pytest.raises(RuntimeError, match=cause) as refusal:
+        bpy.ops.facetensor.capture(filepath=str(make(tmp_path / "clip.mp4")))
+    assert len(str(refusal.value).strip().splitlines()) == 1
+    assert census() == before
+
+
+def test_every_setting_has_a_control(scene):
+    controls = scene.facetensor
+    assert controls.capture_settings() == CaptureSettings()
+    for name, choices in (("quality", QUALITIES), ("guard", GUARDS)):
+        assert tuple(controls.bl_rna.properties[name].enum_items.keys()) == choices
+    controls.quality, controls.guard, controls.smoothing, controls.sequence_rate = "fast", "regularised", 2, 25
+    controls.use_focal_length = controls.use_rest_frame = controls.use_person = True
+    changed = controls.capture_settings()
+    assert all(getattr(changed, field.name) != field.default for field in fields(CaptureSettings))
+
+
+def disable_and_enable():
+    facetensor.unregister()
+    facetensor.register()
+
+
+@pytest.mark.parametrize("interrupt", [bpy.ops.facetensor.cancel, reset, disable_and_enable])
+def test_an_interrupted_job_leaves_nothing(scene, short_clip, interrupt):
+    job = Job("capture", {"clip": str(short_clip), "model": "", "settings": {}}, short_clip)
+    running.current = running.Running(job, bpy.context.window_manager.event_timer_add(1))
+    assert not bpy.ops.facetensor.capture.poll()
+    interrupt()
+    assert job.process.poll() is not None
+    assert not job.folder.exists()
+    assert bpy.ops.facetensor.capture.poll()

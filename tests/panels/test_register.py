@@ -1,0 +1,35 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import bpy
+
+from facetensor import panels
+
+ENABLE_AND_DISABLE = """
+import sys
+import facetensor
+assert "bpy" not in sys.modules
+import bpy
+loaded, paths, handlers = set(sys.modules), list(sys.path), list(bpy.app.handlers.load_pre)
+facetensor.register()
+assert bpy.types.FACETENSOR_PT_main.bl_category == "FaceTensor"
+assert not {"av", "cv2", "numpy", "scipy"} & (set(sys.modules) - loaded)
+facetensor.unregister()
+assert not [name for name in dir(bpy.types) if name.startswith("FACETENSOR")]
+assert not hasattr(bpy.types.Scene, "facetensor")
+assert (sys.path, list(bpy.app.handlers.load_pre)) == (paths, handlers)
+"""
+
+
+def test_enabling_is_light_and_disabling_leaves_nothing():
+    ended = subprocess.run([sys.executable, "-c", ENABLE_AND_DISABLE], capture_output=True, text=True, check=False)
+    assert ended.returncode == 0, ended.stderr
+
+
+def test_the_panels_name_every_operator_and_setting(scene):
+    source = "".join(file.read_text() for file in Path(panels.__file__).parent.glob("*.py"))
+    assert set(re.findall(r'"facetensor\.(\w+)"', source)) == set(dir(bpy.ops.facetensor))
+    settings = {name.removeprefix("use_") for name in type(scene.facetensor).__annotations__}
+    assert not {name for name in settings if f'"{name}"' not in source}
