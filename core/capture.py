@@ -6,7 +6,7 @@ from pathlib import Path
 from .errors import InputError
 from .fitting.finish import finish
 from .fitting.identity import usual_camera
-from .fitting.landmark_fit import fit_landmarks
+from .fitting.landmark_fit import fit_all_frames, fit_clip
 from .progress import Progress, portion, silent
 from .settings import CaptureSettings
 from .take import Take
@@ -24,8 +24,9 @@ def capture(clip: Path, model: FaceModel, settings: CaptureSettings | None = Non
     track = follow_face(footage, read_frames(footage, warnings.append), settings.person, portion(progress, 0, 0.85))
     _check(footage, track, settings)
     camera = usual_camera(footage.width, footage.height, settings.focal_mm)
-    fit = fit_landmarks(track, model, camera, settings, portion(progress, 0.85, 1))
-    take = finish(fit, settings.smoothing, str(footage.path.absolute()), footage.rate)
+    fit = fit_clip(track, model, camera, settings)
+    solved = fit_all_frames(fit, portion(progress, 0.85, 1))
+    take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
     return replace(take, warnings=(*warnings, *_remarks(footage, track, settings)))
 
 

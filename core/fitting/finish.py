@@ -7,7 +7,7 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..take import Skin, Take
 from . import gaze as eyes
-from .landmark_fit import Fit
+from .clip_fit import ClipFit, Solved
 from .landmark_matches import BROWS, LIDS, LIPS
 from .motion import MM
 from .smoothing import smooth
@@ -15,6 +15,8 @@ from .smoothing import smooth
 _QUIET_SKIN = 3 * MM
 _QUIET_TURN = np.radians(2)
 _QUIET_GAZE = np.radians(20)
+_CROSSED = np.radians(2)
+"""Eyes that differ from their mean by less than this are taken to be parallel."""
 _HEAD_RADIUS = 0.1
 
 
@@ -22,7 +24,22 @@ def _regions(shapes: Array) -> list[tuple[Array, Array]]:
     """The channels that mostly move the lips, the lids and the brows, each with how they move those points."""
     moves = [shapes[:, points].reshape(len(shapes), -1) / np.sqrt(len(points)) for points in (LIPS, LIDS, BROWS)]
     home = np.argmax([np.linalg.norm(move, axis=1) for move in moves], axis=0)
-    return [(home == region, move[home == region]) for region, move in enumerate(moves) if (home == region).any()]
+    return [(home == region, _sizes(move[home == region])) for region, move in enumerate(moves) if (home == region).any()]
+
+
+def _sizes(moves: Array) -> Array:
+    """A square matrix that measures weights as `moves` (D, n) does."""
+    return np.linalg.qr(moves.T, mode="r").T
+
+
+def _steady_gaze(solved: Solved, times: Array, trust: Array, strength: float) -> Array:
+    """Both eyes rise and fall together, a shut eye follows the open one, and a blink is bridged."""
+    seen = eyes.iris_trust(solved.openness)[..., None]
+    both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
+    apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)
+    gaze = both + apart * np.clip(np.abs(apart) / _CROSSED - 1, 0, 1) * [1, 0]
+    trust = trust * seen.max(axis=1)[:, 0]
+    return smooth(gaze.reshape(-1, 4), times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(-1, 2, 2)
 
 
 def _continuous(quaternions: Array) -> Array:
@@ -32,18 +49,22 @@ def _continuous(quaternions: Array) -> Array:
     return quaternions * np.cumprod(np.concatenate([[first], flips]))[:, None]
 
 
-def finish(fit: Fit, strength: float, source: str, rate: float) -> Take:
+def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: float) -> Take:
     track, performer = fit.track, fit.performer
     names, times, trust = performer.model.expression_names, track.times, track.found.astype(float)
     skin = performer.on_mesh[: lm.SKIN_COUNT]
 
-    weights = fit.motion.weights[:, : len(names)].copy()
-    for channels, sizes in _regions(skin.shapes):
+    weights = solved.motion.weights[:, : len(names)].copy()
+    for channels, sizes in _regions(skin.shapes[: len(names)]):
         weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
-    gaze = smooth(fit.gaze.reshape(-1, 4), times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(-1, 2, 2)
+    gaze = _steady_gaze(solved, times, trust, strength)
+    detail = solved.motion.weights[:, len(names) :]
+    if detail.size:
+        moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
+        detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN, strength)
     weights = np.where(eyes.gaze_channels(names), eyes.weights_from_gaze(gaze, names), np.clip(weights, 0, 1))
 
-    pose = np.column_stack([_continuous(Rotation.from_matrix(fit.motion.rotation).as_quat()), fit.motion.translation])
+    pose = np.column_stack([_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation])
     sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
     pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
 
@@ -56,11 +77,11 @@ def finish(fit: Fit, strength: float, source: str, rate: float) -> Take:
         names=names,
         times=times,
         tracked=track.found,
-        confidence=fit.confidence * track.found,
+        confidence=solved.confidence,
         rotation=pose[:, :4] / np.linalg.norm(pose[:, :4], axis=1, keepdims=True),
         translation=pose[:, 4:],
         weights=weights,
         gaze=gaze,
-        skin=Skin(skin.rest, skin.shapes, np.zeros((0, lm.SKIN_COUNT, 3)), np.zeros((len(times), 0))),
+        skin=Skin(skin.rest, skin.shapes[: len(names)], skin.shapes[len(names) :], detail),
         rest_frame=fit.rest.frame,
     )

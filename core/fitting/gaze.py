@@ -93,3 +93,8 @@ def gaze_term(gaze: Array, names: tuple[str, ...]) -> LinearTerm:
     channels = gaze_channels(names)
     targets = weights_from_gaze(gaze, names)[:, channels]
     return LinearTerm(np.eye(len(names))[channels], targets, np.full(targets.shape, 200.0))
+
+
+def iris_trust(openness: Array) -> Array:
+    """From 0 to 1, how well an iris can be placed behind lids that are this open."""
+    return np.clip((np.nan_to_num(openness) - 0.1) / 0.35, 0, 1)

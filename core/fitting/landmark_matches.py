@@ -5,9 +5,10 @@ import numpy as np
 from .. import landmarks as lm
 from ..arrays import Array
 from ..geometry.camera import Camera
+from ..geometry.mesh import unit
 from . import outline
 from .motion import MM, Motion, Rig
-from .terms import Matches
+from .terms import Matches, PointTerm
 
 LIPS = np.array([
     *lm.INNER_LIP_CORNERS, *lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP,
@@ -22,6 +23,7 @@ _DEVIATION_MM = {"guessed": 3.0, "lips": 1.5, "lids": 1.5, "corners": 1.0, "brow
 _ALONG_OUTLINE = 0.3
 _PIXEL_NOISE = 0.5
 _OUTLIER = 2.0
+_ENOUGH_PIXELS = 400
 
 
 def pixels_per_metre(camera: Camera, motion: Motion) -> Array:
@@ -49,3 +51,14 @@ def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, 
     along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
     matches.whitening[:, outline.POINTS] = matches.whitening[:, outline.POINTS] @ np.stack([slid.outwards, along], -2)
     return matches
+
+
+def landmark_confidence(term: PointTerm, motion: Motion) -> Array:
+    """(B,) from 0 to 1: high where the fit meets the landmarks and the face is large and turned to the camera."""
+    errors = term.camera.project(term.rig.placed(motion)) - term.matches.pixels
+    deviations = np.linalg.norm((term.matches.whitening @ errors[..., None])[..., 0], axis=-1)
+    seen = np.maximum(term.matches.whitening.any(axis=(2, 3)).sum(axis=1), 1)
+    meets = 1 / (1 + ((deviations**2).sum(axis=1) / seen) ** 2)
+    facing = -(motion.rotation[:, :, 2] * unit(motion.translation)).sum(axis=1)
+    large = np.clip(pixels_per_metre(term.camera, motion) / _ENOUGH_PIXELS, 0, 1)
+    return meets * np.clip(facing / 0.7, 0, 1) ** 2 * large

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from .. import landmarks as lm
 from ..arrays import Array
 from ..geometry.camera import Camera
@@ -17,6 +19,7 @@ class Performer:
 
     offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
     Without them every flaw of the likeness would be taken for an expression.
+    detail: (K, V, 3) movements of the skin beyond the model's, whose weights follow the channels' in every rig.
     """
 
     model: FaceModel
@@ -24,11 +27,13 @@ class Performer:
     identity: Array
     offsets: Array
     paths: SurfacePoints
+    detail: Array | None = None
 
     @cached_property
     def shapes(self) -> Array:
-        """(1 + E, V, 3) the neutral face and each channel's offsets."""
-        return self.model.shapes(self.identity)
+        """(1 + E + K, V, 3) the neutral face, each channel's offsets, and the detail."""
+        shapes = self.model.shapes(self.identity)
+        return shapes if self.detail is None else np.concatenate([shapes, self.detail])
 
     def rig(self, points: SurfacePoints) -> Rig:
         shapes = points.sample(self.shapes)

@@ -23,10 +23,15 @@ _USUAL = 0.7
 _UNMISTAKABLE = {"jawOpen": (0.1, 0.25), "mouthSmile": (0.25, 0.6), "eyeBlink": (0.45, 0.8), "eyeLook": (0.3, 0.7)}
 """The range over which a guess turns from a trait of the face into an expression."""
 _HOLD_SECONDS = 0.4
-_UNSTEADY = 0.25
-_TURNED = 2.0
+_UNSTEADY = 0.5
+_SWAYING = 1.0
+_LOPSIDED = 0.3
+_PARTED = 100.0
+_TURNED = 4.0
 _ALIKE = 0.25
 _MOST_FRAMES = 24
+_JAW = arkit.NAMES.index("jawOpen")
+_FULL_GAPE = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,27 +53,54 @@ class Rest:
         return np.clip((guesses - trait) / (1 - trait), 0, 1)
 
 
-def find_rest(guesses: Array, turn: Array, found: Array, rate: float, named: int | None = None) -> Rest:
-    """The frame in which a calm face is held steadily towards the camera, or the frame that the user named.
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A rough look at all T frames.
 
-    guesses: (T, 52) rough ARKit weights. turn: (T,) radians between the face's direction and the camera.
+    guesses: (T, 52) ARKit weights. towards: (T, 3) the camera's direction as the head sees it.
+    lips: (T,) metres between the lips. found: (T,) bool. rate: frames a second.
     """
+
+    guesses: Array
+    towards: Array
+    lips: Array
+    found: Array
+    rate: float
+
+
+def _cost(survey: Survey, visibility: Array) -> Array:
+    """(T,) how little each frame looks like rest."""
+    guesses, window = survey.guesses, 2 * round(_HOLD_SECONDS * survey.rate / 2) + 1
+    held = uniform_filter1d(guesses, window, axis=0)
+    swaying = np.linalg.norm(uniform_filter1d(np.gradient(survey.towards, axis=0), window, axis=0), axis=1)
+    wavering = uniform_filter1d(np.abs(guesses - held) @ visibility + _SWAYING * survey.rate * swaying, window)
+    mirrored = held[:, [arkit.NAMES.index(arkit.mirrored(name)) for name in arkit.NAMES]]
+    return (
+        np.maximum(held, guesses) @ visibility
+        + _LOPSIDED * np.abs(held - mirrored) @ visibility
+        + _PARTED * np.minimum(np.nan_to_num(survey.lips), 0.005)
+        + _UNSTEADY * np.log(wavering + 0.03)
+        + _TURNED * (1 - survey.towards[:, 2])
+        + 10 * uniform_filter1d(1.0 - survey.found, window)
+    )
+
+
+def find_rest(survey: Survey, named: int | None = None) -> Rest:
+    """The frame in which a calm face is held steadily towards the camera, or the frame that the user named."""
     visibility = np.array([_by_start(name, _VISIBILITY, _USUAL) for name in arkit.NAMES])
-    if named is None:
-        window = 2 * round(_HOLD_SECONDS * rate / 2) + 1
-        held = uniform_filter1d(guesses, window, axis=0)
-        wavering = uniform_filter1d(np.abs(guesses - held) @ visibility, window)
-        missing = uniform_filter1d(1.0 - found, window)
-        cost = np.maximum(held, guesses) @ visibility + _UNSTEADY * np.log(wavering + 0.01) + _TURNED * turn**2
-        frame = int(np.where(found, cost + 10 * missing, np.inf).argmin())
+    if named is not None or len(survey.found) == 1:
+        frame = named or 0
     else:
-        frame = named
-    distance = np.where(found, np.abs(guesses - guesses[frame]) @ visibility + np.abs(turn - turn[frame]), np.inf)
-    distance[frame] = -1
+        frame = int(np.where(survey.found, _cost(survey, visibility), np.inf).argmin())
+    distance = np.abs(survey.guesses - survey.guesses[frame]) @ visibility
+    distance += 3 * np.linalg.norm(survey.towards - survey.towards[frame], axis=1)
+    distance[~survey.found], distance[frame] = np.inf, -1
     nearest = np.argsort(distance, kind="stable")[:_MOST_FRAMES]
     alike = nearest[distance[nearest] < _ALIKE]
-    guess = guesses[alike].mean(axis=0)
-    return Rest(frame, alike, _left_over(guess) if named is None else np.zeros_like(guess), guess)
+    guess = survey.guesses[alike].mean(axis=0)
+    weights = _left_over(guess) if named is None else np.zeros_like(guess)
+    weights[_JAW] = max(weights[_JAW], min(np.nan_to_num(survey.lips[alike]).mean() / _FULL_GAPE, 1))
+    return Rest(frame, alike, weights, guess)
 
 
 def _left_over(guess: Array) -> Array:

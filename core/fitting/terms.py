@@ -106,17 +106,20 @@ class LinearTerm:
     """G measures that are linear in the first w weights, such as the gap between the lids.
 
     `matrix` (G, w) times the weights should give `targets` (B, G), with `certainty` (B, G) one over the deviation.
+    With `at_least`, only falling short of a target costs.
     """
 
     matrix: Array
     targets: Array
     certainty: Array
+    at_least: bool = False
 
     def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
         count = self.matrix.shape[1]
         span = slice(POSE, POSE + count)
-        weighted = self.matrix.T * self.certainty[:, None] ** 2
         errors = motion.weights[:, :count] @ self.matrix.T - self.targets
+        certainty = self.certainty * (errors < 0) if self.at_least else self.certainty
+        weighted = self.matrix.T * certainty[:, None] ** 2
         hessian[:, span, span] += weighted @ self.matrix
         gradient[:, span] += (weighted @ errors[..., None])[..., 0]
 
