@@ -1,0 +1,5 @@
+"""`python -m facetensor`."""
+
+from .cli.main import main
+
+main()
