@@ -1,0 +1,43 @@
+"""Rewrite wheels.json after a change of the versions below: `python -m facetensor.tools.package.lock`."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+from ...cli.pinned import cache_folder, download, sha256_of
+from .targets import LOCK, TARGETS, Target
+
+_COMMON = ("av==18.1.1", "opencv-python-headless==4.11.0.86")
+_LITERT = "ai-edge-litert==2.4.1"
+_SCIPY = {"3.11": "scipy==1.15.3", "3.13": "scipy==1.17.1"}
+"""Each must run on Blender's own numpy: 1.24 to 1.26 with Python 3.11, and 2 with Python 3.13."""
+
+_TAGS = {
+    "windows-x64": ["win_amd64"],
+    "macos-arm64": ["macosx_12_0_arm64", "macosx_14_0_arm64"],
+    "macos-x64": ["macosx_11_0_x86_64", "macosx_13_0_x86_64"],
+    "linux-x64": ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"],
+}
+"""pip prefers the earlier tags."""
+
+
+def requirements(target: Target) -> list[str]:
+    return [*_COMMON, _SCIPY[target.python], *([] if target.platform == "macos-x64" else [_LITERT])]
+
+
+def _pin(requirement: str, target: Target) -> tuple[str, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        wheel = download(requirement, target.python, _TAGS[target.platform], Path(folder))
+        shutil.copy(wheel, cache_folder())
+        return wheel.name, sha256_of(wheel)
+
+
+def main() -> None:
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    pins = {target.name: dict(_pin(each, target) for each in requirements(target)) for target in TARGETS}
+    LOCK.write_text(json.dumps(pins, indent=2) + "\n", encoding="ascii")
+
+
+if __name__ == "__main__":
+    main()
