@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -19,6 +21,10 @@ from ..errors import InputError, require_file
 MAX_UNPACKED_BYTES = 4 << 30
 _MAX_HEADER_BYTES = 1 << 20
 _HEADER = "header.json"
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""Python unpacks only these in bounded steps."""
+_HALF_CHARACTER = re.compile(r"[\ud800-\udc7f\udd00-\udfff]")
+"""Surrogates, but for those that stand for the undecodable bytes of a file's name."""
 
 
 class ContentError(ValueError):
@@ -64,12 +70,12 @@ class Archive:
 
     def text(self, name: str) -> str:
         value = self._header.get(name)
-        require(isinstance(value, str), f"its {name} is not text")
+        require(_is_text(value), f"its {name} is not text")
         return str(value)
 
     def texts(self, name: str) -> tuple[str, ...]:
         value: Any = self._header.get(name)
-        require(isinstance(value, list) and all(isinstance(item, str) for item in value), f"its {name} are not text")
+        require(isinstance(value, list) and all(map(_is_text, value)), f"its {name} are not text")
         return tuple(value)
 
     def number(self, name: str, low: float, high: float) -> float:
@@ -82,7 +88,10 @@ class Archive:
         require(f"{name}.npy" in self._archive.namelist(), f"it has no {name}")
         with self._archive.open(f"{name}.npy") as member:
             require(npy.read_magic(member) == (1, 0), f"its {name} is not a plain array")
-            found, fortran, stored = npy.read_array_header_1_0(member)
+            try:
+                found, fortran, stored = npy.read_array_header_1_0(member)
+            except (SyntaxError, tokenize.TokenError, TypeError, IndexError) as error:  # numpy lets these through
+                raise ContentError(f"its {name} is not a plain array") from error
             kinds = "fiub" if np.dtype(dtype).kind == "f" else "iub"
             require(stored.kind in kinds and not fortran, f"its {name} does not hold plain numbers")
             require(len(found) == len(shape), f"its {name} has the shape {found}")
@@ -91,8 +100,9 @@ class Archive:
                 for size, length in zip(shape, found, strict=True)
             )
             require(found == wanted, f"its {name} has the shape {found}, not {wanted}")
-            data = member.read()
-        require(len(data) == math.prod(found) * stored.itemsize, f"its {name} is cut short")
+            size = math.prod(found) * stored.itemsize
+            require(size == self._archive.getinfo(member.name).file_size - member.tell(), f"its {name} is cut short")
+            data = member.read(size)
         with np.errstate(over="ignore", invalid="ignore"):
             values: Array = np.frombuffer(data, stored).reshape(found).astype(dtype)
         require(bool(np.isfinite(values).all()), f"its {name} holds numbers that are not finite")
@@ -103,6 +113,10 @@ class Archive:
         values = self.array(name, np.int64, *shape)
         require(bool(((values >= 0) & (values < count)).all()), f"its {name} point past their end")
         return values
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and not _HALF_CHARACTER.search(value)
 
 
 def require(condition: bool, cause: str) -> None:
@@ -122,7 +136,10 @@ def read_archive(file: Path | IO[bytes], form: Format, subject: str | Path) -> I
                 raise InputError(subject, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GB")
             if _HEADER not in archive.namelist() or archive.getinfo(_HEADER).file_size > _MAX_HEADER_BYTES:
                 raise InputError(subject, foreign)
-            header = json.loads(archive.read(_HEADER))
+            if any(member.compress_type not in _PACKINGS for member in archive.infolist()):
+                raise InputError(subject, foreign)
+            with archive.open(_HEADER) as member:
+                header = json.loads(member.read(_MAX_HEADER_BYTES))
             if not isinstance(header, dict) or header.get("format") != f"facetensor-{form.kind}":
                 raise InputError(subject, foreign)
             opened = Archive(archive, header)
@@ -133,5 +150,5 @@ def read_archive(file: Path | IO[bytes], form: Format, subject: str | Path) -> I
         raise InputError(subject, f"is damaged: {error}") from error
     except PermissionError as error:
         raise InputError(subject, f"cannot be read: {error.strerror}") from error
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, OverflowError, RuntimeError) as error:
         raise InputError(subject, f"{foreign}, or is damaged") from error

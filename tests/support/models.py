@@ -1,0 +1,28 @@
+"""A face model of random numbers, small enough to fuzz."""
+
+import numpy as np
+
+from facetensor.core.geometry.mesh import SurfacePoints, Topology
+from facetensor.core.landmarks import COUNT
+from facetensor.core.tensor.model import FaceModel
+
+VERTICES = 7
+
+
+def tiny_model(seed=0, identities=3, names=("jawOpen", "eyeBlinkLeft")):
+    """The model, of a quad and two triangles, and its whole tensor (1 + I, 1 + E, V, 3)."""
+    random = np.random.default_rng(seed)
+    tensor = random.normal(0, 0.005, (1 + identities, 1 + len(names), VERTICES, 3)).astype(np.float32)
+    moves = random.random(tensor.shape[1:3]) < 0.6
+    moves[0] = True
+    tensor[:, ~moves] = 0
+    topology = Topology(
+        corners=np.array([0, 1, 2, 3, 4, 5, 6, 3, 2, 4]),
+        sizes=np.array([4, 3, 3]),
+        uv=random.random((10, 2)).astype(np.float32),
+        parts=np.array([0, 1, 0]),
+        part_names=("skin", "left eye"),
+        colours=random.random((VERTICES, 3)).astype(np.float32),
+    )
+    landmarks = SurfacePoints(random.integers(0, VERTICES, (COUNT, 3)), np.tile([0.5, 0.25, 0.25], (COUNT, 1)))
+    return FaceModel("Tiny", "Nobody's", names, tensor[:, moves], np.flatnonzero(moves), topology, landmarks), tensor
