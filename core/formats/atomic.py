@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,12 +12,18 @@ from ..errors import InputError
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """Give a path beside `target`, with the same ending, which replaces it once the block has finished."""
-    draft = target.with_name(f"facetensor-{secrets.token_hex(6)}.part{target.suffix}")
+    """Give a path beside `target`, with the same ending, which replaces it once the block has finished.
+
+    A link is written through, and an old file's permissions are kept.
+    """
+    real = Path(os.path.realpath(target))
+    draft = real.parent / f"facetensor-{secrets.token_hex(6)}.part{target.suffix}"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
+        real.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        os.replace(draft, target)
+        with suppress(OSError):
+            shutil.copymode(real, draft)
+        os.replace(draft, real)
     except OSError as error:
         raise InputError(target, f"cannot be written: {error.strerror or error}") from error
     finally:
