@@ -1,0 +1,56 @@
+import subprocess
+import sys
+
+import pytest
+
+from facetensor.tools.sources import EXTENSION, ROOT, files_of, imports_of
+
+MAY_IMPORT = {
+    "core": {"core"},
+    "scene": {"scene", "core"},
+    "operators": {"operators", "scene", "core"},
+    "panels": {"panels", "operators", "scene", "core"},
+    "cli": {"cli", "scene", "core"},
+}
+BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "addon_utils"}
+
+
+def imports(*parts):
+    sources = {name: file for name, file in files_of(parts).items() if name.endswith(".py")}
+    assert sources
+    return [(name, imported.split(".")) for name, file in sources.items() for imported in imports_of(file)]
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    ours = [(file, path[1]) for file, path in imports(layer) if path[0] == "facetensor" and len(path) > 1]
+    assert ours
+    assert [(file, other) for file, other in ours if other not in MAY_IMPORT[layer]] == []
+
+
+def test_the_core_knows_no_blender():
+    assert [file for file, path in imports("core") if path[0] in BLENDER] == []
+
+
+def test_the_extension_has_no_use_for_the_network():
+    network = {"socket", "urllib", "http", "requests", "pip"}
+    assert [file for file, path in imports(*EXTENSION) if path[0] in network] == []
+
+
+def test_the_product_imports_itself_relatively():
+    lines = (
+        line.split()
+        for layer in MAY_IMPORT
+        for file in (ROOT / layer).rglob("*.py")
+        for line in file.read_bytes().splitlines()
+    )
+    assert [
+        words for words in lines if words[:1] in ([b"from"], [b"import"]) and words[1].startswith(b"facetensor")
+    ] == []
+
+
+def test_the_command_line_starts_without_heavy_libraries():
+    code = "import sys, facetensor.cli.main as main; main.make_parser(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "facetensor.cli.commands.capture" in loaded
+    assert not {"numpy", "scipy", "cv2", "av", "bpy"} & set(loaded)

@@ -1,0 +1,81 @@
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+
+from facetensor.core.errors import InputError
+from facetensor.tools.package import extension
+from facetensor.tools.package.lock import requirements
+from facetensor.tools.package.targets import TARGETS, Target
+from facetensor.tools.sources import ROOT, needed_by
+
+PLATFORM_TAGS = {
+    "windows-x64": ("win", "amd64"),
+    "macos-arm64": ("macosx", "arm64"),
+    "macos-x64": ("macosx", "x86_64"),
+    "linux-x64": ("manylinux", "x86_64"),
+}
+LINUX = Target("linux-x64", "3.11")
+
+
+@pytest.fixture
+def empty_wheels(tmp_path, monkeypatch):
+    def fetch(wheel):
+        zipfile.ZipFile(tmp_path / wheel.file, "w").close()
+        return tmp_path / wheel.file
+
+    monkeypatch.setattr(extension, "fetch", fetch)
+
+
+@pytest.mark.parametrize("target", TARGETS, ids=lambda target: target.name)
+def test_the_lock_holds_the_wanted_wheels_for_their_platform_and_python(target):
+    tags = [wheel.file.removesuffix(".whl").split("-") for wheel in target.wheels()]
+    assert [f"{name.replace('_', '-')}=={version}" for name, version, *_ in tags] == requirements(target)
+    system, processor = PLATFORM_TAGS[target.platform]
+    for name, _, _, abi, platform in tags:
+        assert name != "numpy" and abi in ("abi3", "cp" + target.python.replace(".", ""))
+        assert platform.startswith(system) and platform.endswith(processor)
+
+
+def test_a_zip_holds_the_extension_alone_and_lists_its_wheels(empty_wheels, tmp_path):
+    path = extension.build_zip(LINUX, {"assets/builtin.model": ROOT / "LICENSE"}, tmp_path / "dist")
+    with zipfile.ZipFile(path) as archive:
+        names, manifest = set(archive.namelist()), tomllib.loads(archive.read("blender_manifest.toml").decode())
+    assert path.name == f"facetensor-{manifest['version']}-linux-x64-python3.11.zip"
+    assert (manifest["platforms"], manifest["blender_version_max"]) == (["linux-x64"], "5.1.0")
+    assert {f"./{name}" for name in names if name.endswith(".whl")} == set(manifest["wheels"])
+    assert names >= {"__init__.py", "LICENSE", "panels/__init__.py", "core/capture.py", "assets/builtin.model"}
+    assert not [name for name in names if name.startswith(("tests", "tools", "cli")) or name.endswith(".pyc")]
+
+
+def test_a_zip_that_is_invalid_or_too_large_is_not_kept(empty_wheels, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(extension, "MAX_BYTES", 1000)
+        with pytest.raises(InputError, match="larger than the limit"):
+            extension.build_zip(LINUX, {}, tmp_path / "dist")
+    manifest = extension.manifest_for(LINUX, []).replace("tagline", "slogan")
+    monkeypatch.setattr(extension, "manifest_for", lambda target, wheels: manifest)
+    with pytest.raises(InputError, match=r"invalid.*tagline"):
+        extension.build_zip(LINUX, {}, tmp_path / "dist")
+    assert list((tmp_path / "dist").iterdir()) == []
+
+
+def test_the_bake_is_known_to_depend_on_the_algebra_but_not_on_the_command_line():
+    needed = needed_by(ROOT / "tools/bake/builtin.py")
+    assert {ROOT / "core/tensor/algebra.py", ROOT / "core/formats/archive.py"} <= needed
+    assert ROOT / "cli/main.py" not in needed
+
+
+def test_the_wheel_runs_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+    package = tmp_path / "facetensor"
+    assert not (package / "tests").exists() and not list(package.rglob("*.mp4"))
+    assert {"face_landmarker.task", "CREDITS.md", "Apache-2.0.txt"} < {file.name for file in package.glob("assets/*")}
+    command = [sys.executable, "-m", "facetensor", "model", "info"]
+    assert "jawOpen" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    (package / "assets" / "builtin.model").unlink()
+    assert "is missing" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stderr
