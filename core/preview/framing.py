@@ -13,7 +13,7 @@ from ..take import Take
 
 _FACES_ACROSS = 1.7
 _LEAST_FACES_ACROSS = 1.35
-_EASE_SECONDS = 0.7
+_EASE_SECONDS = 0.4
 _CUT_FACES = 0.5
 """A face that moves by this share of its height from one frame to the next was cut to."""
 
@@ -49,12 +49,19 @@ def follow_face(take: Take) -> list[Window]:
     middle = np.array([0, 0.4 * low[1] + 0.6 * high[1], 0.7 * low[2] + 0.3 * high[2]])
     centres = Rotation.from_quat(take.rotation).apply(middle) + take.translation
     heights = (high - low)[1] * camera.focal_px / np.maximum(-centres[:, 2], 0.01)
-    path = np.column_stack([camera.project(centres), heights])
-    cuts = 1 + np.flatnonzero(np.linalg.norm(np.diff(path, axis=0), axis=1) > _CUT_FACES * heights[1:])
-    ease = _EASE_SECONDS * min(take.rate, 240)
-    path = np.concatenate([gaussian_filter1d(shot, ease, axis=0, mode="nearest") for shot in np.split(path, cuts)])
+    path = _steadied(np.column_stack([camera.project(centres), heights]), take)
     frame = np.array([camera.width, camera.height])
     sides = np.clip(frame.min(), _LEAST_FACES_ACROSS * path[:, 2:], _FACES_ACROSS * path[:, 2:])
     reach = np.maximum(frame - sides, 0) / 2
     places = np.clip(path[:, :2], frame / 2 - reach, frame / 2 + reach)
     return [Window(*row) for row in np.hstack([places, sides]).tolist()]
+
+
+def _steadied(path: Array, take: Take) -> Array:
+    """The face's place and height (T, 3), smoothed within each shot. Bridged frames have no say."""
+    seen = take.tracked if take.tracked.any() else ~take.tracked
+    path = path[seen]
+    cuts = 1 + np.flatnonzero(np.linalg.norm(np.diff(path, axis=0), axis=1) > _CUT_FACES * path[1:, 2])
+    ease = _EASE_SECONDS * min(take.rate, 240)
+    path = np.concatenate([gaussian_filter1d(shot, ease, axis=0, mode="nearest") for shot in np.split(path, cuts)])
+    return np.column_stack([np.interp(take.times, take.times[seen], column) for column in path.T])
