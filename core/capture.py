@@ -1,12 +1,14 @@
 """The main job: from footage to a take."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from .errors import InputError
 from .fitting.finish import finish
 from .fitting.identity import usual_camera
 from .fitting.landmark_fit import fit_all_frames, fit_clip
+from .fitting.pixel_pass import fit_pixels
 from .progress import Progress, portion, silent
 from .settings import CaptureSettings
 from .take import Take
@@ -15,19 +17,32 @@ from .tracking.follow import follow_face
 from .tracking.track import Track
 from .tracking.video import Clip, open_clip, read_frames
 
+_TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}
+
 
 def capture(clip: Path, model: FaceModel, settings: CaptureSettings | None = None, progress: Progress = silent) -> Take:
     """Capture the performance in a video or an image sequence. Footage that cannot be used raises InputError."""
     settings = settings or CaptureSettings()
     footage = open_clip(clip, settings.sequence_rate)
     warnings: list[str] = []
-    track = follow_face(footage, read_frames(footage, warnings.append), settings.person, portion(progress, 0, 0.85))
+    share = _TRACKING_SHARE[settings.quality]
+    track = follow_face(footage, read_frames(footage, warnings.append), settings.person, portion(progress, 0, share))
+    take = fit_track(footage, track, model, settings, portion(progress, share, 1))
+    return replace(take, warnings=(*warnings, *take.warnings))
+
+
+def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, progress: Progress) -> Take:
+    """The take of a clip whose points are tracked already."""
     _check(footage, track, settings)
-    camera = usual_camera(footage.width, footage.height, settings.focal_mm)
-    fit = fit_clip(track, model, camera, settings)
-    solved = fit_all_frames(fit, portion(progress, 0.85, 1))
+    progress("Fitting the head", 0)
+    fit = fit_clip(track, model, usual_camera(footage.width, footage.height, settings.focal_mm), settings)
+    if settings.quality == "fast":
+        solved = fit_all_frames(fit, progress)
+    else:
+        pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings, progress)
+        fit = pixels.detailed
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-    return replace(take, warnings=(*warnings, *_remarks(footage, track, settings)))
+    return replace(take, warnings=tuple(_remarks(footage, track, settings)))
 
 
 def _check(footage: Clip, track: Track, settings: CaptureSettings) -> None:

@@ -29,7 +29,9 @@ _CLOSING = 0.45
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
     """(B, 3) metres between the left lids, the right lids and the lips, along the head's own vertical; NaN if unseen."""
     middle = rest[_UPPER].mean(axis=1)
-    up = (camera.project(motion.to_camera(middle + np.array([0, MM, 0]))) - camera.project(motion.to_camera(middle))) / MM
+    up = (
+        camera.project(motion.to_camera(middle + np.array([0, MM, 0]))) - camera.project(motion.to_camera(middle))
+    ) / MM
     apart = (points[:, _UPPER] - points[:, _LOWER]).mean(axis=2)
     return (apart * up).sum(axis=-1) / (up**2).sum(axis=-1)
 

@@ -48,6 +48,10 @@ class Bundle:
         gradient = self.shared_gradient - (solved @ self.own_gradient[..., None])[..., 0]
         return np.tensordot(weights, hessian, 1), weights @ gradient
 
+    def own_steps(self, shared_step: Array) -> Array:
+        """(B, 6 + W) each frame's best step, given the shared one."""
+        return -np.linalg.solve(self.own, (self.own_gradient + self.coupling @ shared_step)[..., None])[..., 0]
+
 
 def bundle(
     camera: Camera, motion: Motion, evidence: Sequence[Evidence], terms: Sequence[Term], bounds: Bounds
@@ -72,7 +76,7 @@ def bundle(
 
 
 def _rows(camera: Camera, motion: Motion, evidence: Evidence) -> Array:
-    points = evidence.rig.points(motion.weights[:, : len(evidence.rig.shapes)])
+    points = evidence.rig.points(motion.weights)
     linear = linearise(camera, motion, points, evidence.matches)
     by_shared = linear.by_point @ evidence.by_shared.astype(np.float32)
     by_shared[..., -1] += (linear.by_shift * zoom_shift(motion, points)[:, :, None]).sum(axis=-1)

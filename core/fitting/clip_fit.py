@@ -26,15 +26,16 @@ class Solved:
     openness: Array
     confidence: Array
 
+    def __getitem__(self, rows: Array | list[int]) -> "Solved":
+        return Solved(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
+
     @classmethod
-    def gathered(cls, parts: list["Solved"], found: Array) -> "Solved":
-        """The frames that have a face, in batches, as a row for every frame; one without repeats its forerunner."""
-        rows = np.maximum(np.cumsum(found) - 1, 0)
+    def joined(cls, parts: list["Solved"]) -> "Solved":
         return cls(
-            Motion.joined([part.motion for part in parts])[rows],
-            np.concatenate([part.gaze for part in parts])[rows],
-            np.concatenate([part.openness for part in parts])[rows],
-            np.concatenate([part.confidence for part in parts])[rows] * found,
+            Motion.joined([part.motion for part in parts]),
+            np.concatenate([part.gaze for part in parts]),
+            np.concatenate([part.openness for part in parts]),
+            np.concatenate([part.confidence for part in parts]),
         )
 
 

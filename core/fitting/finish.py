@@ -17,6 +17,7 @@ _QUIET_TURN = np.radians(2)
 _QUIET_GAZE = np.radians(20)
 _CROSSED = np.radians(2)
 """Eyes that differ from their mean by less than this are taken to be parallel."""
+_BEHIND_LIDS = np.radians(-10)
 _HEAD_RADIUS = 0.1
 
 
@@ -24,7 +25,9 @@ def _regions(shapes: Array) -> list[tuple[Array, Array]]:
     """The channels that mostly move the lips, the lids and the brows, each with how they move those points."""
     moves = [shapes[:, points].reshape(len(shapes), -1) / np.sqrt(len(points)) for points in (LIPS, LIDS, BROWS)]
     home = np.argmax([np.linalg.norm(move, axis=1) for move in moves], axis=0)
-    return [(home == region, _sizes(move[home == region])) for region, move in enumerate(moves) if (home == region).any()]
+    return [
+        (home == region, _sizes(move[home == region])) for region, move in enumerate(moves) if (home == region).any()
+    ]
 
 
 def _sizes(moves: Array) -> Array:
@@ -32,14 +35,20 @@ def _sizes(moves: Array) -> Array:
     return np.linalg.qr(moves.T, mode="r").T
 
 
-def _steady_gaze(solved: Solved, times: Array, trust: Array, strength: float) -> Array:
-    """Both eyes rise and fall together, a shut eye follows the open one, and a blink is bridged."""
+def _steady_gaze(fit: ClipFit, solved: Solved, strength: float) -> Array:
+    """Both eyes rise and fall together, a shut eye follows the open one, and in a blink they hold their line and dip."""
     seen = eyes.iris_trust(solved.openness)[..., None]
     both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
     apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)
     gaze = both + apart * np.clip(np.abs(apart) / _CROSSED - 1, 0, 1) * [1, 0]
-    trust = trust * seen.max(axis=1)[:, 0]
-    return smooth(gaze.reshape(-1, 4), times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(-1, 2, 2)
+    either = seen.max(axis=1)[:, 0]
+    trust = fit.track.found * either**2
+    gaze = smooth(gaze.reshape(-1, 4), fit.track.times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(
+        -1, 2, 2
+    )
+    hidden = (fit.track.found * (1 - either))[:, None]
+    gaze[..., 1] += hidden * (np.minimum(gaze[..., 1], _BEHIND_LIDS) - gaze[..., 1])
+    return gaze
 
 
 def _continuous(quaternions: Array) -> Array:
@@ -57,14 +66,16 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
     weights = solved.motion.weights[:, : len(names)].copy()
     for channels, sizes in _regions(skin.shapes[: len(names)]):
         weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
-    gaze = _steady_gaze(solved, times, trust, strength)
+    gaze = _steady_gaze(fit, solved, strength)
     detail = solved.motion.weights[:, len(names) :]
     if detail.size:
         moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
         detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN, strength)
     weights = np.where(eyes.gaze_channels(names), eyes.weights_from_gaze(gaze, names), np.clip(weights, 0, 1))
 
-    pose = np.column_stack([_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation])
+    pose = np.column_stack(
+        [_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation]
+    )
     sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
     pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
 
@@ -77,7 +88,7 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
         names=names,
         times=times,
         tracked=track.found,
-        confidence=solved.confidence,
+        confidence=solved.confidence * track.found,
         rotation=pose[:, :4] / np.linalg.norm(pose[:, :4], axis=1, keepdims=True),
         translation=pose[:, 4:],
         weights=weights,

@@ -11,8 +11,10 @@ from .terms import LinearTerm
 
 IRISES = np.array([lm.LEFT_IRIS, lm.RIGHT_IRIS])
 _CORNERS = np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS])
-_RADIUS = 0.18
+_RADIUS = 0.19
 """From the centre of an eyeball to its iris, as a share of the distance between the eyes."""
+_SETBACK = 0.13
+"""How far, in radii, an iris is seen behind the rim that a model draws on its eyeball."""
 _CHANNELS = {
     "eyeLookOutLeft": (0, 0, 1), "eyeLookInLeft": (0, 0, -1), "eyeLookUpLeft": (0, 1, 1),
     "eyeLookDownLeft": (0, 1, -1), "eyeLookInRight": (1, 0, 1), "eyeLookOutRight": (1, 0, -1),
@@ -23,16 +25,16 @@ _CHANNELS = {
 
 def eyeballs(performer: Performer) -> tuple[Array, float]:
     """The centres (2, 3) of the left eye and the right, and their radius."""
-    irises = performer.on_mesh.rest[IRISES].mean(axis=1)
+    irises = performer.on_mesh.rest[IRISES[:, 1:]].mean(axis=1)
     radius = _RADIUS * float(np.linalg.norm(irises[0] - irises[1]))
-    return irises - [0, 0, radius], radius
+    return irises - [0, 0, radius * (1 + _SETBACK)], radius
 
 
 def iris_pixels(performer: Performer, motion: Motion, points: Array) -> Array:
-    """(B, 2, 2) the irises among the landmarks (B, 478, 2), moved by the error that the fit has at the eye corners."""
+    """(B, 2, 2) the irises among the landmarks (B, 478, 2), moved by half the error that the fit has at the eye corners."""
     corners = performer.camera.project(performer.landmarks[_CORNERS.ravel()].placed(motion))
     error = corners.reshape(-1, 2, 2, 2) - points[:, _CORNERS]
-    return points[:, IRISES].mean(axis=2) + error.mean(axis=2)
+    return points[:, IRISES].mean(axis=2) + error.mean(axis=2) / 2
 
 
 def directions(performer: Performer, motion: Motion, irises: Array, shift: Array | float = 0.0) -> Array:

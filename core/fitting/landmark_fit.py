@@ -57,10 +57,9 @@ def _first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Arra
         return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
 
     motions, gaps = zip(*ordered_map(look, _batches(track)), strict=True)
-    rows = np.maximum(np.cumsum(track.found) - 1, 0)
-    motion = Motion.joined(motions)[rows]
+    motion = Motion.joined(motions)[track.rows]
     fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
-    return motion, np.concatenate(gaps)[rows], fitted if track.hints is None else track.hints
+    return motion, np.concatenate(gaps)[track.rows], fitted if track.hints is None else track.hints
 
 
 def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tuple[str, ...]) -> Keyframes:
@@ -78,7 +77,9 @@ def _openness(gaps: Array, rest: Rest, performer: Performer) -> Array:
     """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
     neutral, change = (part[:2] for part in rig_gaps(performer.on_mesh))
     left_open = 1 + change @ from_arkit(rest.weights, performer.model.expression_names) / np.maximum(neutral, 1e-4)
-    return lid_openness(gaps, np.where(left_open > 0.5, gaps[rest.alike, :2].mean(axis=0) / left_open.clip(0.5), neutral))
+    return lid_openness(
+        gaps, np.where(left_open > 0.5, gaps[rest.alike, :2].mean(axis=0) / left_open.clip(0.5), neutral)
+    )
 
 
 def with_eyes_placed(fit: ClipFit) -> ClipFit:
@@ -121,4 +122,4 @@ def fit_all_frames(fit: ClipFit, progress: Progress) -> Solved:
     for part in ordered_map(lambda frames: fit_frames(fit, frames), batches):
         parts.append(part)
         progress("Fitting the performance", len(parts) / len(batches))
-    return Solved.gathered(parts, fit.track.found)
+    return Solved.joined(parts)[fit.track.rows]

@@ -70,8 +70,8 @@ class Rig:
         return np.ascontiguousarray(self.shapes.transpose(1, 2, 0), np.float32)
 
     def points(self, weights: Array) -> Array:
-        """(B, P, 3) in the head's frame, for weights (B, W)."""
-        offsets = weights.astype(np.float32) @ self.by_point.reshape(3 * len(self), -1).T
+        """(B, P, 3) in the head's frame, for weights (B, W); weights beyond the rig's shapes are ignored."""
+        offsets = weights[:, : len(self.shapes)].astype(np.float32) @ self.by_point.reshape(3 * len(self), -1).T
         return self.rest + offsets.reshape(len(weights), -1, 3)
 
     def placed(self, motion: Motion) -> Array:

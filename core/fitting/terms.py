@@ -83,10 +83,7 @@ def jacobian(linear: Linearised, rig: Rig) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class PointTerm:
-    """A rig's points should project onto their matches (Papanek 3.5.4, with a full perspective camera).
-
-    The rig may have fewer shapes than the motion has weights: it takes the first ones.
-    """
+    """A rig's points should project onto their matches (Papanek 3.5.4, with a full perspective camera)."""
 
     camera: Camera
     rig: Rig
@@ -94,7 +91,7 @@ class PointTerm:
 
     def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
         count = len(self.rig.shapes)
-        points = self.rig.points(motion.weights[:, :count])
+        points = self.rig.points(motion.weights)
         rows = jacobian(linearise(self.camera, motion, points, self.matches), self.rig)
         normal = rows.transpose(0, 2, 1) @ rows
         hessian[:, : POSE + count, : POSE + count] += normal[:, :-1, :-1]

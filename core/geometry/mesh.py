@@ -72,7 +72,8 @@ class SurfacePoints:
 
     def sample(self, values: Array) -> Array:
         """Interpolate per-vertex values (..., V, D) at the points: (..., P, D)."""
-        return np.einsum("...pkd,pk->...pd", values[..., self.vertices, :], self.weights)
+        first, second, third = (values.take(self.vertices[:, k], axis=-2) * self.weights[:, k, None] for k in range(3))
+        return first + second + third
 
 
 def unit(vectors: Array) -> Array:

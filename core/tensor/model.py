@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.mesh import SurfacePoints, Topology
@@ -64,13 +65,12 @@ class FaceModel:
     def tensor_at(self, points: SurfacePoints) -> Array:
         """The whole tensor at some points of the surface: (1 + I, 1 + E, P, 3)."""
         slots = 1 + self.expression_count
-        tensor = np.zeros((len(self.core), slots, len(points), 3), self.core.dtype)
-        for vertices, weights in zip(points.vertices.T, points.weights.T, strict=True):
-            wanted = np.arange(slots)[:, None] * self.vertex_count + vertices
-            column = np.minimum(np.searchsorted(self.support, wanted), len(self.support) - 1)
-            share = (weights * (self.support[column] == wanted)).astype(self.core.dtype)
-            tensor += self.core[:, column] * share[..., None]
-        return tensor
+        wanted = (np.arange(slots)[:, None, None] * self.vertex_count + points.vertices).reshape(-1, 3)
+        column = np.minimum(np.searchsorted(self.support, wanted), len(self.support) - 1)
+        rows, corners = np.nonzero(self.support[column] == wanted)
+        entries = (points.weights[rows % len(points), corners], (rows, column[rows, corners]))
+        sampler = sparse.csr_matrix(entries, (len(wanted), len(self.support)), self.core.dtype)
+        return np.stack([sampler @ layer for layer in self.core]).reshape(len(self.core), slots, len(points), 3)
 
 
 def _with_one(weights: Array | None, count: int, mode: str) -> Array:

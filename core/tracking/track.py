@@ -30,3 +30,8 @@ class Track:
     def rate(self) -> float:
         """The usual frames a second."""
         return 1 / float(np.median(np.diff(self.times))) if len(self) > 1 else 1.0
+
+    @property
+    def rows(self) -> Array:
+        """(T,) each frame's place among those with a face; a frame without one takes its forerunner's."""
+        return np.maximum(np.cumsum(self.found) - 1, 0)

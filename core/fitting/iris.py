@@ -1,0 +1,114 @@
+"""Placing the iris by its edge against the white of the eye, more exactly than the network does."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from .. import arkit
+from .. import landmarks as lm
+from ..arrays import Array
+from ..geometry.mesh import unit
+from . import gaze as eyes
+from .clip_fit import ClipFit, Solved
+from .motion import Motion
+from .performer import Performer
+from .snapshot import Snapshot
+
+_RADIUS = 12
+"""The iris's radius in the pixels of the patch that is searched."""
+_HALF = 28
+_REACH = 9
+_SPREAD = 0.6 * _RADIUS
+_ANGLES = np.radians(np.concatenate([np.arange(-60, 61, 10), np.arange(120, 241, 10)]))
+_RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_SIZES = (0.88, 1.0, 1.12)
+_IRIS = 0.49
+"""The iris's radius over the eyeball's."""
+_CLEAR = 0.07
+"""The strength of an edge that is plain to see."""
+_GONE = (0.2, 0.5)
+"""Edges this weak, beside those of the resting eye, are those of a shut eye and of an open one."""
+_OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH, _REACH + 1)] * 2)).astype(np.float32)
+_PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF, _HALF + 1)] * 2)).astype(np.float32)
+_CIRCLES = [
+    np.rint(_OFFSETS[:, :, None] + _RADIUS * size * _RING + _HALF).astype(int) @ [1, len(_PATCH)] for size in _SIZES
+]
+"""For each size and offset, the places of a circle's sides in the flattened patch."""
+
+
+@dataclass(frozen=True, eq=False)
+class RestingEyes:
+    """shift: (2, 3) where the eyeballs sit, beside the model's. edges: (2,) how strong the irises' edges are."""
+
+    shift: Array
+    edges: Array
+
+    @classmethod
+    def of(cls, fit: ClipFit, snapshots: list[Snapshot]) -> "RestingEyes":
+        """From the snapshots of the keyframes, which start with the resting ones."""
+        count = fit.keys.resting
+        motion = fit.keys.motion[:count]
+        irises, edges = _find_irises(fit.performer, motion, fit.keys.points[:count], snapshots[:count])
+        shift = eyes.centre_shift(fit.performer, motion, irises, eyes.gaze_from_weights(fit.rest.weights, arkit.NAMES))
+        return cls(np.nan_to_num(shift), edges.mean(axis=0))
+
+    def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: Solved) -> Solved:
+        """Take gaze from the pictures, and shut a narrowed eye in which no iris shows."""
+        irises, edges = _find_irises(fit.performer, solved.motion, fit.track.points[frames], snapshots)
+        gaze = np.nan_to_num(eyes.to_angles(eyes.directions(fit.performer, solved.motion, irises, self.shift)))
+        gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE, [1, 0]) * (self.edges > _CLEAR)
+        openness = fit.apertures.openness[frames]
+        return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.5, 0.8], [0.8, 0])))
+
+
+def _find_irises(performer: Performer, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
+    """The irises (B, 2, 2) and their edges' strength (B, 2). Where an edge is faint, the landmarks' place stands."""
+    centres, radius = eyes.eyeballs(performer)
+    irises = points[:, eyes.IRISES].mean(axis=2)
+    looking = np.nan_to_num(eyes.directions(performer, motion, irises))
+    sideways = unit(np.cross([0, 1, 0], looking))
+    rim = np.stack([np.zeros_like(looking), sideways, np.cross(looking, sideways)], axis=2) * radius * _IRIS
+    ring = (centres + radius * looking)[:, :, None] + rim
+    ring = performer.camera.project(motion.to_camera(ring.reshape(-1, 6, 3))).reshape(-1, 2, 3, 2)
+    axes = (ring[:, :, 1:] - ring[:, :, :1]).transpose(0, 1, 3, 2)
+    edges = np.zeros((len(motion), 2))
+    for frame, snapshot in enumerate(snapshots):
+        for eye, lids in enumerate(lm.EYE_RINGS):
+            guess = irises[frame, eye]
+            found, edges[frame, eye] = find_iris(snapshot, guess, axes[frame, eye], points[frame, list(lids)])
+            guess += min(edges[frame, eye] / _CLEAR, 1) * (found - guess)
+    return irises, edges
+
+
+def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) -> tuple[Array, float]:
+    """The iris's centre in the frame's pixels, and the strength of its edge.
+
+    centre: (2,) a first guess. axes: (2, 2) columns from the centre to the rim, sideways and upwards.
+    opening: (n, 2) the ring of the lids.
+    """
+    to_frame = axes / _RADIUS
+    if not (np.isfinite(centre).all() and np.isfinite(opening).all() and abs(np.linalg.det(to_frame)) > 1e-6):
+        return centre, 0.0
+    patch = cv2.GaussianBlur(snapshot.sample(snapshot.local(centre + _PATCH @ to_frame.T)), (0, 0), 1.2)
+    mask = np.zeros(patch.shape, np.float32)
+    cv2.fillPoly(mask, [np.rint((opening - centre) @ np.linalg.inv(to_frame).T + _HALF).astype(np.int32)], (1.0,))
+    mask = cv2.blur(cv2.erode(mask, np.ones((3, 3), np.uint8)), (3, 3))
+    patch = np.log(patch + 0.5 * patch.mean() + 1)
+    across, down = (cv2.Sobel(patch, cv2.CV_32F, *order, scale=1 / 8) * mask for order in ((1, 0), (0, 1)))
+    slant = np.hypot(across, down) + 1e-6
+    score = np.max([_ring_score(across, down, slant, at) for at in _CIRCLES], axis=0)
+    score *= np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD**2))
+    best = float(score.max())
+    if best <= 0:
+        return centre, 0.0
+    share = np.maximum(score - 0.8 * best, 0)
+    offset = (_OFFSETS * share[..., None]).sum(axis=(0, 1)) / share.sum()
+    return centre + to_frame @ offset, best
+
+
+def _ring_score(across: Array, down: Array, slant: Array, at: Array) -> Array:
+    """For each offset, how much the picture brightens straight outwards along the sides of a circle there."""
+    strength = slant.take(at)
+    outwards = np.maximum(across.take(at) * _RING[:, 0] + down.take(at) * _RING[:, 1], 0) / strength
+    return (np.sqrt(strength) * outwards**4).mean(axis=2)

@@ -1,0 +1,122 @@
+"""Refining identity and lens from how the skin's texture moves as the head turns.
+
+A cell of the chart is the point where a pixel of the rest frame meets the surface. When the identity,
+the lens or the rest frame's pose changes, the cell slides along that pixel's ray, and all other
+keyframes say whether it is now at the right depth.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..geometry.mesh import unit
+from ..parallel import batched, ordered_map
+from .bundle import Evidence, bundle, zoom_shift, zoomed
+from .clip_fit import ClipFit, Solved
+from .identity import by_identity, fit_offsets, shared_step
+from .landmark_fit import fit_frames, with_eyes_placed
+from .landmark_matches import landmark_matches
+from .motion import POSE, Motion
+from .pixel_fit import PixelFit, Round
+from .snapshot import Snapshot
+from .solver import Bounds
+from .terms import Matches
+from .textures import Textures
+
+_PIXEL_SHARE = 0.5
+_LANDMARK_SHARE = 1.0
+_BATCH = 8
+_ROUNDS = (Round(far=True, steps=2), Round())
+
+
+@dataclass(frozen=True)
+class _RestPoseHeld:
+    """The first keyframe's pose is among the shared unknowns, so it has none of its own."""
+
+    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
+        hessian[0, range(POSE), range(POSE)] += 1e16
+
+
+def _key_bounds(pixels: PixelFit) -> Bounds:
+    keys = pixels.plain.keys
+    return keys.bounds(pixels.plain.guard).widened(len(pixels.skin.cells.shapes))
+
+
+def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved) -> Solved:
+    """The keyframes fitted to the rest view, which itself stays as it is."""
+    frames, bounds = pixels.plain.keys.frames, _key_bounds(pixels)
+
+    def refine(rows: list[int]) -> Solved:
+        limits = Bounds(bounds.low[rows], bounds.high[rows])
+        return pixels.refine(frames[rows], [snapshots[row] for row in rows], solved[rows], _ROUNDS, limits)
+
+    rest = replace(solved[[0]], motion=pixels.textures.motion[:1])
+    return Solved.joined([rest, *ordered_map(refine, batched(range(1, len(frames)), _BATCH))])
+
+
+def _by_rest_pose(rest: Motion, points: Array) -> Array:
+    """(P, 3, 7) the moves in the head's frame that look, in the rest frame, like steps of its pose and of the lens."""
+    turned = points @ rest.rotation[0].T
+    by_turn = np.cross(np.eye(3), turned[:, None]).transpose(0, 2, 1)
+    by_shift = np.broadcast_to(np.eye(3), by_turn.shape)
+    return rest.rotation[0].T @ np.concatenate([by_turn, by_shift, zoom_shift(rest, points)[0][..., None]], axis=2)
+
+
+def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Evidence:
+    skin, rest, model = pixels.skin, motion[:1], pixels.plain.performer.model
+    points = skin.cells.points(rest.weights)[0]
+    rays = unit(rest.to_camera(points)[0]) @ rest.rotation[0]
+    slant = np.minimum((rays * skin.normals).sum(axis=1), -0.3)
+    along_ray = rays[:, :, None] * skin.normals[:, None] / slant[:, None, None]
+    identity = skin.chart.points.sample(model.identity_offsets()).transpose(1, 2, 0)
+    moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
+    matches.whitening[0] = 0
+    return Evidence(skin.cells, matches, moves[None])
+
+
+def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array) -> Evidence:
+    performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
+    trust = np.sqrt(_LANDMARK_SHARE * fit.keys.shares / _PIXEL_SHARE)[:, None]
+    matches = landmark_matches(performer.camera, performer.outline, motion, fit.keys.points, trust)
+    moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, POSE + 1)])
+    moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
+    return Evidence(rig, matches, moves)
+
+
+def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: Array, lens_known: bool) -> ClipFit:
+    fit, motion = pixels.plain, solved.motion
+    matches = pixels.compare(snapshots, motion, far=False).matches
+    evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor)]
+    terms = [_RestPoseHeld(), *pixels.priors(fit.keys.frames, solved)]
+    equations = bundle(fit.performer.camera, motion, evidence, terms, _key_bounds(pixels))
+    hessian, gradient = equations.reduced(np.full(len(motion), _PIXEL_SHARE))
+    identity, rest_step, zoom = shared_step(fit.performer, hessian, gradient, fit.guard, lens_known)
+
+    steps = equations.own_steps(np.concatenate([identity - fit.performer.identity, rest_step, [zoom]]))
+    steps[0, :POSE], steps[:, POSE:] = rest_step, 0
+    camera, motion = zoomed(fit.performer.camera, motion.stepped(steps), zoom)
+    performer, keys = replace(fit.performer, identity=identity, camera=camera), replace(fit.keys, motion=motion)
+    offsets = fit_offsets(performer, keys, landmark_matches(camera, performer.outline, motion, keys.points))
+    return with_eyes_placed(replace(fit, performer=replace(performer, offsets=offsets), keys=keys))
+
+
+def refine_likeness(fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_known: bool) -> tuple[PixelFit, Solved]:
+    """A fit that is ready for pixels, and its keyframes as solved with them. `snapshots` are the keyframes'."""
+    pixels = PixelFit.of(fit, snapshots)
+    solved = _refine_keys(pixels, snapshots, fit_frames(fit, fit.keys.frames))
+    tensor = fit.performer.model.tensor_at(fit.performer.model.landmarks[: lm.SKIN_COUNT])
+    for _ in range(rounds):
+        fit = _step(pixels, snapshots, solved, tensor, lens_known)
+        pixels = PixelFit.of(fit, snapshots, pixels.detailed.performer.detail)
+        solved = _refine_keys(pixels, snapshots, replace(solved, motion=fit.keys.motion))
+    return pixels, solved
+
+
+def with_key_textures(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved) -> PixelFit:
+    """Add the keyframes' views to the rest view as textures."""
+    comparison = pixels.compare(snapshots, solved.motion, far=False)
+    pictures = np.array([view.picture for view in comparison.views])
+    trust = np.array([view.visible for view in comparison.views])
+    return replace(pixels, textures=Textures(pictures, trust, solved.motion))

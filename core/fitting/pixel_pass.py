@@ -1,0 +1,71 @@
+"""Taking a whole clip through the pixel fit, as a stream and on all cores."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from ..parallel import batched, ordered_map
+from ..progress import Progress
+from ..settings import CaptureSettings
+from ..tracking.video import Frame
+from .clip_fit import ClipFit, Solved
+from .landmark_fit import fit_frames
+from .likeness import refine_likeness, with_key_textures
+from .pixel_fit import PixelFit, Round
+from .snapshot import Snapshot
+
+Footage = Callable[[], Iterable[Frame]]
+"""Starts a new reading of the clip."""
+
+
+@dataclass(frozen=True)
+class _Plan:
+    likeness_rounds: int
+    key_textures: bool
+    rounds: tuple[Round, ...]
+    batch: int
+
+
+_PLANS = {
+    "standard": _Plan(1, False, (Round(far=True, steps=2), Round(eyes=True)), 8),
+    "best": _Plan(
+        4, True, (Round(far=True, steps=2), Round(far=True, eyes=True, steps=2), Round(), Round(neighbours=True)), 12
+    ),
+}
+
+
+def _snapshot(fit: ClipFit, frame: Frame) -> Snapshot:
+    return Snapshot.of(frame.picture(), fit.track.points[frame.index])
+
+
+def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) -> PixelFit:
+    """Read the keyframes, refine the likeness with them and take the textures."""
+    plan, wanted = _PLANS[settings.quality], fit.keys.frames.tolist()
+    last = max(wanted)
+    frames = takewhile(lambda frame: frame.index <= last, footage())
+    read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
+    snapshots = [read[index] for index in wanted]
+    pixels, keys = refine_likeness(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
+    return with_key_textures(pixels, snapshots, keys) if plan.key_textures else pixels
+
+
+def fit_pixels(
+    fit: ClipFit, footage: Footage, settings: CaptureSettings, progress: Progress
+) -> tuple[PixelFit, Solved]:
+    """Every frame, fitted to its landmarks and then to its pixels."""
+    plan, track = _PLANS[settings.quality], fit.track
+    pixels = prepare_pixels(fit, footage, settings)
+
+    def solve(batch: list[Frame]) -> Solved:
+        frames = np.array([frame.index for frame in batch])
+        snapshots = [_snapshot(fit, frame) for frame in batch]
+        return pixels.refine(frames, snapshots, fit_frames(pixels.plain, frames), plan.rounds, pixels.bounds)
+
+    parts, count = [], int(track.found.sum())
+    with_face = (frame for frame in footage() if frame.index < len(track) and track.found[frame.index])
+    for part in ordered_map(solve, batched(with_face, plan.batch)):
+        parts.append(part)
+        progress("Following the skin", len(parts) * plan.batch / count)
+    return pixels, Solved.joined(parts)[track.rows]
