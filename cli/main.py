@@ -1,7 +1,6 @@
 """The `facetensor` command: from arguments to an exit status."""
 
 import argparse
-import os
 import signal
 import sys
 import tomllib
@@ -12,9 +11,9 @@ from typing import NoReturn
 from ..core.errors import InputError
 from .commands import COMMANDS
 from .console import mute_libraries, say
+from .threads import limit_library_threads
 
 DONE, REFUSED, INTERRUPTED = 0, 1, 130
-_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -48,9 +47,8 @@ def run(options: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Be the whole process: this changes its environment, its signals and its standard streams."""
     options = make_parser().parse_args(arguments)
-    if options.own_threads:  # numpy reads these as it loads; its threads would only fight with the command's
-        for name in _THREAD_VARIABLES:
-            os.environ.setdefault(name, "1")
+    if options.own_threads:
+        limit_library_threads()
     if not options.verbose:
         mute_libraries()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no half-written draft is left

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 from ...cli.pinned import Wheel, cache_folder, extract, fetch
+from ...cli.threads import limit_library_threads
 from ...core.assets import BUILTIN_MODEL, FOLDER, NETWORKS
 from ...core.errors import InputError
 from ...core.formats.atomic import replacing
@@ -45,6 +46,7 @@ def bake_hash() -> str:
 def _builtin_model() -> Path:
     path = cache_folder() / f"{bake_hash()}-{BUILTIN_MODEL}"
     if not path.is_file():
+        limit_library_threads()
         from ..bake.builtin import bake_builtin
 
         print("Baking the built-in model, which takes about a minute", file=sys.stderr)
