@@ -1,7 +1,6 @@
 """The head's colours and materials."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
@@ -86,7 +85,7 @@ def _material(part: str) -> bpy.types.Material:
     return material
 
 
-def _grain(tree: Any, height: float) -> Any:
+def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
     """The normal of a fine bump. Generated coordinates are those of the basis, so it moves with the skin."""
     place = _node(tree, "ShaderNodeTexCoord", -620, 60)
     noise = _node(tree, "ShaderNodeTexNoise", -420, 60)
@@ -99,7 +98,7 @@ def _grain(tree: Any, height: float) -> Any:
     return bump.outputs["Normal"]
 
 
-def _node(tree: Any, kind: str, x: float, y: float) -> Any:
+def _node(tree: bpy.types.NodeTree, kind: str, x: float, y: float) -> bpy.types.Node:
     node = tree.nodes.new(kind)
     node.location = (x, y)
     return node

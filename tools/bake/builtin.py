@@ -17,9 +17,9 @@ from .people import Population, face_share
 
 NAME = "FaceTensor head"
 CREDIT = "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0)."
-PEOPLE = 240
+PEOPLE = 200
 """Each is also seen in a mirror, so every component is either symmetric or lopsided, and the mean is symmetric."""
-IDENTITY_COUNT = 90
+IDENTITY_COUNT = 80
 
 _METRES = 1e-3
 _LEAST_MOTION = 0.02

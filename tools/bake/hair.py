@@ -10,8 +10,8 @@ from .pieces import Piece, colour, join, ramp, sheet
 from .seams import interpolation, split_loop
 
 _BROW_X = np.array([9.5, 14, 24, 36, 45, 52, 57])
-_BROW_Y = np.array([31.5, 33.0, 35.2, 36.8, 36.4, 33.6, 29.8])
-_BROW_HALF_HEIGHT = np.array([2.6, 3.8, 3.8, 3.2, 2.6, 1.7, 0.6])
+_BROW_Y = np.array([33.2, 34.7, 36.8, 38.2, 37.6, 34.8, 31.0])
+_BROW_HALF_HEIGHT = np.array([2.4, 3.4, 3.4, 3.0, 2.4, 1.6, 0.6])
 _BROW_HAIRS = 270
 
 
@@ -20,6 +20,7 @@ class Lashes:
 
     def __init__(self, cage: Cage, upwards: int, count: int, length: float) -> None:
         random = np.random.default_rng(count)
+        self._upwards = upwards
         self._row = split_loop(cage.loop(LASH_LINE), cage.vertices)[0 if upwards > 0 else 1]
         steps = np.linalg.norm(np.diff(cage.vertices[self._row], axis=0), axis=1)
         known = np.concatenate([[0], np.cumsum(steps)]) / steps.sum()
@@ -37,7 +38,7 @@ class Lashes:
     def points(self, heads: Array, centre: Array) -> Array:
         """(..., hairs, rows, 2, 3) on heads (..., V, 3). The lashes turn with the lid about the eye's centre."""
         roots = (self._roots @ heads[..., self._row, :])[..., None, None, :]
-        out = unit((roots - centre) * [0.6, 1.15, 1])
+        out = unit((roots - centre - [0, 2.6 * self._upwards, 0]) * [0.6, 2.2, 1])
         side = unit(np.cross([0, 1, 0], out))
         return (
             roots
@@ -67,7 +68,7 @@ class Brow:
         flat = _brow_hairs(random).reshape(-1, 2)
         self._triangles = cage.skin_triangles[(cage.vertices[cage.skin_triangles, 2] > 50).all(axis=1)]
         self._ties = nearest_points(cage.vertices * [1, 1, 0], self._triangles, np.pad(flat, ((0, 0), (0, 1))))
-        self._heights = (random.uniform(0.7, 1.3, (_BROW_HAIRS, 1)) * [0.15, 0.6, 0.8, 0.6]).reshape(-1, 1)
+        self._heights = (random.uniform(0.7, 1.3, (_BROW_HAIRS, 1)) * [0.1, 0.45, 0.6, 0.45]).reshape(-1, 1)
         shades = random.uniform(0.6, 1.7, (_BROW_HAIRS, 1)) * [1, 1, 1.5, 1]
         uv = np.tile([[0.5, 0], [1, 0.4], [0.5, 1], [0, 0.4]], (_BROW_HAIRS, 1, 1))
         self.piece = Piece(
@@ -96,5 +97,5 @@ def _brow_hairs(random: np.random.Generator) -> Array:
     along = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
     lengths = np.interp(x, _BROW_X, [4, 5.5, 7, 7, 6, 4.5, 3]) * random.uniform(0.7, 1.15, _BROW_HAIRS)
     forwards = (lengths[:, None] * [-0.4, -0.05, 0.6, -0.05])[..., None] * along[:, None]
-    sideways = np.array([0, 0.02, 0, 0.36])[:, None] * (along[:, None, ::-1] * [-1, 1])
+    sideways = np.array([0, 0.02, 0, 0.28])[:, None] * (along[:, None, ::-1] * [-1, 1])
     return np.column_stack([x, y])[:, None] + forwards + sideways

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from ...core.arkit import NAMES
 from ...core.arrays import Array
-from .cage import CHIN, Cage
+from .cage import CHIN, NOSE_TIP, Cage
 from .pieces import join, ramp
 from .seams import Seam
 from .teeth import LOWER, UPPER, dentition, tongue, tongue_out
@@ -22,7 +22,7 @@ _TURNS = {
     "jawRight": (0, -_SIDE_DEGREES, 0),
 }
 _BEHIND = 45.0
-_FLESH = 2.5
+_FLESH = 3.0
 """The least thickness of lip or cheek over a tooth."""
 
 
@@ -31,6 +31,7 @@ class Jaws:
 
     def __init__(self, cage: Cage, lips: Seam) -> None:
         self._cage = cage
+        self._outer = cage.side_of(lips.loop, cage.index(NOSE_TIP)) * ramp(lips.distance, 1, 6)
         self._upper, self._lower, self._tongue = dentition(UPPER), dentition(LOWER), tongue()
         self.piece = join([self._upper, self._lower, self._tongue])
         self._centre = cage.vertices[lips.upper[len(lips.upper) // 2]]
@@ -72,12 +73,12 @@ class Jaws:
         rest = self._cage.vertices - self._centre
         for arch in (UPPER, LOWER):
             least = np.minimum(arch.clearance(rest)[0], _FLESH)
-            for blur in (3.0, 3.0, 2.0, 1.0):
+            for blur in (2.0, 2.0, 1.5, 1.0):
                 moved = rest + offsets
                 clearance, way = arch.clearance(moved)
                 level = (moved[:, 1] - arch.edge) * arch.rootwards
-                beside = self._cage.is_skin * ramp(level, -3, 0) * ramp(level, 20, 15) * (moved[:, 2] > -_BEHIND)
+                beside = self._outer * ramp(level, -3, 0) * ramp(level, 20, 15) * (moved[:, 2] > -_BEHIND)
                 push = (np.maximum(least - clearance, 0) * beside)[:, None] * way
                 if push.any():
-                    offsets = offsets + 1.5 * self._cage.blurred(push, blur)
+                    offsets = offsets + 1.2 * self._cage.blurred(push, blur)
         return offsets

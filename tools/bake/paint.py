@@ -39,7 +39,7 @@ def paint(cage: Cage, tools: Sculptor, lips: Seam, lids: Seam) -> Array:
     border = cage.loop(LIP_BORDER)
     red = cage.side_of(border, lips.upper[0]) * 1.0
     red[border] = 0.35
-    colours = mix(colours, colour("b46860"), red)
+    colours = mix(colours, colour("b06e62"), red)
     colours = mix(colours, colour("8e4442"), 0.7 * ramp(lips.distance, 2.5, 0))
     lining = np.isin(np.arange(len(colours)), cage.quads[cage.parts == "mouth"])
     colours[lining] = mix(colour("a8504f"), colour("1e0808"), ramp(lips.distance[lining], 4, 40))

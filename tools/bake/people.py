@@ -19,7 +19,10 @@ _WEIGHTS = ("min", "max")
 _WARPS = ((45.0, 1.2), (20.0, 0.7), (10.0, 0.3))
 """Width and strength of smooth random warps, for the differences between people that no target covers."""
 _LOPSIDED_WARP = (45.0, 0.4)
+_SIZE = 1.045
+"""MakeHuman's heads are small: this puts the average adult's pupils about 62 mm apart."""
 _SIZE_SPREAD = 0.02
+_EAR_ROUNDING = 1.2
 _NECK_NORMAL = np.array([0, 0.945, 0.327])
 
 
@@ -33,6 +36,8 @@ class Population:
             return (offsets + cage.flipped(offsets)) * (1 if "/l-" in name else 0.5)
 
         self._cage = cage
+        ears = ramp(np.abs(cage.vertices[:, :1]), 74, 80) * ramp(cage.vertices[:, 1:2], 40, 34)
+        self._base = cage.vertices + ears * (cage.blurred(cage.vertices, _EAR_ROUNDING) - cage.vertices)
         kinds = itertools.product(ANCESTRIES, _SEXES, _AGES)
         self._kinds = np.array([both_sides(f"macrodetails/{'-'.join(kind)}") for kind in kinds])
         builds = itertools.product(_WEIGHTS, _SEXES, _AGES)
@@ -66,9 +71,9 @@ class Population:
 
     def _shaped(self, ancestry: Array, male: float, old: float, heavy: float, settings: Array) -> Array:
         sex_and_age = np.kron([1 - male, male], [1 - old, old])
-        head = self._cage.vertices + np.tensordot(np.kron(ancestry, sex_and_age), self._kinds, 1)
+        head = self._base + np.tensordot(np.kron(ancestry, sex_and_age), self._kinds, 1)
         head += np.tensordot(np.kron([max(-heavy, 0), max(heavy, 0)], sex_and_age), self._builds, 1)
-        return head + np.tensordot(settings, self._sliders, 1)
+        return _SIZE * (head + np.tensordot(settings, self._sliders, 1))
 
     def _aligned(self, head: Array) -> Array:
         """Turned as the base mesh is, which is level, and with the neck's cut made flat."""

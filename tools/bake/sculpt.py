@@ -7,7 +7,6 @@ from ...core.geometry.mesh import unit
 from .cage import Cage
 from .eyes import Lids
 from .makehuman import MakeHuman
-from .people import ANCESTRIES
 from .pieces import ramp
 from .seams import Seam
 
@@ -31,16 +30,14 @@ class Sculptor:
         self.upper = 1 - self.lower
         from_lids = np.minimum(lids.seam.distance, lids.seam.distance[cage.mirror])[:, None]
         self.off_lids = ramp(from_lids, 2, 16)
+        self.brows = ramp(from_lids, 1, 11) * ramp(y, 10, 30)
         self.off_nose = 1 - ramp(y, -31, -21) * ramp(np.abs(x), 26, 14) * ramp(z, 80, 92)
 
     def unit(self, name: str) -> Array:
-        """One of the face units with an ARKit name."""
-        return self._source.face_unit(name)[self.cage.ids]
-
-    def muscle(self, name: str) -> Array:
-        """One of MakeHuman's own expression units, averaged over its variants."""
-        variants = [self._source.target(f"expression/units/{ancestry}/{name}") for ancestry in ANCESTRIES]
-        return np.mean(variants, axis=0)[self.cage.ids]
+        """The face unit with this ARKit name, with its lumps smoothed out away from lips, lids and nose."""
+        offsets = self._source.face_unit(name)[self.cage.ids]
+        open_skin = ramp(self.lips.distance[:, None], 6, 16) * self.off_lids * self.off_nose
+        return offsets + open_skin * (self.cage.blurred(offsets, 5.0) - offsets)
 
     def near(self, place: Triple, radii: Triple) -> Array:
         """A soft mask that is 1 at a place and a third at these distances from it."""
@@ -61,15 +58,51 @@ class Sculptor:
 
     def lids(self, upper: float, lower: float, outwards: float = 0.0) -> Array:
         """Slide the middles of the left lids up, and towards the temple, over the eyeball."""
-        seam, rest = self._lids.seam, self.cage.vertices
-        offsets = seam.dragged(
-            np.outer(np.sin(np.pi * seam.upper_places) ** 0.8, [outwards, upper, 0]),
-            np.outer(np.sin(np.pi * seam.lower_places) ** 0.8, [outwards, lower, 0]),
-        )
-        spokes = rest - self._lids.centre(rest)
-        return np.linalg.norm(spokes, axis=1, keepdims=True) * unit(spokes + offsets) - spokes
+        seam = self._lids.seam
+        rows = (seam.upper_places, upper), (seam.lower_places, lower)
+        arches = [(np.sin(np.pi * places) ** 0.7, rise) for places, rise in rows]
+        slides = [np.column_stack([outwards * (0.4 + 0.6 * arch), rise * arch, 0 * arch]) for arch, rise in arches]
+        return self._over_eyeball(seam.dragged(*slides))
 
-    def sealed(self, offsets: Array, upper_share: float = 0.5) -> Array:
+    def blink(self) -> Array:
+        """The left lids together."""
+        return self._over_eyeball(self._lids.seam.shut(self.cage.vertices, 0.88) - self.cage.vertices)
+
+    def _over_eyeball(self, offsets: Array) -> Array:
+        """The offsets, kept below the brow and bent so that skin on the eyeball keeps its distance from it."""
+        offsets = offsets * ramp(self.y, 38, 26)
+        spokes = self.cage.vertices - self._lids.centre(self.cage.vertices)
+        lengths = np.linalg.norm(spokes, axis=1, keepdims=True)
+        return offsets + ramp(lengths, 26, 17) * (lengths * unit(spokes + offsets) - spokes - offsets)
+
+    def rounded(self, offsets: Array) -> Array:
+        """An open mouth whose lips are drawn into an oval."""
+        mouth = self.cage.vertices + offsets
+        changes = []
+        for row in (mouth[self.lips.upper], mouth[self.lips.lower]):
+            corner, middle = row[-1], row[len(row) // 2]
+            oval = corner[1] + (middle[1] - corner[1]) * np.maximum(1 - (row[:, 0] / corner[0]) ** 2, 0) ** 0.65
+            changes.append(np.outer(oval - row[:, 1], [0, 1, 0]))
+        return offsets + self.lips.dragged(*changes)
+
+    def rolled(self, upwards: int, degrees: float) -> Array:
+        """The upper lip (1) or the lower (-1) turned in about its own length."""
+        line = self.cage.vertices[self.lips.upper]
+        x, y, z = self.cage.vertices.T
+        height = upwards * (y - np.interp(x, line[:, 0], line[:, 1])) - 5
+        depth = z - np.interp(x, line[:, 0], line[:, 2]) + 3
+        lip = (self.upper if upwards > 0 else self.lower)[:, 0] * ramp(self.lips.distance, 22, 8)
+        angle = np.radians(degrees) * lip * ramp(np.abs(x), 29, 12)
+        sin, cos = np.sin(angle), np.cos(angle) - 1
+        return np.column_stack([0 * x, upwards * (height * cos - depth * sin), depth * cos + height * sin])
+
+    def covered(self, offsets: Array, upper_share: float = 0.5) -> Array:
+        """The shape with the lips drawn level wherever they would part. One may still lie before the other."""
+        return offsets + self.lips.closing(
+            np.minimum(self.lips.gap(self.lips.shut(self.cage.vertices) + offsets), 0) * [0, 1, 0], upper_share
+        )
+
+    def sealed(self, offsets: Array) -> Array:
         """The shape with the lips together."""
         rest = self.cage.vertices
-        return self.lips.shut(rest + offsets, upper_share) - self.lips.shut(rest)
+        return self.lips.shut(rest + offsets) - self.lips.shut(rest)

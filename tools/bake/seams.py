@@ -52,11 +52,14 @@ class Seam:
         offsets[self._near] = self._drag @ np.vstack([upper, lower[1:-1]])
         return offsets
 
-    def shut(self, vertices: Array, upper_share: float = 0.5) -> Array:
-        """The vertices with the rows brought together; the upper goes this share of the way."""
-        gap = self.gap(vertices)
+    def closing(self, gap: Array, upper_share: float) -> Array:
+        """The offsets (V, 3) that take away a gap; the upper row goes this share of the way."""
         lower = (upper_share - 1) * self._above @ gap
-        return vertices + self.dragged(gap + self._below @ lower, lower)
+        return self.dragged(gap + self._below @ lower, lower)
+
+    def shut(self, vertices: Array, upper_share: float = 0.5) -> Array:
+        """The vertices with the rows brought together."""
+        return vertices + self.closing(self.gap(vertices), upper_share)
 
 
 def _places(x: Array) -> Array:

@@ -95,7 +95,7 @@ def _tooth(arch: Arch, index: int, middle: float) -> Piece:
         + rise[..., None] * rootwards
     )
     tip = rings[0].mean(axis=0) + (0.7 if index > 2 else -0.3 - point) * rootwards
-    colours = mix(colour("ebe6da"), colour("dcc9a4"), ramp(rise, 0.2 * height, 1.2 * height))
+    colours = mix(colour("ece4d2"), colour("dcc9a4"), ramp(rise, 0.2 * height, 1.2 * height))
     return capped_tube(rings, tip, _in_shadow(colours, rings), "teeth")
 
 
@@ -108,8 +108,9 @@ def _gum(arch: Arch, widths: Array) -> Piece:
     between = np.arange(len(steps)) % 3 == 1
     neck = height * np.where(between, 0.62, 0.92)
     top = np.full(len(steps), 15.0)
-    rise = np.array([top + 2, top - 2, height + 0.9, neck, neck - 0.3, height + 1, top + 2])
-    out = np.array([0 * top - 2, 0 * top + 0.1, 0 * top + 0.3, -0.4 - 0.9 * between, 1 - thickness, -thickness - 1.5, -thickness - 4])  # fmt: skip
+    rise = np.array([top + 2, top - 2, height + 0.9, neck, neck - 0.3, height + 1, top + 2.5])
+    front = np.outer([-2, 0.1, 0.3, -0.4], np.ones(len(steps))) - np.outer([0, 0, 0, 0.9], between)
+    out = np.vstack([front, np.array([[1], [-1.5], [-4]]) - thickness])
     out[:, [0, -1]] = -thickness[0] / 2
     edge, outwards = arch.frame(along)
     points = edge + out[..., None] * outwards + rise[..., None] * _UP * arch.rootwards
@@ -133,7 +134,7 @@ def tongue() -> Piece:
 def tongue_out(points: Array) -> Array:
     """(V, 3) the tongue's offsets, in the jaw's frame, as it slides over the lower teeth and lip."""
     back = -17 - points[:, 2]
-    forwards = 32 - 14 * ramp(back, 15, 60)
-    lift = 8.8 * ramp(back, 62, 25) - 3 * ramp(back, 14, 0)
+    forwards = 40 - 16 * ramp(back, 15, 60)
+    lift = 8.8 * ramp(back, 62, 25) - 5 * ramp(back, 18, 0)
     flatten = -0.35 * (points[:, 1] + 6.5) * ramp(back, 50, 30) * ramp(back, 4, 20)
     return np.column_stack([-0.18 * points[:, 0], lift + flatten, forwards])

@@ -39,8 +39,15 @@ def tie_skin(head: Head, population: Population) -> SurfacePoints:
     skin = _outer_skin(head)
     points = nearest_points(average, skin, places)
     lids = (names.LEFT_EYE_CORNERS, names.LEFT_UPPER_LID, names.LEFT_LOWER_LID)
-    _onto_seam(points, head.lids.seam, skin, places, lids)
-    _onto_seam(points, head.lips, skin, places, (names.INNER_LIP_CORNERS, names.INNER_UPPER_LIP, names.INNER_LOWER_LIP))
+    _onto_seam(points, head.lids.seam, average[head.lids.seam.upper[[0, -1]], 0], skin, places, lids)
+    _onto_seam(
+        points,
+        head.lips,
+        average[head.lips.upper[[0, -1]], 0],
+        skin,
+        places,
+        (names.INNER_LIP_CORNERS, names.INNER_UPPER_LIP, names.INNER_LOWER_LIP),
+    )
     right = places[:, 0] < -1e-6
     points.vertices[right] = head.mirror[points.vertices[twins[right], ::-1]]
     points.weights[right] = points.weights[twins[right], ::-1]
@@ -67,11 +74,11 @@ def _outer_skin(head: Head) -> Array:
 
 
 def _onto_seam(
-    points: SurfacePoints, seam: Seam, triangles: Array, places: Array, landmarks: Sequence[Sequence[int]]
+    points: SurfacePoints, seam: Seam, ends: Array, triangles: Array, places: Array, landmarks: Sequence[Sequence[int]]
 ) -> None:
     """Put corners on the seam's corners, and each pair of landmarks the same way across its two rows."""
     corners, upper, lower = (list(row) for row in landmarks)
-    start, end = places[corners, 0]
+    start, end = ends
     across = ((places[upper, 0] + places[lower, 0]) / 2 - start) / (end - start)
     for chosen, wanted, row, known in (
         (corners, np.array([0.0, 1.0]), seam.upper, seam.upper_places),
