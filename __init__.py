@@ -1,15 +1,21 @@
 """FaceTensor: facial animation from ordinary video. Importing this package needs no Blender."""
 
+import atexit
+from types import ModuleType
+
+_registered: list[ModuleType] = []
+
 
 def register() -> None:
     from . import operators, panels
 
-    operators.register()
-    panels.register()
+    for part in (operators, panels):
+        part.register()
+        _registered.append(part)
+    atexit.register(unregister)  # Blender as a Python module hangs at exit while our classes are registered
 
 
 def unregister() -> None:
-    from . import operators, panels
-
-    panels.unregister()
-    operators.unregister()
+    atexit.unregister(unregister)
+    while _registered:
+        _registered.pop().unregister()

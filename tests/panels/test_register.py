@@ -20,11 +20,13 @@ facetensor.unregister()
 assert not [name for name in dir(bpy.types) if name.startswith("FACETENSOR")]
 assert not hasattr(bpy.types.Scene, "facetensor")
 assert (sys.path, list(bpy.app.handlers.load_pre)) == (paths, handlers)
+facetensor.register()
 """
 
 
-def test_enabling_is_light_and_disabling_leaves_nothing():
-    ended = subprocess.run([sys.executable, "-c", ENABLE_AND_DISABLE], capture_output=True, text=True, check=False)
+def test_enabling_is_light_disabling_leaves_nothing_and_python_can_exit():
+    command = [sys.executable, "-c", ENABLE_AND_DISABLE]
+    ended = subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
     assert ended.returncode == 0, ended.stderr
 
 
