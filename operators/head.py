@@ -37,6 +37,7 @@ def new_head(operator: Action, context: bpy.types.Context, model: "FaceModel", f
     if view.hide_startup_cube(context, head):
         operator.report({"INFO"}, "The startup cube is hidden, as the head is inside it")
     view.select_only(context, head)
+    view.show_colours(context, context.screen)
     return head
 
 

@@ -51,7 +51,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         options=set(),
     )
     use_focal_length: BoolProperty(
-        name="Known Lens", description="Give the lens yourself. Otherwise it is estimated", options=set()
+        name="Known Lens", description="Estimate the lens, or give it yourself", options=set()
     )
     focal_length: FloatProperty(
         name="Lens",
@@ -63,7 +63,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         options=set(),
     )
     use_rest_frame: BoolProperty(
-        name="Known Rest Frame", description="Say where the face rests. Otherwise that is found", options=set()
+        name="Known Rest Frame", description="Find the resting face, or name its frame", options=set()
     )
     rest_frame: IntProperty(
         name="Rest Frame",
@@ -73,7 +73,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         options=set(),
     )
     use_person: BoolProperty(
-        name="Choose Person", description="Say whom to follow. Otherwise it is the largest face", options=set()
+        name="Choose Person", description="Follow the largest face, or say whom to follow", options=set()
     )
     person: IntProperty(
         name="Person", description="Whom to follow, counted from the left", default=1, min=1, options=set()

@@ -82,8 +82,8 @@ class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
         return allowed(cls, needs_take(context))
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        name = records.take_block(records.current_head(context)).name
-        self.filepath = self._with_ending(name.partition(".take")[0])
+        block = records.take_block(records.current_head(context))
+        self.filepath = self._with_ending(block.name.partition(".take")[0] if block else "")
         self._format = self.file_format
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}

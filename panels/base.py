@@ -31,13 +31,11 @@ def form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
 
 
 def optional(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, name: str) -> None:
-    """A value with the checkbox, `use_` and its name, that turns it on."""
-    row = layout.row(heading=settings.bl_rna.properties[name].name)
-    row.prop(settings, f"use_{name}", text="")
+    """A value that is automatic until its switch, `use_` and its name, is on."""
+    row = layout.row(heading=settings.bl_rna.properties[name].name, align=True)
+    row.prop(settings, f"use_{name}", text="Auto", toggle=True, invert_checkbox=True)
     if getattr(settings, f"use_{name}"):
         row.prop(settings, name, text="")
-    else:
-        row.label(text="Automatic")
 
 
 def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: str) -> None:

@@ -17,11 +17,11 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         video.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip")
         row = layout.row(align=True)
         row.scale_y = 1.5
-        if running.current:
-            row.progress(factor=running.current.job.done, text=running.current.text)
-            layout.operator("facetensor.cancel", icon="X")
+        if running.current:  # in Capture's place, as a disabled button stays grey until the pointer leaves it
+            row.operator("facetensor.cancel", icon="X")
+            layout.progress(factor=running.current.job.done, text=running.current.text)
             return
         row.operator("facetensor.capture", icon="PLAY")
-        layout.label(text=f"Onto {head.name}" if head else "Onto a new head", icon="USER")
+        layout.label(text=f'Animates "{head.name}"' if head else "Adds a new head", icon="USER", translate=False)
         for warning in records.read(records.take_block(head), records.TAKE).get("warnings", "").splitlines():
             paragraph(layout, context, warning, "ERROR")

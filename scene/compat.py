@@ -23,7 +23,7 @@ def assign_action(owner: bpy.types.ID, action: bpy.types.Action) -> None:
         animation.action_slot = same or action.slots.new(owner.id_type, owner.name)
 
 
-def curves_of(owner: bpy.types.ID) -> "bpy.types.bpy_prop_collection | tuple[()]":
+def curves_of(owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
     """The collection of F-curves that animate `owner`, or an empty tuple where no action does."""
     animation = owner.animation_data
     if animation is None or animation.action is None:

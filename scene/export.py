@@ -19,7 +19,7 @@ from .head import add_fixed_head, add_head
 from .perform import Staging, apply_take, was_fitted_with
 from .studio import add_lights
 from .timing import set_scene_rate
-from .view import look_through_camera, select_only
+from .view import look_through_camera, select_only, show_colours
 
 
 def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True) -> None:
@@ -50,7 +50,9 @@ def _stage_shot(take: Take, model: FaceModel, head_motion: bool) -> None:
     apply_take(context.scene, head, model, take, Staging(head_motion, adopt_rate=True))
     add_lights(context.scene)
     select_only(context, head)
-    look_through_camera(bpy.data.screens.get("Layout"))
+    screen = bpy.data.screens.get("Layout")
+    show_colours(context, screen)
+    look_through_camera(screen)
 
 
 def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:

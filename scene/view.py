@@ -2,6 +2,8 @@
 
 import bpy
 
+from . import records
+
 
 def select_only(context: bpy.types.Context, chosen: bpy.types.Object) -> None:
     context.view_layer.update()  # it lists a new object only after this
@@ -27,20 +29,28 @@ def hide_startup_cube(context: bpy.types.Context, head: bpy.types.Object) -> boo
     return True
 
 
+def show_colours(context: bpy.types.Context, screen: bpy.types.Screen | None) -> None:
+    """Let solid shading show irises and lips, which are a colour attribute, if no other mesh loses its look by it."""
+    meshes = [other for other in context.view_layer.objects if other.type == "MESH" and other.visible_get()]
+    view = _largest_view(screen)
+    if view and view.shading.type == "SOLID" and all(map(records.is_head, meshes)):
+        view.shading.color_type = "VERTEX"
+
+
 def look_through_camera(screen: bpy.types.Screen | None) -> None:
     """Turn a screen's largest 3D view to the scene's camera."""
     if view := _largest_view(screen):
-        view.view_perspective = "CAMERA"
-        view.view_camera_offset = (0.0, 0.0)
+        view.region_3d.view_perspective = "CAMERA"
 
 
 def look_at(screen: bpy.types.Screen | None, head: bpy.types.Object) -> None:
     """Bring a head close in a screen's largest 3D view, unless that looks through a camera."""
     view = _largest_view(screen)
-    if view and view.view_perspective != "CAMERA":
-        view.view_location, view.view_distance = head.location, 3 * max(head.dimensions)
+    if view and view.region_3d.view_perspective != "CAMERA":
+        view.region_3d.view_location = head.matrix_world.translation
+        view.region_3d.view_distance = 2.5 * max(head.dimensions)
 
 
-def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.RegionView3D | None:
+def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.SpaceView3D | None:
     areas = [area for area in screen.areas if area.type == "VIEW_3D"] if screen else []
-    return max(areas, key=lambda area: area.width * area.height).spaces.active.region_3d if areas else None
+    return max(areas, key=lambda area: area.width * area.height).spaces.active if areas else None
