@@ -1,0 +1,1 @@
+"""Drives the panel by simulated clicks in a real Blender window, and takes screenshots."""

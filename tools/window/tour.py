@@ -1,0 +1,178 @@
+"""The workflows, as a user clicks through them. Blender runs this script and ends with status 1 if a step fails."""
+
+import importlib
+import json
+import os
+import runpy
+import sys
+import traceback
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import bpy
+
+if TYPE_CHECKING:
+    from ...core.jobs.job import Job
+    from ...operators.running import Running
+    from .hand import Hand, Steps
+
+_EXTENSION = "bl_ext.user_default.facetensor"
+_CAPTURE_SECONDS = 600
+
+
+def _running() -> "Running | None":
+    return importlib.import_module(f"{_EXTENSION}.operators.running").current
+
+
+def _head() -> bpy.types.Object | None:
+    return bpy.data.objects.get("Head")
+
+
+def _start_capture(hand: "Hand") -> "Steps":
+    yield from hand.click("facetensor.capture")
+    running = yield from hand.until(_running, "the capture runs")
+    return running.job
+
+
+def _left_nothing(job: "Job") -> bool:
+    return not _running() and job.process.poll() is not None and not job.folder.exists() and not _head()
+
+
+def first_view(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.open_tab()
+    yield from hand.screenshot("first-view")
+    heavy = {"av", "cv2", "scipy"}
+    yield from hand.until(lambda: not heavy & sys.modules.keys(), "nothing heavy is loaded")
+
+
+def bad_input(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.type_into("facetensor.clip", __file__)
+    yield from hand.click("facetensor.capture")
+    yield from hand.until(lambda: not _running() and not _head(), "a file that is no video is refused")
+    yield from hand.screenshot("refused")
+    yield from hand.press("ESC")
+
+
+def cancelling(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.type_into("facetensor.clip", clip)
+    job = yield from _start_capture(hand)
+    yield from hand.press("ESC")
+    yield from hand.until(lambda: _left_nothing(job), "Esc leaves nothing")
+    job = yield from _start_capture(hand)
+    yield from hand.click("facetensor.cancel")
+    yield from hand.until(lambda: _left_nothing(job), "Cancel leaves nothing")
+
+
+def capturing(hand: "Hand", clip: str) -> "Steps":
+    job = yield from _start_capture(hand)
+    yield from hand.to_viewport()
+    yield from hand.until(lambda: job.done > 0.2, "progress is shown", _CAPTURE_SECONDS)
+    yield from hand.screenshot("progress")
+    yield from hand.until(_head, "a head acts the clip", _CAPTURE_SECONDS)
+    yield from hand.screenshot("captured")
+    yield from hand.press("Z", ctrl=True)
+    yield from hand.until(lambda: not _head() and not bpy.data.actions, "one Undo takes it back")
+    yield from hand.press("Z", ctrl=True, shift=True)
+    yield from hand.until(_head, "Redo brings it again")
+
+
+def settings(hand: "Hand", clip: str) -> "Steps":
+    scene = bpy.context.scene
+    scene.frame_set(scene.frame_end * 2 // 3)
+    yield from hand.screenshot("later-frame")
+    yield from hand.open_sub_panels("facetensor.capture")
+    yield from hand.click("facetensor.use_current_frame")
+    yield from hand.until(lambda: bpy.context.scene.facetensor.rest_frame > 1, "the current frame is the rest frame")
+    yield from hand.click("facetensor.head_motion")
+    yield from hand.click("facetensor.apply_take")
+    yield from hand.until(lambda: bpy.data.objects["Head"].location.length < 1e-6, "the head stands still")
+    yield from hand.screenshot("settings")
+
+
+def working_meanwhile(hand: "Hand", clip: str) -> "Steps":
+    yield from _start_capture(hand)
+    yield from hand.to_viewport()
+    yield from hand.press("Z", ctrl=True)
+    yield from hand.press("TAB")
+    running = yield from hand.until(_running, "a capture outlasts Undo")
+    yield from hand.until(lambda: running.obstacle, "it waits for Object Mode", _CAPTURE_SECONDS)
+    yield from hand.screenshot("waiting")
+    yield from hand.press("TAB")
+    yield from hand.until(lambda: not _running() and len(bpy.data.texts) == 2, "the file keeps both takes")
+    yield from hand.until(lambda: len(bpy.data.shape_keys) == 1, "the same head acts the second")
+
+
+def saving(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.click("facetensor.save_take")
+    windows = bpy.context.window_manager.windows
+    yield from hand.until(lambda: len(windows) == 2, "the file browser opens")
+    yield from hand.screenshot("saving")
+    browser = windows[1]
+    browser.screen.areas[0].spaces.active.params.directory = os.fsencode(bpy.app.tempdir)
+    for key, value in (("MOUSEMOVE", "NOTHING"), ("RET", "PRESS")):
+        browser.event_simulate(key, value, x=browser.width // 2, y=browser.height // 2)
+        yield 0.5
+    yield from hand.until(lambda: list(Path(bpy.app.tempdir).glob("*.take")), "the take is saved")
+
+
+def opening_a_file(hand: "Hand", clip: str) -> "Steps":
+    job = yield from _start_capture(hand)
+    bpy.ops.wm.read_homefile()
+    yield from hand.until(lambda: _left_nothing(job), "opening a file leaves nothing")
+    yield 1.0
+
+
+def adding_a_head(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.open_tab()
+    yield from hand.open_sub_panels("facetensor.capture")
+    yield from hand.click("facetensor.add_head")
+    yield from hand.until(_head, "a head is added")
+    yield from hand.to_viewport()
+    yield from hand.press("NUMPAD_1")
+    yield from hand.screenshot("panel")
+    yield from hand.press("Z", ctrl=True)
+
+
+def disabling(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.type_into("facetensor.clip", clip)
+    job = yield from _start_capture(hand)
+    bpy.ops.preferences.addon_disable(module=_EXTENSION)
+    yield 1.0
+    yield from hand.until(lambda: _left_nothing(job), "disabling leaves nothing")
+
+
+WORKFLOWS = (
+    first_view,
+    bad_input,
+    cancelling,
+    capturing,
+    settings,
+    working_meanwhile,
+    saving,
+    opening_a_file,
+    adding_a_head,
+    disabling,
+)
+
+
+def main() -> None:
+    clip, folder = json.loads(sys.argv[-1])
+    hand = runpy.run_path(str(Path(__file__).with_name("hand.py")))["Hand"](Path(folder))
+    steps = (step for workflow in WORKFLOWS for step in workflow(hand, clip))
+
+    def advance() -> float | None:
+        try:
+            return float(next(steps))
+        except StopIteration:
+            bpy.ops.wm.quit_blender()
+            return None
+        except Exception:
+            traceback.print_exc()
+            list(hand.screenshot("failure"))
+            os._exit(1)
+
+    bpy.app.timers.register(advance, first_interval=2.0, persistent=True)
+
+
+if __name__ == "__main__":
+    main()
