@@ -36,7 +36,7 @@ class Jaws:
         self.piece = join([self._upper, self._lower, self._tongue])
         self._centre = cage.vertices[lips.upper[len(lips.upper) // 2]]
         self._line = self._patch((0, 0, 0), (14, 2, 6))
-        self._seats = self._patch((0, 8, -3), (16, 6, 6)), self._patch((0, -12, -6), (16, 6, 6))
+        self._seats = self._patch((0, 8, -3), (16, 6, 6)), self._patch((0, -15, -6), (12, 5, 6))
         self._cheeks = self._patch((40, 0, -20), (14, 14, 14)) - self._patch((-40, 0, -20), (14, 14, 14))
         self._chin = self._patch(tuple(cage.vertices[cage.index(CHIN)] - self._centre), (12, 8, 8))
 

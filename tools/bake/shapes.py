@@ -133,7 +133,7 @@ def _lips(s: Sculptor) -> dict[str, Array]:
 
 
 def _rolls(s: Sculptor) -> dict[str, Array]:
-    lower = s.pull((0, -57, 97), (28, 12, 24), (0, 6.5, -4.5)) * s.lower
+    lower = (s.pull((0, -57, 97), (28, 12, 24), (0, 6.5, 0)) + s.pull(_LOWER_LIP, (28, 8, 24), (0, 0, -4.5))) * s.lower
     upper = s.pull((0, -41, 99), (30, 12, 26), (0, -2.5, -8)) * s.upper * s.off_nose
     return {
         "mouthRollLower": s.covered(s.rolled(-1, 20) + lower, 0.1),

@@ -111,6 +111,8 @@ def _gum(arch: Arch, widths: Array) -> Piece:
     rise = np.array([top + 2, top - 2, height + 0.9, neck, neck - 0.3, height + 1, top + 2.5])
     front = np.outer([-2, 0.1, 0.3, -0.4], np.ones(len(steps))) - np.outer([0, 0, 0, 0.9], between)
     out = np.vstack([front, np.array([[1], [-1.5], [-4]]) - thickness])
+    if arch.rootwards < 0:  # the fold under the lip lies close to the lower roots
+        out -= 0.4 * np.maximum(rise - 8, 0) * ramp(np.abs(along), 35, 15)
     out[:, [0, -1]] = -thickness[0] / 2
     edge, outwards = arch.frame(along)
     points = edge + out[..., None] * outwards + rise[..., None] * _UP * arch.rootwards
