@@ -22,8 +22,8 @@ _LID_MM = 0.4
 _SEALED_MM = 0.15
 _PARTED_MM = 1.5
 _CROSSING_MM = 0.3
-_CLOSING = 0.45
-"""Below this openness an eye is blinking rather than squinting."""
+_CLOSING, _SHUT = 0.6, 0.12
+"""Below the first openness a blink is likelier than a squint, and below the second it is a full one."""
 
 
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
@@ -73,14 +73,15 @@ class Apertures:
         targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])
         lip_deviation = np.interp(self.lips, [0, 4 * MM], [_SEALED_MM, _PARTED_MM])
         certainty = 1 / (MM * np.column_stack([np.full(self.openness.shape, _LID_MM), lip_deviation]))
-        closing = np.clip(1 - self.openness / _CLOSING, 0, 1)
-        certainty[:, :2] *= 1 - closing
+        shut = np.clip(1 - self.openness / _SHUT, 0, 1)
+        certainty[:, :2] *= 1 - shut
         blinks = np.array([[name == blink for name in names] for blink in _BLINKS], float)
         if not blinks.any():
             certainty[:, :2] = 1 / (MM * _LID_MM)
+        closing = np.clip(1 - self.openness / _CLOSING, 0, 1)
         level = np.zeros((len(targets), 1))
         return [
             LinearTerm(matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
-            LinearTerm(blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * closing)),
+            LinearTerm(blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * shut + 15 * closing)),
             LinearTerm(matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
         ]

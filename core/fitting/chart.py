@@ -19,10 +19,11 @@ from ..geometry.raster import rasterise
 from ..tensor.model import FaceModel
 
 CELL = 6
-ROWS, COLUMNS = 36, 38
+ROWS, COLUMNS = 34, 30
 SHAPE = (ROWS * CELL, COLUMNS * CELL)
 _FAR = 20.0
-_WIDEST = np.radians(88)
+_BEHIND = 0.25
+"""The cylinder's axis lies this share of the face's height behind its outline, which keeps the cheeks' sides narrow."""
 _LASHES = 5
 
 
@@ -33,7 +34,7 @@ class Chart:
     sampler: (H * W, len(vertices)) interpolates the vertices at every pixel; a hole takes its nearest skin.
     mask: (H, W) float32, 1 on the skin of the face, without the eyes.
     cells: indices of the squares of CELL pixels that lie on that skin, and `points` their centres on the mesh.
-    pixel: a pixel's size in metres.
+    pixel: a pixel's size in metres. marks: (468, 2) the skin landmarks' pixels.
     """
 
     triangles: Array
@@ -43,6 +44,7 @@ class Chart:
     cells: Array
     points: SurfacePoints
     pixel: float
+    marks: Array
 
     @cached_property
     def centres(self) -> tuple[Array, Array]:
@@ -64,20 +66,33 @@ class Chart:
         grid[self.cells] = values
         return grid.reshape(ROWS, COLUMNS, *values.shape[1:])
 
+    def regional(self, values: Array, weights: Array, cells: float) -> Array:
+        """(ROWS, COLUMNS, N) weighted means of the cells' values (P, N) over about this many cells each way."""
+        sums = cv2.GaussianBlur(self.cell_grid(np.column_stack([values * weights[:, None], weights])), (0, 0), cells)
+        return sums[..., :-1] / (sums[..., -1:] + 1e-3)
+
+    def at_cells(self, grid: Array) -> Array:
+        return grid.reshape(ROWS * COLUMNS, -1)[self.cells]
+
+    def at_landmarks(self, grid: Array) -> Array:
+        columns, rows = np.clip(self.marks // CELL, 0, [COLUMNS - 1, ROWS - 1]).astype(int).T
+        return grid[rows, columns]
+
 
 def make_chart(model: FaceModel, neutral: Array) -> Chart:
     """The chart of one neutral face (V, 3) of a model."""
     marks = model.landmarks.sample(neutral)
-    axis = marks[list(lm.OUTLINE), 2].min()
     top, bottom = marks[lm.FOREHEAD, 1], marks[lm.CHIN, 1]
     pixel = float(top - bottom) / (SHAPE[0] - 2 * CELL)
+    axis = marks[list(lm.OUTLINE), 2].min() - _BEHIND * (top - bottom)
     across = neutral[:, 0] - marks[lm.NOSE_BRIDGE, 0]
     angle, radius = np.arctan2(across, neutral[:, 2] - axis), np.hypot(across, neutral[:, 2] - axis)
-    flat = np.column_stack([angle / _WIDEST * pixel * SHAPE[1] / 2, neutral[:, 1] - (top + bottom) / 2, radius - _FAR])
+    widest = 1.04 * np.abs(model.landmarks.sample(angle[:, None])).max()
+    flat = np.column_stack([angle / widest * pixel * SHAPE[1] / 2, neutral[:, 1] - (top + bottom) / 2, radius - _FAR])
     camera = Camera(SHAPE[1], SHAPE[0], _FAR / pixel)
 
     skin = model.topology.triangles_of(SKIN)
-    near = (np.abs(angle) < _WIDEST + 0.3) & (np.abs(flat[:, 1]) < pixel * SHAPE[0] * 0.6)
+    near = (np.abs(angle) < 1.2 * widest) & (neutral[:, 2] > axis) & (np.abs(flat[:, 1]) < pixel * SHAPE[0] * 0.6)
     triangles = skin[near[skin].all(axis=1)]
     raster = rasterise(flat, triangles, camera)
     nearest = distance_transform_edt(~raster.mask, return_distances=False, return_indices=True)
@@ -91,11 +106,12 @@ def make_chart(model: FaceModel, neutral: Array) -> Chart:
     )
     sampler = sparse.csr_matrix(entries, (len(shown), len(vertices)), np.float32)
 
-    mask = _face_mask(camera.project(model.landmarks.sample(flat))) * raster.mask
+    charted = camera.project(model.landmarks.sample(flat))[: lm.SKIN_COUNT]
+    mask = _face_mask(charted) * raster.mask
     covered = cv2.resize(mask, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA) > 0.4
     cells = np.flatnonzero(covered & (mask[CELL // 2 :: CELL, CELL // 2 :: CELL] > 0))
     centres = np.arange(len(shown)).reshape(SHAPE)[CELL // 2 :: CELL, CELL // 2 :: CELL].ravel()[cells]
-    return Chart(triangles, vertices, sampler, mask, cells, surface[centres], pixel)
+    return Chart(triangles, vertices, sampler, mask, cells, surface[centres], pixel, charted)
 
 
 def _face_mask(marks: Array) -> Array:

@@ -84,7 +84,7 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
         rate=rate,
         camera=performer.camera,
         model_name=performer.model.name,
-        identity=performer.identity,
+        identity=performer.identity[: performer.model.identity_count],
         names=names,
         times=times,
         tracked=track.found,

@@ -21,6 +21,8 @@ from .terms import Matches, PointTerm, linearise
 USUAL_FOCAL_MM = 40.0
 _FOCAL_SPREAD = 0.3
 _MOST_DEVIATIONS = 3.0
+_SIZE_SPREAD = 0.003
+"""One camera cannot tell a small head from a far one, and a small head would make every error look small."""
 _ROUNDS = 4
 _REST_SHARE = 1.0
 _OTHERS_SHARE = 2.0
@@ -70,6 +72,16 @@ def view_angles(motion: Motion) -> Array:
     return Rotation.from_matrix(motion.rotation).inv().apply(towards)
 
 
+def _size(performer: Performer, unknowns: int) -> tuple[float, Array]:
+    """By what share the face is larger than the mean face, and how that grows with each shared unknown."""
+    points = performer.model.landmarks[: lm.SKIN_COUNT]
+    moves = performer.by_identity(points)
+    mean = performer.rig(points).rest - moves @ performer.identity
+    mean -= mean.mean(axis=0)
+    growth = np.tensordot(mean, moves, 2) / (mean**2).sum()
+    return float(growth @ performer.identity), np.pad(growth, (0, unknowns - len(growth)))
+
+
 def shared_step(
     performer: Performer, hessian: Array, gradient: Array, guard: Guard, lens_known: bool
 ) -> tuple[Array, Array, float]:
@@ -85,7 +97,9 @@ def shared_step(
     if guard.bounded:
         low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
-    problem = (hessian + np.diag(precision), gradient + precision * mean_error, low, high)
+    size, growth = _size(performer, len(gradient))
+    hessian = hessian + np.diag(precision) + np.outer(growth, growth) / _SIZE_SPREAD**2
+    problem = (hessian, gradient + precision * mean_error + growth * size / _SIZE_SPREAD**2, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])
 

@@ -27,7 +27,7 @@ _IRIS = 0.49
 """The iris's radius over the eyeball's."""
 _CLEAR = 0.07
 """The strength of an edge that is plain to see."""
-_GONE = (0.2, 0.5)
+_GONE = (0.1, 0.22)
 """Edges this weak, beside those of the resting eye, are those of a shut eye and of an open one."""
 _OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH, _REACH + 1)] * 2)).astype(np.float32)
 _PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF, _HALF + 1)] * 2)).astype(np.float32)
@@ -59,7 +59,7 @@ class RestingEyes:
         gaze = np.nan_to_num(eyes.to_angles(eyes.directions(fit.performer, solved.motion, irises, self.shift)))
         gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE, [1, 0]) * (self.edges > _CLEAR)
         openness = fit.apertures.openness[frames]
-        return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.5, 0.8], [0.8, 0])))
+        return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.6, 0.8], [1, 0])))
 
 
 def _find_irises(performer: Performer, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:

@@ -20,6 +20,7 @@ from .landmark_fit import fit_frames, with_eyes_placed
 from .landmark_matches import landmark_matches
 from .motion import POSE, Motion
 from .pixel_fit import PixelFit, Round
+from .relief import relief_shapes
 from .snapshot import Snapshot
 from .solver import Bounds
 from .terms import Matches
@@ -27,6 +28,7 @@ from .textures import Textures
 
 _PIXEL_SHARE = 0.5
 _LANDMARK_SHARE = 1.0
+_TURNED_SHARE = 0.05
 _BATCH = 8
 _ROUNDS = (Round(far=True, steps=2), Round())
 
@@ -64,13 +66,22 @@ def _by_rest_pose(rest: Motion, points: Array) -> Array:
     return rest.rotation[0].T @ np.concatenate([by_turn, by_shift, zoom_shift(rest, points)[0][..., None]], axis=2)
 
 
+def with_relief(fit: ClipFit) -> ClipFit:
+    """The same fit, free to leave the model's span."""
+    performer = fit.performer
+    relief = relief_shapes(performer.shapes[0], performer.on_mesh.rest)
+    return replace(
+        fit, performer=replace(performer, relief=relief, identity=np.pad(performer.identity, (0, len(relief))))
+    )
+
+
 def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Evidence:
-    skin, rest, model = pixels.skin, motion[:1], pixels.plain.performer.model
+    skin, rest = pixels.skin, motion[:1]
     points = skin.cells.points(rest.weights)[0]
     rays = unit(rest.to_camera(points)[0]) @ rest.rotation[0]
     slant = np.minimum((rays * skin.normals).sum(axis=1), -0.3)
     along_ray = rays[:, :, None] * skin.normals[:, None] / slant[:, None, None]
-    identity = skin.chart.points.sample(model.identity_offsets()).transpose(1, 2, 0)
+    identity = pixels.plain.performer.by_identity(skin.chart.points)
     moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
     matches.whitening[0] = 0
     return Evidence(skin.cells, matches, moves[None])
@@ -78,9 +89,12 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Eviden
 
 def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array) -> Evidence:
     performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
-    trust = np.sqrt(_LANDMARK_SHARE * fit.keys.shares / _PIXEL_SHARE)[:, None]
+    shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
+    trust = np.sqrt(shares / _PIXEL_SHARE)[:, None]
     matches = landmark_matches(performer.camera, performer.outline, motion, fit.keys.points, trust)
-    moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, POSE + 1)])
+    relief = performer.by_identity(performer.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
+    moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
+    moves[..., len(tensor) - 1 : -POSE - 1] = relief
     moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
     return Evidence(rig, matches, moves)
 

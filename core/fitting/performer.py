@@ -20,6 +20,7 @@ class Performer:
     offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
     Without them every flaw of the likeness would be taken for an expression.
     detail: (K, V, 3) movements of the skin beyond the model's, whose weights follow the channels' in every rig.
+    relief: (C, V, 3) changes of the neutral face beyond the model's, whose weights follow the model's in `identity`.
     """
 
     model: FaceModel
@@ -28,12 +29,26 @@ class Performer:
     offsets: Array
     paths: SurfacePoints
     detail: Array | None = None
+    relief: Array | None = None
+
+    @cached_property
+    def sculpt(self) -> Array:
+        """(V, 3) how far the neutral face lies from the model's."""
+        if self.relief is None:
+            return np.zeros((self.model.vertex_count, 3))
+        return np.tensordot(self.identity[self.model.identity_count :].astype(np.float32), self.relief, 1)
 
     @cached_property
     def shapes(self) -> Array:
         """(1 + E + K, V, 3) the neutral face, each channel's offsets, and the detail."""
-        shapes = self.model.shapes(self.identity)
+        shapes = self.model.shapes(self.identity[: self.model.identity_count])
+        shapes[0] += self.sculpt
         return shapes if self.detail is None else np.concatenate([shapes, self.detail])
+
+    def by_identity(self, points: SurfacePoints) -> Array:
+        """(P, 3, I + C) how points of the neutral face move with each weight of `identity`."""
+        moves = [self.model.identity_offsets(), *([] if self.relief is None else [self.relief])]
+        return np.concatenate([points.sample(part) for part in moves]).transpose(1, 2, 0)
 
     def rig(self, points: SurfacePoints) -> Rig:
         shapes = points.sample(self.shapes)

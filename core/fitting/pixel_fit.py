@@ -19,7 +19,9 @@ from .solver import Bounds, fit_motion
 from .terms import Matches, PointTerm, PriorTerm, Term
 from .textures import Textures
 
-_LANDMARK_TRUST = 0.25
+_LANDMARK_TRUST = (0.4, 0.05)
+_CONFIRMED = (0.2, 0.6)
+"""Landmarks count less as the agreement of the pixels round them rises over this range."""
 _PIXEL_TRUST = 1.0
 _OUTLIER = 1.5
 _AGREEING = 0.6
@@ -92,6 +94,15 @@ class PixelFit:
         pixels, whitening = (np.array(part, np.float32) for part in zip(*matched, strict=True))
         return Comparison(views, shifts, Matches(pixels, whitening, _OUTLIER))
 
+    def _landmark_trust(self, comparison: Comparison) -> Array:
+        """(B, 468) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
+        chart = self.skin.chart
+        agreement = [
+            chart.at_landmarks(chart.regional(cells.agreement[:, None], view.visible * cells.texture + 0.01, 2.0))[:, 0]
+            for view, cells in zip(comparison.views, comparison.shifts, strict=True)
+        ]
+        return np.interp(agreement, _CONFIRMED, _LANDMARK_TRUST)
+
     def priors(self, frames: Array, solved: Solved) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
         channels = len(self.plain.guard.names)
@@ -104,12 +115,15 @@ class PixelFit:
     ) -> Solved:
         """Compare and solve in turn, for some frames that have a face."""
         solved = replace(solved, motion=solved.motion.widened(len(self.skin.cells.shapes)))
-        landmarks = self.plain.landmark_term(frames, solved.motion, _LANDMARK_TRUST)
+        landmarks = self.plain.landmark_term(frames, solved.motion)
         for look in rounds:
             comparison = self.compare(snapshots, solved.motion, look.far)
             if look.eyes:
                 solved = self.eyes.look(self.plain, frames, snapshots, solved)
-            terms = [PointTerm(self.skin.camera, self.skin.cells, comparison.matches), landmarks]
+            terms = [
+                PointTerm(self.skin.camera, self.skin.cells, comparison.matches),
+                replace(landmarks, matches=landmarks.matches.trusted(self._landmark_trust(comparison))),
+            ]
             if look.neighbours:
                 terms.append(neighbour_term(self.skin, frames, snapshots, solved.motion))
             motion = fit_motion(solved.motion, [*terms, *self.priors(frames, solved)], bounds, look.steps)

@@ -36,6 +36,10 @@ class Matches:
         whitening = (certainty * seen)[..., None, None] * np.eye(2)
         return cls(np.where(seen[..., None], pixels, 0), whitening.astype(np.float32), outlier)
 
+    def trusted(self, trust: Array) -> "Matches":
+        """The same matches with their certainty scaled by `trust` (B, P)."""
+        return Matches(self.pixels, self.whitening * trust[..., None, None].astype(np.float32), self.outlier)
+
 
 @dataclass(frozen=True, eq=False)
 class Linearised:

@@ -41,7 +41,8 @@ class Textures:
         keys, key_angles = skin.cells.points(self.motion.weights), view_angles(self.motion)
         blends = []
         for points, angles in zip(skin.cells.points(motion.weights), view_angles(motion), strict=True):
-            apart = _by_region(skin.chart, (((keys - points) / MM) ** 2).sum(axis=2).T)
+            apart = (((keys - points) / MM) ** 2).sum(axis=2).T
+            apart = skin.chart.at_cells(skin.chart.regional(apart, np.ones(len(apart)), _REGION_CELLS))
             apart += _TURN_MM**2 * ((key_angles - angles) ** 2).sum(axis=1)
             shares = (self.trust.T + 1e-3) / (1 + apart / _ALIKE_MM**2) ** _SHARPNESS
             shares[:, 0] *= _REST_FAVOUR
@@ -56,10 +57,3 @@ class Textures:
         for key, picture in enumerate(self.pictures):
             cv2.accumulateProduct(cv2.resize(grid[..., key], SHAPE[::-1]), picture, mixed)
         return mixed
-
-
-def _by_region(chart: Chart, values: Array) -> Array:
-    """Cells' values (P, N) averaged over a few centimetres of the face."""
-    grid = cv2.GaussianBlur(chart.cell_grid(np.column_stack([values, np.ones(len(values))])), (0, 0), _REGION_CELLS)
-    sums = grid.reshape(-1, grid.shape[2])[chart.cells]
-    return sums[:, :-1] / sums[:, -1:]
