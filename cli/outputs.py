@@ -43,7 +43,7 @@ def _write_table(performance: Performance, path: Path, progress: Progress) -> No
 def _write_head(performance: Performance, path: Path, progress: Progress) -> None:
     from ..core.formats.obj import write_obj
 
-    write_obj(performance.model.synthesise(performance.take.identity), performance.model.topology, path)
+    write_obj(performance.take.head_shapes(performance.model)[0], performance.model.topology, path)
 
 
 def _write_preview(performance: Performance, path: Path, progress: Progress) -> None:

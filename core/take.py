@@ -1,11 +1,12 @@
 """A captured performance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .arrays import Array
 from .geometry.camera import Camera
+from .tensor.model import FaceModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Take:
     gaze: (T, 2, 2) radians in the head's frame: the left eye and the right, each turned towards +X and up.
     rest_frame: the frame, from 0, that shows the resting face.
     warnings: what the user should know about this take, a line each.
+    sculpt: (V, 3) how far the performer's neutral face lies from the model's identity, or empty.
     """
 
     source: str
@@ -56,9 +58,22 @@ class Take:
     skin: Skin
     rest_frame: int = 0
     warnings: tuple[str, ...] = ()
+    sculpt: Array = field(default_factory=lambda: np.zeros((0, 3)))
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def was_fitted_with(self, model: FaceModel) -> bool:
+        same = (self.model_name, len(self.identity)) == (model.name, model.identity_count)
+        return same and len(self.sculpt) in (0, model.vertex_count)
+
+    def head_shapes(self, model: FaceModel) -> Array:
+        """(1 + E, V, 3) the performer's rig in the model that was fitted, or the mean face's in any other."""
+        if not self.was_fitted_with(model):
+            return model.shapes()
+        shapes = model.shapes(self.identity)
+        shapes[0, : len(self.sculpt)] += self.sculpt
+        return shapes
 
     def weights_of(self, names: tuple[str, ...]) -> Array:
         """(T, len(names)) the weights under these names; a channel that the take lacks stays 0."""

@@ -16,7 +16,7 @@ from ..core.formats.atomic import replacing
 from ..core.take import Take
 from ..core.tensor.model import FaceModel
 from .head import add_fixed_head, add_head
-from .perform import Staging, apply_take, was_fitted_with
+from .perform import Staging, apply_take
 from .studio import add_lights
 from .timing import set_scene_rate
 from .view import look_through_camera, select_only, show_colours
@@ -60,7 +60,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
     set_scene_rate(scene, max(round(take.rate), 1))
-    identity = take.identity if was_fitted_with(take, model) else np.zeros(model.identity_count)
+    identity = take.identity if take.was_fitted_with(model) else np.zeros(model.identity_count)
     head = add_fixed_head(bpy.context, model, identity)
     apply_take(scene, head, model, take, Staging(head_motion, camera=False, sound=False))
 

@@ -15,6 +15,7 @@ from . import records
 from .materials import assign_materials
 
 _IDENTITY_RANGE = 3.0
+_LIKENESS = "likeness"
 
 
 def identity_key_name(index: int) -> str:
@@ -24,7 +25,7 @@ def identity_key_name(index: int) -> str:
 def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "") -> bpy.types.Object:
     """Add the model's mean face at the 3D cursor, with keys for its expressions and its identity."""
     head = add_fixed_head(context, model, np.zeros(model.identity_count))
-    records.update(head.data, records.HEAD, model_file=model_file)
+    records.update(head.data, records.HEAD, model_file=model_file, fixed=False)
     basis = _positions(head.data.shape_keys.reference_key)
     for index, offsets in enumerate(_to_mesh(model.identity_offsets(), head.data)):
         key = _add_key(head, identity_key_name(index), basis + offsets)
@@ -37,7 +38,7 @@ def add_fixed_head(context: bpy.types.Context, model: FaceModel, identity: Array
     units = context.scene.unit_settings
     unit = 1.0 if units.system == "NONE" else 1 / units.scale_length
     mesh = bpy.data.meshes.new("Head")
-    records.update(mesh, records.HEAD, model_name=model.name, unit=unit, identity=identity.tolist())
+    records.update(mesh, records.HEAD, model_name=model.name, unit=unit, identity=identity.tolist(), fixed=True)
     neutral, *expressions = _to_mesh(model.shapes(identity), mesh)
     _fill_mesh(mesh, neutral, model.topology)
     assign_materials(mesh, model.topology)
@@ -93,6 +94,30 @@ def set_identity(head: bpy.types.Object, model: FaceModel, identity: Array) -> N
             key.slider_max = max(key.slider_max, math.ceil(weight))
             key.value = weight
     records.update(mesh, records.HEAD, identity=identity.tolist())
+    mesh.update()
+
+
+def set_likeness(head: bpy.types.Object, sculpt: Array) -> None:
+    """Give a head what a performer has beyond their identity (V, 3), as a key at 1. Empty offsets turn the key off.
+
+    A fixed head, which acts one take only, gets the offsets built into its mesh instead.
+    """
+    mesh = head.data
+    keys = mesh.shape_keys.key_blocks
+    if len(sculpt) == 0:
+        if _LIKENESS in keys:
+            keys[_LIKENESS].value = 0.0
+        return
+    offsets = _to_mesh(sculpt, mesh)
+    if records.read(mesh, records.HEAD).get("fixed"):
+        for key in keys:
+            key.points.foreach_set("co", (_positions(key) + offsets).ravel())
+        mesh.vertices.foreach_set("co", _positions(keys[0]).ravel())
+    else:
+        positions = _positions(keys[0]) + offsets
+        key = keys.get(_LIKENESS) or _add_key(head, _LIKENESS, positions)
+        key.points.foreach_set("co", positions.ravel())
+        key.value = 1.0
     mesh.update()
 
 

@@ -13,7 +13,7 @@ from ..core.take import Take
 from ..core.tensor.model import FaceModel
 from . import records
 from .camera import clear_background, place_camera, show_footage
-from .head import require_editable, set_identity
+from .head import require_editable, set_identity, set_likeness
 from .keys import write_shape_keys
 from .motion import anchor_of, camera_matrix, hold_still, key_motion
 from .takes import keep_take, take_name
@@ -45,8 +45,9 @@ def apply_take(
     """
     require_editable(head, model)
     notes = []
-    if was_fitted_with(take, model):
+    if take.was_fitted_with(model):
         set_identity(head, model, take.identity)
+        set_likeness(head, take.sculpt)
     else:
         notes.append(f"{head.name}: keeps its own face, as the take was made with another model ({take.model_name})")
     if staging.adopt_rate:
@@ -60,10 +61,6 @@ def apply_take(
     notes += _play_footage(scene, head, take, staging, footage)
     scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
     return notes
-
-
-def was_fitted_with(take: Take, model: FaceModel) -> bool:
-    return (take.model_name, len(take.identity)) == (model.name, model.identity_count)
 
 
 def clip_frame_at(actor: bpy.types.Object, take: Take, frame: float) -> int:

@@ -95,4 +95,5 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
         gaze=gaze,
         skin=Skin(skin.rest, skin.shapes[: len(names)], skin.shapes[len(names) :], detail),
         rest_frame=fit.rest.frame,
+        sculpt=np.zeros((0, 3)) if performer.relief is None else performer.sculpt,
     )

@@ -49,6 +49,7 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
     }
     single = {
         "identity": take.identity,
+        "sculpt": take.sculpt,
         "confidence": take.confidence,
         "rotation": take.rotation,
         "translation": take.translation,
@@ -93,4 +94,5 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             ),
             rest_frame=int(archive.number("rest_frame", 0, len(times) - 1)),
             warnings=archive.texts("warnings"),
+            sculpt=archive.array("sculpt", float, "V", 3),
         )

@@ -31,7 +31,7 @@ class Panels:
     def __init__(self, take: Take, model: FaceModel, head_motion: bool = True) -> None:
         self._take, self._colours, self._head_motion = take, model.topology.colours, head_motion
         self._triangles = model.topology.triangles_of(*set(model.topology.part_names) - {_TOO_FINE})
-        self._shapes = model.shapes(take.identity).astype(np.float32)
+        self._shapes = take.head_shapes(model).astype(np.float32)
         weights = take.weights_of(model.expression_names)
         self._weights = np.column_stack([np.ones(len(take)), weights]).astype(np.float32)
         self._turns = Rotation.from_quat(take.rotation).as_matrix()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import av
 import cv2
@@ -20,6 +21,8 @@ MAX_FRAMES = 250_000
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _NOT_VIDEO = "is not a video, or is damaged"
 _LOST_SECONDS = 0.5
+_LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+"""Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise."""
 
 Warn = Callable[[str], None]
 
@@ -104,7 +107,7 @@ def open_container(path: Path) -> InputContainer:
     """Open a media file. A playlist in disguise may name other local files, never the network."""
     require_file(path)
     try:
-        return av.open(f"file:{path}", options={"protocol_whitelist": "file"}, metadata_errors="ignore")
+        return av.open(f"file:{path}", options={"protocol_whitelist": "file"}, **_LENIENT)
     except PermissionError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from error
     except av.FFmpegError as error:
