@@ -44,7 +44,7 @@ def _active_set(hessian: Array, gradient: Array, low: Array, high: Array) -> Arr
         system = np.where(free[:, :, None], h, identity)
         x[todo] = found = np.linalg.solve(system, np.where(free, -g, at_bound)[..., None])[..., 0]
         pushed_out = (_times(h, found) + g) * held <= 0
-        side[todo] = np.where(free, (found > hi).astype(int) - (found < lo), held * pushed_out)
+        side[todo] = np.where(free, (found > hi).astype(int) - (found < lo), held * (pushed_out | (lo >= hi)))
         todo = todo[(side[todo] != held).any(axis=1)]
         if not len(todo):
             break

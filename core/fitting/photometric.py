@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Array
 from .chart import SHAPE, Chart
 from .motion import MM
+from .snapshot import resample
 
 _FINE, _COARSE, _CONTRAST = 0.8, 4.0, 5.0
 """Standard deviations, in the chart's pixels, of the band that is kept and of the area whose contrast is evened."""
@@ -44,11 +45,6 @@ def gradients(picture: Array) -> tuple[Array, Array]:
     return cv2.Sobel(picture, cv2.CV_32F, 1, 0, ksize=1, scale=0.5), cv2.Sobel(
         picture, cv2.CV_32F, 0, 1, ksize=1, scale=0.5
     )
-
-
-def displaced(picture: Array, flow: Array) -> Array:
-    """The picture read at each pixel plus its flow (H, W, 2)."""
-    return cv2.remap(picture, _GRID + flow, np.empty(0, np.float32), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
 class _Flow(threading.local):
@@ -103,7 +99,7 @@ def cell_equations(chart: Chart, texture: Array, view: Array) -> tuple[Array, Ar
 def compare(chart: Chart, texture: Array, view: Array, flow: Array | None = None) -> CellShifts:
     """One Gauss-Newton step for every cell, from `flow` or from no shift at all."""
     if flow is not None:
-        view = displaced(view, flow)
+        view = resample(view, _GRID + flow)
     matrix, gradient = cell_equations(chart, texture, view)
     both, first, second = (
         cv2.boxFilter(product, -1, (11, 11))[chart.centres]

@@ -12,7 +12,7 @@ from ..settings import CaptureSettings
 from ..tracking.video import Frame
 from .clip_fit import ClipFit, Solved
 from .landmark_fit import fit_frames
-from .likeness import refine_likeness, with_key_textures
+from .likeness import refine_likeness, with_key_textures, with_relief
 from .pixel_fit import PixelFit, Round
 from .snapshot import Snapshot
 
@@ -23,15 +23,20 @@ Footage = Callable[[], Iterable[Frame]]
 @dataclass(frozen=True)
 class _Plan:
     likeness_rounds: int
+    relief: bool
     key_textures: bool
     rounds: tuple[Round, ...]
     batch: int
 
 
 _PLANS = {
-    "standard": _Plan(1, False, (Round(far=True, steps=2), Round(eyes=True)), 8),
+    "standard": _Plan(1, False, False, (Round(far=True, steps=2), Round(eyes=True)), 8),
     "best": _Plan(
-        4, True, (Round(far=True, steps=2), Round(far=True, eyes=True, steps=2), Round(), Round(neighbours=True)), 12
+        4,
+        True,
+        True,
+        (Round(far=True, steps=2), Round(far=True, eyes=True, steps=2), Round(), Round(neighbours=True)),
+        12,
     ),
 }
 
@@ -47,6 +52,7 @@ def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) ->
     frames = takewhile(lambda frame: frame.index <= last, footage())
     read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
     snapshots = [read[index] for index in wanted]
+    fit = with_relief(fit) if plan.relief else fit
     pixels, keys = refine_likeness(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
     return with_key_textures(pixels, snapshots, keys) if plan.key_textures else pixels
 

@@ -10,7 +10,9 @@ from .solver import Bounds
 from .terms import PriorTerm
 
 _SPREAD = 0.3
-_RARE = {"jawForward": 0.3, "jawLeft": 0.6, "jawRight": 0.6, "cheekPuff": 0.6, "tongueOut": 0.05}
+_RARE = {"jawForward": 0.3, "jawLeft": 0.6, "jawRight": 0.6, "cheekPuff": 0.6}
+_UNSEEN = ("tongueOut",)
+"""Nothing that is tracked shows these, so they are left to the animator."""
 _SYMMETRY = 0.85
 _DIRECTIONS = ("jaw", "mouth", "eyeLookIn", "eyeLookOut")
 _TOGETHER = (
@@ -63,7 +65,8 @@ class Guard:
     @property
     def bounds(self) -> Bounds:
         low, high = (0.0, 1.0) if self.bounded else (-np.inf, np.inf)
-        return Bounds(np.full(len(self.names), low), np.full(len(self.names), high))
+        unseen = np.isin(self.names, _UNSEEN)
+        return Bounds(np.where(unseen, 0.0, low), np.where(unseen, 0.0, high))
 
     def term(self, hints: Array) -> PriorTerm:
         """The prior for frames whose weights are guessed to be `hints` (B, E)."""

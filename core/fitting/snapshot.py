@@ -46,4 +46,9 @@ class Snapshot:
 
     def sample(self, local: Array) -> Array:
         """The grey values at a picture (H, W, 2) of local coordinates."""
-        return cv2.remap(self.grey, local, np.empty(0, np.float32), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        return resample(self.grey, local)
+
+
+def resample(picture: Array, places: Array) -> Array:
+    """A picture read at float32 places (H, W, 2) in OpenCV's coordinates; its edge goes on for ever."""
+    return cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore
