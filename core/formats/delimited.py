@@ -1,0 +1,169 @@
+"""Text files and tables as people and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_file
+
+MAX_BYTES = 256 << 20
+_DELIMITERS = ",;\t|"
+_HEADER_LINES, _HEADER_LETTERS = 100, 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECIMAL_COMMA = re.compile(r"(?![-+]?[1-9]\d{0,2}(,\d{3})+$)[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
+"""A number whose comma cannot be one between thousands."""
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} '\xa0\u202f]\d{{3}})+(?!\d)") for mark in ".,"}
+
+
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
+    """A text file in UTF-8, 16 or 32 or a code page, with every line ending as a line feed."""
+    require_file(path)
+    if path.stat().st_size > max_bytes:
+        raise InputError(path, f"is larger than the limit of {max_bytes / (1 << 20):g} MB")
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from error
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(path, "is a workbook or an archive, not text; save it as CSV")
+    text = data.decode(_encoding(data), "replace").lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(path, "is not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    """Code pages cannot be told apart, but all agree on the digits and the column names that we read."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def plain_name(name: str) -> str:
+    """A column's name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name).casefold()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns that are found by `plain_name`. Rows are split anew for each request, so ask for many columns at once."""
+
+    path: Path
+    header: tuple[str, ...]
+    delimiter: str
+    body: str
+    header_line: int
+
+    def __contains__(self, name: str) -> bool:
+        return plain_name(name) in self.header
+
+    def cells(self, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and its trimmed cells. Blank rows, comments and repeated headers are passed over."""
+        columns = [self._column(name) for name in names]
+        last = max(columns, default=0)
+        for line, row in self._rows():
+            if len(row) <= last:
+                raise InputError(self.path, f"line {line} has {len(row)} of the {len(self.header)} columns")
+            if any(cell.strip() for cell in row[len(self.header) :]):
+                raise InputError(self.path, f"line {line} has more cells than there are columns")
+            yield line, [row[column].strip() for column in columns]
+
+    def numbers(self, names: Sequence[str], missing: float | None = None) -> Array:
+        """(rows, len(names)) finite numbers. An empty or NaN cell is refused, unless it is to read as `missing`."""
+        first = (cell.strip() for _, row in islice(self._rows(), 200) for cell in row)
+        comma = any("," in cell and _DECIMAL_COMMA.fullmatch(cell) for cell in first)
+        rows = [self._numbers(line, cells, names, comma, missing) for line, cells in self.cells(names)]
+        if not rows:
+            raise InputError(self.path, "has no rows under its header")
+        return np.array(rows)
+
+    def _numbers(self, line: int, cells: list[str], names: Sequence[str], comma: bool, missing: float | None) -> Array:
+        try:
+            values = np.array([_ungrouped(cell, comma) for cell in cells] if comma else cells, float)
+        except ValueError:
+            values = np.array([_number(_ungrouped(cell, comma)) for cell in cells])
+        for column in np.flatnonzero(~np.isfinite(values)):
+            if missing is None or np.isinf(values[column]):
+                cell = cells[column][:30]
+                cause = f'"{cell}" is not a number' if cell else "the cell is empty"
+                raise InputError(self.path, f"line {line}, column {names[column]}: {cause}")
+            values[column] = missing
+        return values
+
+    def _column(self, name: str) -> int:
+        count = self.header.count(plain_name(name))
+        if count != 1:
+            raise InputError(self.path, f"has {count} columns named {name}" if count else f"has no column {name}")
+        return self.header.index(plain_name(name))
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            for row in reader:
+                filled = any(cell.strip() for cell in row) and not row[0].lstrip().startswith("#")
+                if filled and not (plain_name(row[0]) == self.header[0] and _names(row) == self.header):
+                    yield self.header_line + reader.line_num, row
+        except csv.Error as error:
+            raise InputError(self.path, f"line {self.header_line + reader.line_num} is damaged: {error}") from error
+
+
+def read_table(path: Path, known: Collection[str], kind: str) -> Table:
+    """The table under the line that has most of the `known` column names, whatever stands above it.
+
+    kind: what the file should be, for the message if it is not, such as "an OpenFace table".
+    """
+    text, wanted = read_text(path), set(map(plain_name, known))
+    best, found, end = 0, None, 0
+    for number, line in enumerate(text[:_HEADER_LETTERS].split("\n")[:_HEADER_LINES], 1):
+        end += len(line) + 1
+        for delimiter in _DELIMITERS:
+            header = _names(line.split(delimiter))
+            if (count := len(wanted.intersection(header))) > best:
+                best, found = count, (line, delimiter, end, number)
+    if found is None:
+        raise InputError(path, f"is not {kind}: it has no column such as {' or '.join(islice(known, 2))}")
+    line, delimiter, end, number = found
+    cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
+    return Table(path, _names(cells), delimiter, text[end:], number)
+
+
+def _names(cells: Sequence[str]) -> tuple[str, ...]:
+    return tuple(map(plain_name, cells))
+
+
+def _ungrouped(cell: str, comma: bool) -> str:
+    """A number as Python spells it."""
+    cell = cell.replace("\u2212", "-")
+    if len(cell) > 4 and (match := _GROUPED["." if comma else ","].match(cell)):
+        cell = re.sub(r"[^-\d]", "", match[0]) + cell[match.end() :]
+    return cell.replace(",", ".") if comma else cell
+
+
+def _number(text: str) -> float:
+    """NaN for an empty cell, and infinity for one that is no number."""
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return np.inf
