@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -68,7 +69,10 @@ def plain_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns that are found by `plain_name`. Rows are split anew for each request, so ask for many columns at once."""
+    """Columns that are found by `plain_name`, or by their exact name where that leaves a choice (`x_0` and `X_0`).
+
+    Rows are split anew for each request, so ask for many columns at once.
+    """
 
     path: Path
     header: tuple[str, ...]
@@ -76,8 +80,12 @@ class Table:
     body: str
     header_line: int
 
+    @cached_property
+    def _plain(self) -> tuple[str, ...]:
+        return _names(self.header)
+
     def __contains__(self, name: str) -> bool:
-        return plain_name(name) in self.header
+        return plain_name(name) in self._plain
 
     def cells(self, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and its trimmed cells. Blank rows, comments and repeated headers are passed over."""
@@ -113,17 +121,19 @@ class Table:
         return values
 
     def _column(self, name: str) -> int:
-        count = self.header.count(plain_name(name))
+        if self.header.count(name) == 1:
+            return self.header.index(name)
+        count = self._plain.count(plain_name(name))
         if count != 1:
             raise InputError(self.path, f"has {count} columns named {name}" if count else f"has no column {name}")
-        return self.header.index(plain_name(name))
+        return self._plain.index(plain_name(name))
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         reader = csv.reader(io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True)
         try:
             for row in reader:
                 filled = any(cell.strip() for cell in row) and not row[0].lstrip().startswith("#")
-                if filled and not (plain_name(row[0]) == self.header[0] and _names(row) == self.header):
+                if filled and not (plain_name(row[0]) == self._plain[0] and _names(row) == self._plain):
                     yield self.header_line + reader.line_num, row
         except csv.Error as error:
             raise InputError(self.path, f"line {self.header_line + reader.line_num} is damaged: {error}") from error
@@ -146,7 +156,7 @@ def read_table(path: Path, known: Collection[str], kind: str) -> Table:
         raise InputError(path, f"is not {kind}: it has no column such as {' or '.join(islice(known, 2))}")
     line, delimiter, end, number = found
     cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
-    return Table(path, _names(cells), delimiter, text[end:], number)
+    return Table(path, tuple(cell.strip() for cell in cells), delimiter, text[end:], number)
 
 
 def _names(cells: Sequence[str]) -> tuple[str, ...]:
