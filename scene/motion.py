@@ -10,8 +10,9 @@ import numpy as np
 from mathutils import Matrix, Quaternion
 
 from ..core.arrays import Array
+from ..core.editing.smoothing import without_flips
 from ..core.take import Take
-from . import compat, records
+from . import layers, records
 from .keys import begin_action, write_keys
 
 _Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
@@ -42,7 +43,7 @@ def key_motion(head: bpy.types.Object, name: str, frames: Array, take: Take, cam
     turns = [pose.decompose()[1] for pose in poses]
     channels = {"location": np.array([pose.translation[:] for pose in poses])}
     if head.rotation_mode == "QUATERNION":
-        channels["rotation_quaternion"] = _without_flips(np.array([turn[:] for turn in turns]))
+        channels["rotation_quaternion"] = without_flips(np.array([turn[:] for turn in turns]))
     else:
         channels["rotation_euler"] = _eulers(turns, head.rotation_mode)
     values = {(path, index): column for path, table in channels.items() for index, column in enumerate(table.T)}
@@ -59,20 +60,13 @@ def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
 
 
 def _moved_by_take(head: bpy.types.Object) -> bool:
-    keyed = any(curve.data_path in _PATHS for curve in compat.curves_of(head))
+    keyed = any(curve.data_path in _PATHS for curve in layers.captured_curves(head))
     return keyed and bool(records.read(head, records.STAGING).get("moving"))
 
 
 def _pose(rotation: Array, translation: Array) -> Matrix:
     x, y, z, w = rotation
     return Matrix.LocRotScale(translation, Quaternion((w, x, y, z)).normalized(), None)
-
-
-def _without_flips(quaternions: Array) -> Array:
-    """Choose between q and -q so that each is on the side of the one before it."""
-    flipped = np.einsum("ij,ij->i", quaternions[1:], quaternions[:-1]) < 0
-    quaternions[1:] *= np.cumprod(np.where(flipped, -1, 1))[:, None]
-    return quaternions
 
 
 def _eulers(turns: list[Quaternion], order: str) -> Array:

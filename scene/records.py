@@ -24,6 +24,9 @@ TAKE = "facetensor_take"
 FOOTAGE = "facetensor_footage"
 """On a movie clip that was loaded as a take's background. It has no fields."""
 
+KEYS = "facetensor_keys"
+"""On an action: the `digests` of the curves that FaceTensor wrote, which tell whether the user has changed them."""
+
 
 def read(owner: bpy.types.ID | None, kind: str) -> Mapping[str, Any]:
     """A record, which reads like a dictionary. It is empty where there is none."""
@@ -49,6 +52,21 @@ def current_head(context: bpy.types.Context) -> bpy.types.Object | None:
         return context.view_layer.objects.active
     heads = [candidate for candidate in context.scene.objects if is_head(candidate)]
     return heads[0] if len(heads) == 1 else None
+
+
+def current_actor(context: bpy.types.Context) -> bpy.types.Object | None:
+    """The head or character that the panel edits: that of the active object, or else the scene's only one."""
+    active = context.view_layer.objects.active
+    while active is not None:
+        if _is_actor(active):
+            return active
+        active = active.parent
+    actors = [candidate for candidate in context.scene.objects if _is_actor(candidate)]
+    return actors[0] if len(actors) == 1 else None
+
+
+def _is_actor(candidate: bpy.types.Object) -> bool:
+    return is_head(candidate) or take_block(candidate) is not None
 
 
 def take_block(actor: bpy.types.Object | None) -> bpy.types.Text | None:

@@ -1,0 +1,86 @@
+"""The flags of a clean-up, for every command that has a take."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from ..core.arkit import NAMES
+from ..core.editing.regions import GROUPS
+from ..core.editing.settings import Adjustment, Cleanup
+
+_TARGETS = {name.lower(): name for name in (*GROUPS, *NAMES)}
+
+
+def add_cleanup(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("clean-up", f"NAME is an ARKit channel, or one of: {' '.join(GROUPS)}")
+    add = group.add_argument
+    for field, form, text in (("gain", "NAME=FACTOR", "multiply"), ("offset", "NAME=AMOUNT", "add to")):
+        text = f"{text} a channel or a region; as often as you like"
+        add(f"--{field}", dest="adjustments", action="append", type=_adjustment(field, form), metavar=form, help=text)
+    add("--smooth", type=_amount("smoothing"), default=0.0, metavar="SECONDS", help="blur over time; try 0.04")
+    add("--symmetry", type=_amount("symmetry"), default=0.0, metavar="AMOUNT", help="make the sides alike, from 0 to 1")
+    add("--link-blinks", action="store_true", help="close both eyes together")
+    add("--mirror", action="store_true", help="swap left and right")
+    frames = "keep only these frames, counted from 1; either may be left out"
+    add("--frames", type=_usage(_range, "FIRST:LAST"), default=(0, None), metavar="FIRST:LAST", help=frames)
+    fewer = "leave out the keys that a curve can do without, within this much of a slider; try 0.01"
+    add("--tolerance", type=_amount("tolerance"), default=0.0, metavar="AMOUNT", help=fewer)
+
+
+def cleanup_of(options: argparse.Namespace) -> Cleanup:
+    """For `core.editing.cleanup.edited`. Its tolerance counts for keys written inside `scene.keys.keying`."""
+    return Cleanup(
+        mirror=options.mirror,
+        smoothing=options.smooth,
+        symmetry=options.symmetry,
+        link_blinks=options.link_blinks,
+        adjustments=tuple(options.adjustments or ()),
+        first=options.frames[0],
+        last=options.frames[1],
+        tolerance=options.tolerance,
+    )
+
+
+def _usage(parse: Callable[[str], Any], form: str) -> Callable[[str], Any]:
+    """A parser of one flag whose refusals are cases of wrong usage."""
+
+    def check(text: str) -> object:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(f"{text!r} is no valid {form}: {error}") from None
+
+    return check
+
+
+def _amount(field: str) -> Callable[[str], Any]:
+    def parse(text: str) -> object:
+        values: dict[str, Any] = {field: _number(text)}
+        return getattr(Cleanup(**values), field)
+
+    return _usage(parse, "amount")
+
+
+def _adjustment(field: str, form: str) -> Callable[[str], Any]:
+    def parse(text: str) -> Adjustment:
+        name, _, value = text.partition("=")
+        if name.lower() not in _TARGETS:
+            raise ValueError(f"the name is no ARKit channel, and none of {', '.join(GROUPS)}")
+        return Adjustment(_TARGETS[name.lower()], **{field: _number(value)})
+
+    return _usage(parse, form)
+
+
+def _range(text: str) -> tuple[int, int | None]:
+    first, colon, last = text.partition(":")
+    if not colon or not all(part.isdecimal() for part in (first, last) if part):
+        raise ValueError("give whole numbers, as in 30:120")
+    cleanup = Cleanup(first=int(first or 1) - 1, last=int(last) - 1 if last else None)
+    return cleanup.first, cleanup.last
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ValueError("a number is needed") from None

@@ -1,0 +1,1 @@
+"""Editing takes and faces. `cleanup.edited` makes a `settings.Cleanup` on a take."""

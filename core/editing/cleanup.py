@@ -1,0 +1,45 @@
+"""A take with a clean-up made on it."""
+
+from dataclasses import replace
+
+from ..errors import InputError
+from ..take import Take
+from .gains import adjusted
+from .settings import Cleanup
+from .sides import mirrored, symmetrical
+from .smoothing import smoothed
+
+
+def edited(take: Take, cleanup: Cleanup) -> Take:
+    """The take with its weights, gaze, pose and skin detail edited alike.
+
+    The rows of a range keep their times, so they stay in step with the footage and its sound.
+    """
+    if cleanup.first >= len(take):
+        cause = f"the range starts at frame {cleanup.first + 1:,}, but the take has only {len(take):,}"
+        raise InputError(take.source or "Take", cause)
+    if cleanup.mirror:
+        take = mirrored(take)
+    if cleanup.smoothing:
+        take = smoothed(take, cleanup.smoothing)
+    if cleanup.symmetry or cleanup.link_blinks:
+        take = symmetrical(take, cleanup.symmetry, cleanup.link_blinks)
+    if cleanup.adjustments:
+        take = adjusted(take, cleanup.adjustments)
+    rows = range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
+    return take if len(rows) == len(take) else _trimmed(take, slice(rows.start, rows.stop))
+
+
+def _trimmed(take: Take, rows: slice) -> Take:
+    return replace(
+        take,
+        times=take.times[rows],
+        tracked=take.tracked[rows],
+        confidence=take.confidence[rows],
+        rotation=take.rotation[rows],
+        translation=take.translation[rows],
+        weights=take.weights[rows],
+        gaze=take.gaze[rows],
+        skin=replace(take.skin, detail=take.skin.detail[rows]),
+        rest_frame=min(max(take.rest_frame, rows.start), rows.stop - 1) - rows.start,
+    )

@@ -1,0 +1,78 @@
+"""Making channels, regions and the head's motion stronger or weaker."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arkit import FULL_GAZE, NAMES
+from ..arrays import Array
+from ..errors import InputError
+from ..fitting.gaze import gaze_from_weights
+from ..take import Take
+from .regions import GROUPS, HEAD, covers
+from .settings import Adjustment
+
+_JAW, _LIPS = "jawOpen", "mouthClose"
+
+
+def adjusted(take: Take, adjustments: Sequence[Adjustment]) -> Take:
+    for adjustment in adjustments:
+        if adjustment.target not in (*GROUPS, *NAMES, *take.names):
+            raise InputError(adjustment.target, f"is neither a channel of the take nor one of {', '.join(GROUPS)}")
+    gains, offsets = _factors(take.names, adjustments)
+    take = replace(
+        take,
+        weights=_with_lips_apart(take, np.clip(take.weights * gains + offsets, 0, 1)),
+        gaze=_adjusted_gaze(take.gaze, adjustments),
+        skin=replace(take.skin, detail_shapes=take.skin.detail_shapes * on_skin(take, gains)[:, None]),
+    )
+    motion = math.prod(adjustment.gain for adjustment in adjustments if adjustment.target == HEAD)
+    return take if motion == 1 else _with_motion_scaled(take, motion)
+
+
+def on_skin(take: Take, values: Array) -> Array:
+    """(P,) a value for each channel (E,), spread over the skin as those channels move it in this take."""
+    activity = (take.weights**2).mean(axis=0) + 1e-4
+    shares = (take.skin.shapes**2).sum(axis=2) * activity[:, None] + 1e-18
+    return values @ shares / shares.sum(axis=0)
+
+
+def _factors(names: Sequence[str], adjustments: Sequence[Adjustment]) -> tuple[Array, Array]:
+    """Each channel's gain and offset. Lips that are shut over an open jaw follow its gain, and so stay shut."""
+    gains, offsets = np.ones(len(names)), np.zeros(len(names))
+    for adjustment in adjustments:
+        for index, name in enumerate(names):
+            if covers(adjustment.target, name):
+                gains[index] *= adjustment.gain
+                offsets[index] += adjustment.offset
+            elif (adjustment.target, name) == (_JAW, _LIPS):
+                gains[index] *= adjustment.gain
+    return gains, offsets
+
+
+def _with_lips_apart(take: Take, weights: Array) -> Array:
+    """More `mouthClose` than `jawOpen` pushes the lips through each other, so an edit may not add to that excess."""
+    if _JAW in take.names and _LIPS in take.names:
+        jaw, lips = take.names.index(_JAW), take.names.index(_LIPS)
+        excess = np.maximum(take.weights[:, lips] - take.weights[:, jaw], 0)
+        weights[:, lips] = np.minimum(weights[:, lips], weights[:, jaw] + excess)
+    return weights
+
+
+def _adjusted_gaze(gaze: Array, adjustments: Sequence[Adjustment]) -> Array:
+    """The angles, edited as the `eyeLook` channels that stand for them."""
+    gains, offsets = _factors(NAMES, adjustments)
+    directions = gaze_from_weights(np.eye(len(NAMES)), NAMES)
+    parts = np.maximum(np.tensordot(gaze, directions, ([1, 2], [1, 2])) / FULL_GAZE**2, 0)
+    return gaze_from_weights(np.clip(parts * gains + offsets, 0, np.maximum(parts, 1)), NAMES)
+
+
+def _with_motion_scaled(take: Take, gain: float) -> Take:
+    seen = take.tracked if take.tracked.any() else slice(None)
+    turns = Rotation.from_quat(take.rotation)
+    mean, centre = turns[seen].mean(), np.median(take.translation[seen], axis=0)
+    rotation = (mean * Rotation.from_rotvec(gain * (mean.inv() * turns).as_rotvec())).as_quat()
+    return replace(take, rotation=rotation, translation=centre + gain * (take.translation - centre))

@@ -1,0 +1,58 @@
+"""What a user can choose about a clean-up. This module imports nothing heavy, so panels may read it."""
+
+from dataclasses import dataclass
+
+from .regions import HEAD
+
+MAX_GAIN = 10.0
+MAX_SMOOTHING = 2.0
+MAX_TOLERANCE = 0.5
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """`weight * gain + offset` for a channel, or for each channel of one of `regions.GROUPS`."""
+
+    target: str
+    gain: float = 1.0
+    offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require(0 <= self.gain <= MAX_GAIN, f"a gain must be from 0 to {MAX_GAIN:g}")
+        _require(-1 <= self.offset <= 1, "an offset must be from -1 to 1")
+        _require(self.target != HEAD or self.offset == 0, "the head's motion has a gain but no offset")
+
+
+@dataclass(frozen=True)
+class Cleanup:
+    """Edits to a take, in the order in which they are made. The defaults change nothing.
+
+    mirror: swap left and right.
+    smoothing: the standard deviation, in seconds, of a blur over time.
+    symmetry: from 0 to 1, how far each side is drawn to the mean of both.
+    link_blinks: both lids do what the more closed one does.
+    adjustments: gains multiply and offsets add where several meet in one channel.
+    first, last: the frames of the take to keep, from 0 and inclusive. None is its last.
+    tolerance: how far a curve may stray to have fewer keys. It is for `scene.keys.keying`; a take keeps its rows.
+    """
+
+    mirror: bool = False
+    smoothing: float = 0.0
+    symmetry: float = 0.0
+    link_blinks: bool = False
+    adjustments: tuple[Adjustment, ...] = ()
+    first: int = 0
+    last: int | None = None
+    tolerance: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require(0 <= self.smoothing <= MAX_SMOOTHING, f"smoothing must be from 0 to {MAX_SMOOTHING:g} seconds")
+        _require(0 <= self.symmetry <= 1, "symmetry must be from 0 to 1")
+        _require(self.first >= 0, "frames are counted from 1")
+        _require(self.last is None or self.last >= self.first, "the range ends before it starts")
+        _require(0 <= self.tolerance <= MAX_TOLERANCE, f"the tolerance must be from 0 to {MAX_TOLERANCE:g}")
+
+
+def _require(holds: bool, cause: str) -> None:
+    if not holds:
+        raise ValueError(cause)
