@@ -1,0 +1,1 @@
+"""Putting a take on a character: finding its face, and solving its own controls."""

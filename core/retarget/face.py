@@ -1,0 +1,50 @@
+"""A face that was found on a character, and the average face that it is measured against."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..formats.model_file import load_model
+from ..geometry.mesh import SurfacePoints
+from .figure import affine
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """The head's frame is the built-in head's: Y up, facing +Z, life-size in metres, the origin between the ears.
+
+    matrix: (4, 4) a similarity from the figure's space to the head's frame.
+    ties: the 478 landmarks on the figure's vertices, and points: (478, 3) where they lie in the head's frame.
+    eyeballs: (2,) whether the left and the right iris lie on a piece of their own, and not on the skin.
+    clicked: whether the landmarks were guessed from the user's clicks.
+    """
+
+    matrix: Array
+    ties: SurfacePoints
+    points: Array
+    eyeballs: Array
+    clicked: bool = False
+
+
+@cache
+def average_face() -> Array:
+    """(1 + 52, 478, 3) the built-in head's landmarks at rest, then each ARKit channel's offsets."""
+    model = load_model()
+    return model.landmarks.sample(model.shapes())
+
+
+def best_turn(points: Array, onto: Array) -> Array:
+    """The rotation (3, 3) that best lays points (P, 3) on others."""
+    return Rotation.align_vectors(onto - onto.mean(axis=0), points - points.mean(axis=0))[0].as_matrix()
+
+
+def laid_on(points: Array, onto: Array, turn: Array | None = None) -> Array:
+    """The similarity (4, 4), with this rotation or else the best, that gives points the centre and size of others."""
+    turn = best_turn(points, onto) if turn is None else turn
+    scale = np.sqrt(onto.var(axis=0).sum() / max(points.var(axis=0).sum(), 1e-30))
+    matrix = affine(turn * scale, points.mean(axis=0))
+    matrix[:3, 3] += onto.mean(axis=0)
+    return matrix

@@ -1,0 +1,75 @@
+"""All the meshes of a character as one painted heap of triangles."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Array
+
+_WELD = 1e-6
+"""Vertices this close, as a share of the figure's size, are one: files split meshes along their seams."""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """vertices: (V, 3) and triangles: (N, 3).
+
+    colours: (N, 3, 4) linear RGBA and uv: (N, 3, 2) at the triangles' corners.
+    textures: each gives an sRGB RGBA picture (H, W, 4) from 0 to 1, bottom row first, when it is needed.
+    painted: (N,) the texture that tints each triangle, or -1.
+    """
+
+    vertices: Array
+    triangles: Array
+    colours: Array
+    uv: Array
+    painted: Array
+    textures: tuple[Callable[[], Array], ...] = ()
+
+    @classmethod
+    def plain(cls, vertices: Array, triangles: Array) -> "Figure":
+        count = len(triangles)
+        return cls(vertices, triangles, np.ones((count, 3, 4)), np.zeros((count, 3, 2)), np.full(count, -1))
+
+    def only(self, chosen: Array) -> "Figure":
+        """Some of the triangles, on the same vertices."""
+        parts = (self.triangles, self.colours, self.uv, self.painted)
+        return Figure(self.vertices, *(part[chosen] for part in parts), self.textures)
+
+    def moved(self, matrix: Array) -> "Figure":
+        return replace(self, vertices=transformed(self.vertices, matrix))
+
+    @cached_property
+    def welded(self) -> Array:
+        """(V,) for each vertex, the first that lies in the same place."""
+        cells = np.rint(self.vertices / (_WELD * max(np.ptp(self.vertices, axis=0).max(), 1e-30))).astype(np.int64)
+        cells -= cells.min(axis=0)
+        _, first, same = np.unique(cells @ [1 << 42, 1 << 21, 1], return_index=True, return_inverse=True)
+        return first[same]
+
+    def edge_lengths(self) -> sparse.csr_matrix:
+        """(V, V) the graph of the welded edges."""
+        corners, count = self.welded[self.triangles], len(self.vertices)
+        start, end = np.divmod(np.unique(corners.astype(np.int64) * count + np.roll(corners, 1, axis=1)), count)
+        lengths = np.linalg.norm(self.vertices[start] - self.vertices[end], axis=1) + 1e-12
+        return sparse.csr_matrix((lengths, (start, end)), (count, count))
+
+    def pieces(self) -> Array:
+        """(N,) the same number for triangles that hang together."""
+        return connected_components(self.edge_lengths(), directed=False)[1][self.welded[self.triangles[:, 0]]]
+
+
+def transformed(points: Array, matrix: Array) -> Array:
+    """Points (..., 3) through a matrix (4, 4)."""
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def affine(linear: Array, origin: Array) -> Array:
+    """The matrix (4, 4) that brings `origin` to zero and then applies `linear` (3, 3)."""
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = linear, -linear @ origin
+    return matrix

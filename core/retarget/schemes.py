@@ -1,0 +1,93 @@
+"""What a shape key's name says that it does, by the tables in presets/schemes."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from .. import arkit
+
+FOLDER = Path(__file__).resolve().parents[2] / "presets" / "schemes"
+ARKIT = "ARKit"
+
+Recipe = Mapping[str, float]
+"""The ARKit weights that look like a key at 1. It is empty for a key that is known to be of no use."""
+
+_SIDES = {"l": "left", "r": "right"}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """jaw_degrees: how far the jaw's bone must turn with `jawOpen`, where the shape key alone does not open it."""
+
+    name: str
+    recipes: Mapping[str, Recipe]
+    jaw_degrees: float = 0.0
+    least: int = 1
+
+
+@dataclass(frozen=True)
+class Recognition:
+    """The recipe of each key that a table knows, and the scheme that knows it."""
+
+    recipes: Mapping[str, Recipe]
+    schemes: Mapping[str, Scheme]
+
+
+def recognise(names: Sequence[str]) -> Recognition:
+    """The scheme that knows the most of these keys has the first say on each."""
+    spellings = {name: list(_spellings(name)) for name in names}
+    matches = []
+    for scheme in schemes():
+        known = {name: next((way for way in ways if way in scheme.recipes), "") for name, ways in spellings.items()}
+        found = {name: way for name, way in known.items() if way}
+        if len(set(found.values())) >= scheme.least:
+            matches.append((scheme, found))
+    recipes, sources = {}, {}
+    for scheme, found in sorted(reversed(matches), key=lambda match: len(match[1])):
+        for name, way in found.items():
+            recipes[name], sources[name] = scheme.recipes[way], scheme
+    return Recognition(recipes, sources)
+
+
+@cache
+def schemes() -> tuple[Scheme, ...]:
+    return tuple(_read(file) for file in sorted(FOLDER.glob("*.json")))
+
+
+def _read(file: Path) -> Scheme:
+    """In a table, `*` stands for both sides: in a key's name it makes two keys, in a recipe alone it means both."""
+    table = json.loads(file.read_text(encoding="utf-8"))
+    recipes = {_plain(name): {name: 1.0} for name in arkit.NAMES} if table["name"] == ARKIT else {}
+    for names, recipe in table["keys"].items():
+        for name in names.split("|"):
+            for side in ("Left", "Right") if "*" in name else ("",):
+                sides = (side,) if side else ("Left", "Right")
+                channels = {channel.replace("*", each): weight for channel, weight in recipe.items() for each in sides}
+                recipes[_plain(name.replace("*", f"_{side}_"))] = channels
+    return Scheme(table["name"], recipes, table.get("jaw_degrees", 0.0), table.get("least", 1))
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\x00-\x7f]+", unicodedata.normalize("NFKC", name))
+
+
+def _joined(words: Sequence[str]) -> str:
+    return "".join(_SIDES.get(word, word) for word in map(str.lower, words))
+
+
+def _plain(name: str) -> str:
+    return _joined(_words(name))
+
+
+def _spellings(name: str) -> Iterator[str]:
+    """The name in plain letters, then with more and more of a prefix left off. A single letter needs a separator."""
+    name = re.sub(r"\.\d{3}$", "", name)
+    words = _words(name)
+    for start in range(len(words)):
+        plain = _joined(words[start:])
+        if start == 0 or len(plain) > 5 or re.search(rf"[.:|]{re.escape(words[start])}[^.:|]*$", name):
+            yield plain

@@ -1,0 +1,112 @@
+"""Where a character's face is: seen by the network, or clicked by the user."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from mathutils import Vector
+from mathutils.bvhtree import BVHTree
+from mathutils.interpolate import poly_3d_calc
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.retarget.face import Face
+from ...core.retarget.figure import Figure, transformed
+from ...core.retarget.locate import CLICKS, face_from_clicks, locate_face
+from .. import records
+from .bones import find_bones
+from .figure import read_array, read_figure
+from .members import RECORD, Character
+from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
+
+_Z_UP_TO_Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+_KEYS_TRIED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class FoundFace:
+    """A face on `figure`, which is the `meshes` at rest in the world, one after another, with Mirror applied.
+
+    `face.matrix` leads from the world to the head's frame, where `face.points` (478, 3) lie.
+    """
+
+    meshes: tuple[bpy.types.Object, ...]
+    figure: Figure
+    face: Face
+
+
+def find_face(character: Character) -> FoundFace | None:
+    """The face of the character at rest, or None if none is seen and none was clicked. Nothing is changed."""
+    with at_rest(character):
+        meshes = shown_meshes(character)
+        if not meshes:
+            return None
+        figure, axes = read_figure(meshes), likely_axes(character)
+        clicks = np.array(records.read(character.root, RECORD).get("clicks", ()), float)
+        if clicks.size == 3 * len(CLICKS):
+            places = transformed(clicks.reshape(-1, 3), np.array(character.root.matrix_world))
+            face = face_from_clicks(figure, axes, places)
+        else:
+            face = locate_face(figure, axes, _suspects(character, meshes, figure))
+    return face and FoundFace(tuple(meshes), figure, face)
+
+
+def likely_axes(character: Character) -> Array:
+    """(3, 3) from the world to Y up and facing +Z, if the character faces -Y, or as near to that as its own axes go."""
+    own = np.array(character.root.matrix_world.to_quaternion().to_matrix(), float)
+    left, _, right = np.linalg.svd(own)
+    own = left @ right
+    up = np.eye(3)[np.abs(own[2]).argmax()] * np.sign(own[2, np.abs(own[2]).argmax()])
+    side = np.eye(3)[0 if up[0] == 0 else 1]
+    return _Z_UP_TO_Y_UP @ np.array([side, np.cross(up, side), up]) @ own.T
+
+
+def place_under(character: Character, origin: Vector, direction: Vector) -> Array | None:
+    """The place that a ray meets on the character as it is posed: where that is at rest, in the root's space."""
+    with plain_meshes(character):
+        meshes = shown_meshes(character)
+        if not meshes:
+            return None
+        posed = read_figure(meshes)
+    place, _, index, _ = BVHTree.FromPolygons(posed.vertices.tolist(), posed.triangles.tolist()).ray_cast(
+        origin, direction
+    )
+    if place is None:
+        return None
+    corners = posed.triangles[index]
+    shares = np.array(poly_3d_calc(posed.vertices[corners].tolist(), place))
+    with at_rest(character):
+        rest = np.concatenate([world_vertices(mesh) for mesh in meshes])
+        return transformed(shares @ rest[corners], np.array(character.root.matrix_world.inverted_safe()))
+
+
+def store_clicks(character: Character, places: Sequence[Array] | None) -> None:
+    """Keep the places of `CLICKS` on the character, in the root's space. None forgets them."""
+    before = list(records.read(character.root, RECORD).get("clicks", ())) or None
+    records.update(character.root, RECORD, clicks=None if places is None else np.ravel(places).tolist())
+    if places is not None and find_face(character) is None:
+        records.update(character.root, RECORD, clicks=before)
+        raise InputError(character.name, f"the clicks span no face; click its {', '.join(CLICKS)}, in that order")
+
+
+def _suspects(character: Character, meshes: Sequence[bpy.types.Object], figure: Figure) -> list[Array]:
+    """The vertices above the head's bone, and those that shape keys move."""
+    suspects = []
+    if (rig := character.armature) and (head := find_bones(rig).head):
+        joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
+        distances = np.linalg.norm(figure.vertices - joint, axis=1)
+        suspects.append(np.flatnonzero(distances < np.ptp(figure.vertices, axis=0).max() / 8))
+    moved = np.concatenate([_moved_by_keys(mesh) for mesh in meshes])
+    return [*suspects, np.flatnonzero(moved)]
+
+
+def _moved_by_keys(mesh: bpy.types.Object) -> Array:
+    moved = np.zeros(len(world_vertices(mesh)), bool)
+    keys = mesh.data.shape_keys.key_blocks[:] if mesh.data.shape_keys else []
+    if len(keys) > 1 and len(moved) == len(mesh.data.vertices):
+        basis = read_array(keys[0].points, "co", 3)
+        for key in keys[1 :: -(-len(keys) // _KEYS_TRIED)]:
+            shifts = np.abs(read_array(key.points, "co", 3) - basis).max(axis=1)
+            moved |= shifts > 0.05 * shifts.max()
+    return moved

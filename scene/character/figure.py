@@ -1,0 +1,92 @@
+"""A character's meshes and their colours as arrays."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.retarget.figure import Figure
+from .rest import world_vertices
+
+MAX_VERTICES = 2_000_000
+_TEXTURE_SIDE = 1024
+_COLOUR_INPUTS = ("Base Color", "Color", "Lit Color", "Diffuse Color", "MainTexture", "Emission Color")
+
+
+def read_figure(meshes: Sequence[bpy.types.Object]) -> Figure:
+    """The meshes as they are now, in the world, their vertices one mesh after another."""
+    if sum(len(mesh.data.vertices) for mesh in meshes) > MAX_VERTICES:
+        raise InputError(meshes[0].name, f"the character has more than {MAX_VERTICES:,} vertices")
+    images: dict[bpy.types.Image, int] = {}
+    vertices = [world_vertices(mesh) for mesh in meshes]
+    starts = np.cumsum([0, *map(len, vertices)])
+    parts = [_triangles(mesh, start, images) for mesh, start in zip(meshes, starts, strict=False)]
+    points = np.concatenate(vertices)
+    if not np.isfinite(points).all():
+        raise InputError(meshes[0].name, "the character has vertices whose place is not a number")
+    triangles, colours, uv, painted = map(np.concatenate, zip(*parts, strict=True))
+    textures: list[Callable[[], Array]] = [cache(partial(_pixels, image)) for image in images]
+    return Figure(points, triangles, colours, uv, painted, tuple(textures))
+
+
+def read_array(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
+    values: Array = np.empty((len(collection), width), kind)
+    collection.foreach_get(name, values.ravel())
+    return values
+
+
+def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image, int]) -> tuple[Array, ...]:
+    data = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    corners = read_array(data.loop_triangles, "loops", 3, np.int32)
+    triangles = read_array(data.loops, "vertex_index", 1, np.int32)[corners, 0]
+    paints = [_paint(slot.material) for slot in mesh.material_slots] or [_paint(None)]
+    slots = np.minimum(read_array(data.loop_triangles, "material_index", 1, np.int32)[:, 0], len(paints) - 1)
+    layer = next((layer for layer in data.uv_layers if layer.active_render), None)
+    uv = read_array(layer.uv, "vector", 2)[corners] if layer else np.zeros((*corners.shape, 2), np.float32)
+    numbers = [images.setdefault(image, len(images)) if image and layer else -1 for _, image in paints]
+    painted = np.array(numbers)[slots]
+    colours = np.repeat(np.array([colour for colour, _ in paints], np.float32)[slots, None], 3, axis=1)
+    if tints := data.color_attributes.active_color or next(iter(data.color_attributes), None):
+        values = read_array(tints.data, "color", 4)[triangles if tints.domain == "POINT" else corners]
+        colours[painted < 0, :, :3] *= values[painted < 0, :, :3]
+    return triangles + start, colours, uv, painted
+
+
+def _paint(material: bpy.types.Material | None) -> tuple[tuple[float, ...], bpy.types.Image | None]:
+    """A material's colour with its opacity, and the picture that it wears."""
+    if material is None or material.node_tree is None:
+        return tuple(material.diffuse_color) if material else (0.8, 0.8, 0.8, 1.0), None
+    shaders = [node for node in material.node_tree.nodes if any(out.type == "SHADER" for out in node.outputs)]
+    sockets = [node.inputs[name] for name in _COLOUR_INPUTS for node in shaders if name in node.inputs]
+    sockets = [socket for socket in sockets if socket.type == "RGBA"]
+    if not sockets:
+        return tuple(material.diffuse_color), None
+    inputs = sockets[0].node.inputs
+    alpha, glass = (inputs.get(name) for name in ("Alpha", "Transmission Weight"))
+    opacity = alpha.default_value if alpha and not alpha.is_linked else 1.0
+    opacity *= 1 - glass.default_value if glass and not glass.is_linked else 1.0
+    image = next(filter(None, map(_image_behind, sockets)), None)
+    colour = (1.0, 1.0, 1.0) if image or sockets[0].is_linked else sockets[0].default_value[:3]
+    return (*colour, opacity), image
+
+
+def _image_behind(socket: bpy.types.NodeSocket) -> bpy.types.Image | None:
+    nodes = [link.from_node for link in socket.links]
+    for node in nodes:
+        if node.type == "TEX_IMAGE" and node.image:
+            return node.image
+        nodes += [link.from_node for each in node.inputs for link in each.links if link.from_node not in nodes]
+    return None
+
+
+def _pixels(image: bpy.types.Image) -> Array:
+    width, height = image.size
+    if width * height == 0 or image.channels != 4:
+        return np.array([[[0.8, 0.8, 0.8, 1.0]]])
+    pixels = np.empty((height, width, 4), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    step = -(-max(width, height) // _TEXTURE_SIDE)
+    return pixels[::step, ::step].copy()

@@ -1,0 +1,97 @@
+"""Which objects make up a character. This module imports nothing heavy, so panels may use it."""
+
+from dataclasses import dataclass
+
+import bpy
+from mathutils import Vector
+
+from ...core.errors import InputError
+
+RECORD = "facetensor_character"
+"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON."""
+
+_LOOSE_PART = 0.8
+
+
+@dataclass(frozen=True)
+class Character:
+    """root: the object that keeps the records: the armature, else the meshes' parent, else the head's mesh."""
+
+    root: bpy.types.Object
+    meshes: tuple[bpy.types.Object, ...]
+    armature: bpy.types.Object | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.root.name)
+
+    @property
+    def objects(self) -> tuple[bpy.types.Object, ...]:
+        return tuple(dict.fromkeys((self.root, *self.meshes)))
+
+
+def character_of(picked: bpy.types.Object) -> Character:
+    """The whole character of which this is any part."""
+    others = list(picked.users_scene[0].objects) if picked.users_scene else [picked]
+    shapes = {bone.custom_shape for rig in others if rig.type == "ARMATURE" and rig.pose for bone in rig.pose.bones}
+    meshes = [other for other in others if other.type == "MESH" and other not in shapes and len(other.data.polygons)]
+    below = (_armature_of(child) for child in picked.children_recursive)
+    if armature := _armature_of(picked) or next(filter(None, below), None):
+        return Character(armature, tuple(mesh for mesh in meshes if _armature_of(mesh) == armature), armature)
+    root = _lineage(picked)[-1]
+    if picked.type != "MESH" or sum(_has_face_keys(mesh, picked) for mesh in meshes if root in _lineage(mesh)) > 1:
+        root = picked
+    family = [mesh for mesh in meshes if root in _lineage(mesh)]
+    if not family:
+        raise InputError(picked.name, "is no character: it has neither a mesh nor an armature")
+    loose = [mesh for mesh in meshes if mesh.parent == root.parent and mesh not in family and not _armature_of(mesh)]
+    main = max(family, key=_size)
+    return Character(root, (*family, *(mesh for mesh in loose if _sits_in(mesh, main))))
+
+
+def require_editable(character: Character) -> None:
+    """Refuse a character whose keys cannot be written, or would be written on another as well."""
+    keyed = [mesh for mesh in character.meshes if mesh.data.shape_keys]
+    for member in (character.root, *keyed):
+        if member.library or (member.type == "MESH" and member.data.library):
+            raise InputError(member.name, "is linked from another file; make it local first")
+    for mesh in keyed:
+        if mesh.data.users - mesh.data.use_fake_user > sum(other.data == mesh.data for other in keyed):
+            raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
+    if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
+        raise InputError(character.name, "is being edited; switch to Object Mode first")
+
+
+def _lineage(member: bpy.types.Object) -> list[bpy.types.Object]:
+    return [member, *_lineage(member.parent)] if member.parent else [member]
+
+
+def _armature_of(member: bpy.types.Object) -> bpy.types.Object | None:
+    for ancestor in _lineage(member):
+        if ancestor.type == "ARMATURE":
+            return ancestor
+        for modifier in ancestor.modifiers:
+            if modifier.type == "ARMATURE" and modifier.object:
+                return modifier.object
+    return None
+
+
+def _has_face_keys(mesh: bpy.types.Object, like: bpy.types.Object) -> bool:
+    """Whether a mesh is a head as `like` is: then their common parent is a stage, and no character."""
+    apart = mesh == like or (_centre(mesh) - _centre(like)).length > max(_size(mesh), _size(like)) / 2
+    return bool(mesh.data.shape_keys) and apart and _LOOSE_PART < _size(mesh) / (_size(like) or 1) < 1 / _LOOSE_PART
+
+
+def _size(mesh: bpy.types.Object) -> float:
+    return float(mesh.dimensions.length)
+
+
+def _centre(mesh: bpy.types.Object) -> Vector:
+    return mesh.matrix_world @ ((Vector(mesh.bound_box[0]) + Vector(mesh.bound_box[6])) / 2)
+
+
+def _sits_in(part: bpy.types.Object, main: bpy.types.Object) -> bool:
+    """Eyes, teeth and lashes often lie in a head without being parented to it."""
+    centre = main.matrix_world.inverted_safe() @ _centre(part)
+    bounds = zip(main.bound_box[0], centre, main.bound_box[6], strict=True)
+    return _size(part) < _LOOSE_PART * _size(main) and all(low <= at <= high for low, at, high in bounds)
