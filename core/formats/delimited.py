@@ -90,13 +90,10 @@ class Table:
     def cells(self, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and its trimmed cells. Blank rows, comments and repeated headers are passed over."""
         columns = [self._column(name) for name in names]
-        last = max(columns, default=0)
         for line, row in self._rows():
-            if len(row) <= last:
-                raise InputError(self.path, f"line {line} has {len(row)} of the {len(self.header)} columns")
             if any(cell.strip() for cell in row[len(self.header) :]):
                 raise InputError(self.path, f"line {line} has more cells than there are columns")
-            yield line, [row[column].strip() for column in columns]
+            yield line, [row[column].strip() if column < len(row) else "" for column in columns]
 
     def numbers(self, names: Sequence[str], missing: float | None = None) -> Array:
         """(rows, len(names)) finite numbers. An empty or NaN cell is refused, unless it is to read as `missing`."""
@@ -115,7 +112,7 @@ class Table:
         for column in np.flatnonzero(~np.isfinite(values)):
             if missing is None or np.isinf(values[column]):
                 cell = cells[column][:30]
-                cause = f'"{cell}" is not a number' if cell else "the cell is empty"
+                cause = f'"{cell}" is not a number' if cell else "the value is missing"
                 raise InputError(self.path, f"line {line}, column {names[column]}: {cause}")
             values[column] = missing
         return values

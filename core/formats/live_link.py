@@ -1,0 +1,96 @@
+"""The CSV of Epic's Live Link Face. docs/exchange.md gives the evidence for each sign."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arkit import FULL_GAZE, NAMES, mirrored
+from ..arrays import Array
+from ..errors import InputError
+from ..take import Take
+from .atomic import replacing
+from .delimited import Table
+from .rows import SIDEWAYS, Rows, read_columns, read_weights, swapped_sides
+from .timecode import read_timecodes, timecode
+
+TIMECODE = "Timecode"
+ANGLES = tuple(part + angle for part in ("Head", "LeftEye", "RightEye") for angle in ("Yaw", "Pitch", "Roll"))
+_SHAPES = tuple(mirrored(name) if name in SIDEWAYS else name for name in NAMES)
+"""The app's order, in which JawRight and MouthRight come before their twins."""
+_HEAD_SIGNS = np.array([-1, -1, 1])
+"""From the head's yaw, pitch and roll to turns about our Y, X and Z. The eyes' need none."""
+_FULL_UP = np.radians(25)
+"""The app's eyes turn less far up than in the other directions."""
+_LOOKS = ("Out", "In", "Up", "Down")
+
+
+def read_live_link(table: Table) -> Rows:
+    """The app leaves a row without values where it saw no face. Such rows are bridged."""
+    lines, times = read_timecodes(table, TIMECODE)
+    weights = read_weights(table, lines, np.nan)
+    angles = read_columns(table, dict.fromkeys(ANGLES, 0), np.nan)
+    values = np.hstack([weights, angles])
+    tracked = _filled_rows(table, lines, values)
+    if np.nanmax(np.abs(angles), initial=0) > 2 * np.pi:
+        raise InputError(table.path, "its head or eye angles are too large to be radians")
+    if not tracked.all():
+        values = np.column_stack([np.interp(times, times[tracked], column[tracked]) for column in values.T])
+    weights, head, eyes = np.split(values, [len(NAMES), len(NAMES) + 3], axis=1)
+    if not _looks(weights, "Left").any() and not _looks(weights, "Right").any():
+        _look_along(weights, eyes)
+    rotation = Rotation.from_euler("xyz", (head * _HEAD_SIGNS)[:, [1, 0, 2]]).as_quat()
+    return Rows("Live Link Face", lines, times, tracked, tracked * 1.0, weights, rotation, np.zeros((len(times), 3)))
+
+
+def write_live_link(take: Take, path: Path, swap_sides: bool = False) -> None:
+    """A row for each of the take's. The timecode starts at 0; the head's position has no column."""
+    weights = np.clip(take.weights_of(NAMES), 0, 1)
+    weights = swapped_sides(weights) if swap_sides else weights
+    head = _angles(Rotation.from_quat(take.rotation)) * _HEAD_SIGNS
+    eyes = [_eye_angles(weights, "Right", 1), _eye_angles(weights, "Left", -1)]
+    values = np.hstack([weights[:, [NAMES.index(name) for name in _SHAPES]], head, *eyes]).round(10) + 0.0
+    header = (TIMECODE, "BlendShapeCount", *(name[0].upper() + name[1:] for name in _SHAPES), *ANGLES)
+    form = f"%s,{values.shape[1]}" + ",%.10f" * values.shape[1] + "\n"
+    with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(header) + "\n")
+        file.writelines(form % (timecode(time), *row) for time, row in zip(take.times, values, strict=True))
+
+
+def _filled_rows(table: Table, lines: Array, values: Array) -> Array:
+    """(T,) which rows have values. One that has only some is refused."""
+    names = [*NAMES, *ANGLES]
+    empty = np.isnan(values)
+    filled = empty.sum(axis=1) < sum(name in table for name in names)
+    for row, column in np.argwhere(empty & filled[:, None])[:1]:
+        raise InputError(table.path, f"line {lines[row]}, column {names[column]}: the value is missing")
+    if not filled.any():
+        raise InputError(table.path, "has no row with a face in it")
+    return filled
+
+
+def _columns(side: str) -> list[int]:
+    return [NAMES.index(f"eyeLook{way}{side}") for way in _LOOKS]
+
+
+def _looks(weights: Array, side: str) -> Array:
+    return weights[:, _columns(side)]
+
+
+def _eye_angles(weights: Array, side: str, outwards: int) -> Array:
+    """(T, 3) one eye's angles. In the app's files, LeftEye goes with the shapes named Right, and the other way round."""
+    out, inward, up, down = _looks(weights, side).T
+    turns = np.column_stack([down * FULL_GAZE - up * _FULL_UP, outwards * (out - inward) * FULL_GAZE])
+    return _angles(Rotation.from_euler("XY", turns))
+
+
+def _look_along(weights: Array, eyes: Array) -> None:
+    """Fill in the eyeLook shapes of a file that has only the eyes' angles (T, 6), as the app would have."""
+    for side, outwards, angles in (("Right", 1, eyes[:, :3]), ("Left", -1, eyes[:, 3:])):
+        out, down = outwards * angles[:, 0] / FULL_GAZE, angles[:, 1]
+        weights[:, _columns(side)] = np.column_stack([out, -out, -down / _FULL_UP, down / FULL_GAZE]).clip(0, 1)
+
+
+def _angles(turns: Rotation) -> Array:
+    """(T, 3) radians about Y, X and Z."""
+    return turns.as_euler("xyz")[:, [1, 0, 2]]
