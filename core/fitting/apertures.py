@@ -27,7 +27,7 @@ _CLOSING, _SHUT = 0.6, 0.12
 
 
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
-    """(B, 3) metres between the left lids, the right lids and the lips, along the head's own vertical; NaN if unseen."""
+    """(B, 3) metres between the left lids, the right lids and the lips, along the head's vertical; NaN if unseen."""
     middle = rest[_UPPER].mean(axis=1)
     up = (
         camera.project(motion.to_camera(middle + np.array([0, MM, 0]))) - camera.project(motion.to_camera(middle))

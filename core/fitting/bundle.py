@@ -42,7 +42,7 @@ class Bundle:
     shared_gradient: Array
 
     def reduced(self, weights: Array) -> tuple[Array, Array]:
-        """The Hessian (S, S) and gradient (S,) of the shared unknowns alone, each frame counted `weights` (B,) times."""
+        """The Hessian (S, S) and gradient (S,) of the shared unknowns, each frame counted `weights` (B,) times."""
         solved = np.linalg.solve(self.own, self.coupling).transpose(0, 2, 1)
         hessian = self.shared - solved @ self.coupling
         gradient = self.shared_gradient - (solved @ self.own_gradient[..., None])[..., 0]

@@ -107,7 +107,7 @@ def make_chart(model: FaceModel, neutral: Array) -> Chart:
     sampler = sparse.csr_matrix(entries, (len(shown), len(vertices)), np.float32)
 
     charted = camera.project(model.landmarks.sample(flat))[: lm.SKIN_COUNT]
-    mask = _face_mask(charted) * raster.mask
+    mask: Array = _face_mask(charted) * raster.mask
     covered = cv2.resize(mask, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA) > 0.4
     cells = np.flatnonzero(covered & (mask[CELL // 2 :: CELL, CELL // 2 :: CELL] > 0))
     centres = np.arange(len(shown)).reshape(SHAPE)[CELL // 2 :: CELL, CELL // 2 :: CELL].ravel()[cells]

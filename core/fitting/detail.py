@@ -10,10 +10,14 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
 from ..arrays import Array
-from .motion import MM
+from .motion import MM, Motion, Rig
+from .terms import PriorTerm
 
 _MODES = 36
-_SIZE_MM = 1.2
+_SIZE_MM = 1.5
+_STILL_MM = 0.4
+_MISFIT = 0.4
+_PLACES = 20
 _DEPTH_SHARE = 0.7
 _LEAST_MOBILE = 0.1
 _FINENESS = 1.0
@@ -42,6 +46,20 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
     for axis, share in enumerate((1, 1, _DEPTH_SHARE)):
         detail[:, axis, used, axis] = fields * share
     return detail.reshape(-1, *shapes.shape[1:])
+
+
+def detail_prior(rig: Rig, motion: Motion, channels: int) -> PriorTerm:
+    """Detail is likely where the channels move the skin far, and unlikely where they leave it still.
+
+    That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.
+    """
+    acted = motion.weights.clip(0, 1) * (np.arange(len(rig.shapes)) < channels)
+    moved = np.linalg.norm(rig.points(acted) - rig.rest, axis=2)
+    certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT * moved)
+    rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)
+    rows = rows.reshape(len(motion), 3 * len(rig), -1)
+    count = rows.shape[2]
+    return PriorTerm(np.zeros((1, count)), np.eye(count) + rows.transpose(0, 2, 1) @ rows, first=channels)
 
 
 def _largest_piece(triangles: Array, count: int) -> Array:

@@ -11,11 +11,10 @@ from ..arrays import Array
 from ..tracking.optical_flow import follow_points
 from .landmark_matches import pixels_per_metre
 from .motion import MM, Motion
-from .skin_view import SkinRig
+from .skin_view import SPARSE, SkinRig
 from .snapshot import Snapshot
 from .terms import Matches, PointTerm
 
-_EVERY = 3
 _DEVIATION_MM = 0.8
 _OUTLIER = 1.0
 
@@ -23,8 +22,8 @@ _OUTLIER = 1.0
 def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], motion: Motion) -> PointTerm:
     """Matches for some frames, from those among them that come directly before and after."""
     placed = skin.cells.placed(motion)
-    visible = skin.visibility(placed, motion)[:, ::_EVERY]
-    pixels = skin.camera.project(placed[:, ::_EVERY])
+    visible = skin.visibility(placed, motion)[:, ::SPARSE]
+    pixels = skin.camera.project(placed[:, ::SPARSE])
     greys = [snapshot.grey.astype(np.uint8) for snapshot in snapshots]
     total, count = np.zeros(pixels.shape), np.zeros(visible.shape)
     for first in np.flatnonzero(np.diff(frames) == 1):
@@ -35,4 +34,4 @@ def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], moti
             count[target] += np.isfinite(found[:, 0])
     certainty = np.sqrt(count) * visible / (_DEVIATION_MM * MM * pixels_per_metre(skin.camera, motion)[:, None])
     matches = Matches.isotropic(total / np.maximum(count, 1)[..., None], certainty, _OUTLIER)
-    return PointTerm(skin.camera, skin.cells[::_EVERY], matches)
+    return PointTerm(skin.camera, skin.sparse_cells, matches)

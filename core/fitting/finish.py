@@ -32,11 +32,11 @@ def _regions(shapes: Array) -> list[tuple[Array, Array]]:
 
 def _sizes(moves: Array) -> Array:
     """A square matrix that measures weights as `moves` (D, n) does."""
-    return np.linalg.qr(moves.T, mode="r").T
+    return np.linalg.qr(moves.T)[1].T
 
 
 def _steady_gaze(fit: ClipFit, solved: Solved, strength: float) -> Array:
-    """Both eyes rise and fall together, a shut eye follows the open one, and in a blink they hold their line and dip."""
+    """The eyes rise and fall together, a shut one follows the open one, and in a blink they hold and dip."""
     seen = eyes.iris_trust(solved.openness)[..., None]
     both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
     apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)

@@ -5,6 +5,7 @@ import numpy as np
 from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
+from ..geometry.mesh import unit
 from .motion import Motion
 from .performer import Performer
 from .terms import LinearTerm
@@ -31,7 +32,7 @@ def eyeballs(performer: Performer) -> tuple[Array, float]:
 
 
 def iris_pixels(performer: Performer, motion: Motion, points: Array) -> Array:
-    """(B, 2, 2) the irises among the landmarks (B, 478, 2), moved by half the error that the fit has at the eye corners."""
+    """(B, 2, 2) the irises among the landmarks (B, 478, 2), moved by half the fit's error at the eye corners."""
     corners = performer.camera.project(performer.landmarks[_CORNERS.ravel()].placed(motion))
     error = corners.reshape(-1, 2, 2, 2) - points[:, _CORNERS]
     return points[:, IRISES].mean(axis=2) + error.mean(axis=2) / 2
@@ -40,8 +41,7 @@ def iris_pixels(performer: Performer, motion: Motion, points: Array) -> Array:
 def directions(performer: Performer, motion: Motion, irises: Array, shift: Array | float = 0.0) -> Array:
     """(B, 2, 3) unit vectors from each eyeball's centre, moved by `shift` (2, 3), to the iris seen at these pixels."""
     centres, radius = eyeballs(performer)
-    rays = performer.camera.rays(irises) @ motion.rotation
-    rays /= np.linalg.norm(rays, axis=-1, keepdims=True)
+    rays = unit(performer.camera.rays(irises) @ motion.rotation)
     lens = (-motion.translation[:, None] @ motion.rotation - centres - shift) / radius
     closest = lens - rays * (lens * rays).sum(axis=-1, keepdims=True)
     aside = np.linalg.norm(closest, axis=-1, keepdims=True)

@@ -16,13 +16,15 @@ from .motion import MM, Motion
 from .performer import Performer
 from .prior import Guard
 from .solver import Bounds, fit_motion
-from .terms import Matches, PointTerm, linearise
+from .terms import Matches, PointTerm, Term, linearise
 
 USUAL_FOCAL_MM = 40.0
 _FOCAL_SPREAD = 0.3
 _MOST_DEVIATIONS = 3.0
 _SIZE_SPREAD = 0.003
 """One camera cannot tell a small head from a far one, and a small head would make every error look small."""
+_DEPTH_SPREAD = 0.02
+"""Nor can it easily tell a deep face that turns a little from a flat one that turns a lot."""
 _ROUNDS = 4
 _REST_SHARE = 1.0
 _OTHERS_SHARE = 2.0
@@ -72,14 +74,15 @@ def view_angles(motion: Motion) -> Array:
     return Rotation.from_matrix(motion.rotation).inv().apply(towards)
 
 
-def _size(performer: Performer, unknowns: int) -> tuple[float, Array]:
-    """By what share the face is larger than the mean face, and how that grows with each shared unknown."""
+def _proportions(performer: Performer, unknowns: int) -> tuple[Array, Array]:
+    """By how many spreads the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
     points = performer.model.landmarks[: lm.SKIN_COUNT]
     moves = performer.by_identity(points)
-    mean = performer.rig(points).rest - moves @ performer.identity
+    mean: Array = performer.rig(points).rest - moves @ performer.identity
     mean -= mean.mean(axis=0)
-    growth = np.tensordot(mean, moves, 2) / (mean**2).sum()
-    return float(growth @ performer.identity), np.pad(growth, (0, unknowns - len(growth)))
+    size, depth = (np.tensordot(part, moves, 2) / (part**2).sum() for part in (mean * [1, 1, 0], mean * [0, 0, 1]))
+    slopes = np.array([size / _SIZE_SPREAD, depth / _DEPTH_SPREAD])
+    return slopes @ performer.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
 
 
 def shared_step(
@@ -97,9 +100,9 @@ def shared_step(
     if guard.bounded:
         low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
-    size, growth = _size(performer, len(gradient))
-    hessian = hessian + np.diag(precision) + np.outer(growth, growth) / _SIZE_SPREAD**2
-    problem = (hessian, gradient + precision * mean_error + growth * size / _SIZE_SPREAD**2, low, high)
+    excess, slopes = _proportions(performer, len(gradient))
+    hessian = hessian + np.diag(precision) + slopes.T @ slopes
+    problem = (hessian, gradient + precision * mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])
 
@@ -130,7 +133,7 @@ def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known
 
 def _refit(performer: Performer, keys: Keyframes, guard: Guard) -> tuple[Keyframes, Matches]:
     matches = landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
-    terms = [PointTerm(performer.camera, performer.landmarks, matches), guard.term(keys.hints)]
+    terms: list[Term] = [PointTerm(performer.camera, performer.landmarks, matches), guard.term(keys.hints)]
     keys = replace(keys, motion=fit_motion(keys.motion, terms, keys.bounds(guard), 2))
     return keys, landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
 

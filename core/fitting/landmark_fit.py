@@ -27,8 +27,11 @@ from .solver import fit_motion, pose_from_points
 from .terms import PointTerm, Term
 
 _BATCH = 32
-_KEYFRAMES = 24
-_RESTING_KEYFRAMES = 6
+_CALM_KEYFRAMES = 14
+_LIVELY_KEYFRAMES = 14
+_NEAR_VIEW = np.radians(4)
+"""Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions."""
+_RESTING_KEYFRAMES = 4
 
 
 def _batches(track: Track) -> list[Array]:
@@ -44,7 +47,7 @@ def _rough_motion(performer: Performer, points: Array, weights: Array) -> Motion
 
 
 def _first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array]:
-    """With only the mean face: every frame's pose, its gaps (T, 3), and ARKit weights (T, 52) if the tracker has none."""
+    """With only the mean face: every frame's pose, its gaps (T, 3), and the best guess of ARKit weights (T, 52)."""
     guard = Guard.of(performer.model.expression_names, "bounded")
 
     def look(frames: Array) -> tuple[Motion, Array]:
@@ -64,8 +67,14 @@ def _first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Arra
 
 def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tuple[str, ...]) -> Keyframes:
     found = np.flatnonzero(track.found)
-    features = np.column_stack([4 * view_angles(rough)[:, :2], 0.3 * hints])[found]
-    others = found[spread_frames(features, int(np.searchsorted(found, rest.frame)), _KEYFRAMES)]
+    start, angles = int(np.searchsorted(found, rest.frame)), view_angles(rough)[found, :2]
+    effort = hints[found].sum(axis=1)
+    calm = [
+        int((effort + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW) ** 2).argmin())
+        for view in spread_frames(angles, start, _CALM_KEYFRAMES)
+    ]
+    lively = spread_frames(np.column_stack([4 * angles, 0.3 * hints[found]]), start, _LIVELY_KEYFRAMES)
+    others = found[np.union1d(calm, lively).astype(int)]
     resting = rest.alike[:: -(-len(rest.alike) // _RESTING_KEYFRAMES)]
     frames = np.concatenate([resting, others])
     weights = hints[frames].astype(float)

@@ -18,7 +18,7 @@ from .clip_fit import ClipFit, Solved
 from .identity import by_identity, fit_offsets, shared_step
 from .landmark_fit import fit_frames, with_eyes_placed
 from .landmark_matches import landmark_matches
-from .motion import POSE, Motion
+from .motion import MM, POSE, Motion
 from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
 from .snapshot import Snapshot
@@ -27,6 +27,7 @@ from .terms import Matches
 from .textures import Textures
 
 _PIXEL_SHARE = 0.5
+_CALM_MM = 3.0
 _LANDMARK_SHARE = 1.0
 _TURNED_SHARE = 0.05
 _BATCH = 8
@@ -87,10 +88,10 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Eviden
     return Evidence(skin.cells, matches, moves[None])
 
 
-def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array) -> Evidence:
+def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> Evidence:
     performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
     shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
-    trust = np.sqrt(shares / _PIXEL_SHARE)[:, None]
+    trust = np.sqrt(shares / pixel_shares)[:, None]
     matches = landmark_matches(performer.camera, performer.outline, motion, fit.keys.points, trust)
     relief = performer.by_identity(performer.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
     moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
@@ -102,10 +103,12 @@ def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array) -> Evidence:
 def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: Array, lens_known: bool) -> ClipFit:
     fit, motion = pixels.plain, solved.motion
     matches = pixels.compare(snapshots, motion, far=False).matches
-    evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor)]
+    moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
+    shares = _PIXEL_SHARE / (1 + moved / (_CALM_MM * MM) ** 2)
+    evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor, shares)]
     terms = [_RestPoseHeld(), *pixels.priors(fit.keys.frames, solved)]
     equations = bundle(fit.performer.camera, motion, evidence, terms, _key_bounds(pixels))
-    hessian, gradient = equations.reduced(np.full(len(motion), _PIXEL_SHARE))
+    hessian, gradient = equations.reduced(shares)
     identity, rest_step, zoom = shared_step(fit.performer, hessian, gradient, fit.guard, lens_known)
 
     steps = equations.own_steps(np.concatenate([identity - fit.performer.identity, rest_step, [zoom]]))

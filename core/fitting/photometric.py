@@ -18,13 +18,15 @@ from .snapshot import resample
 
 _FINE, _COARSE, _CONTRAST = 0.8, 4.0, 5.0
 """Standard deviations, in the chart's pixels, of the band that is kept and of the area whose contrast is evened."""
-_FLAT = 0.01
+_FLAT = 0.004
 """Contrast below this share of the brightness is noise, and is not raised."""
 _AGREEMENT = (0.3, 0.8)
+_BOLD = 1.3
+"""Noise steepens the gradients and so shortens every step; it is lengthened by this, and more where views differ."""
 _NOISE_FLOOR = 0.03
-_INDEPENDENT = 2.0
+_INDEPENDENT = 6.0
 """How many independent samples a cell's pixels amount to."""
-_SKIN_MM = 0.4
+_SKIN_MM = 0.3
 """No cell is believed more closely than this, since the model is not the performer's skin."""
 _GRID = np.dstack(np.meshgrid(np.arange(SHAPE[1]), np.arange(SHAPE[0]))).astype(np.float32)
 
@@ -101,10 +103,8 @@ def compare(chart: Chart, texture: Array, view: Array, flow: Array | None = None
     if flow is not None:
         view = resample(view, _GRID + flow)
     matrix, gradient = cell_equations(chart, texture, view)
-    both, first, second = (
-        cv2.boxFilter(product, -1, (11, 11))[chart.centres]
-        for product in (texture * view, texture * texture, view * view)
-    )
+    products: tuple[Array, ...] = (texture * view, texture * texture, view * view)
+    both, first, second = (cv2.boxFilter(product, -1, (11, 11))[chart.centres] for product in products)
     correlation = both / np.sqrt(first * second + 1e-6)
     low, high = _AGREEMENT
     agreement = np.clip((correlation - low) / (high - low), 0, 1)
@@ -112,7 +112,7 @@ def compare(chart: Chart, texture: Array, view: Array, flow: Array | None = None
     damping = 0.02 * (xx + yy) + 1e-3
     xx, yy = xx + damping, yy + damping
     shift = np.column_stack([xy * gradient[:, 1] - yy * gradient[:, 0], xy * gradient[:, 0] - xx * gradient[:, 1]])
-    shift /= (xx * yy - xy * xy)[:, None]
+    shift *= (_BOLD * 2 / (1 + np.maximum(correlation, 0)) / (xx * yy - xy * xy))[:, None]
     if flow is not None:
         shift += flow[chart.centres]
     noise = (np.maximum(first + second - 2 * both, 0) + _NOISE_FLOOR) / _INDEPENDENT

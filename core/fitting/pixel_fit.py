@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from .chart import make_chart
 from .clip_fit import ClipFit, Solved
-from .detail import detail_shapes
+from .detail import detail_prior, detail_shapes
 from .feature_points import neighbour_term
 from .iris import RestingEyes
 from .motion import Motion
@@ -16,7 +16,7 @@ from .photometric import CellShifts, compare, dense_flow
 from .skin_view import SkinRig, SkinView
 from .snapshot import Snapshot
 from .solver import Bounds, fit_motion
-from .terms import Matches, PointTerm, PriorTerm, Term
+from .terms import Matches, PointTerm, Term
 from .textures import Textures
 
 _LANDMARK_TRUST = (0.4, 0.05)
@@ -105,9 +105,7 @@ class PixelFit:
 
     def priors(self, frames: Array, solved: Solved) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
-        channels = len(self.plain.guard.names)
-        count = len(self.skin.cells.shapes) - channels
-        detail = PriorTerm(np.zeros((1, count)), np.eye(count), first=channels)
+        detail = detail_prior(self.skin.sparse_cells, solved.motion, len(self.plain.guard.names))
         return [detail, *self.detailed.feature_terms(frames, solved.gaze, solved.openness)]
 
     def refine(

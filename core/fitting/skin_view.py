@@ -1,6 +1,7 @@
 """Looking at a frame through its fit: the chart's picture of it, and matches from comparing that with a texture."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .performer import Performer
 from .photometric import CellShifts, band_pass
 from .snapshot import Snapshot
 
+SPARSE = 4
 _FACING = (0.2, 0.55)
 _HIDING_CELL = 4 * MM
 _HIDING_DEPTH = 14 * MM
@@ -57,6 +59,11 @@ class SkinRig:
         shapes = performer.shapes[:, chart.vertices]
         normals = unit(chart.points.sample(vertex_normals(performer.shapes[0], chart.triangles)))
         return cls(performer.camera, chart, Rig(shapes[0], shapes[1:]), performer.rig(chart.points), normals)
+
+    @cached_property
+    def sparse_cells(self) -> Rig:
+        """Every few cells, for what needs no more."""
+        return self.cells[::SPARSE]
 
     def views(self, snapshots: list[Snapshot], motion: Motion) -> list[SkinView]:
         vertices, cells = self.camera.project(self.vertices.placed(motion)), self.cells.placed(motion)

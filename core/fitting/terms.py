@@ -127,7 +127,7 @@ class LinearTerm:
 
 @dataclass(frozen=True, eq=False)
 class PriorTerm:
-    """Weights are drawn towards `mean` (B, w) with `precision` (w, w), and pay `price` (w,) for each unit.
+    """Weights are drawn towards `mean` (B, w) with `precision` (w, w) or (B, w, w), and pay `price` (w,) for each unit.
 
     This is Papanek's regulariser (3.46). With weights that cannot be negative, the price keeps idle channels at zero.
     The term covers the weights from `first` on.
@@ -139,8 +139,8 @@ class PriorTerm:
     first: int = 0
 
     def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
-        count = len(self.precision)
+        count = self.precision.shape[-1]
         span = slice(POSE + self.first, POSE + self.first + count)
         hessian[:, span, span] += self.precision
-        gradient[:, span] += (motion.weights[:, self.first : self.first + count] - self.mean) @ self.precision
-        gradient[:, span] += self.price
+        errors = motion.weights[:, self.first : self.first + count] - self.mean
+        gradient[:, span] += (self.precision @ errors[..., None])[..., 0] + self.price
