@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import running
+from . import character, correction, editing, exchange, generate, running
 from .capture import FACETENSOR_OT_capture, FACETENSOR_OT_use_current_frame
 from .head import FACETENSOR_OT_add_head
 from .properties import FaceTensorSettings
@@ -18,6 +18,7 @@ _CLASSES = (
     FACETENSOR_OT_save_take,
     running.FACETENSOR_OT_cancel,
 )
+_FEATURES = (character, generate, editing, exchange, correction)
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 
 
@@ -25,10 +26,14 @@ def register() -> None:
     _register_classes()
     bpy.types.Scene.facetensor = bpy.props.PointerProperty(type=FaceTensorSettings)
     bpy.app.handlers.load_pre.append(running.stop)
+    for feature in _FEATURES:
+        feature.register()
 
 
 def unregister() -> None:
     running.stop()
+    for feature in reversed(_FEATURES):
+        feature.unregister()
     bpy.app.handlers.load_pre.remove(running.stop)
     del bpy.types.Scene.facetensor
     _unregister_classes()
