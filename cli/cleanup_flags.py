@@ -14,8 +14,8 @@ _TARGETS = {name.lower(): name for name in (*GROUPS, *NAMES)}
 def add_cleanup(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("clean-up", f"NAME is an ARKit channel, or one of: {' '.join(GROUPS)}")
     add = group.add_argument
-    for field, form, text in (("gain", "NAME=FACTOR", "multiply"), ("offset", "NAME=AMOUNT", "add to")):
-        text = f"{text} a channel or a region; as often as you like"
+    for field, form, verb in (("gain", "NAME=FACTOR", "multiply"), ("offset", "NAME=AMOUNT", "add to")):
+        text = f"{verb} a channel or a region; as often as you like"
         add(f"--{field}", dest="adjustments", action="append", type=_adjustment(field, form), metavar=form, help=text)
     add("--smooth", type=_amount("smoothing"), default=0.0, metavar="SECONDS", help="blur over time; try 0.04")
     add("--symmetry", type=_amount("symmetry"), default=0.0, metavar="AMOUNT", help="make the sides alike, from 0 to 1")

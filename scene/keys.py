@@ -41,7 +41,7 @@ def shape_channel(key: bpy.types.ShapeKey) -> Channel:
 
 
 def begin_action(owner: bpy.types.ID, name: str, replaced: Collection[str]) -> None:
-    """Give `owner` a new capture action. The old one is stashed, and its curves play on, but for the `replaced` paths."""
+    """Give `owner` a new action. The old one is stashed, and its curves play on, but for the `replaced` paths."""
     with layers.lifted(owner):
         animation = owner.animation_data_create()
         animation.use_tweak_mode = False

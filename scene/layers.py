@@ -7,7 +7,6 @@ which takes every key that Blender inserts, is combined with it. This module imp
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
 
@@ -112,7 +111,7 @@ def _capture_strip(animation: bpy.types.AnimData) -> bpy.types.NlaStrip | None:
     return strips[0] if strips and strips[0].action else None
 
 
-def _activate(animation: bpy.types.AnimData, action: bpy.types.Action | None, slot: Any) -> None:
+def _activate(animation: bpy.types.AnimData, action: bpy.types.Action | None, slot: object) -> None:
     animation.action = action
     if slot is not None:
         animation.action_slot = slot
