@@ -45,11 +45,18 @@ class Figure:
 
     @cached_property
     def welded(self) -> Array:
-        """(V,) for each vertex, the first that lies in the same place."""
+        """(V,) the same vertex for all that a seam has split. Parts that merely touch stay apart."""
+        count = len(self.vertices)
         cells = np.rint(self.vertices / (_WELD * max(np.ptp(self.vertices, axis=0).max(), 1e-30))).astype(np.int64)
-        cells -= cells.min(axis=0)
-        _, first, same = np.unique(cells @ [1 << 42, 1 << 21, 1], return_index=True, return_inverse=True)
-        return first[same]
+        place = np.unique((cells - cells.min(axis=0)) @ [1 << 42, 1 << 21, 1], return_inverse=True)[1]
+        ends = np.column_stack([self.triangles.ravel(), np.roll(self.triangles, 1, axis=1).ravel()])
+        ends = np.take_along_axis(ends, place[ends].argsort(axis=1), axis=1)
+        edges = place[ends] @ [count, 1]
+        order = edges.argsort()
+        _, first, sharing = np.unique(edges[order], return_index=True, return_counts=True)
+        one, other = (ends[order[first[sharing == 2] + step]].ravel() for step in (0, 1))
+        groups = connected_components(sparse.coo_matrix((np.ones(len(one)), (one, other)), (count, count)), False)[1]
+        return np.unique(groups, return_index=True)[1][groups]
 
     def edge_lengths(self) -> sparse.csr_matrix:
         """(V, V) the graph of the welded edges."""

@@ -10,9 +10,10 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..geometry.mesh import unit
 from ..tracking.landmarker import Landmarker
-from .cast import SIZE, cast_landmarks
+from .cast import cast_landmarks
 from .face import Face, average_face, best_turn, laid_on
 from .figure import Figure, affine, transformed
+from .parts import SIZE, bared
 from .picture import before_lens, lens, look, picture, visible_part
 
 CLICKS = ("right eye", "left eye", "right corner of the mouth", "left corner of the mouth")
@@ -91,21 +92,29 @@ def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker
     for _ in range(2):
         view = _CLOSE_UP @ matrix
         seen = visible_part(figure.moved(view))
-        raster = look(seen, _PORTRAIT_SIZE)
-        faces = landmarker.find(picture(seen, raster), depth=0)
-        if not faces:
+        if (sight := _sight(seen, landmarker)) is None:
             return None
-        found = max(faces, key=lambda face: face.crop.side).points
-        if (points := _lifted(found, raster.image(raster.depth, np.nan))) is None:
-            return None
-        matrix = _head_frame(transformed(points, np.linalg.inv(view)), axes)
-    if (cast := cast_landmarks(seen, found[:, :2] * SIZE / _PORTRAIT_SIZE)) is None:
+        found, matrix = sight[0], _head_frame(transformed(sight[1], np.linalg.inv(view)), axes)
+    if (sight := _sight(bared(seen, found), landmarker)) is not None:
+        found = sight[0]
+    if (cast := cast_landmarks(seen, found)) is None:
         return None
     points = cast[0].sample(figure.vertices)
     matrix = _head_frame(points, axes)
     points, average = transformed(points, matrix), average_face()[0, _INNER]
     misfit = np.linalg.norm(points[_INNER] - average, axis=1).mean() / np.sqrt(average.var(axis=0).sum())
     return Face(matrix, cast[0], points, cast[1]) if misfit < _MISFIT else None
+
+
+def _sight(seen: Figure, landmarker: Landmarker) -> tuple[Array, Array] | None:
+    """The landmarks of a portrait: in a picture of `SIZE` (478, 2), and in the view's frame (478, 3)."""
+    raster = look(seen, _PORTRAIT_SIZE)
+    faces = landmarker.find(picture(seen, raster), depth=0)
+    if not faces:
+        return None
+    found = max(faces, key=lambda face: face.crop.side).points
+    points = _lifted(found, raster.image(raster.depth, np.nan))
+    return None if points is None else (found[:, :2] * SIZE / _PORTRAIT_SIZE, points)
 
 
 def _lifted(landmarks: Array, depth: Array) -> Array | None:

@@ -13,7 +13,7 @@ from .figure import Figure
 _DISTANCE = 12.0
 _BACKGROUND = 0.12
 _CLAY = np.array([0.62, 0.42, 0.33])
-_BRIGHTNESS = 0.33
+_BRIGHTNESS = 0.42
 _CREASE = 0.004
 _SPOTS = np.array([[1, 1, 1], [4, 1, 1], [1, 4, 1], [1, 1, 4]]) / np.array([[3], [6], [6], [6]])
 
@@ -50,7 +50,7 @@ def picture(figure: Figure, raster: Raster) -> Array:
     corners = figure.welded[figure.triangles]
     normals = unit(raster.interpolate(vertex_normals(figure.vertices, corners)[corners]))
     lit = shade(normals * np.where(normals[:, 2:] < 0, -1, 1), _albedo(figure, raster)) * _openness(raster)[:, None]
-    lit *= np.clip(_BRIGHTNESS / max(np.quantile(lit.max(axis=1), 0.6), 1e-6), 0.5, 4)
+    lit *= np.clip(_BRIGHTNESS / max(np.quantile(lit[_middle(raster)].max(axis=1), 0.7), 1e-6), 0.5, 4)
     image = linear_to_srgb(raster.image(lit.astype(np.float32), _BACKGROUND)) * 255
     return cv2.GaussianBlur(image.astype(np.uint8), (0, 0), 0.7)
 
@@ -60,8 +60,15 @@ def _albedo(figure: Figure, raster: Raster) -> Array:
     uv = raster.interpolate(figure.uv)
     for index in np.unique(painted[painted >= 0]):
         colours[painted == index] *= srgb_to_linear(_texels(figure.textures[index](), uv[painted == index])[:, :3])
-    usual = np.median(colours, axis=0)
+    usual = np.median(colours[_middle(raster)], axis=0)
     return colours * _CLAY / max(usual.max(), 0.02) if np.ptp(usual) < 0.03 else colours
+
+
+def _middle(raster: Raster) -> Array | slice:
+    """The pixels that show the face, if this is a portrait."""
+    offsets = np.array(np.divmod(raster.pixels, raster.shape[1])) / raster.shape[1] - [[0.55], [0.5]]
+    inside = np.abs(offsets).max(axis=0) < 0.15
+    return inside if inside.any() else slice(None)
 
 
 def _texels(texture: Array, uv: Array) -> Array:

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -16,6 +16,7 @@ ARKIT = "ARKit"
 Recipe = Mapping[str, float]
 """The ARKit weights that look like a key at 1. It is empty for a key that is known to be of no use."""
 
+_ARKIT_ENTRIES = {name.lower() for name in arkit.NAMES}
 _SIDES = {"l": "left", "r": "right"}
 
 
@@ -26,31 +27,29 @@ class Scheme:
     name: str
     recipes: Mapping[str, Recipe]
     jaw_degrees: float = 0.0
-    least: int = 1
 
 
 @dataclass(frozen=True)
-class Recognition:
-    """The recipe of each key that a table knows, and the scheme that knows it."""
+class Match:
+    """A key's entry in a table. Keys with the same `entry` are one, whatever their prefixes."""
 
-    recipes: Mapping[str, Recipe]
-    schemes: Mapping[str, Scheme]
+    scheme: Scheme
+    entry: str
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.scheme.recipes[self.entry]
 
 
-def recognise(names: Sequence[str]) -> Recognition:
-    """The scheme that knows the most of these keys has the first say on each."""
+def recognise(names: Collection[str]) -> dict[str, Match]:
+    """The keys that a table knows. The longest match wins, and then the scheme that knows the most of these keys."""
     spellings = {name: list(_spellings(name)) for name in names}
-    matches = []
-    for scheme in schemes():
-        known = {name: next((way for way in ways if way in scheme.recipes), "") for name, ways in spellings.items()}
-        found = {name: way for name, way in known.items() if way}
-        if len(set(found.values())) >= scheme.least:
-            matches.append((scheme, found))
-    recipes, sources = {}, {}
-    for scheme, found in sorted(reversed(matches), key=lambda match: len(match[1])):
-        for name, way in found.items():
-            recipes[name], sources[name] = scheme.recipes[way], scheme
-    return Recognition(recipes, sources)
+    ranked = sorted(schemes(), key=lambda scheme: -sum(not scheme.recipes.keys().isdisjoint(ways) for ways in spellings.values()))
+    matches = {}
+    for name, ways in spellings.items():
+        if found := next((Match(scheme, way) for way in ways for scheme in ranked if way in scheme.recipes), None):
+            matches[name] = found
+    return matches
 
 
 @cache
@@ -68,7 +67,7 @@ def _read(file: Path) -> Scheme:
                 sides = (side,) if side else ("Left", "Right")
                 channels = {channel.replace("*", each): weight for channel, weight in recipe.items() for each in sides}
                 recipes[_plain(name.replace("*", f"_{side}_"))] = channels
-    return Scheme(table["name"], recipes, table.get("jaw_degrees", 0.0), table.get("least", 1))
+    return Scheme(table["name"], recipes, table.get("jaw_degrees", 0.0))
 
 
 def _words(name: str) -> list[str]:
@@ -84,10 +83,12 @@ def _plain(name: str) -> str:
 
 
 def _spellings(name: str) -> Iterator[str]:
-    """The name in plain letters, then with more and more of a prefix left off. A single letter needs a separator."""
-    name = re.sub(r"\.\d{3}$", "", name)
+    """The name in plain letters, then with more and more of a prefix left off. A short name needs a separator."""
+    name = re.sub(r"(_div2|_HD\d?)?(\.\d{3})?$", "", name, count=1)
     words = _words(name)
     for start in range(len(words)):
+        if start and _joined(words[:start]) in _ARKIT_ENTRIES:  # a corrective, such as jawOpen_mouthFunnel
+            return
         plain = _joined(words[start:])
         if start == 0 or len(plain) > 5 or re.search(rf"[.:|]{re.escape(words[start])}[^.:|]*$", name):
             yield plain

@@ -75,7 +75,7 @@ def held_keys(keys: bpy.types.Key) -> set[str]:
     moving = {curve.data_path for curve in compat.curves_of(keys)}
     moving |= {curve.data_path for curve in keys.animation_data.drivers} if keys.animation_data else set()
     still = {key.name for key in blocks if abs(key.value) > 1e-4 and key.path_from_id("value") not in moving}
-    return still - set(recognise([key.name for key in blocks]).recipes)
+    return still - set(recognise(still))
 
 
 def shown_meshes(character: Character) -> list[bpy.types.Object]:
