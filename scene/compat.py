@@ -52,6 +52,19 @@ def strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
     return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
 
 
+def all_strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
+    """The sequencer's strips, with those inside others."""
+    editor = scene.sequence_editor or scene.sequence_editor_create()
+    return editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all
+
+
+def write_video(settings: bpy.types.ImageFormatSettings) -> None:
+    """Make a render's output a video."""
+    if bpy.app.version >= (5, 0):
+        settings.media_type = "VIDEO"
+    settings.file_format = "FFMPEG"
+
+
 def delay_sound(strip: bpy.types.bpy_struct, seconds: float) -> None:
     """Shift a sound strip by a part of a frame, where Blender can."""
     if hasattr(strip, "sound_offset"):

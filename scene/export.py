@@ -1,11 +1,8 @@
-"""A take as an animated head in a .blend, .glb or .fbx file."""
+"""The open scene, or a take on a head, as a .blend, .glb or .fbx file."""
 
-import ctypes
-import io
-import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -13,34 +10,60 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.formats.atomic import replacing
+from ..core.formats.glb import stretch_times
 from ..core.take import Take
 from ..core.tensor.model import FaceModel
+from .character.rest import set_for_now
 from .head import add_fixed_head, add_head
 from .perform import Staging, apply_take
+from .quiet import quiet
 from .studio import add_lights
 from .timing import set_scene_rate
 from .view import look_through_camera, select_only, show_colours
 
+ENDINGS = (".blend", ".glb", ".fbx")
+Objects = Sequence[bpy.types.Object] | None
+
+
+def export_scene(path: Path, objects: Objects = None) -> None:
+    """Write the open scene as it plays over its frame range, with layers, drivers and constraints baked.
+
+    objects: all that a .glb or an .fbx is to hold, beside their parents. None is all that a render would show.
+    """
+    with _writing(Path(path)) as write:
+        write(objects, True)
+
 
 def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True) -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
-    path = Path(path)
+    with _writing(Path(path)) as write:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        stage = _stage_shot if Path(path).suffix.lower() == ".blend" else _stage_asset
+        stage(take, model, head_motion)
+        write(None, False)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Callable[[Objects, bool], None]]:
     ending = path.suffix.lower()
-    if ending not in _WRITERS:
-        raise InputError(path, f"its ending is none of {', '.join(_WRITERS)}")
-    with replacing(path.absolute()) as draft, _quiet():
+    if ending not in ENDINGS:
+        raise InputError(path, f"its ending is none of {', '.join(ENDINGS)}")
+    with replacing(path.absolute()) as draft, quiet():
         draft.touch()  # an unwritable place fails here, plainly and before the work
         draft.unlink()
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        stage = _stage_shot if ending == ".blend" else _stage_asset
-        stage(take, model, head_motion)
         written = draft.with_suffix(ending)  # Blender's exporters add their ending to one in upper case
         try:
-            _WRITERS[ending](str(written))
+            yield partial(_write, written)
             written.replace(draft)
         except RuntimeError as error:
-            written.unlink(missing_ok=True)
-            raise InputError(path, f"cannot be written: {str(error).strip().splitlines()[-1]}") from error
+            raise InputError(path, f"cannot be written: {_cause(error)}") from error
+        finally:
+            if not draft.exists():
+                written.unlink(missing_ok=True)
+
+
+def _cause(error: RuntimeError) -> str:
+    return [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")][-1]
 
 
 def _stage_shot(take: Take, model: FaceModel, head_motion: bool) -> None:
@@ -56,7 +79,7 @@ def _stage_shot(take: Take, model: FaceModel, head_motion: bool) -> None:
 
 
 def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
-    """The head alone, starting at second 0. The rate is whole, as the glTF exporter mistimes any other."""
+    """The head alone, starting at second 0, at a whole rate as game engines like it."""
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
     set_scene_rate(scene, max(round(take.rate), 1))
@@ -65,46 +88,74 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     apply_take(scene, head, model, take, Staging(head_motion, camera=False, sound=False))
 
 
-def _write_blend(file: str) -> None:
-    bpy.ops.wm.save_as_mainfile(filepath=file, copy=True, compress=True, relative_remap=False)
+def _write(file: Path, objects: Objects, bake: bool) -> None:
+    """bake: sample what plays. Otherwise glTF copies the active actions' keys, which is far quicker."""
+    if file.suffix == ".blend":
+        bpy.ops.wm.save_as_mainfile(filepath=str(file), copy=True, compress=True, relative_remap=True)
+        return
+    with ExitStack() as stack:
+        collection = _gather(stack, _shown_objects() if objects is None else objects)
+        if file.suffix == ".glb":
+            _write_glb(stack, file, collection, bake)
+        else:
+            _write_fbx(file, collection)
 
 
-def _write_glb(file: str) -> None:
+def _shown_objects() -> list[bpy.types.Object]:
+    bpy.context.view_layer.update()
+    objects = bpy.context.view_layer.objects
+    widgets = {bone.custom_shape for rig in objects if rig.type == "ARMATURE" for bone in rig.pose.bones}
+    return [
+        each
+        for each in objects
+        if each.type not in ("CAMERA", "LIGHT") and each not in widgets and not each.hide_render
+    ]
+
+
+def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:
+    """Name a collection that holds the objects, their parents and their rigs, all evaluated, until the stack closes."""
+    collection = bpy.data.collections.new("FaceTensor Export")
+    stack.callback(bpy.data.collections.remove, collection)
+    bpy.context.scene.collection.children.link(collection)
+    waiting = list(objects)
+    while waiting:
+        member = waiting.pop()
+        if member is not None and member not in collection.objects.values():
+            collection.objects.link(member)
+            set_for_now(stack, member, "hide_viewport", False)
+            waiting += [member.parent, *(each.object for each in member.modifiers if each.type == "ARMATURE")]
+    bpy.context.view_layer.update()
+    return str(collection.name)
+
+
+def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> None:
+    render = bpy.context.scene.render
+    base = render.fps_base
+    set_for_now(stack, render, "fps_base", 1.0)  # the exporter multiplies by it where it should divide
     bpy.ops.export_scene.gltf(
-        filepath=file, export_format="GLB", export_animation_mode="ACTIVE_ACTIONS", export_force_sampling=False
+        filepath=str(file),
+        export_format="GLB",
+        collection=collection,
+        use_active_scene=True,
+        export_animation_mode="SCENE" if bake else "ACTIVE_ACTIONS",
+        export_force_sampling=bake,
+        export_anim_scene_split_object=False,
+        export_anim_slide_to_zero=True,
     )
+    if base != 1:
+        stretch_times(file, base)
 
 
-def _write_fbx(file: str) -> None:
+def _write_fbx(file: Path, collection: str) -> None:
     bpy.ops.export_scene.fbx(
-        filepath=file,
+        filepath=str(file),
+        collection=collection,
         use_mesh_modifiers=False,
         apply_scale_options="FBX_SCALE_UNITS",
+        add_leaf_bones=False,
+        path_mode="COPY",
+        embed_textures=True,
         bake_anim_use_all_actions=False,
         bake_anim_use_nla_strips=False,
         bake_anim_simplify_factor=0.0,
     )
-
-
-_WRITERS: dict[str, Callable[[str], None]] = {".blend": _write_blend, ".glb": _write_glb, ".fbx": _write_fbx}
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Drop what Blender and its exporters print to standard output, from C as from Python."""
-    _flush()
-    saved = os.dup(1)
-    with Path(os.devnull).open("w", encoding="utf-8") as nowhere:
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            with redirect_stdout(io.StringIO()):
-                yield
-        finally:
-            _flush()
-            os.dup2(saved, 1)
-            os.close(saved)
-
-
-def _flush() -> None:
-    sys.stdout.flush()
-    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)

@@ -1,6 +1,7 @@
-"""Light for a scene that has none."""
+"""Whether a scene has a camera and light of the user's, and light for one that has none."""
 
 import math
+from collections.abc import Iterator
 
 import bpy
 
@@ -8,15 +9,47 @@ from . import compat
 
 _SUNS = (("Key", 3.0, 55, -35), ("Fill", 1.0, 80, 50), ("Rim", 2.0, 60, 160))
 """Each sun's name, strength, and degrees down from overhead and round from the front."""
+_STARTUP = {"CAMERA": (7.3589, -6.9258, 4.9583), "LIGHT": (4.0762, 1.0055, 5.9039)}
+"""Where a new file's camera and light stand. They suit its cube, and no face."""
 
 
-def add_lights(scene: bpy.types.Scene) -> None:
-    """Three soft suns for a head that faces -Y, under a grey sky. Suns suit a head of any size."""
+def own_camera(scene: bpy.types.Scene) -> bpy.types.Object | None:
+    """The scene's camera, or else any that the user has placed."""
+    cameras = (scene.camera, *(each for each in scene.objects if each.type == "CAMERA"))
+    return next((camera for camera in cameras if camera and not _is_untouched(camera)), None)
+
+
+def is_lit(scene: bpy.types.Scene) -> bool:
+    """Whether the user has placed a light, or given the world a picture or a sky."""
+    tree = scene.world.node_tree if scene.world else None
+    if tree and any(link.from_node.type in ("TEX_ENVIRONMENT", "TEX_SKY", "GROUP") for link in tree.links):
+        return True
+    return any(
+        each.type == "LIGHT" and not _is_untouched(each) for each in _rendered(bpy.context.view_layer.layer_collection)
+    )
+
+
+def _rendered(layer: bpy.types.LayerCollection) -> Iterator[bpy.types.Object]:
+    if not (layer.exclude or layer.collection.hide_render):
+        yield from (each for each in layer.collection.objects if not each.hide_render)
+        for child in layer.children:
+            yield from _rendered(child)
+
+
+def _is_untouched(candidate: bpy.types.Object) -> bool:
+    moved = candidate.animation_data or candidate.constraints or candidate.parent
+    return not moved and math.dist(candidate.location, _STARTUP.get(candidate.type, (math.inf,) * 3)) < 1e-3
+
+
+def add_lights(scene: bpy.types.Scene, camera: bpy.types.Object | None = None) -> None:
+    """Three soft suns, which suit a head of any size, under a grey sky. The front is the camera's side, or else -Y."""
+    back = camera.matrix_world.col[2] if camera else None
+    front = math.atan2(back.x, -back.y) if back else 0.0
     for name, strength, down, around in _SUNS:
         light = bpy.data.lights.new(name, "SUN")
         light.energy, light.angle = strength, math.radians(25)
         sun = bpy.data.objects.new(name, light)
-        sun.rotation_euler = (math.radians(down), 0.0, math.radians(around))
+        sun.rotation_euler = (math.radians(down), 0.0, front + math.radians(around))
         sun.location = sun.rotation_euler.to_matrix().col[2] * 2
         scene.collection.objects.link(sun)
     if scene.world is None:

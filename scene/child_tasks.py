@@ -1,0 +1,65 @@
+"""What a `SceneJob`'s Blender does. It may change the file that it opens at will, as that is a copy."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import InputError
+from ..core.jobs.child import serve
+from ..core.jobs.protocol import Result
+from ..core.jobs.table import JOBS
+from ..core.progress import Progress
+
+Task = Callable[[list[bpy.types.Object], Path, dict[str, Any], Progress], list[str]]
+"""Given the objects that it is about, writes a file, and gives what the user should be told."""
+
+
+def _render(objects: list[bpy.types.Object], file: Path, arguments: dict[str, Any], progress: Progress) -> list[str]:
+    from .render import RenderSettings
+    from .render_frames import render_frames
+
+    return render_frames(bpy.context.scene, objects, file, RenderSettings(**arguments["settings"]), progress)
+
+
+def _export(objects: list[bpy.types.Object], file: Path, arguments: dict[str, Any], progress: Progress) -> list[str]:
+    from .export import export_scene
+
+    def count(scene: bpy.types.Scene, *_: object) -> None:
+        progress(
+            "Exporting", 0.9 * (scene.frame_current - scene.frame_start) / (scene.frame_end - scene.frame_start + 1)
+        )
+
+    bpy.app.handlers.frame_change_post.append(count)
+    export_scene(file, objects)
+    halved = [each.name for each in objects if any(modifier.type == "MIRROR" for modifier in each.modifiers)]
+    return [f"{name}: its Mirror modifier is not in the file; apply it first" for name in halved]
+
+
+TASKS: dict[str, Task] = {"render": _render, "export": _export}
+
+
+def serve_task(folder: Path, request: dict[str, Any]) -> None:
+    def job(arguments: dict[str, Any], progress: Progress) -> Result:
+        target = Path(arguments["target"])
+        file = folder / f"result{target.suffix.lower()}"
+        try:
+            objects = _open(arguments)
+            notes = TASKS[request["kind"]](objects, file, arguments, progress)
+        except InputError as error:
+            raise InputError(target if error.subject == str(file) else error.subject, error.cause) from error
+        return Result({"notes": notes}, file.read_bytes())
+
+    JOBS[request["kind"]] = job
+    serve(folder, request)
+
+
+def _open(arguments: dict[str, Any]) -> list[bpy.types.Object]:
+    bpy.ops.wm.open_mainfile(filepath=arguments["file"], use_scripts=arguments["trusted"])
+    scene = bpy.data.scenes[arguments["scene"]]
+    if bpy.context.scene != scene:
+        bpy.context.window_manager.windows[0].scene = scene
+    if bpy.context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    return [each for each in scene.objects if each.name in arguments["objects"]]

@@ -1,0 +1,46 @@
+"""The scene's animation as an MP4 with its sound. A second Blender renders it, so the scene is never changed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import bpy
+
+from ..core.errors import InputError
+from ..core.progress import Progress, silent
+from .child_job import SceneJob
+
+
+@dataclass(frozen=True)
+class RenderSettings:
+    """quick: a plain Cycles render on the CPU, `size` pixels on its longer side. Otherwise the scene's own settings."""
+
+    quick: bool = True
+    size: int = 480
+
+
+QUICK = RenderSettings()
+
+
+def start_render(
+    scene: bpy.types.Scene, subject_objects: Sequence[bpy.types.Object], path: Path, settings: RenderSettings = QUICK
+) -> SceneJob:
+    if path.suffix.lower() != ".mp4":
+        raise InputError(path, "its ending is not .mp4")
+    arguments = {"objects": [each.name for each in subject_objects], "settings": asdict(settings)}
+    return SceneJob("render", scene, arguments, path)
+
+
+def render_movie(
+    scene: bpy.types.Scene,
+    subject_objects: Sequence[bpy.types.Object],
+    path: Path,
+    settings: RenderSettings = QUICK,
+    progress: Progress = silent,
+) -> list[str]:
+    """Render the scene's frame range with the sound of its strips, and return what the user should be told.
+
+    subject_objects: the head, or a character's objects, whose face is framed if the scene has no camera.
+    """
+    job = start_render(scene, subject_objects, Path(path), settings)
+    return job.deliver(job.wait(progress))
