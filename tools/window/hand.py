@@ -46,6 +46,20 @@ class Hand:
             yield _TICK
         yield 0.1
 
+    def drag(self, x: int, y: int, release: bool = True) -> Steps:
+        """Press where the pointer is, and move it with the button down."""
+        start = self._at
+        self.window.event_simulate("LEFTMOUSE", "PRESS", x=start[0], y=start[1])
+        yield 0.1
+        for share in (0.3, 0.7, 1.0):
+            yield from self.move(round(start[0] + share * (x - start[0])), round(start[1] + share * (y - start[1])))
+        if release:
+            yield from self.release()
+
+    def release(self) -> Steps:
+        self.window.event_simulate("LEFTMOUSE", "RELEASE", x=self._at[0], y=self._at[1])
+        yield 0.1
+
     def to_viewport(self) -> Steps:
         yield from self.move(self.area.x + self.area.width // 3, self.area.y + self.area.height // 2)
 
@@ -91,6 +105,18 @@ class Hand:
             yield from self.move(x, y - round((3.3 * _ROW_PIXELS + index * _HEADER_PIXELS) * scale))
             yield from self.press("LEFTMOUSE")
             yield 0.5
+
+    def put_first(self, *panels: str) -> Steps:
+        """Before the tab is first shown: open these sub-panels, named by their classes, and move them to the top."""
+        kinds = [kind for kind in bpy.types.Panel.__subclasses__() if kind.is_registered]
+        ours = [kind for kind in kinds if getattr(kind, "bl_parent_id", "").startswith("FACETENSOR_PT_")]
+        for kind in reversed(ours):
+            bpy.utils.unregister_class(kind)
+        for kind in sorted(ours, key=lambda kind: kind.__name__ not in panels):
+            if kind.__name__ in panels:
+                kind.bl_options = set()
+            bpy.utils.register_class(kind)
+        yield 0.2
 
     def until(self, condition: Callable[[], object], what: str, seconds: float = 20.0) -> Steps:
         deadline = time.monotonic() + seconds

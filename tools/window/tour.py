@@ -1,11 +1,8 @@
-"""The workflows, as a user clicks through them. Blender runs this script and ends with status 1 if a step fails."""
+"""The main workflows, as a user clicks through them."""
 
 import importlib
-import json
 import os
-import runpy
 import sys
-import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -153,26 +150,3 @@ WORKFLOWS = (
     adding_a_head,
     disabling,
 )
-
-
-def main() -> None:
-    clip, folder = json.loads(sys.argv[-1])
-    hand = runpy.run_path(str(Path(__file__).with_name("hand.py")))["Hand"](Path(folder))
-    steps = (step for workflow in WORKFLOWS for step in workflow(hand, clip))
-
-    def advance() -> float | None:
-        try:
-            return float(next(steps))
-        except StopIteration:
-            bpy.ops.wm.quit_blender()
-            return None
-        except Exception:
-            traceback.print_exc()
-            list(hand.screenshot("failure"))
-            os._exit(1)
-
-    bpy.app.timers.register(advance, first_interval=2.0, persistent=True)
-
-
-if __name__ == "__main__":
-    main()
