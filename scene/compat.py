@@ -58,11 +58,20 @@ def all_strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
     return editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all
 
 
-def write_video(settings: bpy.types.ImageFormatSettings) -> None:
-    """Make a render's output a video."""
+def write_stills(settings: bpy.types.ImageFormatSettings, file_format: str) -> None:
+    """Make a render's output RGB pictures."""
     if bpy.app.version >= (5, 0):
-        settings.media_type = "VIDEO"
-    settings.file_format = "FFMPEG"
+        settings.media_type = "IMAGE"
+    settings.file_format = file_format
+    settings.color_mode = "RGB"
+
+
+def denoise_on_cpu(scene: bpy.types.Scene) -> None:
+    """Some Linux distributions build Cycles with no denoiser. It then takes more samples instead."""
+    try:
+        scene.cycles.denoiser, scene.cycles.use_denoising = "OPENIMAGEDENOISE", True
+    except TypeError:
+        scene.cycles.samples, scene.cycles.use_denoising = 6 * scene.cycles.samples, False
 
 
 def delay_sound(strip: bpy.types.bpy_struct, seconds: float) -> None:

@@ -17,7 +17,7 @@ from .character.rest import set_for_now
 from .head import add_fixed_head, add_head
 from .perform import Staging, apply_take
 from .quiet import quiet
-from .studio import add_lights
+from .studio import add_lights, rendered_objects
 from .timing import set_scene_rate
 from .view import look_through_camera, select_only, show_colours
 
@@ -103,13 +103,8 @@ def _write(file: Path, objects: Objects, bake: bool) -> None:
 
 def _shown_objects() -> list[bpy.types.Object]:
     bpy.context.view_layer.update()
-    objects = bpy.context.view_layer.objects
-    widgets = {bone.custom_shape for rig in objects if rig.type == "ARMATURE" for bone in rig.pose.bones}
-    return [
-        each
-        for each in objects
-        if each.type not in ("CAMERA", "LIGHT") and each not in widgets and not each.hide_render
-    ]
+    widgets = {bone.custom_shape for rig in bpy.context.scene.objects if rig.pose for bone in rig.pose.bones}
+    return [each for each in rendered_objects() if each.type not in ("CAMERA", "LIGHT") and each not in widgets]
 
 
 def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:

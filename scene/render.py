@@ -13,17 +13,20 @@ from .child_job import SceneJob
 
 @dataclass(frozen=True)
 class RenderSettings:
-    """quick: a plain Cycles render on the CPU, `size` pixels on its longer side. Otherwise the scene's own settings."""
+    """quality: `draft` draws the meshes and their textures without a render engine, `standard` is a plain Cycles
+        render on the CPU, and `scene` takes the scene's own engine, samples and size.
+    size: the pixels on the longer side of the first two.
+    """
 
-    quick: bool = True
+    quality: str = "draft"
     size: int = 480
 
 
-QUICK = RenderSettings()
+DRAFT = RenderSettings()
 
 
 def start_render(
-    scene: bpy.types.Scene, subject_objects: Sequence[bpy.types.Object], path: Path, settings: RenderSettings = QUICK
+    scene: bpy.types.Scene, subject_objects: Sequence[bpy.types.Object], path: Path, settings: RenderSettings = DRAFT
 ) -> SceneJob:
     if path.suffix.lower() != ".mp4":
         raise InputError(path, "its ending is not .mp4")
@@ -35,7 +38,7 @@ def render_movie(
     scene: bpy.types.Scene,
     subject_objects: Sequence[bpy.types.Object],
     path: Path,
-    settings: RenderSettings = QUICK,
+    settings: RenderSettings = DRAFT,
     progress: Progress = silent,
 ) -> list[str]:
     """Render the scene's frame range with the sound of its strips, and return what the user should be told.

@@ -1,24 +1,27 @@
 """Rendering a scene that may be changed at will."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import bpy
 
+from ..core.arrays import Array
 from ..core.errors import InputError
+from ..core.formats.images import read_image
+from ..core.formats.movie import write_movie
+from ..core.formats.sound import SAMPLE_RATE, Sound
 from ..core.progress import Progress
 from . import compat, studio
 from .render import RenderSettings
+from .render_draft import draft_pictures
 from .render_framing import add_portrait_camera
+from .timing import scene_rate
 
-_QUICK_CYCLES = {
-    "device": "CPU", "samples": 4, "use_adaptive_sampling": False, "use_light_tree": False, "time_limit": 0,
-    "max_bounces": 1, "caustics_reflective": False, "caustics_refractive": False, "use_animated_seed": False,
-    "use_denoising": False,
-}  # fmt: skip
-_VIDEO = {
-    "format": "MPEG4", "codec": "H264", "constant_rate_factor": "HIGH", "ffmpeg_preset": "GOOD", "use_autosplit": False,
-    "audio_channels": "STEREO", "audio_mixrate": 48_000, "audio_bitrate": 192, "audio_volume": 1.0,
+_STANDARD_CYCLES = {
+    "device": "CPU", "samples": 4, "use_adaptive_sampling": False, "time_limit": 0, "max_bounces": 2,
+    "caustics_reflective": False, "caustics_refractive": False, "use_animated_seed": False,
+    "denoising_prefilter": "FAST", "denoising_quality": "FAST",
+    "denoising_use_gpu": False,
 }  # fmt: skip
 
 
@@ -29,65 +32,72 @@ def render_frames(
     settings: RenderSettings,
     progress: Progress,
 ) -> list[str]:
+    """Write the movie, with other files beside it, and return what the user should be told."""
     progress("Setting up", 0)
-    scene.camera = studio.own_camera(scene)
-    if scene.camera is None:
-        if settings.quick:
-            scene.render.resolution_x = scene.render.resolution_y = settings.size
-        scene.camera = add_portrait_camera(scene, subjects)
-    if not studio.is_lit(scene):
-        studio.add_lights(scene, scene.camera)
-    if settings.quick:
-        _make_quick(scene)
-    _set_size(scene.render, settings)
-    notes = _set_output(scene, file)
-    frames = range(scene.frame_start, scene.frame_end + 1)
+    _set_stage(scene, subjects, settings)
+    sound, notes = _mix_sound(scene, file.with_name("sound.flac"))
+    frames, rate = range(scene.frame_start, scene.frame_end + 1), scene_rate(scene)
+    if settings.quality == "draft":
+        pictures = draft_pictures(scene, frames)
+    else:
+        pictures = _rendered_pictures(scene, frames, file)
 
-    def count(*_: object) -> None:
-        done = scene.frame_current - frames.start
-        progress(f"Frame {done + 1:,} of {len(frames):,}", done / len(frames))
+    def timed() -> Iterator[tuple[float, Array]]:
+        progress(f"Frame 1 of {len(frames):,}", 0)
+        for index, picture in enumerate(pictures):
+            progress(f"Frame {min(index + 2, len(frames)):,} of {len(frames):,}", (index + 1) / len(frames))
+            yield index / rate, picture
 
-    bpy.app.handlers.render_pre.append(count)
-    try:
-        bpy.ops.render.render(animation=True)
-    except RuntimeError as error:
-        raise InputError(file, f"cannot be rendered: {str(error).strip().removeprefix('Error: ')}") from error
-    if not file.exists():
-        raise InputError(file, "cannot be rendered: Blender wrote no movie")
+    write_movie(file, timed(), rate, sound)
     return notes
 
 
-def _make_quick(scene: bpy.types.Scene) -> None:
+def _set_stage(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object], settings: RenderSettings) -> None:
     render = scene.render
-    render.engine, render.use_persistent_data = "CYCLES", True
-    render.use_motion_blur = render.use_compositing = render.use_freestyle = False
-    for name, value in _QUICK_CYCLES.items():
-        setattr(scene.cycles, name, value)
+    scene.camera = studio.own_camera(scene)
+    if settings.quality != "scene":
+        sides = (render.resolution_x, render.resolution_y) if scene.camera else (1, 1)
+        render.resolution_x, render.resolution_y = (2 * round(side / max(sides) * settings.size / 2) for side in sides)
+        render.resolution_percentage, render.use_border = 100, False
+    if scene.camera is None:
+        scene.camera = add_portrait_camera(scene, subjects)
+    if not studio.is_lit(scene):
+        studio.add_lights(scene, scene.camera)
+    if settings.quality == "standard":
+        render.engine, render.use_persistent_data = "CYCLES", True
+        render.use_motion_blur = render.use_compositing = render.use_freestyle = render.film_transparent = False
+        for name, value in _STANDARD_CYCLES.items():
+            setattr(scene.cycles, name, value)
+        compat.denoise_on_cpu(scene)
 
 
-def _set_size(render: bpy.types.RenderSettings, settings: RenderSettings) -> None:
-    """H.264 needs an even width and height."""
-    sides = (render.resolution_x, render.resolution_y)
-    scale = settings.size / max(sides) if settings.quick else render.resolution_percentage / 100
-    render.resolution_x, render.resolution_y = (max(2 * round(side * scale / 2), 4) for side in sides)
-    render.resolution_percentage, render.use_crop_to_border = 100, False
+def _rendered_pictures(scene: bpy.types.Scene, frames: Iterable[int], movie: Path) -> Iterator[Array]:
+    render, still = scene.render, movie.with_name("frame.bmp")
+    compat.write_stills(render.image_settings, "BMP")
+    render.filepath = str(still)
+    render.use_file_extension = render.use_sequencer = render.use_multiview = False
+    for frame in frames:
+        scene.frame_set(frame)
+        still.unlink(missing_ok=True)
+        try:
+            bpy.ops.render.render(write_still=True)
+        except RuntimeError as error:
+            raise InputError(movie, f"cannot be rendered: {str(error).strip().removeprefix('Error: ')}") from error
+        if not still.exists():
+            raise InputError(movie, f"cannot be rendered: Blender made no picture of frame {frame}")
+        yield read_image(still)
 
 
-def _set_output(scene: bpy.types.Scene, file: Path) -> list[str]:
-    render = scene.render
-    compat.write_video(render.image_settings)
-    render.filepath, render.use_file_extension = str(file), False
-    render.use_sequencer = render.use_multiview = False
-    scene.frame_step = 1
-    for name, value in _VIDEO.items():
-        setattr(render.ffmpeg, name, value)
-    render.image_settings.color_mode, render.image_settings.color_depth = "RGB", "8"
-    sounds = [strip.sound for strip in compat.all_strips_of(scene) if strip.type == "SOUND" and not strip.mute]
-    speakers = any(each.type == "SPEAKER" for each in scene.objects)
-    render.ffmpeg.audio_codec = "AAC" if sounds or speakers else "NONE"
-    files = (
-        Path(bpy.path.abspath(sound.filepath, library=sound.library))
-        for sound in sounds
-        if sound and not sound.packed_file
-    )
-    return [f"{file.resolve()}: was not found, so its sound is missing" for file in files if not file.exists()]
+def _mix_sound(scene: bpy.types.Scene, file: Path) -> tuple[Sound | None, list[str]]:
+    """All that the scene plays over its frame range, and a line for each sound whose file has gone."""
+    strips = [strip for strip in compat.all_strips_of(scene) if strip.type == "SOUND" and not strip.mute]
+    if not strips and not any(each.type == "SPEAKER" for each in scene.objects):
+        return None, []
+    outside = [strip.sound for strip in strips if strip.sound and not strip.sound.packed_file]
+    paths = [Path(bpy.path.abspath(sound.filepath, library=sound.library)).resolve() for sound in outside]
+    notes = [f"{path}: was not found, so the movie lacks its sound" for path in paths if not path.exists()]
+    scene.render.ffmpeg.audio_mixrate, scene.render.ffmpeg.audio_channels = SAMPLE_RATE, "STEREO"
+    bpy.ops.sound.mixdown(filepath=str(file), container="FLAC", codec="FLAC", format="S16")
+    if not file.exists():
+        return None, [f"{scene.name}: this Blender cannot mix its sound, so the movie is silent"]
+    return Sound(file), notes

@@ -24,16 +24,16 @@ def is_lit(scene: bpy.types.Scene) -> bool:
     tree = scene.world.node_tree if scene.world else None
     if tree and any(link.from_node.type in ("TEX_ENVIRONMENT", "TEX_SKY", "GROUP") for link in tree.links):
         return True
-    return any(
-        each.type == "LIGHT" and not _is_untouched(each) for each in _rendered(bpy.context.view_layer.layer_collection)
-    )
+    return any(each.type == "LIGHT" and not _is_untouched(each) for each in rendered_objects())
 
 
-def _rendered(layer: bpy.types.LayerCollection) -> Iterator[bpy.types.Object]:
+def rendered_objects(layer: bpy.types.LayerCollection | None = None) -> Iterator[bpy.types.Object]:
+    """The objects that a render of the view layer shows."""
+    layer = layer or bpy.context.view_layer.layer_collection
     if not (layer.exclude or layer.collection.hide_render):
         yield from (each for each in layer.collection.objects if not each.hide_render)
         for child in layer.children:
-            yield from _rendered(child)
+            yield from rendered_objects(child)
 
 
 def _is_untouched(candidate: bpy.types.Object) -> bool:
