@@ -1,5 +1,6 @@
 """What all operators share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import bpy
@@ -26,12 +27,16 @@ class Action:
             return self.refuse(error)
         return {"FINISHED"}
 
+    def warn(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.report({"WARNING"}, line)
+
     def refuse(self, error: InputError) -> Status:
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
 
 
-def allowed(operator: type[bpy.types.Operator], *obstacles: str | None) -> bool:
+def allowed(operator: type[Any], *obstacles: str | None) -> bool:
     """An operator's poll: true if nothing is in the way. Otherwise its tooltip names the first obstacle."""
     obstacle = next(filter(None, obstacles), None)
     if obstacle:
@@ -45,3 +50,9 @@ def needs_object_mode(context: bpy.types.Context) -> str | None:
 
 def needs_take(context: bpy.types.Context) -> str | None:
     return None if records.take_block(records.current_head(context)) else "Capture a clip, or select a head with a take"
+
+
+def needs_acted_take(context: bpy.types.Context) -> str | None:
+    """As `needs_take`, but a character will do."""
+    has_take = records.take_block(records.current_actor(context))
+    return None if has_take else "Capture a clip, or select a head or a character with a take"

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.props import StringProperty
 
-from ..scene import view
+from ..core.errors import InputError
+from ..scene import records, view
 from .base import Action, allowed, needs_object_mode
 from .properties import FILE_OPTIONS, full_path
 
@@ -45,23 +46,38 @@ def put_on_head(
     operator: Action,
     context: bpy.types.Context,
     head: bpy.types.Object,
-    model: "FaceModel",
+    model: "FaceModel | None",
     take: "Take",
     footage: "Footage | None" = None,
 ) -> None:
-    """Apply a take as the panel's settings say, and show it."""
-    from ..scene.perform import Staging, apply_take
+    """Apply a raw take as the panel's settings and its clean-up say, and show it. A character has no `model`."""
+    from ..scene.acting import stage
+    from ..scene.perform import Staging
+    from ..scene.takes import holds
 
     settings = context.scene.facetensor
-    staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate)
-    notes = apply_take(context.scene, head, model, take, staging, footage)
+    new_face = not head.facetensor_cleanup.keep_face and not holds(records.take_block(head), take)
+    staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate, new_face)
+    notes = stage(context, head, take, staging, footage, model)
     if staging.camera:
         view.look_through_camera(context.screen)
     else:
         view.look_at(context.screen, head)
     operator.report({"INFO"}, f"{head.name} acts {len(take):,} frames")
-    for line in (*take.warnings, *notes):
-        operator.report({"WARNING"}, line)
+    operator.warn((*take.warnings, *notes))
+
+
+def put_on_actor(operator: Action, context: bpy.types.Context, take: "Take", subject: str) -> None:
+    """Apply a take to the character that the panel edits, or else to the head, which is added if there is none."""
+    actor = records.current_actor(context)
+    if actor is not None and not records.is_head(actor):
+        put_on_head(operator, context, actor, None, take)
+        return
+    head = actor or records.current_head(context)
+    model, file = model_for(context, head)
+    if not set(take.names) & set(model.expression_names):
+        raise InputError(subject, f"has none of the expressions of the model {model.name}")
+    put_on_head(operator, context, head or new_head(operator, context, model, file), model, take)
 
 
 class FACETENSOR_OT_add_head(Action, bpy.types.Operator):

@@ -8,8 +8,8 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.errors import InputError
 from ..scene import records
-from .base import Action, Status, allowed, needs_object_mode, needs_take
-from .head import model_for, new_head, put_on_head
+from .base import Action, Status, allowed, needs_acted_take, needs_object_mode
+from .head import put_on_actor
 from .properties import FILE_OPTIONS, full_path
 
 _FORMATS = (
@@ -20,7 +20,7 @@ _ENDINGS = tuple(ending for ending, _, _ in _FORMATS)
 
 
 class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
-    """Key the head's take again with the settings under Scene, without capturing again. The old keys are stashed"""
+    """Key the take again with the settings under Scene, without capturing again. The old keys are stashed"""
 
     bl_idname = "facetensor.apply_take"
     bl_label = "Apply Again"
@@ -28,17 +28,16 @@ class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_take(context), needs_object_mode(context))
+        return allowed(cls, needs_acted_take(context), needs_object_mode(context))
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.takes import kept_take
 
-        head = records.current_head(context)
-        put_on_head(self, context, head, model_for(context, head)[0], kept_take(records.take_block(head)))
+        put_on_actor(self, context, kept_take(records.take_block(records.current_actor(context))), "Take")
 
 
 class FACETENSOR_OT_load_take(Action, bpy.types.Operator):
-    """Let the head act a .take file. A head is added if there is none"""
+    """Let the head, or the active character, act a .take file. A head is added if there is neither"""
 
     bl_idname = "facetensor.load_take"
     bl_label = "Load Take"
@@ -58,16 +57,11 @@ class FACETENSOR_OT_load_take(Action, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ..core.formats.take_file import load_take
 
-        take = load_take(Path(full_path(self.filepath)))
-        head = records.current_head(context)
-        model, file = model_for(context, head)
-        if not set(take.names) & set(model.expression_names):
-            raise InputError(self.filepath, f"has none of the expressions of the model {model.name}")
-        put_on_head(self, context, head or new_head(self, context, model, file), model, take)
+        put_on_actor(self, context, load_take(Path(full_path(self.filepath))), self.filepath)
 
 
 class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
-    """Save the head's take as it was captured, as a .take file or a .csv table"""
+    """Save the take as it was captured, as a .take file or a .csv table"""
 
     bl_idname = "facetensor.save_take"
     bl_label = "Save Take"
@@ -79,10 +73,10 @@ class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_take(context))
+        return allowed(cls, needs_acted_take(context))
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        block = records.take_block(records.current_head(context))
+        block = records.take_block(records.current_actor(context))
         self.filepath = self._with_ending(block.name.partition(".take")[0] if block else "")
         self._format = self.file_format
         context.window_manager.fileselect_add(self)
@@ -106,7 +100,7 @@ class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
             raise InputError("File", "name the file to save")
         self.filepath = self._with_ending(self.filepath)
         write = write_take_table if self._ending() == ".csv" else save_take
-        write(kept_take(records.take_block(records.current_head(context))), Path(full_path(self.filepath)))
+        write(kept_take(records.take_block(records.current_actor(context))), Path(full_path(self.filepath)))
         self.report({"INFO"}, f"Saved {self.filepath}")
 
     def _ending(self) -> str:

@@ -1,4 +1,4 @@
-"""The take that the head acts."""
+"""The takes in the file, and the one that the head or the character acts."""
 
 import bpy
 
@@ -10,12 +10,18 @@ class FACETENSOR_PT_take(SubPanel, bpy.types.Panel):
     bl_label = "Take"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, head = self.layout, records.current_head(context)
-        if block := records.take_block(head):
+        layout, actor = self.layout, records.current_actor(context)
+        column, acted = layout.column(align=True), records.take_block(actor)
+        for block in records.take_blocks():
+            row, icon = column.row(align=True), "RADIOBUT_ON" if block == acted else "RADIOBUT_OFF"
+            row.operator("facetensor.switch_take", text="", icon=icon).name = block.name
+            row.prop(block, "name", text="")
+            row.operator("facetensor.remove_take", text="", icon="X").name = block.name
+        if acted:
             column = layout.box().column(align=True)
-            for line in (block.name, *records.read(block, records.TAKE)["summary"].splitlines()):
+            for line in records.read(acted, records.TAKE)["summary"].splitlines():
                 column.label(text=line)
-        camera = records.footage_camera(head, context.scene)
+        camera = records.footage_camera(actor, context.scene)
         if camera and camera.data.background_images:
             background = camera.data.background_images[-1]
             column = layout.column(align=True)

@@ -22,16 +22,37 @@ def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, 
         camera = bpy.data.objects.new(f"{actor.name} Camera", bpy.data.cameras.new(f"{actor.name} Camera"))
         actor.users_collection[0].objects.link(camera)
         records.update(actor, records.STAGING, camera=camera)
-    location, rotation, _ = matrix.decompose()
     camera.parent, camera.parent_type, camera.parent_bone = actor.parent, actor.parent_type, actor.parent_bone
     camera.matrix_parent_inverse = actor.matrix_parent_inverse
-    camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
-    _set_lens(camera.data, lens, (location - actor.location).length)
+    _put(camera, actor, matrix)
+    _set_lens(camera.data, lens, (camera.location - actor.location).length)
     render = scene.render
     render.resolution_x, render.resolution_y = lens.width, lens.height
     render.pixel_aspect_x = render.pixel_aspect_y = 1.0
     scene.camera = camera
     return camera
+
+
+def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix) -> None:
+    """Move the actor's camera, unless the user has."""
+    camera, place = records.footage_camera(actor, scene), records.read(actor, records.STAGING).get("camera_at")
+    if camera is not None and place is not None and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
+        _put(camera, actor, matrix)
+
+
+def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bool) -> None:
+    """Show the footage behind the actor's camera as a mirror does, or as it was shot."""
+    camera = records.footage_camera(actor, scene)
+    for background in camera.data.background_images if camera else ():
+        if records.read(background.clip, records.FOOTAGE):
+            sideways = abs(math.sin(background.rotation)) > 0.5
+            background.use_flip_x, background.use_flip_y = mirrored and not sideways, mirrored and sideways
+
+
+def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> None:
+    location, rotation, _ = matrix.decompose()
+    camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
+    records.update(actor, records.STAGING, camera_at=np.ravel(camera.matrix_basis).tolist())
 
 
 def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:
@@ -54,14 +75,16 @@ def clear_background(camera: bpy.types.Object) -> None:
                 clip.use_fake_user = True
 
 
-def show_footage(scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage) -> None:
-    """Put the footage behind the camera, filling its frame, from the scene's first frame on."""
+def show_footage(
+    scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage, start: int | None = None
+) -> None:
+    """Put the footage behind the camera, filling its frame, from the frame `start` on, or else the scene's first."""
     try:
         clip = bpy.data.movieclips.load(footage.file)
     except RuntimeError as error:
         raise InputError(footage.file, "Blender cannot play it, so the camera has no background") from error
     records.update(clip, records.FOOTAGE)
-    clip.frame_start = scene.frame_start
+    clip.frame_start = scene.frame_start if start is None else start
     _keep_in_step(clip, take, scene_rate(scene))
     background = camera.data.background_images.new()
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0

@@ -12,11 +12,13 @@ VERSION = 1
 
 HEAD = "facetensor_head"
 """On a head's mesh: `model_file` ("" for the built-in model), `model_name`, `unit` (the mesh's units to a metre),
-and the `identity` that its expression keys were made for."""
+the `identity` that its expression keys were made for, a digest of the identity's keys that they were `fitted` to,
+and whether it is `fixed`: one person, with no identity keys."""
 
 STAGING = "facetensor_staging"
 """On the object that acts a take: the `take`, its `start` frame and the scene's `rate` then, the `anchor` matrix
-about which it moves, whether it is `moving`, and the `camera`, `sound` strip and `markers` that came with it."""
+about which it moves, whether it is `moving`, and the `camera`, `sound` strip and `markers` that came with it.
+`camera_at` is the matrix that the camera was given."""
 
 TAKE = "facetensor_take"
 """On a text block that keeps a take: the .take file's `data`, and its `summary` and `warnings` for the panel."""
@@ -60,7 +62,8 @@ def current_actor(context: bpy.types.Context) -> bpy.types.Object | None:
     while active is not None:
         if _is_actor(active):
             return active
-        active = active.parent
+        rigs = (modifier.object for modifier in active.modifiers if modifier.type == "ARMATURE")
+        active = next(filter(_is_actor, rigs), active.parent)
     actors = [candidate for candidate in context.scene.objects if _is_actor(candidate)]
     return actors[0] if len(actors) == 1 else None
 
@@ -73,6 +76,11 @@ def take_block(actor: bpy.types.Object | None) -> bpy.types.Text | None:
     """The block that keeps the take which an object acts."""
     block = read(actor, STAGING).get("take")
     return block if read(block, TAKE) else None
+
+
+def take_blocks() -> list[bpy.types.Text]:
+    """The blocks of all the takes in the file."""
+    return [block for block in bpy.data.texts if read(block, TAKE)]
 
 
 def footage_camera(actor: bpy.types.Object | None, scene: bpy.types.Scene) -> bpy.types.Object | None:

@@ -21,7 +21,7 @@ def take_name(take: Take) -> str:
 def keep_take(take: Take) -> bpy.types.Text:
     """The block that holds this take, which is made unless the file has it already."""
     data = take_to_bytes(take)
-    for block in bpy.data.texts:
+    for block in records.take_blocks():
         if records.read(block, records.TAKE).get("data") == data:
             return block
     block = bpy.data.texts.new(f"{take_name(take)}.take")
@@ -35,6 +35,18 @@ def keep_take(take: Take) -> bpy.types.Text:
     warnings = [line.replace(take.source, PureWindowsPath(take.source).name) for line in take.warnings]
     records.update(block, records.TAKE, data=data, summary="\n".join(summary), warnings="\n".join(warnings))
     return block
+
+
+def holds(block: bpy.types.Text | None, take: Take) -> bool:
+    return block is not None and records.read(block, records.TAKE).get("data") == take_to_bytes(take)
+
+
+def remove_take(block: bpy.types.Text) -> None:
+    """Drop a take from the file. Its keys stay."""
+    for actor in bpy.data.objects:
+        if records.take_block(actor) == block and actor.is_editable:
+            records.update(actor, records.STAGING, take=None)
+    bpy.data.texts.remove(block)
 
 
 def kept_take(block: bpy.types.Text) -> Take:

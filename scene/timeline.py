@@ -45,9 +45,10 @@ def add_sound(scene: bpy.types.Scene, actor: bpy.types.Object, footage: Footage)
         return
     strips, rate = compat.strips_of(scene), scene_rate(scene)
     channel = max((strip.channel for strip in strips), default=0) + 1
+    start = records.read(actor, records.STAGING).get("start", scene.frame_start)
     delay = round(footage.sound_start * rate)
     try:
-        strip = strips.new_sound(Path(footage.file).stem, footage.file, channel, scene.frame_start + delay)
+        strip = strips.new_sound(Path(footage.file).stem, footage.file, channel, start + delay)
     except RuntimeError as error:
         raise InputError(footage.file, "Blender cannot play its sound") from error
     compat.delay_sound(strip, footage.sound_start - delay / rate)

@@ -29,6 +29,11 @@ def frames_at(times: Array, start: int, rate: float) -> Array:
     return whole if fits else frames
 
 
+def start_for(scene: bpy.types.Scene, times: Array) -> int:
+    """The frame for second 0 that puts the first of these seconds on the scene's first frame."""
+    return int(scene.frame_start - math.floor(times[0] * scene_rate(scene) + _SNAP_FRAMES))
+
+
 def fit_frame_range(scene: bpy.types.Scene, last: float, actor: bpy.types.Object) -> None:
     """End the scene with the take, but never cut short what else is animated."""
     end = math.ceil(last - _SNAP_FRAMES)

@@ -6,6 +6,7 @@ dimensions, though, and as many of the identity weights, the pivots, serve as co
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
@@ -48,7 +49,7 @@ def fit_correctives(model: FaceModel, identities: Array) -> Fit:
     places, mix = places[:, :rank], mix[:rank]
     directions = mix[:, np.argsort(pivots)].astype(model.core.dtype)
     bounds = np.searchsorted(model.support, np.arange(1, model.expression_count + 2) * model.vertex_count)
-    spans = [slice(start, stop) for start, stop in zip(bounds[:-1], bounds[1:], strict=True)]
+    spans = [slice(start, stop) for start, stop in pairwise(bounds)]
     effects = [directions @ model.core[1:, span].reshape(model.identity_count, -1) for span in spans]
     misses = np.array([_misses(places, effect) for effect in effects])
     tolerance = TOLERANCE

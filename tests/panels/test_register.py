@@ -31,7 +31,7 @@ def test_enabling_is_light_disabling_leaves_nothing_and_python_can_exit():
 
 
 def test_the_panels_name_every_operator_and_setting(scene):
-    source = "".join(file.read_text() for file in Path(panels.__file__).parent.glob("*.py"))
+    source = "".join(file.read_text() for file in Path(panels.__file__).parent.rglob("*.py"))
     assert set(re.findall(r'"facetensor\.(\w+)"', source)) == set(dir(bpy.ops.facetensor))
     settings = {name.removeprefix("use_") for name in type(scene.facetensor).__annotations__}
     assert not {name for name in settings if f'"{name}"' not in source}

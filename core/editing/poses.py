@@ -1,0 +1,82 @@
+"""Poses of a rig's own sliders, each of which may do the work of several ARKit channels."""
+
+from collections.abc import Mapping
+
+from ..arkit import NAMES, mirrored
+from .regions import OTHER, region_of
+
+Recipe = Mapping[str, float]
+"""The ARKit weights that look like a slider at 1. It is empty where they are not known."""
+Pose = dict[str, float]
+
+FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT = "FLIP", "LEFT_TO_RIGHT", "RIGHT_TO_LEFT"
+_SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
+_LEAST_GAIN = 0.1
+
+
+def home_of(recipe: Recipe) -> str:
+    """The region of a slider: that of its strongest channel."""
+    return region_of(max(recipe, key=recipe.__getitem__)) if recipe else OTHER
+
+
+def twin_of(name: str, recipes: Mapping[str, Recipe]) -> str:
+    """The slider that does the same on the other side. One that has no twin is its own."""
+    if not recipes[name] or name in NAMES:
+        return mirrored(name) if mirrored(name) in recipes else name
+    wanted = {mirrored(channel): weight for channel, weight in recipes[name].items()}
+    return next((other for other in (name, *recipes) if recipes[other] == wanted), name)
+
+
+def mirrored_pose(pose: Pose, recipes: Mapping[str, Recipe], way: str) -> Pose:
+    """A pose flipped, or with one side copied to the other. A copy has no sideways move of the jaw or the mouth."""
+    if way == FLIP:
+        return {name: pose[twin_of(name, recipes)] for name in pose}
+    side = "Right" if way == LEFT_TO_RIGHT else "Left"
+    changed = (name for name in pose if any(part.endswith(side) for part in recipes[name] or [name]))
+    copied = {name: pose[partner_of(name, recipes)] for name in changed}
+    return pose | copied | {name: 0.0 for name in _SIDEWAYS if name in pose}
+
+
+def partner_of(name: str, recipes: Mapping[str, Recipe]) -> str:
+    """The slider that moves with this one when both sides are posed at once. The eyes then look the same way."""
+    if name in _SIDEWAYS:
+        return name
+    twin = twin_of(name, recipes)
+    for one, other in (("eyeLookIn", "eyeLookOut"), ("eyeLookOut", "eyeLookIn")):
+        if twin in NAMES and twin.startswith(one):
+            return twin.replace(one, other) if twin.replace(one, other) in recipes else name
+    return twin
+
+
+def solved_pose(weights: Mapping[str, float], recipes: Mapping[str, Recipe]) -> Pose:
+    """The sliders that come closest to these weights. A slider of a weight's own name simply takes it."""
+    pose = {name: weight for name, weight in weights.items() if name in recipes}
+    wanted = {name: weight for name, weight in weights.items() if name not in recipes}
+    spare = {name: recipe for name, recipe in recipes.items() if recipe and name not in pose and name not in NAMES}
+    least = _LEAST_GAIN * sum(weight**2 for weight in wanted.values()) / 4
+    while spare:
+        tries = {name: _try(recipe, wanted) for name, recipe in spare.items()}
+        best = max(tries, key=lambda name: tries[name][1])
+        value, gain = tries[best]
+        if gain <= least:
+            break
+        pose[best] = value
+        wanted |= {channel: wanted.get(channel, 0) - value * weight for channel, weight in spare.pop(best).items()}
+    return pose
+
+
+def weights_of(pose: Pose, recipes: Mapping[str, Recipe]) -> Pose:
+    """A pose in ARKit's channels, as far as its sliders are known, so that any rig can take it."""
+    weights: Pose = {}
+    for name, value in pose.items():
+        for channel, weight in (recipes[name] or {name: 1.0}).items():
+            weights[channel] = weights.get(channel, 0) + value * weight
+    return {name: weight for name, weight in weights.items() if abs(weight) > 1e-6}
+
+
+def _try(recipe: Recipe, wanted: Pose) -> tuple[float, float]:
+    """The best value of one slider, and how much of the squared error it takes away."""
+    along = sum(weight * wanted.get(channel, 0) for channel, weight in recipe.items())
+    size = sum(weight**2 for weight in recipe.values())
+    value = min(max(along / size, 0.0), 1.0) if size else 0.0
+    return value, value * (2 * along - value * size)

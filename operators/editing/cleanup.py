@@ -1,0 +1,103 @@
+# mypy: disable-error-code="valid-type"
+"""Cleaning a take up, as often as one likes."""
+
+import bpy
+from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from ...core.editing.regions import FACE
+from ...scene import records
+from ..base import Action, allowed, needs_acted_take, needs_object_mode
+
+
+class _OnTake(Action):
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_acted_take(context), needs_object_mode(context))
+
+    def key_again(self, context: bpy.types.Context) -> None:
+        from ...scene.acting import act
+        from ...scene.takes import kept_take
+
+        actor = records.current_actor(context)
+        notes = act(context, actor, kept_take(records.take_block(actor)))
+        self.report({"INFO"}, f"{actor.name} is keyed again")
+        self.warn(notes)
+
+
+class FACETENSOR_OT_clean_up(_OnTake, bpy.types.Operator):
+    """Key the take again from what was captured, with these settings. The hand layer stays"""
+
+    bl_idname = "facetensor.clean_up"
+    bl_label = "Apply Clean-up"
+
+    def run(self, context: bpy.types.Context) -> None:
+        self.key_again(context)
+
+
+class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
+    """Clear these settings, and key the take as it was captured. The hand layer stays"""
+
+    bl_idname = "facetensor.reset_cleanup"
+    bl_label = "Reset Clean-up"
+
+    def run(self, context: bpy.types.Context) -> None:
+        settings = records.current_actor(context).facetensor_cleanup
+        for name in type(settings).__annotations__.keys() - {"keep_face"}:
+            settings.property_unset(name)
+        self.key_again(context)
+
+
+class FACETENSOR_OT_add_adjustment(_OnTake, bpy.types.Operator):
+    """Add a gain and an offset for a region or a channel"""
+
+    bl_idname = "facetensor.add_adjustment"
+    bl_label = "Add Gain and Offset"
+
+    target: StringProperty(name="Of", default=FACE, options={"SKIP_SAVE"})
+    gain: FloatProperty(name="Gain", default=1.0, options={"SKIP_SAVE"})
+    offset: FloatProperty(name="Offset", options={"SKIP_SAVE"})
+
+    def run(self, context: bpy.types.Context) -> None:
+        row = records.current_actor(context).facetensor_cleanup.adjustments.add()
+        row.target, row.gain, row.offset = self.target, self.gain, self.offset
+
+
+class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
+    """Remove this gain and offset"""
+
+    bl_idname = "facetensor.remove_adjustment"
+    bl_label = "Remove Gain and Offset"
+
+    index: IntProperty(name="Row", min=0)
+
+    def run(self, context: bpy.types.Context) -> None:
+        records.current_actor(context).facetensor_cleanup.adjustments.remove(self.index)
+
+
+class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
+    """Put this end of the range on the frame of the take that is showing now"""
+
+    bl_idname = "facetensor.range_here"
+    bl_label = "Use Current Frame"
+
+    end: EnumProperty(name="End", items=(("first", "First", ""), ("last", "Last", "")))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...scene.perform import clip_frame_at
+        from ...scene.takes import kept_take
+
+        actor = records.current_actor(context)
+        frame = 1 + clip_frame_at(actor, kept_take(records.take_block(actor)), context.scene.frame_current)
+        setattr(actor.facetensor_cleanup, self.end, frame)
+        actor.facetensor_cleanup.use_range = True
+
+
+CLASSES = (
+    FACETENSOR_OT_clean_up,
+    FACETENSOR_OT_reset_cleanup,
+    FACETENSOR_OT_add_adjustment,
+    FACETENSOR_OT_remove_adjustment,
+    FACETENSOR_OT_range_here,
+)

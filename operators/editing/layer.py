@@ -1,0 +1,51 @@
+"""Adding and removing the hand layer."""
+
+import bpy
+
+from ...scene import layers
+from ...scene.sliders import meshes_of, posed_object
+from ..base import Action, allowed
+
+
+def layer_owners(context: bpy.types.Context) -> list[bpy.types.ID]:
+    """What a capture animates: the head or the character's root, and all their shape keys."""
+    actor = posed_object(context)
+    owners = (actor, *(mesh.data.shape_keys for mesh in meshes_of(actor))) if actor else ()
+    return [owner for owner in dict.fromkeys(owners) if owner is not None and not owner.library]
+
+
+class FACETENSOR_OT_add_layer(Action, bpy.types.Operator):
+    """Send every key that you insert on the face, the head or the bones to a layer that is added to the capture. \
+It stays when you clean up or capture again"""
+
+    bl_idname = "facetensor.add_layer"
+    bl_label = "Add Hand Layer"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, None if layer_owners(context) else "Select a head or a character")
+
+    def run(self, context: bpy.types.Context) -> None:
+        for owner in layer_owners(context):
+            layers.add_layer(owner)
+
+
+class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
+    """Play the capture alone. The layer's keys are stashed on a muted track in the NLA editor"""
+
+    bl_idname = "facetensor.remove_layer"
+    bl_label = "Remove Hand Layer"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, None if any(map(layers.has_layer, layer_owners(context))) else "There is no hand layer")
+
+    def run(self, context: bpy.types.Context) -> None:
+        for owner in layer_owners(context):
+            layers.remove_layer(owner)
+        context.scene.frame_set(context.scene.frame_current)
+
+
+CLASSES = (FACETENSOR_OT_add_layer, FACETENSOR_OT_remove_layer)

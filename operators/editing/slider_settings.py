@@ -1,0 +1,130 @@
+# mypy: disable-error-code="valid-type"
+"""The sliders, which each scene offers as `scene.facetensor_sliders`. They hold nothing: the shape keys do."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
+
+from ...core.arkit import NAMES
+from ...core.editing.poses import partner_of
+from ...core.editing.presets import presets_in
+from ...core.errors import InputError
+from ...scene import layers
+from ...scene.preset_folders import IDENTITIES, user_folder
+from ...scene.sliders import Board, set_pose
+from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
+from .layer import layer_owners
+from .presets import MAX_STRENGTH, pose_from_preset
+from .sliders import current_board
+
+MOST_OWN_SLIDERS = 256
+
+
+def slider_properties(board: Board) -> dict[str, str]:
+    """The property of each slider. Those that are no ARKit channel take numbered ones in turn."""
+    own = [name for name in board.regions if name not in NAMES][:MOST_OWN_SLIDERS]
+    named = {name: name for name in board.regions if name in NAMES}
+    return named | {name: f"own_{index}" for index, name in enumerate(own)}
+
+
+def _slider(prop: str, name: str) -> object:
+    def slider_on(board: Board) -> str:
+        return next((slider for slider, other in slider_properties(board).items() if other == prop), "")
+
+    def read(_settings: object) -> float:
+        board = current_board(bpy.context)
+        return board.value(slider_on(board))
+
+    def write(settings: "FaceTensorSliders", value: float) -> None:
+        board = current_board(bpy.context)
+        if slider := slider_on(board):
+            partner = partner_of(slider, board.recipes) if settings.both_sides else slider
+            set_pose(settings.id_data, board, {slider: value, partner: value})
+
+    about = "How far the face makes this shape. With Auto Keying on, it is keyed in the hand layer"
+    return FloatProperty(name=name, description=about, soft_min=0.0, soft_max=1.0, get=read, set=write, options=set())
+
+
+def _live(show: Callable[["FaceTensorSliders", bpy.types.Context], object]) -> Callable[..., None]:
+    """An update has no way to report, so the button beside each of these settings says what is wrong."""
+
+    def update(settings: "FaceTensorSliders", context: bpy.types.Context) -> None:
+        with suppress(InputError):
+            show(settings, context)
+
+    return update
+
+
+_POSE = _live(lambda own, context: pose_from_preset(context, own.preset, own.strength))
+_RANDOM = _live(lambda own, context: needs_identity(context) or show_random(context, own.seed, own.variety))
+_BLEND = _live(
+    lambda own, context: needs_identity(context) or show_blend(context, own.first, own.second or own.first, own.blend)
+)
+
+
+def _identities(_settings: object, _context: bpy.types.Context, _typed: str) -> list[str]:
+    return list(presets_in(user_folder(IDENTITIES)))
+
+
+def _layer_strength(_settings: object) -> float:
+    layered = filter(layers.has_layer, layer_owners(bpy.context))
+    return next((owner.animation_data.action_influence for owner in layered), 1.0)
+
+
+def _set_layer_strength(_settings: object, value: float) -> None:
+    for owner in filter(layers.has_layer, layer_owners(bpy.context)):
+        owner.animation_data.action_influence = value
+
+
+class FaceTensorSliders(bpy.types.PropertyGroup):
+    both_sides: BoolProperty(name="Both Sides", description="Move left and right sliders together", options=set())
+    preset: StringProperty(name="Preset", description="The preset that was applied last", options=set())
+    strength: FloatProperty(
+        name="Strength",
+        description="How strongly the face makes the preset",
+        default=1.0,
+        min=0.0,
+        max=MAX_STRENGTH,
+        soft_max=1.0,
+        update=_POSE,
+        options=set(),
+    )
+    seed: IntProperty(name="Seed", description="Each number is another face", min=0, update=_RANDOM, options=set())
+    variety: FloatProperty(
+        name="Variety",
+        description="How far a random face is from the average; over 1 tends to caricature",
+        default=USUAL_VARIETY,
+        min=0.0,
+        max=MAX_VARIETY,
+        update=_RANDOM,
+        options=set(),
+    )
+    first: StringProperty(name="From", description="A saved identity", search=_identities, update=_BLEND, options=set())
+    second: StringProperty(name="To", description="A saved identity", search=_identities, update=_BLEND, options=set())
+    blend: FloatProperty(
+        name="Blend",
+        description="How far the face is from the first identity towards the second",
+        default=0.5,
+        min=0.0,
+        max=1.0,
+        update=_BLEND,
+        options=set(),
+    )
+    layer_strength: FloatProperty(
+        name="Strength",
+        description="How much of the hand layer shows; 0 plays the capture alone",
+        min=0.0,
+        max=1.0,
+        get=_layer_strength,
+        set=_set_layer_strength,
+        options=set(),
+    )
+
+
+FaceTensorSliders.__annotations__.update(
+    {name: _slider(name, re.sub("(?=[A-Z])", " ", name).title()) for name in NAMES}
+    | {f"own_{index}": _slider(f"own_{index}", "Shape Key") for index in range(MOST_OWN_SLIDERS)}
+)

@@ -1,0 +1,95 @@
+# mypy: disable-error-code="valid-type"
+"""Keying, resetting and mirroring expression sliders."""
+
+import bpy
+from bpy.props import EnumProperty, StringProperty
+
+from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, twin_of
+from ...core.errors import InputError
+from ...scene.hand_keys import key_as_captured, key_by_hand
+from ...scene.sliders import ALL, Board, board_of, posed_object, set_pose
+from ..base import Action, allowed
+
+NO_SLIDERS = "Select a head, or a character that has shape keys"
+_WAYS = (
+    (FLIP, "Flip", "Swap the two sides"),
+    (LEFT_TO_RIGHT, "Left to Right", "Copy the face's own left side to its right"),
+    (RIGHT_TO_LEFT, "Right to Left", "Copy the face's own right side to its left"),
+)
+
+
+def current_board(context: bpy.types.Context) -> Board:
+    return board_of(posed_object(context))
+
+
+class OnSliders(Action):
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, None if current_board(context).regions else NO_SLIDERS)
+
+
+class _OnTarget(OnSliders):
+    target: StringProperty(name="Sliders", description="A slider, a region, or all", default=ALL, options={"SKIP_SAVE"})
+
+    def run(self, context: bpy.types.Context) -> None:
+        board = current_board(context)
+        if not (names := board.names(self.target)):
+            raise InputError(self.target, "is no slider and no region of this face")
+        self.edit(context.scene, board, names)
+
+    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+        raise NotImplementedError
+
+
+class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
+    """Key at the current frame, in the hand layer over the capture"""
+
+    bl_idname = "facetensor.key_sliders"
+    bl_label = "Key"
+
+    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+        key_by_hand(board.keys(names))
+
+
+class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):
+    """Key the hand layer so that it changes nothing at the current frame. Put one before and one after a fix"""
+
+    bl_idname = "facetensor.key_as_captured"
+    bl_label = "Key as Captured"
+
+    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+        key_as_captured(board.keys(names))
+
+
+class FACETENSOR_OT_reset_sliders(_OnTarget, bpy.types.Operator):
+    """Put the sliders at rest. Their keys stay"""
+
+    bl_idname = "facetensor.reset_sliders"
+    bl_label = "Reset"
+
+    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+        set_pose(scene, board, dict.fromkeys(names, 0.0))
+
+
+class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
+    """Swap the sides of the pose, or copy one to the other"""
+
+    bl_idname = "facetensor.mirror_sliders"
+    bl_label = "Mirror"
+
+    way: EnumProperty(name="Way", items=_WAYS, options={"SKIP_SAVE"})
+
+    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+        wanted = {*names, *(twin_of(name, board.recipes) for name in names)}
+        pose = mirrored_pose(board.pose(), board.recipes, self.way)
+        set_pose(scene, board, {name: value for name, value in pose.items() if name in wanted})
+
+
+CLASSES = (
+    FACETENSOR_OT_key_sliders,
+    FACETENSOR_OT_key_as_captured,
+    FACETENSOR_OT_reset_sliders,
+    FACETENSOR_OT_mirror_sliders,
+)

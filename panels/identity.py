@@ -1,0 +1,62 @@
+"""Who the head is."""
+
+import bpy
+
+from ..operators.editing.identity import needs_identity
+from ..scene import records
+from ..scene.head_keys import LIKENESS, identity_keys
+from ..scene.preset_folders import IDENTITIES, user_folder
+from .base import SubPanel, paragraph
+
+_MAIN_SLIDERS = 10
+
+
+class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
+    bl_label = "Identity"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings, head = self.layout, context.scene.facetensor_sliders, records.current_head(context)
+        if obstacle := needs_identity(context):
+            paragraph(layout, context, obstacle, "INFO")
+            return
+        layout.prop(head.facetensor_cleanup, "keep_face")
+        row = layout.row(align=True)
+        row.operator("facetensor.reset_identity", text="Average")
+        row.operator("facetensor.performer_identity", text="Performer")
+        column = layout.column(align=True)
+        button = column.operator("facetensor.random_identity", icon="FILE_REFRESH")
+        button.seed, button.variety = settings.seed, settings.variety
+        column.prop(settings, "seed")
+        column.prop(settings, "variety", slider=True)
+        layout.operator("facetensor.key_identity", icon="KEY_HLT")
+        _saved(layout, settings)
+        keys = identity_keys(head)
+        likeness = head.data.shape_keys.key_blocks.get(LIKENESS)
+        _sliders(layout, "Main Sliders", [*([likeness] if likeness else []), *keys[:_MAIN_SLIDERS]])
+        _sliders(layout, "Fine Sliders", keys[_MAIN_SLIDERS:])
+
+
+def _saved(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
+    row, folder = layout.row(align=True), user_folder(IDENTITIES)
+    row.operator("facetensor.save_identity", icon="ADD")
+    if not folder.is_dir():
+        return
+    row.operator("wm.path_open", text="", icon="FILE_FOLDER").filepath = str(folder)
+    column = layout.column(align=True)
+    row = column.row(align=True)
+    row.prop(settings, "first", text="", placeholder="From")
+    row.prop(settings, "second", text="", placeholder="To")
+    row = column.row(align=True)
+    row.prop(settings, "blend", slider=True)
+    button = row.operator("facetensor.blend_identities", text="", icon="CHECKMARK")
+    button.first, button.second, button.factor = settings.first, settings.second, settings.blend
+
+
+def _sliders(layout: bpy.types.UILayout, title: str, keys: list[bpy.types.ShapeKey]) -> None:
+    if not keys:
+        return
+    header, body = layout.panel(f"FACETENSOR_{title}", default_closed=True)
+    header.label(text=title)
+    column = body.column(align=True) if body else None
+    for key in keys if column else ():
+        column.prop(key, "value", text=key.name.replace("identity", "Identity ").title(), slider=True)
