@@ -26,7 +26,8 @@ def capture(clip: Path, model: FaceModel, settings: CaptureSettings | None = Non
     footage = open_clip(clip, settings.sequence_rate)
     warnings: list[str] = []
     share = _TRACKING_SHARE[settings.quality]
-    track = follow_face(footage, read_frames(footage, warnings.append), settings.person, portion(progress, 0, share))
+    frames, thrifty = read_frames(footage, warnings.append), settings.quality != "best"
+    track = follow_face(footage, frames, settings.person, portion(progress, 0, share), thrifty)
     take = fit_track(footage, track, model, settings, portion(progress, share, 1))
     return replace(take, warnings=(*warnings, *take.warnings))
 

@@ -15,13 +15,14 @@ def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> A
     """
     boxed = (np.isfinite(low) | np.isfinite(high)).any(axis=0)
     inner, outer = np.flatnonzero(boxed), np.flatnonzero(~boxed)
-    coupling = hessian[:, outer[:, None], inner]
+    outer_rows = hessian.take(outer, axis=1)
+    coupling = outer_rows.take(inner, axis=2)
     right = np.concatenate([coupling, gradient[:, outer, None]], axis=2)
-    eliminated = np.linalg.solve(hessian[:, outer[:, None], outer], right) if len(outer) else right
+    eliminated = np.linalg.solve(outer_rows.take(outer, axis=2), right) if len(outer) else right
     x = np.zeros_like(gradient)
     if len(inner):
         removed = coupling.transpose(0, 2, 1) @ eliminated
-        reduced = hessian[:, inner[:, None], inner] - removed[..., :-1]
+        reduced = hessian.take(inner, axis=1).take(inner, axis=2) - removed[..., :-1]
         x[:, inner] = _active_set(reduced, gradient[:, inner] - removed[..., -1], low[:, inner], high[:, inner])
     x[:, outer] = -eliminated[..., -1] - _times(eliminated[..., :-1], x[:, inner])
     return x

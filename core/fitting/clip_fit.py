@@ -1,16 +1,18 @@
 """A clip as far as it is fitted, and the terms that its landmarks give for any of its frames."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..tracking.track import Track
 from . import gaze as eyes
 from .apertures import Apertures
 from .identity import Keyframes
-from .landmark_matches import landmark_matches
-from .motion import Motion
+from .landmark_matches import landmark_matches, thinning
+from .motion import Motion, Rig
 from .performer import Performer
 from .prior import Guard
 from .rest import Rest
@@ -28,6 +30,19 @@ class Solved:
 
     def __getitem__(self, rows: Array | list[int]) -> "Solved":
         return Solved(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
+
+    def spread(self, frames: Array, times: Array) -> "Solved":
+        """All frames of a clip with these times, mixed in a straight line from ours, which are its `frames`."""
+        rows = np.interp(times, times[frames], np.arange(len(frames)))
+        before, after = np.floor(rows).astype(int), np.ceil(rows).astype(int)
+
+        def mix(values: Array) -> Array:
+            return (values[before].T + (rows - before) * (values[after] - values[before]).T).T
+
+        turns = Rotation.from_matrix(self.motion.rotation)
+        onward = Rotation.from_rotvec((turns[after] * turns[before].inv()).as_rotvec() * (rows - before)[:, None])
+        motion = Motion((onward * turns[before]).as_matrix(), mix(self.motion.translation), mix(self.motion.weights))
+        return Solved(motion, mix(self.gaze), mix(self.openness), mix(self.confidence))
 
     @classmethod
     def joined(cls, parts: list["Solved"]) -> "Solved":
@@ -55,10 +70,23 @@ class ClipFit:
     apertures: Apertures
     eye_shift: Array
 
-    def landmark_term(self, frames: Array, motion: Motion, trust: Array | float = 1.0) -> PointTerm:
-        performer = self.performer
-        matches = landmark_matches(performer.camera, performer.outline, motion, self.track.points[frames], trust)
-        return PointTerm(performer.camera, performer.landmarks, matches)
+    @cached_property
+    def _landmark_trust(self) -> Array:
+        return thinning(self.track.points[self.rest.frame])
+
+    @cached_property
+    def marks(self) -> Array:
+        """The skin landmarks that single frames are fitted to."""
+        return np.flatnonzero(self._landmark_trust)
+
+    @cached_property
+    def _marks_rig(self) -> Rig:
+        return self.performer.landmarks[self.marks]
+
+    def landmark_term(self, frames: Array, motion: Motion) -> PointTerm:
+        camera, paths = self.performer.camera, self.performer.outline
+        matches = landmark_matches(camera, paths, motion, self.track.points[frames], self._landmark_trust)
+        return PointTerm(camera, self._marks_rig, matches.of_points(self.marks))
 
     def gaze(self, frames: Array, motion: Motion) -> Array:
         """(B, 2, 2) from the iris landmarks."""

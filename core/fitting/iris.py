@@ -21,7 +21,7 @@ _HALF = 28
 _REACH = 9
 _SPREAD = 0.6 * _RADIUS
 _ANGLES = np.radians(np.concatenate([np.arange(-60, 61, 10), np.arange(120, 241, 10)]))
-_RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).astype(np.float32)
 _SIZES = (0.88, 1.0, 1.12)
 _IRIS = 0.49
 """The iris's radius over the eyeball's."""
@@ -30,11 +30,11 @@ _CLEAR = 0.07
 _GONE = (0.1, 0.22)
 """Edges this weak, beside those of the resting eye, are those of a shut eye and of an open one."""
 _OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH, _REACH + 1)] * 2)).astype(np.float32)
+_NEARNESS = np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD**2))
 _PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF, _HALF + 1)] * 2)).astype(np.float32)
-_CIRCLES = [
-    np.rint(_OFFSETS[:, :, None] + _RADIUS * size * _RING + _HALF).astype(int) @ [1, len(_PATCH)] for size in _SIZES
-]
-"""For each size and offset, the places of a circle's sides in the flattened patch."""
+_CIRCLES = np.rint(_OFFSETS + _RADIUS * np.multiply.outer(_RING, _SIZES).transpose(0, 2, 1)[:, :, None, None] + _HALF)
+_PLACES = _CIRCLES.astype(int) @ [1, len(_PATCH)]
+"""For each angle, size and offset, where that point of a circle is in the flattened patch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +96,7 @@ def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) ->
     mask = cv2.blur(cv2.erode(mask, np.ones((3, 3), np.uint8)), (3, 3))
     patch = np.log(patch + 0.5 * patch.mean() + 1)
     across, down = (cv2.Sobel(patch, cv2.CV_32F, *order, scale=1 / 8) * mask for order in ((1, 0), (0, 1)))
-    slant = np.hypot(across, down) + 1e-6
-    score = np.max([_ring_score(across, down, slant, at) for at in _CIRCLES], axis=0)
-    score *= np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD**2))
+    score = _ring_score(across, down) * _NEARNESS
     best = float(score.max())
     if best <= 0:
         return centre, 0.0
@@ -107,8 +105,12 @@ def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) ->
     return centre + to_frame @ offset, best
 
 
-def _ring_score(across: Array, down: Array, slant: Array, at: Array) -> Array:
-    """For each offset, how much the picture brightens straight outwards along the sides of a circle there."""
-    strength = slant.take(at)
-    outwards = np.maximum(across.take(at) * _RING[:, 0] + down.take(at) * _RING[:, 1], 0) / strength
-    return (np.sqrt(strength) * outwards**4).mean(axis=2)
+def _ring_score(across: Array, down: Array) -> Array:
+    """For each offset, how much the picture brightens straight outwards along the sides of the best circle there.
+
+    A point counts the root of its edge's strength, times the fourth power of the cosine to the radius.
+    """
+    softened = (cv2.magnitude(across, down) + np.float32(1e-6)) ** np.float32(-7 / 8)
+    outwards = (across * softened).take(_PLACES) * _RING[:, 0, None, None, None]
+    outwards += (down * softened).take(_PLACES) * _RING[:, 1, None, None, None]
+    return np.square(np.square(np.maximum(outwards, 0))).mean(axis=0).max(axis=0)

@@ -34,8 +34,7 @@ _NEAR_VIEW = np.radians(4)
 _RESTING_KEYFRAMES = 4
 
 
-def _batches(track: Track) -> list[Array]:
-    frames = np.flatnonzero(track.found)
+def _batches(frames: Array) -> list[Array]:
     return [frames[start : start + _BATCH] for start in range(0, len(frames), _BATCH)]
 
 
@@ -59,7 +58,7 @@ def _first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Arra
             motion = fit_motion(motion, terms, guard.bounds, 2)
         return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
 
-    motions, gaps = zip(*ordered_map(look, _batches(track)), strict=True)
+    motions, gaps = zip(*ordered_map(look, _batches(np.flatnonzero(track.found))), strict=True)
     motion = Motion.joined(motions)[track.rows]
     fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
     return motion, np.concatenate(gaps)[track.rows], fitted if track.hints is None else track.hints
@@ -127,8 +126,10 @@ def fit_frames(fit: ClipFit, frames: Array) -> Solved:
 
 
 def fit_all_frames(fit: ClipFit, progress: Progress) -> Solved:
-    parts, batches = [], _batches(fit.track)
+    """Fit the frames that were read, and mix the others from them."""
+    read = fit.track.telling()
+    parts, batches = [], _batches(read)
     for part in ordered_map(lambda frames: fit_frames(fit, frames), batches):
         parts.append(part)
         progress("Fitting the performance", len(parts) / len(batches))
-    return Solved.joined(parts)[fit.track.rows]
+    return Solved.joined(parts).spread(read, fit.track.times)

@@ -18,8 +18,10 @@ LIDS = np.array([*lm.RIGHT_UPPER_LID, *lm.RIGHT_LOWER_LID, *lm.LEFT_UPPER_LID, *
 EYE_CORNERS = np.array([*lm.RIGHT_EYE_CORNERS, *lm.LEFT_EYE_CORNERS])
 BROWS = np.array([*lm.RIGHT_BROW, *lm.LEFT_BROW])
 
+_GROUPS = {"lips": LIPS, "lids": LIDS, "corners": EYE_CORNERS, "brows": BROWS, "outline": outline.POINTS}
 _DEVIATION_MM = {"guessed": 3.0, "lips": 1.5, "lids": 1.5, "corners": 1.0, "brows": 1.5, "outline": 3.0}
 """The network sees the features and guesses the skin between them. Neighbours err together, which these allow for."""
+_THINNING = 4
 _ALONG_OUTLINE = 0.3
 _PIXEL_NOISE = 0.5
 _OUTLIER = 2.0
@@ -33,10 +35,18 @@ def pixels_per_metre(camera: Camera, motion: Motion) -> Array:
 
 def _deviations() -> Array:
     deviation = np.full(lm.SKIN_COUNT, _DEVIATION_MM["guessed"])
-    groups = {"lips": LIPS, "lids": LIDS, "corners": EYE_CORNERS, "brows": BROWS, "outline": outline.POINTS}
-    for name, points in groups.items():
+    for name, points in _GROUPS.items():
         deviation[points] = _DEVIATION_MM[name]
     return deviation * MM
+
+
+def thinning(points: Array) -> Array:
+    """(468,) trust that lets a few of the guessed landmarks speak for all, unless a frame's `points` lack some."""
+    trust = np.ones(lm.SKIN_COUNT)
+    if np.isfinite(points[: lm.SKIN_COUNT]).all():
+        guessed = np.setdiff1d(np.arange(lm.SKIN_COUNT), np.concatenate(list(_GROUPS.values())))
+        trust[guessed] = np.sqrt(_THINNING) * (np.arange(len(guessed)) % _THINNING == 0)
+    return trust
 
 
 def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, trust: Array | float = 1.0) -> Matches:

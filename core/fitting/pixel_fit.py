@@ -95,13 +95,13 @@ class PixelFit:
         return Comparison(views, shifts, Matches(pixels, whitening, _OUTLIER))
 
     def _landmark_trust(self, comparison: Comparison) -> Array:
-        """(B, 468) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
+        """(B, marks) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
         chart = self.skin.chart
         agreement = [
             chart.at_landmarks(chart.regional(cells.agreement[:, None], view.visible * cells.texture + 0.01, 2.0))[:, 0]
             for view, cells in zip(comparison.views, comparison.shifts, strict=True)
         ]
-        return np.interp(agreement, _CONFIRMED, _LANDMARK_TRUST)
+        return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMED, _LANDMARK_TRUST)
 
     def priors(self, frames: Array, solved: Solved) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""

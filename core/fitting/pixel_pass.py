@@ -69,9 +69,9 @@ def fit_pixels(
         snapshots = [_snapshot(fit, frame) for frame in batch]
         return pixels.refine(frames, snapshots, fit_frames(pixels.plain, frames), plan.rounds, pixels.bounds)
 
-    parts, count = [], int(track.found.sum())
-    with_face = (frame for frame in footage() if frame.index < len(track) and track.found[frame.index])
-    for part in ordered_map(solve, batched(with_face, plan.batch)):
+    parts, chosen = [], track.telling(every=2)
+    wanted = set(chosen.tolist())
+    for part in ordered_map(solve, batched((frame for frame in footage() if frame.index in wanted), plan.batch)):
         parts.append(part)
-        progress("Following the skin", len(parts) * plan.batch / count)
-    return pixels, Solved.joined(parts)[track.rows]
+        progress("Following the skin", len(parts) * plan.batch / len(chosen))
+    return pixels, Solved.joined(parts).spread(chosen, track.times)

@@ -36,6 +36,9 @@ class Matches:
         whitening = (certainty * seen)[..., None, None] * np.eye(2)
         return cls(np.where(seen[..., None], pixels, 0), whitening.astype(np.float32), outlier)
 
+    def of_points(self, points: Array) -> "Matches":
+        return Matches(self.pixels[:, points], self.whitening[:, points], self.outlier)
+
     def trusted(self, trust: Array) -> "Matches":
         """The same matches with their certainty scaled by `trust` (B, P)."""
         return Matches(self.pixels, self.whitening * trust[..., None, None].astype(np.float32), self.outlier)

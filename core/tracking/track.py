@@ -15,6 +15,7 @@ class Track:
     points: (T, 478, 2) float32 pixels; NaN where a landmark was not seen.
     hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
     people: the most faces that were seen in one frame.
+    mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
     """
 
     times: Array
@@ -22,6 +23,7 @@ class Track:
     points: Array
     hints: Array | None = None
     people: int = 1
+    mixed: Array | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -30,6 +32,13 @@ class Track:
     def rate(self) -> float:
         """The usual frames a second."""
         return 1 / float(np.median(np.diff(self.times))) if len(self) > 1 else 1.0
+
+    def telling(self, every: int = 0) -> Array:
+        """The frames with a face that are no mix of others, and `every` so many of those that are."""
+        mixed = np.zeros(len(self), bool) if self.mixed is None else self.mixed.copy()
+        if every:
+            mixed[::every] = False
+        return np.flatnonzero(self.found & ~mixed)
 
     @property
     def rows(self) -> Array:

@@ -1,0 +1,108 @@
+"""Reading a face whose place is known, in one frame or through a run of them."""
+
+import math
+import threading
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from ..arrays import Array
+from .blendshapes import BlendshapeNetwork
+from .crop import Crop
+from .landmarker import Face, Landmarker
+from .networks import has_litert
+from .video import Frame
+
+_STALE = 0.06
+"""A face this far from its crop's centre, as a share of the side, is read again in a better crop."""
+_FEATURES = 0.55
+"""The share of a crop that holds brows, eyes and mouth."""
+_UNLIKE = 0.25
+"""A local difference of this share of the face's contrast is a movement beyond the network's own noise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A face, the network's guess of its ARKit weights if there is one, and a small grey picture of its features.
+
+    mixed: it was not read by the networks, but mixed from the readings round it.
+    """
+
+    face: Face
+    hints: Array | None
+    thumbnail: Array
+    mixed: bool = False
+
+    @property
+    def crop(self) -> Crop:
+        return self.face.crop
+
+    def towards(self, other: "Reading", share: float) -> "Reading":
+        def mix(mine: Array, theirs: Array) -> Array:
+            return mine + np.float32(share) * (theirs - mine)
+
+        face = replace(self.face, points=mix(self.face.points, other.face.points))
+        hints = None if self.hints is None or other.hints is None else mix(self.hints, other.hints)
+        return Reading(face, hints, mix(self.thumbnail, other.thumbnail), mixed=True)
+
+    def shows_in(self, image: Array) -> bool:
+        seen = _thumbnail(image, self.crop)
+        return bool(cv2.blur(cv2.absdiff(seen, self.thumbnail), (5, 3)).max() < _UNLIKE * seen.std())
+
+
+def _thumbnail(image: Array, crop: Crop) -> Array:
+    large = replace(crop, side=crop.side * _FEATURES).cut(image, 96)
+    grey = cv2.cvtColor(cv2.resize(large, (48, 48), interpolation=cv2.INTER_AREA), cv2.COLOR_RGB2GRAY)
+    return grey.astype(np.float32)
+
+
+def _mismatch(a: Crop, b: Crop) -> float:
+    turn = abs(math.remainder(a.angle - b.angle, math.tau))
+    return max(math.hypot(a.x - b.x, a.y - b.y) / b.side, abs(a.side / b.side - 1) / 2, turn / 3)
+
+
+class Readers(threading.local):
+    """The networks, a set for each thread."""
+
+    def __init__(self) -> None:
+        self.landmarker = Landmarker()
+        self._blendshapes = BlendshapeNetwork() if has_litert() else None
+
+    def describe(self, face: Face, image: Array) -> Reading:
+        hints = self._blendshapes(face.points) if self._blendshapes else None
+        return Reading(face, hints, _thumbnail(image, face.crop))
+
+    def read(self, image: Array, crop: Crop) -> Reading | None:
+        for _ in range(3):
+            face = self.landmarker.read(image, crop)
+            if face is None:
+                return None
+            if _mismatch(crop, face.crop) < _STALE:
+                break
+            crop = face.crop
+        return self.describe(face, image) if face else None
+
+    def run(self, frames: list[Frame], crop: Crop | None, stride: int) -> list[Reading | None]:
+        """Follow the face through these frames until it is lost.
+
+        The networks read every `stride`-th frame, and each one between that does not look like a mix of those round it.
+        """
+        readings: list[Reading | None] = [None] * len(frames)
+        anchors = sorted({*range(0, len(frames), stride), len(frames) - 1})
+        for index in anchors:
+            readings[index] = reading = self.read(frames[index].picture(), crop) if crop else None
+            crop = reading.crop if reading else None
+        for first, last in pairwise(anchors):
+            self._fill(frames, readings, first, last)
+        return readings
+
+    def _fill(self, frames: list[Frame], readings: list[Reading | None], first: int, last: int) -> None:
+        before, after, middle = readings[first], readings[last], (first + last) // 2
+        if middle == first or not (before and after):
+            return
+        guess, image = before.towards(after, (middle - first) / (last - first)), frames[middle].picture()
+        readings[middle] = guess if guess.shows_in(image) else self.read(image, guess.crop)
+        self._fill(frames, readings, first, middle)
+        self._fill(frames, readings, middle, last)
