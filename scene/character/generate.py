@@ -1,0 +1,124 @@
+"""Giving a character the 52 ARKit shape keys."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...core.arkit import NAMES
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.formats.model_file import load_model
+from ...core.geometry.surface import Surface
+from ...core.landmarks import NOSE_TIP
+from ...core.progress import Progress, portion, silent
+from ...core.retarget.generate.shapes import Shapes, generate_shapes
+from ...core.retarget.generate.unmask import unmasked
+from ...core.retarget.schemes import ARKIT, recognise
+from .face import find_face
+from .figure import read_array
+from .members import Character
+from .rest import at_rest, plain_meshes, set_for_now, world_vertices
+
+
+@dataclass(frozen=True)
+class Generated:
+    """keys: the names that were added, by the name of the mesh. notes: what the artist should know."""
+
+    keys: dict[str, tuple[str, ...]]
+    notes: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        count = len(set().union(*self.keys.values()))
+        return f"Made {count} shape key{'s' * (count != 1)} on {', '.join(self.keys)}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Addition:
+    """The offsets (n, 3) of each new key, in the mesh's own space, for its `vertices` (n,)."""
+
+    mesh: bpy.types.Object
+    vertices: Array
+    offsets: dict[str, Array]
+
+
+def generate_keys(character: Character, progress: Progress = silent) -> Generated:
+    """Add the ARKit keys that each mesh of the face lacks. A refusal leaves the character as it was."""
+    if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
+        raise InputError(character.name, "is being edited; switch to Object Mode first")
+    progress("Finding the face", 0.0)
+    found = find_face(character)
+    if found is None:
+        raise InputError(character.name, "no face was found on it; if it has one, mark it in the Character panel")
+    parts = _undeformed(character, found.meshes)
+    surface, ties = Surface(np.concatenate(parts), found.figure.triangles), unmasked(found.figure, found.face).ties
+    shapes = generate_shapes(
+        load_model(), surface, ties.sample(surface.vertices), character.name, portion(progress, 0.25, 0.95)
+    )
+    additions, start = [], 0
+    for mesh, points in zip(found.meshes, parts, strict=True):
+        span = range(start, start := start + len(points))
+        addition = _plan(mesh, span, shapes, is_face=int(ties.vertices[NOSE_TIP, 0]) in span)
+        if addition.offsets:
+            _require_writable(mesh, len(points))
+            additions.append(addition)
+    if not additions:
+        raise InputError(character.name, "has all the ARKit shape keys already; delete those that should be made anew")
+    for addition in additions:
+        _write(addition)
+    return Generated({each.mesh.name: tuple(each.offsets) for each in additions}, shapes.notes)
+
+
+def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> list[Array]:
+    """Each mesh in the world as its shape keys see it, which is before armatures and lattices."""
+    with at_rest(character), plain_meshes(character) as stack:
+        for modifier in (modifier for mesh in meshes for modifier in mesh.modifiers if modifier.type != "MIRROR"):
+            set_for_now(stack, modifier, "show_viewport", False)
+        return [world_vertices(mesh) for mesh in meshes]
+
+
+def _plan(mesh: bpy.types.Object, span: range, shapes: Shapes, is_face: bool) -> _Addition:
+    """The face's own mesh gets every key, and any other mesh those that move it."""
+    first, last = np.searchsorted(shapes.moving, [span.start, span.stop])
+    to_local = np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T.astype(np.float32)
+    present = _arkit_keys(mesh)
+    offsets = {
+        name: shape @ to_local
+        for name, shape in zip(NAMES, shapes.offsets[:, first:last], strict=True)
+        if name not in present and (is_face or shape.any())
+    }
+    return _Addition(mesh, shapes.moving[first:last] - span.start, offsets)
+
+
+def _arkit_keys(mesh: bpy.types.Object) -> set[str]:
+    """The channels that a mesh has keys for, under any spelling."""
+    names = mesh.data.shape_keys.key_blocks.keys() if mesh.data.shape_keys else []
+    return set(names).union(*(match.recipe for match in recognise(names).values() if match.scheme.name == ARKIT))
+
+
+def _require_writable(mesh: bpy.types.Object, shown_vertices: int) -> None:
+    data = mesh.data
+    if mesh.library or data.library or data.override_library:
+        raise InputError(mesh.name, "is linked from another file; make it local first")
+    if data.users - data.use_fake_user > 1:
+        raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
+    if shown_vertices != len(data.vertices):
+        raise InputError(mesh.name, "has a Mirror modifier, so its two sides cannot move apart; apply it first")
+    if data.shape_keys and not data.shape_keys.use_relative:
+        raise InputError(mesh.name, "has absolute shape keys; switch them to Relative first")
+
+
+def _write(addition: _Addition) -> None:
+    mesh = addition.mesh
+    if not mesh.data.shape_keys:
+        mesh.shape_key_add(name="Basis", from_mix=False)
+    basis = read_array(mesh.data.shape_keys.reference_key.points, "co", 3)
+    for name, offsets in addition.offsets.items():
+        points = basis.copy()
+        points[addition.vertices] += offsets
+        key = mesh.shape_key_add(name=name, from_mix=False)
+        key.value = 0.0
+        key.points.foreach_set("co", points.ravel())
+    mesh.data.update()

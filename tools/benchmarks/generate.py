@@ -1,0 +1,81 @@
+"""How far the keys generated on the bare ICT head are from its true shapes, and how long they take to make.
+
+python -m facetensor.tools.benchmarks.generate ICT_FACEKIT.npz
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ...core.arkit import NAMES
+from ...core.arrays import Array
+from ...core.formats.model_file import load_model
+from ...core.geometry.placement import fit_placement
+from ...core.geometry.surface import Surface
+from ...scene.character.face import find_face
+from ...scene.character.figure import read_array
+from ...scene.character.generate import generate_keys
+from ...scene.character.members import character_of
+
+FACE = 6706
+"""ICT's first vertices are its face."""
+_TO_BLENDER = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]) / 1000
+
+
+def add_ict_head(file: Path) -> bpy.types.Object:
+    """The mean head with its eyes, teeth and lashes, with no keys or materials, in an empty file."""
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    with np.load(file) as ict:
+        polygons = np.split(ict["face_vertices"], np.cumsum(ict["face_sizes"])[:-1])
+        mesh = bpy.data.meshes.new("ICT")
+        mesh.from_pydata((ict["mean"] @ _TO_BLENDER).tolist(), [], [polygon.tolist() for polygon in polygons])
+    head = bpy.data.objects.new("ICT", mesh)
+    bpy.context.collection.objects.link(head)
+    bpy.context.view_layer.update()
+    return head
+
+
+def measure_generate(file: Path) -> dict[str, float]:
+    """Distances are RMS millimetres over the face and ICT's 51 shapes, beside two simpler ways."""
+    head = add_ict_head(file)
+    with np.load(file) as ict:
+        names, truth, face = ict["expression_names"].tolist(), ict["expression"][:, :FACE], ict["mean"][:FACE]
+    copied = _copied_from_nearest(head, face)[[NAMES.index(name) for name in names]]
+    start = time.process_time()
+    generate_keys(character_of(head))
+    seconds = time.process_time() - start
+    keys = head.data.shape_keys.key_blocks
+    points = np.array([read_array(keys[name].points, "co", 3)[:FACE] for name in names])
+    made = points @ np.linalg.inv(_TO_BLENDER) - face
+    figures = {"cpu_seconds": seconds, "distance_mm": _rms(made - truth), "no_keys_mm": _rms(truth)}
+    figures["nearest_point_mm"] = _rms(copied - truth)
+    for name in ("jawOpen", "mouthSmileLeft", "eyeBlinkLeft"):
+        index = names.index(name)
+        for way, shapes in (("", made), ("_nearest_point", copied), ("_no_keys", 0 * made)):
+            figures[f"{name}{way}_mm"] = _rms(shapes[index] - truth[index])
+    return figures
+
+
+def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
+    """The usual way: lay the built-in head on by its landmarks, and copy each vertex's offset from the nearest point."""
+    model, found = load_model(), find_face(character_of(head))
+    if found is None:
+        raise RuntimeError("no face is seen on the ICT head")
+    rig, landmarks = model.shapes(), found.face.ties.sample(found.figure.vertices) @ np.linalg.inv(_TO_BLENDER)
+    placement = fit_placement(model.landmarks.sample(rig[0]), landmarks)
+    donor = Surface(placement.points(rig[0]), model.topology.triangles_of("skin", "mouth", "sockets"))
+    return placement.vectors(donor.nearest(face).sample(rig[1:]))
+
+
+def _rms(offsets: Array) -> float:
+    return float(np.sqrt((offsets**2).sum(axis=-1).mean()))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Measure generated shape keys against ICT-FaceKit's own.")
+    parser.add_argument("ict", type=Path, help="ict_facekit.npz")
+    for figure, value in measure_generate(parser.parse_args().ict).items():
+        print(f"{figure}: {value:.3g}")
