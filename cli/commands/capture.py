@@ -4,11 +4,16 @@ import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ...core.errors import InputError
 from ...core.settings import GUARDS, QUALITIES, CaptureSettings
+from ..acting import open_character, write_character
 from ..console import progress_bar, say, show
-from ..outputs import WRITERS, Performance, check_outputs, write_outputs
+from ..outputs import BLENDER_ENDINGS, WRITERS, Performance, check_outputs, write_outputs
+
+if TYPE_CHECKING:
+    from ...scene.character.rigging import Rigging
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -20,6 +25,9 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(WRITERS)}"
     add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=formats)
     add("--model", type=Path, metavar="FILE", help="a .model file to fit in place of the built-in head")
+    character = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file, whose character acts in .csv, .blend, .glb and .fbx"
+    add("--character", type=Path, metavar="FILE", help=character)
+    add("--mapping", type=Path, metavar="FILE", help="a mapping of the character's keys")
     add("--no-head-motion", action="store_true", help="keep the head still in .blend, .glb, .fbx and .mp4")
     add_settings(parser)
 
@@ -76,12 +84,21 @@ def settings_of(options: argparse.Namespace) -> CaptureSettings:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_outputs(options.output, [path for path in (options.clip, options.model) if path])
-    capture_to(options.output, options.clip, settings_of(options), options.model, not options.no_head_motion)
+    inputs = (options.clip, options.model, options.character, options.mapping)
+    check_outputs(options.output, [path for path in inputs if path])
+    if options.mapping and not options.character:
+        raise InputError(options.mapping, "is a character's mapping, so it needs --character")
+    rigging = open_character(options.character, options.mapping) if options.character else None
+    capture_to(options.output, options.clip, settings_of(options), options.model, not options.no_head_motion, rigging)
 
 
 def capture_to(
-    outputs: Sequence[Path], clip: Path, settings: CaptureSettings, model_file: Path | None, head_motion: bool
+    outputs: Sequence[Path],
+    clip: Path,
+    settings: CaptureSettings,
+    model_file: Path | None,
+    head_motion: bool,
+    rigging: "Rigging | None" = None,
 ) -> None:
     with progress_bar() as progress:
         progress("Starting", 0)
@@ -94,4 +111,7 @@ def capture_to(
         say(f"warning: {warning}")
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
-    write_outputs(Performance(take, model, head_motion), outputs)
+    acted = [path for path in outputs if rigging and path.suffix.lower() in (".csv", *BLENDER_ENDINGS)]
+    write_outputs(Performance(take, model, head_motion), [path for path in outputs if path not in acted])
+    if rigging:
+        write_character(rigging, take, acted, head_motion)

@@ -17,8 +17,8 @@ _LIDS = ((lm.LEFT_UPPER_LID, lm.LEFT_LOWER_LID), (lm.RIGHT_UPPER_LID, lm.RIGHT_L
 _IRISES = (lm.LEFT_IRIS, lm.RIGHT_IRIS)
 
 
-def cast_landmarks(figure: Figure, pixels: Array) -> tuple[SurfacePoints, Array] | None:
-    """Ties for landmarks (478, 2) in a picture of `SIZE`, and which eyes (2,) have eyeballs.
+def cast_landmarks(figure: Figure, pixels: Array) -> tuple[SurfacePoints, Array, SurfacePoints] | None:
+    """Ties for landmarks (478, 2) in a picture of `SIZE`, which eyes (2,) have eyeballs, and `Face.outer`.
 
     The figure is in the view's frame. Hair, glasses and lashes are looked through.
     """
@@ -37,7 +37,7 @@ def cast_landmarks(figure: Figure, pixels: Array) -> tuple[SurfacePoints, Array]
         if on_eye.any():
             hits[list(iris)] = nearest_hits(raster, on_eye, pixels[list(iris)])
             _onto_rims(raster, on_skin, on_eye, lids, pixels, hits)
-    return ties_of(bare, raster, hits), np.array([on_eye.any() for on_eye in on_eyes])
+    return ties_of(bare, raster, hits), np.array([on_eye.any() for on_eye in on_eyes]), parts.outer
 
 
 def _part_lips(figure: Figure, raster: Raster, on_skin: Array, pixels: Array, hits: Array) -> None:

@@ -19,6 +19,7 @@ class Face:
     matrix: (4, 4) a similarity from the figure's space to the head's frame.
     ties: the 478 landmarks on the figure's vertices, and points: (478, 3) where they lie in the head's frame.
     eyeballs: (2,) whether the left and the right iris lie on a piece of their own, and not on the skin.
+    outer: the landmarks on whatever is foremost, such as brows and eyes that are pieces of their own.
     clicked: whether the landmarks were guessed from the user's clicks.
     """
 
@@ -26,6 +27,7 @@ class Face:
     ties: SurfacePoints
     points: Array
     eyeballs: Array
+    outer: SurfacePoints
     clicked: bool = False
 
 

@@ -58,7 +58,7 @@ def face_from_clicks(figure: Figure, axes: Array, clicks: Array) -> Face | None:
     points[:, :2] += RBFInterpolator(wanted[:, :2], shifts, kernel="linear", degree=0)(average[:, :2])
     pixels = lens(SIZE).project(before_lens(transformed(points, _CLOSE_UP)))
     cast = cast_landmarks(visible_part(figure.moved(_CLOSE_UP @ matrix)), pixels)
-    return cast and Face(matrix, cast[0], transformed(cast[0].sample(figure.vertices), matrix), cast[1], clicked=True)
+    return cast and Face(matrix, cast[0], transformed(cast[0].sample(figure.vertices), matrix), *cast[1:], clicked=True)
 
 
 def _views(figure: Figure, axes: Array, suspects: Sequence[Array]) -> Iterator[Array]:
@@ -103,7 +103,7 @@ def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker
     matrix = _head_frame(points, axes)
     points, average = transformed(points, matrix), average_face()[0, _INNER]
     misfit = np.linalg.norm(points[_INNER] - average, axis=1).mean() / np.sqrt(average.var(axis=0).sum())
-    return Face(matrix, cast[0], points, cast[1]) if misfit < _MISFIT else None
+    return Face(matrix, cast[0], points, *cast[1:]) if misfit < _MISFIT else None
 
 
 def _sight(seen: Figure, landmarker: Landmarker) -> tuple[Array, Array] | None:

@@ -23,12 +23,16 @@ _IRIS = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Masks (N,) of triangles: the skin, the left and the right eyeball, and the other pieces that lie over the eyes."""
+    """Masks (N,) of triangles: the skin, the left and the right eyeball, and the other pieces that lie over the eyes.
+
+    outer: the landmarks on whatever is foremost.
+    """
 
     skin: Array
     eyeballs: tuple[Array, Array]
     veils: Array
     eye_width: float
+    outer: SurfacePoints
 
 
 def parts_of(figure: Figure, pixels: Array) -> Parts | None:
@@ -39,7 +43,8 @@ def parts_of(figure: Figure, pixels: Array) -> Parts | None:
     hits = nearest_hits(raster, np.ones(len(raster.pixels), bool), pixels)
     votes = np.bincount(pieces[raster.triangles[hits[list(_BARE)]]])
     skin = np.isin(pieces, np.flatnonzero(votes >= min(_LEAST_SHARE * len(_BARE), votes.max())))
-    rings = ties_of(figure, raster, hits).sample(figure.vertices)[np.array(lm.EYE_RINGS)]
+    outer = ties_of(figure, raster, hits)
+    rings = outer.sample(figure.vertices)[np.array(lm.EYE_RINGS)]
     width = float(np.ptp(rings[..., 0], axis=1).mean())
     middles = figure.vertices[figure.triangles].mean(axis=1)
     eyeballs, veils = np.zeros((2, len(pieces)), bool), np.zeros(len(pieces), bool)
@@ -47,7 +52,7 @@ def parts_of(figure: Figure, pixels: Array) -> Parts | None:
         for piece in np.unique(pieces[~skin & (np.linalg.norm((middles - centre)[:, :2], axis=1) < 0.6 * width)]):
             points = figure.vertices[figure.triangles[pieces == piece].ravel()]
             (eyeball if _is_eyeball((points - centre) / width) else veils)[pieces == piece] = True
-    return Parts(skin, (eyeballs[0], eyeballs[1]), veils & ~eyeballs.any(axis=0), width)
+    return Parts(skin, (eyeballs[0], eyeballs[1]), veils & ~eyeballs.any(axis=0), width, outer)
 
 
 def bared(figure: Figure, pixels: Array) -> Figure:

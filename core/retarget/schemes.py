@@ -44,7 +44,9 @@ class Match:
 def recognise(names: Collection[str]) -> dict[str, Match]:
     """The keys that a table knows. The longest match wins, and then the scheme that knows the most of these keys."""
     spellings = {name: list(_spellings(name)) for name in names}
-    ranked = sorted(schemes(), key=lambda scheme: -sum(not scheme.recipes.keys().isdisjoint(ways) for ways in spellings.values()))
+    ranked = sorted(
+        schemes(), key=lambda scheme: -sum(not scheme.recipes.keys().isdisjoint(ways) for ways in spellings.values())
+    )
     matches = {}
     for name, ways in spellings.items():
         if found := next((Match(scheme, way) for way in ways for scheme in ranked if way in scheme.recipes), None):

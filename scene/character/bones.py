@@ -1,40 +1,60 @@
-"""A rig's head, neck, jaw and eye bones, by their names."""
+"""A rig's head, neck, jaw and eye bones, by their names or by what they carry."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
 
 import bpy
+from mathutils import Vector
 
-_NOISE = {"mixamorig", "cc", "base", "j", "bip", "c", "adj", "face", "joint", "jnt", "bone", "bn", "b", "x", "def", "fk"}
+_NOISE = {
+    "mixamorig",
+    "cc",
+    "base",
+    "j",
+    "bip",
+    "c",
+    "adj",
+    "face",
+    "joint",
+    "jnt",
+    "bone",
+    "bn",
+    "b",
+    "x",
+    "def",
+    "fk",
+}
 _SIDES = {"l": "left", "r": "right", "lft": "left", "rgt": "right", "lf": "left", "rt": "right"}
-_HEAD = ("head", "頭")
-_NECK = ("neck", "lower neck", "neck twist", "neck upper", "首")
-_JAW = ("jaw root", "jaw", "jaw lower")
-_EYES = (("eye left", "左目", "left 目"), ("eye right", "右目", "right 目"))
+_ROLES = {
+    "head": ("head", "頭"),
+    "neck": ("neck", "lower neck", "neck twist", "neck upper", "首"),
+    "jaw": ("jaw root", "jaw", "jaw lower"),
+    "left_eye": ("eye left", "左目", "left 目"),
+    "right_eye": ("eye right", "右目", "right 目"),
+}
 
 
-@dataclass(frozen=True)
-class Bones:
-    """Each is "" where the rig has none. The eyes are the left and the right."""
-
-    head: str = ""
-    neck: str = ""
-    jaw: str = ""
-    eyes: tuple[str, str] = ("", "")
-
-
-def find_bones(armature: bpy.types.Object | None) -> Bones:
-    if armature is None:
-        return Bones()
+def find_bones(armature: bpy.types.Object | None) -> dict[str, str]:
+    """The bones that the rig has, under `head`, `neck`, `jaw`, `left_eye` and `right_eye`."""
     named: dict[str, str] = {}
-    for bone in sorted(armature.pose.bones, key=lambda bone: (_is_machinery(bone), len(bone.parent_recursive))):
+    bones = armature.pose.bones if armature else ()
+    for bone in sorted(bones, key=lambda bone: (_is_machinery(bone), len(bone.parent_recursive))):
         named.setdefault(_plain(bone.name), bone.name)
+    found = {role: [named[name] for name in names if name in named] for role, names in _ROLES.items()}
+    return {role: names[0] for role, names in found.items() if names}
 
-    def first(names: Iterable[str]) -> str:
-        return next((named[name] for name in names if name in named), "")
 
-    return Bones(first(_HEAD), first(_NECK), first(_JAW), (first(_EYES[0]), first(_EYES[1])))
+def leftward(armature: bpy.types.Object) -> Vector:
+    """From the rig's right bones towards its left ones, in the world. It is zero if no bone names a side."""
+    sides = {_plain(bone.name): armature.matrix_world @ bone.head for bone in armature.pose.bones}
+    twins = {name: " ".join(sorted(name.replace("left", "right").split())) for name in sides if "left" in name.split()}
+    return sum((sides[name] - sides[twin] for name, twin in twins.items() if twin in sides), Vector())
+
+
+def carrying_bone(armature: bpy.types.Object, mesh: bpy.types.Object, vertex: int) -> str:
+    """The bone that moves a vertex of the evaluated mesh most, or ""."""
+    weights = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices[vertex].groups
+    names = [mesh.vertex_groups[each.group].name for each in sorted(weights, key=lambda each: -each.weight)]
+    return next((name for name in (*names, mesh.parent_bone) if name in armature.pose.bones), "")
 
 
 def _plain(name: str) -> str:

@@ -15,7 +15,7 @@ from ...core.retarget.face import Face
 from ...core.retarget.figure import Figure, transformed
 from ...core.retarget.locate import CLICKS, face_from_clicks, locate_face
 from .. import records
-from .bones import find_bones
+from .bones import find_bones, leftward
 from .figure import read_array, read_figure
 from .members import RECORD, Character
 from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
@@ -29,11 +29,18 @@ class FoundFace:
     """A face on `figure`, which is the `meshes` at rest in the world, one after another, with Mirror applied.
 
     `face.matrix` leads from the world to the head's frame, where `face.points` (478, 3) lie.
+    starts: the figure's number for each mesh's first vertex.
     """
 
     meshes: tuple[bpy.types.Object, ...]
     figure: Figure
     face: Face
+    starts: Array
+
+    def owners(self, vertices: Array) -> tuple[Array, Array]:
+        """For vertices of the figure, each one's index into `meshes` and its number in that mesh."""
+        mesh = np.searchsorted(self.starts, vertices, side="right") - 1
+        return mesh, vertices - self.starts[mesh]
 
 
 def find_face(character: Character) -> FoundFace | None:
@@ -49,16 +56,19 @@ def find_face(character: Character) -> FoundFace | None:
             face = face_from_clicks(figure, axes, places)
         else:
             face = locate_face(figure, axes, _suspects(character, meshes, figure))
-    return face and FoundFace(tuple(meshes), figure, face)
+        starts = np.cumsum([0, *(len(world_vertices(mesh)) for mesh in meshes[:-1])])
+    return face and FoundFace(tuple(meshes), figure, face, starts)
 
 
 def likely_axes(character: Character) -> Array:
-    """(3, 3) from the world to Y up and facing +Z, if the character faces -Y, or as near to that as its own axes go."""
+    """(3, 3) from the world to Y up and facing +Z, by the root's own axes and the sides of its bones."""
     own = np.array(character.root.matrix_world.to_quaternion().to_matrix(), float)
     left, _, right = np.linalg.svd(own)
     own = left @ right
     up = np.eye(3)[np.abs(own[2]).argmax()] * np.sign(own[2, np.abs(own[2]).argmax()])
     side = np.eye(3)[0 if up[0] == 0 else 1]
+    if character.armature and (left := np.array(leftward(character.armature)) @ own * (up == 0)).any():
+        side = np.eye(3)[np.abs(left).argmax()] * np.sign(left[np.abs(left).argmax()])
     return _Z_UP_TO_Y_UP @ np.array([side, np.cross(up, side), up]) @ own.T
 
 
@@ -93,7 +103,7 @@ def store_clicks(character: Character, places: Sequence[Array] | None) -> None:
 def _suspects(character: Character, meshes: Sequence[bpy.types.Object], figure: Figure) -> list[Array]:
     """The vertices above the head's bone, and those that shape keys move."""
     suspects = []
-    if (rig := character.armature) and (head := find_bones(rig).head):
+    if (rig := character.armature) and (head := find_bones(rig).get("head")):
         joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
         distances = np.linalg.norm(figure.vertices - joint, axis=1)
         suspects.append(np.flatnonzero(distances < np.ptp(figure.vertices, axis=0).max() / 8))

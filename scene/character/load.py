@@ -11,8 +11,11 @@ ENDINGS = (".blend", ".glb", ".gltf", ".vrm", ".fbx", ".obj")
 MAX_BYTES = 2 << 30
 
 
-def load_character(path: Path) -> Character:
-    """Open the file in place of the one that Blender has open, and give its character with the most shape keys."""
+def load_character(path: Path, name: str | None = None) -> Character:
+    """Open the file in place of the one that Blender has open.
+
+    Its character is that of the object of this name, or else the one with the most shape keys.
+    """
     path = Path(path)
     require_file(path)
     if path.suffix.lower() not in ENDINGS:
@@ -26,6 +29,10 @@ def load_character(path: Path) -> Character:
     if bpy.context.object and bpy.context.object.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     bpy.context.view_layer.update()
+    if name is not None:
+        if name not in bpy.context.scene.objects:
+            raise InputError(path, f"has no object {name}")
+        return character_of(bpy.context.scene.objects[name])
     candidates = [each for each in bpy.context.scene.objects if each.type == "ARMATURE" or _is_surface(each)]
     if not candidates:
         raise InputError(path, "holds no mesh and no armature")

@@ -8,7 +8,10 @@ from mathutils import Vector
 from ...core.errors import InputError
 
 RECORD = "facetensor_character"
-"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON."""
+"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
+
+On each object and set of shape keys that a take moves: the paths that were `written`, with their values at rest.
+"""
 
 _LOOSE_PART = 0.8
 

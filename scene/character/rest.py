@@ -46,14 +46,14 @@ def at_rest(character: Character) -> Iterator[None]:
     with plain_meshes(character) as stack:
         for keys in shape_keys_of(character):
             held = held_keys(keys)
-            _silence(stack, keys)
+            silence(stack, keys)
             for key in keys.key_blocks[1:]:
                 if key.name not in held:
                     set_for_now(stack, key, "value", 0.0)
         for mesh in character.meshes:
             set_for_now(stack, mesh, "show_only_shape_key", False)
         if rig := character.armature:
-            _silence(stack, rig)
+            silence(stack, rig)
             set_for_now(stack, rig, "hide_viewport", False)
             set_for_now(stack, rig.data, "pose_position", "POSE")
             for bone in rig.pose.bones:
@@ -85,15 +85,16 @@ def shown_meshes(character: Character) -> list[bpy.types.Object]:
     return [mesh for mesh in meshes if not mesh.hide_render] or meshes
 
 
-def world_vertices(mesh: bpy.types.Object) -> Array:
+def world_vertices(mesh: bpy.types.Object, chosen: Array | slice = slice(None)) -> Array:
     """(V, 3) where a mesh's vertices are now."""
     evaluated = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
     points = np.empty((len(evaluated.data.vertices), 3), np.float32)
     evaluated.data.attributes["position"].data.foreach_get("vector", points.ravel())
-    return transformed(points, np.array(evaluated.matrix_world))
+    return transformed(points[chosen], np.array(evaluated.matrix_world))
 
 
-def _silence(stack: ExitStack, owner: bpy.types.ID) -> None:
+def silence(stack: ExitStack, owner: bpy.types.ID) -> None:
+    """Stop an owner's keys from playing until the stack closes. Its drivers go on."""
     if animation := owner.animation_data:
         set_for_now(stack, animation, "use_nla", False)
         for curve in compat.curves_of(owner):

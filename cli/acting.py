@@ -1,0 +1,86 @@
+"""A character's file, and the files in which it acts a take."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..core.errors import InputError
+from .console import progress_bar, say, show
+from .outputs import BLENDER_ENDINGS, why_no_blender
+
+if TYPE_CHECKING:
+    from ..core.take import Take
+    from ..scene.character.rigging import Rigging
+
+_ORDER = (".csv", *BLENDER_ENDINGS, ".mp4")
+
+
+def open_character(path: Path, mapping: Path | None = None, name: str | None = None) -> "Rigging":
+    """Load and study a character, so that a bad one is refused before any long work."""
+    if cause := why_no_blender():
+        raise InputError(path, cause)
+    from ..core.retarget.mapping import load_choices
+    from ..scene.character.load import load_character
+    from ..scene.character.rigging import store_choices, study
+    from ..scene.quiet import quiet
+
+    choices = load_choices(mapping) if mapping else None
+    with quiet():
+        character = load_character(path, name)
+    try:
+        rigging = study(character, choices)
+    except InputError as error:
+        raise InputError(path, str(error)) from error
+    if choices:
+        store_choices(character, choices)
+    for note in rigging.notes:
+        say(f"note: {note}")
+    return rigging
+
+
+def write_character(
+    rigging: "Rigging", take: "Take", paths: Sequence[Path], head_motion: bool, render: str = "draft"
+) -> None:
+    ordered = sorted(dict.fromkeys(paths), key=lambda path: _ORDER.index(path.suffix.lower()))
+    staged = False
+    for path in ordered:
+        ending = path.suffix.lower()
+        if ending != ".csv" and not staged:
+            _stage(rigging, take, head_motion)
+            staged = True
+        _write(rigging, take, path, render)
+        show(f"Wrote {path}")
+
+
+def _stage(rigging: "Rigging", take: "Take", head_motion: bool) -> None:
+    """A user's own .blend keeps its frame rate."""
+    import bpy
+
+    from ..scene.character.perform import apply_to_character
+    from ..scene.perform import Staging
+
+    staging = Staging(head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
+    for note in apply_to_character(bpy.context.scene, rigging.character, take, staging, rigging=rigging):
+        if note not in rigging.notes:
+            say(f"warning: {note}")
+
+
+def _write(rigging: "Rigging", take: "Take", path: Path, render: str) -> None:
+    import bpy
+
+    from ..core.formats.take_table import write_take_table
+    from ..scene.character.perform import as_solved
+    from ..scene.export import export_scene
+    from ..scene.render import RenderSettings, render_movie
+
+    ending, objects, notes = path.suffix.lower(), rigging.character.objects, []
+    with progress_bar() as progress:
+        progress(f"Writing {path.suffix}", 0)
+        if ending == ".csv":
+            write_take_table(as_solved(take, rigging), path)
+        elif ending == ".mp4":
+            notes = render_movie(bpy.context.scene, objects, path, RenderSettings(render), progress)
+        else:
+            export_scene(path, objects)
+    for note in notes:
+        say(f"warning: {note}")

@@ -1,0 +1,35 @@
+"""`facetensor retarget`."""
+
+import argparse
+from pathlib import Path
+
+from ..outputs import BLENDER_ENDINGS, check_outputs
+
+ENDINGS = (".csv", *BLENDER_ENDINGS, ".mp4")
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    summary = "put a take on a character"
+    parser = commands.add_parser("retarget", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    parser.set_defaults(run=run, own_threads=True)
+    add = parser.add_argument
+    add("take", type=Path, metavar="TAKE", help="a .take file, a take table or a Live Link Face CSV")
+    add("character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .gltf, .vrm, .fbx or .obj file")
+    formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(ENDINGS)}"
+    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=formats)
+    add("--mapping", type=Path, metavar="FILE", help="a mapping that was saved in Blender, or written by hand")
+    add("--object", metavar="NAME", help="any object of the character (default: the one with the most shape keys)")
+    add("--swap-sides", action="store_true", help="exchange a CSV's left and right shapes, as some iPhone files need")
+    add("--no-head-motion", action="store_true", help="keep the head still")
+    add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
+
+
+def run(options: argparse.Namespace) -> None:
+    inputs = [path for path in (options.take, options.character, options.mapping) if path]
+    check_outputs(options.output, inputs, ENDINGS)
+    from ...core.formats.any_take import read_any_take
+    from ..acting import open_character, write_character
+
+    take = read_any_take(options.take, options.swap_sides)
+    rigging = open_character(options.character, options.mapping, options.object)
+    write_character(rigging, take, options.output, not options.no_head_motion, options.render)

@@ -1,0 +1,81 @@
+"""The user's word on a character's keys and bones, and the file that keeps it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from .. import arkit
+from ..errors import InputError, require_file
+from ..formats.atomic import replacing
+
+VERSION = 1
+USES = ("solve", "copy", "off")
+BONE_ROLES = ("head", "neck", "jaw", "left_eye", "right_eye")
+MAX_GAIN = 10.0
+MAX_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A key is solved, as the `channel` if one is named; or it copies the channel times `gain`; or it is left alone."""
+
+    use: str
+    channel: str = ""
+    gain: float = 1.0
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Keys and bones that are not listed are left to FaceTensor."""
+
+    keys: Mapping[str, Choice] = field(default_factory=dict)
+    bones: Mapping[str, str] = field(default_factory=dict)
+
+    def to_text(self) -> str:
+        return json.dumps({"version": VERSION, **asdict(self)}, indent=1, ensure_ascii=False) + "\n"
+
+
+def choices_from_text(text: str | bytes, subject: str | Path) -> Choices:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(subject, "is not a FaceTensor mapping: it is not JSON") from None
+    if not isinstance(data, dict) or type(data.get("version")) is not int or not isinstance(data.get("keys"), dict):
+        raise InputError(subject, "is not a FaceTensor mapping: it needs a version and keys")
+    if data["version"] > VERSION:
+        raise InputError(subject, "was made by a newer FaceTensor; update FaceTensor to read it")
+    bones = data.get("bones", {})
+    if not isinstance(bones, dict) or any(role not in BONE_ROLES or not _is_name(bone) for role, bone in bones.items()):
+        raise InputError(subject, f"its bones must be names under {', '.join(BONE_ROLES)}")
+    return Choices({name: _choice(name, entry, subject) for name, entry in data["keys"].items()}, bones)
+
+
+def load_choices(path: Path) -> Choices:
+    require_file(path)
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(path, f"is not a FaceTensor mapping: it is larger than {MAX_BYTES >> 20} MB")
+    try:
+        return choices_from_text(path.read_bytes(), path)
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from error
+
+
+def save_choices(choices: Choices, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_text(choices.to_text(), encoding="utf-8")
+
+
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and not any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in name)
+
+
+def _choice(name: str, entry: object, subject: str | Path) -> Choice:
+    if not _is_name(name) or not isinstance(entry, dict) or entry.get("use") not in USES:
+        raise InputError(subject, f"the key {name!r} needs a use: one of {', '.join(USES)}")
+    channel, gain = entry.get("channel", ""), entry.get("gain", 1.0)
+    if channel not in arkit.NAMES and (channel != "" or entry["use"] == "copy"):
+        raise InputError(subject, f"the key {name!r} needs one of the 52 ARKit names as its channel")
+    if type(gain) not in (int, float) or not 0 <= gain <= MAX_GAIN:
+        raise InputError(subject, f"the key {name!r} needs a gain from 0 to {MAX_GAIN:g}")
+    return Choice(entry["use"], channel, float(gain))

@@ -1,0 +1,19 @@
+"""How a take turns the head and the eyes, in the head's frame."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..take import Take
+
+
+def head_turns(take: Take) -> Rotation:
+    """From the performer's average pose, which is taken as upright."""
+    poses = Rotation.from_quat(take.rotation)
+    return poses.mean(take.tracked.astype(float) if take.tracked.any() else None).inv() * poses
+
+
+def eye_turns(take: Take, eye: int) -> Array:
+    """(T, 3) rotation vectors of the left eye (0) or the right (1)."""
+    aside, up = take.gaze[:, eye].T
+    return Rotation.from_euler("xy", np.column_stack([-up, aside])).as_rotvec()

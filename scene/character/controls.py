@@ -1,0 +1,83 @@
+"""What a take can move on a character: properties and the turns of bones."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Quaternion, Vector
+
+from ...core.arrays import Array
+
+
+@dataclass(frozen=True)
+class Dial:
+    """A number that is 0 at rest and `amount` at weight 1. `index` is -1 unless it is part of a vector."""
+
+    owner: bpy.types.ID
+    path: str
+    index: int = -1
+    amount: float = 1.0
+
+    def read(self) -> float:
+        value = self.owner.path_resolve(self.path)
+        return float(value if self.index < 0 else value[self.index])
+
+    def set(self, value: float) -> None:
+        if self.index < 0:
+            assign(self.owner, self.path, value)
+        else:
+            self.owner.path_resolve(self.path)[self.index] = value
+            self.owner.update_tag()
+
+
+@dataclass(frozen=True, eq=False)
+class Turn:
+    """A bone's rotation vector at weight 1, in its own axes."""
+
+    bone: bpy.types.PoseBone
+    vector: Array
+
+
+Control = tuple[Dial | Turn, ...]
+"""All that moves with one weight."""
+
+
+@contextmanager
+def tried(control: Control, weight: float = 1.0) -> Iterator[None]:
+    """Set a control of a character at rest, until the block ends."""
+    _set(control, weight)
+    try:
+        yield
+    finally:
+        _set(control, 0.0)
+
+
+def assign(owner: bpy.types.ID, path: str, value: Any) -> None:
+    """Set the property, or custom property, at an F-curve's path."""
+    if custom := re.fullmatch(r'(.*)\["((?:[^"\\]|\\.)*)"\]', path):
+        holder = owner.path_resolve(custom[1]) if custom[1] else owner
+        holder[bpy.utils.unescape_identifier(custom[2])] = value
+        owner.update_tag()
+    else:
+        parent, _, name = path.rpartition(".")
+        setattr(owner.path_resolve(parent) if parent else owner, name, value)
+
+
+def bone_axes(bone: bpy.types.PoseBone, frame: Array) -> Array:
+    """(3, 3) from a rotation vector in the head's frame to the same in a resting bone's. `frame` is from the world."""
+    left, _, right = np.linalg.svd(frame[:3, :3] @ np.array((bone.id_data.matrix_world @ bone.matrix).to_3x3()))
+    axes = (left @ right).T
+    return axes * np.sign(np.linalg.det(axes))
+
+
+def _set(control: Control, weight: float) -> None:
+    for part in control:
+        if isinstance(part, Dial):
+            part.set(weight * part.amount)
+        else:
+            turn = Quaternion(Vector(weight * part.vector))
+            part.bone.matrix_basis = turn.to_matrix().to_4x4()

@@ -1,0 +1,78 @@
+"""The bones that turn the head, the eyes and the jaw, whatever their axes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...core import landmarks as lm
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.fitting.gaze import IRISES
+from .bones import carrying_bone, find_bones
+from .controls import Turn, bone_axes, tried
+from .face import FoundFace
+from .members import Character
+from .probe import Probe
+
+_NECK_SHARE = 0.35
+_TRIAL = 0.1
+_LONGEST_LEVER = 0.55
+"""An iris moves at most this many eye widths for a radian: the pivots of stylised eyes lie deep in the head."""
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A bone, and the matrix (3, 3) from a rotation vector in the head's frame to its own part of that."""
+
+    bone: bpy.types.PoseBone
+    axes: Array
+
+
+def chosen_bones(character: Character, found: FoundFace | None, choices: Mapping[str, str]) -> dict[str, str]:
+    """The bone for each role: the user's, else by its name, else the one that carries that part of the face."""
+    if (rig := character.armature) is None:
+        return {}
+    for bone in choices.values():
+        if bone and bone not in rig.pose.bones:
+            raise InputError(rig.name, f"has no bone {bone}, which its mapping names")
+    bones = find_bones(rig)
+    if found is not None:
+        corners = found.face.ties.vertices[[lm.NOSE_BRIDGE, *IRISES[:, 0]], 0]
+        owners = zip(*found.owners(corners), strict=True)
+        head, left, right = (carrying_bone(rig, found.meshes[mesh], int(vertex)) for mesh, vertex in owners)
+        bones = {"head": head} | ({"left_eye": left, "right_eye": right} if left != right else {}) | bones
+    return {role: bone for role, bone in (bones | dict(choices)).items() if bone}
+
+
+def head_joints(rig: bpy.types.Object, bones: Mapping[str, str], frame: Array) -> list[Joint]:
+    """The neck takes a part of the head's turn, and the head's bone the rest, whether or not it follows the neck."""
+    head, neck = (rig.pose.bones.get(bones.get(role, "")) for role in ("head", "neck"))
+    if head is None or neck is None or head == neck:
+        return [Joint(bone, bone_axes(bone, frame)) for bone in (head or neck,) if bone]
+    before, neck_axes, head_axes = head.matrix.to_quaternion(), bone_axes(neck, frame), bone_axes(head, frame)
+    with tried((Turn(neck, neck_axes[:, 1] * _TRIAL),)):
+        bpy.context.view_layer.update()
+        follows = np.linalg.norm(before.rotation_difference(head.matrix.to_quaternion())[1:]) * 2 / _TRIAL
+    bpy.context.view_layer.update()
+    return [Joint(neck, neck_axes * _NECK_SHARE), Joint(head, head_axes * (1 - _NECK_SHARE * follows))]
+
+
+def eye_joints(
+    rig: bpy.types.Object, bones: Mapping[str, str], frame: Array, found: FoundFace | None, probe: Probe | None
+) -> dict[int, Joint]:
+    """The bones of the left eye (0) and the right (1), but for one that is seen to leave its eyeball still."""
+    joints = {}
+    for eye, role in enumerate(("left_eye", "right_eye")):
+        if bone := rig.pose.bones.get(bones.get(role, "")):
+            joints[eye] = Joint(bone, bone_axes(bone, frame))
+    for eye, joint in list(joints.items()):
+        if found and probe and found.face.eyeballs[eye]:
+            lever = probe.effect((Turn(joint.bone, joint.axes[:, 1]),), _TRIAL)[IRISES[eye], 0].mean()
+            width = np.ptp(found.face.points[list(lm.EYE_RINGS[eye]), 0])
+            joints[eye] = Joint(joint.bone, joint.axes * min(1, _LONGEST_LEVER * width / max(lever, 1e-9)))
+            if abs(lever) < 0.02 * width:
+                del joints[eye]
+    bpy.context.view_layer.update()
+    return joints

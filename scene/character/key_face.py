@@ -1,0 +1,132 @@
+"""The controls of a face that is made of shape keys, with the jaw's bone where they need it."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core import arkit
+from ...core import landmarks as lm
+from ...core.arrays import Array
+from ...core.fitting.gaze import IRISES
+from ...core.retarget.casting import cast_keys, needs_trying
+from ...core.retarget.mapping import Choice
+from ...core.retarget.puppet import GAZE, Puppet
+from ...core.retarget.schemes import Recipe
+from .controls import Control, Dial, Turn
+from .face import FoundFace
+from .joints import Joint
+from .probe import Probe
+from .shape_keys import DRIVEN, KeyGroup, dials_of
+
+_JAW_DEGREES = 22.0
+_JAW_ASIDE = 0.25
+_JAW_TURNS = {"jawOpen": (1, 0, 0), "jawLeft": (0, _JAW_ASIDE, 0), "jawRight": (0, -_JAW_ASIDE, 0)}
+_STILL_JAW = 0.004
+_STILL_IRIS = 0.001
+
+
+@dataclass(frozen=True)
+class Part:
+    """A line of the mapping: what a key is taken for and why, and whether it is keyed."""
+
+    key: str
+    reason: str
+    recipe: Recipe
+    used: bool = False
+    scheme: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class KeyFace:
+    controls: list[Control]
+    puppet: Puppet
+    parts: list[Part]
+
+
+def key_controls(stack: ExitStack, groups: list[KeyGroup], choices: Mapping[str, Choice]) -> dict[KeyGroup, Control]:
+    """The groups that can be moved. What drives their keys is held at rest until the stack closes."""
+    free = sorted((group for group in groups if not group.obstacle), key=lambda group: group.match is None)
+    wanted = needs_trying([_recipe(group) for group in free], [_choice(group, choices) for group in free])
+    taken: set[tuple[Dial, bool]] = set()
+    controls: dict[KeyGroup, Control] = {}
+    for group, want in zip(free, wanted, strict=True):
+        controls[group] = dials_of(stack, group, taken) if want else ()
+        if want and not controls[group]:
+            group.obstacle = DRIVEN
+    return {group: controls[group] for group in groups if not group.obstacle}
+
+
+def key_face(
+    movable: Mapping[KeyGroup, Control],
+    choices: Mapping[str, Choice],
+    found: FoundFace | None,
+    probe: Probe | None,
+    jaw: Joint | None,
+) -> KeyFace:
+    groups, controls = list(movable), list(movable.values())
+    names, named = [group.name for group in groups], [_recipe(group) for group in groups]
+    chosen, limits = [_choice(group, choices) for group in groups], [group.limit for group in groups]
+    shapes = [_effect(probe, control) for control in controls]
+    for index, group in enumerate(groups):
+        if jaw and controls[index] and (turn := _jaw_turn(group, shapes[index] if probe else None, jaw)):
+            controls[index] += (turn,)
+            shapes[index] = _effect(probe, controls[index])
+    moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW for shape in shapes)
+    if jaw and not moves_chin and not any("jawOpen" in (recipe or {}) for recipe in named):
+        controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_DEGREES)),))
+        names, named, chosen, limits = [*names, jaw.bone.name], [*named, {"jawOpen": 1}], [*chosen, None], [*limits, 1]
+        shapes.append(_effect(probe, controls[-1]))
+    table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
+    casting = cast_keys(found.face if found else None, table, named, chosen, np.array(limits))
+    schemes = {group.name: group.match.scheme.name for group in groups if group.match}
+    parts = [
+        Part(name, reason, _as_recipe(row), bool(used), schemes.get(name, ""))
+        for name, reason, row, used in zip(names, casting.reasons, casting.recipes, casting.used, strict=True)
+    ]
+    return KeyFace(
+        [control for control, used in zip(controls, casting.used, strict=True) if used], casting.puppet, parts
+    )
+
+
+def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
+    """Whether eye bones may turn. If so, the gaze keys lose their part on the eyeballs' own meshes, so as not to add."""
+    looks = np.flatnonzero(face.puppet.copies[:, GAZE].any(axis=1))
+    if found is None or probe is None:
+        return len(looks) == 0
+    owners = found.owners(found.face.ties.vertices[:, 0])[0]
+    eyes = {found.meshes[mesh].data.shape_keys for mesh in set(owners[IRISES.ravel()]) - set(owners[: lm.SKIN_COUNT])}
+    lids = {key: tuple(part for part in face.controls[key] if getattr(part, "owner", 0) not in eyes) for key in looks}
+    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_IRIS for control in lids.values()):
+        return False
+    for key, control in lids.items():
+        face.controls[key] = control
+    return True
+
+
+def _recipe(group: KeyGroup) -> Recipe | None:
+    return group.match.recipe if group.match else None
+
+
+def _choice(group: KeyGroup, choices: Mapping[str, Choice]) -> Choice | None:
+    return next((choices[key.name] for key in group.keys if key.name in choices), None)
+
+
+def _as_recipe(row: Array) -> Recipe:
+    return {
+        arkit.NAMES[channel]: float(row[channel]) for channel in np.argsort(-row, kind="stable") if row[channel] > 0
+    }
+
+
+def _effect(probe: Probe | None, control: Control) -> Array:
+    return probe.effect(control) if probe and control else np.zeros((lm.COUNT, 3))
+
+
+def _jaw_turn(group: KeyGroup, shape: Array | None, jaw: Joint) -> Turn | None:
+    """The bone's part in a jaw key: where the scheme says so, or where the key alone is seen to leave the chin still."""
+    if group.match is None or len(group.match.recipe) != 1 or (channel := min(group.match.recipe)) not in _JAW_TURNS:
+        return None
+    still = shape is not None and np.abs(shape[lm.CHIN]).max() < _STILL_JAW * np.linalg.norm(_JAW_TURNS[channel])
+    needs_bone = group.match.scheme.jaw_degrees or (_JAW_DEGREES if still else 0)
+    return Turn(jaw.bone, jaw.axes @ _JAW_TURNS[channel] * np.radians(needs_bone)) if needs_bone else None

@@ -1,0 +1,128 @@
+"""All that FaceTensor finds out about a character before it acts."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+
+import bpy
+import numpy as np
+
+from ...core import arkit
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.retarget.casting import UNKNOWN
+from ...core.retarget.figure import affine
+from ...core.retarget.mapping import Choices, choices_from_text
+from ...core.retarget.puppet import GAZE, Puppet
+from .. import records
+from .controls import Control, bone_axes
+from .face import FoundFace, find_face, likely_axes
+from .joints import Joint, chosen_bones, eye_joints, head_joints
+from .key_face import Part, key_controls, key_face, share_gaze
+from .members import RECORD, Character, require_editable
+from .probe import Probe
+from .rest import at_rest
+from .rigify import has_rigify_face, rigify_face
+from .shape_keys import DRIVEN, key_groups
+
+_ENOUGH_KEYS = 20
+"""A Rigify face with this many known shape keys acts with those."""
+_BUST_HEIGHT = 0.55
+_NAMED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Rigging:
+    """controls: what the puppet's weights move. head and eyes (0 left, 1 right): the bones that turn.
+
+    carriers: for a head without bones, the objects that turn, each with its matrix (4, 4) into the head's frame.
+    parts: the mapping, a line for each key. bones: the bone of each role. notes: what the user should be told.
+    """
+
+    character: Character
+    controls: list[Control]
+    puppet: Puppet
+    head: list[Joint]
+    eyes: dict[int, Joint] = field(default_factory=dict)
+    carriers: dict[bpy.types.Object, Array] = field(default_factory=dict)
+    parts: list[Part] = field(default_factory=list)
+    bones: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def choices_of(character: Character) -> Choices:
+    text = records.read(character.root, RECORD).get("mapping")
+    return choices_from_text(text, character.name) if isinstance(text, str) else Choices()
+
+
+def store_choices(character: Character, choices: Choices) -> None:
+    records.update(character.root, RECORD, mapping=choices.to_text() if choices.keys or choices.bones else None)
+
+
+def study(character: Character, choices: Choices | None = None) -> Rigging:
+    """Find the face and try out the controls. The character is left as it was; one that has no face is refused."""
+    require_editable(character)
+    choices = choices or choices_of(character)
+    groups, rig = key_groups(character, choices.keys), character.armature
+    with at_rest(character), ExitStack() as stack:
+        if has_rigify_face(rig) and sum(group.match is not None for group in groups) < _ENOUGH_KEYS:
+            return _study_rigify(character, choices)
+        movable = key_controls(stack, groups, choices.keys)
+        found = find_face(character)
+        probe = Probe(found) if found else None
+        frame = found.face.matrix if found else affine(likely_axes(character), np.zeros(3))
+        bones = chosen_bones(character, found, choices.bones)
+        jaw = Joint(bone, bone_axes(bone, frame)) if "jaw" in bones and (bone := rig.pose.bones[bones["jaw"]]) else None
+        head = head_joints(rig, bones, frame) if rig else []
+        eyes = eye_joints(rig, bones, frame, found, probe) if rig else {}
+        face = key_face(movable, choices.keys, found, probe, jaw)
+        eyes = eyes if eyes and share_gaze(face, found, probe) else {}
+    if not (found or face.controls or head):
+        cause = "no face is seen on it, and it has neither a known shape key nor a head bone"
+        raise InputError(character.name, f"{cause}; if it has a face, use Click Face in Blender")
+    parts = face.parts + [Part(group.name, group.obstacle, {}) for group in groups if group.obstacle]
+    carriers = _carriers(character, found) if found and not head else {}
+    rigging = Rigging(character, face.controls, face.puppet, head, eyes, carriers, parts, bones)
+    return replace(rigging, notes=[f"{character.name}: {note}" for note in _notes(rigging)])
+
+
+def _study_rigify(character: Character, choices: Choices) -> Rigging:
+    face = rigify_face(character)
+    bones = {
+        role: bone for role, bone in chosen_bones(character, None, choices.bones).items() if role in ("head", "neck")
+    }
+    bpy.context.view_layer.update()
+    return Rigging(
+        character, face.controls, face.puppet, head_joints(character.armature, bones, face.frame), bones=bones
+    )
+
+
+def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, Array]:
+    """A head or a bust turns as a whole. A body does not."""
+    if np.ptp(found.figure.vertices @ found.face.matrix[1, :3]) > _BUST_HEIGHT:
+        return {}
+    tops = (each for each in character.objects if each == character.root or each.parent == character.root.parent)
+    return {top: found.face.matrix @ np.array(top.matrix_world) for top in tops}
+
+
+def _notes(rigging: Rigging) -> list[str]:
+    notes, puppet = [], rigging.puppet
+    if puppet.rest is None:
+        notes.append("no face is seen on it, so its keys go by their names alone; Click Face in Blender marks one")
+    if not rigging.parts:
+        notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")
+    if not (rigging.head or rigging.carriers):
+        notes.append("has no head bone, so its head stays still")
+    for reason, text in ((UNKNOWN, "no match for the keys"), (DRIVEN, "left to their drivers are the keys")):
+        if keys := [part.key for part in rigging.parts if part.reason == reason]:
+            notes.append(f"{text} {_listed(keys)}")
+    lacking = ~(puppet.recipes + puppet.copies).any(axis=0) & ~(GAZE & bool(rigging.eyes))
+    if rigging.parts and lacking.any():
+        notes.append(
+            f"no key for the channels {_listed([arkit.NAMES[channel] for channel in np.flatnonzero(lacking)])}"
+        )
+    return notes
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more

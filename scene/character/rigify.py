@@ -1,0 +1,133 @@
+"""Rigify's face, the legacy and the upgraded one: its controls are solved by how they move its deform bones."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+
+import bpy
+import numpy as np
+from scipy.interpolate import RBFInterpolator
+
+from ...core import arkit
+from ...core import landmarks as lm
+from ...core.arrays import Array
+from ...core.fitting.gaze import gaze_from_weights
+from ...core.retarget.face import average_face, laid_on
+from ...core.retarget.figure import transformed
+from ...core.retarget.puppet import GAZE, LIDS, Puppet, gaps
+from ...core.retarget.schemes import FOLDER
+from .controls import Control, Dial, Turn, bone_axes, tried
+from .members import Character
+from .rest import set_for_now
+
+_MACHINERY = ("DEF-", "MCH-", "ORG-", "VIS")
+_NEEDED = (*LIDS.ravel(), *lm.OUTER_LIP_CORNERS, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS, 13, 14, lm.CHIN)
+_AT_POINT = 0.002
+_SHIFT = 0.002
+"""A control's movement at weight 1, in metres. The jaw moves far more for the same cost, so it takes the lead."""
+_JAW_TURNS = ((0.25, 0, 0), (0, 0.05, 0))
+_JAW_SHIFT = (0, 0, 0.004)
+
+
+@dataclass(frozen=True, eq=False)
+class BoneFace:
+    """frame: (4, 4) from the world to the head's frame."""
+
+    controls: list[Control]
+    puppet: Puppet
+    frame: Array
+
+
+def has_rigify_face(rig: bpy.types.Object | None) -> bool:
+    return rig is not None and "jaw_master" in rig.pose.bones and set(_NEEDED) <= set(_points_of(rig))
+
+
+def rigify_face(character: Character) -> BoneFace:
+    """For a character at rest that `has_rigify_face`."""
+    rig = character.armature
+    ends = _points_of(rig)
+    points, average = np.array(list(ends)), average_face()[0, : lm.SKIN_COUNT]
+
+    def places() -> Array:
+        bpy.context.view_layer.update()
+        return transformed(np.array([getattr(bone, end)[:] for bone, end in ends.values()]), np.array(rig.matrix_world))
+
+    with ExitStack() as stack:
+        for mesh in character.meshes:
+            set_for_now(stack, mesh, "hide_viewport", True)
+        rest = places()
+        frame = laid_on(rest, average[points], _upright(rig, rest, list(ends)))
+        at = transformed(rest, frame)
+        gaze = _gaze_controls(rig, frame)
+        controls = [*gaze.values(), *_jaw_controls(rig, frame), *_point_controls(rig, frame, at)]
+        shapes = np.zeros((len(controls), lm.SKIN_COUNT, 3))
+        for shape, control in zip(shapes, controls, strict=True):
+            with tried(control):
+                shape[points] = transformed(places(), frame) - at
+    face = average + RBFInterpolator(average[points], at - average[points], kernel="linear")(average)
+    copies = np.zeros((len(controls), len(arkit.NAMES)))
+    copies[np.arange(len(gaze)), list(gaze)] = 1
+    high, measured = np.where(copies.any(axis=1), 1, np.inf), np.ones(len(controls), bool)
+    return BoneFace(controls, Puppet(face, shapes, measured, copies, high, copies, gaps(face, LIDS), points), frame)
+
+
+@cache
+def _table() -> dict[int, tuple[str, str]]:
+    """The bone and the end of it for each landmark."""
+    bones = json.loads((FOLDER / "bones" / "rigify.json").read_text(encoding="utf-8"))["bones"]
+    return {
+        landmark: (name.replace("*", side), end)
+        for name, ends in bones.items()
+        for end, pair in ends.items()
+        for side, landmark in zip("LR", pair, strict=True)
+    }
+
+
+def _points_of(rig: bpy.types.Object) -> dict[int, tuple[bpy.types.PoseBone, str]]:
+    return {point: (rig.pose.bones[name], end) for point, (name, end) in _table().items() if name in rig.pose.bones}
+
+
+def _upright(rig: bpy.types.Object, rest: Array, points: list[int]) -> Array:
+    """Rigify's faces look along their rig's -Y, but the nose says so for certain."""
+    own = np.array(rig.matrix_world.to_quaternion().to_matrix(), float).T
+    across = own @ (rest[points.index(lm.LEFT_EYE_CORNERS[1])] - rest[points.index(lm.RIGHT_EYE_CORNERS[0])])
+    across[2] = 0
+    across /= max(np.linalg.norm(across), 1e-12)
+    return np.array([across, [0, 0, 1], np.cross(across, [0, 0, 1])]) @ own
+
+
+def _to_head(bone: bpy.types.PoseBone, frame: Array) -> Array:
+    return frame @ np.array(bone.id_data.matrix_world @ bone.matrix)
+
+
+def _shift(bone: bpy.types.PoseBone, frame: Array, offset: Array | tuple[float, ...]) -> Control:
+    """The control that moves a bone by an offset in the head's frame."""
+    own = np.linalg.lstsq(_to_head(bone, frame)[:3, :3], offset, rcond=None)[0]
+    free = (axis for axis in range(3) if not bone.lock_location[axis] and abs(own[axis]) > 1e-4 * np.abs(own).max())
+    return tuple(Dial(bone.id_data, bone.path_from_id("location"), axis, float(own[axis])) for axis in free)
+
+
+def _jaw_controls(rig: bpy.types.Object, frame: Array) -> list[Control]:
+    jaw = rig.pose.bones["jaw_master"]
+    return [*((Turn(jaw, bone_axes(jaw, frame) @ turn),) for turn in _JAW_TURNS), _shift(jaw, frame, _JAW_SHIFT)]
+
+
+def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> list[Control]:
+    """Three for each control bone that sits on one of the points."""
+    handles = [bone for bone in rig.pose.bones if not bone.name.startswith(_MACHINERY) and "master" not in bone.name]
+    near = [bone for bone in handles if np.linalg.norm(points - _to_head(bone, frame)[:3, 3], axis=1).min() < _AT_POINT]
+    return [control for bone in near for offset in np.eye(3) * _SHIFT if (control := _shift(bone, frame, offset))]
+
+
+def _gaze_controls(rig: bpy.types.Object, frame: Array) -> dict[int, Control]:
+    """For each eyeLook channel, the movement of that eye's target."""
+    controls = {}
+    for channel in np.flatnonzero(GAZE):
+        turns = gaze_from_weights(np.eye(len(arkit.NAMES))[channel], arkit.NAMES)
+        eye = int(turns[1].any())
+        target, ball = (rig.pose.bones.get(f"{prefix}eye.{'LR'[eye]}") for prefix in ("", "ORG-"))
+        if target and ball:
+            reach = np.linalg.norm((_to_head(target, frame) - _to_head(ball, frame))[:3, 3])
+            controls[int(channel)] = _shift(target, frame, (*(np.tan(0.7 * turns[eye]) / 0.7 * reach), 0.0))
+    return controls
