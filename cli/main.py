@@ -11,6 +11,7 @@ from typing import NoReturn
 from ..core.errors import InputError
 from .commands import COMMANDS
 from .console import mute_libraries, say
+from .leaving import SureExit
 from .threads import limit_library_threads
 
 DONE, REFUSED, INTERRUPTED = 0, 1, 130
@@ -52,4 +53,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if not options.verbose:
         mute_libraries()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no half-written draft is left
-    sys.exit(run(options))
+    leaving = SureExit()
+    leaving.status = run(options)
+    sys.exit(leaving.status)

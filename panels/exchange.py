@@ -1,3 +1,47 @@
+"""Importing, exporting and rendering."""
+
 import bpy
 
-register, unregister = bpy.utils.register_classes_factory(())
+from ..operators import running
+from ..operators.exchange import render
+from ..operators.exchange.files import ENDINGS, FORMATS
+from ..operators.exchange.targets import subject_of
+from ..scene import records
+from .base import SubPanel, form
+
+
+class FACETENSOR_PT_exchange(SubPanel, bpy.types.Panel):
+    bl_label = "Import and Export"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, subject = self.layout, subject_of(context)
+        layout.operator("facetensor.import_csv", icon="IMPORT")
+        layout.label(text=f'Export "{subject.name}" as' if subject else "Export as", translate=False)
+        column, acts = layout.column(align=True), records.take_block(subject) is not None
+        for name, label, _ in FORMATS:
+            if acts or ENDINGS[name] != ".csv":
+                column.operator(
+                    "facetensor.export", text=f"{label} ({ENDINGS[name]})", icon="EXPORT"
+                ).file_format = name
+
+
+class FACETENSOR_PT_render(SubPanel, bpy.types.Panel):
+    bl_label = "Render"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.facetensor_render
+        column = form(layout)
+        column.prop(settings, "quality")
+        if settings.quality != "scene":
+            column.prop(settings, "size")
+        column.prop(settings, "movie", placeholder="A new file")
+        if running.current:
+            layout.operator("facetensor.cancel", icon="X")
+            layout.progress(factor=running.current.job.done, text=running.current.text)
+        else:
+            layout.operator("facetensor.render", icon="RENDER_ANIMATION")
+        if movie := render.last_movie:
+            layout.operator("wm.path_open", text=movie.name, icon="PLAY", translate=False).filepath = str(movie)
+
+
+register, unregister = bpy.utils.register_classes_factory((FACETENSOR_PT_exchange, FACETENSOR_PT_render))

@@ -37,7 +37,26 @@ def _export(objects: list[bpy.types.Object], file: Path, arguments: dict[str, An
     return [f"{name}: its Mirror modifier is not in the file; apply it first" for name in halved]
 
 
-TASKS: dict[str, Task] = {"render": _render, "export": _export}
+def _table(objects: list[bpy.types.Object], file: Path, arguments: dict[str, Any], progress: Progress) -> list[str]:
+    from ..core.editing.cleanup import edited
+    from ..core.editing.settings import Adjustment, Cleanup
+    from ..core.formats.live_link import write_live_link
+    from ..core.formats.take_table import write_take_table
+    from . import records
+    from .played import played_take
+    from .takes import kept_take
+
+    adjustments = tuple(Adjustment(**fields) for fields in arguments["cleanup"].pop("adjustments"))
+    take = edited(kept_take(records.take_block(objects[0])), Cleanup(adjustments=adjustments, **arguments["cleanup"]))
+    take = played_take(bpy.context.scene, objects[0], take, progress)
+    if arguments["live_link"]:
+        write_live_link(take, file, arguments["swap_sides"])
+    else:
+        write_take_table(take, file)
+    return []
+
+
+TASKS: dict[str, Task] = {"render": _render, "export": _export, "table": _table}
 
 
 def serve_task(folder: Path, request: dict[str, Any]) -> None:

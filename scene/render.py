@@ -10,6 +10,9 @@ from ..core.errors import InputError
 from ..core.progress import Progress, silent
 from .child_job import SceneJob
 
+QUALITIES = ("draft", "standard", "scene")
+SIZES = (16, 4096)
+
 
 @dataclass(frozen=True)
 class RenderSettings:
@@ -20,6 +23,12 @@ class RenderSettings:
 
     quality: str = "draft"
     size: int = 480
+
+    def __post_init__(self) -> None:
+        if self.quality not in QUALITIES or not SIZES[0] <= self.size <= SIZES[1]:
+            raise ValueError(
+                f"the quality is one of {', '.join(QUALITIES)}, and the size from {SIZES[0]} to {SIZES[1]}"
+            )
 
 
 DRAFT = RenderSettings()

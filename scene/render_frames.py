@@ -37,10 +37,8 @@ def render_frames(
     _set_stage(scene, subjects, settings)
     sound, notes = _mix_sound(scene, file.with_name("sound.flac"))
     frames, rate = range(scene.frame_start, scene.frame_end + 1), scene_rate(scene)
-    if settings.quality == "draft":
-        pictures = draft_pictures(scene, frames)
-    else:
-        pictures = _rendered_pictures(scene, frames, file)
+    is_draft = settings.quality == "draft"
+    pictures = draft_pictures(scene, frames) if is_draft else _rendered_pictures(scene, frames, file)
 
     def timed() -> Iterator[tuple[float, Array]]:
         progress(f"Frame 1 of {len(frames):,}", 0)

@@ -10,9 +10,11 @@ from hypothesis import HealthCheck, settings
 
 import facetensor
 from facetensor.cli import pinned, sample
+from facetensor.cli.leaving import SureExit
 from facetensor.core.formats.model_file import load_model
 
 ROOT = Path(__file__).resolve().parents[1]
+LEAVING = SureExit()
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
@@ -24,6 +26,12 @@ settings.load_profile("seeded")
 def pytest_configure():
     if Path(facetensor.__file__).resolve().parent != ROOT:
         raise pytest.UsageError(f"facetensor is imported from {facetensor.__file__}, not from here: run tools/dev test")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main():
+    LEAVING.status = status = yield
+    return status
 
 
 @pytest.fixture(scope="session")

@@ -78,7 +78,7 @@ def _looks(weights: Array, side: str) -> Array:
 
 
 def _eye_angles(weights: Array, side: str, outwards: int) -> Array:
-    """(T, 3) one eye's angles. In the app's files, LeftEye goes with the shapes named Right, and the other way round."""
+    """(T, 3) one eye's angles. In the app's files, LeftEye goes with the shapes named Right."""
     out, inward, up, down = _looks(weights, side).T
     turns = np.column_stack([down * FULL_GAZE - up * _FULL_UP, outwards * (out - inward) * FULL_GAZE])
     return _angles(Rotation.from_euler("XY", turns))

@@ -1,0 +1,139 @@
+# mypy: disable-error-code="valid-type"
+"""Importing a CSV, and exporting for other programs."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+
+from ...core.errors import InputError
+from ...scene import records
+from ...scene.child_job import SceneJob
+from ..base import Action, Status, allowed, needs_object_mode
+from ..head import put_on_actor
+from ..properties import FILE_OPTIONS, full_path
+from ..running import needs_idle
+from .targets import FileJob, subject_objects, subject_of, usual_name
+
+FORMATS = (
+    ("GLB", "glTF", "The meshes, bones and animation as a .glb file"),
+    ("FBX", "FBX", "The meshes, bones and animation as an .fbx file"),
+    ("LIVE_LINK", "Live Link Face", "The ARKit weights and the head's and eyes' angles, as Epic's app writes its CSV"),
+    ("TABLE", "Take Table", "The ARKit weights and the head's pose as a CSV"),
+)
+ENDINGS = {"GLB": ".glb", "FBX": ".fbx", "LIVE_LINK": ".csv", "TABLE": ".csv"}
+_SWAP = (
+    "Exchange the left and right eyes, brows, cheeks and mouth corners, but not the sideways moves of jaw and mouth. "
+    "An iPhone recording needs this if the wrong eye winks"
+)
+
+
+class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
+    """Let the head or the character act a Live Link Face CSV or a take table. A head is added if there is neither"""
+
+    bl_idname = "facetensor.import_csv"
+    bl_label = "Import CSV"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
+    filter_glob: StringProperty(default="*.csv;*.tsv;*.txt", options={"HIDDEN"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_object_mode(context))
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.prop(self, "swap_sides")
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...core.formats.any_take import read_any_take
+
+        if not self.filepath:
+            raise InputError("File", "choose the CSV to import")
+        path, before = Path(full_path(self.filepath)), set(records.take_blocks())
+        put_on_actor(self, context, read_any_take(path, self.swap_sides), str(path))
+        for block in set(records.take_blocks()) - before:
+            block.name = f"{path.stem}.take"
+
+
+class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
+    """Export the head or the character as it plays, with its clean-up and your own keys"""
+
+    bl_idname = "facetensor.export"
+    bl_label = "Export"
+
+    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    file_format: EnumProperty(name="Format", items=FORMATS, options={"SKIP_SAVE"})
+    swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
+    filter_glob: StringProperty(default="*.glb;*.fbx;*.csv", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_idle(), None if subject_of(context) else "Select a head or a character")
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+        text = next(text for name, _, text in FORMATS if name == properties.file_format)
+        return f"{text}, with the clean-up and your own keys"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        self._chosen = not self.properties.is_property_set("filepath")
+        if not self._chosen:
+            return super().invoke(context, event)
+        self.filepath = usual_name(context) + ENDINGS[self.file_format]
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: bpy.types.Context) -> Status:
+        """A file browser executes its operator, which would block. So that one starts another, with the file."""
+        if not getattr(self, "_chosen", False):
+            return super().execute(context)
+        options = {name: getattr(self, name) for name in ("filepath", "file_format", "swap_sides")}
+        try:
+            bpy.ops.facetensor.export("INVOKE_DEFAULT", **options)
+        except RuntimeError as error:
+            self.report({"ERROR"}, str(error).strip().removeprefix("Error: "))
+            return {"CANCELLED"}
+        return {"FINISHED"}
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        if not getattr(self, "_chosen", False):
+            super().cancel(context)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.prop(self, "file_format")
+        if self.file_format == "LIVE_LINK":
+            self.layout.prop(self, "swap_sides")
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep the file's ending that of the format."""
+        before, ending = self.filepath, ENDINGS[self.file_format]
+        if Path(before).name and not before.lower().endswith(ending):
+            self.filepath = (before[:-4] if before.lower().endswith(tuple(ENDINGS.values())) else before) + ending
+        return bool(self.filepath != before)
+
+    def launch(self, context: bpy.types.Context) -> SceneJob:
+        if not self.filepath:
+            raise InputError("File", "name the file to export")
+        if not self.properties.is_property_set("file_format"):
+            named = (name for name, ending in ENDINGS.items() if self.filepath.lower().endswith(ending))
+            self.file_format = next(named, self.file_format)
+        self.check(context)
+        path, objects = Path(full_path(self.filepath)), [each.name for each in subject_objects(context)]
+        if ENDINGS[self.file_format] != ".csv":
+            return SceneJob("export", context.scene, {"objects": objects}, path)
+        from ...scene.acting import cleanup_of
+
+        actor = subject_of(context)
+        if records.take_block(actor) is None:
+            raise InputError(actor.name, "acts no take, so there is no table to export")
+        table = {"live_link": self.file_format == "LIVE_LINK", "swap_sides": self.swap_sides}
+        arguments = {"objects": [actor.name], "cleanup": asdict(cleanup_of(actor)), **table}
+        return SceneJob("table", context.scene, arguments, path)

@@ -1,0 +1,56 @@
+# mypy: disable-error-code="valid-type"
+"""The Render button."""
+
+from itertools import count
+from pathlib import Path
+
+import bpy
+from bpy.props import StringProperty
+
+from ...core.jobs.protocol import Result
+from ...scene.child_job import SceneJob
+from ...scene.render import RenderSettings, start_render
+from ..base import allowed
+from ..properties import FILE_OPTIONS, full_path
+from ..running import needs_idle
+from .targets import FileJob, require_spare, subject_objects, usual_name
+
+last_movie: Path | None = None
+"""The latest render since Blender started, which the panel offers to play."""
+
+
+class FACETENSOR_OT_render(FileJob, bpy.types.Operator):
+    """Render the animation to an MP4 with its sound, with a camera and lights if the scene has none. \
+The scene and its settings stay as they are"""
+
+    bl_idname = "facetensor.render"
+    bl_label = "Render"
+
+    filepath: StringProperty(
+        name="Movie", description="The MP4 to write; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
+    )
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_idle(), None if context.scene.objects else "Capture a clip, or add a head, first")
+
+    def launch(self, context: bpy.types.Context) -> SceneJob:
+        settings = context.scene.facetensor_render
+        path = _movie_path(context, self.filepath or settings.movie)
+        require_spare(path)
+        subjects = subject_objects(context)
+        return start_render(context.scene, subjects, path, RenderSettings(settings.quality, settings.size))
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        global last_movie  # noqa: PLW0603
+        super().finish(context, result)
+        last_movie = self._job.target
+
+
+def _movie_path(context: bpy.types.Context, given: str) -> Path:
+    """The file that is given, or a new one in the folder that is."""
+    path = Path(full_path(given or ("//" if bpy.data.filepath else "~/")))
+    if given and not given.endswith(("/", "\\")) and not path.is_dir():
+        return path if path.suffix else path.with_suffix(".mp4")
+    files = (path / f"{usual_name(context)}_render_{number:02}.mp4" for number in count(1))
+    return next(file for file in files if not file.exists())
