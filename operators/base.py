@@ -44,6 +44,13 @@ def allowed(operator: type[Any], *obstacles: str | None) -> bool:
     return obstacle is None
 
 
+def present(found: bpy.types.Object | None) -> bpy.types.Object:
+    """An object that an operator's poll has found to be there."""
+    if found is None:
+        raise InputError("Scene", "select a head or a character first")
+    return found
+
+
 def needs_object_mode(context: bpy.types.Context) -> str | None:
     return None if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode first"
 

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.editing.regions import HEAD
-from ..operators.base import needs_acted_take
+from ..operators.base import needs_acted_take, present
 from ..operators.editing.layer import layer_owners
 from ..scene import layers, records
 from .base import SubPanel, form, paragraph
@@ -17,7 +17,7 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
         if obstacle := needs_acted_take(context):
             paragraph(layout, context, obstacle, "INFO")
             return
-        settings = records.current_actor(context).facetensor_cleanup
+        settings = present(records.current_actor(context)).facetensor_cleanup
         for index, adjustment in enumerate(settings.adjustments):
             _adjustment(layout.column(align=True), adjustment, index)
         layout.operator("facetensor.add_adjustment", icon="ADD")

@@ -2,6 +2,7 @@
 
 import bpy
 
+from ..operators.base import present
 from ..operators.editing.identity import needs_identity
 from ..scene import records
 from ..scene.head_keys import LIKENESS, identity_keys
@@ -15,10 +16,11 @@ class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
     bl_label = "Identity"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, settings, head = self.layout, context.scene.facetensor_sliders, records.current_head(context)
+        layout, settings = self.layout, context.scene.facetensor_sliders
         if obstacle := needs_identity(context):
             paragraph(layout, context, obstacle, "INFO")
             return
+        head = present(records.current_head(context))
         layout.prop(head.facetensor_cleanup, "keep_face")
         row = layout.row(align=True)
         row.operator("facetensor.reset_identity", text="Average")
@@ -57,6 +59,8 @@ def _sliders(layout: bpy.types.UILayout, title: str, keys: list[bpy.types.ShapeK
         return
     header, body = layout.panel(f"FACETENSOR_{title}", default_closed=True)
     header.label(text=title)
-    column = body.column(align=True) if body else None
-    for key in keys if column else ():
+    if body is None:
+        return
+    column = body.column(align=True)
+    for key in keys:
         column.prop(key, "value", text=key.name.replace("identity", "Identity ").title(), slider=True)

@@ -9,7 +9,7 @@ from ..core.arkit import NAMES
 from ..core.editing.presets import BUILT_IN, presets_in
 from ..core.editing.regions import REGIONS
 from ..operators.editing.slider_settings import slider_properties
-from ..operators.editing.sliders import NO_SLIDERS, current_board
+from ..operators.editing.sliders import NO_SLIDERS, board_to_draw
 from ..scene.hand_keys import keyed_now
 from ..scene.preset_folders import EXPRESSIONS, VISEMES, user_folder
 from ..scene.sliders import Board
@@ -22,7 +22,7 @@ class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
     bl_label = "Expression"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, board = self.layout, current_board(context)
+        layout, board = self.layout, board_to_draw(context)
         if not board.regions:
             paragraph(layout, context, NO_SLIDERS, "INFO")
             return
@@ -42,6 +42,7 @@ class FACETENSOR_PT_presets(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, own = self.layout, context.scene.facetensor_sliders, user_folder(EXPRESSIONS)
+        board_to_draw(context)
         layout.prop(settings, "strength", slider=True)
         _buttons(layout, settings, "Expressions", presets_in(BUILT_IN / EXPRESSIONS), 2)
         _buttons(layout, settings, "Visemes", presets_in(BUILT_IN / VISEMES), 5)

@@ -14,6 +14,8 @@ from ..core.take import Take
 from ..core.tensor.model import FaceModel
 from . import records
 from .camera import mirror_footage
+from .character.members import character_of
+from .character.perform import apply_to_character, key_character_again
 from .head import model_of
 from .keys import keying
 from .perform import Staging, apply_take, key_again
@@ -34,13 +36,16 @@ def act(context: bpy.types.Context, actor: bpy.types.Object, take: Take) -> list
 
     This is for another version of the same performance. Returns what the user should be told.
     """
-    scene = context.scene
+    scene, notes = context.scene, []
     if "start" not in records.read(actor, records.STAGING):
         return stage(context, actor, take, Staging())
     with cleaned(scene, actor, take) as result:
-        key_again(scene, actor, _model(scene, actor), result)
+        if records.is_head(actor):
+            key_again(scene, actor, _model(scene, actor), result)
+        else:
+            notes = key_character_again(scene, character_of(actor), result)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-    return []
+    return notes
 
 
 def stage(
@@ -55,6 +60,8 @@ def stage(
     scene = context.scene
     with cleaned(scene, actor, take) as result:
         staging = replace(staging, start=scene.frame_start)
+        if not records.is_head(actor):
+            return apply_to_character(scene, character_of(actor), result, staging, footage)
         return apply_take(scene, actor, model or _model(scene, actor), result, staging, footage)
 
 
@@ -67,7 +74,7 @@ def cleaned(scene: bpy.types.Scene, actor: bpy.types.Object, take: Take) -> Iter
     result = edited(take, replace(cleanup, first=0, last=None) if drop_range else cleanup)
     block = keep_take(take)
     try:
-        with keying(cleanup.tolerance, redo=block in before):
+        with keying(cleanup.tolerance, redo=present is not None and block in before):
             yield result
         records.update(actor, records.STAGING, take=block)
         before.add(block)

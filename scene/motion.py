@@ -12,8 +12,8 @@ from mathutils import Matrix, Quaternion
 from ..core.arrays import Array
 from ..core.editing.smoothing import without_flips
 from ..core.take import Take
-from . import layers, records
-from .keys import begin_action, write_keys
+from . import compat, layers, records
+from .keys import begin_action, keying, write_keys
 
 _Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 _PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
@@ -22,7 +22,7 @@ _PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_an
 def anchor_of(head: bpy.types.Object) -> Matrix:
     """Where a head stands: where it is, unless an earlier take is moving it about."""
     if not _moved_by_take(head):
-        return head.matrix_basis.copy()
+        return _beneath_layer(head)
     location, rotation, _ = Matrix(np.reshape(records.read(head, records.STAGING)["anchor"], (4, 4))).decompose()
     return Matrix.LocRotScale(location, rotation, head.scale)
 
@@ -56,7 +56,22 @@ def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
     if _moved_by_take(head):
         begin_action(head, name, _PATHS)
         head.matrix_basis = anchor
+        if layers.has_layer(head):  # its keys are added to what is keyed beneath, not to where the head stands
+            values = {(path, index): np.array([at]) for path in _PATHS for index, at in enumerate(getattr(head, path))}
+            with keying(0, redo=True):
+                write_keys(head, name, np.ones(1), values)
     records.update(head, records.STAGING, moving=False)
+
+
+def _beneath_layer(head: bpy.types.Object) -> Matrix:
+    """A head's place without what its hand layer adds, which would otherwise count twice."""
+    beneath = {(curve.data_path, curve.array_index): curve for curve in layers.captured_curves(head)}
+    for curve in compat.curves_of(head) if layers.has_layer(head) else ():
+        if (path := curve.data_path) in _PATHS:
+            base, default = beneath.get((path, curve.array_index)), head.bl_rna.properties[path].default_array
+            frame = bpy.context.scene.frame_float
+            getattr(head, path)[curve.array_index] = base.evaluate(frame) if base else default[curve.array_index]
+    return head.matrix_basis.copy()
 
 
 def _moved_by_take(head: bpy.types.Object) -> bool:

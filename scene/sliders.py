@@ -12,9 +12,10 @@ import bpy
 from ..core.arkit import NAMES
 from ..core.editing.poses import Pose, Recipe, home_of
 from ..core.errors import InputError
+from ..core.retarget.mapping import choices_from_text
 from ..core.retarget.schemes import recognise
 from . import records
-from .character.members import character_of
+from .character.members import RECORD, character_of
 from .hand_keys import key_by_hand
 from .head_keys import is_build
 
@@ -26,11 +27,12 @@ _Address = tuple[int, str]
 
 @dataclass(frozen=True)
 class Board:
-    """A slider has the name of its ARKit channel, or else of its keys."""
+    """A slider has the name of its ARKit channel, or else of its keys. `jaw_bone`: the jaw's keys need it turned."""
 
     addresses: Mapping[str, tuple[_Address, ...]]
     recipes: Mapping[str, Recipe]
     regions: Mapping[str, str]
+    jaw_bone: bool
 
     def names(self, target: str = ALL) -> list[str]:
         """The sliders of a region, or all, or the one of this name."""
@@ -52,7 +54,7 @@ class Board:
 def posed_object(context: bpy.types.Context) -> bpy.types.Object | None:
     """Whose sliders the panel shows: the head or the character that is active, or else the scene's only actor."""
     active = context.view_layer.objects.active
-    if active is not None and not records.is_head(active) and (root := _root_with_keys(active)):
+    if active is not None and not records.is_head(active) and (root := _root_to_pose(active)):
         return root
     return records.current_actor(context)
 
@@ -73,7 +75,7 @@ def board_of(actor: bpy.types.Object | None) -> Board:
             driven = {curve.data_path for curve in keys.animation_data.drivers} if keys.animation_data else set()
             free = (key.name for key in keys.key_blocks[1:] if key.path_from_id("value") not in driven)
             addresses += [(keys.session_uid, name) for name in free if not (records.is_head(mesh) and is_build(name))]
-    return _board(tuple(dict.fromkeys(addresses)))
+    return _board(tuple(dict.fromkeys(addresses)), str(records.read(actor, RECORD).get("mapping", "")))
 
 
 def set_pose(scene: bpy.types.Scene, board: Board, pose: Pose) -> None:
@@ -85,26 +87,27 @@ def set_pose(scene: bpy.types.Scene, board: Board, pose: Pose) -> None:
         key_by_hand(board.keys(pose))
 
 
-def _root_with_keys(picked: bpy.types.Object) -> bpy.types.Object | None:
+def _root_to_pose(picked: bpy.types.Object) -> bpy.types.Object | None:
     try:
         character = character_of(picked)
     except InputError:
         return None
     heads = [mesh for mesh in character.meshes if records.is_head(mesh)]
     keyed = [mesh for mesh in character.meshes if mesh.data.shape_keys]
-    if keyed == heads:
+    if keyed == heads and (heads or not character.armature):
         return heads[0] if len(heads) == 1 else None
     return character.root
 
 
 @lru_cache(maxsize=8)
-def _board(addresses: tuple[_Address, ...]) -> Board:
+def _board(addresses: tuple[_Address, ...], mapping: str) -> Board:
     matches = recognise({name for _, name in addresses})
+    known = {name: match.recipe for name, match in matches.items()} | _chosen(mapping)
     sliders: dict[str, tuple[_Address, ...]] = {}
     recipes: dict[str, Recipe] = {}
     for address in sorted(addresses, key=lambda address: address[1] not in NAMES):
         name = address[1]
-        recipe = matches[name].recipe if name in matches else {}
+        recipe = known.get(name, {})
         channel = next(iter(recipe)) if list(recipe.values()) == [1] else name
         if all(owner != address[0] for owner, _ in sliders.get(channel, ())):
             name = channel
@@ -112,4 +115,14 @@ def _board(addresses: tuple[_Address, ...]) -> Board:
             recipe = {}
         sliders[name], recipes[name] = (*sliders.get(name, ()), address), recipes.get(name, recipe)
     order = sorted(sliders, key=lambda name: (name not in NAMES, name if name in NAMES else ""))
-    return Board(sliders, recipes, {name: home_of(recipes[name]) for name in order})
+    jaw_bone = any(match.scheme.jaw_degrees and "jawOpen" in match.recipe for match in matches.values())
+    return Board(sliders, recipes, {name: home_of(recipes[name]) for name in order}, jaw_bone)
+
+
+def _chosen(mapping: str) -> dict[str, Recipe]:
+    """The keys to which the user has given a channel in the character's mapping."""
+    try:
+        choices = choices_from_text(mapping, "Mapping").keys
+    except InputError:
+        return {}
+    return {name: {choice.channel: 1.0} for name, choice in choices.items() if choice.channel and choice.use != "off"}

@@ -16,7 +16,7 @@ from ..tensor.model import FaceModel
 
 TOLERANCE = 1e-4
 """Metres RMS, over the vertices that it moves, by which one expression at weight 1 may miss the model's."""
-MOST_CORRECTIVES = 600
+MOST_CORRECTIVES = 1200
 _RANK_TOLERANCE = 1e-4
 
 

@@ -6,7 +6,7 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...core.editing.regions import FACE
 from ...scene import records
-from ..base import Action, allowed, needs_acted_take, needs_object_mode
+from ..base import Action, allowed, needs_acted_take, needs_object_mode, present
 
 
 class _OnTake(Action):
@@ -20,7 +20,7 @@ class _OnTake(Action):
         from ...scene.acting import act
         from ...scene.takes import kept_take
 
-        actor = records.current_actor(context)
+        actor = present(records.current_actor(context))
         notes = act(context, actor, kept_take(records.take_block(actor)))
         self.report({"INFO"}, f"{actor.name} is keyed again")
         self.warn(notes)
@@ -43,7 +43,7 @@ class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
     bl_label = "Reset Clean-up"
 
     def run(self, context: bpy.types.Context) -> None:
-        settings = records.current_actor(context).facetensor_cleanup
+        settings = present(records.current_actor(context)).facetensor_cleanup
         for name in type(settings).__annotations__.keys() - {"keep_face"}:
             settings.property_unset(name)
         self.key_again(context)
@@ -60,7 +60,7 @@ class FACETENSOR_OT_add_adjustment(_OnTake, bpy.types.Operator):
     offset: FloatProperty(name="Offset", options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
-        row = records.current_actor(context).facetensor_cleanup.adjustments.add()
+        row = present(records.current_actor(context)).facetensor_cleanup.adjustments.add()
         row.target, row.gain, row.offset = self.target, self.gain, self.offset
 
 
@@ -73,7 +73,7 @@ class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
     index: IntProperty(name="Row", min=0)
 
     def run(self, context: bpy.types.Context) -> None:
-        records.current_actor(context).facetensor_cleanup.adjustments.remove(self.index)
+        present(records.current_actor(context)).facetensor_cleanup.adjustments.remove(self.index)
 
 
 class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
@@ -88,7 +88,7 @@ class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
         from ...scene.perform import clip_frame_at
         from ...scene.takes import kept_take
 
-        actor = records.current_actor(context)
+        actor = present(records.current_actor(context))
         frame = 1 + clip_frame_at(actor, kept_take(records.take_block(actor)), context.scene.frame_current)
         setattr(actor.facetensor_cleanup, self.end, frame)
         actor.facetensor_cleanup.use_range = True

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...scene import records
 from ...scene.head_keys import identity_key_name, identity_keys
 from ...scene.preset_folders import IDENTITIES, identity_file, user_folder
-from ..base import Action, allowed, needs_object_mode, needs_take
+from ..base import Action, allowed, needs_object_mode, needs_take, present
 from ..head import model_for
 from .presets import Saving
 
@@ -57,7 +57,7 @@ def _saved(name: str, model: "FaceModel") -> "Array":
 def _show(context: bpy.types.Context, model: "FaceModel", identity: "Array") -> list[str]:
     from ...scene.identity import change_identity, key_identity
 
-    head = records.current_head(context)
+    head = present(records.current_head(context))
     change_identity(head, model, identity)
     head.facetensor_cleanup.keep_face = True
     return key_identity(head, model) if context.scene.tool_settings.use_keyframe_insert_auto else []
@@ -108,10 +108,9 @@ class FACETENSOR_OT_performer_identity(_OnIdentity, bpy.types.Operator):
         from ...scene.identity import become_performer
         from ...scene.takes import kept_take
 
-        head, model = records.current_head(context), _model(context)
-        block = records.take_block(head)
-        if not (take := kept_take(block)).was_fitted_with(model):
-            raise InputError(block.name, "holds no face of this head's model")
+        head, model = present(records.current_head(context)), _model(context)
+        if not (take := kept_take(records.take_block(head))).was_fitted_with(model):
+            raise InputError(head.name, "its take holds no face of its model")
         self.warn(become_performer(head, model, take))
         head.facetensor_cleanup.keep_face = False
 
@@ -140,7 +139,7 @@ class FACETENSOR_OT_save_identity(Saving, _OnIdentity, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.identity import identity_of
 
-        head = records.current_head(context)
+        head = present(records.current_head(context))
         weights = {identity_key_name(index): weight for index, weight in enumerate(identity_of(head).tolist())}
         preset = Preset(weights, model=records.read(head.data, records.HEAD)["model_name"])
         path = save_preset(preset, IDENTITY, user_folder(IDENTITIES), self.name, self.replace)

@@ -7,27 +7,41 @@ from bpy.props import BoolProperty, FloatProperty, StringProperty
 from ...core.editing.poses import solved_pose, weights_of
 from ...core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...core.errors import InputError
+from ...scene import records
+from ...scene.character.members import character_of
 from ...scene.preset_folders import EXPRESSIONS, pose_file, user_folder
-from ...scene.sliders import ALL, set_pose
-from ..base import Action, Status
-from .sliders import OnSliders, current_board
+from ...scene.sliders import ALL, posed_object, set_pose
+from ..base import Action, Status, allowed, present
+from .sliders import OnSliders, current_board, drawn_board
 
 MAX_STRENGTH = 2.0
 
 
-def pose_from_preset(context: bpy.types.Context, name: str, strength: float) -> None:
-    """Where no known key makes the preset, a key of the preset's own name, such as `happy`, does."""
-    board, file = current_board(context), pose_file(name)
+def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may_solve: bool = False) -> None:
+    """Where no known key makes the preset, one of its own name does, or else, more slowly, what Retarget finds."""
+    actor, board, file = present(posed_object(context)), current_board(context), pose_file(name)
     preset = load_preset(file, EXPRESSION)
     pose = solved_pose(preset.weights, board.recipes)
+    pose = pose or {slider: 1.0 for slider in board.names() if slider.lower() == file.stem.lower()}
     rest = [slider for slider, region in board.regions.items() if region in preset.regions]
     if file.parent == BUILT_IN / EXPRESSIONS:
-        expressions = {other.lower() for other in presets_in(BUILT_IN / EXPRESSIONS)}
+        expressions = {other.lower() for other in presets_in(file.parent)}
         rest += [slider for slider in board.names() if slider.lower() in expressions]
-    pose = pose or {slider: 1.0 for slider in board.names() if slider.lower() == file.stem.lower()}
-    if preset.weights and not pose:
-        raise InputError(file.stem, "this face has no shape key that is known to make it")
-    set_pose(context.scene, board, dict.fromkeys(rest, 0.0) | {key: value * strength for key, value in pose.items()})
+    if may_solve and not records.is_head(actor) and (board.jaw_bone or not (pose or rest)):
+        from ...scene.solved_pose import pose_by_solving
+
+        kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
+        wanted = {channel: weight * strength for channel, weight in preset.weights.items()}
+        pose_by_solving(context.scene, character_of(actor), weights_of(kept, board.recipes) | wanted)
+    elif preset.weights and not pose:
+        raise InputError(file.stem, f"{actor.name} has no shape key that is known to make it")
+    else:
+        pose = {slider: value * strength for slider, value in pose.items()}
+        set_pose(context.scene, board, dict.fromkeys(rest, 0.0) | pose)
+
+
+def needs_face(context: bpy.types.Context) -> str | None:
+    return None if drawn_board(context).regions or posed_object(context) else "Select a head or a character"
 
 
 class Saving(Action):
@@ -50,6 +64,10 @@ class FACETENSOR_OT_apply_preset(OnSliders, bpy.types.Operator):
     strength: FloatProperty(name="Strength", default=1.0, min=0.0, max=MAX_STRENGTH, options={"SKIP_SAVE"})
 
     @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_face(context))
+
+    @classmethod
     def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
         try:
             return load_preset(pose_file(properties.name), EXPRESSION).about
@@ -57,7 +75,7 @@ class FACETENSOR_OT_apply_preset(OnSliders, bpy.types.Operator):
             return str(error)
 
     def run(self, context: bpy.types.Context) -> None:
-        pose_from_preset(context, self.name, self.strength)
+        pose_from_preset(context, self.name, self.strength, may_solve=True)
         context.scene.facetensor_sliders.preset = self.name
 
 

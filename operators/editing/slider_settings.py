@@ -18,7 +18,7 @@ from ...scene.sliders import Board, set_pose
 from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
 from .layer import layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset
-from .sliders import current_board
+from .sliders import current_board, drawn_board
 
 MOST_OWN_SLIDERS = 256
 
@@ -35,7 +35,7 @@ def _slider(prop: str, name: str) -> object:
         return next((slider for slider, other in slider_properties(board).items() if other == prop), "")
 
     def read(_settings: object) -> float:
-        board = current_board(bpy.context)
+        board = drawn_board(bpy.context)
         return board.value(slider_on(board))
 
     def write(settings: "FaceTensorSliders", value: float) -> None:

@@ -18,8 +18,28 @@ _WAYS = (
 )
 
 
+_drawn: dict[tuple[int, int], Board] = {}
+
+
 def current_board(context: bpy.types.Context) -> Board:
     return board_of(posed_object(context))
+
+
+def board_to_draw(context: bpy.types.Context) -> Board:
+    """The current board, noted for `drawn_board`."""
+    _drawn.clear()
+    return _drawn.setdefault(_selection(context), current_board(context))
+
+
+def drawn_board(context: bpy.types.Context) -> Board:
+    """The board that the panel drew last. Each slider and button asks for it, and finding one looks at every object."""
+    board = _drawn.get(_selection(context))
+    return board if board and board.keys(board.names()[:1]) else current_board(context)
+
+
+def _selection(context: bpy.types.Context) -> tuple[int, int]:
+    active = context.view_layer.objects.active
+    return context.scene.session_uid, active.session_uid if active else 0
 
 
 class OnSliders(Action):
@@ -27,7 +47,7 @@ class OnSliders(Action):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if current_board(context).regions else NO_SLIDERS)
+        return allowed(cls, None if drawn_board(context).regions else NO_SLIDERS)
 
 
 class _OnTarget(OnSliders):

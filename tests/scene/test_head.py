@@ -4,11 +4,7 @@ import pytest
 
 from facetensor.core.errors import InputError
 from facetensor.scene.head import add_head, model_of, require_editable, set_identity
-from facetensor.tests.support.blender import world_vertices
-
-
-def z_up(points):
-    return points[:, [0, 2, 1]] * [1, -1, 1]
+from facetensor.tests.support.blender import world_vertices, z_up
 
 
 @pytest.mark.parametrize("scale", [1.0, 0.01])

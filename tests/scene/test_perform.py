@@ -4,13 +4,15 @@ import bpy
 import numpy as np
 import pytest
 
+from facetensor.core.editing.cleanup import edited
+from facetensor.core.editing.settings import Cleanup
 from facetensor.core.geometry.camera import Camera
 from facetensor.scene import compat, records
 from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
 from facetensor.scene.takes import kept_take
-from facetensor.tests.support.blender import go_to, rendered_pixels, world_vertices
-from facetensor.tests.support.takes import seen_vertices, synthetic_take
+from facetensor.tests.support.blender import go_to, played, rendered_pixels, world_vertices
+from facetensor.tests.support.takes import grey_pictures, seen_vertices, synthetic_take, write_clip
 
 
 @pytest.fixture
@@ -146,3 +148,13 @@ def test_a_take_of_another_model_plays_on_the_heads_own_face(scene, head, model)
     assert "another model (Studio)" in note
     assert head.data.shape_keys.key_blocks["identity01"].value == 0
     assert head.data.shape_keys.key_blocks["jawOpen"].value > 0
+
+
+def test_a_part_of_a_take_starts_the_scene_with_its_footage_in_step(scene, head, model, tmp_path):
+    clip = write_clip(tmp_path / "clip.mp4", grey_pictures(30), sound=True)
+    take = synthetic_take(model, source=clip)
+    apply_take(scene, head, model, edited(take, Cleanup(first=10, last=19)), Staging(adopt_rate=True))
+    assert (scene.frame_start, scene.frame_end) == (1, 10)
+    assert played(head, "jawOpen", (1, 10)) == pytest.approx(take.weights_of(("jawOpen",))[[10, 19], 0])
+    assert scene.camera.data.background_images[0].clip.frame_start == -9
+    assert compat.strips_of(scene)[0].frame_start == pytest.approx(-9, abs=4)

@@ -48,3 +48,16 @@ def census():
     """The names of all that a take can add to a file."""
     kinds = ("objects", "meshes", "actions", "cameras", "movieclips", "sounds", "texts", "materials")
     return {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds}
+
+
+def played(mesh_object, name, frames):
+    """The values that a shape key plays at these frames."""
+    values = []
+    for frame in frames:
+        go_to(frame)
+        values.append(mesh_object.data.shape_keys.key_blocks[name].value)
+    return np.array(values)
+
+
+def z_up(points):
+    return points[:, [0, 2, 1]] * [1, -1, 1]
