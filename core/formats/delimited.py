@@ -26,6 +26,7 @@ _MARKS = (
 )
 _DECIMAL_COMMA = re.compile(r"(?![-+]?[1-9]\d{0,2}(,\d{3})+$)[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
 """A number whose comma cannot be one between thousands."""
+_DECIMAL_POINT = re.compile(r"[-+]?[\d,]*\.\d+([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} '\xa0\u202f]\d{{3}})+(?!\d)") for mark in ".,"}
 
 
@@ -97,14 +98,21 @@ class Table:
 
     def numbers(self, names: Sequence[str], missing: float | None = None) -> Array:
         """(rows, len(names)) finite numbers. An empty or NaN cell is refused, unless it is to read as `missing`."""
-        first = (cell.strip() for _, row in islice(self._rows(), 200) for cell in row)
-        comma = any("," in cell and _DECIMAL_COMMA.fullmatch(cell) for cell in first)
-        rows = [self._numbers(line, cells, names, comma, missing) for line, cells in self.cells(names)]
+        rows = [self._numbers(line, cells, names, missing) for line, cells in self.cells(names)]
         if not rows:
             raise InputError(self.path, "has no rows under its header")
         return np.array(rows)
 
-    def _numbers(self, line: int, cells: list[str], names: Sequence[str], comma: bool, missing: float | None) -> Array:
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        """Where the first rows leave it open, the mark is a comma unless commas part the cells."""
+        cells = [cell.strip() for _, row in islice(self._rows(), 200) for cell in row]
+        if any("," in cell and _DECIMAL_COMMA.fullmatch(cell) for cell in cells):
+            return True
+        return self.delimiter != "," and not any(map(_DECIMAL_POINT.fullmatch, cells))
+
+    def _numbers(self, line: int, cells: list[str], names: Sequence[str], missing: float | None) -> Array:
+        comma = self._has_decimal_commas
         try:
             values = np.array([_ungrouped(cell, comma) for cell in cells] if comma else cells, float)
         except ValueError:
@@ -129,7 +137,8 @@ class Table:
         reader = csv.reader(io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True)
         try:
             for row in reader:
-                filled = any(cell.strip() for cell in row) and not row[0].lstrip().startswith("#")
+                is_comment = row and row[0].lstrip().startswith("#")  # unless it goes on, as after #DIV/0!
+                filled = any(cell.strip() for cell in row[len(self.header) // 2 if is_comment else 0 :])
                 if filled and not (plain_name(row[0]) == self._plain[0] and _names(row) == self._plain):
                     yield self.header_line + reader.line_num, row
         except csv.Error as error:

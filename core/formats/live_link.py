@@ -34,8 +34,8 @@ def read_live_link(table: Table) -> Rows:
     tracked = _filled_rows(table, lines, values)
     if np.nanmax(np.abs(angles), initial=0) > 2 * np.pi:
         raise InputError(table.path, "its head or eye angles are too large to be radians")
-    if not tracked.all():
-        values = np.column_stack([np.interp(times, times[tracked], column[tracked]) for column in values.T])
+    for column in values.T:
+        column[~tracked] = np.interp(times[~tracked], times[tracked], column[tracked])
     weights, head, eyes = np.split(values, [len(NAMES), len(NAMES) + 3], axis=1)
     if not _looks(weights, "Left").any() and not _looks(weights, "Right").any():
         _look_along(weights, eyes)

@@ -59,7 +59,7 @@ class _Movie:
     def add(self, time: float, picture: Array) -> None:
         picture = cv2.copyMakeBorder(picture, 0, picture.shape[0] % 2, 0, picture.shape[1] % 2, cv2.BORDER_REPLICATE)
         if self.last_tick < 0:
-            self._video.height, self._video.width = picture.shape[:2]
+            self._video.codec_context.height, self._video.codec_context.width = picture.shape[:2]
         frame = av.VideoFrame.from_ndarray(
             np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8), "yuv420p"
         )
