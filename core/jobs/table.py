@@ -7,19 +7,26 @@ from typing import Any
 
 from ..progress import Progress
 from ..settings import CaptureSettings
+from . import correction
 from .footage import Footage
 from .protocol import Result
 
 
 def _capture(arguments: dict[str, Any], progress: Progress) -> Result:
-    """`clip`, `model` (a path, or "" for the built-in one) and `settings` give a take's bytes and its `footage`."""
+    """`clip`, `model` (a path, or "" for the built-in one) and `settings` give a take's bytes and its `footage`.
+
+    `points`, `clicks` or `tracks` stand in for the detector.
+    """
     from ..capture import capture
     from ..formats.model_file import load_model
     from ..formats.take_file import take_to_bytes
 
     footage = _footage(arguments, progress).values
     model = load_model(Path(arguments["model"]) if arguments["model"] else None)
-    take = capture(Path(arguments["clip"]), model, CaptureSettings(**arguments["settings"]), progress)
+    if arguments.keys() & {"points", "clicks", "tracks"}:
+        take = correction.take_from_points(arguments, model, progress)
+    else:
+        take = capture(Path(arguments["clip"]), model, CaptureSettings(**arguments["settings"]), progress)
     return Result(footage, take_to_bytes(take))
 
 
@@ -32,4 +39,9 @@ def _footage(arguments: dict[str, Any], progress: Progress) -> Result:
     return Result({"footage": asdict(Footage(str(file.absolute()), clip.turns, clip.sound_start))})
 
 
-JOBS: dict[str, Callable[[dict[str, Any], Progress], Result]] = {"capture": _capture, "footage": _footage}
+JOBS: dict[str, Callable[[dict[str, Any], Progress], Result]] = {
+    "capture": _capture,
+    "footage": _footage,
+    "pins": correction.solve_pins,
+    "still": correction.still,
+}

@@ -1,0 +1,67 @@
+"""Papanek's first frame alignment (3.5.6): a face from a few points in one picture."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..errors import InputError
+from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.motion import MM, Motion, Rig
+from ..fitting.prior import Guard
+from ..fitting.solver import fit_motion, pose_from_points
+from ..fitting.terms import Matches, PointTerm, PriorTerm, Term
+from ..geometry.camera import Camera
+from ..geometry.mesh import unit
+from ..tensor.model import FaceModel
+from ..tracking.point_names import FEWEST_POINTS
+from .skin_mesh import spread
+
+_CLICK_MM, _OUTLINE_MM = 1.5, 4.0
+_CALM = 4.0
+_STEPS = 8
+_WARP_REACH = 0.03
+_LEAST_PIXELS = 12
+_NARROWEST = 0.1
+_MOST_TURNED = np.cos(np.radians(75))
+_MOST_MISSED = 0.02
+
+
+def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) -> tuple[Rig, Motion]:
+    """A rig of the 478 landmarks, and its one frame of motion, that meet `points` (478, 2), NaN where not given.
+
+    What identity and expression cannot explain, such as a puppet's proportions, is warped into the rig's rest.
+    """
+    given = np.flatnonzero(np.isfinite(points).all(axis=1))
+    pixels, channels = points[given][None], model.expression_count
+    _check_layout(pixels[0], subject)
+    tensor = model.tensor_at(model.landmarks).astype(float)
+    both = Rig(tensor[0, 0], np.concatenate([tensor[0, 1:], tensor[1:, 0]]))[given]
+    pose = pose_from_points(camera, both.rest, pixels, np.ones((1, len(given))))
+    motion, guard = Motion(*pose, np.zeros((1, len(both.shapes)))), Guard.of(model.expression_names, "bounded")
+    deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _CLICK_MM) * MM * pixels_per_metre(camera, motion)
+    terms: list[Term] = [
+        PointTerm(camera, both, Matches.isotropic(pixels, 1 / deviation[None], 4.0)),
+        PriorTerm(np.zeros((1, channels)), _CALM * guard.precision),
+        PriorTerm(np.zeros((1, model.identity_count)), np.eye(model.identity_count), first=channels),
+    ]
+    motion = fit_motion(motion, terms, guard.bounds.widened(len(both.shapes)), _STEPS)
+
+    shapes = np.tensordot(np.append(1, motion.weights[0, channels:]), tensor, 1)
+    rig, motion = Rig(shapes[0], shapes[1:]), Motion(motion.rotation, motion.translation, motion.weights[:, :channels])
+    placed = rig[given].placed(motion)
+    missed = (camera.rays(pixels) * -placed[..., 2:] - placed) @ motion.rotation
+    turned = -unit(motion.translation[0]) @ motion.rotation[0, :, 2] < _MOST_TURNED
+    if turned or np.median(np.linalg.norm(missed, axis=2)) > _MOST_MISSED:
+        raise InputError(subject, "the points do not form a face; check their order, and that left is the performer's")
+    missed[:, np.isin(given, lm.OUTLINE) & (given != lm.CHIN)] = np.nan  # a silhouette is no place on the skin
+    return Rig(rig.rest + spread(rig, given, missed, _WARP_REACH)[0], rig.shapes), motion
+
+
+def _check_layout(pixels: Array, subject: str | Path) -> None:
+    if len(pixels) < FEWEST_POINTS:
+        raise InputError(subject, f"{len(pixels)} points cannot place a face; give at least {FEWEST_POINTS}")
+    long, short = np.linalg.svd(pixels - pixels.mean(axis=0), compute_uv=False)
+    if long < _LEAST_PIXELS or short < _NARROWEST * long:
+        raise InputError(subject, "the points lie on one spot or line; spread them over eyes, nose and mouth")

@@ -1,0 +1,53 @@
+"""Filling in the landmarks that a sparse track lacks, so that lids, lips and irises can be measured as usual."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.motion import MM, Motion, Rig
+from ..fitting.prior import Guard
+from ..fitting.solver import fit_motion, pose_from_points
+from ..fitting.terms import Matches, PointTerm, Term
+from ..geometry.camera import Camera
+from ..progress import Progress
+from ..tracking.track import Track
+from .skin_mesh import spread
+
+_POINT_MM, _OUTLINE_MM = 1.0, 6.0
+_REACH = 0.015
+_STEPS = 4
+_BATCH = 64
+
+
+def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Progress) -> Track:
+    """The track with each missing landmark where the rig's fit puts it, moved as its seen neighbours are.
+
+    The outline stays as it is given: its landmarks mark the silhouette, which no other point tells.
+    """
+    points, found = track.points.copy(), np.flatnonzero(track.found)
+    given = np.flatnonzero(np.isfinite(points[..., 0]).any(axis=0))
+    inner = given[~np.isin(given, lm.OUTLINE)]
+    for start in range(0, len(found), _BATCH):
+        progress("Fitting the points", start / len(found))
+        frames = found[start : start + _BATCH]
+        seen = points[frames]
+        fitted = camera.project(rig.placed(_fit(camera, rig, guard, given, seen[:, given])))
+        if len(inner):
+            fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH)
+        fitted[:, list(lm.OUTLINE)] = np.nan
+        for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
+            fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]
+        points[frames] = np.where(np.isfinite(seen), seen, fitted)
+    return replace(track, points=points)
+
+
+def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) -> Motion:
+    rig, rest = rig[given], np.zeros((len(pixels), len(rig.shapes)))
+    motion = Motion(*pose_from_points(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
+    deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
+    certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
+    terms: list[Term] = [PointTerm(camera, rig, Matches.isotropic(pixels, certainty, 4.0)), guard.term(rest)]
+    return fit_motion(motion, terms, guard.bounds, _STEPS)

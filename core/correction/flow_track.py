@@ -1,0 +1,61 @@
+"""A track of a whole clip from points in one frame, forwards and backwards, with no detector."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+
+import cv2
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.motion import Motion, Rig
+from ..fitting.prior import Guard
+from ..geometry.camera import Camera
+from ..progress import Progress
+from ..tracking.rewind import Spool
+from ..tracking.track import Track
+from ..tracking.video import Clip, Frame
+from ..tracking.window import grey_of
+from .flow_follower import PIXELS_PER_METRE, FlowFollower
+
+_SPARE_DETAIL = 1.5
+"""Frames are shrunk, but stay this much finer than flow needs, in case the face moves away."""
+
+
+def flow_track(
+    clip: Clip, frames: Iterable[Frame], start: int, face: tuple[Camera, Rig, Guard, Motion], progress: Progress
+) -> Track:
+    """Follow a face that is fitted in frame `start`. The frames before it wait in a temporary file."""
+    camera, rig, guard, motion = face
+    shrink = max(int(pixels_per_metre(camera, motion)[0] / (_SPARE_DETAIL * PIXELS_PER_METRE)), 1)
+    size = (max(camera.width // shrink, 1), max(camera.height // shrink, 1))
+    small = Camera(*size, camera.focal_px * size[0] / camera.width)
+    times: list[float] = []
+    points: list[Array] = []
+
+    def follow(step: Callable[[Array], Array], grey: Array) -> None:
+        points.append((step(grey) * [camera.width / size[0], camera.height / size[1]]).astype(np.float32))
+        progress("Following the points", len(points) / max(clip.length, len(times)))
+
+    try:
+        with tempfile.TemporaryFile() as file:
+            spool, followers = Spool(file), list[FlowFollower]()
+            for frame in frames:
+                times.append(frame.time)
+                grey = cv2.resize(grey_of(frame.picture()), size, interpolation=cv2.INTER_AREA)
+                if frame.index < start:
+                    spool.add(grey)
+                    continue
+                if not followers:
+                    followers = [FlowFollower(small, rig, guard, motion, grey) for _ in range(2)]
+                    for earlier in spool.backwards():
+                        follow(followers[1].advance, earlier)
+                    points.reverse()
+                follow(followers[0].advance, grey)
+    except OSError as error:
+        raise InputError(clip.path, f"its frames could not be kept in a temporary file: {error.strerror}") from error
+    if not points:
+        raise InputError(clip.path, f"the points are on frame {start + 1}, past the last of its {len(times)} frames")
+    landmarks = np.array(points)
+    return Track(np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks)

@@ -1,0 +1,91 @@
+"""The terms that pins hand to the fitter. The take's own skin, seen by its camera, stands for the tracking."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting import gaze as eyes
+from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.motion import MM, POSE, Motion
+from ..fitting.prior import Guard
+from ..fitting.solver import Bounds, fit_motion
+from ..fitting.terms import Matches, PointTerm, PriorTerm, Term
+from .carry import Carried
+from .skin_mesh import PUPILS, separation
+from .take_face import TakeFace
+
+_PIN_MM = 0.1
+_CACHED_MM, _LOOSE_MM = 6.0, 600.0
+"""The deviation of each cached point, hundreds of which act together, and that where a pin moves the whole head."""
+_GIVING_WAY_MM = 45.0
+_RELEVANT = 0.25
+"""A pin may use the channels that move its point at least this far, beside the one that moves it most."""
+_BONY_MM, _ROUND_THE_EYE_MM = 2.0, 25.0
+_BONE = (lm.NOSE_BRIDGE, 6, 197, 195, 5, lm.NOSE_TIP, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS)
+_DETAIL_PRECISION, _MOST_DETAIL = 9.0, 0.5
+_TURN, _DISTANCE = np.radians(12), 0.03
+_NEVER_AN_OUTLIER = 1e6
+_STEPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _PosePrior:
+    """Draws the pose to that of `start`, with a `precision` (B, 6) for its turn and its shift."""
+
+    start: Motion
+    precision: Array
+
+    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
+        turn = Rotation.from_matrix(motion.rotation @ self.start.rotation.transpose(0, 2, 1)).as_rotvec()
+        hessian[:, range(POSE), range(POSE)] += self.precision
+        gradient[:, :POSE] += self.precision * np.column_stack([turn, motion.translation - self.start.translation])
+
+
+def fit_pins(face: TakeFace, carried: Carried, rows: slice) -> Motion:
+    """Some of the frames that pins reach. The head itself moves only for a pin on bone, or where no face was seen."""
+    take, strength = face.take, carried.strength[rows]
+    start, channels = face.motion(carried.frames[rows]), len(take.names)
+    moves = np.linalg.norm(face.rig.shapes[:channels, carried.points, :2], axis=2).T
+    bony = _on_bone(face, carried.points, moves)
+    loose = np.maximum((strength * bony).max(axis=1), carried.loose[rows])[:, None]
+
+    cached, per_mm = face.pixels(start), MM * pixels_per_metre(take.camera, start)[:, None]
+    near = np.exp(-((separation(face.rig, carried.points) / (_GIVING_WAY_MM * MM)) ** 2))
+    held = (1 - np.sqrt(strength)[..., None] * near).prod(axis=1) ** 2
+    certainty = held / ((_CACHED_MM + loose * _LOOSE_MM) * per_mm)
+    targets = cached[:, carried.points] + carried.offsets[rows]
+    pinned = Matches.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), _NEVER_AN_OUTLIER)
+    distance = np.abs(start.translation[:, 2:])
+    pose_deviation = np.hstack([np.full((len(start), 3), _TURN), distance, distance, _DISTANCE * distance])
+    guard = Guard.of(take.names, "bounded")
+    terms: list[Term] = [
+        PointTerm(take.camera, face.rig, Matches.isotropic(cached, certainty)),
+        PointTerm(take.camera, face.rig[carried.points], pinned),
+        PriorTerm(start.weights[:, :channels], guard.precision),
+        PriorTerm(start.weights[:, channels:], _DETAIL_PRECISION * np.eye(take.skin.detail.shape[1]), first=channels),
+        _PosePrior(start, (pose_deviation * (loose + 1e-6)) ** -2),
+    ]
+    usable = (
+        (moves > _RELEVANT * moves.max(axis=1, keepdims=True, initial=0)) & ~bony[:, None] & (guard.bounds.high > 0)
+    )
+    usable &= np.isin(carried.points, PUPILS)[:, None] == eyes.gaze_channels(take.names)
+    return fit_motion(start, terms, _bounds(start.weights, strength, usable), _STEPS)
+
+
+def _on_bone(face: TakeFace, points: Array, moves: Array) -> Array:
+    """(Q,) the ridge of the nose, the corners of the eyes, and skin away from the lids that no channel moves far."""
+    from_eyes = np.linalg.norm(face.rig.rest[points, None] - face.rig.rest[list(PUPILS)], axis=2).min(axis=1)
+    still = (moves.max(axis=1, initial=0) < _BONY_MM * MM) & (from_eyes > _ROUND_THE_EYE_MM * MM)
+    return still | np.isin(points, _BONE)
+
+
+def _bounds(weights: Array, strength: Array, usable: Array) -> Bounds:
+    """Each pin frees its `usable` (Q, E) channels and a little detail, so one that is out of reach spoils no more."""
+    channels, detail = np.split(weights, [usable.shape[1]], axis=1)
+    room, spare = np.minimum(2 * strength @ usable, 1), _MOST_DETAIL * strength.max(axis=1, keepdims=True)
+    low = np.minimum(np.maximum(channels - room, 0), channels)
+    high = np.maximum(np.minimum(channels + room, 1), channels)
+    return Bounds(np.hstack([low, detail - spare]), np.hstack([high, detail + spare]))

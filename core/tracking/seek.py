@@ -1,0 +1,53 @@
+"""Reading some frames of a clip without decoding all that come before them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import av
+import numpy as np
+
+from ..arrays import Array
+from .video import Clip, _picture_stream, _upright, open_container, read_frames
+
+_WORTH_A_JUMP = 150
+_SAME_SECONDS = 1e-4
+
+
+def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[int, Array]]:
+    """The number and the RGB picture of each `wanted` frame, rising. `times` are those of an earlier whole reading.
+
+    A frame is known by its time stamp. Where the file's stamps or index fail, it is read from the start.
+    """
+    left = wanted.tolist()[::-1]
+    if not clip.images:
+        with suppress(av.FFmpegError):
+            yield from _jumping(clip, times, left)
+    for frame in read_frames(clip) if left else ():
+        if frame.index == left[-1]:
+            yield left.pop(), frame.picture()
+            if not left:
+                return
+
+
+def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, Array]]:
+    """Takes frames off the end of `left` for as long as they can be found."""
+    with open_container(clip.path) as container:
+        stream = _picture_stream(container, clip.path)
+        stream.thread_type = "AUTO"
+        first = next(container.decode(stream), None)
+        if first is None or first.time is None or not stream.time_base:
+            return
+        while left:
+            container.seek(round((first.time + times[left[-1]]) / stream.time_base), stream=stream)
+            for frame in container.decode(stream):
+                early = np.nan if frame.time is None else first.time + times[left[-1]] - frame.time
+                if early > _SAME_SECONDS:
+                    continue
+                if not early > -_SAME_SECONDS:
+                    return
+                index = left.pop()
+                yield index, _upright(frame, clip)
+                if not left or left[-1] - index > _WORTH_A_JUMP:
+                    break
+            else:
+                return

@@ -1,0 +1,70 @@
+# mypy: disable-error-code="valid-type"
+"""Finding the frames that need a look."""
+
+import bpy
+from bpy.props import BoolProperty
+
+from ...scene import records
+from ..base import Action, allowed, needs_acted_take
+
+
+def mark_doubts(context: bpy.types.Context, actor: bpy.types.Object) -> list[int]:
+    """Mark the low confidence of the take that an actor acts, as the panel's threshold says. Gives the frames."""
+    from ...scene.correction.doubts import doubtful_frames, set_markers
+
+    frames = doubtful_frames(actor, context.scene.facetensor_correction.threshold)
+    set_markers(context.scene, actor, frames)
+    return frames
+
+
+class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
+    """Put a marker on the worst frame of each stretch in which the capture is unsure. Your own markers stay"""
+
+    bl_idname = "facetensor.mark_doubts"
+    bl_label = "Mark Low Confidence"
+    bl_options = {"UNDO"}
+
+    clear: BoolProperty(name="Clear", description="Only remove the markers", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+        return "Remove the markers of low confidence" if properties.clear else cls.__doc__ or ""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_acted_take(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...scene.correction.doubts import set_markers
+
+        actor = records.current_actor(context)
+        if self.clear:
+            set_markers(context.scene, actor, [])
+        else:
+            self.report({"INFO"}, f"Stretches of low confidence: {len(mark_doubts(context, actor))}")
+
+
+class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
+    """Go to the next or the previous stretch in which the capture is unsure"""
+
+    bl_idname = "facetensor.next_doubt"
+    bl_label = "Go to Low Confidence"
+
+    backwards: BoolProperty(name="Backwards", options={"SKIP_SAVE"})
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_acted_take(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...scene.correction.doubts import doubtful_frames
+
+        scene, way = context.scene, -1 if self.backwards else 1
+        frames = doubtful_frames(records.current_actor(context), scene.facetensor_correction.threshold)[::way]
+        if frames:
+            scene.frame_set(next((frame for frame in frames if (frame - scene.frame_current) * way > 0), frames[0]))
+        else:
+            self.report({"INFO"}, "Confidence is nowhere low")
+
+
+CLASSES = (FACETENSOR_OT_mark_doubts, FACETENSOR_OT_next_doubt)

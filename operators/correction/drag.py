@@ -1,0 +1,145 @@
+"""The tool that pins points of the face by dragging them."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import bpy
+
+from ...core.correction.pins import Pin
+from ...scene import records
+from ...scene.correction import pinned
+from .. import running
+from ..base import Status, allowed, needs_acted_take, needs_object_mode
+from . import overlay
+from .pins import placed_pin
+
+if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ...scene.correction.viewport import Shown
+
+_GRAB_PIXELS = 25
+_POLL_SECONDS = 0.1
+_HELP = "Drag a point of the mesh to where it is in the footage.  Esc or right click: done"
+
+
+def needs_footage_camera(context: bpy.types.Context) -> str | None:
+    camera = records.footage_camera(records.current_actor(context), context.scene)
+    if camera is None:
+        return "The take has no camera: turn on Scene > Camera and Footage, and press Apply Again"
+    return None if camera == context.scene.camera else f'Make "{camera.name}" the scene\'s camera first'
+
+
+class FACETENSOR_OT_drag_pins(bpy.types.Operator):
+    """Drag points of the face to where they belong, on any frame. Each becomes a pin. Press again when you are done"""
+
+    bl_idname = "facetensor.drag_pins"
+    bl_label = "Drag Points"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        obstacles = (needs_acted_take(context), needs_footage_camera(context), needs_object_mode(context))
+        return allowed(cls, *obstacles, overlay.needs_view(context))
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        if overlay.hand is not None:
+            overlay.take_up(None)
+            return {"CANCELLED"}
+        context.scene.facetensor_correction.overlay = True
+        context.space_data.overlay.show_overlays = True
+        self._hand = overlay.Hand(context.area.as_pointer())
+        self._dragged: Pin | None = None
+        self._moved, self._solving, self._waiting = False, list[Pin](), list[Pin]()
+        self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
+        overlay.take_up(self._hand)
+        context.workspace.status_text_set(_HELP)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        self._solve_next()
+        if overlay.hand is not self._hand or overlay.needs_view(context):
+            if self._waiting:
+                return {"PASS_THROUGH"}
+            self.cancel(context)
+            return {"FINISHED"}
+        before = (self._hand.hovered, self._hand.pins)
+        used = event.type != "TIMER" and self._handle(context, event)
+        self._hand.pins = [*self._solving, *self._waiting, *filter(None, [self._dragged])]
+        if not self._hand.pins:
+            self._hand.preview = None
+        if before != (self._hand.hovered, self._hand.pins):
+            context.area.tag_redraw()
+        return {"RUNNING_MODAL"} if used else {"PASS_THROUGH"}
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        if overlay.hand is self._hand:
+            overlay.take_up(None)
+        context.window_manager.event_timer_remove(self._timer)
+        if context.workspace:
+            context.workspace.status_text_set(None)
+        if context.area:
+            context.area.tag_redraw()
+
+    def _solve_next(self) -> None:
+        """Pins wait their turn, so that the hand never does."""
+        if running.current is None:
+            self._solving, self._waiting = self._waiting[:1], self._waiting[1:]
+            for pin in self._solving:
+                with suppress(RuntimeError):  # the operator has told the user why
+                    bpy.ops.facetensor.pin(
+                        "INVOKE_DEFAULT", True, frame=pin.frame + 1, point=pin.point, x=pin.x, y=pin.y
+                    )
+
+    def _handle(self, context: bpy.types.Context, event: bpy.types.Event) -> bool:
+        """Says whether the event was the tool's."""
+        from ...scene.correction.viewport import main_region, pointer_in, shown_in
+
+        pointer, pressed = pointer_in(context.area, event), event.value == "PRESS"
+        if pressed and event.type in ("ESC", "RIGHTMOUSE") and (self._dragged or pointer is not None):
+            if self._dragged is None:
+                overlay.take_up(None)
+            self._dragged = self._hand.preview = None
+            return True
+        if self._dragged and event.type == "LEFTMOUSE" and event.value == "RELEASE":
+            self._waiting += [self._dragged] if self._moved else []
+            self._dragged = None
+            return True
+        moving = event.type == "MOUSEMOVE"
+        if not moving and not (pressed and event.type == "LEFTMOUSE"):
+            return self._dragged is not None
+        shown = shown_in(context, main_region(context.area))
+        if shown is None or pointer is None:
+            self._hand.hovered = None
+        elif self._dragged:
+            self._drag(context, shown, self._dragged, pointer)
+        else:
+            self._hover(context, shown, pointer, grab=not moving)
+        return self._dragged is not None
+
+    def _hover(self, context: bpy.types.Context, shown: "Shown", pointer: "Array", grab: bool) -> None:
+        import numpy as np
+
+        pins, motion = [*pinned.pins_of(shown.block), *self._hand.pins], shown.face.motion([shown.frame])
+        pixels, seen = shown.face.pixels(motion)[0], shown.face.in_sight(motion)[0]
+        for pin in pins:
+            if pin.frame == shown.frame:
+                pixels[pin.point], seen[pin.point] = (pin.x, pin.y), True
+        distance = np.where(seen, np.linalg.norm(shown.placement.in_region(pixels) - pointer, axis=1), np.inf)
+        point = int(distance.argmin())
+        self._hand.hovered = point if distance[point] < _GRAB_PIXELS * context.preferences.system.ui_scale else None
+        if grab and self._hand.hovered is not None:
+            self._dragged = placed_pin(context, pins, shown.frame, point, tuple(pixels[point].tolist()))
+            self._moved, self._grabbed_at = False, pointer
+
+    def _drag(self, context: bpy.types.Context, shown: "Shown", pin: Pin, pointer: "Array") -> None:
+        from ...core.correction.resolve import solve_frame
+
+        self._moved = self._moved or abs(pointer - self._grabbed_at).max() >= 2
+        if self._moved:
+            pixel = tuple(shown.placement.in_footage(pointer).tolist())
+            self._dragged = placed_pin(context, [pin], pin.frame, pin.point, pixel)
+            pins = [*pinned.pins_of(shown.block), *self._solving, *self._waiting, self._dragged]
+            self._hand.preview = pin.frame, solve_frame(pinned.face_of(shown.block, unpinned=True), pins, pin.frame)
+
+
+CLASSES = (FACETENSOR_OT_drag_pins,)

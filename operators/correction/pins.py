@@ -1,0 +1,112 @@
+# mypy: disable-error-code="valid-type"
+"""Adding and removing pins. Each change solves the unpinned take again, in one step of Undo."""
+
+from dataclasses import asdict, replace
+
+import bpy
+from bpy.props import IntProperty
+
+from ...core.correction.pins import Pin, check_pins
+from ...core.errors import InputError
+from ...core.jobs.correction import packed
+from ...core.jobs.job import Job
+from ...core.jobs.protocol import Result
+from ...scene import records
+from ...scene.correction import pinned
+from ..base import allowed, needs_acted_take, needs_object_mode
+from ..running import JobAction, needs_idle
+from .properties import pixel_property, point_property
+
+
+def needs_pins(context: bpy.types.Context) -> str | None:
+    block = records.take_block(records.current_actor(context))
+    return None if block and block.facetensor_pins else "The take has no pins"
+
+
+def placed_pin(context: bpy.types.Context, pins: list[Pin], frame: int, point: int, pixel: tuple[float, float]) -> Pin:
+    """The pin that is there already, moved, or a new one with the panel's settings."""
+    settings = context.scene.facetensor_correction
+    new = Pin(frame, point, 0, 0, settings.reach, settings.follow)
+    return replace(next((pin for pin in pins if (pin.frame, pin.point) == (frame, point)), new), x=pixel[0], y=pixel[1])
+
+
+class _Solving(JobAction):
+    """Mixed into an operator, which defines `changed`."""
+
+    def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
+        return pins
+
+    def start(self, context: bpy.types.Context) -> Job:
+        actor = records.current_actor(context)
+        block = actor[records.STAGING]["take"]
+        self._pins = self.changed(context, pinned.pins_of(block))
+        take = pinned.face_of(block).take
+        if not take.skin.shapes.any():
+            raise InputError(block.name, "has no skin to pin, as it was not captured from footage")
+        check_pins(self._pins, len(take), block.name)
+        self._uids, self._name = (actor.session_uid, block.session_uid), block.name
+        arguments = {"take": packed(pinned.unpinned_data(block)), "pins": [asdict(pin) for pin in self._pins]}
+        return Job("pins", arguments, block.name)
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        from ...core.formats.take_file import take_from_bytes
+
+        actor = next((other for other in context.scene.objects if other.session_uid == self._uids[0]), None)
+        block = records.take_block(actor)
+        if block is None or block.session_uid != self._uids[1]:
+            raise InputError(self._name, "was changed while its pins were solved; pin again")
+        self.warn(pinned.act_pinned(context, actor, take_from_bytes(result.data, self._name), self._pins))
+
+
+class FACETENSOR_OT_pin(_Solving, bpy.types.Operator):
+    """Pin a point of the face to a place in one frame of the footage, and solve the frames around it again"""
+
+    bl_idname = "facetensor.pin"
+    bl_label = "Pin"
+
+    frame: IntProperty(name="Frame", description="The frame of the footage, from 1", default=1, min=1)
+    point: point_property()
+    x: pixel_property("X")
+    y: pixel_property("Y")
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_acted_take(context), needs_idle(), needs_object_mode(context))
+
+    def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
+        new = placed_pin(context, pins, self.frame - 1, self.point, (self.x, self.y))
+        return [*(pin for pin in pins if (pin.frame, pin.point) != (new.frame, new.point)), new]
+
+
+class FACETENSOR_OT_remove_pin(_Solving, bpy.types.Operator):
+    """Remove the pin, or all of them, and give those frames back to the capture"""
+
+    bl_idname = "facetensor.remove_pin"
+    bl_label = "Remove Pin"
+
+    index: IntProperty(
+        name="Pin", description="Its place in the list, from 0; -1 is all", min=-1, options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_pins(context), needs_idle(), needs_object_mode(context))
+
+    def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
+        if self.index >= len(pins):
+            raise InputError("Pin", f"there is no pin {self.index}; they run from 0 to {len(pins) - 1}")
+        return [pin for index, pin in enumerate(pins) if self.index not in (index, -1)]
+
+
+class FACETENSOR_OT_solve_pins(_Solving, bpy.types.Operator):
+    """Solve the take again with its pins, after you have changed their reach or whether they follow the footage"""
+
+    bl_idname = "facetensor.solve_pins"
+    bl_label = "Solve Again"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_pins(context), needs_idle(), needs_object_mode(context))
+
+
+CLASSES = (FACETENSOR_OT_pin, FACETENSOR_OT_remove_pin, FACETENSOR_OT_solve_pins)

@@ -1,0 +1,88 @@
+# mypy: disable-error-code="valid-type"
+"""The settings in `scene.facetensor_correction`, and the pins that a take's block keeps."""
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+
+from ...core.correction.pins import MAX_REACH, USUAL_REACH
+from ...core.landmarks import COUNT
+from ...scene import records
+from . import overlay
+
+
+def reach_property() -> object:
+    text = "Over how many frames of the footage, each way, a pin fades out. Pins whose reaches meet are joined"
+    return IntProperty(name="Reach", description=text, default=USUAL_REACH, min=0, max=MAX_REACH, options=set())
+
+
+def follow_property() -> object:
+    text = "Carry a pin along with the picture. Turn it off where something covers the point"
+    return BoolProperty(name="Follow Footage", description=text, default=True, options=set())
+
+
+def point_property() -> object:
+    return IntProperty(name="Point", description="Which of the face's landmarks", min=0, max=COUNT - 1, options=set())
+
+
+def pixel_property(name: str) -> object:
+    text = "Pixels of the footage from its top left corner"
+    return FloatProperty(name=name, description=text, min=-1e5, max=1e5, options=set())
+
+
+class FaceTensorPin(bpy.types.PropertyGroup):
+    frame: IntProperty(name="Frame", description="The frame of the footage, from 0", min=0, options=set())
+    point: point_property()
+    x: pixel_property("X")
+    y: pixel_property("Y")
+    reach: reach_property()
+    follow: follow_property()
+
+
+class FaceTensorClick(bpy.types.PropertyGroup):
+    point: point_property()
+    x: pixel_property("X")
+    y: pixel_property("Y")
+
+
+def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    from ...scene.correction.pinned import face_of
+    from ...scene.perform import frames_of
+
+    actor = records.current_actor(context)
+    block = records.take_block(actor)
+    if block is not None and settings.pin < len(block.facetensor_pins):
+        frames = frames_of(actor, face_of(block).take)
+        context.scene.frame_set(round(frames[min(block.facetensor_pins[settings.pin].frame, len(frames) - 1)]))
+
+
+class FaceTensorCorrection(bpy.types.PropertyGroup):
+    overlay: BoolProperty(
+        name="Mesh on Footage",
+        description="In the camera's view, bring the footage to the front and draw the captured face over it",
+        update=lambda settings, context: overlay.show_footage(context),
+        options=set(),
+    )
+    raised: BoolProperty(description="Whether the overlay brought the footage to the front", options={"HIDDEN"})
+    threshold: FloatProperty(
+        name="Below",
+        description="Confidence counts as low below this share of the take's usual confidence",
+        default=0.7,
+        min=0.0,
+        max=1.0,
+        subtype="FACTOR",
+        options=set(),
+    )
+    pin: IntProperty(name="Pin", description="Click a pin to go to its frame", min=0, update=_go_to_pin, options=set())
+    reach: reach_property()
+    follow: follow_property()
+    movie_clip: PointerProperty(
+        type=bpy.types.MovieClip, name="Tracks", description="A movie clip with tracks on the face"
+    )
+    clicks: CollectionProperty(type=FaceTensorClick)
+    click_frame: IntProperty(
+        name="Frame", description="The frame of the footage to click in, from 1", default=1, min=1, options=set()
+    )
+    clicked_clip: StringProperty(description="The name of the footage that the clicks are in", options={"HIDDEN"})
+
+
+CLASSES = (FaceTensorPin, FaceTensorClick, FaceTensorCorrection)

@@ -1,0 +1,84 @@
+"""Where a take's footage is in a 3D view."""
+
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+from ...core.arrays import Array
+from ...core.correction.take_face import TakeFace
+from .. import records
+from ..perform import frames_of
+from .pinned import face_of
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The footage's pixel p is at `corner + p * scale` in a region."""
+
+    corner: Array
+    scale: Array
+
+    def in_region(self, pixels: Array) -> Array:
+        return self.corner + pixels * self.scale
+
+    def in_footage(self, places: Array) -> Array:
+        return (places - self.corner) / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """The take that a view shows through its camera, and the `frame` of its footage."""
+
+    block: bpy.types.Text
+    face: TakeFace
+    frame: int
+    placement: Placement
+
+
+def main_region(area: bpy.types.Area) -> bpy.types.Region:
+    return next(region for region in reversed(area.regions) if region.type == "WINDOW")
+
+
+def pointer_in(area: bpy.types.Area, event: bpy.types.Event) -> Array | None:
+    """The pointer's place in a view's main region; None if it is outside, or on a side panel or header."""
+    place, main = np.array([event.mouse_x, event.mouse_y], float), main_region(area)
+    under = [
+        region.type
+        for region in area.regions
+        if 0 <= place[0] - region.x < region.width and 0 <= place[1] - region.y < region.height
+    ]
+    return place - [main.x, main.y] if set(under) == {"WINDOW"} else None
+
+
+def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | None:
+    """None unless the region looks through the camera of the current take, at a frame of that take."""
+    scene, actor, space = context.scene, records.current_actor(context), context.space_data
+    block, camera = records.take_block(actor), records.footage_camera(actor, scene)
+    looking = space.camera if space.use_local_camera else scene.camera
+    if block is None or camera is None or camera != looking or region.data.view_perspective != "CAMERA":
+        return None
+    face = face_of(block)
+    frames = frames_of(actor, face.take)
+    if not frames[0] - 1 < scene.frame_current < frames[-1] + 1:
+        return None
+    matrix = camera.matrix_world.normalized()
+    corners = [
+        location_3d_to_region_2d(region, region.data, matrix @ corner) for corner in camera.data.view_frame(scene=scene)
+    ]
+    if None in corners:
+        return None
+    (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
+    if any(image.use_flip_x or image.use_flip_y for image in footage_backgrounds(camera)):
+        left, right = right, left
+    scale = np.array([(right - left) / face.take.camera.width, (bottom - top) / face.take.camera.height])
+    return Shown(
+        block, face, int(np.abs(frames - scene.frame_current).argmin()), Placement(np.array([left, top]), scale)
+    )
+
+
+def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:
+    """The backgrounds of a camera that show a take's footage."""
+    images = camera.data.background_images if camera else ()
+    return [image for image in images if records.read(image.clip, records.FOOTAGE)]

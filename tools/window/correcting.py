@@ -1,0 +1,93 @@
+"""The overlay, a pin and the guided clicks, as a user goes through them. The clip's first frame must show a face."""
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import bpy
+import numpy as np
+
+if TYPE_CHECKING:
+    from .hand import Hand, Steps
+
+_CAPTURE_SECONDS = 600
+_LOWER_LIP = 17
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"bl_ext.user_default.facetensor.{name}")
+
+
+def _block() -> Any:
+    return _module("scene.records").take_block(bpy.data.objects.get("Head"))
+
+
+def _landmarks(frame: int) -> Any:
+    face = _module("scene.correction.pinned").face_of(_block())
+    return face.pixels(face.motion([frame]))[0]
+
+
+def _in_window(hand: "Hand", placement: Any, pixel: Any) -> list[int]:
+    region = _module("scene.correction.viewport").main_region(hand.area)
+    return np.rint(placement.in_region(pixel) + np.array([region.x, region.y])).astype(int).tolist()
+
+
+def _shown(hand: "Hand") -> Any:
+    viewport = _module("scene.correction.viewport")
+    with bpy.context.temp_override(window=hand.window, area=hand.area):
+        return viewport.shown_in(bpy.context, viewport.main_region(hand.area))
+
+
+def overlay(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.put_first("FACETENSOR_PT_correct", "FACETENSOR_PT_points")
+    yield from hand.open_tab()
+    bpy.context.scene.facetensor.clip, bpy.context.scene.facetensor.quality = clip, "fast"
+    yield from hand.click("facetensor.capture(")
+    yield from hand.until(_block, "a head acts the clip", _CAPTURE_SECONDS)
+    bpy.context.scene.frame_set(bpy.context.scene.frame_end // 2)
+    yield from hand.click("facetensor_correction.overlay")
+    yield from hand.click("facetensor.mark_doubts")
+    yield from hand.screenshot("overlay")
+
+
+def pinning(hand: "Hand", clip: str) -> "Steps":
+    yield from hand.click("facetensor.drag_pins")
+    shown = _shown(hand)
+    before = _landmarks(shown.frame)
+    target = before[_LOWER_LIP] + [0, 0.06 * np.ptp(before[:, 1])]
+    yield from hand.move(*_in_window(hand, shown.placement, before[_LOWER_LIP]))
+    yield from hand.drag(*_in_window(hand, shown.placement, target), release=False)
+    yield from hand.screenshot("dragging")
+    yield from hand.release()
+    yield from hand.until(lambda: _block().facetensor_pins, "the pin is solved", 60)
+    yield from hand.until(lambda: abs(_landmarks(shown.frame)[_LOWER_LIP] - target).max() < 1.5, "the lip meets it")
+    yield from hand.screenshot("pinned")
+    yield from hand.press("Z", ctrl=True)
+    yield from hand.until(lambda: (_landmarks(shown.frame) == before).all(), "one Undo takes the pin back")
+    yield from hand.press("Z", ctrl=True, shift=True)
+    yield from hand.until(lambda: _block().facetensor_pins, "Redo brings it again")
+    yield from hand.press("ESC")
+    yield from hand.until(lambda: _module("operators.correction.overlay").hand is None, "Esc ends the tool")
+
+
+def clicking(hand: "Hand", clip: str) -> "Steps":
+    landmarks, earlier = _landmarks(0), _block().name
+    yield from hand.click("facetensor.click_points")
+    tool = yield from hand.until(lambda: _module("operators.correction.overlay").hand, "the clicks begin")
+    sheet = tool.sheet.__self__
+    for key, frame in (("", 0), ("RIGHT_ARROW", 1), ("LEFT_ARROW", 0)):
+        yield from hand.press(key, shift=True) if key else ()
+        yield from hand.until(lambda at=frame: not sheet.note and sheet.frame == at, f"frame {frame + 1} shows", 60)
+    for step, (point, _) in enumerate(_module("core.tracking.point_names").GUIDE.values()):
+        yield from hand.move(*_in_window(hand, sheet.placement, landmarks[point]))
+        if step == 9:
+            yield from hand.press("WHEELUPMOUSE")
+            yield from hand.screenshot("clicking")
+            yield from hand.press("WHEELDOWNMOUSE")
+        yield from hand.press("SPACE" if step == 12 else "LEFTMOUSE")
+    yield from hand.press("RET")
+    yield from hand.until(lambda: _block().name != earlier, "the head acts the clicks", _CAPTURE_SECONDS)
+    yield from hand.screenshot("followed")
+
+
+WORKFLOWS = (overlay, pinning, clicking)
