@@ -17,7 +17,9 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
         if obstacle := needs_acted_take(context):
             paragraph(layout, context, obstacle, "INFO")
             return
-        settings = present(records.current_actor(context)).facetensor_cleanup
+        actor = present(records.current_actor(context))
+        settings = actor.facetensor_cleanup
+        layout.label(text=actor.name, icon="USER", translate=False)
         for index, adjustment in enumerate(settings.adjustments):
             _adjustment(layout.column(align=True), adjustment, index)
         layout.operator("facetensor.add_adjustment", icon="ADD")

@@ -8,11 +8,12 @@ import bpy
 from ..core.arkit import NAMES
 from ..core.editing.presets import BUILT_IN, presets_in
 from ..core.editing.regions import REGIONS
+from ..operators.base import present
 from ..operators.editing.slider_settings import slider_properties
 from ..operators.editing.sliders import NO_SLIDERS, board_to_draw
 from ..scene.hand_keys import keyed_now
 from ..scene.preset_folders import EXPRESSIONS, VISEMES, user_folder
-from ..scene.sliders import Board
+from ..scene.sliders import Board, posed_object
 from .base import SubPanel, paragraph
 
 _IMPLIED = {"brows": "brow", "eyes": "eye", "gaze": "eyeLook", "cheeks": "cheek", "nose": "nose", "mouth": "mouth"}
@@ -26,6 +27,7 @@ class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
         if not board.regions:
             paragraph(layout, context, NO_SLIDERS, "INFO")
             return
+        layout.label(text=present(posed_object(context)).name, icon="USER", translate=False)
         row = layout.row(align=True)
         row.operator("facetensor.key_sliders", text="Key All", icon="KEY_HLT")
         row.operator("facetensor.reset_sliders", icon="LOOP_BACK")
@@ -74,7 +76,7 @@ def _region(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, board
 
 def _label(name: str, region: str) -> str:
     if name not in NAMES:
-        return name
+        return re.sub(r"^.*[:.](?=\D)", "", name)
     words = re.sub("(?=[A-Z])", " ", name.removeprefix(_IMPLIED.get(region, ""))).strip().title()
     return re.sub("(?<!Jaw) (L|R)(eft|ight)$", r" \1", words)
 

@@ -11,6 +11,7 @@ import bpy
 
 from ..core.arkit import NAMES
 from ..core.editing.poses import Pose, Recipe, home_of
+from ..core.editing.regions import OTHER
 from ..core.errors import InputError
 from ..core.retarget.mapping import choices_from_text
 from ..core.retarget.schemes import recognise
@@ -35,8 +36,13 @@ class Board:
     jaw_bone: bool
 
     def names(self, target: str = ALL) -> list[str]:
-        """The sliders of a region, or all, or the one of this name."""
-        group = [name for name, region in self.regions.items() if target in (ALL, region)]
+        """The sliders of a region, or all, or the one of this name.
+
+        Beside known keys, the others may well be a character's build or clothes, so all does not include them.
+        """
+        if target == ALL:
+            return [name for name, region in self.regions.items() if region != OTHER] or list(self.regions)
+        group = [name for name, region in self.regions.items() if region == target]
         return group or [name for name in self.regions if name == target]
 
     def keys(self, names: Iterable[str]) -> list[bpy.types.ShapeKey]:

@@ -1,8 +1,11 @@
 """Poses of a rig's own sliders, each of which may do the work of several ARKit channels."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from ..arkit import NAMES, mirrored
+from ..retarget.schemes import recognise
+from .presets import BUILT_IN, Preset
 from .regions import OTHER, region_of
 
 Recipe = Mapping[str, float]
@@ -15,8 +18,11 @@ _LEAST_GAIN = 0.1
 
 
 def home_of(recipe: Recipe) -> str:
-    """The region of a slider: that of its strongest channel."""
-    return region_of(max(recipe, key=recipe.__getitem__)) if recipe else OTHER
+    """The region of a slider. A mix is the mouth's only if it moves nothing else, so that visemes leave emotions be."""
+    regions = [region_of(channel) for channel in sorted(recipe, key=lambda channel: -recipe[channel])]
+    if len(regions) < 2:
+        return regions[0] if regions else OTHER
+    return next((region for region in regions if region not in ("jaw", "mouth")), "mouth")
 
 
 def twin_of(name: str, recipes: Mapping[str, Recipe]) -> str:
@@ -30,10 +36,10 @@ def twin_of(name: str, recipes: Mapping[str, Recipe]) -> str:
 def mirrored_pose(pose: Pose, recipes: Mapping[str, Recipe], way: str) -> Pose:
     """A pose flipped, or with one side copied to the other. A copy has no sideways move of the jaw or the mouth."""
     if way == FLIP:
-        return {name: pose[twin_of(name, recipes)] for name in pose}
+        return {name: pose.get(twin_of(name, recipes), pose[name]) for name in pose}
     side = "Right" if way == LEFT_TO_RIGHT else "Left"
     changed = (name for name in pose if any(part.endswith(side) for part in recipes[name] or [name]))
-    copied = {name: pose[partner_of(name, recipes)] for name in changed}
+    copied = {name: pose.get(partner_of(name, recipes), pose[name]) for name in changed}
     return pose | copied | {name: 0.0 for name in _SIDEWAYS if name in pose}
 
 
@@ -48,7 +54,20 @@ def partner_of(name: str, recipes: Mapping[str, Recipe]) -> str:
     return twin
 
 
-def solved_pose(weights: Mapping[str, float], recipes: Mapping[str, Recipe]) -> Pose:
+def preset_pose(file: Path, preset: Preset, recipes: Mapping[str, Recipe]) -> Pose:
+    """The sliders that make a preset. A key that the rig's artist made for it comes before any mix."""
+    if preset.sliders and preset.sliders.keys() <= recipes.keys():
+        return dict(preset.sliders)
+    if BUILT_IN in file.parents:
+        name = file.stem
+        known = [match.recipe for match in recognise([f"viseme_{name}", name]).values() if len(match.recipe) > 1]
+        made = (slider for slider, recipe in recipes.items() if recipe in known or slider.lower() == name.lower())
+        if slider := next(made, None):
+            return {slider: 1.0}
+    return _solved_pose(preset.weights, recipes)
+
+
+def _solved_pose(weights: Mapping[str, float], recipes: Mapping[str, Recipe]) -> Pose:
     """The sliders that come closest to these weights. A slider of a weight's own name simply takes it."""
     pose = {name: weight for name, weight in weights.items() if name in recipes}
     wanted = {name: weight for name, weight in weights.items() if name not in recipes}

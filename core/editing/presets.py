@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError, require_file
@@ -26,12 +26,14 @@ class Preset:
     regions: of an expression, those whose other sliders go to rest.
     model: of an identity, the name of the model that it belongs to.
     about: a line for a tooltip.
+    sliders: of an expression, the same pose in a character's own keys, for a face that has them all.
     """
 
     weights: Mapping[str, float]
     regions: tuple[str, ...] = ()
     model: str = ""
     about: str = ""
+    sliders: Mapping[str, float] = field(default_factory=dict)
 
 
 def presets_in(folder: Path) -> dict[str, Path]:
@@ -47,7 +49,7 @@ def save_preset(preset: Preset, kind: str, folder: Path, name: str, replace: boo
     same = next((file for other, file in presets_in(folder).items() if other.casefold() == name.casefold()), None)
     if same and not replace:
         raise InputError(name, "is saved already; choose another name, or turn Replace on")
-    fields = {"regions": preset.regions, "model": preset.model, "about": preset.about}
+    fields = {"regions": preset.regions, "model": preset.model, "about": preset.about, "sliders": preset.sliders}
     content = {"facetensor": kind, "version": _VERSION} | {key: value for key, value in fields.items() if value}
     content["weights"] = {slider: round(value, 6) for slider, value in preset.weights.items()}
     path = same or folder / f"{name}.json"
@@ -62,13 +64,17 @@ def load_preset(path: Path, kind: str) -> Preset:
         raise InputError(path, f"is not a FaceTensor {kind}")
     if content.get("version") != _VERSION:
         raise InputError(path, "is of a version that this FaceTensor cannot read; update FaceTensor")
-    weights, regions = content.get("weights"), content.get("regions", [])
-    if not isinstance(weights, dict) or not all(map(_is_weight, weights.values())):
-        raise InputError(path, f"its weights are not all numbers from {-MAX_WEIGHT:g} to {MAX_WEIGHT:g}")
-    model, about = content.get("model", ""), content.get("about", "")
+    weights, sliders = (_weights(found, path) for found in (content.get("weights"), content.get("sliders", {})))
+    regions, model, about = content.get("regions", []), content.get("model", ""), content.get("about", "")
     if not isinstance(regions, list) or not all(isinstance(text, str) for text in (model, about, *regions)):
         raise InputError(path, "its regions, model and description are not all text")
-    return Preset(weights, tuple(regions), model, about)
+    return Preset(weights, tuple(regions), model, about, sliders)
+
+
+def _weights(found: object, path: Path) -> dict[str, float]:
+    if not isinstance(found, dict) or not all(map(_is_weight, found.values())):
+        raise InputError(path, f"its weights are not all numbers from {-MAX_WEIGHT:g} to {MAX_WEIGHT:g}")
+    return found
 
 
 def _read_json(path: Path) -> object:

@@ -4,13 +4,13 @@
 import bpy
 from bpy.props import BoolProperty, FloatProperty, StringProperty
 
-from ...core.editing.poses import solved_pose, weights_of
+from ...core.editing.poses import preset_pose, weights_of
 from ...core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...core.errors import InputError
 from ...scene import records
 from ...scene.character.members import character_of
 from ...scene.preset_folders import EXPRESSIONS, pose_file, user_folder
-from ...scene.sliders import ALL, posed_object, set_pose
+from ...scene.sliders import posed_object, set_pose
 from ..base import Action, Status, allowed, present
 from .sliders import OnSliders, current_board, drawn_board
 
@@ -18,15 +18,14 @@ MAX_STRENGTH = 2.0
 
 
 def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may_solve: bool = False) -> None:
-    """Where no known key makes the preset, one of its own name does, or else, more slowly, what Retarget finds."""
+    """With `may_solve`, a character that its sliders cannot pose is posed, more slowly, as Retarget would."""
     actor, board, file = present(posed_object(context)), current_board(context), pose_file(name)
     preset = load_preset(file, EXPRESSION)
-    pose = solved_pose(preset.weights, board.recipes)
-    pose = pose or {slider: 1.0 for slider in board.names() if slider.lower() == file.stem.lower()}
+    pose = preset_pose(file, preset, board.recipes)
     rest = [slider for slider, region in board.regions.items() if region in preset.regions]
     if file.parent == BUILT_IN / EXPRESSIONS:
         expressions = {other.lower() for other in presets_in(file.parent)}
-        rest += [slider for slider in board.names() if slider.lower() in expressions]
+        rest += [slider for slider in board.regions if slider.lower() in expressions]
     if may_solve and not records.is_head(actor) and (board.jaw_bone or not (pose or rest)):
         from ...scene.solved_pose import pose_by_solving
 
@@ -88,7 +87,9 @@ class FACETENSOR_OT_save_preset(Saving, OnSliders, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         board = current_board(context)
-        preset = Preset(weights_of(board.pose(ALL), board.recipes), tuple(dict.fromkeys(board.regions.values())))
+        pose = {name: value for name, value in board.pose().items() if value}
+        weights, regions = weights_of(pose, board.recipes), dict.fromkeys(map(board.regions.get, board.names()))
+        preset = Preset(weights, tuple(map(str, regions)), sliders={} if pose.keys() == weights.keys() else pose)
         path = save_preset(preset, EXPRESSION, user_folder(EXPRESSIONS), self.name, self.replace)
         self.report({"INFO"}, f"Saved {path}")
 

@@ -4,7 +4,7 @@
 import bpy
 from bpy.props import EnumProperty, StringProperty
 
-from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, twin_of
+from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, partner_of, twin_of
 from ...core.errors import InputError
 from ...scene.hand_keys import key_as_captured, key_by_hand
 from ...scene.sliders import ALL, Board, board_of, posed_object, set_pose
@@ -102,9 +102,9 @@ class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
     way: EnumProperty(name="Way", items=_WAYS, options={"SKIP_SAVE"})
 
     def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
-        wanted = {*names, *(twin_of(name, board.recipes) for name in names)}
-        pose = mirrored_pose(board.pose(), board.recipes, self.way)
-        set_pose(scene, board, {name: value for name, value in pose.items() if name in wanted})
+        wanted = {*names, *(find(name, board.recipes) for name in names for find in (twin_of, partner_of))}
+        pose = mirrored_pose({name: board.value(name) for name in wanted}, board.recipes, self.way)
+        set_pose(scene, board, pose)
 
 
 CLASSES = (

@@ -6,13 +6,13 @@ from facetensor.core.arkit import NAMES
 from facetensor.core.editing.presets import EXPRESSION, load_preset
 from facetensor.core.retarget.mapping import Choice, Choices
 from facetensor.scene import compat, records
-from facetensor.scene.character.members import character_of
-from facetensor.scene.character.rigging import store_choices
+from facetensor.scene.character.members import store_choices
 from facetensor.scene.head import add_fixed_head
 from facetensor.scene.preset_folders import pose_file
 from facetensor.tests.support.blender import go_to, played
 
 ops = bpy.ops.facetensor
+VISEMES = ("pp", "ff", "th", "dd", "kk", "ch", "ss", "nn", "rr", "aa", "e", "ih", "oh", "ou")
 
 
 def pose(mesh_object):
@@ -90,13 +90,21 @@ def test_a_slider_moves_all_meshes_of_a_character_but_no_driven_key(scene):
     ops.key_sliders()
     assert (pose(face), pose(teeth)) == ({"jawOpen": 0.6, "Horns": 0.3}, {"teeth.JawOpen": 0.6, "Horns": 0.3})
     assert not compat.curves_of(beard.data.shape_keys)
+    ops.reset_sliders()
+    assert pose(face) == {"Horns": 0.3}
 
 
 def test_presets_find_a_characters_own_visemes(scene):
-    face = mesh_with(f"vrc.v_{name}" for name in ("aa", "oh", "ou", "pp", "ss"))
-    for viseme in ("aa", "ou", "PP"):
-        ops.apply_preset(name=viseme)
-        assert max(pose(face), key=pose(face).get) == f"vrc.v_{viseme.lower()}"
+    face = mesh_with(f"vrc.v_{name}" for name in VISEMES)
+    for viseme in VISEMES:
+        ops.apply_preset(name=viseme, strength=0.5)
+        assert pose(face) == {f"vrc.v_{viseme}": 0.5}
+    scene.facetensor_sliders.own_0 = 0.3
+    mixed = pose(face)
+    ops.save_preset(name="Mixed")
+    ops.reset_sliders()
+    ops.apply_preset(name="Mixed")
+    assert pose(face) == mixed
 
 
 def test_a_preset_that_a_face_cannot_make_changes_nothing(scene):
@@ -123,6 +131,6 @@ def test_a_preset_is_solved_for_keys_whose_names_mean_nothing(scene, model):
 
 def test_a_key_that_the_user_mapped_is_that_channels_slider(scene):
     face = mesh_with(["Key 1"])
-    store_choices(character_of(face), Choices({"Key 1": Choice("solve", "jawOpen")}))
+    store_choices(face, Choices({"Key 1": Choice("solve", "jawOpen")}))
     scene.facetensor_sliders.jawOpen = 0.4
     assert pose(face) == {"Key 1": 0.4}
