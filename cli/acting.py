@@ -21,7 +21,8 @@ def open_character(path: Path, mapping: Path | None = None, name: str | None = N
         raise InputError(path, cause)
     from ..core.retarget.mapping import load_choices
     from ..scene.character.load import load_character
-    from ..scene.character.rigging import store_choices, study
+    from ..scene.character.members import store_choices
+    from ..scene.character.rigging import study
     from ..scene.quiet import quiet
 
     choices = load_choices(mapping) if mapping else None
@@ -32,35 +33,43 @@ def open_character(path: Path, mapping: Path | None = None, name: str | None = N
     except InputError as error:
         raise InputError(path, str(error)) from error
     if choices:
-        store_choices(character, choices)
+        store_choices(character.root, choices)
     for note in rigging.notes:
         say(f"note: {note}")
     return rigging
 
 
 def write_character(
-    rigging: "Rigging", take: "Take", paths: Sequence[Path], head_motion: bool, render: str = "draft"
+    rigging: "Rigging",
+    take: "Take",
+    paths: Sequence[Path],
+    head_motion: bool,
+    render: str = "draft",
+    tolerance: float = 0.0,
 ) -> None:
     ordered = sorted(dict.fromkeys(paths), key=lambda path: _ORDER.index(path.suffix.lower()))
     staged = False
     for path in ordered:
         ending = path.suffix.lower()
         if ending != ".csv" and not staged:
-            _stage(rigging, take, head_motion)
+            _stage(rigging, take, head_motion, tolerance)
             staged = True
         _write(rigging, take, path, render)
         show(f"Wrote {path}")
 
 
-def _stage(rigging: "Rigging", take: "Take", head_motion: bool) -> None:
-    """A user's own .blend keeps its frame rate."""
+def _stage(rigging: "Rigging", take: "Take", head_motion: bool, tolerance: float) -> None:
+    """A user's .blend that has animation keeps its frame rate."""
     import bpy
 
     from ..scene.character.perform import apply_to_character
+    from ..scene.keys import keying
     from ..scene.perform import Staging
 
     staging = Staging(head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
-    for note in apply_to_character(bpy.context.scene, rigging.character, take, staging, rigging=rigging):
+    with keying(tolerance):
+        notes = apply_to_character(bpy.context.scene, rigging.character, take, staging, rigging=rigging)
+    for note in notes:
         if note not in rigging.notes:
             say(f"warning: {note}")
 

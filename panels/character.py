@@ -1,3 +1,84 @@
+"""The user's own character, and what each of its keys and bones does."""
+
 import bpy
 
-register, unregister = bpy.utils.register_classes_factory(())
+from ..core.retarget.mapping import BONE_ROLES
+from ..operators.character.settings import picked_object
+from ..scene import records
+from ..scene.character.members import RECORD
+from .base import SubPanel, form, paragraph
+
+
+class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
+    bl_label = "Character"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
+        column = form(layout)
+        column.prop(settings, "target", placeholder=picked.name if picked else "Object")
+        kept = column.row()
+        kept.active = not settings.take_file
+        kept.prop(settings, "take", placeholder="Current", icon="ACTION")
+        column.prop(settings, "take_file", text="Or File")
+        row = layout.row()
+        row.scale_y = 1.3
+        row.operator("facetensor.retarget", icon="OUTLINER_OB_ARMATURE")
+        for note in settings.notes.splitlines():
+            paragraph(layout, context, note, "INFO")
+        row = layout.row(align=True)
+        row.operator("facetensor.click_face", icon="RESTRICT_SELECT_OFF")
+        if "clicks" in records.read(settings.listed, RECORD):
+            row.operator("facetensor.forget_clicks", text="", icon="X")
+
+
+class FACETENSOR_UL_mapping(bpy.types.UIList):
+    def draw_item(
+        self,
+        context: bpy.types.Context,
+        layout: bpy.types.UILayout,
+        data: bpy.types.PropertyGroup,
+        item: bpy.types.PropertyGroup,
+        default_icon: int,
+        active_data: bpy.types.PropertyGroup,
+        active_property: str,
+    ) -> None:
+        icons = {"copy": "LINKED", "solve": "CHECKMARK", "off": "X"}
+        icon = icons.get(item.use) or ("CHECKMARK" if item.used else "QUESTION" if item.unmatched else "BLANK1")
+        row = layout.row(align=True)
+        row.active = icon in ("LINKED", "CHECKMARK")
+        row.label(text=item.name, icon=icon, translate=False)
+        row.prop(item, "channel", text="")
+
+
+class FACETENSOR_PT_mapping(SubPanel, bpy.types.Panel):
+    bl_label = "Mapping"
+    bl_parent_id = "FACETENSOR_PT_character"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.facetensor_character
+        row = layout.row(align=True)
+        row.operator("facetensor.find_mapping", icon="VIEWZOOM")
+        row.operator("facetensor.reset_mapping", text="", icon="LOOP_BACK")
+        if settings.listed and settings.rows:
+            layout.template_list("FACETENSOR_UL_mapping", "", settings, "rows", settings, "row", rows=6)
+            if 0 <= settings.row < len(settings.rows):
+                _draw_row(layout, context, settings.rows[settings.row])
+        if settings.listed and settings.listed.type == "ARMATURE":
+            column = form(layout)
+            for role in BONE_ROLES:
+                column.prop_search(settings, role, settings.listed.data, "bones")
+        row = layout.row(align=True)
+        row.operator("facetensor.load_mapping", icon="IMPORT")
+        row.operator("facetensor.save_mapping", icon="EXPORT")
+
+
+def _draw_row(layout: bpy.types.UILayout, context: bpy.types.Context, row: bpy.types.PropertyGroup) -> None:
+    layout.row().prop(row, "use", expand=True)
+    if row.use == "copy":
+        layout.prop(row, "gain")
+    paragraph(layout, context, row.why if row.use == "auto" else "Press Retarget to use your edits", "INFO")
+
+
+register, unregister = bpy.utils.register_classes_factory(
+    (FACETENSOR_PT_character, FACETENSOR_UL_mapping, FACETENSOR_PT_mapping)
+)

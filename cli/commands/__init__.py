@@ -4,6 +4,6 @@ Each has `add_parser(commands)`, which sets the default `run` to a function of t
 runs threads of its own also sets `own_threads`. Heavy libraries are imported inside `run`, so that help is instant.
 """
 
-from . import capture, demo, model, retarget
+from . import capture, convert, demo, keys, model, retarget
 
-COMMANDS = (demo, capture, retarget, model)
+COMMANDS = (demo, capture, retarget, keys, convert, model)

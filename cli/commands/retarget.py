@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from ..acting import open_character, write_character
+from ..cleanup_flags import add_cleanup, cleanup_of
 from ..outputs import BLENDER_ENDINGS, check_outputs
 
 ENDINGS = (".csv", *BLENDER_ENDINGS, ".mp4")
@@ -22,14 +24,16 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--swap-sides", action="store_true", help="exchange a CSV's left and right shapes, as some iPhone files need")
     add("--no-head-motion", action="store_true", help="keep the head still")
     add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
+    add_cleanup(parser)
 
 
 def run(options: argparse.Namespace) -> None:
     inputs = [path for path in (options.take, options.character, options.mapping) if path]
     check_outputs(options.output, inputs, ENDINGS)
+    from ...core.editing.cleanup import edited
     from ...core.formats.any_take import read_any_take
-    from ..acting import open_character, write_character
 
-    take = read_any_take(options.take, options.swap_sides)
+    cleanup = cleanup_of(options)
+    take = edited(read_any_take(options.take, options.swap_sides), cleanup)
     rigging = open_character(options.character, options.mapping, options.object)
-    write_character(rigging, take, options.output, not options.no_head_motion, options.render)
+    write_character(rigging, take, options.output, not options.no_head_motion, options.render, cleanup.tolerance)

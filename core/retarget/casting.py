@@ -20,6 +20,8 @@ NAME, EFFECT, USER, SPARE, UNKNOWN = "name", "effect", "user", "spare", "unknown
 _RICH = 30
 _UNLIKE = 0.3
 _FAINT = 0.15
+_TRUSTED = 0.3
+"""Where fewer keys than this share do as their names say, the face is too stylised for its landmarks."""
 _OVERSHOOT = 1.3
 _MOST = 2.0
 
@@ -47,7 +49,7 @@ def needs_trying(named: Sequence[Recipe | None], choices: Sequence[Choice | None
 def cast_keys(
     face: Face | None, shapes: Array, named: Sequence[Recipe | None], choices: Sequence[Choice | None], limits: Array
 ) -> Casting:
-    """shapes: (K, 478, 3) what the keys that need trying do. named: their names' recipes. limits: (K,) their sliders'."""
+    """shapes: (K, 478, 3) what the keys that need trying do. named: their names' recipes. limits: (K,) weights."""
     tried, chosen = needs_trying(named, choices), {key: choice for key, choice in enumerate(choices) if choice}
     recipes, high, measured = _rows(named), limits.astype(float), np.zeros(len(named), bool)
     reasons = np.where([recipe is None for recipe in named], UNKNOWN, np.where(tried, NAME, SPARE)).astype(object)
@@ -95,7 +97,9 @@ def _check_names(face: Face, shapes: Array, recipes: Array) -> tuple[Array, Arra
     misnamed = (best > ALIKE + 0.1) & (cosines < best - 0.5) & ((recipes > 0).sum(axis=1) == 1) & (not face.clicked)
     if misnamed.sum() > recipes.any(axis=1).sum() / 2:
         misnamed = recipes.any(axis=1)
-    return (cosines > _UNLIKE) & (ratios > _FAINT) & (not face.clicked), misnamed
+    agree = (cosines > _UNLIKE) & (ratios > _FAINT) & (not face.clicked)
+    moving = recipes.any(axis=1) & shapes.any(axis=(1, 2))
+    return agree & ((agree | misnamed).sum() > _TRUSTED * moving.sum()), misnamed
 
 
 def _openings(face: Face, shapes: Array, recipes: Array, measured: Array) -> Array:

@@ -1,7 +1,10 @@
 """What shape keys do, judged by how they move the skin and the irises."""
 
+from functools import cache
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment, nnls
+from scipy.spatial.distance import cdist
 
 from .. import arkit
 from .. import landmarks as lm
@@ -19,6 +22,7 @@ _DEPTH = 0.7
 _MANY = 20
 _EXPLAINED = 0.55
 _FAINT = 0.1
+_LOCAL, _FEATURE_REACH = 0.7, 0.012
 _LEAST_TURN = np.radians(4)
 _EYEBALL = 0.45
 """An eyeball's radius, as a share of the eye's width."""
@@ -29,11 +33,11 @@ def open_gaps(face: Face) -> Array:
     return np.maximum(gaps(face.points, LIDS), 0) * (face.eyeballs & (not face.clicked))[:, None]
 
 
-def standard_rows(face: Face) -> Array:
+def standard_rows(face: Face, mask: Array | float = 1.0) -> Array:
     """(52, n) the ARKit channels on this face's proportions, as `key_rows` gives keys."""
     average = average_face()[:, : lm.SKIN_COUNT]
     ratios = open_gaps(face) / gaps(average[0], LIDS)
-    return key_rows(average[1:] * motion_scale(average[0], face.points[: lm.SKIN_COUNT], ratios))
+    return key_rows(average[1:] * mask * motion_scale(average[0], face.points[: lm.SKIN_COUNT], ratios))
 
 
 def key_rows(shapes: Array) -> Array:
@@ -60,6 +64,10 @@ def guess_recipes(face: Face, shapes: Array, taken: Array) -> Array:
             recipes[key, channel] = ratios[key, channel] * (cosines[key, channel] > ALIKE)
     for key in np.flatnonzero(~recipes.any(axis=1)):
         recipes[key] = _mix(rows[key], standard)
+    local = ~recipes.any(axis=1) & (likeness(key_rows(shapes[:, : lm.SKIN_COUNT] * _features()), rows)[1] > _LOCAL)
+    if local.any():  # a cartoon's mouth opens while its chin stays still
+        features = standard_rows(face, _features())
+        recipes[local] = [_mix(row, features) for row in key_rows(shapes[local, : lm.SKIN_COUNT] * _features())]
     return _with_true_blinks(face, shapes, recipes)
 
 
@@ -71,6 +79,14 @@ def gaze_recipes(face: Face, shapes: Array) -> Array:
     turns *= (np.abs(turns) > _LEAST_TURN) & (np.abs(turns) == np.abs(turns).max(axis=2, keepdims=True))
     skin = np.linalg.norm(shapes[:, : lm.SKIN_COUNT], axis=2).max(axis=1)
     return weights_from_gaze(turns, arkit.NAMES) * (skin < 1.2 * np.abs(shifts).max(axis=(1, 2)))[:, None]
+
+
+@cache
+def _features() -> Array:
+    """(468, 1) 1 on and about the lips and the lids, else 0."""
+    rest = average_face()[0, : lm.SKIN_COUNT]
+    edges = [*lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP, *lm.INNER_LIP_CORNERS, *lm.EYE_RINGS[0], *lm.EYE_RINGS[1]]
+    return (cdist(rest, rest[edges]).min(axis=1, keepdims=True) < _FEATURE_REACH).astype(float)
 
 
 def _mix(row: Array, standard: Array) -> Array:

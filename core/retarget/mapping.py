@@ -10,7 +10,7 @@ from ..errors import InputError, require_file
 from ..formats.atomic import replacing
 
 VERSION = 1
-USES = ("solve", "copy", "off")
+USES = ("auto", "solve", "copy", "off")
 BONE_ROLES = ("head", "neck", "jaw", "left_eye", "right_eye")
 MAX_GAIN = 10.0
 MAX_BYTES = 1 << 20
@@ -48,7 +48,8 @@ def choices_from_text(text: str | bytes, subject: str | Path) -> Choices:
     bones = data.get("bones", {})
     if not isinstance(bones, dict) or any(role not in BONE_ROLES or not _is_name(bone) for role, bone in bones.items()):
         raise InputError(subject, f"its bones must be names under {', '.join(BONE_ROLES)}")
-    return Choices({name: _choice(name, entry, subject) for name, entry in data["keys"].items()}, bones)
+    keys = {name: _choice(name, entry, subject) for name, entry in data["keys"].items()}
+    return Choices({name: choice for name, choice in keys.items() if choice.use != "auto"}, bones)
 
 
 def load_choices(path: Path) -> Choices:

@@ -25,7 +25,7 @@ def weighed(motion: Array, depth: float = DEPTH) -> Array:
 
 @cache
 def _whitening() -> Array:
-    """Points count by their area, and less at the outline. Neighbours share their errors, so a patch counts for less."""
+    """Points count by their area, and less at the outline. Neighbours share errors, so a patch counts for less."""
     rest = average_face()[0, : lm.SKIN_COUNT]
     distances = cdist(rest, rest)
     area = np.sort(distances, axis=1)[:, 1:7].mean(axis=1) ** 2

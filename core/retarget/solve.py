@@ -27,6 +27,8 @@ _SEALING = 0.3
 _LIPS_APART = 2 * MM
 _BLINK_FROM, _BLINK_TO = 0.6, 0.85
 _FREE_RIDGE = 0.02
+_BLENDING = 1e4
+_MOUTH = np.array([name.startswith(("mouth", "jaw")) for name in arkit.NAMES])
 _CHUNK = 256
 
 
@@ -101,16 +103,26 @@ def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, sol
     squares = (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
     high = np.broadcast_to(puppet.high[solved], gradient.shape)
     low = np.minimum(_blink_floor(recipes * solved[:, None], target.channels)[:, solved], high)
-    parts = []
+    is_pose = ((recipes[:, _MOUTH] > 0).sum(axis=1) > 1) & (recipes[:, _MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
+    poses, parts = is_pose[solved].astype(float), []
     for start in range(0, len(gradient), _CHUNK):
         frames = slice(start, start + _CHUNK)
         hessians = hessian + (firmness[frames] @ squares).reshape(-1, *hessian.shape)
-        parts.append(solve_bounded(hessians, gradient[frames], low[frames], high[frames]))
+        parts.append(_solve_blending(hessians, gradient[frames], low[frames], high[frames], poses))
     return np.concatenate(parts)
 
 
+def _solve_blending(hessians: Array, gradient: Array, low: Array, high: Array, poses: Array) -> Array:
+    """Visemes are whole poses of the mouth, which blend but do not pile up: the weights of `poses` sum to 1 at most."""
+    weights = solve_bounded(hessians, gradient, low, high)
+    if (over := weights @ poses > 1).any():
+        bound = hessians[over] + _BLENDING * np.outer(poses, poses)
+        weights[over] = solve_bounded(bound, gradient[over] - _BLENDING * poses, low[over], high[over])
+    return weights
+
+
 def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Array, Array]:
-    """For each pair of `LIPS`: how the controls part it (3, K), and how far and how firmly (T, 3) they should, in mm."""
+    """For each pair of `LIPS`: how the controls part it (3, K), and how far and how firmly (T, 3) they should."""
     parted = target.amounts @ gaps(target.factors, LIPS)
     apart = gaps(take.skin.rest, LIPS) + target.amounts[:, : len(take.names)] @ gaps(take.skin.shapes, LIPS)
     shut = np.clip(1 - apart / _LIPS_APART, 0, 1)

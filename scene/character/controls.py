@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
@@ -56,7 +55,7 @@ def tried(control: Control, weight: float = 1.0) -> Iterator[None]:
         _set(control, 0.0)
 
 
-def assign(owner: bpy.types.ID, path: str, value: Any) -> None:
+def assign(owner: bpy.types.ID, path: str, value: object) -> None:
     """Set the property, or custom property, at an F-curve's path."""
     if custom := re.fullmatch(r'(.*)\["((?:[^"\\]|\\.)*)"\]', path):
         holder = owner.path_resolve(custom[1]) if custom[1] else owner

@@ -51,7 +51,7 @@ def find_face(character: Character) -> FoundFace | None:
             return None
         figure, axes = read_figure(meshes), likely_axes(character)
         clicks = np.array(records.read(character.root, RECORD).get("clicks", ()), float)
-        if clicks.size == 3 * len(CLICKS):
+        if clicks.size == 3 * len(CLICKS) and np.isfinite(clicks).all():
             places = transformed(clicks.reshape(-1, 3), np.array(character.root.matrix_world))
             face = face_from_clicks(figure, axes, places)
         else:
@@ -91,11 +91,11 @@ def place_under(character: Character, origin: Vector, direction: Vector) -> Arra
         return transformed(shares @ rest[corners], np.array(character.root.matrix_world.inverted_safe()))
 
 
-def store_clicks(character: Character, places: Sequence[Array] | None) -> None:
-    """Keep the places of `CLICKS` on the character, in the root's space. None forgets them."""
+def store_clicks(character: Character, places: Sequence[float]) -> None:
+    """Keep the places of `CLICKS` on the character, in the root's space."""
     before = list(records.read(character.root, RECORD).get("clicks", ())) or None
-    records.update(character.root, RECORD, clicks=None if places is None else np.ravel(places).tolist())
-    if places is not None and find_face(character) is None:
+    records.update(character.root, RECORD, clicks=list(places))
+    if find_face(character) is None:
         records.update(character.root, RECORD, clicks=before)
         raise InputError(character.name, f"the clicks span no face; click its {', '.join(CLICKS)}, in that order")
 

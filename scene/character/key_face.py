@@ -76,7 +76,12 @@ def key_face(
     moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW for shape in shapes)
     if jaw and not moves_chin and not any("jawOpen" in (recipe or {}) for recipe in named):
         controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_DEGREES)),))
-        names, named, chosen, limits = [*names, jaw.bone.name], [*named, {"jawOpen": 1}], [*chosen, None], [*limits, 1]
+        names, named, chosen, limits = (
+            [*names, jaw.bone.name],
+            [*named, {"jawOpen": 1}],
+            [*chosen, choices.get(jaw.bone.name)],
+            [*limits, 1],
+        )
         shapes.append(_effect(probe, controls[-1]))
     table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
     casting = cast_keys(found.face if found else None, table, named, chosen, np.array(limits))
@@ -91,7 +96,7 @@ def key_face(
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
-    """Whether eye bones may turn. If so, the gaze keys lose their part on the eyeballs' own meshes, so as not to add."""
+    """Whether eye bones may turn. If so, gaze keys are left out on the eyeballs' own meshes, lest both add up."""
     looks = np.flatnonzero(face.puppet.copies[:, GAZE].any(axis=1))
     if found is None or probe is None:
         return len(looks) == 0
@@ -124,7 +129,7 @@ def _effect(probe: Probe | None, control: Control) -> Array:
 
 
 def _jaw_turn(group: KeyGroup, shape: Array | None, jaw: Joint) -> Turn | None:
-    """The bone's part in a jaw key: where the scheme says so, or where the key alone is seen to leave the chin still."""
+    """The bone's part in a jaw key: where the scheme says so, or where the key alone leaves the chin still."""
     if group.match is None or len(group.match.recipe) != 1 or (channel := min(group.match.recipe)) not in _JAW_TURNS:
         return None
     still = shape is not None and np.abs(shape[lm.CHIN]).max() < _STILL_JAW * np.linalg.norm(_JAW_TURNS[channel])

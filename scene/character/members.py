@@ -6,6 +6,8 @@ import bpy
 from mathutils import Vector
 
 from ...core.errors import InputError
+from ...core.retarget.mapping import Choices, choices_from_text
+from .. import records
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
@@ -63,6 +65,15 @@ def require_editable(character: Character) -> None:
             raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
     if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
         raise InputError(character.name, "is being edited; switch to Object Mode first")
+
+
+def choices_of(root: bpy.types.Object) -> Choices:
+    text = records.read(root, RECORD).get("mapping")
+    return choices_from_text(text, root.name) if isinstance(text, str) else Choices()
+
+
+def store_choices(root: bpy.types.Object, choices: Choices) -> None:
+    records.update(root, RECORD, mapping=choices.to_text() if choices.keys or choices.bones else None)
 
 
 def _lineage(member: bpy.types.Object) -> list[bpy.types.Object]:

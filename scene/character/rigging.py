@@ -11,14 +11,13 @@ from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.retarget.casting import UNKNOWN
 from ...core.retarget.figure import affine
-from ...core.retarget.mapping import Choices, choices_from_text
+from ...core.retarget.mapping import Choices
 from ...core.retarget.puppet import GAZE, Puppet
-from .. import records
 from .controls import Control, bone_axes
 from .face import FoundFace, find_face, likely_axes
 from .joints import Joint, chosen_bones, eye_joints, head_joints
 from .key_face import Part, key_controls, key_face, share_gaze
-from .members import RECORD, Character, require_editable
+from .members import Character, choices_of, require_editable
 from .probe import Probe
 from .rest import at_rest
 from .rigify import has_rigify_face, rigify_face
@@ -49,19 +48,10 @@ class Rigging:
     notes: list[str] = field(default_factory=list)
 
 
-def choices_of(character: Character) -> Choices:
-    text = records.read(character.root, RECORD).get("mapping")
-    return choices_from_text(text, character.name) if isinstance(text, str) else Choices()
-
-
-def store_choices(character: Character, choices: Choices) -> None:
-    records.update(character.root, RECORD, mapping=choices.to_text() if choices.keys or choices.bones else None)
-
-
 def study(character: Character, choices: Choices | None = None) -> Rigging:
     """Find the face and try out the controls. The character is left as it was; one that has no face is refused."""
     require_editable(character)
-    choices = choices or choices_of(character)
+    choices = choices or choices_of(character.root)
     groups, rig = key_groups(character, choices.keys), character.armature
     with at_rest(character), ExitStack() as stack:
         if has_rigify_face(rig) and sum(group.match is not None for group in groups) < _ENOUGH_KEYS:

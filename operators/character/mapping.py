@@ -1,0 +1,136 @@
+# mypy: disable-error-code="valid-type"
+"""Listing, saving and loading a character's mapping."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import bpy
+from bpy.props import BoolProperty, StringProperty
+
+from ...core.errors import InputError
+from ...core.retarget.mapping import BONE_ROLES, Choice, Choices, load_choices, save_choices
+from ...scene.character.members import choices_of, store_choices
+from ..base import Action, Status, allowed, needs_object_mode
+from ..properties import FILE_OPTIONS, full_path
+from .settings import NO_CHANNEL, needs_character, picked_character
+
+if TYPE_CHECKING:
+    from ...scene.character.rigging import Rigging
+
+_REASONS = {
+    "name": "Known by its name ({scheme}): {recipe}",
+    "effect": "Known by what it does: {recipe}",
+    "user": "Your choice",
+    "spare": "Not needed: other keys do this, or it is no facial movement",
+    "unknown": "No match: its name is not known, and it was not taken for an expression",
+    "held": "Left alone: it is muted, or dialled in as part of the character's build",
+    "driven": "Left to its driver",
+    "twin": "Not needed: a larger key has the same meaning",
+}
+
+
+def list_mapping(scene: bpy.types.Scene, rigging: "Rigging") -> None:
+    settings, root = scene.facetensor_character, rigging.character.root
+    choices, settings.listed = choices_of(root), None  # so that filling the rows is not taken for editing them
+    settings.rows.clear()
+    for part in rigging.parts:
+        row, choice = settings.rows.add(), choices.keys.get(part.key, Choice("auto"))
+        row.name, row.used, row.unmatched = part.key, part.used, part.reason == "unknown"
+        row.channel = choice.channel or next(iter(part.recipe), NO_CHANNEL)
+        row.use, row.gain = choice.use, choice.gain
+        recipe = ", ".join(f"{channel} {weight:.2g}" for channel, weight in part.recipe.items())
+        row.why = _REASONS[part.reason].format(scheme=part.scheme or "a bone", recipe=recipe)
+    for role in BONE_ROLES:
+        setattr(settings, role, rigging.bones.get(role, ""))
+    settings.listed, settings.notes = root, "\n".join(rigging.notes)
+
+
+class OnCharacter(Action):
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_character(context), needs_object_mode(context))
+
+    def remap(self, context: bpy.types.Context, choices: Choices | None = None) -> None:
+        from ...scene.character.rigging import study
+
+        character = picked_character(context)
+        rigging = study(character, choices)
+        if choices is not None:
+            store_choices(character.root, choices)
+        list_mapping(context.scene, rigging)
+
+
+class _WithFile(OnCharacter):
+    filepath: StringProperty(name="Mapping", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
+class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
+    """Find the character's face, and list what each of its shape keys and bones will do. Your edits stay"""
+
+    bl_idname = "facetensor.find_mapping"
+    bl_label = "Find Mapping"
+    bl_options = {"UNDO"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        self.remap(context)
+
+
+class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):
+    """Forget your edits of the character's mapping"""
+
+    bl_idname = "facetensor.reset_mapping"
+    bl_label = "Reset Mapping"
+    bl_options = {"UNDO"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        self.remap(context, Choices())
+
+
+class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
+    """Give the character a mapping preset, in place of your edits"""
+
+    bl_idname = "facetensor.load_mapping"
+    bl_label = "Load Preset"
+    bl_options = {"UNDO"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        self.remap(context, load_choices(Path(full_path(self.filepath))))
+
+
+class FACETENSOR_OT_save_mapping(_WithFile, bpy.types.Operator):
+    """Save the mapping as a preset, for other characters of this kind and for the command line"""
+
+    bl_idname = "facetensor.save_mapping"
+    bl_label = "Save Preset"
+
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    def check(self, context: bpy.types.Context) -> bool:
+        before = self.filepath
+        if Path(before).name and not before.endswith(("/", "\\")):
+            self.filepath = bpy.path.ensure_ext(before.removesuffix(".blend"), ".json")
+        return bool(before != self.filepath)
+
+    def run(self, context: bpy.types.Context) -> None:
+        if not self.filepath:
+            raise InputError("Mapping", "name the file to save")
+        settings, root = context.scene.facetensor_character, picked_character(context).root
+        choices, rows = choices_of(root), settings.rows if settings.listed == root else ()
+        shown = {row.name: Choice("auto", "" if row.channel == NO_CHANNEL else row.channel) for row in rows}
+        path = Path(full_path(bpy.path.ensure_ext(self.filepath, ".json")))
+        save_choices(replace(choices, keys={**shown, **choices.keys}), path)
+        self.report({"INFO"}, f"Saved {path}")
+
+
+CLASSES = (
+    FACETENSOR_OT_find_mapping,
+    FACETENSOR_OT_reset_mapping,
+    FACETENSOR_OT_load_mapping,
+    FACETENSOR_OT_save_mapping,
+)

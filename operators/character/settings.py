@@ -1,0 +1,140 @@
+# mypy: disable-error-code="valid-type"
+"""The Character panel's settings, `scene.facetensor_character`. The mapping itself is kept on the character."""
+
+from dataclasses import replace
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ...core import arkit
+from ...core.retarget.mapping import MAX_GAIN, Choice
+from ...scene import records
+from ...scene.character.members import Character, character_of, choices_of, store_choices
+from ...scene.compat import PATH_OPTIONS
+
+_USES = (
+    ("auto", "Auto", "Let FaceTensor decide, by the key's name and by what it does"),
+    ("solve", "Solve", "Use this key as far as it helps to make the performer's expression"),
+    ("copy", "Copy", "Follow one channel of the take exactly"),
+    ("off", "Off", "Leave this key alone"),
+)
+NO_CHANNEL = "NONE"
+_CHANNELS = ((NO_CHANNEL, "None", "No channel"), *((name, name, "") for name in arkit.NAMES))
+
+
+def picked_object(context: bpy.types.Context) -> bpy.types.Object | None:
+    """The object in the panel's Character field, or else the active one if it could be part of a character."""
+    target, active = context.scene.facetensor_character.target, context.view_layer.objects.active
+    if target is not None and context.scene in target.users_scene:
+        return target
+    return active if active and _could_act(None, active) and not records.is_head(active) else None
+
+
+def needs_character(context: bpy.types.Context) -> str | None:
+    return None if picked_object(context) else "Choose a character first"
+
+
+def picked_character(context: bpy.types.Context) -> Character:
+    return character_of(picked_object(context))
+
+
+def _could_act(settings: object, candidate: bpy.types.Object) -> bool:
+    return candidate.type in ("MESH", "ARMATURE", "EMPTY")
+
+
+def _is_take(settings: object, block: bpy.types.Text) -> bool:
+    return bool(records.read(block, records.TAKE))
+
+
+def _forget_rows(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    settings.rows.clear()
+    settings.listed, settings.notes = None, ""
+
+
+def _keep_row(row: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    root = row.id_data.facetensor_character.listed
+    if root is None:
+        return
+    choices, channel = choices_of(root), "" if row.channel == NO_CHANNEL else row.channel
+    keys = {name: choice for name, choice in choices.keys.items() if name != row.name}
+    if row.use != "auto":
+        keys[row.name] = Choice("off" if row.use == "copy" and not channel else row.use, channel, row.gain)
+    store_choices(root, replace(choices, keys=keys))
+
+
+def _follow_channel(row: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    if row.id_data.facetensor_character.listed and row.use in ("auto", "off"):
+        row.use = "copy"
+    _keep_row(row, context)
+
+
+def _bone(role: str, name: str) -> object:
+    def keep(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+        if root := settings.listed:
+            choices = choices_of(root)
+            store_choices(root, replace(choices, bones={**choices.bones, role: getattr(settings, role)}))
+
+    return StringProperty(name=name, description="The bone that the take turns. Clear it for none", update=keep)
+
+
+class FaceTensorKeyRow(bpy.types.PropertyGroup):
+    use: EnumProperty(name="Use", items=_USES, update=_keep_row, options=set())
+    channel: EnumProperty(
+        name="Channel",
+        description="The channel of the take that this key is for",
+        items=_CHANNELS,
+        update=_follow_channel,
+        options=set(),
+    )
+    gain: FloatProperty(
+        name="Gain",
+        description="How strongly a copied channel moves the key",
+        default=1.0,
+        min=0.0,
+        max=MAX_GAIN,
+        soft_max=3.0,
+        update=_keep_row,
+        options=set(),
+    )
+    used: BoolProperty(options=set())
+    unmatched: BoolProperty(options=set())
+    why: StringProperty()
+
+
+class FaceTensorCharacter(bpy.types.PropertyGroup):
+    target: PointerProperty(
+        name="Character",
+        description="Any mesh of the character, or its rig. Leave it empty for the active object",
+        type=bpy.types.Object,
+        poll=_could_act,
+        update=_forget_rows,
+    )
+    take: PointerProperty(
+        name="Take",
+        description="A take in this file. Leave it empty for the character's own, or else the head's",
+        type=bpy.types.Text,
+        poll=_is_take,
+    )
+    take_file: StringProperty(
+        name="Take File",
+        description="A .take file, a take table or a Live Link Face CSV, in place of a take in this file",
+        subtype="FILE_PATH",
+        options=PATH_OPTIONS,
+    )
+    listed: PointerProperty(description="The character whose mapping the rows show", type=bpy.types.Object)
+    rows: CollectionProperty(type=FaceTensorKeyRow)
+    row: IntProperty(name="Shape Key", options=set())
+    notes: StringProperty()
+    head: _bone("head", "Head")
+    neck: _bone("neck", "Neck")
+    jaw: _bone("jaw", "Jaw")
+    left_eye: _bone("left_eye", "Left Eye")
+    right_eye: _bone("right_eye", "Right Eye")
