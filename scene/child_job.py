@@ -24,7 +24,12 @@ _SCRIPT = Path(__file__).with_name("child_main.py")
 
 
 class SceneJob(Job):
-    """One job of `child_tasks.TASKS`, whose result is the bytes of the file `target`."""
+    """One job of `child_tasks.TASKS`, whose result is the bytes of the file `target`.
+
+    advice: what to add to the message if that Blender crashes.
+    """
+
+    advice = ""
 
     def __init__(self, kind: str, scene: bpy.types.Scene, arguments: Mapping[str, object], target: Path) -> None:
         self.subject = self.target = target
@@ -47,6 +52,10 @@ class SceneJob(Job):
         with replacing(self.target) as draft:
             draft.write_bytes(result.data)
         return list(result.values["notes"])
+
+    def _crash(self, status: int) -> InputError:
+        error = super()._crash(status)
+        return InputError(error.subject, f"{error.cause}; {self.advice}") if self.advice else error
 
 
 def _require_writable(target: Path) -> None:

@@ -11,6 +11,7 @@ from ..core.jobs.child import serve
 from ..core.jobs.protocol import Result
 from ..core.jobs.table import JOBS
 from ..core.progress import Progress
+from . import records
 
 Task = Callable[[list[bpy.types.Object], Path, dict[str, Any], Progress], list[str]]
 """Given the objects that it is about, writes a file, and gives what the user should be told."""
@@ -25,12 +26,15 @@ def _render(objects: list[bpy.types.Object], file: Path, arguments: dict[str, An
 
 def _export(objects: list[bpy.types.Object], file: Path, arguments: dict[str, Any], progress: Progress) -> list[str]:
     from .export import export_scene
+    from .export_head import fold_identity
 
     def count(scene: bpy.types.Scene, *_: object) -> None:
-        progress(
-            "Exporting", 0.9 * (scene.frame_current - scene.frame_start) / (scene.frame_end - scene.frame_start + 1)
-        )
+        frames = range(scene.frame_start, scene.frame_end + 1)
+        progress("Exporting", 0.9 * max(scene.frame_current - frames.start, 0) / len(frames))
 
+    for head in filter(records.is_head, objects):
+        fold_identity(head)
+    bpy.context.scene.frame_set(bpy.context.scene.frame_start)  # or the exporter's return to it would fill the bar
     bpy.app.handlers.frame_change_post.append(count)
     export_scene(file, objects)
     halved = [each.name for each in objects if any(modifier.type == "MIRROR" for modifier in each.modifiers)]
@@ -42,7 +46,6 @@ def _table(objects: list[bpy.types.Object], file: Path, arguments: dict[str, Any
     from ..core.editing.settings import Adjustment, Cleanup
     from ..core.formats.live_link import write_live_link
     from ..core.formats.take_table import write_take_table
-    from . import records
     from .played import played_take
     from .takes import kept_take
 

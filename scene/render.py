@@ -40,7 +40,10 @@ def start_render(
     if path.suffix.lower() != ".mp4":
         raise InputError(path, "its ending is not .mp4")
     arguments = {"objects": [each.name for each in subject_objects], "settings": asdict(settings)}
-    return SceneJob("render", scene, arguments, path)
+    job = SceneJob("render", scene, arguments, path)
+    if settings.quality == "scene":
+        job.advice = "if the scene's engine needs a graphics card, choose the quality Standard or Draft"
+    return job
 
 
 def render_movie(

@@ -52,6 +52,8 @@ def render_frames(
 
 def _set_stage(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object], settings: RenderSettings) -> None:
     render = scene.render
+    for each in list(studio.rendered_objects()):
+        each.hide_viewport = False  # framing and drafts see only what the viewport does
     scene.camera = studio.own_camera(scene)
     if settings.quality != "scene":
         sides = (render.resolution_x, render.resolution_y) if scene.camera else (1, 1)

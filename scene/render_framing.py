@@ -19,7 +19,7 @@ from .character.members import Character, character_of
 from .character.rest import plain_meshes, shown_meshes, world_vertices
 
 _LENS_MM = 85.0
-_MOMENTS = 24
+_MOMENTS, _SAMPLE = 24, 2000
 _MARGIN = 1.08
 _HEAD_BOX = np.array([[x, y, 0.03] for x in (-0.11, 0.11) for y in (-0.15, 0.15)])
 """What a portrait shows, in the head's frame."""
@@ -28,14 +28,12 @@ _FRONT = np.array([0.0, -1.0, 0.0])
 
 def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object]) -> bpy.types.Object:
     """A still camera in front of the face's usual direction. With no subject, it shows all the scene's meshes."""
+    meshes = tuple(each for each in scene.objects if each.type == "MESH")
+    character = Character(meshes[0], meshes) if meshes else None
     if subjects:
-        character = (
-            Character(subjects[0], (subjects[0],)) if records.is_head(subjects[0]) else character_of(subjects[0])
-        )
+        first = subjects[0]
+        character = Character(first, (first,)) if records.is_head(first) else character_of(first)
         view.hide_startup_cube(bpy.context, character.root)
-    else:
-        meshes = tuple(each for each in scene.objects if each.type == "MESH")
-        character = Character(meshes[0], meshes) if meshes else None
     if character is None or not shown_meshes(character):
         raise InputError(scene.name, "has no camera, and nothing to point one at")
     points, front = _sightings(scene, character, bool(subjects))
@@ -48,7 +46,8 @@ def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Obj
 
 def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> tuple[Array, Array]:
     """The points (N, 3) to show, over the whole animation, and the direction in which the face mostly looks."""
-    found = find_face(character) if has_face and not records.is_head(character.root) else None
+    is_head = records.is_head(character.root)
+    found = find_face(character) if has_face and not is_head else None
     points, fronts = [], []
     with plain_meshes(character):
         meshes = found.meshes if found else shown_meshes(character)
@@ -61,20 +60,17 @@ def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> 
                 fronts.append(pose[:3, 2])
             else:
                 points.append(_above_neck(character, vertices))
-                fronts.append(
-                    np.array(character.root.matrix_world)[:3, :3] @ _FRONT
-                    if records.is_head(character.root)
-                    else _FRONT
-                )
+                fronts.append(np.array(character.root.matrix_world)[:3, :3] @ _FRONT if is_head else _FRONT)
     return np.concatenate(points), np.mean(fronts, axis=0)
 
 
 def _above_neck(character: Character, vertices: Array) -> Array:
-    """The corners of the box round what lies above the head's bone, or else round everything."""
-    if (rig := character.armature) and (head := find_bones(rig).head):
+    """The outermost and a sample of the vertices above the head's bone, or of all where there is none."""
+    if (rig := character.armature) and (head := find_bones(rig).get("head")):
         above = vertices[:, 2] > (rig.matrix_world @ rig.pose.bones[head].head).z
         vertices = vertices[above] if above.any() else vertices
-    return vertices[np.concatenate([vertices.argmin(axis=0), vertices.argmax(axis=0)])]
+    outermost = vertices[np.concatenate([vertices.argmin(axis=0), vertices.argmax(axis=0)])]
+    return np.concatenate([outermost, vertices[:: len(vertices) // _SAMPLE + 1]])
 
 
 def _aim(camera: bpy.types.Object, points: Array, front: Array, render: bpy.types.RenderSettings) -> None:

@@ -81,7 +81,7 @@ def _colours(paint: Paint, layer: Array, raster: Raster, normals: Array) -> Arra
 def _texels(texture: Array, uv: Array) -> Array:
     """(P, 4) from a repeating texture. OpenCV samples only short rows of places."""
     places = np.zeros((-(-len(uv) // _ROW) * _ROW, 2), np.float32)
-    places[: len(uv)] = (uv - np.floor(uv)) * np.float32(texture.shape[1::-1]) - 0.5
+    places[: len(uv)] = (uv - np.floor(uv)) * np.array(texture.shape[1::-1], np.float32) - 0.5
     grid = np.nan_to_num(places).reshape(-1, _ROW, 2)
     samples = cv2.remap(texture, grid[..., 0], grid[..., 1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
     return samples.reshape(-1, 4)[: len(uv)]

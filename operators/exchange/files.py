@@ -129,9 +129,11 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         path, objects = Path(full_path(self.filepath)), [each.name for each in subject_objects(context)]
         if ENDINGS[self.file_format] != ".csv":
             return SceneJob("export", context.scene, {"objects": objects}, path)
+        return self._table_job(context, subject_of(context), path)
+
+    def _table_job(self, context: bpy.types.Context, actor: bpy.types.Object, path: Path) -> SceneJob:
         from ...scene.acting import cleanup_of
 
-        actor = subject_of(context)
         if records.take_block(actor) is None:
             raise InputError(actor.name, "acts no take, so there is no table to export")
         table = {"live_link": self.file_format == "LIVE_LINK", "swap_sides": self.swap_sides}

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from facetensor.core.errors import InputError
 from facetensor.core.formats.any_take import read_any_take
 from facetensor.core.formats.live_link import write_live_link
 from facetensor.core.formats.take_file import save_take
 from facetensor.scene import compat, layers, records
 from facetensor.scene.played import played_take
-from facetensor.scene.render import start_render
+from facetensor.scene.render import RenderSettings, start_render
 from facetensor.tests.support.blender import census
 from facetensor.tests.support.puppet import add_puppet
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
@@ -101,6 +102,10 @@ def test_a_render_that_fails_or_is_cancelled_leaves_the_older_movie(scene, tmp_p
     before = state(scene)
     with pytest.raises(RuntimeError, match="has no camera, and nothing to point one at"):
         bpy.ops.facetensor.render(filepath=str(older))
+    job = start_render(scene, [], older, RenderSettings("scene"))
+    job.process.kill()
+    with pytest.raises(InputError, match=r"movie\.mp4: .*choose the quality Standard"):
+        job.wait()
     job = start_render(scene, [], older)
     job.close()
     assert job.process.poll() is not None and not job.folder.exists()

@@ -4,6 +4,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 from facetensor.scene.export import export_scene
+from facetensor.scene.export_head import fold_identity
 from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
 from facetensor.scene.timing import set_scene_rate
@@ -55,6 +56,8 @@ def test_a_head_imports_again_with_its_face_and_its_motion(scene, model, tmp_pat
     head = add_head(bpy.context, model)
     apply_take(scene, head, model, synthetic_take(model, 8), Staging(adopt_rate=True))
     expected = places(head, (1, 4, 8))
+    fold_identity(head)
+    assert tuple(head.data.shape_keys.key_blocks.keys()[1:]) == model.expression_names
     export_scene(tmp_path / f"head{ending}")
     assert distance(imported_places(tmp_path / f"head{ending}", (1, 4, 8), 1, 30), expected) < 1e-4
     assert bpy.data.objects.keys() == ["Head"]

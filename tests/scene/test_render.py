@@ -14,6 +14,7 @@ from facetensor.scene.render_frames import render_frames
 from facetensor.scene.render_framing import add_portrait_camera
 from facetensor.scene.timing import set_scene_rate
 from facetensor.tests.support.blender import rendered_pixels, world_vertices
+from facetensor.tests.support.puppet import add_puppet
 from facetensor.tests.support.takes import synthetic_take
 
 RATE = 24 / 1.001
@@ -91,6 +92,15 @@ def test_a_moving_head_stays_in_the_picture_and_is_seen_from_the_front(scene, mo
         [scene.frame_set(frame) or rendered_pixels(world_vertices(head)[::20]) for frame in (1, 19, 37)]
     )
     assert (seen > 0).all() and (seen < [1920, 1080]).all() and np.ptp(seen[:, 1]) > 700
+
+
+def test_what_has_no_human_face_is_framed_above_its_head_bone(scene):
+    rig, face = add_puppet(scene, 1, 3)
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    bpy.context.object.parent = rig
+    scene.camera = add_portrait_camera(scene, [face])
+    heights = rendered_pixels([*world_vertices(face), (0, 0, 0.5)])[:, 1]
+    assert ((heights > 0) & (heights < 1080)).tolist() == [True, True, True, True, False]
 
 
 @pytest.mark.parametrize(("name", "side"), [("rpm_brunette-t.glb", -1), ("Crimsom.vrm", 1)])

@@ -1,0 +1,34 @@
+"""The CPU time that a frame of a draft takes, beside a frame of Cycles at the standard quality."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import bpy
+
+from ...core.formats.model_file import load_model
+from ...scene.head import add_head
+from ...scene.render import RenderSettings
+from ...scene.render_frames import render_frames
+
+
+def measure_render(frame_count: int = 6) -> dict[str, float]:
+    """Seconds of CPU for each frame after the first, of the built-in head at the default size, and their ratio."""
+    draft, standard = _frame_seconds("draft", 10 * frame_count), _frame_seconds("standard", frame_count)
+    return {"draft_seconds": draft, "standard_seconds": standard, "times_faster": standard / draft}
+
+
+def _frame_seconds(quality: str, frame_count: int) -> float:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    scene, head = bpy.context.scene, add_head(bpy.context, load_model())
+    scene.frame_end = frame_count
+    clock: list[float] = []
+    with tempfile.TemporaryDirectory() as folder:
+        movie = Path(folder, "movie.mp4")
+        render_frames(scene, [head], movie, RenderSettings(quality), lambda *_: clock.append(time.process_time()))
+    return (clock[-1] - clock[-frame_count]) / (frame_count - 1)
+
+
+if __name__ == "__main__":
+    for figure, value in measure_render().items():
+        print(f"{figure}: {value:.3g}")
