@@ -37,8 +37,8 @@ class Figure:
 
     def only(self, chosen: Array) -> "Figure":
         """Some of the triangles, on the same vertices."""
-        parts = (self.triangles, self.colours, self.uv, self.painted)
-        return Figure(self.vertices, *(part[chosen] for part in parts), self.textures)
+        parts = {name: getattr(self, name)[chosen] for name in ("triangles", "colours", "uv", "painted")}
+        return replace(self, **parts)
 
     def moved(self, matrix: Array) -> "Figure":
         return replace(self, vertices=transformed(self.vertices, matrix))

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.gaze import IRISES, weights_from_gaze
+from ..fitting.gaze import IRISES, gaze_from_weights
 from .face import Face, average_face
 from .metric import weighed
 from .proportions import motion_scale
@@ -61,7 +61,7 @@ def guess_recipes(face: Face, shapes: Array, taken: Array) -> Array:
     cosines *= np.linalg.norm(standard, axis=1) > 0.01
     if len(shapes) + taken.sum() >= _MANY:
         for key, channel in zip(*linear_sum_assignment(np.where(cosines > ALIKE, cosines, 0), True), strict=True):
-            recipes[key, channel] = ratios[key, channel] * (cosines[key, channel] > ALIKE)
+            recipes[key, channel] += ratios[key, channel] * (cosines[key, channel] > ALIKE)
     for key in np.flatnonzero(~recipes.any(axis=1)):
         recipes[key] = _mix(rows[key], standard)
     local = ~recipes.any(axis=1) & (likeness(key_rows(shapes[:, : lm.SKIN_COUNT] * _features()), rows)[1] > _LOCAL)
@@ -75,10 +75,14 @@ def gaze_recipes(face: Face, shapes: Array) -> Array:
     """(K, 52) the recipes of the keys that turn eyeballs and do little else."""
     widths = np.ptp(face.points[np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS]), 0], axis=1)
     shifts = shapes[:, IRISES, :2].mean(axis=2) * face.eyeballs[:, None]
-    turns = np.arcsin(np.clip(shifts / np.maximum(_EYEBALL * widths, 1e-4)[:, None], -1, 1))
+    turns = shifts / np.maximum(_EYEBALL * widths, 1e-4)[:, None]
     turns *= (np.abs(turns) > _LEAST_TURN) & (np.abs(turns) == np.abs(turns).max(axis=2, keepdims=True))
     skin = np.linalg.norm(shapes[:, : lm.SKIN_COUNT], axis=2).max(axis=1)
-    return weights_from_gaze(turns, arkit.NAMES) * (skin < 1.2 * np.abs(shifts).max(axis=(1, 2)))[:, None]
+    looks = gaze_from_weights(np.eye(len(arkit.NAMES)), arkit.NAMES) / arkit.FULL_GAZE**2
+    return (
+        np.maximum(np.tensordot(turns, looks, ([1, 2], [1, 2])), 0)
+        * (skin < 1.2 * np.abs(shifts).max(axis=(1, 2)))[:, None]
+    )
 
 
 @cache

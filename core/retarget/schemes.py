@@ -92,5 +92,9 @@ def _spellings(name: str) -> Iterator[str]:
         if start and _joined(words[:start]) in _ARKIT_ENTRIES:  # a corrective, such as jawOpen_mouthFunnel
             return
         plain = _joined(words[start:])
-        if start == 0 or len(plain) > 5 or re.search(rf"[.:|]{re.escape(words[start])}[^.:|]*$", name):
+        if (
+            start == 0
+            or len(plain) > (5 if start == len(words) - 1 else 3)
+            or re.search(rf"[.:|]{re.escape(words[start])}[^.:|]*$", name)
+        ):
             yield plain

@@ -24,6 +24,8 @@ _RIDGE = 0.03
 _DETAIL_GAIN = 1.4
 """The fit draws detail towards zero, so it is a little larger than it looks."""
 _SEALING = 0.3
+_OPENING, _FEW = 0.02, 20
+"""A few keys cannot make all of the motion, and then it matters most that the mouth opens as far."""
 _LIPS_APART = 2 * MM
 _BLINK_FROM, _BLINK_TO = 0.6, 0.85
 _FREE_RIDGE = 0.02
@@ -67,8 +69,10 @@ def _target(take: Take, puppet: Puppet) -> _Target:
 
 
 def _solve_free(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
-    """Bones have no bounds, so each frame is the same linear map. Their weights count likely movements."""
-    own, wanted = (each[:, puppet.points].reshape(len(each), -1) / MM for each in (target.shapes, target.factors))
+    """Bones have no bounds, so each frame is the same linear map. Lids slide on the eyeball, at whatever depth."""
+    counts = np.ones((lm.SKIN_COUNT, 3)) / MM
+    counts[LIDS, 2] = 0
+    own, wanted = ((each * counts)[:, puppet.points].reshape(len(each), -1) for each in (target.shapes, target.factors))
     fit = np.linalg.solve(own[solved] @ own[solved].T + _FREE_RIDGE * np.eye(solved.sum()), own[solved]).T
     return _within_shut_lids(take, target) @ (wanted @ fit) - weights @ (own @ fit)
 
@@ -128,7 +132,8 @@ def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Arra
     shut = np.clip(1 - apart / _LIPS_APART, 0, 1)
     room = np.maximum(gaps(take.skin.rest if puppet.rest is None else puppet.rest, LIPS), 0)
     goals = np.maximum(parted - shut * np.maximum(parted, 0), -np.minimum(room, _LIPS_APART))
-    firmness = _SEALING * shut**2 * (puppet.rest is not None)
+    opening = _OPENING * (len(target.shapes) < _FEW)
+    firmness = (opening + _SEALING * shut**2) * (puppet.rest is not None)
     return gaps(target.shapes, LIPS).T / MM, goals / MM, firmness
 
 

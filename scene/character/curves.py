@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from contextlib import suppress
+from typing import TypeAlias
 
 import bpy
 import numpy as np
@@ -16,7 +17,7 @@ from ..keys import Channel, write_keys
 from .controls import Control, Dial, assign
 from .members import RECORD
 
-Poseable = bpy.types.PoseBone | bpy.types.Object
+Poseable: TypeAlias = "bpy.types.PoseBone | bpy.types.Object"
 _ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 

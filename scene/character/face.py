@@ -57,7 +57,7 @@ def find_face(character: Character) -> FoundFace | None:
         else:
             face = locate_face(figure, axes, _suspects(character, meshes, figure))
         starts = np.cumsum([0, *(len(world_vertices(mesh)) for mesh in meshes[:-1])])
-    return face and FoundFace(tuple(meshes), figure, face, starts)
+    return FoundFace(tuple(meshes), figure, face, starts) if face else None
 
 
 def likely_axes(character: Character) -> Array:

@@ -58,7 +58,7 @@ def require_editable(character: Character) -> None:
     """Refuse a character whose keys cannot be written, or would be written on another as well."""
     keyed = [mesh for mesh in character.meshes if mesh.data.shape_keys]
     for member in (character.root, *keyed):
-        if member.library or (member.type == "MESH" and member.data.library):
+        if member.library or (member.type == "MESH" and (member.data.library or member.data.override_library)):
             raise InputError(member.name, "is linked from another file; make it local first")
     for mesh in keyed:
         if mesh.data.users - mesh.data.use_fake_user > sum(other.data == mesh.data for other in keyed):

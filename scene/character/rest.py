@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.retarget.figure import transformed
 from ...core.retarget.schemes import recognise
-from .. import compat
+from .. import compat, layers
 from .members import Character
 
 _KEPT_MODIFIERS = {"ARMATURE", "MIRROR", "LATTICE", "HOOK", "MESH_DEFORM", "SURFACE_DEFORM"}
@@ -72,7 +72,7 @@ def held_keys(keys: bpy.types.Key) -> set[str]:
     blocks = keys.key_blocks[1:]
     if len(blocks) > 3 and all(key.value == 1 for key in blocks):  # as Blender 5 leaves new keys
         return set()
-    moving = {curve.data_path for curve in compat.curves_of(keys)}
+    moving = {curve.data_path for curve in (*compat.curves_of(keys), *layers.captured_curves(keys))}
     moving |= {curve.data_path for curve in keys.animation_data.drivers} if keys.animation_data else set()
     still = {key.name for key in blocks if abs(key.value) > 1e-4 and key.path_from_id("value") not in moving}
     return still - set(recognise(still))

@@ -61,7 +61,8 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         probe = Probe(found) if found else None
         frame = found.face.matrix if found else affine(likely_axes(character), np.zeros(3))
         bones = chosen_bones(character, found, choices.bones)
-        jaw = Joint(bone, bone_axes(bone, frame)) if "jaw" in bones and (bone := rig.pose.bones[bones["jaw"]]) else None
+        jaw_bone = rig.pose.bones.get(bones.get("jaw", "")) if rig else None
+        jaw = Joint(jaw_bone, bone_axes(jaw_bone, frame)) if jaw_bone else None
         head = head_joints(rig, bones, frame) if rig else []
         eyes = eye_joints(rig, bones, frame, found, probe) if rig else {}
         face = key_face(movable, choices.keys, found, probe, jaw)

@@ -26,6 +26,7 @@ _NEEDED = (*LIDS.ravel(), *lm.OUTER_LIP_CORNERS, *lm.LEFT_EYE_CORNERS, *lm.RIGHT
 _AT_POINT = 0.002
 _SHIFT = 0.002
 """A control's movement at weight 1, in metres. The jaw moves far more for the same cost, so it takes the lead."""
+_LID_SHIFTS = {"lid.T": np.array([[0.001, 0, 0], [0, -0.008, 0]]), "lid.B": np.array([[0.001, 0, 0], [0, 0.003, 0]])}
 _JAW_TURNS = ((0.25, 0, 0), (0, 0.05, 0))
 _JAW_SHIFT = (0, 0, 0.004)
 
@@ -45,7 +46,7 @@ def has_rigify_face(rig: bpy.types.Object | None) -> bool:
 
 def rigify_face(character: Character) -> BoneFace:
     """For a character at rest that `has_rigify_face`."""
-    rig = character.armature
+    rig = character.root
     ends = _points_of(rig)
     points, average = np.array(list(ends)), average_face()[0, : lm.SKIN_COUNT]
 
@@ -114,10 +115,14 @@ def _jaw_controls(rig: bpy.types.Object, frame: Array) -> list[Control]:
 
 
 def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> list[Control]:
-    """Three for each control bone that sits on one of the points."""
-    handles = [bone for bone in rig.pose.bones if not bone.name.startswith(_MACHINERY) and "master" not in bone.name]
-    near = [bone for bone in handles if np.linalg.norm(points - _to_head(bone, frame)[:3, 3], axis=1).min() < _AT_POINT]
-    return [control for bone in near for offset in np.eye(3) * _SHIFT if (control := _shift(bone, frame, offset))]
+    """Three for each control bone that sits on one of the points. A lid's only slide, and mostly shut the eye."""
+    controls = []
+    for bone in rig.pose.bones:
+        is_handle = not bone.name.startswith(_MACHINERY) and "master" not in bone.name
+        if is_handle and np.linalg.norm(points - _to_head(bone, frame)[:3, 3], axis=1).min() < _AT_POINT:
+            offsets = _LID_SHIFTS.get(bone.name[:5], _SHIFT * np.eye(3))
+            controls += [control for offset in offsets if (control := _shift(bone, frame, offset))]
+    return controls
 
 
 def _gaze_controls(rig: bpy.types.Object, frame: Array) -> dict[int, Control]:

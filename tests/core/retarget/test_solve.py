@@ -1,0 +1,158 @@
+"""The solve, on rigs that are made of the built-in head's landmarks."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from facetensor.core import arkit
+from facetensor.core import landmarks as lm
+from facetensor.core.retarget.casting import cast_keys
+from facetensor.core.retarget.face import Face, average_face
+from facetensor.core.retarget.mapping import Choice
+from facetensor.core.retarget.puppet import GAZE, LIDS, LIPS, as_row, gaps
+from facetensor.core.retarget.report import arkit_weights
+from facetensor.core.retarget.schemes import recognise
+from facetensor.core.retarget.solve import solve_weights
+from facetensor.core.take import Skin
+from facetensor.tests.support.takes import synthetic_take
+
+NAMED = [{name: 1.0} for name in arkit.NAMES]
+VISEMES = ("aa", "ih", "ou", "ee", "oh", "blink")
+
+
+@pytest.fixture
+def head():
+    return average_face()[0], average_face()[1:]
+
+
+def take_of(model, weights):
+    rest, *shapes = average_face()[:, :468]
+    skin = Skin(rest, np.array(shapes), np.zeros((0, 468, 3)), np.zeros((len(weights), 0)))
+    return replace(synthetic_take(model, len(weights)), weights=np.array(weights), skin=skin)
+
+
+def lively(model):
+    random = np.random.default_rng(0)
+    weights = random.random((40, 52)) * (random.random((40, 52)) < 0.15)
+    weights[:, arkit.NAMES.index("mouthClose")] = 0
+    weights[:, arkit.NAMES.index("jawOpen")] = random.uniform(0.3, 0.9, 40)
+    return take_of(model, weights)
+
+
+def solved(take, rest, shapes, named, choices=None):
+    face = None if rest is None else Face(np.eye(4), None, rest, np.ones(2, bool), None)
+    casting = cast_keys(face, shapes, named, choices or [None] * len(named), np.ones(len(named)))
+    weights = np.zeros((len(take), len(named)))
+    weights[:, casting.used] = solve_weights(take, casting.puppet)
+    return weights, casting
+
+
+def miss(take, weights, shapes):
+    wanted = take.skin_motion()
+    return np.linalg.norm(np.tensordot(weights, shapes[:, :468], 1) - wanted) / np.linalg.norm(wanted)
+
+
+def visemes(shapes):
+    named = [match.recipe for match in recognise(VISEMES).values()]
+    return np.tensordot([as_row(recipe) for recipe in named], shapes, 1), named
+
+
+def test_the_performer_s_own_rig_gets_the_take_s_weights(model, head):
+    take = lively(model)
+    weights, casting = solved(take, *head, NAMED)
+    assert np.abs(weights - take.weights).max() < 0.01
+    assert np.allclose(arkit_weights(take, casting.puppet, weights, False), weights)
+
+
+def test_strong_keys_get_less_weight_than_a_copy(model, head):
+    take, strong = lively(model), head[1] * np.where(GAZE, 1, 1.8)[:, None, None]
+    assert miss(take, solved(take, head[0], strong, NAMED)[0], strong) < 0.12 < 0.7 < miss(take, take.weights, strong)
+
+
+@pytest.mark.parametrize("names", [[None] * 52, NAMED[7:] + NAMED[:7]], ids=["meaningless", "wrong"])
+def test_keys_of_any_name_and_strength_make_the_motion(model, head, names):
+    take, shapes = lively(model), head[1] * 2 ** np.random.default_rng(1).uniform(-1, 1, (52, 1, 1))
+    weights, casting = solved(take, head[0], shapes, names)
+    assert miss(take, weights, shapes) < 0.02
+    assert (casting.recipes.argmax(axis=1) == np.arange(52))[:-1].all()
+
+
+def test_motion_that_no_channel_explains_reaches_a_key_that_can_make_it(model, head):
+    take = take_of(model, np.zeros((2, 52)))
+    smile = arkit.NAMES.index("mouthSmileLeft")
+    take = replace(take, skin=replace(take.skin, detail_shapes=head[1][[smile], :468], detail=np.array([[0], [0.6]])))
+    weights = solved(take, *head, NAMED)[0]
+    assert weights[0].max() < 1e-6
+    assert weights[1].argmax() == smile
+    assert weights[1, smile] > 0.3
+
+
+def test_motion_is_scaled_to_a_narrow_face_with_tall_eyes(model, head):
+    stretch = np.array([0.7, 1.0, 1.0])
+    take = take_of(model, [as_row({"mouthSmileLeft": 0.6, "mouthSmileRight": 0.6}), as_row({"eyeBlinkLeft": 0.5})])
+    rest, shapes = head[0] * stretch, head[1].copy()
+    rest[LIDS[:, 0], 1] += gaps(rest, LIDS)
+    shapes[0, list(lm.LEFT_UPPER_LID), 1] *= 2
+    weights = solved(take, rest, shapes, NAMED)[0]
+    widening = np.tensordot(weights[0], shapes[:, 291, 0], 1) / take.skin_motion()[0, 291, 0]
+    assert widening == pytest.approx(0.7, abs=0.1)
+    assert weights[1, 0] == pytest.approx(0.5, abs=0.08)
+
+
+@pytest.mark.parametrize("anonymous", [False, True])
+@pytest.mark.parametrize("chin_moves", [True, False])
+def test_a_few_visemes_speak_blink_and_never_pile_up(model, head, anonymous, chin_moves):
+    shapes, named = visemes(head[1])
+    if not chin_moves:
+        shapes[:5] *= np.linalg.norm((head[0] - head[0][13]) / [0.035, 0.014, 1], axis=1)[:, None] < 1
+    poses = [
+        {"jawOpen": 0.6},
+        {"mouthPucker": 0.9},
+        {"eyeBlinkLeft": 1, "eyeBlinkRight": 1},
+        {"jawOpen": 1, "mouthFunnel": 1},
+    ]
+    weights = solved(
+        take_of(model, [as_row(pose) for pose in poses]), head[0], shapes, [None] * 6 if anonymous else named
+    )[0]
+    assert gaps(np.tensordot(weights[0], shapes, 1), LIPS).mean() > 0.012
+    assert VISEMES[weights[1].argmax()] == "ou"
+    assert weights[2] == pytest.approx([0, 0, 0, 0, 0, 1], abs=0.08)
+    assert anonymous or weights[3, :5].sum() < 1.01
+
+
+def test_shut_lips_stay_shut_on_a_rig_whose_smile_parts_them(model, head):
+    shapes, smile = head[1].copy(), arkit.NAMES.index("mouthSmileLeft")
+    shapes[smile, [*lm.INNER_LOWER_LIP, *lm.OUTER_LOWER_LIP], 1] -= 0.004
+    weights = solved(take_of(model, [as_row({"mouthSmileLeft": 0.9})]), head[0], shapes, NAMED)[0]
+    assert weights[0, smile] > 0.6
+    assert gaps(np.tensordot(weights[0], shapes, 1), LIPS).max() < 0.0005
+
+
+def test_a_full_blink_is_full_even_where_other_keys_could_narrow_the_eye(model, head):
+    shapes = head[1].copy()
+    shapes[arkit.NAMES.index("eyeSquintLeft")] += shapes[0]
+    weights = solved(take_of(model, [as_row({"eyeBlinkLeft": 1})]), head[0], shapes, NAMED)[0]
+    assert weights[0, 0] == pytest.approx(1)
+    assert weights[0, arkit.NAMES.index("eyeBlinkRight")] < 0.02
+
+
+def test_without_a_face_names_are_copied(model, head):
+    take = lively(model)
+    weights, casting = solved(take, None, np.zeros((53, 478, 3)), [*NAMED, None])
+    assert np.abs(weights[:, :52] - take.weights).max() < 0.01
+    assert (casting.reasons[-1], casting.used[-1]) == ("unknown", False)
+
+
+def test_visemes_and_unknown_keys_rest_beside_a_full_set(model, head):
+    shapes, named = visemes(head[1])
+    casting = solved(lively(model), head[0], np.concatenate([head[1], shapes, shapes[:1]]), [*NAMED, *named, None])[1]
+    assert casting.used.tolist() == [True] * 52 + [False] * 7
+
+
+def test_the_user_s_word_wins(model, head):
+    take, choices = lively(model), [None] * 52
+    choices[0], choices[17] = Choice("copy", "jawOpen", 0.5), Choice("off")
+    weights = solved(take, *head, NAMED, choices)[0]
+    assert np.allclose(weights[:, 0], take.weights[:, 17] / 2)
+    assert not weights[:, 17].any()

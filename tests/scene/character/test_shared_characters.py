@@ -1,0 +1,36 @@
+"""Characters as people publish them."""
+
+import bpy
+import pytest
+
+from facetensor.scene.character.load import load_character
+from facetensor.tests.support.blender import go_to
+from facetensor.tests.support.characters import act, key_values, posed_take
+
+SHUT = {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
+
+
+@pytest.mark.parametrize(
+    ("file", "keys", "note"),
+    [
+        ("rpm_brunette-t.glb", ("jawOpen", "eyeBlinkLeft"), ""),
+        ("FaceCapLiveModeAvatar.fbx", ("jawOpen", "eyeBlink_L"), "tongueOut"),
+        ("Crimsom.vrm", ("vrc_v_aa", "vrc_blink_left"), "no key for"),
+        ("Michelle.glb", (), "Generate Keys"),
+        ("RobotExpressive.glb", ("Surprised",), "Click Face"),
+    ],
+)
+def test_a_character_acts_as_far_as_its_rig_allows(scene, shared, model, file, keys, note):
+    character = load_character(shared / "data" / "characters" / file)
+    bpy.context.scene.render.fps = 24
+    take = posed_take(model, {"jawOpen": 0.8}, SHUT, {}, {}, turns=[(0, 0, 0), (0, 0, 0), (0, 20, 0), (0, -20, 0)])
+    rigging = act(character.root, take)
+    assert note in " ".join(rigging.notes) if note else rigging.notes == []
+    face = max(character.meshes, key=lambda mesh: len(mesh.data.vertices) * bool(mesh.data.shape_keys))
+    for frame, (key, least) in enumerate(zip(keys, (0.3, 0.9), strict=False), 2):
+        assert next(value for name, value in key_values(face, frame).items() if name.endswith(key)) > least
+    poses = []
+    for frame in (1, 4):
+        go_to(frame)
+        poses.append((character.root.matrix_world @ rigging.head[-1].bone.matrix).to_quaternion())
+    assert (poses[1] @ poses[0].inverted()).to_euler()[:] == pytest.approx((0, 0, 0.349), abs=0.02)
