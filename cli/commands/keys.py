@@ -32,6 +32,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(options: argparse.Namespace) -> None:
     require_file(options.character)
     check_outputs(options.output, [options.character], BLENDER_ENDINGS)
+    import bpy
+
     from ...scene.character.generate import generate_keys
     from ...scene.character.load import load_character
     from ...scene.export import export_scene
@@ -49,4 +51,6 @@ def run(options: argparse.Namespace) -> None:
     show(made.summary)
     for path in dict.fromkeys(options.output):
         export_scene(path)
+        if bpy.data.actions and path.suffix.lower() != ".blend":
+            say(f"{path}: the character's separate animation clips are left out; a .blend keeps them")
         show(f"Wrote {path}")

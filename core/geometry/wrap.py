@@ -36,8 +36,8 @@ class WrapSettings:
     mark_error: float = 0.004
     skin_per_mark: float = 3e-5
     reach: float = 0.006
-    identity_rounds: int = 4
-    spans: tuple[float, ...] = (0.02, 0.012, 0.008, 0.005, 0.004, 0.003)
+    identity_rounds: int = 3
+    spans: tuple[float, ...] = (0.016, 0.009, 0.005, 0.003, 0.003)
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,16 +51,21 @@ def generate_keys(character: Character, progress: Progress = silent) -> Generate
     progress("Finding the face", 0.0)
     found = find_face(character)
     if found is None:
-        raise InputError(character.name, "no face was found on it; if it has one, mark it in the Character panel")
+        raise InputError(
+            character.name, "no face was found on it; if it has one, use Click Face in the Character panel"
+        )
     parts = _undeformed(character, found.meshes)
     surface, ties = Surface(np.concatenate(parts), found.figure.triangles), unmasked(found.figure, found.face).ties
+    starts = np.cumsum([0, *map(len, parts)])
+    face = int(np.searchsorted(starts, ties.vertices[NOSE_TIP, 0], "right")) - 1
+    if not _arkit_keys(found.meshes[face]).issuperset(NAMES):
+        _require_writable(found.meshes[face], len(parts[face]))  # before the long work
     shapes = generate_shapes(
         load_model(), surface, ties.sample(surface.vertices), character.name, portion(progress, 0.25, 0.95)
     )
-    additions, start = [], 0
-    for mesh, points in zip(found.meshes, parts, strict=True):
-        span = range(start, start := start + len(points))
-        addition = _plan(mesh, span, shapes, is_face=int(ties.vertices[NOSE_TIP, 0]) in span)
+    additions = []
+    for index, (mesh, points) in enumerate(zip(found.meshes, parts, strict=True)):
+        addition = _plan(mesh, range(starts[index], starts[index + 1]), shapes, is_face=index == face)
         if addition.offsets:
             _require_writable(mesh, len(points))
             additions.append(addition)

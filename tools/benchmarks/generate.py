@@ -60,7 +60,7 @@ def measure_generate(file: Path) -> dict[str, float]:
 
 
 def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
-    """The usual way: lay the built-in head on by its landmarks, and copy each vertex's offset from the nearest point."""
+    """Lay the built-in head on by its landmarks, and copy each vertex's offset from the nearest point."""
     model, found = load_model(), find_face(character_of(head))
     if found is None:
         raise RuntimeError("no face is seen on the ICT head")

@@ -1,6 +1,7 @@
 """The inside of the mouth, as far as it moves with the skin."""
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ... import landmarks as names
 from ...arkit import NAMES
@@ -11,7 +12,7 @@ from .mouth import Jaw
 from .openings import Opening, along
 from .ramp import ramp
 
-_OUTER_LIPS = [*names.OUTER_UPPER_LIP, *names.OUTER_LOWER_LIP]
+_LIP = 5.0
 _OPEN = NAMES.index("jawOpen")
 _SEAL = 4.0
 _DEPTH = 0.45
@@ -21,11 +22,14 @@ _DEPTH = 0.45
 def line_mouth(offsets: Array, skin: Surface, lips: Opening, jaw: Jaw, landmarks: Array) -> None:
     """Give the roof of the mouth to the skull and its floor to the jaw, with any teeth that they bear, in place."""
     above, below = skin.distances(lips.upper), skin.distances(lips.lower)
-    depth, outside = np.minimum(above, below), skin.distances(skin.nearest(landmarks[_OUTER_LIPS]))
+    face = landmarks[: names.SKIN_COUNT]
+    face = face[cKDTree(np.vstack(lips.edges(skin.vertices))).query(face)[0] > _LIP]
+    depth, outside = np.minimum(above, below), skin.distances(skin.nearest(face))
     inside = np.flatnonzero((depth < outside) & np.isfinite(above + below) & in_mouth(skin.vertices, skin, landmarks))
     points = skin.vertices[inside]
-    behind = along(lips.upper.sample(skin.vertices), points[:, 0])[:, 2] - points[:, 2]
-    bony = ramp(depth[inside], 10, 28) * ramp(abs(points[:, 0]), 40, 27) * ramp(behind, 0, 5)
+    bony = ramp(depth[inside], 10, 28) * ramp(abs(points[:, 0]), 40, 27) * ramp(outside[inside] - depth[inside], 0, 2)
+    outer = cKDTree(np.delete(skin.vertices, inside, axis=0))
+    bony *= ramp(outer.query(points)[0], 4, 10)  # or it would come through a thin cheek
     lower = ramp(above[inside] - below[inside] - jaw.heights(points), -14, 14)
     offsets[:, inside] += (jaw.offsets(points) * lower[:, None] - offsets[:, inside]) * bony[:, None]
 

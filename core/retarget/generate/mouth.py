@@ -1,6 +1,7 @@
 """Teeth, gums and tongue: the upper stay with the skull, and the lower move rigidly with the jaw."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -12,6 +13,8 @@ from ...geometry.surface import Surface
 from .donor import Donor
 from .ramp import ramp
 
+_MIDDLE_OF_LIPS = [13, 14]
+_WIDEST_TOOTH = 25.0
 _OPEN, _TONGUE = NAMES.index("jawOpen"), NAMES.index("tongueOut")
 
 
@@ -27,7 +30,7 @@ class Jaw:
         moves = abs(offsets[:, lower]).max(axis=(1, 2)) > 0.1
         self._maps[:, 3] += marks[[names.CHIN]].sample(donor.offsets - offsets)[:, 0]
         self._maps[~moves] = 0
-        self._lips = marks[[13, 14]].sample(donor.surface.vertices).mean(axis=0)
+        self._lips = marks[_MIDDLE_OF_LIPS].sample(donor.surface.vertices).mean(axis=0)
         self._slope = np.polyfit(rest[teeth, 2], rest[teeth, 1], 1)[0]
 
     def offsets(self, points: Array) -> Array:
@@ -35,8 +38,8 @@ class Jaw:
         return _with_one(points) @ self._maps
 
     def heights(self, points: Array) -> Array:
-        """(P,) above the bite, which lies a little below the line of the lips."""
-        return points[:, 1] - (self._lips[1] - 2 + self._slope * (points[:, 2] - self._lips[2] + 10))
+        """(P,) above the bite, which starts behind the line of the lips."""
+        return points[:, 1] - (self._lips[1] + self._slope * (points[:, 2] - self._lips[2] + 10))
 
     def tongue_out(self, points: Array) -> Array:
         """(P, 3) the donor's tongueOut on another tongue, whose tip comes out as far."""
@@ -51,42 +54,46 @@ class Jaw:
 
 def move_mouth(jaw: Jaw, whole: Surface, pieces: list[Array]) -> Iterator[tuple[Array, Array]]:
     """The vertices and the offsets (52, n, 3) of each piece that moves."""
-    heights = [jaw.heights(whole.vertices[piece]) for piece in pieces]
-    middles = np.array([np.average(h, weights=whole.areas[piece]) for h, piece in zip(heights, pieces, strict=True)])
-    tongue = find_tongue(whole, pieces)
-    bite = _widest_gap(np.delete(middles, [] if tongue is None else tongue))
+    tongue, rigid = find_tongue(whole, pieces), []
     for index, piece in enumerate(pieces):
-        offsets = jaw.offsets(whole.vertices[piece])
+        points = whole.vertices[piece]
         if index == tongue:
-            offsets[_TONGUE] = jaw.tongue_out(whole.vertices[piece])
+            offsets = jaw.offsets(points)
+            offsets[_TONGUE] = jaw.tongue_out(points)
             yield piece, offsets
-        elif _holds_both_jaws(heights[index], whole.areas[piece]):
-            yield piece, offsets * _lower_share(whole, piece, heights[index])[:, None]
-        elif middles[index] < bite:
-            yield piece, offsets
+        elif np.ptp(points[:, 0]) > _WIDEST_TOOTH and _holds_both_jaws(jaw.heights(points), whole.areas[piece]):
+            yield piece, jaw.offsets(points) * _lower_share(whole, piece, jaw.heights(points))[:, None]
+        else:
+            rigid.append(piece)
+    if rigid:
+        middles = np.array([np.average(whole.vertices[piece], 0, whole.areas[piece]) for piece in rigid])
+        for piece in compress(rigid, _below_bite(jaw.heights(middles), middles[:, 2])):
+            yield piece, jaw.offsets(whole.vertices[piece])
 
 
 def find_tongue(whole: Surface, pieces: list[Array]) -> int | None:
-    """The lowest piece that is long, and solid down its middle where an arch of teeth is hollow."""
+    """The narrowest piece that is long, and solid down its middle where an arch of teeth is hollow."""
     found = {}
     for index, piece in enumerate(pieces):
         points = whole.vertices[piece]
         (width, height, length), centre = np.ptp(points, axis=0), (points.min(axis=0) + points.max(axis=0)) / 2
-        if 12 < width < 62 and length > max(0.7 * width, 15) and height < 0.8 * length and abs(centre[0]) < 8:
-            if ((abs(points[:, 0] - centre[0]) < 0.15 * width) & (points[:, 2] < centre[2] + 0.1 * length)).any():
-                found[index] = width
+        long = 12 < width < 62 and length > max(0.7 * width, 15, 1.25 * height) and abs(centre[0]) < 8
+        middle = (abs(points[:, 0] - centre[0]) < 0.15 * width) & (points[:, 2] < centre[2] + 0.1 * length)
+        if long and middle.any():
+            found[index] = width
     return min(found, key=found.__getitem__, default=None)
 
 
-def _widest_gap(middles: Array) -> float:
-    """The height, near the expected bite, that best parts the upper pieces from the lower."""
-    levels = np.linspace(-7, 7, 57)
-    room = abs(levels[:, None] - middles).min(axis=1, initial=5)
-    return float(levels[(room - 0.3 * abs(levels)).argmax()])
+def _below_bite(heights: Array, depths: Array) -> Array:
+    """Which pieces lie under the plane, near the expected bite, that best parts the upper from the lower."""
+    levels, slopes = (grid.ravel() for grid in np.meshgrid(np.linspace(-7, 7, 29), np.linspace(-0.2, 0.2, 17)))
+    above = heights - levels[:, None] - slopes[:, None] * (depths - depths.max())
+    room = abs(above).min(axis=1).clip(max=5)
+    return above[(room - 0.2 * abs(levels) - 5 * abs(slopes)).argmax()] < 0
 
 
 def _holds_both_jaws(heights: Array, areas: Array) -> bool:
-    return bool(min(areas[heights > 5].sum(), areas[heights < -5].sum()) > 0.15 * areas.sum())
+    return bool(min(areas[heights > 5].sum(), areas[heights < -5].sum()) > 0.2 * areas.sum())
 
 
 def _lower_share(whole: Surface, piece: Array, heights: Array) -> Array:

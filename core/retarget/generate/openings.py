@@ -95,7 +95,7 @@ def onto_lids(landmarks: Array, skin: Surface, eyes: dict[str, Opening]) -> Arra
         ring, edges = landmarks[LIDS[side].ring, :2], np.vstack(lids.edges(skin.vertices))[:, :2]
         start, end = ((points.min(axis=0) + points.max(axis=0)) / 2 for points in (ring, edges))
         share = ramp(np.linalg.norm(landmarks[:, :2] - start, axis=1), 32, 12)
-        moved[:, :2] += np.outer(share, end - start) * ramp(np.linalg.norm(end - start, keepdims=True), 2, 4)
+        moved[:, :2] += np.outer(share, end - start) * ramp(np.hypot(*(end - start)), 2, 4)
     return moved
 
 

@@ -26,6 +26,7 @@ from .skin import transfer
 MOST_VERTICES = 300_000
 """In the head alone, once seams are joined."""
 
+_FEWEST_VERTICES = 50
 _MILLIMETRES = 1000.0
 _SEAM = 0.01
 _STILL = (0.01, 0.05)
@@ -55,6 +56,8 @@ def generate_shapes(
     _require_size(whole, subject)
     progress("Finding lips, lids, eyes and teeth", 0.05)
     anatomy = find_anatomy(whole, landmarks)
+    if len(anatomy.skin) < _FEWEST_VERTICES:
+        raise InputError(subject, f"its head has only {len(anatomy.skin)} vertices; subdivide it first")
     indices, parts = zip(*_move(model, anatomy, progress), strict=True)
     offsets = np.concatenate(parts, axis=1, dtype=np.float32)
     for shape in offsets:

@@ -29,7 +29,7 @@ def _lenses(vertices: Array, triangles: Array, pieces: Array, face: Face) -> Arr
     piece_of = np.zeros(len(vertices), int)
     piece_of[triangles] = pieces[:, None]
     on_skin = pieces == np.bincount(piece_of[face.ties.vertices[: names.SKIN_COUNT, 0]]).argmax()
-    found = []
+    found: list[int] = []
     for ring in names.EYE_RINGS:
         eye = face.points[list(ring)] * 1000
         whole, skin = (FrontView(vertices, each, eye, 8, 0.5) for each in (triangles, triangles[on_skin]))
