@@ -56,38 +56,55 @@ def stage(
     footage: Footage | None = None,
     model: FaceModel | None = None,
 ) -> list[str]:
-    """Let an actor act a raw take with its clean-up from the scene's first frame on, with all that comes with it."""
-    scene = context.scene
-    with cleaned(scene, actor, take) as result:
+    """Let an actor act a raw take from the scene's first frame on, with all that comes with it.
+
+    A clean-up that cannot be made is left out, as it must not cost the user a long capture.
+    """
+    scene, cleanup, notes = context.scene, None, []
+    try:
+        edited(take, _cleanup_for(actor, take))
+    except InputError as error:
+        cleanup, notes = Cleanup(), [f"{error}; the take plays without its clean-up"]
+    with cleaned(scene, actor, take, cleanup) as result:
         staging = replace(staging, start=scene.frame_start)
         if not records.is_head(actor):
-            return apply_to_character(scene, character_of(actor), result, staging, footage)
-        return apply_take(scene, actor, model or _model(scene, actor), result, staging, footage)
+            return notes + apply_to_character(scene, character_of(actor), result, staging, footage)
+        return notes + apply_take(scene, actor, model or _model(scene, actor), result, staging, footage)
 
 
 @contextmanager
-def cleaned(scene: bpy.types.Scene, actor: bpy.types.Object, take: Take) -> Iterator[Take]:
-    """Gives a raw take with the actor's clean-up, for the block to key. The actor is then left with the raw one."""
-    cleanup, before = cleanup_of(actor), set(records.take_blocks())
-    present = records.take_block(actor)
-    drop_range = present is not None and not _same_clip(kept_take(present), take)
-    result = edited(take, replace(cleanup, first=0, last=None) if drop_range else cleanup)
+def cleaned(
+    scene: bpy.types.Scene, actor: bpy.types.Object, take: Take, cleanup: Cleanup | None = None
+) -> Iterator[Take]:
+    """Gives a raw take with this clean-up, or the actor's, for the block to key. The actor is left with the raw one."""
+    cleanup, drop_range = cleanup or _cleanup_for(actor, take), _has_foreign_range(actor, take)
+    result, before = edited(take, cleanup), set(records.take_blocks())
     block = keep_take(take)
     try:
-        with keying(cleanup.tolerance, redo=present is not None and block in before):
+        with keying(cleanup.tolerance, redo=block in before and records.take_block(actor) is not None):
             yield result
         records.update(actor, records.STAGING, take=block)
         before.add(block)
     finally:
         for extra in set(records.take_blocks()) - before:
             bpy.data.texts.remove(extra)
-    if drop_range and hasattr(actor, "facetensor_cleanup"):
+    if drop_range:
         actor.facetensor_cleanup.use_range = False
     mirror_footage(scene, actor, cleanup.mirror)
 
 
-def _same_clip(one: Take, other: Take) -> bool:
-    return (one.source, len(one)) == (other.source, len(other))
+def _cleanup_for(actor: bpy.types.Object, take: Take) -> Cleanup:
+    cleanup = cleanup_of(actor)
+    return replace(cleanup, first=0, last=None) if _has_foreign_range(actor, take) else cleanup
+
+
+def _has_foreign_range(actor: bpy.types.Object, take: Take) -> bool:
+    """Whether the actor's frame range was chosen for another clip than this take's."""
+    block = records.take_block(actor)
+    if block is None or not (hasattr(actor, "facetensor_cleanup") and actor.facetensor_cleanup.use_range):
+        return False
+    present = kept_take(block)
+    return (present.source, len(present)) != (take.source, len(take))
 
 
 def _model(scene: bpy.types.Scene, head: bpy.types.Object) -> FaceModel:

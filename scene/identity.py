@@ -15,9 +15,7 @@ from .head import add_key, fit_expressions, positions_of, set_identity, set_iden
 from .head_keys import CORRECTIVE, LIKENESS, identity_curves, identity_digest, identity_key_name, identity_keys
 
 _MOST_SAMPLES = 400
-_CORRECTIVE_RANGE = 10.0
-_CORRECTIVE_SCALE = 2.0
-"""Two sliders from -10 to 10 can lie 20 apart, and a key's value cannot pass 10."""
+_SLIDER_LIMIT = 10.0
 
 
 def identity_of(head: bpy.types.Object) -> Array:
@@ -43,7 +41,7 @@ def become_performer(head: bpy.types.Object, model: FaceModel, take: Take) -> li
 
 def change_identity(head: bpy.types.Object, model: FaceModel, identity: Array) -> None:
     """Make a head someone else, with nothing left of a performer's likeness."""
-    set_identity_sliders(head, identity.clip(-_CORRECTIVE_RANGE, _CORRECTIVE_RANGE))
+    set_identity_sliders(head, identity.clip(-_SLIDER_LIMIT, _SLIDER_LIMIT))
     if likeness := head.data.shape_keys.key_blocks.get(LIKENESS):
         likeness.value = 0.0
     if not identity_curves(head):
@@ -100,13 +98,13 @@ def _remove_correctives(head: bpy.types.Object) -> None:
 
 
 def _add_corrective(head: bpy.types.Object, model: FaceModel, fit: Fit, corrective: Corrective, basis: Array) -> None:
-    """Its driver is a simple expression, which Blender works out without Python and with scripts off."""
+    """Its driver is a simple expression, which Blender works out with scripts off. Importers want it within ±1."""
     keys = head.data.shape_keys
     expression, pivot = model.expression_names[corrective.expression], identity_key_name(corrective.pivot)
     positions = basis.copy()
-    positions[corrective.vertices] += _CORRECTIVE_SCALE * to_mesh(corrective.offsets, head.data)
+    positions[corrective.vertices] += corrective.reach * to_mesh(corrective.offsets, head.data)
     key = add_key(head, f"{CORRECTIVE}{corrective.pivot + 1} {expression}", positions)
-    key.slider_min, key.slider_max = -_CORRECTIVE_RANGE, _CORRECTIVE_RANGE
+    key.slider_min, key.slider_max = -_SLIDER_LIMIT, _SLIDER_LIMIT
     curve = key.driver_add("value")
     curve.keyframe_points.clear()
     for name, source in (("expression", expression), ("identity", pivot)):
@@ -114,4 +112,4 @@ def _add_corrective(head: bpy.types.Object, model: FaceModel, fit: Fit, correcti
         variable.name, target = name, variable.targets[0]
         target.id_type = "KEY"
         target.id, target.data_path = keys, keys.key_blocks[source].path_from_id("value")
-    curve.driver.expression = f"expression * (identity - {fit.base[corrective.pivot]:.6f}) / {_CORRECTIVE_SCALE}"
+    curve.driver.expression = f"expression * (identity - {fit.base[corrective.pivot]:.6f}) / {corrective.reach:.9f}"

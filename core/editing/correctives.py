@@ -22,12 +22,16 @@ _RANK_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Corrective:
-    """Offsets (n, 3) of some vertices (n,), to be weighted by `expression * (identity[pivot] - base[pivot])`."""
+    """Offsets (n, 3) of some vertices (n,), to be weighted by `expression * (identity[pivot] - base[pivot])`.
+
+    reach: how far the pivot gets from the base.
+    """
 
     expression: int
     pivot: int
     vertices: Array
     offsets: Array
+    reach: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +59,10 @@ def fit_correctives(model: FaceModel, identities: Array) -> Fit:
     tolerance = TOLERANCE
     while (counts := (misses <= tolerance).argmax(axis=1)).sum() > MOST_CORRECTIVES:
         tolerance *= 1.1
+    reaches = np.abs(identities - base).max(axis=0)
+    moved = [model.support[span] % model.vertex_count for span in spans]
     correctives = [
-        Corrective(expression, int(pivot), model.support[spans[expression]] % model.vertex_count, row.reshape(-1, 3))
+        Corrective(expression, int(pivot), moved[expression], row.reshape(-1, 3), float(reaches[pivot]))
         for expression, count in enumerate(counts)
         if count
         for pivot, row in zip(pivots, solve_triangular(mix[:count, :count], effects[expression][:count]), strict=False)

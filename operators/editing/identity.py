@@ -155,7 +155,9 @@ class FACETENSOR_OT_key_identity(_OnIdentity, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.identity import key_identity
 
-        self.warn(key_identity(records.current_head(context), _model(context)))
+        head = present(records.current_head(context))
+        self.warn(key_identity(head, _model(context)))
+        head.facetensor_cleanup.keep_face = True
 
 
 CLASSES = (

@@ -40,7 +40,7 @@ def _refit_now(*_: object) -> None:
             from ...scene.head import model_of, require_editable
             from ...scene.identity import refit
 
-            with suppress(InputError):  # the panel says that the head is not fitted, and Key Identity says why
+            with suppress(InputError):  # a handler cannot report; the identity buttons say what is wrong
                 model = model_of(head)[0]
                 require_editable(head, model)
                 refit(head, model)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from facetensor import panels
+from facetensor import operators, panels
 
 ENABLE_AND_DISABLE = """
 import sys
@@ -32,6 +32,8 @@ def test_enabling_is_light_disabling_leaves_nothing_and_python_can_exit():
 
 def test_the_panels_name_every_operator_and_setting(scene):
     source = "".join(file.read_text() for file in Path(panels.__file__).parent.rglob("*.py"))
-    assert set(re.findall(r'"facetensor\.(\w+)"', source)) == set(dir(bpy.ops.facetensor))
+    callers = "".join(file.read_text() for file in Path(operators.__file__).parent.rglob("*.py"))
+    named, called = re.findall(r'"facetensor\.(\w+)"', source), re.findall(r"bpy\.ops\.facetensor\.(\w+)", callers)
+    assert {*named, *called} == set(dir(bpy.ops.facetensor))
     settings = {name.removeprefix("use_") for name in type(scene.facetensor).__annotations__}
     assert not {name for name in settings if f'"{name}"' not in source}

@@ -86,6 +86,12 @@ def test_a_bad_range_changes_nothing(head, load, first, last, cause):
     assert census() == before
 
 
+def test_a_bad_clean_up_does_not_cost_a_new_take(head, load):
+    head.facetensor_cleanup.adjustments.add().target = "ears"
+    take = load()
+    np.testing.assert_allclose(played(head, "jawOpen", FRAMES), channel(take, "jawOpen"), atol=1e-6)
+
+
 @pytest.mark.parametrize("rate", [24, 29.97])
 def test_hand_keys_survive_a_clean_up_and_a_new_capture(scene, head, load, rate):
     load(rate=rate)
