@@ -1,6 +1,6 @@
 """Giving each of a character's keys its part, from its name, what it does, and the user's word."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,9 +47,17 @@ def needs_trying(named: Sequence[Recipe | None], choices: Sequence[Choice | None
 
 
 def cast_keys(
-    face: Face | None, shapes: Array, named: Sequence[Recipe | None], choices: Sequence[Choice | None], limits: Array
+    face: Face | None,
+    shapes: Array,
+    named: Sequence[Recipe | None],
+    choices: Sequence[Choice | None],
+    limits: Array,
+    sketch: Callable[[Array], Array] | None = None,
 ) -> Casting:
-    """shapes: (K, 478, 3) what the keys that need trying do. named: their names' recipes. limits: (K,) weights."""
+    """shapes: (K, 478, 3) what the keys that need trying do. named: their names' recipes. limits: (K,) weights.
+
+    sketch: gives the `cartoon_recipes` of some keys (K,), for a face whose landmarks explain few of them.
+    """
     tried, chosen = needs_trying(named, choices), {key: choice for key, choice in enumerate(choices) if choice}
     recipes, high, measured = _rows(named), limits.astype(float), np.zeros(len(named), bool)
     reasons = np.where([recipe is None for recipe in named], UNKNOWN, np.where(tried, NAME, SPARE)).astype(object)
@@ -60,10 +68,14 @@ def cast_keys(
         measured, misnamed = _check_names(face, shapes, recipes)
         guessed = tried & (~recipes.any(axis=1) | (misnamed & (reasons == NAME)))
         recipes[guessed] = guess_recipes(face, shapes[guessed], _covered(recipes[tried & ~guessed]))
+        measured |= guessed
+        if sketch and face.is_cartoon and recipes[guessed].any(axis=1).sum() < guessed.sum() / 2:
+            drawn = np.zeros_like(recipes)
+            drawn[guessed] = sketch(guessed)
+            recipes[drawn.any(axis=1)], measured[drawn.any(axis=1)] = drawn[drawn.any(axis=1)], False
         automatic = guessed & (reasons != USER)
         reasons[automatic] = np.where(recipes[automatic].any(axis=1), EFFECT, UNKNOWN)
-        measured |= guessed
-        whole = automatic & ((recipes > 0).sum(axis=1) == 1)
+        whole = automatic & measured & ((recipes > 0).sum(axis=1) == 1)
         high[whole] = np.minimum(1.1 / recipes[whole].max(axis=1), _MOST)
     used = tried & (reasons != UNKNOWN) & (recipes.any(axis=1) | measured)
     openings = np.zeros((2, 3)) if face is None else _openings(face, shapes, recipes, used & measured)

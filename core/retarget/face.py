@@ -6,10 +6,14 @@ from functools import cache
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from .. import landmarks as lm
 from ..arrays import Array
 from ..formats.model_file import load_model
 from ..geometry.mesh import SurfacePoints
 from .figure import affine
+
+INNER = np.setdiff1d(np.arange(lm.SKIN_COUNT), lm.OUTLINE)
+_HUMAN = 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,16 @@ class Face:
     eyeballs: Array
     outer: SurfacePoints
     clicked: bool = False
+
+    @property
+    def misfit(self) -> float:
+        """How far the inner landmarks lie from the average face's, as a share of its radius."""
+        average = average_face()[0, INNER]
+        return float(np.linalg.norm(self.points[INNER] - average, axis=1).mean() / np.sqrt(average.var(axis=0).sum()))
+
+    @property
+    def is_cartoon(self) -> bool:
+        return self.clicked or self.misfit > _HUMAN
 
 
 @cache

@@ -22,6 +22,7 @@ _DEPTH = 0.7
 _MANY = 20
 _EXPLAINED = 0.55
 _FAINT = 0.1
+_SKULL, _SKULL_SHARE = [6, 127, 162, 168, 197, 234, 356, 389, 454], 0.3
 _LOCAL, _FEATURE_REACH = 0.7, 0.012
 _LEAST_TURN = np.radians(4)
 _EYEBALL = 0.45
@@ -68,6 +69,7 @@ def guess_recipes(face: Face, shapes: Array, taken: Array) -> Array:
     if local.any():  # a cartoon's mouth opens while its chin stays still
         features = standard_rows(face, _features())
         recipes[local] = [_mix(row, features) for row in key_rows(shapes[local, : lm.SKIN_COUNT] * _features())]
+    recipes[_reshapes_skull(shapes)] = 0
     return _with_true_blinks(face, shapes, recipes)
 
 
@@ -91,6 +93,12 @@ def _features() -> Array:
     rest = average_face()[0, : lm.SKIN_COUNT]
     edges = [*lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP, *lm.INNER_LIP_CORNERS, *lm.EYE_RINGS[0], *lm.EYE_RINGS[1]]
     return (cdist(rest, rest[edges]).min(axis=1, keepdims=True) < _FEATURE_REACH).astype(float)
+
+
+def _reshapes_skull(shapes: Array) -> Array:
+    """(K,) the keys that change the head's build, which no expression does."""
+    travel = np.sort(np.linalg.norm(shapes, axis=2), axis=1)[:, -20:].mean(axis=1)
+    return np.linalg.norm(shapes[:, _SKULL], axis=2).mean(axis=1) > _SKULL_SHARE * travel
 
 
 def _mix(row: Array, standard: Array) -> Array:

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..geometry.mesh import unit
 from ..tracking.landmarker import Landmarker
 from .cast import cast_landmarks
-from .face import Face, average_face, best_turn, laid_on
+from .face import INNER, Face, average_face, best_turn, laid_on
 from .figure import Figure, affine, transformed
 from .parts import SIZE, bared
 from .picture import before_lens, lens, look, picture, visible_part
@@ -26,7 +26,6 @@ _GLANCE_SIZE, _PORTRAIT_SIZE = 192, 320
 _SQUARE = np.radians(20)
 """A face that is turned less than this from the figure's own axes looks along them."""
 _MISFIT = 0.3
-_INNER = np.setdiff1d(np.arange(lm.SKIN_COUNT), lm.OUTLINE)
 _RIGHT_ANGLES = Rotation.create_group("O").as_matrix().round()
 _SIDES = Rotation.from_euler("yx", [(0, 0), (180, 0), (0, -90), (0, 90), (90, 0), (-90, 0)], degrees=True).as_matrix()
 
@@ -101,9 +100,8 @@ def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker
         return None
     points = cast[0].sample(figure.vertices)
     matrix = _head_frame(points, axes)
-    points, average = transformed(points, matrix), average_face()[0, _INNER]
-    misfit = np.linalg.norm(points[_INNER] - average, axis=1).mean() / np.sqrt(average.var(axis=0).sum())
-    return Face(matrix, cast[0], points, *cast[1:]) if misfit < _MISFIT else None
+    face = Face(matrix, cast[0], transformed(points, matrix), *cast[1:])
+    return face if face.misfit < _MISFIT else None
 
 
 def _sight(seen: Figure, landmarker: Landmarker) -> tuple[Array, Array] | None:
@@ -129,7 +127,7 @@ def _lifted(landmarks: Array, depth: Array) -> Array | None:
 
 
 def _head_frame(points: Array, axes: Array) -> Array:
-    points, average = points[_INNER], average_face()[0, _INNER]
+    points, average = points[INNER], average_face()[0, INNER]
     return laid_on(points, average, _squared(best_turn(points, average), axes, _SQUARE))
 
 

@@ -12,6 +12,7 @@ from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting.bounded import solve_bounded
+from ..fitting.gaze import weights_from_gaze
 from ..take import Take
 from .face import average_face
 from .metric import MM, weighed
@@ -65,7 +66,9 @@ def _target(take: Take, puppet: Puppet) -> _Target:
         scale, detail = motion_scale(skin.rest, puppet.rest, puppet.openings / np.maximum(blinks, MM)), _DETAIL_GAIN
     factors = np.concatenate([skin.shapes, detail * skin.detail_shapes]) * scale
     shapes = np.where(puppet.measured[:, None, None], puppet.shapes, np.tensordot(puppet.recipes, standard * scale, 1))
-    return _Target(np.hstack([take.weights, skin.detail]), factors, shapes, take.weights_of(arkit.NAMES))
+    lacking = ~np.isin(arkit.NAMES, take.names)
+    channels = take.weights_of(arkit.NAMES) + lacking * weights_from_gaze(take.gaze, arkit.NAMES)
+    return _Target(np.hstack([take.weights, skin.detail]), factors, shapes, channels)
 
 
 def _solve_free(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
@@ -94,7 +97,7 @@ def _held_shut(blinks: Array) -> Array:
 
 
 def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
-    own, recipes = weighed(target.shapes), puppet.recipes
+    own, recipes = weighed(target.shapes), puppet.recipes * np.isin(arkit.NAMES, take.names)
     gram = own @ own.T + _PRIOR * recipes @ recipes.T
     wanted = target.amounts @ (weighed(target.factors) @ own.T) + _PRIOR * target.channels @ recipes.T
     alone = ((recipes > 0).sum(axis=1) == 1) & ((recipes > 0) @ ((recipes > 0).sum(axis=0) == 1))
@@ -107,13 +110,17 @@ def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, sol
     squares = (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
     high = np.broadcast_to(puppet.high[solved], gradient.shape)
     low = np.minimum(_blink_floor(recipes * solved[:, None], target.channels)[:, solved], high)
-    is_pose = ((recipes[:, _MOUTH] > 0).sum(axis=1) > 1) & (recipes[:, _MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
-    poses, parts = is_pose[solved].astype(float), []
+    poses, parts = _is_pose(puppet.recipes[solved]).astype(float), []
     for start in range(0, len(gradient), _CHUNK):
         frames = slice(start, start + _CHUNK)
         hessians = hessian + (firmness[frames] @ squares).reshape(-1, *hessian.shape)
         parts.append(_solve_blending(hessians, gradient[frames], low[frames], high[frames], poses))
     return np.concatenate(parts)
+
+
+def _is_pose(recipes: Array) -> Array:
+    mouth = recipes[:, _MOUTH]
+    return ((mouth > 0).sum(axis=1) > 1) & (mouth.sum(axis=1) > recipes.sum(axis=1) / 2)
 
 
 def _solve_blending(hessians: Array, gradient: Array, low: Array, high: Array, poses: Array) -> Array:
@@ -133,7 +140,7 @@ def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Arra
     room = np.maximum(gaps(take.skin.rest if puppet.rest is None else puppet.rest, LIPS), 0)
     goals = np.maximum(parted - shut * np.maximum(parted, 0), -np.minimum(room, _LIPS_APART))
     opening = _OPENING * (len(target.shapes) < _FEW)
-    firmness = (opening + _SEALING * shut**2) * (puppet.rest is not None)
+    firmness = (opening + _SEALING * shut**2) * puppet.measured.any()
     return gaps(target.shapes, LIPS).T / MM, goals / MM, firmness
 
 

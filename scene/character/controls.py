@@ -30,7 +30,8 @@ class Dial:
             assign(self.owner, self.path, value)
         else:
             self.owner.path_resolve(self.path)[self.index] = value
-            self.owner.update_tag()
+            if self.path.endswith("]"):  # Blender does not notice a change to a custom property
+                self.owner.update_tag()
 
 
 @dataclass(frozen=True, eq=False)

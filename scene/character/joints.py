@@ -42,8 +42,17 @@ def chosen_bones(character: Character, found: FoundFace | None, choices: Mapping
         corners = found.face.ties.vertices[[lm.NOSE_BRIDGE, *IRISES[:, 0]], 0]
         owners = zip(*found.owners(corners), strict=True)
         head, left, right = (carrying_bone(rig, found.meshes[mesh], int(vertex)) for mesh, vertex in owners)
-        bones = {"head": head} | ({"left_eye": left, "right_eye": right} if left != right else {}) | bones
+        if head and _leaves_behind(rig.pose.bones.get(bones.get("head", "")), rig.pose.bones[head]):
+            bones["head"] = head
+        bones = ({"left_eye": left, "right_eye": right} if left != right else {}) | bones
     return {role: bone for role, bone in (bones | dict(choices)).items() if bone}
+
+
+def _leaves_behind(named: bpy.types.PoseBone | None, carrier: bpy.types.PoseBone) -> bool:
+    """Whether the bone that carries the face must turn it, as no bone with a head's name can."""
+    lineage = [carrier, *carrier.parent_recursive]
+    led = named is not None and (named in lineage or any(bone.constraints for bone in lineage))
+    return carrier.parent is not None and not led
 
 
 def head_joints(rig: bpy.types.Object, bones: Mapping[str, str], frame: Array) -> list[Joint]:
@@ -67,6 +76,11 @@ def eye_joints(
     for eye, role in enumerate(("left_eye", "right_eye")):
         if bone := rig.pose.bones.get(bones.get(role, "")):
             joints[eye] = Joint(bone, bone_axes(bone, frame))
+    if (
+        len(joints) == 2
+        and (frame[:3, :3] @ (rig.matrix_world.to_3x3() @ (joints[0].bone.head - joints[1].bone.head)))[0] < 0
+    ):
+        joints = {0: joints[1], 1: joints[0]}
     for eye, joint in list(joints.items()):
         if found and probe and found.face.eyeballs[eye]:
             lever = probe.effect((Turn(joint.bone, joint.axes[:, 1]),), _TRIAL)[IRISES[eye], 0].mean()

@@ -84,7 +84,8 @@ def key_face(
         )
         shapes.append(_effect(probe, controls[-1]))
     table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
-    casting = cast_keys(found.face if found else None, table, named, chosen, np.array(limits))
+    sketch = (lambda keys: probe.sketch([controls[key] for key in np.flatnonzero(keys)])) if probe else None
+    casting = cast_keys(found.face if found else None, table, named, chosen, np.array(limits), sketch)
     schemes = {group.name: group.match.scheme.name for group in groups if group.match}
     parts = [
         Part(name, reason, _as_recipe(row), bool(used), schemes.get(name, ""))

@@ -1,22 +1,28 @@
 """Trying out a control, to see how Blender moves the landmarks with it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core import landmarks as lm
 from ...core.arrays import Array
 from ...core.geometry.mesh import SurfacePoints
+from ...core.retarget.cartoon import cartoon_recipes
+from ...core.retarget.figure import transformed
 from .controls import Control, tried
 from .face import FoundFace
 from .rest import world_vertices
 
 _WORN_ONLY = 0.1
+_FACE_REACH, _FACE_FROM = 0.15, 0.0
+_MOST_VERTICES = 8000
 
 
 class Probe:
     """For a character at rest. Drivers, masks, mirrors and bones all count, as Blender evaluates them."""
 
     def __init__(self, found: FoundFace) -> None:
-        face = found.face
+        self._found, face = found, found.face
         used, corners = np.unique(np.vstack([face.ties.vertices, face.outer.vertices]), return_inverse=True)
         self._ties = SurfacePoints(corners.reshape(-1, 3), np.vstack([face.ties.weights, face.outer.weights]))
         owners, numbers = found.owners(used)
@@ -31,6 +37,19 @@ class Probe:
         if np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY * np.linalg.norm(outer[: lm.SKIN_COUNT]):
             skin[: lm.SKIN_COUNT] = outer[: lm.SKIN_COUNT]
         return np.nan_to_num(skin, posinf=0, neginf=0)
+
+    def sketch(self, controls: Sequence[Control]) -> Array:
+        """(K, 52) what these controls look like, by all the vertices of the face's front."""
+        found = self._found
+        rest = transformed(found.figure.vertices, found.face.matrix)
+        front = np.flatnonzero((np.abs(rest[:, :2]) < _FACE_REACH).all(axis=1) & (rest[:, 2] > _FACE_FROM))
+        front = front[:: len(front) // _MOST_VERTICES + 1]
+        offsets = []
+        for control in controls:
+            with tried(control):
+                moved = np.concatenate([world_vertices(mesh) for mesh in found.meshes])[front]
+            offsets.append(transformed(moved, found.face.matrix) - rest[front])
+        return cartoon_recipes(found.face.points, rest[front], np.nan_to_num(offsets, posinf=0, neginf=0))
 
     def _points(self) -> Array:
         return self._ties.sample(np.concatenate([world_vertices(mesh, numbers) for mesh, numbers in self._meshes]))

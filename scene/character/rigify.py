@@ -41,7 +41,11 @@ class BoneFace:
 
 
 def has_rigify_face(rig: bpy.types.Object | None) -> bool:
-    return rig is not None and "jaw_master" in rig.pose.bones and set(_NEEDED) <= set(_points_of(rig))
+    """An exported rig has the bones, but has lost the constraints that make them work."""
+    if rig is None or "jaw_master" not in rig.pose.bones:
+        return False
+    points = _points_of(rig)
+    return set(_NEEDED) <= set(points) and any(bone.constraints for bone, _ in points.values())
 
 
 def rigify_face(character: Character) -> BoneFace:

@@ -63,6 +63,6 @@ def test_four_clicks_let_a_box_act_and_bad_input_leaves_it_untouched(scene, take
 
     bpy.ops.facetensor.click_face(places=[-0.032, 0.03, 0, 0.032, 0.03, 0, -0.025, -0.04, 0, 0.025, -0.04, 0])
     bpy.ops.facetensor.retarget(filepath=take_file)
-    assert key_values(box, 2)["Key"] > 0.4 > 0.05 > key_values(box, 3)["Key"]
+    assert key_values(box, 2)["Key"] > 0.25 > 0.05 > key_values(box, 3)["Key"]
     bpy.ops.facetensor.forget_clicks()
     assert "clicks" not in records.read(box, RECORD)

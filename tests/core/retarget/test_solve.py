@@ -150,6 +150,21 @@ def test_visemes_and_unknown_keys_rest_beside_a_full_set(model, head):
     assert casting.used.tolist() == [True] * 52 + [False] * 7
 
 
+def test_keys_that_reshape_the_head_are_no_expressions(model, head):
+    builds = 3 * model.landmarks.sample(model.identity_offsets()[:5])
+    casting = solved(lively(model), head[0], np.concatenate([head[1][[17]], builds]), [None] * 6)[1]
+    assert casting.used.tolist() == [True] + [False] * 5
+
+
+def test_a_take_of_other_channels_is_solved_by_its_skin_and_gaze(model, head):
+    take = take_of(model, [as_row({"jawOpen": 0.5, "browInnerUp": 0.7})])
+    take = replace(take, names=tuple(f"shape{index}" for index in range(52)), gaze=np.array([[[0.3, 0], [0.3, 0]]]))
+    weights = dict(zip(arkit.NAMES, solved(take, *head, NAMED)[0][0], strict=True))
+    assert [weights[name] for name in ("jawOpen", "browInnerUp", "eyeLookOutLeft")] == pytest.approx(
+        [0.5, 0.7, 0.5], abs=0.05
+    )
+
+
 def test_the_user_s_word_wins(model, head):
     take, choices = lively(model), [None] * 52
     choices[0], choices[17] = Choice("copy", "jawOpen", 0.5), Choice("off")

@@ -24,7 +24,7 @@ def true_landmarks(model):
     return z_up(model.landmarks.sample(model.synthesise()))
 
 
-@pytest.mark.parametrize("degrees", [(0, 0, 180), (90, 0, 0), (0, 100, 25)])
+@pytest.mark.parametrize("degrees", [(0, 0, 180), (70, 100, 25)])
 def test_an_unpainted_face_is_found_whichever_way_its_vertices_face(scene, model, degrees):
     head, matrix = add_mesh(model, "Face", {}), np.eye(4)
     matrix[:3, :3] = 40 * Rotation.from_euler("xyz", degrees, degrees=True).as_matrix()

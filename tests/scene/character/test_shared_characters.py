@@ -4,6 +4,7 @@ import bpy
 import pytest
 
 from facetensor.scene.character.load import load_character
+from facetensor.scene.character.rigging import study
 from facetensor.tests.support.blender import go_to
 from facetensor.tests.support.characters import act, key_values, posed_take
 
@@ -34,3 +35,14 @@ def test_a_character_acts_as_far_as_its_rig_allows(scene, shared, model, file, k
         go_to(frame)
         poses.append((character.root.matrix_world @ rigging.head[-1].bone.matrix).to_quaternion())
     assert (poses[1] @ poses[0].inverted()).to_euler()[:] == pytest.approx((0, 0, 0.349), abs=0.02)
+
+
+def test_a_cartoon_s_keys_are_told_by_what_they_do(scene, shared):
+    character = load_character(shared / "data" / "characters" / "Crimsom.vrm")
+    names = {}
+    for number, key in enumerate(character.meshes[0].data.shape_keys.key_blocks[1:]):
+        names[f"Key {number}"], key.name = key.name.partition("vrc_")[2], f"Key {number}"
+    recipes = {names[part.key]: part.recipe for part in study(character).parts}
+    assert (recipes["blink_left"], recipes["blink_right"]) == ({"eyeBlinkLeft": 1}, {"eyeBlinkRight": 1})
+    assert max(recipes, key=lambda name: recipes[name].get("mouthPucker", 0)) == "v_ou"
+    assert recipes["v_oh"]["jawOpen"] > 0.3
