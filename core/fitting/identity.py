@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from .. import landmarks as lm
 from ..arrays import Array
 from ..geometry.camera import Camera
+from ..geometry.mesh import SKIN
 from ..settings import FOCAL_RANGE_MM
 from .bounded import solve_bounded
 from .bundle import Evidence, bundle, zoomed
@@ -25,6 +26,8 @@ _SIZE_SPREAD = 0.003
 """One camera cannot tell a small head from a far one, and a small head would make every error look small."""
 _DEPTH_SPREAD = 0.02
 """Nor can it easily tell a deep face that turns a little from a flat one that turns a lot."""
+_SKULL_MM = 0.3
+"""Nothing that is tracked shows the skull, so it may stretch with the face, and bend by only about this much."""
 _ROUNDS = 4
 _REST_SHARE = 1.0
 _OTHERS_SHARE = 2.0
@@ -85,6 +88,20 @@ def _proportions(performer: Performer, unknowns: int) -> tuple[Array, Array]:
     return slopes @ performer.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
 
 
+def _skull_precision(performer: Performer) -> Array:
+    """(I, I) the cost of bending the head above and behind the face."""
+    model = performer.model
+    skin = np.unique(model.topology.triangles_of(SKIN))
+    mean = model.synthesise()
+    marks = model.landmarks.sample(mean)
+    above, behind = mean[skin, 1] > marks[lm.FOREHEAD, 1], mean[skin, 2] < marks[list(lm.OUTLINE), 2].min()
+    skull = skin[above | behind & (mean[skin, 1] > marks[list(lm.LEFT_BROW), 1].max())]
+    stretches = np.linalg.qr(np.column_stack([mean[skull], np.ones(len(skull))]))[0]
+    moves = model.identity_offsets()[:, skull]
+    bends = (moves - stretches @ (stretches.T @ moves)).reshape(len(moves), 3 * len(skull))
+    return bends @ bends.T / (max(len(skull), 1) * (_SKULL_MM * MM) ** 2)
+
+
 def shared_step(
     performer: Performer, hessian: Array, gradient: Array, guard: Guard, lens_known: bool
 ) -> tuple[Array, Array, float]:
@@ -101,8 +118,10 @@ def shared_step(
         low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
     excess, slopes = _proportions(performer, len(gradient))
-    hessian = hessian + np.diag(precision) + slopes.T @ slopes
-    problem = (hessian, gradient + precision * mean_error + excess @ slopes, low, high)
+    prior = np.diag(precision) + np.pad(
+        _skull_precision(performer), (0, len(gradient) - performer.model.identity_count)
+    )
+    problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])
 

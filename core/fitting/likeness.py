@@ -24,7 +24,7 @@ from .relief import relief_shapes
 from .snapshot import Snapshot
 from .solver import Bounds
 from .terms import Matches
-from .textures import Textures
+from .textures import Textures, confirmed
 
 _PIXEL_SHARE = 0.5
 _CALM_MM = 3.0
@@ -131,9 +131,10 @@ def refine_likeness(fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_k
     return pixels, solved
 
 
-def with_key_textures(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved) -> PixelFit:
-    """Add the keyframes' views to the rest view as textures."""
-    comparison = pixels.compare(snapshots, solved.motion, far=False)
-    pictures = np.array([view.picture for view in comparison.views])
-    trust = np.array([view.visible for view in comparison.views])
-    return replace(pixels, textures=Textures(pictures, trust, solved.motion))
+def with_textures(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, of_all_keys: bool) -> PixelFit:
+    """Take the rest view, or the views of all keyframes, as textures, as far as the other keyframes confirm them."""
+    views = pixels.skin.views(snapshots, solved.motion)
+    pictures, visible = np.array([view.picture for view in views]), np.array([view.visible for view in views])
+    trust = visible * confirmed(pixels.skin.chart, pictures, visible, pixels.plain.keys.resting)
+    kept = slice(None if of_all_keys else 1)
+    return replace(pixels, textures=Textures(pictures[kept], trust[kept], solved.motion[kept]))

@@ -22,7 +22,6 @@ from .textures import Textures
 _LANDMARK_TRUST = (0.4, 0.05)
 _CONFIRMED = (0.2, 0.6)
 """Landmarks count less as the agreement of the pixels round them rises over this range."""
-_PIXEL_TRUST = 1.0
 _OUTLIER = 1.5
 _AGREEING = 0.6
 """The share of the visible texture that agrees in a frame which is fitted well."""
@@ -89,8 +88,9 @@ class PixelFit:
         views, shifts, matched = self.skin.views(snapshots, motion), [], []
         for view, (texture, trust) in zip(views, self.textures.blended(self.skin, motion), strict=True):
             flow = dense_flow(texture, view.picture) if far else None
-            shifts.append(compare(self.skin.chart, texture, view.picture, flow))
-            matched.append(view.matched(shifts[-1], _PIXEL_TRUST * trust))
+            cells = compare(self.skin.chart, texture, view.picture, flow)
+            matched.append(view.matched(cells, trust))
+            shifts.append(replace(cells, texture=cells.texture * trust))
         pixels, whitening = (np.array(part, np.float32) for part in zip(*matched, strict=True))
         return Comparison(views, shifts, Matches(pixels, whitening, _OUTLIER))
 

@@ -12,7 +12,7 @@ from ..settings import CaptureSettings
 from ..tracking.video import Frame
 from .clip_fit import ClipFit, Solved
 from .landmark_fit import fit_frames
-from .likeness import refine_likeness, with_key_textures, with_relief
+from .likeness import refine_likeness, with_relief, with_textures
 from .pixel_fit import PixelFit, Round
 from .snapshot import Snapshot
 
@@ -54,7 +54,7 @@ def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) ->
     snapshots = [read[index] for index in wanted]
     fit = with_relief(fit) if plan.relief else fit
     pixels, keys = refine_likeness(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
-    return with_key_textures(pixels, snapshots, keys) if plan.key_textures else pixels
+    return with_textures(pixels, snapshots, keys, plan.key_textures)
 
 
 def fit_pixels(

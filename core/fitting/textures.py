@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from ..arrays import Array
-from .chart import SHAPE, Chart
+from .chart import CELL, COLUMNS, ROWS, SHAPE, Chart
 from .identity import view_angles
 from .motion import MM, Motion
 from .skin_view import SkinRig
@@ -17,6 +18,29 @@ _TURN_MM = 6.0
 """A turn of one radian changes the skin's looks as much as a movement of this size."""
 _REST_FAVOUR = 2.0
 _SHARPNESS = 2.0
+_WITNESSES = 6
+_CONFIRMED = (0.1, 0.3)
+
+
+def confirmed(chart: Chart, pictures: Array, visible: Array, resting: int) -> Array:
+    """(N, P) from 0 to 1, whether each view of a cell shows skin, and not a hand or hair that lay before it.
+
+    Skin looks alike in most views once they are aligned, and what only passes before it does not. The first
+    `resting` views are nearly one picture, so only one of them is a witness. A cell that too few views see is believed.
+    """
+    count = len(pictures)
+    cells = (pictures * chart.mask).reshape(count, ROWS, CELL, COLUMNS, CELL).transpose(1, 3, 0, 2, 4)
+    cells = cells.reshape(ROWS, COLUMNS, count, -1)
+    products = gaussian_filter(cells @ cells.transpose(0, 1, 3, 2), (1.2, 1.2, 0, 0)).reshape(-1, count, count)
+    products = products[chart.cells]
+    sizes = np.sqrt(np.einsum("pnn->pn", products)) + 1e-3
+    views = np.arange(count)
+    same = np.where(views < resting, 0, views)
+    witness = (visible.T[:, None] > 0.5) & (same[:, None] != same) & (same == views)
+    alike = np.where(witness, products / (sizes[:, :, None] * sizes[:, None]), -np.inf)
+    witnesses = witness.sum(axis=2)
+    support = np.take_along_axis(np.sort(alike, axis=2), -1 - witnesses[..., None] // 2, axis=2)[..., 0]
+    return np.where(witnesses < _WITNESSES, 1, np.interp(support, _CONFIRMED, (0, 1))).T
 
 
 @dataclass(frozen=True, eq=False)
