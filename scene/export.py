@@ -98,7 +98,7 @@ def _write(file: Path, objects: Objects, bake: bool) -> None:
         if file.suffix == ".glb":
             _write_glb(stack, file, collection, bake)
         else:
-            _write_fbx(file, collection)
+            _write_fbx(stack, file, collection)
 
 
 def _shown_objects() -> list[bpy.types.Object]:
@@ -141,7 +141,12 @@ def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> Non
         stretch_times(file, base)
 
 
-def _write_fbx(file: Path, collection: str) -> None:
+def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
+    """The exporter tells textures apart by their paths, which those from a glTF lack."""
+    for index, image in enumerate(bpy.data.images):
+        if image.packed_file and not image.filepath_raw:
+            ending = "jpg" if image.packed_file.data.startswith(b"\xff\xd8") else "png"
+            set_for_now(stack, image, "filepath_raw", f"//{bpy.path.clean_name(image.name)}_{index}.{ending}")
     bpy.ops.export_scene.fbx(
         filepath=str(file),
         collection=collection,

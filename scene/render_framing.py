@@ -21,6 +21,8 @@ from .character.rest import plain_meshes, shown_meshes, world_vertices
 _LENS_MM = 85.0
 _MOMENTS, _SAMPLE = 24, 2000
 _MARGIN = 1.08
+_CHIN = 0.5
+"""How far a face may reach below the head's bone, as a share of how far it reaches above."""
 _HEAD_BOX = np.array([[x, y, 0.03] for x in (-0.11, 0.11) for y in (-0.15, 0.15)])
 """What a portrait shows, in the head's frame."""
 _FRONT = np.array([0.0, -1.0, 0.0])
@@ -67,8 +69,10 @@ def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> 
 def _above_neck(character: Character, vertices: Array) -> Array:
     """The outermost and a sample of the vertices above the head's bone, or of all where there is none."""
     if (rig := character.armature) and (head := find_bones(rig).get("head")):
-        above = vertices[:, 2] > (rig.matrix_world @ rig.pose.bones[head].head).z
-        vertices = vertices[above] if above.any() else vertices
+        joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
+        height = vertices[:, 2].max() - joint[2]
+        if height > 0:
+            vertices = np.vstack([vertices[vertices[:, 2] > joint[2]], joint - [0, 0, _CHIN * height]])
     outermost = vertices[np.concatenate([vertices.argmin(axis=0), vertices.argmax(axis=0)])]
     return np.concatenate([outermost, vertices[:: len(vertices) // _SAMPLE + 1]])
 

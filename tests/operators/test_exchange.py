@@ -12,7 +12,7 @@ from facetensor.scene import compat, layers, records
 from facetensor.scene.played import played_take
 from facetensor.scene.render import RenderSettings, start_render
 from facetensor.tests.support.blender import census
-from facetensor.tests.support.puppet import add_puppet
+from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 
 
@@ -49,7 +49,7 @@ def test_a_csv_is_acted_and_exported_with_its_clean_up_and_hand_keys(scene, mode
 
 
 def test_a_characters_table_has_its_own_keys_and_else_the_takes(scene, model):
-    rig, _ = add_puppet(scene, 1, 11)
+    rig, _ = add_rigged_face(scene, 1, 11)
     records.update(rig, records.STAGING, start=1, rate=24.0)
     take = synthetic_take(model, 11, 24)
     jaw, smile = played_take(scene, rig, take).weights_of(("jawOpen", "mouthSmileLeft")).T
@@ -67,7 +67,7 @@ def test_a_csv_of_something_else_changes_nothing(scene, tmp_path):
 
 def test_export_holds_the_character_alone(scene, tmp_path):
     bpy.ops.mesh.primitive_cube_add(location=(5, 0, 0))
-    bpy.context.view_layer.objects.active = add_puppet(scene, 1, 5)[1]
+    bpy.context.view_layer.objects.active = add_rigged_face(scene, 1, 5)[1]
     bpy.ops.facetensor.export(filepath=str(tmp_path / "puppet.fbx"))
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.ops.import_scene.fbx(filepath=str(tmp_path / "puppet.fbx"))

@@ -9,7 +9,7 @@ from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
 from facetensor.scene.timing import set_scene_rate
 from facetensor.tests.support.blender import census, go_to, reset, world_vertices
-from facetensor.tests.support.puppet import add_puppet
+from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import synthetic_take
 
 
@@ -37,7 +37,7 @@ def distance(shapes, others):
 @pytest.mark.parametrize("rate", [30 / 1.001, 12.5])
 def test_bones_layers_and_drivers_import_again_at_their_times(scene, tmp_path, capfd, ending, rate):
     set_scene_rate(scene, rate)
-    _, face = add_puppet(scene, 10, 110)
+    _, face = add_rigged_face(scene, 10, 110)
     bpy.ops.mesh.primitive_cube_add()
     frames = (10, 35, 60, 90, 110)
     expected, before = places(face, frames), (census(), scene.render.fps_base, len(bpy.data.collections))
@@ -61,3 +61,23 @@ def test_a_head_imports_again_with_its_face_and_its_motion(scene, model, tmp_pat
     export_scene(tmp_path / f"head{ending}")
     assert distance(imported_places(tmp_path / f"head{ending}", (1, 4, 8), 1, 30), expected) < 1e-4
     assert bpy.data.objects.keys() == ["Head"]
+
+
+def test_an_fbx_keeps_each_texture_that_has_no_file(scene, tmp_path):
+    for size in (4, 8):
+        bpy.ops.mesh.primitive_plane_add()
+        material = bpy.data.materials.new("Paint")
+        if material.node_tree is None:
+            material.use_nodes = True
+        bpy.context.object.data.materials.append(material)
+        picture = material.node_tree.nodes.new("ShaderNodeTexImage")
+        picture.image = bpy.data.images.new("Picture", size, size)
+        picture.image.pixels[0] = 1
+        picture.image.pack()
+        picture.image.filepath_raw = ""
+        material.node_tree.links.new(picture.outputs[0], material.node_tree.nodes["Principled BSDF"].inputs[0])
+    scene.frame_end = 1
+    export_scene(tmp_path / "planes.fbx")
+    reset()
+    bpy.ops.import_scene.fbx(filepath=str(tmp_path / "planes.fbx"))
+    assert sorted(image.size[0] for image in bpy.data.images) == [4, 8]

@@ -14,7 +14,7 @@ from facetensor.scene.render_frames import render_frames
 from facetensor.scene.render_framing import add_portrait_camera
 from facetensor.scene.timing import set_scene_rate
 from facetensor.tests.support.blender import rendered_pixels, world_vertices
-from facetensor.tests.support.puppet import add_puppet
+from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import synthetic_take
 
 RATE = 24 / 1.001
@@ -95,7 +95,7 @@ def test_a_moving_head_stays_in_the_picture_and_is_seen_from_the_front(scene, mo
 
 
 def test_what_has_no_human_face_is_framed_above_its_head_bone(scene):
-    rig, face = add_puppet(scene, 1, 3)
+    rig, face = add_rigged_face(scene, 1, 3)
     bpy.ops.mesh.primitive_cube_add(size=1)
     bpy.context.object.parent = rig
     scene.camera = add_portrait_camera(scene, [face])

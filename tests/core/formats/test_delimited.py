@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from facetensor.core.errors import InputError
-from facetensor.core.formats.delimited import read_table, read_text
+from facetensor.core.formats.delimited import read_table
+from facetensor.core.formats.text import read_text
 
 
 def table(tmp_path, text, encoding="utf-8"):
