@@ -22,6 +22,7 @@ _CLICK_MM, _OUTLINE_MM = 1.5, 4.0
 _CALM = 4.0
 _STEPS = 8
 _WARP_REACH = 0.03
+_FULLEST_LIPS, _UPPER_LIP_SHARE = 0.55, 0.43
 _LEAST_PIXELS = 12
 _NARROWEST = 0.1
 _MOST_TURNED = np.cos(np.radians(75))
@@ -33,9 +34,10 @@ def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) 
 
     What identity and expression cannot explain, such as a puppet's proportions, is warped into the rig's rest.
     """
+    _check_layout(points[np.isfinite(points).all(axis=1)], subject)
+    points = _with_seam(points)
     given = np.flatnonzero(np.isfinite(points).all(axis=1))
     pixels, channels = points[given][None], model.expression_count
-    _check_layout(pixels[0], subject)
     tensor = model.tensor_at(model.landmarks).astype(float)
     both = Rig(tensor[0, 0], np.concatenate([tensor[0, 1:], tensor[1:, 0]]))[given]
     pose = pose_from_points(camera, both.rest, pixels, np.ones((1, len(given))))
@@ -57,6 +59,15 @@ def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) 
         raise InputError(subject, "the points do not form a face; check their order, and that left is the performer's")
     missed[:, np.isin(given, lm.OUTLINE) & (given != lm.CHIN)] = np.nan  # a silhouette is no place on the skin
     return Rig(rig.rest + spread(rig, given, missed, _WARP_REACH)[0], rig.shapes), motion
+
+
+def _with_seam(points: Array) -> Array:
+    """Lips that are given only from outside are taken to be shut if they can be, as full ones would else gape."""
+    inner, points = [lm.INNER_UPPER_LIP[4], lm.INNER_LOWER_LIP[4]], points.copy()
+    top, bottom, right, left = points[[lm.OUTER_UPPER_LIP[4], lm.OUTER_LOWER_LIP[4], *lm.OUTER_LIP_CORNERS]]
+    if np.isnan(points[inner]).all() and np.linalg.norm(top - bottom) < _FULLEST_LIPS * np.linalg.norm(right - left):
+        points[inner] = top + _UPPER_LIP_SHARE * (bottom - top)
+    return points
 
 
 def _check_layout(pixels: Array, subject: str | Path) -> None:

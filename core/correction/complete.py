@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting.landmark_matches import pixels_per_metre
 from ..fitting.motion import MM, Motion, Rig
-from ..fitting.prior import Guard
+from ..fitting.prior import Guard, from_arkit
 from ..fitting.solver import fit_motion, pose_from_points
 from ..fitting.terms import Matches, PointTerm, Term
 from ..geometry.camera import Camera
@@ -22,6 +23,11 @@ _STEPS = 4
 _BATCH = 64
 
 
+def as_hints(weights: Array, guard: Guard) -> Array:
+    """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
+    return weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
+
+
 def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Progress) -> Track:
     """The track with each missing landmark where the rig's fit puts it, moved as its seen neighbours are.
 
@@ -30,18 +36,20 @@ def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Pr
     points, found = track.points.copy(), np.flatnonzero(track.found)
     given = np.flatnonzero(np.isfinite(points[..., 0]).any(axis=0))
     inner = given[~np.isin(given, lm.OUTLINE)]
+    weights = np.zeros((len(track), len(rig.shapes)))
     for start in range(0, len(found), _BATCH):
         progress("Fitting the points", start / len(found))
         frames = found[start : start + _BATCH]
         seen = points[frames]
-        fitted = camera.project(rig.placed(_fit(camera, rig, guard, given, seen[:, given])))
+        motion = _fit(camera, rig, guard, given, seen[:, given])
+        fitted, weights[frames] = camera.project(rig.placed(motion)), motion.weights
         if len(inner):
             fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH)
         fitted[:, list(lm.OUTLINE)] = np.nan
         for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
             fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]
         points[frames] = np.where(np.isfinite(seen), seen, fitted)
-    return replace(track, points=points)
+    return replace(track, points=points, hints=as_hints(weights, guard))
 
 
 def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) -> Motion:

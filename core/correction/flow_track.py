@@ -1,7 +1,8 @@
 """A track of a whole clip from points in one frame, forwards and backwards, with no detector."""
 
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -17,26 +18,35 @@ from ..tracking.rewind import Spool
 from ..tracking.track import Track
 from ..tracking.video import Clip, Frame
 from ..tracking.window import grey_of
+from .complete import as_hints
 from .flow_follower import PIXELS_PER_METRE, FlowFollower
 
 _SPARE_DETAIL = 1.5
 """Frames are shrunk, but stay this much finer than flow needs, in case the face moves away."""
 
 
+@dataclass(frozen=True, eq=False)
+class FlowTrack(Track):
+    """Its landmarks come from a fit, so meeting them proves nothing. `trust` (T,) is the flow's own confidence."""
+
+    trust: Array = field(kw_only=True)
+
+
 def flow_track(
     clip: Clip, frames: Iterable[Frame], start: int, face: tuple[Camera, Rig, Guard, Motion], progress: Progress
-) -> Track:
+) -> FlowTrack:
     """Follow a face that is fitted in frame `start`. The frames before it wait in a temporary file."""
     camera, rig, guard, motion = face
     shrink = max(int(pixels_per_metre(camera, motion)[0] / (_SPARE_DETAIL * PIXELS_PER_METRE)), 1)
     size = (max(camera.width // shrink, 1), max(camera.height // shrink, 1))
     small = Camera(*size, camera.focal_px * size[0] / camera.width)
     times: list[float] = []
-    points: list[Array] = []
+    steps: list[tuple[Array, Array, float]] = []
 
-    def follow(step: Callable[[Array], Array], grey: Array) -> None:
-        points.append((step(grey) * [camera.width / size[0], camera.height / size[1]]).astype(np.float32))
-        progress("Following the points", len(points) / max(clip.length, len(times)))
+    def follow(follower: FlowFollower, grey: Array) -> None:
+        points = follower.advance(grey) * [camera.width / size[0], camera.height / size[1]]
+        steps.append((points.astype(np.float32), follower.weights, follower.trust))
+        progress("Following the points", len(steps) / max(clip.length, len(times)))
 
     try:
         with tempfile.TemporaryFile() as file:
@@ -50,12 +60,14 @@ def flow_track(
                 if not followers:
                     followers = [FlowFollower(small, rig, guard, motion, grey) for _ in range(2)]
                     for earlier in spool.backwards():
-                        follow(followers[1].advance, earlier)
-                    points.reverse()
-                follow(followers[0].advance, grey)
+                        follow(followers[1], earlier)
+                    steps.reverse()
+                follow(followers[0], grey)
     except OSError as error:
         raise InputError(clip.path, f"its frames could not be kept in a temporary file: {error.strerror}") from error
-    if not points:
+    if not steps:
         raise InputError(clip.path, f"the points are on frame {start + 1}, past the last of its {len(times)} frames")
-    landmarks = np.array(points)
-    return Track(np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks)
+    landmarks, weights, trust = (np.array(column) for column in zip(*steps, strict=True))
+    return FlowTrack(
+        np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks, as_hints(weights, guard), trust=trust
+    )

@@ -21,7 +21,7 @@ from ..tracking.track import Track
 from ..tracking.video import Clip, Frame, read_frames
 from .clicks import align
 from .complete import completed
-from .flow_track import flow_track
+from .flow_track import FlowTrack, flow_track
 
 _TRACKING_SHARE = {"fast": 0.8, "standard": 0.4, "best": 0.2}
 _SPARE_FRAMES = 2
@@ -36,7 +36,8 @@ def capture_points(
     frames = read_frames(clip, warnings.append)
     track = track_points(clip, frames, points, model, settings, portion(progress, 0, share))
     take = fit_track(clip, track, model, settings, portion(progress, share, 1))
-    return replace(take, warnings=(*warnings, *take.warnings))
+    trust = track.trust if isinstance(track, FlowTrack) else 1
+    return replace(take, confidence=take.confidence * trust, warnings=(*warnings, *take.warnings))
 
 
 def track_points(

@@ -22,8 +22,8 @@ _PLAIN = 12.0
 
 def evenly_lit(grey: Array) -> Array:
     """A uint8 picture with its local brightness and most of its local contrast taken out."""
-    detail = cv2.GaussianBlur(grey.astype(np.float32), (0, 0), _GRAIN_PIXELS)
-    detail -= cv2.GaussianBlur(detail, (0, 0), _LIGHT_PIXELS)
+    smooth: Array = cv2.GaussianBlur(grey.astype(np.float32), (0, 0), _GRAIN_PIXELS)
+    detail = smooth - cv2.GaussianBlur(smooth, (0, 0), _LIGHT_PIXELS)
     contrast = cv2.blur(np.abs(detail), (21, 21))
     return np.clip(128 + 45 * detail / (contrast + _NOISE), 0, 255).astype(np.uint8)
 

@@ -5,13 +5,16 @@ import numpy as np
 
 from .. import landmarks as lm
 from ..arrays import Array
-from .recall import Memory, likeness
+from ..fitting.snapshot import resample
+from .recall import Memory
 from .skin_mesh import PUPILS
 
-_EYE = np.array([44, 28])
 _IRIS, _SEARCH = np.array([23, 11]), np.array([26, 14])
 """Widths and heights, in the pixels of a follower's window."""
-_BETTER = 0.05
+_NOSTRILS = (98, 327)
+_ROWS = np.arange(-2, 6)[:, None, None]
+_PLAIN_EYE = 3.0
+_SHUT, _OPEN = (0.36, 0.55), (0.45, 0.75)
 _IRIS_ALIKE = 0.4
 
 
@@ -19,17 +22,26 @@ def _patch(picture: Array, size: Array, centre: Array) -> Array:
     return cv2.getRectSubPix(picture, size.tolist(), centre.tolist())
 
 
-def best_lids(memory: Memory, picture: Array, trials: Array) -> list[int]:
-    """For the left eye and the right, which of some placed fits (n, P, 3) looks most like it. The first is favoured."""
-    winners = []
-    for ring in lm.EYE_RINGS:
-        centre = trials[1, list(ring), :2].mean(axis=0)
-        corner = np.append(centre - (_EYE - 1) / 2, 0)
-        posed = np.array([memory.posed(placed - corner, (_EYE[1], _EYE[0]))[0].ravel() for placed in trials])
-        scores = likeness(posed, _patch(picture, _EYE, centre).ravel())
-        scores[0] += _BETTER
-        winners.append(int(scores.argmax()))
-    return winners
+def _upright_edges(picture: Array, points: Array) -> Array:
+    """(3,) how much the picture changes along the line through the left eye, the right eye, and the nostrils."""
+    edges = []
+    for start, end in points[np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS, _NOSTRILS])]:
+        length = max(float(np.linalg.norm(end - start)), 8)
+        along = (end - start) / length
+        steps = np.arange(0.13 * length, 0.87 * length)[:, None] * along + _ROWS * [along[1], -along[0]]
+        edges.append(np.abs(np.diff(resample(picture, (start + steps).astype(np.float32)).astype(float))).mean())
+    return np.array(edges)
+
+
+def blink_limits(memory: Memory, picture: Array, points: Array) -> tuple[Array, Array]:
+    """The least and the most (2,) that the left eye and the right can be shut, with the landmarks at `points`.
+
+    An open eye shows the iris's upright edges wherever it looks, and a shut one has none. Blur takes the nose's too.
+    """
+    first = _upright_edges(memory.picture, memory.points)
+    *eyes, nose = _upright_edges(picture, points) / np.maximum(first, 1e-6)
+    share, plain = np.array(eyes) / np.clip(nose, 0.5, 1), first[:2] < _PLAIN_EYE
+    return np.where(plain, 0, np.interp(share, _SHUT, [1, 0])), np.where(plain, 1, np.interp(share, _OPEN, [1, 0.3]))
 
 
 def find_pupils(memory: Memory, picture: Array, placed: Array) -> Array:

@@ -14,6 +14,8 @@ GUIDE = {
     "left_mouth_corner": (291, "the other corner of the mouth"),
     "upper_lip": (0, "the top of the upper lip, in the middle"),
     "lower_lip": (17, "the bottom of the lower lip, in the middle"),
+    "upper_lip_inner": (13, "the lower edge of the upper lip, in the middle"),
+    "lower_lip_inner": (14, "the upper edge of the lower lip: the same place if the mouth is shut"),
     "chin": (lm.CHIN, "the bottom of the chin"),
     "right_upper_lid": (159, "the middle of the upper lid's edge, on the left of the picture"),
     "left_upper_lid": (386, "the middle of the other upper lid's edge"),
@@ -29,7 +31,7 @@ NAMED = {name: point for name, (point, _) in GUIDE.items()} | {
     "right_pupil": lm.RIGHT_IRIS[0], "left_pupil": lm.LEFT_IRIS[0], "right_lower_lid": 145, "left_lower_lid": 374,
     "right_brow_inner": 107, "left_brow_inner": 336, "right_brow_outer": 70, "left_brow_outer": 300,
     "right_nostril": 98, "left_nostril": 327, "right_cheek": 205, "left_cheek": 425,
-    "upper_lip_inner": 13, "lower_lip_inner": 14, "nose_bridge": lm.NOSE_BRIDGE, "forehead": 151,
+    "nose_bridge": lm.NOSE_BRIDGE, "forehead": 151,
 }  # fmt: skip
 _SIDES = {"l": "left", "r": "right"}
 _NUMBERED = re.compile(r"(?:landmark|point)[\W_]*([0-9]{1,3})")

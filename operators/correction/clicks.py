@@ -43,7 +43,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         return allowed(cls, needs_clip(context), needs_idle(), needs_object_mode(context), overlay.needs_view(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        raise InputError("Click Points", "needs a window; from a script, fill in the clicks and call capture_clicks")
+        raise InputError("Click Points", "needs a window; the command line takes a table of clicks with --clicks")
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         import numpy as np
@@ -147,7 +147,8 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
             return {"RUNNING_MODAL"}
         self.cancel(context)
         settings.clicks.clear()
-        settings.click_frame, settings.clicked_clip = self._sheet.frame + 1, clip_name(context)
+        settings.clicked_clip, settings.clicked_frame = clip_name(context), self._sheet.frame
+        settings.click_frame = self._sheet.frame + 1
         for point, pixel in given.items():
             click = settings.clicks.add()
             click.point, (click.x, click.y) = point, pixel

@@ -37,7 +37,7 @@ class _Solving(JobAction):
         return pins
 
     def start(self, context: bpy.types.Context) -> Job:
-        actor = records.current_actor(context)
+        actor: bpy.types.Object = records.current_actor(context)
         block = actor[records.STAGING]["take"]
         self._pins = self.changed(context, pinned.pins_of(block))
         take = pinned.face_of(block).take

@@ -16,6 +16,7 @@ from ..base import Status, allowed, needs_object_mode
 from ..head import model_for, put_on_actor
 from ..properties import FILE_OPTIONS, full_path
 from ..running import JobAction, needs_idle
+from .doubts import review
 
 
 def needs_clip(context: bpy.types.Context) -> str | None:
@@ -41,8 +42,12 @@ class _Capturing(JobAction):
     def start(self, context: bpy.types.Context) -> Job:
         settings = context.scene.facetensor
         model = model_for(context, records.current_head(context))[1]
-        arguments = {"clip": full_path(settings.clip), "model": model, "settings": asdict(settings.capture_settings())}
-        arguments |= self.points(context)
+        arguments = {
+            "clip": full_path(settings.clip),
+            "model": model,
+            "settings": asdict(settings.capture_settings()),
+            **self.points(context),
+        }
         self._clip = str(arguments["clip"])
         return Job("capture", arguments, self._clip)
 
@@ -50,6 +55,7 @@ class _Capturing(JobAction):
         from ...core.formats.take_file import take_from_bytes
 
         put_on_actor(self, context, take_from_bytes(result.data, self._clip), self._clip)
+        review(context, records.current_actor(context))
 
 
 class FACETENSOR_OT_capture_points(_Capturing, bpy.types.Operator):
@@ -97,7 +103,7 @@ class FACETENSOR_OT_capture_clicks(_Capturing, bpy.types.Operator):
 
     def points(self, context: bpy.types.Context) -> dict[str, object]:
         settings = context.scene.facetensor_correction
-        return {"frame": settings.click_frame - 1, "clicks": [(at.point, at.x, at.y) for at in settings.clicks]}
+        return {"frame": settings.clicked_frame, "clicks": [(at.point, at.x, at.y) for at in settings.clicks]}
 
 
 class FACETENSOR_OT_capture_tracks(_Capturing, bpy.types.Operator):

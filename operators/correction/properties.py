@@ -82,6 +82,7 @@ class FaceTensorCorrection(bpy.types.PropertyGroup):
     click_frame: IntProperty(
         name="Frame", description="The frame of the footage to click in, from 1", default=1, min=1, options=set()
     )
+    clicked_frame: IntProperty(description="The frame, from 0, that the clicks are in", min=0, options={"HIDDEN"})
     clicked_clip: StringProperty(description="The name of the footage that the clicks are in", options={"HIDDEN"})
 
 

@@ -71,7 +71,7 @@ class ClickSheet:
         if len(self.clicks) < len(STEPS):
             self.clicks.append(pixel)
             return len(self.clicks) - 1
-        apart = [np.inf if click is None else np.linalg.norm(click - pixel) for click in self.clicks]
+        apart = [np.inf if click is None else float(np.linalg.norm(click - pixel)) for click in self.clicks]
         return int(np.argmin(apart)) if min(apart) * self.placement.scale[0] < reach * pen.ui_scale() else None
 
     def draw(self, region: bpy.types.Region) -> None:

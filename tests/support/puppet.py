@@ -1,42 +1,56 @@
-"""A small rigged character whose every kind of animation an export must carry."""
+"""Footage with a known answer that the face network cannot read: a model's skin, covered in blotches."""
 
-import bpy
+from dataclasses import replace
 
-from facetensor.scene import layers
+import numpy as np
+from scipy.spatial.transform import Rotation
 
-CORNERS = [(0.1, 0, 1.5), (0, 0.2, 1.6), (0, 0, 1.8), (-0.1, -0.1, 1.55)]
+from facetensor.core.correction.take_face import TakeFace
+from facetensor.core.geometry.camera import Camera
+from facetensor.core.geometry.mesh import SKIN
+from facetensor.core.geometry.raster import rasterise
+from facetensor.core.tracking.point_names import GUIDE
+from facetensor.tests.support.takes import seen_vertices, synthetic_take, write_clip
+
+CAMERA = Camera.from_focal_mm(256, 256, 60.0)
+CLICKED = np.array([point for point, _ in GUIDE.values()])
 
 
-def add_puppet(scene, first, last):
-    """A hidden rig whose head turns, with a keyed shape under a hand layer, and a shape that the bone drives."""
-    rig = bpy.data.objects.new("Rig", bpy.data.armatures.new("Rig"))
-    scene.collection.objects.link(rig)
-    bpy.context.view_layer.objects.active = rig
-    bpy.ops.object.mode_set(mode="EDIT")
-    bone = rig.data.edit_bones.new("Head")
-    bone.head, bone.tail, bone.roll = (0, 0, 1.4), (0, 0.05, 1.7), 0.4
-    bpy.ops.object.mode_set(mode="OBJECT")
-    face = bpy.data.objects.new("Face", bpy.data.meshes.new("Face"))
-    face.data.from_pydata(CORNERS, [], [(0, 1, 2), (0, 2, 3)])
-    scene.collection.objects.link(face)
-    face.parent = face.modifiers.new("Rig", "ARMATURE").object = rig
-    face.vertex_groups.new(name="Head").add(range(4), 1, "REPLACE")
-    _, jaw, driven = (face.shape_key_add(name=name, from_mix=False) for name in ("Basis", "Jaw_Open", "driven"))
-    jaw.points[0].co.z -= 0.1
-    driven.points[2].co.z += 0.1
-    variable = driven.driver_add("value").driver.variables.new()
-    face.data.shape_keys.animation_data.drivers[0].driver.type = "SUM"
-    variable.targets[0].id, variable.targets[0].data_path = rig, 'pose.bones["Head"].rotation_quaternion[1]'
-    head = rig.pose.bones["Head"]
-    for frame, amount in ((first, 0.0), ((first + last) // 2, 0.5), (last, 0.1)):
-        head.rotation_quaternion, jaw.value = (1, amount, amount / 2, 0), amount
-        head.keyframe_insert("rotation_quaternion", frame=frame)
-        jaw.keyframe_insert("value", frame=frame)
-    layers.add_layer(face.data.shape_keys)
-    for frame, value in ((first, 0.0), (last, 0.5)):
-        scene.frame_set(frame)
-        jaw.value = value
-        jaw.keyframe_insert("value")
-    rig.hide_set(True)
-    scene.frame_start, scene.frame_end = first, last
-    return rig, face
+def puppet_take(model, count=16, source=""):
+    """The head turns and slides throughout. The jaw is shut in the middle frame, and opens towards both ends."""
+    take = synthetic_take(model, count, 24.0, CAMERA, source)
+    swing = np.linspace(-1, 1, count)[:, None]
+    return replace(
+        take,
+        rotation=Rotation.from_rotvec(swing * [0.05, 0.25, 0.05]).as_quat(),
+        translation=swing * [0.01, 0.005, 0] + [0, 0.02, -0.55],
+        weights=0.4 * swing**2 * (np.array(take.names) == "jawOpen"),
+    )
+
+
+def puppet_pictures(model, take):
+    triangles, random = model.topology.triangles_of(SKIN), np.random.default_rng(0)
+    waves, neutral = random.normal(0, 350, (3, 12)), model.synthesise(take.identity)[triangles]
+    pictures = []
+    for frame in range(len(take)):
+        raster = rasterise(seen_vertices(take, model, frame), triangles, take.camera)
+        grey = raster.image(np.clip(128 + 25 * np.sin(raster.interpolate(neutral) @ waves).sum(axis=1), 0, 255), 128)
+        pictures.append(np.dstack([grey.astype(np.uint8)] * 3))
+    return pictures
+
+
+def filmed_puppet(model, path):
+    """The true take, whose source is its footage."""
+    take = puppet_take(model, source=path)
+    write_clip(path, puppet_pictures(model, take), 24)
+    return take
+
+
+def landmarks_of(take):
+    """(T, 478, 2) pixels."""
+    face = TakeFace(take)
+    return face.pixels(face.motion(np.arange(len(take))))
+
+
+def jaw_of(take):
+    return take.weights_of(("jawOpen",))[:, 0]

@@ -1,13 +1,17 @@
 """The overlay, a pin and the guided clicks, as a user goes through them. The clip's first frame must show a face."""
 
 import importlib
+from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import bpy
 import numpy as np
 
 if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ...scene.correction.click_sheet import ClickSheet
+    from ...scene.correction.viewport import Placement, Shown
     from .hand import Hand, Steps
 
 _CAPTURE_SECONDS = 600
@@ -18,24 +22,29 @@ def _module(name: str) -> ModuleType:
     return importlib.import_module(f"bl_ext.user_default.facetensor.{name}")
 
 
-def _block() -> Any:
+def _block() -> bpy.types.Text:
     return _module("scene.records").take_block(bpy.data.objects.get("Head"))
 
 
-def _landmarks(frame: int) -> Any:
+def _landmarks(frame: int) -> "Array":
     face = _module("scene.correction.pinned").face_of(_block())
     return face.pixels(face.motion([frame]))[0]
 
 
-def _in_window(hand: "Hand", placement: Any, pixel: Any) -> list[int]:
+def _in_window(hand: "Hand", placement: "Placement", pixel: "Array") -> tuple[int, int]:
     region = _module("scene.correction.viewport").main_region(hand.area)
-    return np.rint(placement.in_region(pixel) + np.array([region.x, region.y])).astype(int).tolist()
+    x, y = placement.in_region(pixel)
+    return round(region.x + x), round(region.y + y)
 
 
-def _shown(hand: "Hand") -> Any:
+def _shown(hand: "Hand") -> "Shown":
     viewport = _module("scene.correction.viewport")
     with bpy.context.temp_override(window=hand.window, area=hand.area):
         return viewport.shown_in(bpy.context, viewport.main_region(hand.area))
+
+
+def _shows(sheet: "ClickSheet", frame: int) -> bool:
+    return not sheet.note and sheet.frame == frame
 
 
 def overlay(hand: "Hand", clip: str) -> "Steps":
@@ -59,13 +68,13 @@ def pinning(hand: "Hand", clip: str) -> "Steps":
     yield from hand.drag(*_in_window(hand, shown.placement, target), release=False)
     yield from hand.screenshot("dragging")
     yield from hand.release()
-    yield from hand.until(lambda: _block().facetensor_pins, "the pin is solved", 60)
+    yield from hand.until(lambda: len(_block().facetensor_pins) == 1, "the pin is solved", 60)
     yield from hand.until(lambda: abs(_landmarks(shown.frame)[_LOWER_LIP] - target).max() < 1.5, "the lip meets it")
     yield from hand.screenshot("pinned")
     yield from hand.press("Z", ctrl=True)
-    yield from hand.until(lambda: (_landmarks(shown.frame) == before).all(), "one Undo takes the pin back")
+    yield from hand.until(lambda: np.array_equal(_landmarks(shown.frame), before), "one Undo takes the pin back")
     yield from hand.press("Z", ctrl=True, shift=True)
-    yield from hand.until(lambda: _block().facetensor_pins, "Redo brings it again")
+    yield from hand.until(lambda: len(_block().facetensor_pins) == 1, "Redo brings it again")
     yield from hand.press("ESC")
     yield from hand.until(lambda: _module("operators.correction.overlay").hand is None, "Esc ends the tool")
 
@@ -77,14 +86,14 @@ def clicking(hand: "Hand", clip: str) -> "Steps":
     sheet = tool.sheet.__self__
     for key, frame in (("", 0), ("RIGHT_ARROW", 1), ("LEFT_ARROW", 0)):
         yield from hand.press(key, shift=True) if key else ()
-        yield from hand.until(lambda at=frame: not sheet.note and sheet.frame == at, f"frame {frame + 1} shows", 60)
+        yield from hand.until(partial(_shows, sheet, frame), f"frame {frame + 1} shows", 60)
     for step, (point, _) in enumerate(_module("core.tracking.point_names").GUIDE.values()):
         yield from hand.move(*_in_window(hand, sheet.placement, landmarks[point]))
-        if step == 9:
+        if step == 11:
             yield from hand.press("WHEELUPMOUSE")
             yield from hand.screenshot("clicking")
             yield from hand.press("WHEELDOWNMOUSE")
-        yield from hand.press("SPACE" if step == 12 else "LEFTMOUSE")
+        yield from hand.press("SPACE" if step == 14 else "LEFTMOUSE")
     yield from hand.press("RET")
     yield from hand.until(lambda: _block().name != earlier, "the head acts the clicks", _CAPTURE_SECONDS)
     yield from hand.screenshot("followed")
