@@ -11,7 +11,7 @@ _SHUT, _NARROWED, _WIDENED = -0.45, -0.12, 0.15
 _LEAST_STRAIN = 0.05
 _LEAST_LIFT = 0.002
 _MOUTH = (
-    ({"jawOpen": 0.6, "mouthLowerDownLeft": 0.2, "mouthLowerDownRight": 0.2}, {"mouthPressLeft": 0.5, "mouthPressRight": 0.5}),
+    ({"jawOpen": 0.6, "mouthFunnel": 0.05}, {"mouthPressLeft": 0.5, "mouthPressRight": 0.5}),
     ({"mouthStretchLeft": 0.4, "mouthStretchRight": 0.4}, {"mouthPucker": 0.8, "mouthFunnel": 0.2}),
     ({"mouthSmileLeft": 0.7, "mouthSmileRight": 0.7}, {"mouthFrownLeft": 0.7, "mouthFrownRight": 0.7}),
 )  # fmt: skip

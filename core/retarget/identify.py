@@ -78,6 +78,8 @@ def gaze_recipes(face: Face, shapes: Array) -> Array:
     widths = np.ptp(face.points[np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS]), 0], axis=1)
     shifts = shapes[:, IRISES, :2].mean(axis=2) * face.eyeballs[:, None]
     turns = shifts / np.maximum(_EYEBALL * widths, 1e-4)[:, None]
+    tilts = np.stack([_tilt(face.points[iris], shapes[:, iris]) for iris in IRISES], axis=1)
+    turns = np.where(np.abs(tilts - turns) < 0.5 * np.abs(turns), tilts, turns)
     turns *= (np.abs(turns) > _LEAST_TURN) & (np.abs(turns) == np.abs(turns).max(axis=2, keepdims=True))
     skin = np.linalg.norm(shapes[:, : lm.SKIN_COUNT], axis=2).max(axis=1)
     looks = gaze_from_weights(np.eye(len(arkit.NAMES)), arkit.NAMES) / arkit.FULL_GAZE**2
@@ -93,6 +95,12 @@ def _features() -> Array:
     rest = average_face()[0, : lm.SKIN_COUNT]
     edges = [*lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP, *lm.INNER_LIP_CORNERS, *lm.EYE_RINGS[0], *lm.EYE_RINGS[1]]
     return (cdist(rest, rest[edges]).min(axis=1, keepdims=True) < _FEATURE_REACH).astype(float)
+
+
+def _tilt(iris: Array, shifts: Array) -> Array:
+    """(K, 2) the turns that tilt an iris (5, 3) so. They are exact whatever the eyeball's size, if it truly turns."""
+    rim = iris[1:, :2] - iris[1:, :2].mean(axis=0)
+    return -(np.linalg.pinv(rim) @ shifts[:, 1:, 2].T).T * arkit.FULL_GAZE / np.sin(arkit.FULL_GAZE)
 
 
 def _reshapes_skull(shapes: Array) -> Array:

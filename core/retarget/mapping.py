@@ -39,10 +39,12 @@ class Choices:
 def choices_from_text(text: str | bytes, subject: str | Path) -> Choices:
     try:
         data = json.loads(text)
-    except (ValueError, RecursionError):
-        raise InputError(subject, "is not a FaceTensor mapping: it is not JSON") from None
+    except UnicodeDecodeError:
+        raise InputError(subject, "is not a FaceTensor mapping: it is not UTF-8 text") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(subject, f"is not a FaceTensor mapping: it is not JSON ({error})") from None
     if not isinstance(data, dict) or type(data.get("version")) is not int or not isinstance(data.get("keys"), dict):
-        raise InputError(subject, "is not a FaceTensor mapping: it needs a version and keys")
+        raise InputError(subject, "is not a FaceTensor mapping: it needs a version, which is a whole number, and keys")
     if data["version"] > VERSION:
         raise InputError(subject, "was made by a newer FaceTensor; update FaceTensor to read it")
     bones = data.get("bones", {})

@@ -90,7 +90,7 @@ def world_vertices(mesh: bpy.types.Object, chosen: Array | slice = slice(None)) 
     evaluated = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
     points = np.empty((len(evaluated.data.vertices), 3), np.float32)
     evaluated.data.attributes["position"].data.foreach_get("vector", points.ravel())
-    return transformed(points[chosen], np.array(evaluated.matrix_world))
+    return transformed(points[chosen], np.array(evaluated.matrix_world, float))
 
 
 def silence(stack: ExitStack, owner: bpy.types.ID) -> None:

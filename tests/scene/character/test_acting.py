@@ -35,7 +35,7 @@ def in_head_frame(mesh, root, frame):
 
 
 def turn_between(before, after):
-    return Rotation.from_matrix(best_turn(before, after)).as_rotvec(degrees=True)
+    return Rotation.from_matrix(best_turn(before.astype(float), after.astype(float))).as_rotvec(degrees=True)
 
 
 def eyeballs(model):

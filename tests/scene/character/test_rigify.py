@@ -64,8 +64,8 @@ def test_the_face_acts_through_its_controls(rig, model):
     assert (moved("smile", "cheek.B.L")[[0, 2]] > 4).all()
     assert moved("smile", "brow.T.R.001")[2] > 3 > 1 > abs(moved("smile", "brow.T.L.001")[2])
     assert gap("chew", "lip.T.L", "lip.B.L") == pytest.approx(gap("", "lip.T.L", "lip.B.L"), abs=2)
-    assert [yaw("look", f"ORG-eye.{side}") for side in "LR"] == pytest.approx([21, 21], abs=2)
-    assert [yaw("turn", name) for name in ("DEF-spine.006", "ORG-eye.L")] == pytest.approx([20, 20], abs=1)
+    assert [yaw("look", f"MCH-eye.{side}") for side in "LR"] == pytest.approx([21, 21], abs=2)
+    assert [yaw("turn", name) for name in ("DEF-spine.006", "MCH-eye.L")] == pytest.approx([20, 20], abs=1)
     assert not [
         curve for curve in compat.curves_of(rig) if any(kind in curve.data_path for kind in ("DEF", "ORG", "MCH"))
     ]
