@@ -118,9 +118,8 @@ def shared_step(
         low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
     excess, slopes = _proportions(performer, len(gradient))
-    prior = np.diag(precision) + np.pad(
-        _skull_precision(performer), (0, len(gradient) - performer.model.identity_count)
-    )
+    skull = _skull_precision(performer)
+    prior = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
     problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])

@@ -14,7 +14,8 @@ _RARE = {"jawForward": 0.3, "jawLeft": 0.6, "jawRight": 0.6, "cheekPuff": 0.6}
 _UNSEEN = ("tongueOut",)
 """Nothing that is tracked shows these, so they are left to the animator."""
 _SYMMETRY = 0.85
-_DIRECTIONS = ("jaw", "mouth", "eyeLookIn", "eyeLookOut")
+_APART = ("jaw", "mouth", "eyeLookIn", "eyeLookOut", "eyeBlink")
+"""Left and right are directions in the first of these, and a wink must not draw the other eye shut."""
 _TOGETHER = (
     ("mouthSmile", "cheekSquint", "mouthDimple"),
     ("cheekSquint", "eyeSquint", "noseSneer"),
@@ -36,7 +37,7 @@ def _action(name: str) -> str:
 
 def _covariance(names: tuple[str, ...]) -> Array:
     actions = np.array([_action(name) for name in names])
-    paired = (actions[:, None] == actions) & ~np.isin(actions, _DIRECTIONS)
+    paired = (actions[:, None] == actions) & ~np.isin(actions, _APART)
     shared = _SYMMETRY * paired
     np.fill_diagonal(shared, 1)
     for group in _TOGETHER:

@@ -1,0 +1,58 @@
+"""Footage with a known truth: the built-in head, freckled, drawn with our own rasteriser."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter, map_coordinates
+from scipy.spatial.transform import Rotation
+
+from facetensor.core.appearance.shading import linear_to_srgb, shade
+from facetensor.core.geometry.camera import Camera
+from facetensor.core.geometry.mesh import vertex_normals
+from facetensor.core.geometry.raster import rasterise
+
+RATE = 30
+CAMERA = Camera.from_focal_mm(384, 384, 50.0)
+REST = 14
+HOLD = 3
+
+
+@dataclass
+class Script:
+    """Each pose in turn is held for HOLD frames, and then the face rests for REST frames."""
+
+    names: tuple
+    poses: list
+
+    def frame_of(self, pose):
+        return self.poses.index(pose) * HOLD + HOLD // 2
+
+    @property
+    def weights(self):
+        rows = [[pose.get(name, 0.0) for name in self.names] for pose in self.poses]
+        return np.pad(np.repeat(rows, HOLD, axis=0), ((0, REST), (0, 0)))
+
+    @property
+    def rotation(self):
+        phase = np.pad(np.linspace(0, 2 * np.pi, HOLD * len(self.poses)), (0, REST))
+        return Rotation.from_rotvec(np.column_stack([0.1 * np.sin(2 * phase), 0.35 * np.sin(phase), 0 * phase]))
+
+
+def film(model, script, identity):
+    """A picture for each of the script's frames."""
+    shapes, random = model.shapes(identity), np.random.default_rng(0)
+    triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
+    freckles = gaussian_filter(random.normal(size=(64, 64, 64)), 1.0, mode="wrap")
+    freckles /= freckles.std()
+    double = Camera(2 * CAMERA.width, 2 * CAMERA.height, 2 * CAMERA.focal_px)
+    pictures = []
+    for weights, turn in zip(script.weights[: 1 - REST], script.rotation, strict=False):
+        vertices = turn.apply(shapes[0] + np.tensordot(weights, shapes[1:], 1)) + np.array([0, 0, -0.55])
+        raster = rasterise(vertices, triangles, double)
+        lit = linear_to_srgb(shade(vertex_normals(vertices, triangles), model.topology.colours))
+        values = raster.interpolate(np.column_stack([lit, shapes[0] / 0.001])[triangles])
+        tint = 1 + 0.03 * map_coordinates(freckles, values[:, 3:].T % 63, order=1)
+        picture = raster.image((255 * values[:, :3] * tint[:, None]).clip(0, 255).astype(np.uint8), 90)
+        pictures.append(cv2.resize(picture, (CAMERA.width, CAMERA.height), interpolation=cv2.INTER_AREA))
+    return pictures + pictures[-1:] * (REST - 1)
