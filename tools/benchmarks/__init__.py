@@ -1,0 +1,1 @@
+"""Figures of accuracy, speed and memory, each beside a peer."""
