@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
 from .console import progress_bar, say, show
-from .outputs import BLENDER_ENDINGS, why_no_blender
+from .outputs import why_no_blender
 
 if TYPE_CHECKING:
+    import bpy
+
     from ..core.take import Take
     from ..scene.character.rigging import Rigging
 
-_ORDER = (".csv", *BLENDER_ENDINGS, ".mp4")
+_ORDER = (".csv", ".glb", ".fbx", ".mp4", ".blend")
+"""The .blend is last, as it may be given a camera and lights."""
 
 
 def open_character(path: Path, mapping: Path | None = None, name: str | None = None) -> "Rigging":
@@ -74,6 +77,19 @@ def _stage(rigging: "Rigging", take: "Take", head_motion: bool, tolerance: float
             say(f"warning: {note}")
 
 
+def _set_up_studio(objects: "Sequence[bpy.types.Object]") -> None:
+    """Make an imported character ready to render."""
+    import bpy
+
+    from ..scene.render_framing import add_portrait_camera
+    from ..scene.studio import add_lights, is_lit, own_camera
+
+    scene = bpy.context.scene
+    scene.camera = own_camera(scene) or add_portrait_camera(scene, objects)
+    if not is_lit(scene):
+        add_lights(scene, scene.camera)
+
+
 def _write(rigging: "Rigging", take: "Take", path: Path, render: str) -> None:
     import bpy
 
@@ -90,6 +106,8 @@ def _write(rigging: "Rigging", take: "Take", path: Path, render: str) -> None:
         elif ending == ".mp4":
             notes = render_movie(bpy.context.scene, objects, path, RenderSettings(render), progress)
         else:
+            if ending == ".blend" and not bpy.data.filepath:
+                _set_up_studio(objects)
             export_scene(path, objects)
     for note in notes:
         say(f"warning: {note}")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .console import progress_bar, show
@@ -17,15 +18,32 @@ if TYPE_CHECKING:
     from ..core.tensor.model import FaceModel
 
 BLENDER_ENDINGS = (".blend", ".glb", ".fbx")
+TABLES = ("table", "live-link", "live-link-swapped")
 
 
 @dataclass(frozen=True)
 class Performance:
-    """All that the writers need."""
+    """All that the writers need.
+
+    tolerance: how far a curve may stray where keys are left out. table: which of TABLES a .csv is.
+    on_footage: whether the take still lies on its footage, so that a preview can show both.
+    """
 
     take: "Take"
     model: "FaceModel"
     head_motion: bool = True
+    tolerance: float = 0.0
+    table: str = TABLES[0]
+    on_footage: bool = True
+
+    @classmethod
+    def cleaned(cls, raw: "Take", model: "FaceModel", cleanup: Cleanup, head_motion: bool) -> "Performance":
+        from ..core.editing.cleanup import edited
+
+        take = edited(raw, cleanup)
+        whole = len(take) == len(raw) and take.times[0] == 0 and not cleanup.mirror
+        on_footage = whole and bool(take.source) and Path(take.source).exists()
+        return cls(take, model, head_motion, cleanup.tolerance, on_footage=on_footage)
 
 
 def _write_take(performance: Performance, path: Path, progress: Progress) -> None:
@@ -35,9 +53,13 @@ def _write_take(performance: Performance, path: Path, progress: Progress) -> Non
 
 
 def _write_table(performance: Performance, path: Path, progress: Progress) -> None:
+    from ..core.formats.live_link import write_live_link
     from ..core.formats.take_table import write_take_table
 
-    write_take_table(performance.take, path)
+    if performance.table == TABLES[0]:
+        write_take_table(performance.take, path)
+    else:
+        write_live_link(performance.take, path, swap_sides=performance.table == TABLES[2])
 
 
 def _write_head(performance: Performance, path: Path, progress: Progress) -> None:
@@ -47,15 +69,19 @@ def _write_head(performance: Performance, path: Path, progress: Progress) -> Non
 
 
 def _write_preview(performance: Performance, path: Path, progress: Progress) -> None:
+    from ..core.preview.head_alone import write_head_movie
     from ..core.preview.write import write_preview
 
-    write_preview(performance.take, performance.model, path, performance.head_motion, progress)
+    write = write_preview if performance.on_footage else write_head_movie
+    write(performance.take, performance.model, path, performance.head_motion, progress)
 
 
 def _write_with_blender(performance: Performance, path: Path, progress: Progress) -> None:
     from ..scene.export import export_take
+    from ..scene.keys import keying
 
-    export_take(performance.take, performance.model, path, performance.head_motion)
+    with keying(performance.tolerance):
+        export_take(performance.take, performance.model, path, performance.head_motion)
 
 
 WRITERS: dict[str, Callable[[Performance, Path, Progress], None]] = {

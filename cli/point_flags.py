@@ -25,13 +25,14 @@ def add_points(parser: argparse.ArgumentParser) -> None:
 
 def take_of(options: argparse.Namespace, model: "FaceModel", settings: CaptureSettings, progress: Progress) -> "Take":
     """Capture `options.clip` from the points that the flags name, or with the detector if they name none."""
-    from ..core.capture import capture
+    if not (options.points or options.clicks):
+        from ..core.capture import capture
+
+        return capture(options.clip, model, settings, progress)
     from ..core.correction.from_points import capture_points
     from ..core.formats.point_files import read_clicks, read_points
     from ..core.tracking.video import open_clip
 
-    if not (options.points or options.clicks):
-        return capture(options.clip, model, settings, progress)
     clip = open_clip(options.clip, settings.sequence_rate)
     if options.clicks:
         points = read_clicks(options.clicks)

@@ -2,8 +2,6 @@
 
 import bpy
 
-from ..operators import running
-from ..operators.exchange import render
 from ..operators.exchange.files import ENDINGS, FORMATS
 from ..operators.exchange.targets import subject_of
 from ..scene import records
@@ -26,7 +24,7 @@ class FACETENSOR_PT_exchange(SubPanel, bpy.types.Panel):
 
 
 class FACETENSOR_PT_render(SubPanel, bpy.types.Panel):
-    bl_label = "Render"
+    bl_label = "Render Settings"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_render
@@ -35,13 +33,6 @@ class FACETENSOR_PT_render(SubPanel, bpy.types.Panel):
         if settings.quality != "scene":
             column.prop(settings, "size")
         column.prop(settings, "movie", placeholder="A new file")
-        if running.current:
-            layout.operator("facetensor.cancel", icon="X")
-            layout.progress(factor=running.current.job.done, text=running.current.text)
-        else:
-            layout.operator("facetensor.render", icon="RENDER_ANIMATION")
-        if movie := render.last_movie:
-            layout.operator("wm.path_open", text=movie.name, icon="PLAY", translate=False).filepath = str(movie)
 
 
 register, unregister = bpy.utils.register_classes_factory((FACETENSOR_PT_exchange, FACETENSOR_PT_render))

@@ -1,8 +1,10 @@
-"""The main path: a video, and Capture."""
+"""The main path: a video, a character, Capture and Render."""
 
 import bpy
 
 from ..operators import running
+from ..operators.cast import cast_object
+from ..operators.exchange import render
 from ..scene import records
 from .base import InTab, paragraph
 
@@ -11,17 +13,24 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
     bl_label = "FaceTensor"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, head = self.layout, records.current_head(context)
-        video = layout.column(align=True)
-        video.label(text="Video")
-        video.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip")
-        row = layout.row(align=True)
-        row.scale_y = 1.5
+        layout, actor = self.layout, cast_object(context)
+        column = layout.column(align=True)
+        column.label(text="Video")
+        column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip, or drop one")
+        column = layout.column(align=True)
+        column.label(text="Character")
+        stand_in = actor.name if actor else "A new head"
+        column.prop(context.scene.facetensor_character, "target", text="", placeholder=stand_in, translate=False)
+        buttons = layout.column()
+        buttons.scale_y = 1.5
         if running.current:  # in Capture's place, as a disabled button stays grey until the pointer leaves it
-            row.operator("facetensor.cancel", icon="X")
-            layout.progress(factor=running.current.job.done, text=running.current.text)
+            buttons.operator("facetensor.cancel", icon="X")
+            buttons.progress(factor=running.current.job.done, text=running.current.text)
             return
-        row.operator("facetensor.capture", icon="PLAY")
-        layout.label(text=f'Animates "{head.name}"' if head else "Adds a new head", icon="USER", translate=False)
-        for warning in records.read(records.take_block(head), records.TAKE).get("warnings", "").splitlines():
+        buttons.operator("facetensor.capture", icon="PLAY")
+        buttons.operator("facetensor.render", icon="RENDER_ANIMATION")
+        if movie := render.last_movie:
+            layout.operator("wm.path_open", text=movie.name, icon="FILE_MOVIE", translate=False).filepath = str(movie)
+        take = records.read(records.take_block(records.current_actor(context)), records.TAKE)
+        for warning in take.get("warnings", "").splitlines():
             paragraph(layout, context, warning, "ERROR")

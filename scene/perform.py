@@ -62,7 +62,7 @@ def apply_take(
     if staging.camera:
         place_camera(scene, head, take.camera, camera)
     fit_frame_range(scene, frames_of(head, take)[-1], head)
-    notes += _play_footage(scene, head, take, staging, footage)
+    notes += play_footage(scene, head, take, staging, footage)
     scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
     return notes
 
@@ -101,7 +101,7 @@ def _key_take(scene: bpy.types.Scene, head: bpy.types.Object, model: FaceModel, 
     return camera
 
 
-def _play_footage(
+def play_footage(
     scene: bpy.types.Scene, actor: bpy.types.Object, take: Take, staging: Staging, footage: Footage | None
 ) -> Iterator[str]:
     """Swap an earlier take's picture and sound for this one's. What cannot be had is a note, never a failure."""

@@ -1,24 +1,27 @@
 """`facetensor capture`."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...core.errors import InputError
 from ...core.settings import GUARDS, QUALITIES, CaptureSettings
 from ..acting import open_character, write_character
+from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import progress_bar, say, show
 from ..outputs import BLENDER_ENDINGS, WRITERS, Performance, check_outputs, write_outputs
-
-if TYPE_CHECKING:
-    from ...scene.character.rigging import Rigging
+from ..point_flags import add_points, take_of
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     summary = "capture the performance in a video"
     parser = commands.add_parser("capture", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+    add_arguments(parser)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=run, own_threads=True)
     add = parser.add_argument
     add("clip", type=Path, metavar="CLIP", help="a video, a folder of numbered images, or one image of such a sequence")
@@ -30,6 +33,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--mapping", type=Path, metavar="FILE", help="a mapping of the character's keys")
     add("--no-head-motion", action="store_true", help="keep the head still in .blend, .glb, .fbx and .mp4")
     add_settings(parser)
+    add_points(parser)
+    add_cleanup(parser)
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -84,34 +89,23 @@ def settings_of(options: argparse.Namespace) -> CaptureSettings:
 
 
 def run(options: argparse.Namespace) -> None:
-    inputs = (options.clip, options.model, options.character, options.mapping)
+    inputs = (options.clip, options.model, options.character, options.mapping, options.points, options.clicks)
     check_outputs(options.output, [path for path in inputs if path])
     if options.mapping and not options.character:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
     rigging = open_character(options.character, options.mapping) if options.character else None
-    capture_to(options.output, options.clip, settings_of(options), options.model, not options.no_head_motion, rigging)
-
-
-def capture_to(
-    outputs: Sequence[Path],
-    clip: Path,
-    settings: CaptureSettings,
-    model_file: Path | None,
-    head_motion: bool,
-    rigging: "Rigging | None" = None,
-) -> None:
     with progress_bar() as progress:
         progress("Starting", 0)
-        from ...core.capture import capture
         from ...core.formats.model_file import load_model
 
-        model = load_model(model_file)
-        take = capture(clip, model, settings, progress)
+        model = load_model(options.model)
+        take = take_of(options, model, settings_of(options), progress)
     for warning in take.warnings:
         say(f"warning: {warning}")
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
-    acted = [path for path in outputs if rigging and path.suffix.lower() in (".csv", *BLENDER_ENDINGS)]
-    write_outputs(Performance(take, model, head_motion), [path for path in outputs if path not in acted])
+    played = Performance.cleaned(take, model, cleanup_of(options), not options.no_head_motion)
+    acted = [path for path in options.output if rigging and path.suffix.lower() in (".csv", *BLENDER_ENDINGS)]
+    write_outputs(played, [path for path in options.output if path not in acted])
     if rigging:
-        write_character(rigging, take, acted, head_motion)
+        write_character(rigging, played.take, acted, played.head_motion, tolerance=played.tolerance)

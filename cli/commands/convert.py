@@ -1,15 +1,12 @@
 """`facetensor convert`."""
 
 import argparse
-from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
-from ...core.progress import Progress
 from ..cleanup_flags import add_cleanup, cleanup_of
-from ..console import progress_bar, say, show
-from ..outputs import BLENDER_ENDINGS, WRITERS, Performance, check_outputs, write_outputs
-
-_TABLES = ("table", "live-link", "live-link-swapped")
+from ..console import say, show
+from ..outputs import TABLES, WRITERS, Performance, check_outputs, write_outputs
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -20,7 +17,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("take", type=Path, metavar="TAKE", help="a .take file, a Live Link Face CSV or a take table")
     formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(WRITERS)}"
     add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=formats)
-    add("--csv", choices=_TABLES, default=_TABLES[0], help="what a .csv output is (default: %(default)s)")
+    add("--csv", choices=TABLES, default=TABLES[0], help="what a .csv output is (default: %(default)s)")
     add(
         "--swap-sides", action="store_true", help="read a CSV with its paired shapes exchanged, as an iPhone's may need"
     )
@@ -31,7 +28,6 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [path for path in (options.take, options.model) if path])
-    from ...core.editing.cleanup import edited
     from ...core.formats.any_take import read_any_take
     from ...core.formats.model_file import load_model
 
@@ -39,34 +35,11 @@ def run(options: argparse.Namespace) -> None:
     raw = read_any_take(options.take, options.swap_sides, model)
     if raw.source:
         check_outputs(options.output, [Path(raw.source)])
-    take = edited(raw, cleanup)
+    performance = Performance.cleaned(raw, model, cleanup, not options.no_head_motion)
+    take = performance.take
     for warning in take.warnings:
         say(f"warning: {warning}")
     if len(take.identity) and not take.was_fitted_with(model):
         say(f"warning: {options.take}: was made with the model {take.model_name}; give its --model to keep the face")
     show(f"Read {len(raw)} frames at {raw.rate:.5g} a second")
-
-    fits_footage = len(take) == len(raw) and take.times[0] == 0 and not cleanup.mirror
-    own = {".csv"} if options.csv != "table" else set()
-    own |= set() if fits_footage and take.source and Path(take.source).exists() else {".mp4"}
-    performance = Performance(take, model, not options.no_head_motion)
-    with ExitStack() as stack:
-        if any(path.suffix.lower() in BLENDER_ENDINGS for path in options.output):
-            from ...scene.keys import keying
-
-            stack.enter_context(keying(cleanup.tolerance))
-        write_outputs(performance, [path for path in options.output if path.suffix.lower() not in own])
-    for path in dict.fromkeys(path for path in options.output if path.suffix.lower() in own):
-        with progress_bar() as progress:
-            _write(performance, path, options.csv == "live-link-swapped", progress)
-        show(f"Wrote {path}")
-
-
-def _write(performance: Performance, path: Path, swap_sides: bool, progress: Progress) -> None:
-    from ...core.formats.live_link import write_live_link
-    from ...core.preview.head_alone import write_head_movie
-
-    if path.suffix.lower() == ".csv":
-        write_live_link(performance.take, path, swap_sides)
-    else:
-        write_head_movie(performance.take, performance.model, path, performance.head_motion, progress)
+    write_outputs(replace(performance, table=options.csv), options.output)

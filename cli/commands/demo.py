@@ -5,10 +5,9 @@ import shutil
 from pathlib import Path
 
 from ...core.formats.atomic import replacing
-from ...core.settings import CaptureSettings
 from ..console import say, show
 from ..outputs import check_outputs, why_no_blender
-from .capture import capture_to
+from . import capture
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -36,4 +35,5 @@ def run(options: argparse.Namespace) -> None:
         outputs.append(options.output / "demo.blend")
     with replacing(clip) as draft:  # the .blend shows this copy, so clearing the cache does not harm it
         shutil.copyfile(source, draft)
-    capture_to(outputs, clip, CaptureSettings(), model_file=None, head_motion=True)
+    capture.add_arguments(parser := argparse.ArgumentParser())
+    capture.run(parser.parse_args([*(f"--output={path}" for path in outputs), "--", str(clip)]))

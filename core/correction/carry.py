@@ -32,6 +32,17 @@ def pulls_of(face: TakeFace, pins: Sequence[Pin]) -> list[Pull]:
     return [pull for row in rows for pull in _pulls_on_point(face, row)]
 
 
+def differing_frames(these: Sequence[Pull], those: Sequence[Pull], count: int) -> Array:
+    """(count,) true for the frames that two sets of pulls do not treat alike."""
+    first, second = (
+        {(pull.pin, int(pull.frames[0]), pull.shares.tobytes()): pull for pull in pulls} for pulls in (these, those)
+    )
+    both, differing = first | second, np.zeros(count, bool)
+    for key in first.keys() ^ second.keys():
+        differing[both[key].frames] = True
+    return differing
+
+
 def _pulls_on_point(face: TakeFace, row: list[Pin]) -> Iterator[Pull]:
     tracked = face.take.tracked
     for before, pin, after in zip([None, *row[:-1]], row, [*row[1:], None], strict=True):

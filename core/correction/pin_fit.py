@@ -44,7 +44,7 @@ class _PosePrior:
         gradient[:, :POSE] += self.precision * np.column_stack([turn, motion.translation - self.start.translation])
 
 
-def fit_pins(face: TakeFace, carried: Carried, rows: slice) -> Motion:
+def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
     """Some of the frames that pins reach. The head itself moves only for a pin on bone, or where no face was seen."""
     take, strength = face.take, carried.strength[rows]
     start, channels = face.motion(carried.frames[rows]), len(take.names)

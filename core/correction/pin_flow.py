@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
 from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.snapshot import resample
 from ..progress import Progress
-from ..tracking.optical_flow import follow_points
 from ..tracking.seek import frames_numbered
 from ..tracking.video import open_clip
 from ..tracking.window import Window, grey_of
@@ -18,10 +19,21 @@ from .carry import Pull
 from .pins import MAX_REACH, Pin
 from .take_face import TakeFace
 
-_SIDE = 192
+_SIDE = 128
+_RETURN_PIXELS = 2.0
 _PIXELS_PER_METRE = 1200.0
 _ASTRAY = 0.005
 """A pin that is this many metres farther from the take than where it was set has ridden off on a hand or hair."""
+
+
+def _follow(before: Array, after: Array, point: Array) -> Array:
+    """Where a point (1, 2) goes, or NaN. The flow is dense, as a lip that an artist must pin outruns Lucas-Kanade."""
+    flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
+    flow.setFinestScale(1)
+    there = point + resample(flow.calc(before, after, None), point[None])[0]  # type: ignore[call-overload]
+    back = there + resample(flow.calc(after, before, None), there[None])[0]  # type: ignore[call-overload]
+    came_home = np.linalg.norm(back - point) < _RETURN_PIXELS + np.linalg.norm(there - point) / 2
+    return there if came_home else np.full_like(point, np.nan)
 
 
 class _Follower:
@@ -50,7 +62,7 @@ class _Follower:
         for way, end in ((1, len(self.frames)), (-1, -1)):
             point = middle.local(np.zeros((1, 2)))
             for row in range(self._start + way, end, way):
-                point = follow_points(self._pictures[row - way], self._pictures[row], point)
+                point = _follow(self._pictures[row - way], self._pictures[row], point)
                 offset = self.pull.offset + middle.in_frame(point)[0]
                 if not np.linalg.norm(offset) <= self._farthest:
                     break

@@ -28,13 +28,15 @@ def _unpacked(text: str) -> "Take":
 
 
 def solve_pins(arguments: dict[str, Any], progress: Progress) -> Result:
-    """A packed `take` and the fields of its `pins` give the corrected take's bytes."""
+    """A packed `take` and the fields of its `pins` give the corrected take's bytes. An `earlier` pair saves work."""
     from ..correction import resolve
     from ..correction.pins import Pin
     from ..formats.take_file import take_to_bytes
 
     pins = [Pin(**fields) for fields in arguments["pins"]]
-    return Result(data=take_to_bytes(resolve.solve_pins(_unpacked(arguments["take"]), pins, progress)))
+    earlier = arguments.get("earlier")
+    earlier = earlier and (_unpacked(earlier["take"]), [Pin(**fields) for fields in earlier["pins"]])
+    return Result(data=take_to_bytes(resolve.solve_pins(_unpacked(arguments["take"]), pins, progress, earlier)))
 
 
 def still(arguments: dict[str, Any], progress: Progress) -> Result:

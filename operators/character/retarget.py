@@ -26,8 +26,8 @@ def put_on_character(
     member: bpy.types.Object,
     take: "Take",
     footage: "Footage | None" = None,
-) -> None:
-    """Apply a raw take to the character of this object, as the panel's settings and its clean-up say."""
+) -> bpy.types.Object:
+    """Apply a raw take to the character of this object, as the panel's settings and clean-up say. Gives its root."""
     from ...scene.acting import cleaned
     from ...scene.character.perform import apply_to_character
     from ...scene.character.rigging import study
@@ -41,6 +41,7 @@ def put_on_character(
     list_mapping(scene, rigging)
     operator.report({"INFO"}, f"{character.name} acts {len(take):,} frames")
     operator.warn((*take.warnings, *notes))
+    return character.root
 
 
 class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):

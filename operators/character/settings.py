@@ -30,11 +30,17 @@ NO_CHANNEL = "NONE"
 _CHANNELS = ((NO_CHANNEL, "None", "No channel"), *((name, name, "") for name in arkit.NAMES))
 
 
+def named_object(context: bpy.types.Context) -> bpy.types.Object | None:
+    """The object in the panel's Character field, if it is in the scene."""
+    target = context.scene.facetensor_character.target
+    return target if target is not None and context.scene in target.users_scene else None
+
+
 def picked_object(context: bpy.types.Context) -> bpy.types.Object | None:
-    """The object in the panel's Character field, or else the active one if it could be part of a character."""
-    target, active = context.scene.facetensor_character.target, context.view_layer.objects.active
-    if target is not None and context.scene in target.users_scene:
+    """The named object, or else the active one if it could be part of a character."""
+    if target := named_object(context):
         return target
+    active = context.view_layer.objects.active
     return active if active and _could_act(None, active) and not records.is_head(active) else None
 
 
@@ -112,7 +118,8 @@ class FaceTensorKeyRow(bpy.types.PropertyGroup):
 class FaceTensorCharacter(bpy.types.PropertyGroup):
     target: PointerProperty(
         name="Character",
-        description="Any mesh of the character, or its rig. Leave it empty for the active object",
+        description="Any mesh of your character, or its rig. If it is empty, Capture animates a head and Retarget "
+        "the active object",
         type=bpy.types.Object,
         poll=_could_act,
         update=_forget_rows,

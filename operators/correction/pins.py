@@ -33,6 +33,8 @@ def placed_pin(context: bpy.types.Context, pins: list[Pin], frame: int, point: i
 class _Solving(JobAction):
     """Mixed into an operator, which defines `changed`."""
 
+    _reuses = True
+
     def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
         return pins
 
@@ -40,13 +42,12 @@ class _Solving(JobAction):
         actor: bpy.types.Object = records.current_actor(context)
         block = actor[records.STAGING]["take"]
         self._pins = self.changed(context, pinned.pins_of(block))
-        take = pinned.face_of(block).take
-        if not take.skin.shapes.any():
-            raise InputError(block.name, "has no skin to pin, as it was not captured from footage")
-        check_pins(self._pins, len(take), block.name)
+        check_pins(self._pins, len(pinned.face_of(block).take), block.name)
         self._uids, self._name = (actor.session_uid, block.session_uid), block.name
         arguments = {"take": packed(pinned.unpinned_data(block)), "pins": [asdict(pin) for pin in self._pins]}
-        return Job("pins", arguments, block.name)
+        solved = pinned.solved_pins(block) if self._reuses else []
+        earlier = {"take": packed(bytes(block[records.TAKE]["data"])), "pins": solved} if solved else None
+        return Job("pins", {**arguments, "earlier": earlier}, block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.formats.take_file import take_from_bytes
@@ -103,6 +104,7 @@ class FACETENSOR_OT_solve_pins(_Solving, bpy.types.Operator):
 
     bl_idname = "facetensor.solve_pins"
     bl_label = "Solve Again"
+    _reuses = False
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:

@@ -1,7 +1,6 @@
 # mypy: disable-error-code="valid-type"
 """Capturing from given points in place of the detector's."""
 
-from dataclasses import asdict
 from pathlib import Path, PureWindowsPath
 
 import bpy
@@ -9,14 +8,11 @@ from bpy.props import StringProperty
 
 from ...core.errors import InputError
 from ...core.jobs.correction import packed
-from ...core.jobs.job import Job
-from ...core.jobs.protocol import Result
 from ...scene import compat, records
 from ..base import Status, allowed, needs_object_mode
-from ..head import model_for, put_on_actor
+from ..capture import Capturing
 from ..properties import FILE_OPTIONS, full_path
-from ..running import JobAction, needs_idle
-from .doubts import review
+from ..running import needs_idle
 
 
 def needs_clip(context: bpy.types.Context) -> str | None:
@@ -32,33 +28,7 @@ def has_clicks(context: bpy.types.Context) -> bool:
     return bool(settings.clicks) and settings.clicked_clip == clip_name(context)
 
 
-class _Capturing(JobAction):
-    """Mixed into an operator, which defines `points`."""
-
-    def points(self, context: bpy.types.Context) -> dict[str, object]:
-        """The job's arguments that give the points, and the `clip` if it is not the panel's."""
-        raise NotImplementedError
-
-    def start(self, context: bpy.types.Context) -> Job:
-        settings = context.scene.facetensor
-        model = model_for(context, records.current_head(context))[1]
-        arguments = {
-            "clip": full_path(settings.clip),
-            "model": model,
-            "settings": asdict(settings.capture_settings()),
-            **self.points(context),
-        }
-        self._clip = str(arguments["clip"])
-        return Job("capture", arguments, self._clip)
-
-    def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.formats.take_file import take_from_bytes
-
-        put_on_actor(self, context, take_from_bytes(result.data, self._clip), self._clip)
-        review(context, records.current_actor(context))
-
-
-class FACETENSOR_OT_capture_points(_Capturing, bpy.types.Operator):
+class FACETENSOR_OT_capture_points(Capturing, bpy.types.Operator):
     """Capture the video from another tracker's points: an OpenFace .csv, or 68-point .pts files"""
 
     bl_idname = "facetensor.capture_points"
@@ -73,24 +43,24 @@ class FACETENSOR_OT_capture_points(_Capturing, bpy.types.Operator):
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if self.filepath or bpy.app.background:
-            return _Capturing.invoke(self, context, event)
+            return Capturing.invoke(self, context, event)
         self._browsing = True
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def execute(self, context: bpy.types.Context) -> Status:
         if not (getattr(self, "_browsing", False) and self.filepath):
-            return _Capturing.execute(self, context)
+            return Capturing.execute(self, context)
         bpy.ops.facetensor.capture_points("INVOKE_DEFAULT", True, filepath=self.filepath)  # so that it does not block
         return {"CANCELLED"}
 
-    def points(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> dict[str, object]:
         if not self.filepath:
             raise InputError("Points", "choose a .pts file or an OpenFace .csv")
         return {"points": full_path(self.filepath)}
 
 
-class FACETENSOR_OT_capture_clicks(_Capturing, bpy.types.Operator):
+class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
     """Capture the video by following the points that you clicked, with the settings under Tracking"""
 
     bl_idname = "facetensor.capture_clicks"
@@ -101,12 +71,12 @@ class FACETENSOR_OT_capture_clicks(_Capturing, bpy.types.Operator):
         unclicked = None if has_clicks(context) else "Click points in this video first"
         return allowed(cls, needs_clip(context), unclicked, needs_idle(), needs_object_mode(context))
 
-    def points(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> dict[str, object]:
         settings = context.scene.facetensor_correction
         return {"frame": settings.clicked_frame, "clicks": [(at.point, at.x, at.y) for at in settings.clicks]}
 
 
-class FACETENSOR_OT_capture_tracks(_Capturing, bpy.types.Operator):
+class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
     """Capture a movie clip from the tracks that it has in the clip editor"""
 
     bl_idname = "facetensor.capture_tracks"
@@ -117,7 +87,7 @@ class FACETENSOR_OT_capture_tracks(_Capturing, bpy.types.Operator):
         unchosen = None if context.scene.facetensor_correction.movie_clip else "Choose a movie clip with tracks first"
         return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
 
-    def points(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> dict[str, object]:
         from ...core.tracking.point_names import FEWEST_POINTS
         from ...scene.correction.pinned import face_of
         from ...scene.correction.tracks import tracks_of

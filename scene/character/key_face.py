@@ -68,7 +68,7 @@ def key_face(
     groups, controls = list(movable), list(movable.values())
     names, named = [group.name for group in groups], [_recipe(group) for group in groups]
     chosen, limits = [_choice(group, choices) for group in groups], [group.limit for group in groups]
-    shapes = [_effect(probe, control) for control in controls]
+    shapes = [_effect(probe, control, limit) for control, limit in zip(controls, limits, strict=True)]
     for index, group in enumerate(groups):
         if jaw and controls[index] and (turn := _jaw_turn(group, shapes[index] if probe else None, jaw)):
             controls[index] += (turn,)
@@ -125,8 +125,8 @@ def _as_recipe(row: Array) -> Recipe:
     }
 
 
-def _effect(probe: Probe | None, control: Control) -> Array:
-    return probe.effect(control) if probe and control else np.zeros((lm.COUNT, 3))
+def _effect(probe: Probe | None, control: Control, weight: float = 1.0) -> Array:
+    return probe.effect(control, weight) if probe and control else np.zeros((lm.COUNT, 3))
 
 
 def _jaw_turn(group: KeyGroup, shape: Array | None, jaw: Joint) -> Turn | None:

@@ -49,7 +49,7 @@ def _open(file: str, ending: str) -> None:
     elif ending == ".obj":
         bpy.ops.wm.obj_import(filepath=file)
     else:
-        bpy.ops.import_scene.gltf(filepath=file, guess_original_bind_pose=False, disable_bone_shape=True)
+        bpy.ops.import_scene.gltf(filepath=file, guess_original_bind_pose=False)
     _shelve_clips()
 
 

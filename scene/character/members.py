@@ -61,7 +61,7 @@ def require_editable(character: Character) -> None:
         if member.library or (member.type == "MESH" and (member.data.library or member.data.override_library)):
             raise InputError(member.name, "is linked from another file; make it local first")
     for mesh in keyed:
-        if mesh.data.users - mesh.data.use_fake_user > sum(other.data == mesh.data for other in keyed):
+        if mesh.data.users - mesh.data.use_fake_user > 1:
             raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
     if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
         raise InputError(character.name, "is being edited; switch to Object Mode first")

@@ -1,9 +1,9 @@
 """Putting a take on a character."""
 
+import math
 from dataclasses import replace
 
 import bpy
-import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ...core import arkit
@@ -14,10 +14,10 @@ from ...core.retarget.solve import solve_weights
 from ...core.retarget.turns import eye_turns, head_turns
 from ...core.take import Take
 from .. import layers, records
-from ..perform import Staging, _play_footage, frames_of
+from ..perform import Staging, frames_of, play_footage
 from ..takes import keep_take, take_name
 from ..timeline import mark_gaps
-from ..timing import fit_frame_range, scene_rate, set_scene_rate, start_for
+from ..timing import scene_rate, set_scene_rate, start_for
 from .curves import Curves, written
 from .members import Character
 from .rest import shape_keys_of
@@ -47,7 +47,7 @@ def apply_to_character(
     records.update(root, records.STAGING, take=keep_take(take), start=start, rate=scene_rate(scene))
     notes = [*rigging.notes, *_key(scene, rigging, take, weights, staging.head_motion)]
     _fit_range(scene, character, frames_of(root, take)[-1])
-    notes += _play_footage(scene, root, take, replace(staging, camera=False), footage)
+    notes += play_footage(scene, root, take, replace(staging, camera=False), footage)
     scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
     return notes
 
@@ -93,11 +93,10 @@ def _turn_head(curves: Curves, rigging: Rigging, turns: Rotation) -> list[str]:
 
 def _fit_range(scene: bpy.types.Scene, character: Character, last: float) -> None:
     """End the scene with the take, unless the character's body or anything else is animated for longer."""
-    end = scene.frame_end
-    fit_frame_range(scene, last, character.root)
+    end = math.ceil(round(last, 1))
     outsiders = [each for each in scene.objects if each not in character.objects]
     owners = [*outsiders, *(getattr(each.data, "shape_keys", None) or each.data for each in outsiders)]
     ours = written(character.root)
     body = any(curve.data_path not in ours for curve in layers.captured_curves(character.root))
     busy = body or any(getattr(owner, "animation_data", None) for owner in owners)
-    scene.frame_end = max(end, scene.frame_end) if busy else int(np.ceil(last - 0.05))
+    scene.frame_end = max(end, scene.frame_end) if busy else end

@@ -13,6 +13,7 @@ from ...core import arkit
 from ...core import landmarks as lm
 from ...core.arrays import Array
 from ...core.fitting.gaze import gaze_from_weights
+from ...core.retarget.batches import far_apart, shared_out
 from ...core.retarget.face import average_face, laid_on
 from ...core.retarget.figure import transformed
 from ...core.retarget.puppet import GAZE, LIDS, Puppet, gaps
@@ -65,11 +66,13 @@ def rigify_face(character: Character) -> BoneFace:
         frame = laid_on(rest, average[points], _upright(rig, rest, list(ends)))
         at = transformed(rest, frame)
         gaze = _gaze_controls(rig, frame)
-        controls = [*gaze.values(), *_jaw_controls(rig, frame), *_point_controls(rig, frame, at)]
+        wide, local = [*gaze.values(), *_jaw_controls(rig, frame)], _point_controls(rig, frame, at)
+        controls = [*wide, *local]
+        sites = np.array([*np.full((len(wide), 3), np.nan), *local.values()])
         shapes = np.zeros((len(controls), lm.SKIN_COUNT, 3))
-        for shape, control in zip(shapes, controls, strict=True):
-            with tried(control):
-                shape[points] = transformed(places(), frame) - at
+        for batch in far_apart(sites):
+            with tried(tuple(part for index in batch for part in controls[index])):
+                shapes[np.array(batch)[:, None], points] = shared_out(transformed(places(), frame) - at, at, sites[batch])
     face = average + RBFInterpolator(average[points], at - average[points], kernel="linear")(average)
     copies = np.zeros((len(controls), len(arkit.NAMES)))
     copies[np.arange(len(gaze)), list(gaze)] = 1
@@ -118,20 +121,20 @@ def _jaw_controls(rig: bpy.types.Object, frame: Array) -> list[Control]:
     return [*((Turn(jaw, bone_axes(jaw, frame) @ turn),) for turn in _JAW_TURNS), _shift(jaw, frame, _JAW_SHIFT)]
 
 
-def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> list[Control]:
-    """Three for each control bone that sits on one of the points. A lid's only slide, and mostly shut the eye."""
-    controls = []
+def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> dict[Control, Array]:
+    """Three for each control bone that sits on one of the points, with its place. A lid's only slide."""
+    controls: dict[Control, Array] = {}
     for bone in rig.pose.bones:
         is_handle = not bone.name.startswith(_MACHINERY) and "master" not in bone.name
-        if is_handle and np.linalg.norm(points - _to_head(bone, frame)[:3, 3], axis=1).min() < _AT_POINT:
+        if is_handle and np.linalg.norm(points - (site := _to_head(bone, frame)[:3, 3]), axis=1).min() < _AT_POINT:
             offsets = _LID_SHIFTS.get(bone.name[:5], _SHIFT * np.eye(3))
-            controls += [control for offset in offsets if (control := _shift(bone, frame, offset))]
+            controls |= {control: site for offset in offsets if (control := _shift(bone, frame, offset))}
     return controls
 
 
 def _gaze_controls(rig: bpy.types.Object, frame: Array) -> dict[int, Control]:
     """For each eyeLook channel, the movement of that eye's target."""
-    controls = {}
+    controls: dict[Control, Array] = {}
     for channel in np.flatnonzero(GAZE):
         turns = gaze_from_weights(np.eye(len(arkit.NAMES))[channel], arkit.NAMES)
         eye = int(turns[1].any())

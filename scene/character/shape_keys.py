@@ -14,7 +14,7 @@ from .controls import Dial
 from .drivers import driver_of, source_of
 from .figure import read_array
 from .members import Character
-from .rest import held_keys, shape_keys_of
+from .rest import held_keys, set_for_now, shape_keys_of
 
 MAX_KEYS = 2000
 HELD, DRIVEN, TWIN = "held", "driven", "twin"
@@ -32,7 +32,7 @@ class KeyGroup:
 
     @property
     def limit(self) -> float:
-        return float(np.clip(min(key.slider_max for key in self.keys), 0, 1))
+        return float(np.clip(min(key.slider_max for key in self.keys), 1e-3, 1))
 
 
 def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyGroup]:
@@ -60,6 +60,7 @@ def dials_of(stack: ExitStack, group: KeyGroup, taken: set[tuple[Dial, bool]]) -
     for key in group.keys:
         dial = Dial(key.id_data, key.path_from_id("value"))
         if not driver_of(dial):
+            set_for_now(stack, key, "value", 0.0)
             dials.append(dial)
         elif source := source_of(stack, dial):
             way = (Dial(source.owner, source.path, source.index), source.amount > 0)

@@ -3,6 +3,7 @@
 This module imports nothing heavy until a take is read, so panels may use it.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from ...core.take import Take
 
 PINNED = "facetensor_pinned"
-"""On a take's block: the .take file's data of the `unpinned` take, and whether pinning `made` the block."""
+"""On a take's block: the .take file's data of the `unpinned` take, the pins that it was `solved` with as JSON, and
+whether pinning `made` the block."""
 
 
 def pins_of(block: bpy.types.Text) -> list[Pin]:
@@ -27,6 +29,11 @@ def pins_of(block: bpy.types.Text) -> list[Pin]:
 
 def unpinned_data(block: bpy.types.Text) -> bytes:
     return bytes(records.read(block, PINNED).get("unpinned") or records.read(block, records.TAKE)["data"])
+
+
+def solved_pins(block: bpy.types.Text) -> list[dict[str, object]]:
+    """The fields of the pins as they were when the take was solved; the user may have changed them since."""
+    return json.loads(records.read(block, PINNED).get("solved", "[]"))
 
 
 def face_of(block: bpy.types.Text, unpinned: bool = False) -> "TakeFace":
@@ -59,8 +66,8 @@ def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take"
         raise
     if earlier != block and records.read(earlier, PINNED).get("made") and not _is_acted(earlier):
         bpy.data.texts.remove(earlier)
-    if pins:
-        records.update(block, PINNED, unpinned=unpinned)
+    if pins or PINNED in block:
+        records.update(block, PINNED, unpinned=unpinned, solved=json.dumps([asdict(pin) for pin in pins]))
     if pins and block not in known:
         records.update(block, PINNED, made=True)
         block.name = f"{block.name.partition('.take')[0]} pinned.take"

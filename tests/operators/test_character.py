@@ -66,3 +66,18 @@ def test_four_clicks_let_a_box_act_and_bad_input_leaves_it_untouched(scene, take
     assert key_values(box, 2)["Key"] > 0.25 > 0.05 > key_values(box, 3)["Key"]
     bpy.ops.facetensor.forget_clicks()
     assert "clicks" not in records.read(box, RECORD)
+
+
+def test_capture_animates_the_named_character_and_adds_no_head(scene, model, samples):
+    face = add_mesh(model, "Face", {"smile": offsets(model, mouthSmileLeft=1, mouthSmileRight=1)})
+    scene.facetensor_character.target, scene.facetensor.quality = face, "fast"
+    bpy.ops.facetensor.capture(filepath=str(samples / "single_face.mp4"))
+    assert not any(records.is_head(other) for other in scene.objects)
+    assert max(key_values(face, frame)["smile"] for frame in range(1, scene.frame_end, 4)) > 0.2
+
+
+def test_capture_refuses_a_character_that_is_no_face_before_it_tracks(scene):
+    bpy.ops.mesh.primitive_cube_add()
+    scene.facetensor_character.target = bpy.context.object
+    with pytest.raises(RuntimeError, match="no face is seen"):
+        bpy.ops.facetensor.capture(filepath="missing.mp4")

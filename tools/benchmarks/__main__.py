@@ -20,6 +20,7 @@ _BENCHMARKS = {
     "large": "speed",
     "length": "speed",
     "steps": "steps",
+    "retarget": "steps",
 }
 """Each benchmark's module, which has `measure_` and its name."""
 

@@ -47,6 +47,14 @@ def test_pins_are_joined_only_where_their_reaches_meet(take):
     assert not moved(take, [replace(pin, reach=5) for pin in near], LIP)[26:31].any()
 
 
+def test_reusing_an_earlier_solve_gives_what_solving_all_does(take):
+    kept, joined, gone = (dragged(take, frame, LIP, [0, 4], reach=6) for frame in (5, 30, 55))
+    earlier, pins = [kept, joined, gone], [kept, joined, dragged(take, 36, LIP, [0, 1]), dragged(take, 20, LID, [0, 2])]
+    reused = solve_pins(take, pins, earlier=(solve_pins(take, earlier), earlier))
+    assert reused.weights == pytest.approx(solve_pins(take, pins).weights, abs=1e-4)
+    assert (reused.weights[50:] == take.weights[50:]).all()
+
+
 def test_a_lid_dragged_too_far_shuts_that_eye_and_spoils_nothing_else(take):
     solved = solve_pins(take, [dragged(take, 30, LID, [0, 25])])
     change = dict(zip(take.names, solved.weights[30] - take.weights[30], strict=True))
