@@ -6,17 +6,19 @@ import re
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 from numpy.lib import format as npy
 
 from ..arrays import Array
 from ..errors import InputError, require_file
+
+Value = TypeVar("Value")
 
 MAX_UNPACKED_BYTES = 4 << 30
 _MAX_HEADER_BYTES = 1 << 20
@@ -40,20 +42,24 @@ class Format:
 
 
 def write_archive(
-    file: Path | IO[bytes], form: Format, header: Mapping[str, object], arrays: Mapping[str, Array]
+    file: Path | IO[bytes],
+    form: Format,
+    header: Mapping[str, object],
+    arrays: Mapping[str, Array],
+    deflate: bool = True,
 ) -> None:
     """Write an archive whose bytes depend on its content alone."""
     with zipfile.ZipFile(file, "w") as archive:
         fields = {"format": f"facetensor-{form.kind}", "version": form.version, **header}
-        archive.writestr(_member(_HEADER), json.dumps(fields, indent=1, allow_nan=False))
+        archive.writestr(_member(_HEADER, deflate), json.dumps(fields, indent=1, allow_nan=False))
         for name, array in arrays.items():
-            with archive.open(_member(f"{name}.npy"), "w", force_zip64=True) as member:
+            with archive.open(_member(f"{name}.npy", deflate), "w", force_zip64=True) as member:
                 npy.write_array(member, np.ascontiguousarray(array), version=(1, 0), allow_pickle=False)
 
 
-def _member(name: str) -> zipfile.ZipInfo:
+def _member(name: str, deflate: bool) -> zipfile.ZipInfo:
     member = zipfile.ZipInfo(name)
-    member.compress_type = zipfile.ZIP_DEFLATED
+    member.compress_type = zipfile.ZIP_DEFLATED if deflate else zipfile.ZIP_STORED
     return member
 
 
@@ -77,6 +83,12 @@ class Archive:
         value: Any = self._header.get(name)
         require(isinstance(value, list) and all(map(_is_text, value)), f"its {name} are not text")
         return tuple(value)
+
+    def parsed(self, name: str, parse: Callable[[Any], Value]) -> Value:
+        try:
+            return parse(self._header.get(name))
+        except (ValueError, LookupError, TypeError) as error:
+            raise ContentError(f"its {name} does not make sense") from error
 
     def number(self, name: str, low: float, high: float) -> float:
         value: Any = self._header.get(name)
@@ -107,6 +119,12 @@ class Archive:
             values: Array = np.frombuffer(data, stored).reshape(found).astype(dtype)
         require(bool(np.isfinite(values).all()), f"its {name} holds numbers that are not finite")
         return values
+
+    def picture(self, name: str) -> Array:
+        """An RGB uint8 picture of any size."""
+        picture = self.array(name, np.uint8, f"{name} rows", f"{name} columns", 3)
+        require(picture.size > 0, f"its {name} is empty")
+        return picture
 
     def indices(self, name: str, count: int, *shape: int | str) -> Array:
         """An array of whole numbers from 0 up to, but not including, `count`."""

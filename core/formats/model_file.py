@@ -1,12 +1,15 @@
 """The .model file."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Array
 from ..assets import BUILTIN_MODEL, asset
 from ..geometry.mesh import SKIN, SurfacePoints, Topology
 from ..landmarks import COUNT
+from ..settings import MODEL_KINDS
 from ..tensor.model import FaceModel
 from .archive import Archive, Format, read_archive, require, write_archive
 from .atomic import replacing
@@ -24,11 +27,11 @@ def save_model(model: FaceModel, path: Path) -> None:
         "credit": model.credit,
         "expression_names": model.expression_names,
         "part_names": topology.part_names,
+        "kind": model.kind,
     }
-    steps = np.rint(model.core[1:] / _STEP).astype(np.int32)
     arrays = {
         "mean": model.core[0].astype(np.float32),
-        "identity_um": steps.astype(np.int16) if np.abs(steps).max(initial=0) < 1 << 15 else steps,
+        "identity_um": _micrometres(model.core[1:]),
         "support": model.support.astype(np.int32),
         "corners": topology.corners.astype(np.int32),
         "sizes": topology.sizes.astype(np.int32),
@@ -38,8 +41,20 @@ def save_model(model: FaceModel, path: Path) -> None:
         "landmark_vertices": model.landmarks.vertices.astype(np.int32),
         "landmark_weights": model.landmarks.weights.astype(np.float32),
     }
-    with replacing(path) as draft:
+    optional = {"common": model.common, "people": model.people}
+    arrays |= {name: array.astype(np.float32) for name, array in optional.items() if array is not None}
+    arrays |= {f"picture_{topology.part_names.index(part)}": picture for part, picture in topology.pictures.items()}
+    with replacing(Path(path)) as draft:
         write_archive(draft, FORMAT, header, arrays)
+
+
+def _micrometres(layers: Array) -> Array:
+    """Layer by layer, as a model may fill much of the memory."""
+    small = max(layers.max(initial=0), -layers.min(initial=0)) / _STEP < (1 << 15) - 1
+    steps = np.empty(layers.shape, np.int16 if small else np.int32)
+    for whole, layer in zip(steps, layers, strict=True):
+        whole[:] = np.rint(layer / _STEP)
+    return steps
 
 
 def load_model(path: Path | None = None) -> FaceModel:
@@ -60,7 +75,14 @@ def load_model(path: Path | None = None) -> FaceModel:
             archive.indices("landmark_vertices", topology.vertex_count, COUNT, 3),
             archive.array("landmark_weights", np.float64, COUNT, 3),
         )
-        return FaceModel(archive.text("name"), archive.text("credit"), names, core, support, topology, landmarks)
+        model = FaceModel(archive.text("name"), archive.text("credit"), names, core, support, topology, landmarks)
+        require(archive.text("kind") in MODEL_KINDS, "its kind is not known")
+        return replace(
+            model,
+            common=archive.array("common", np.float32, len(names), "V", 3) if archive.has("common") else None,
+            people=archive.array("people", float, "P", "I") if archive.has("people") else None,
+            kind=archive.text("kind"),
+        )
 
 
 def _topology(archive: Archive) -> Topology:
@@ -71,4 +93,6 @@ def _topology(archive: Archive) -> Topology:
     part_names = archive.texts("part_names")
     parts = archive.indices("parts", len(part_names), "F")
     require(SKIN in part_names and part_names.index(SKIN) in parts, "it has no skin")
-    return Topology(corners, sizes, archive.array("uv", np.float32, "C", 2), parts, part_names, colours)
+    stored = (index for index in range(len(part_names)) if archive.has(f"picture_{index}"))
+    pictures = {part_names[index]: archive.picture(f"picture_{index}") for index in stored}
+    return Topology(corners, sizes, archive.array("uv", np.float32, "C", 2), parts, part_names, colours, pictures)

@@ -1,6 +1,7 @@
 """Polygon meshes apart from their vertex positions, and points that ride on them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..arrays import Array
 
 SKIN = "skin"
 """The part that every head has: the outer surface, lips and lids included."""
+FILMS = "films"
+"""A part that is see-through: tear lines, shadows and cards of lashes whose pictures we do not have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,7 @@ class Topology:
     uv: (C, 2) texture coordinates.
     parts: (F,) each polygon's index into `part_names`. A part has one material.
     colours: (V, 3) linear RGB of each vertex.
+    pictures: the sRGB uint8 textures (H, W, 3), top row first, of the parts that have one in place of the colours.
     """
 
     corners: Array
@@ -28,6 +32,7 @@ class Topology:
     parts: Array
     part_names: tuple[str, ...]
     colours: Array
+    pictures: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def vertex_count(self) -> int:
@@ -41,10 +46,7 @@ class Topology:
     @cached_property
     def triangle_corners(self) -> Array:
         """(N, 3) indices into `corners` and `uv` of the fan triangulation."""
-        polygon = self.triangle_polygons
-        first = (np.cumsum(self.sizes) - self.sizes)[polygon]
-        step = np.arange(len(polygon)) - (np.cumsum(self.sizes - 2) - (self.sizes - 2))[polygon]
-        return np.stack([first, first + step + 1, first + step + 2], axis=1)
+        return fan_corners(self.sizes)
 
     @cached_property
     def triangles(self) -> Array:
@@ -55,6 +57,15 @@ class Topology:
         """(n, 3) the triangles of the named parts; a part that the mesh lacks has none."""
         wanted = [index for index, name in enumerate(self.part_names) if name in names]
         return self.triangles[np.isin(self.parts[self.triangle_polygons], wanted)]
+
+    @cached_property
+    def is_solid(self) -> Array:
+        """(N,) the triangles that a quick picture shows. Lashes are thinner than its pixels, and would only speckle."""
+        return ~np.isin(self.part_names, ("lashes", FILMS))[self.parts[self.triangle_polygons]]
+
+    @cached_property
+    def solid_triangles(self) -> Array:
+        return self.triangles[self.is_solid]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +85,14 @@ class SurfacePoints:
         """Interpolate per-vertex values (..., V, D) at the points: (..., P, D)."""
         first, second, third = (values.take(self.vertices[:, k], axis=-2) * self.weights[:, k, None] for k in range(3))
         return first + second + third
+
+
+def fan_corners(sizes: Array) -> Array:
+    """(N, 3) which corners make the triangles of polygons of these sizes."""
+    polygon = np.repeat(np.arange(len(sizes)), sizes - 2)
+    first = (np.cumsum(sizes) - sizes)[polygon]
+    step = np.arange(len(polygon)) - (np.cumsum(sizes - 2) - (sizes - 2))[polygon]
+    return np.stack([first, first + step + 1, first + step + 2], axis=1)
 
 
 def unit(vectors: Array) -> Array:

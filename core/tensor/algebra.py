@@ -76,7 +76,12 @@ def mode_basis(tensor: Array, mode: int, rank: int) -> tuple[Array, Array]:
     """
     if not 1 <= rank <= tensor.shape[mode]:
         raise ValueError(f"rank {rank} does not fit mode {mode} of a tensor of shape {tensor.shape}")
-    values, vectors = eigh(mode_gram(tensor, mode))
+    return gram_basis(mode_gram(tensor, mode), rank)
+
+
+def gram_basis(gram: Array, rank: int) -> tuple[Array, Array]:
+    """As `mode_basis`, from the mode's Gram matrix."""
+    values, vectors = eigh(gram)
     basis = vectors[:, ::-1][:, :rank]
     signs = np.sign(basis[np.abs(basis).argmax(axis=0), np.arange(rank)])
     return basis * signs, np.sqrt(np.maximum(values[::-1], 0))

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.mesh import SurfacePoints, Topology
+from ..settings import SUBSPACE
 from .algebra import mode_dot
 
 
@@ -22,6 +23,9 @@ class FaceModel:
     core: (1 + I, N, 3) float32.
     support: (N,) rising, the index `slot * V + vertex` of each of the core's columns.
     landmarks: where the network's 478 landmarks lie on the mesh.
+    common: (E, V, 3) float32, offsets that the channels have on every face beside the core's, or None.
+    people: (P, I) the identities that the model was made from, or None if they are not known.
+    kind: which of Graßhof's four models it is, which says how its weights are fitted.
     """
 
     name: str
@@ -31,6 +35,9 @@ class FaceModel:
     support: Array
     topology: Topology
     landmarks: SurfacePoints
+    common: Array | None = None
+    people: Array | None = None
+    kind: str = SUBSPACE
 
     @property
     def identity_count(self) -> int:
@@ -49,7 +56,10 @@ class FaceModel:
         weights = _with_one(identity, self.identity_count, "identity").astype(self.core.dtype)
         shapes = np.zeros(((1 + self.expression_count) * self.vertex_count, 3))
         shapes[self.support] = mode_dot(self.core, weights, 0)
-        return shapes.reshape(-1, self.vertex_count, 3)
+        shapes = shapes.reshape(-1, self.vertex_count, 3)
+        if self.common is not None:
+            shapes[1:] += self.common
+        return shapes
 
     def synthesise(self, identity: Array | None = None, expression: Array | None = None) -> Array:
         """The vertices (V, 3) of one face."""
@@ -70,7 +80,10 @@ class FaceModel:
         rows, corners = np.nonzero(self.support[column] == wanted)
         entries = (points.weights[rows % len(points), corners], (rows, column[rows, corners]))
         sampler = sparse.csr_matrix(entries, (len(wanted), len(self.support)), self.core.dtype)
-        return np.stack([sampler @ layer for layer in self.core]).reshape(len(self.core), slots, len(points), 3)
+        tensor = np.stack([sampler @ layer for layer in self.core]).reshape(len(self.core), slots, len(points), 3)
+        if self.common is not None:
+            tensor[0, 1:] += points.sample(self.common)
+        return tensor
 
 
 def _with_one(weights: Array | None, count: int, mode: str) -> Array:

@@ -1,16 +1,17 @@
 """From a data tensor of people and their expressions to the face model (Papanek 3.4)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..geometry.mesh import SurfacePoints, Topology
-from .algebra import hosvd
+from .algebra import gram_basis, mode_dot, mode_gram
 from .model import FaceModel
 
 _NEGLIGIBLE = 1e-4
 """A component weaker than this share of the first is rounding noise."""
+_BLOCK_POINTS = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +47,27 @@ def train_model(
     people, columns = data.tensor.shape[:2]
     if people < 1 or data.tensor.shape != (people, len(data.support), 3):
         raise ValueError(f"a tensor of shape {data.tensor.shape} does not fit a support of {len(data.support)}")
-    weights = (np.ones(columns) if importance is None else importance).astype(np.float32)[:, None]
-    mean = data.tensor.mean(axis=0, dtype=np.float64).astype(np.float32)
-    core = mean[None]
-    rank = min(identity_count, people - 1)
-    if rank > 0:
-        centred = np.subtract(data.tensor, mean, dtype=np.float32)
-        centred *= weights
-        components = hosvd(centred, (rank, None, None)).core
-        strengths = np.linalg.norm(components.reshape(rank, -1), axis=1)
-        components = components[strengths > _NEGLIGIBLE * strengths[0]]
-        core = np.concatenate([core, components / (weights * np.float32(np.sqrt(people - 1)))])
-    return FaceModel(name, credit, data.expression_names, core, data.support, data.topology, data.landmarks)
+    weights = np.ones(columns) if importance is None else importance
+    mixes = person_mixes(centred_gram(data.tensor, weights), identity_count)
+    core = mode_dot(data.tensor, mixes.astype(np.float32), 0)
+    model = FaceModel(name, credit, data.expression_names, core, data.support, data.topology, data.landmarks)
+    return replace(model, people=mixes[1:].T * (people - 1))
+
+
+def centred_gram(tensor: Array, weights: Array | None = None) -> Array:
+    """(n, n) the products of the faces (n, N, 3) about their mean, column block by column block."""
+    gram, step = np.zeros((len(tensor),) * 2), max(_BLOCK_POINTS // len(tensor), 1)
+    for start in range(0, tensor.shape[1], step):
+        block = tensor[:, start : start + step].astype(float)
+        block -= block.mean(axis=0)
+        gram += mode_gram(block if weights is None else block * weights[start : start + step, None], 0)
+    return gram
+
+
+def person_mixes(gram: Array, rank: int) -> Array:
+    """(1 + I, P) the mixes of the people that are their mean, and one standard deviation of each component."""
+    basis, strengths = gram_basis(gram, min(rank, len(gram) - 1))
+    basis = basis[:, strengths[: basis.shape[1]] > _NEGLIGIBLE * strengths[0]]
+    return np.vstack(
+        [np.full(len(gram), 1 / len(gram)), (basis - basis.mean(axis=0)).T / np.sqrt(max(len(gram) - 1, 1))]
+    )

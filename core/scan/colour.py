@@ -1,0 +1,54 @@
+"""A scan's colour on the head: the scan is photographed from all sides, and the pictures are blended as photos are."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..appearance.shading import linear_to_srgb
+from ..arrays import Array
+from ..fitting.motion import Motion
+from ..geometry.camera import Camera
+from ..geometry.raster import rasterise
+from ..parallel import ordered_map
+from ..portrait.portrait import Looks, View
+from ..portrait.texture import paint
+from ..retarget.figure import Figure
+from ..retarget.picture import albedo
+from ..settings import TextureSettings
+from ..tensor.model import FaceModel
+from .global_fit import Posed
+from .scan import Scan
+
+_TURNS = ((0, 0), (-55, 0), (55, 0), (0, -45), (0, 60), (-115, 0), (115, 0), (180, 0))
+_DISTANCE, _SPAN = 2.0, 0.34
+
+
+def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings: TextureSettings) -> Looks:
+    """posed: (V, 3) the head as it lies on the scan, in the model's frame."""
+    back = fit.placement.inverse()
+    figure, marks = replace(scan.figure, vertices=back.points(scan.figure.vertices)), back.points(scan.marks)
+    shapes = np.concatenate([posed[None], fit.shapes[1:]])
+
+    def photograph(turn: tuple[int, int]) -> View:
+        side = min(settings.size, 1400) // (1 if abs(turn[0]) < 90 and not turn[1] else 2)
+        rotation = Rotation.from_euler("yx", turn, degrees=True).as_matrix()
+        motion = Motion(rotation[None], np.array([[0, 0, -_DISTANCE]]), np.zeros((1, model.expression_count)))
+        camera = Camera(side, side, side * _DISTANCE / _SPAN)
+        picture, mask = _unlit(figure, motion, camera)
+        known = np.where(np.isnan(marks), model.landmarks.sample(posed), marks)
+        return View(
+            str(turn),
+            picture,
+            camera,
+            motion,
+            camera.project(motion.to_camera(known)[0]) if not any(turn) else None,
+            mask,
+        )
+
+    return paint(model, shapes, list(ordered_map(photograph, _TURNS)), replace(settings, mapping="uv"), photos=False)
+
+
+def _unlit(figure: Figure, motion: Motion, camera: Camera) -> tuple[Array, Array]:
+    raster = rasterise(motion.to_camera(figure.vertices)[0], figure.triangles, camera, two_sided=True)
+    return raster.image((255 * linear_to_srgb(albedo(figure, raster)) + 0.5).astype(np.uint8)), raster.mask

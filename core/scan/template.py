@@ -1,0 +1,81 @@
+"""What a fit to scans needs to know of a model's mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import Delaunay, cKDTree
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting.identity import skull_precision
+from ..geometry.mesh import SKIN
+from ..geometry.surface import Surface
+from ..tensor.model import FaceModel
+
+_BORDER = 0.015
+_SKULL_SHARE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    model: FaceModel
+
+    @cached_property
+    def mean(self) -> Array:
+        return self.model.synthesise()
+
+    @cached_property
+    def marks(self) -> Array:
+        return self.model.landmarks.sample(self.mean)
+
+    @cached_property
+    def skin(self) -> Surface:
+        return Surface(self.mean, self.model.topology.triangles_of(SKIN))
+
+    @cached_property
+    def skin_vertices(self) -> Array:
+        return np.unique(self.skin.triangles)
+
+    @cached_property
+    def is_face(self) -> Array:
+        """(V,) true for the skin within the landmarks' outline."""
+        outline = self.marks[list(lm.OUTLINE)]
+        back = np.interp(self.mean[:, 1], *outline[outline[:, 1].argsort()].T[1:])
+        inside = (Delaunay(outline[:, :2]).find_simplex(self.mean[:, :2]) >= 0) & (self.mean[:, 2] > back - 0.005)
+        return inside & np.isin(np.arange(len(self.mean)), self.skin_vertices)
+
+    @cached_property
+    def near_face(self) -> Array:
+        """(V,) 1 on the face, falling to 0 where hair or a collar may be."""
+        return np.clip(1 - cKDTree(self.mean[self.is_face]).query(self.mean)[0] / _BORDER, 0, 1)
+
+    @cached_property
+    def identity_precision(self) -> Array:
+        """(I, I) the prior, which also keeps a skull that no scan shows from bending."""
+        return np.eye(self.model.identity_count) + _SKULL_SHARE * skull_precision(self.model)
+
+    @cached_property
+    def face_triangles(self) -> Array:
+        return self.skin.triangles[self.is_face[self.skin.triangles].all(axis=1)]
+
+    @cached_property
+    def identity_offsets(self) -> Array:
+        return self.model.identity_offsets()
+
+    @cached_property
+    def _solids(self) -> list[Array]:
+        """The vertices of each eyeball, and of all that is in the mouth."""
+        topology = self.model.topology
+        eyes = np.unique(topology.triangles_of("eyes"))
+        left = self.mean[eyes, 0] > self.marks[lm.NOSE_BRIDGE, 0]
+        groups = [eyes[left], eyes[~left], np.unique(topology.triangles_of("teeth", "gums", "tongue"))]
+        return [group for group in groups if len(group)]
+
+    def keeping_solids(self, offsets: Array, vertices: Array) -> Array:
+        """A field of offsets (V, 3) at these vertices, with eyeballs and teeth moved whole, as their fronts are."""
+        offsets = offsets.copy()
+        for solid in self._solids:
+            depth = vertices[solid, 2]
+            offsets[solid] = offsets[solid[depth >= depth.max() - 0.3 * np.ptp(depth)]].mean(axis=0)
+        return offsets
