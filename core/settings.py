@@ -1,9 +1,30 @@
-"""What a user can choose about a capture. This module imports nothing heavy, so panels may read it."""
+"""What a user can choose. This module imports nothing heavy, so panels may read it."""
 
 from dataclasses import dataclass
 
 QUALITIES = ("fast", "standard", "best")
-GUARDS = ("bounded", "regularised")
+GUARDS = ("bounded", "regularised", "convex")
+MODEL_KINDS = SUBSPACE, BASIC, PURSUIT, FOUR_WAY = ("subspace", "basic", "pursuit", "four-way")
+REGISTERING = ("auto", "always", "never")
+MAPPINGS = ("uv", "cylinder", "view")
+TEXTURE_SIZES = (0, 256, 512, 1024, 2048, 4096)
+VIDEO_ENDINGS = (
+    ".mp4",
+    ".mov",
+    ".m4v",
+    ".mkv",
+    ".webm",
+    ".avi",
+    ".mpg",
+    ".mpeg",
+    ".mts",
+    ".m2ts",
+    ".mxf",
+    ".wmv",
+    ".ogv",
+    ".gif",
+)
+MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml")
 FOCAL_RANGE_MM = (8.0, 1000.0)
 MAX_SMOOTHING = 10.0
 
@@ -14,11 +35,14 @@ class CaptureSettings:
 
     quality: "fast" fits landmarks, "standard" adds pixels, "best" adds all there is.
     focal_mm: the lens, for a sensor 36 mm long on the picture's longer side. None estimates it.
-    guard: what keeps faces plausible (Papanek 3.5.5): weights held within bounds, or only drawn towards the mean.
+    guard: what keeps faces plausible (Papanek 3.5.5): weights held within bounds, only drawn towards the mean,
+        or held to a mix of the model's own people and expressions.
     smoothing: 0 for none, 1 for the usual amount.
     rest_frame: the frame, from 0, that shows the resting face. None finds it.
     person: whom to follow where there are several, counted from 1 at the left. None follows the largest face.
     sequence_rate: the frames a second of an image sequence, which has none of its own.
+    lens_file: a calibrated camera, which replaces `focal_mm` and takes the distortion out.
+    tracker_file: a tracker that was trained on the performer, in place of the network.
     """
 
     quality: str = "standard"
@@ -28,6 +52,8 @@ class CaptureSettings:
     rest_frame: int | None = None
     person: int | None = None
     sequence_rate: float = 24.0
+    lens_file: str = ""
+    tracker_file: str = ""
 
     def __post_init__(self) -> None:
         shortest, longest = FOCAL_RANGE_MM
@@ -46,3 +72,69 @@ class CaptureSettings:
         for holds, cause in checks:
             if not holds:
                 raise ValueError(cause)
+
+
+@dataclass(frozen=True)
+class BuildSettings:
+    """The choices of building a model from scans.
+
+    kind: one of MODEL_KINDS. identity_rank, expression_rank: 0 lets the leave-one-out errors choose.
+    register: "auto" registers unless the meshes correspond; or "always" or "never".
+    levels: how many to take from a recording. stop_at_bad: a scan that cannot be used ends the build.
+    keep_flagged: use scans that registered badly.
+    """
+
+    kind: str = SUBSPACE
+    identity_rank: int = 0
+    expression_rank: int = 0
+    register: str = "auto"
+    levels: int = 4
+    stop_at_bad: bool = False
+    keep_flagged: bool = False
+
+    def __post_init__(self) -> None:
+        if self.kind not in MODEL_KINDS or self.register not in REGISTERING:
+            raise ValueError(f"the kinds are {', '.join(MODEL_KINDS)}, and register is {', '.join(REGISTERING)}")
+        if min(self.identity_rank, self.expression_rank) < 0 or not 1 <= self.levels <= 8:
+            raise ValueError("a rank cannot be negative, and there are 1 to 8 levels")
+
+
+@dataclass(frozen=True)
+class TextureSettings:
+    """size: the side of the skin's texture in pixels; 0 for none.
+
+    mapping: "uv" blends into the head's own UVs, "cylinder" onto a cylinder, and "view" also by the viewer's direction.
+    """
+
+    size: int = 2048
+    mapping: str = "uv"
+
+    def __post_init__(self) -> None:
+        if self.mapping not in MAPPINGS or self.size not in TEXTURE_SIZES:
+            raise ValueError(f"the mappings are {', '.join(MAPPINGS)}, and the sizes {TEXTURE_SIZES}")
+
+
+@dataclass(frozen=True)
+class PhotoSettings:
+    """focal_mm, lens_file: the lens of all photos, as in CaptureSettings; otherwise EXIF's, or estimated."""
+
+    focal_mm: float | None = None
+    lens_file: str = ""
+    texture: TextureSettings = TextureSettings()
+
+
+@dataclass(frozen=True)
+class ScanSettings:
+    """smoothness: from 0, which follows the scan's noise, to MAX_SMOOTHING. keep_detail: a sequence's, as shape keys.
+
+    rate: the frames a second of a sequence.
+    """
+
+    smoothness: float = 1.0
+    keep_detail: bool = False
+    rate: float = 24.0
+    texture: TextureSettings = TextureSettings()
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.smoothness <= MAX_SMOOTHING and 0.01 <= self.rate <= 1000):
+            raise ValueError(f"smoothness must be from 0 to {MAX_SMOOTHING:g}, and the rate from 0.01 to 1000")

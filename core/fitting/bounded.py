@@ -6,6 +6,7 @@ from ..arrays import Array
 
 _ROUNDS = 12
 _STEPS = 200
+_CAPPING = 1e3
 
 
 def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> Array:
@@ -26,6 +27,26 @@ def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> A
         x[:, inner] = _active_set(reduced, gradient[:, inner] - removed[..., -1], low[:, inner], high[:, inner])
     x[:, outer] = -eliminated[..., -1] - _times(eliminated[..., :-1], x[:, inner])
     return x
+
+
+def solve_capped(
+    hessian: Array, gradient: Array, low: Array, high: Array, members: Array, room: Array | float
+) -> Array:
+    """As `solve_bounded`, and the unknowns of the mask `members` (n,) add up to no more than `room` (B,)."""
+    x, room = solve_bounded(hessian, gradient, low, high), np.broadcast_to(room, len(gradient))
+    if (over := x @ members > room).any():
+        firmness = _CAPPING * np.einsum("bnn,n->b", hessian[over], members.astype(float))[:, None]
+        bound = hessian[over] + firmness[..., None] * np.outer(members, members)
+        x[over] = solve_bounded(bound, gradient[over] - firmness * room[over, None] * members, low[over], high[over])
+    return x
+
+
+def solve_sparse(hessian: Array, gradient: Array, low: Array, high: Array, members: Array, most: int) -> Array:
+    """As `solve_bounded`, but only the `most` useful unknowns of the mask `members` (n,) leave their lower bound."""
+    x = solve_bounded(hessian, gradient, low, high)
+    use = np.where(members, x - low, -np.inf) * np.sqrt(np.einsum("bnn->bn", hessian))
+    idle = members & ((-use).argsort(axis=1).argsort(axis=1) >= most)
+    return solve_bounded(hessian, gradient, low, np.where(idle, low, high))
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

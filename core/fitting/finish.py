@@ -1,5 +1,7 @@
 """From a fit of single frames to a take: smoothed, bridged and in the take's own terms."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -9,7 +11,8 @@ from ..take import Skin, Take
 from . import gaze as eyes
 from .clip_fit import ClipFit, Solved
 from .landmark_matches import BROWS, LIDS, LIPS
-from .motion import MM
+from .motion import MM, Motion
+from .performer import Performer
 from .smoothing import smooth
 
 _QUIET_SKIN = 3 * MM
@@ -71,29 +74,35 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
     if detail.size:
         moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
         detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN, strength)
-    weights = np.where(eyes.gaze_channels(names), eyes.weights_from_gaze(gaze, names), np.clip(weights, 0, 1))
-
     pose = np.column_stack(
         [_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation]
     )
     sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
     pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
 
+    motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
+    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, solved.confidence * track.found))
+    return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
+
+
+def in_take_terms(performer: Performer, solved: Solved) -> Take:
+    """Some frames as they are, as a take with no footage and a frame a second."""
+    names, skin, count = performer.model.expression_names, performer.on_mesh[: lm.SKIN_COUNT], len(solved.motion)
+    weights, detail = np.split(solved.motion.weights, [len(names)], axis=1)
     return Take(
-        source=source,
-        rate=rate,
+        source="",
+        rate=1.0,
         camera=performer.camera,
         model_name=performer.model.name,
         identity=performer.identity[: performer.model.identity_count],
         names=names,
-        times=times,
-        tracked=track.found,
-        confidence=solved.confidence * track.found,
-        rotation=pose[:, :4] / np.linalg.norm(pose[:, :4], axis=1, keepdims=True),
-        translation=pose[:, 4:],
-        weights=weights,
-        gaze=gaze,
+        times=np.arange(float(count)),
+        tracked=np.ones(count, bool),
+        confidence=solved.confidence,
+        rotation=_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()),
+        translation=solved.motion.translation,
+        weights=np.where(eyes.gaze_channels(names), eyes.weights_from_gaze(solved.gaze, names), weights.clip(0, 1)),
+        gaze=solved.gaze,
         skin=Skin(skin.rest, skin.shapes[: len(names)], skin.shapes[len(names) :], detail),
-        rest_frame=fit.rest.frame,
         sculpt=np.zeros((0, 3)) if performer.relief is None else performer.sculpt,
     )

@@ -10,6 +10,8 @@ from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN
 from ..settings import FOCAL_RANGE_MM
+from ..tensor.mixing import mixed_identity
+from ..tensor.model import FaceModel
 from .bounded import solve_bounded
 from .bundle import Evidence, bundle, zoomed
 from .landmark_matches import landmark_matches
@@ -58,7 +60,7 @@ class Keyframes:
     def bounds(self, guard: Guard) -> Bounds:
         low, high = (np.tile(side, (len(self.frames), 1)) for side in (guard.bounds.low, guard.bounds.high))
         low[: self.resting] = high[: self.resting] = self.motion.weights[: self.resting, : low.shape[1]]
-        return Bounds(low, high)
+        return replace(guard.bounds, low=low, high=high)
 
 
 def spread_frames(features: Array, start: int, count: int) -> Array:
@@ -88,9 +90,8 @@ def _proportions(performer: Performer, unknowns: int) -> tuple[Array, Array]:
     return slopes @ performer.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
 
 
-def _skull_precision(performer: Performer) -> Array:
+def skull_precision(model: FaceModel) -> Array:
     """(I, I) the cost of bending the head above and behind the face."""
-    model = performer.model
     skin = np.unique(model.topology.triangles_of(SKIN))
     mean = model.synthesise()
     marks = model.landmarks.sample(mean)
@@ -118,18 +119,23 @@ def shared_step(
         low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
     excess, slopes = _proportions(performer, len(gradient))
-    skull = _skull_precision(performer)
+    skull = skull_precision(performer.model)
     prior = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
     problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
+    own = slice(performer.model.identity_count)
+    free = performer.identity[own] + step[own]
+    if (mix := mixed_identity(performer.model, problem[0], free, guard.convex)) is not None:
+        low[own] = high[own] = mix - performer.identity[own]
+        step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])
 
 
 def by_identity(tensor: Array, weights: Array) -> Array:
     """(B, P, 3, I) how points whose tensor is (1 + I, 1 + E, P, 3) move with identity, at these expressions."""
     mix = np.column_stack([np.ones(len(weights)), weights[:, : tensor.shape[1] - 1]]).astype(np.float32)
-    moves = mix @ tensor[1:].reshape(len(tensor) - 1, tensor.shape[1], -1)
-    return moves.transpose(1, 2, 0).reshape(len(weights), -1, 3, len(tensor) - 1)
+    moves = mix @ tensor[1:].reshape(len(tensor) - 1, tensor.shape[1], tensor[0, 0].size)
+    return moves.transpose(1, 2, 0).reshape(len(weights), *tensor.shape[2:], len(tensor) - 1)
 
 
 def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known: bool) -> tuple[Performer, Keyframes]:

@@ -45,7 +45,7 @@ def _rough_motion(performer: Performer, points: Array, weights: Array) -> Motion
     return Motion(*pose, weights.astype(float))
 
 
-def _first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array]:
+def first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array]:
     """With only the mean face: every frame's pose, its gaps (T, 3), and the best guess of ARKit weights (T, 52)."""
     guard = Guard.of(performer.model.expression_names, "bounded")
 
@@ -81,7 +81,7 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     return Keyframes(frames, len(resting), track.points[frames], hints[frames], replace(rough[frames], weights=weights))
 
 
-def _openness(gaps: Array, rest: Rest, performer: Performer) -> Array:
+def openness_of(gaps: Array, rest: Rest, performer: Performer) -> Array:
     """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
     neutral, change = (part[:2] for part in rig_gaps(performer.on_mesh))
     left_open = 1 + change @ from_arkit(rest.weights, performer.model.expression_names) / np.maximum(neutral, 1e-4)
@@ -101,16 +101,16 @@ def with_eyes_placed(fit: ClipFit) -> ClipFit:
 def fit_clip(track: Track, model: FaceModel, camera: Camera, settings: CaptureSettings) -> ClipFit:
     """What holds for the whole of a track that has at least one face. `camera` has the first guess of the lens."""
     names = model.expression_names
-    guard = Guard.of(names, settings.guard)
+    guard = Guard.of(names, settings.guard, model.kind)
     offsets = np.zeros((lm.SKIN_COUNT, 3))
     performer = Performer(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
-    rough, gaps, guesses = _first_look(track, performer)
+    rough, gaps, guesses = first_look(track, performer)
     lips = lip_gap(gaps, track.found)
     rest = find_rest(Survey(guesses, view_angles(rough), lips, track.found, track.rate), settings.rest_frame)
     hints = from_arkit(rest.relative(guesses), names)
     keys = _keyframes(track, rough, rest, hints, names)
     performer, keys = fit_identity(performer, keys, guard, settings.focal_mm is not None)
-    apertures = Apertures(_openness(gaps, rest, performer), lips)
+    apertures = Apertures(openness_of(gaps, rest, performer), lips)
     return with_eyes_placed(ClipFit(track, performer, guard, rest, keys, hints, apertures, np.zeros((2, 3))))
 
 

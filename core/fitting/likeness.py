@@ -52,8 +52,7 @@ def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved) ->
     frames, bounds = pixels.plain.keys.frames, _key_bounds(pixels)
 
     def refine(rows: list[int]) -> Solved:
-        limits = Bounds(bounds.low[rows], bounds.high[rows])
-        return pixels.refine(frames[rows], [snapshots[row] for row in rows], solved[rows], _ROUNDS, limits)
+        return pixels.refine(frames[rows], [snapshots[row] for row in rows], solved[rows], _ROUNDS, bounds[rows])
 
     rest = replace(solved[[0]], motion=pixels.textures.motion[:1])
     return Solved.joined([rest, *ordered_map(refine, batched(range(1, len(frames)), _BATCH))])

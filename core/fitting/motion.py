@@ -71,7 +71,9 @@ class Rig:
 
     def points(self, weights: Array) -> Array:
         """(B, P, 3) in the head's frame, for weights (B, W); weights beyond the rig's shapes are ignored."""
-        offsets = weights[:, : len(self.shapes)].astype(np.float32) @ self.by_point.reshape(3 * len(self), -1).T
+        offsets = (
+            weights[:, : len(self.shapes)].astype(np.float32) @ self.by_point.reshape(3 * len(self), len(self.shapes)).T
+        )
         return self.rest + offsets.reshape(len(weights), -1, 3)
 
     def placed(self, motion: Motion) -> Array:

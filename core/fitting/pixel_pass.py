@@ -52,7 +52,7 @@ def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) ->
     frames = takewhile(lambda frame: frame.index <= last, footage())
     read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
     snapshots = [read[index] for index in wanted]
-    fit = with_relief(fit) if plan.relief else fit
+    fit = with_relief(fit) if plan.relief and fit.performer.model.identity_count else fit
     pixels, keys = refine_likeness(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from .. import arkit
 from ..arrays import Array
+from ..settings import FOUR_WAY
+from ..tensor.mixing import EMOTIONS
 from .solver import Bounds
 from .terms import PriorTerm
 
@@ -49,25 +51,30 @@ def _covariance(names: tuple[str, ...]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Guard:
-    """Keeps expressions plausible in one of Papanek's two ways (3.5.5).
+    """Keeps expressions plausible in one of Papanek's ways (3.5.5).
 
     Bounded weights stay from 0 to 1 and pay a price for leaving 0. Regularised ones are only drawn to their mean.
+    Convex ones are bounded and, with the neutral face's, add up to 1. A four-way model makes few emotions at once.
     """
 
     names: tuple[str, ...]
     bounded: bool
     precision: Array
+    convex: bool = False
+    sparse: bool = False
 
     @classmethod
-    def of(cls, names: tuple[str, ...], kind: str) -> "Guard":
-        bounded = kind == "bounded"
-        return cls(names, bounded, np.linalg.inv(_covariance(names)) * (1 if bounded else 4))
+    def of(cls, names: tuple[str, ...], kind: str, model_kind: str = "") -> "Guard":
+        sparse = model_kind == FOUR_WAY
+        bounded = sparse or kind != "regularised"
+        return cls(names, bounded, np.linalg.inv(_covariance(names)) * (1 if bounded else 4), kind == "convex", sparse)
 
     @property
     def bounds(self) -> Bounds:
         low, high = (0.0, 1.0) if self.bounded else (-np.inf, np.inf)
         unseen = np.isin(self.names, _UNSEEN)
-        return Bounds(np.where(unseen, 0.0, low), np.where(unseen, 0.0, high))
+        mixed = np.array([not name.startswith("eye") for name in self.names]) if self.convex or self.sparse else None
+        return Bounds(np.where(unseen, 0.0, low), np.where(unseen, 0.0, high), mixed, EMOTIONS if self.sparse else None)
 
     def term(self, hints: Array) -> PriorTerm:
         """The prior for frames whose weights are guessed to be `hints` (B, E)."""

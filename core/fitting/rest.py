@@ -28,6 +28,7 @@ _SWAYING = 1.0
 _LOPSIDED = 0.3
 _PARTED = 100.0
 _TURNED = 4.0
+_AVERTED, _FACING = 15.0, 0.92
 _ALIKE = 0.25
 _MOST_FRAMES = 24
 _JAW = arkit.NAMES.index("jawOpen")
@@ -81,6 +82,7 @@ def _cost(survey: Survey, visibility: Array) -> Array:
         + _PARTED * np.minimum(np.nan_to_num(survey.lips), 0.005)
         + _UNSTEADY * np.log(wavering + 0.03)
         + _TURNED * (1 - survey.towards[:, 2])
+        + _AVERTED * np.maximum(_FACING - survey.towards[:, 2], 0)
         + 10 * uniform_filter1d(1.0 - survey.found, window)
     )
 

@@ -1,13 +1,13 @@
 """The fitter: Gauss-Newton on the pose and weights of a batch of frames, for whatever terms it is handed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..geometry.camera import Camera
-from .bounded import solve_bounded
+from .bounded import solve_bounded, solve_capped, solve_sparse
 from .motion import POSE, Motion
 from .terms import Term
 
@@ -17,17 +17,39 @@ _POSE_DAMPING = np.array([10.0] * 3 + [100.0] * 3)
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The least and the most of each weight, (W,) or (B, W); infinite where there is no bound."""
+    """The least and the most of each weight, (W,) or (B, W); infinite where there is no bound.
+
+    mixed: a mask of the first weights. They add up to 1 at most, or only `most` of them are used, if that is given.
+    """
 
     low: Array
     high: Array
+    mixed: Array | None = None
+    most: int | None = None
+
+    def __getitem__(self, frames: Array | list[int]) -> "Bounds":
+        return replace(self, low=self.low[frames], high=self.high[frames])
 
     def widened(self, count: int) -> "Bounds":
         """The same bounds, followed by unbounded weights."""
         padding = [(0, 0)] * (self.low.ndim - 1) + [(0, count - self.low.shape[-1])]
-        return Bounds(
-            np.pad(self.low, padding, constant_values=-np.inf), np.pad(self.high, padding, constant_values=np.inf)
+        low, high = (
+            np.pad(self.low, padding, constant_values=-np.inf),
+            np.pad(self.high, padding, constant_values=np.inf),
         )
+        return replace(self, low=low, high=high)
+
+    def step(self, hessian: Array, gradient: Array, weights: Array) -> Array:
+        """The best steps (B, n) that keep the weights (B, W), which are the last unknowns, within bounds."""
+        first = gradient.shape[1] - weights.shape[1]
+        low, high = np.full(gradient.shape, -np.inf), np.full(gradient.shape, np.inf)
+        low[:, first:], high[:, first:] = self.low - weights, self.high - weights
+        if self.mixed is None:
+            return solve_bounded(hessian, gradient, low, high)
+        members = np.pad(self.mixed, (first, weights.shape[1] - len(self.mixed)))
+        if self.most:
+            return solve_sparse(hessian, gradient, low, high, members, self.most)
+        return solve_capped(hessian, gradient, low, high, members, 1 - weights @ members[first:])
 
 
 def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Array]:
@@ -43,10 +65,7 @@ def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Arra
 def fit_motion(motion: Motion, terms: Sequence[Term], bounds: Bounds, steps: int) -> Motion:
     """Improve a motion by some steps, each an exact solve of the linearised cost within the bounds."""
     for _ in range(steps):
-        hessian, gradient = normal_equations(motion, terms)
-        low, high = np.full(gradient.shape, -np.inf), np.full(gradient.shape, np.inf)
-        low[:, POSE:], high[:, POSE:] = bounds.low - motion.weights, bounds.high - motion.weights
-        motion = motion.stepped(solve_bounded(hessian, gradient, low, high))
+        motion = motion.stepped(bounds.step(*normal_equations(motion, terms), motion.weights))
     return motion
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..geometry.camera import Camera
@@ -147,3 +148,16 @@ class PriorTerm:
         hessian[:, span, span] += self.precision
         errors = motion.weights[:, self.first : self.first + count] - self.mean
         gradient[:, span] += (self.precision @ errors[..., None])[..., 0] + self.price
+
+
+@dataclass(frozen=True, eq=False)
+class PosePrior:
+    """Draws the pose to that of `start`, with a `precision` (B, 6) for its turn and its shift."""
+
+    start: Motion
+    precision: Array
+
+    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
+        turn = Rotation.from_matrix(motion.rotation @ self.start.rotation.transpose(0, 2, 1)).as_rotvec()
+        hessian[:, range(POSE), range(POSE)] += self.precision
+        gradient[:, :POSE] += self.precision * np.column_stack([turn, motion.translation - self.start.translation])

@@ -1,0 +1,120 @@
+"""How well each model serves a person whom it has not seen (Graßhof 6.2), on the landmarks alone as she measures it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..fitting.bounded import solve_sparse
+from ..fitting.motion import MM
+from ..settings import BASIC, FOUR_WAY, MODEL_KINDS, SUBSPACE
+from ..tensor.mixing import EMOTIONS, automatic_penalty, nearest_mix
+from .factor import Database, Factored
+
+FEWEST_PEOPLE = 3
+_MOST_LEFT_OUT, _MOST_FACES = 8, 8
+_ROUNDS = 6
+_PENALTIES = (0.3, 3.0, 30.0)
+"""Square millimetres; the subspace-aware and the pursuit model take the best of these, as she does."""
+_GOOD_ENOUGH = 1.02
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Medians of the RMS distance, in millimetres."""
+
+    approximation: float
+    expression_transfer: float
+    person_transfer: float
+
+    @property
+    def joint(self) -> float:
+        return (self.approximation + self.expression_transfer + self.person_transfer) / 3
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The joint error by rank for people and for expressions, the ranks chosen, and each kind's errors at those."""
+
+    by_person_rank: dict[int, float]
+    by_expression_rank: dict[int, float]
+    ranks: tuple[int, int]
+    by_kind: dict[str, Errors]
+
+
+def estimate(model: Factored, face: Array, kind: str, penalty: float) -> tuple[Array, Array]:
+    """Identity and expression for points (V, 3) in the model's frame, by her alternating least squares."""
+    core, target = model.core.reshape(*model.core.shape[:2], -1) / MM, face.ravel() / MM
+    identity, expression = np.zeros(len(core) - 1), np.zeros(core.shape[1] - 1)
+    for _ in range(_ROUNDS):
+        own = np.tensordot(np.append(1, identity), core, 1)
+        hessian, gradient = _equations(own, target, kind, penalty)
+        if kind == FOUR_WAY:
+            limits = np.zeros((1, len(expression))), np.full((1, len(expression)), np.inf)
+            expression = solve_sparse(hessian[None], gradient[None], *limits, np.ones(len(expression), bool), EMOTIONS)[
+                0
+            ]
+        else:
+            expression = -np.linalg.solve(hessian, gradient)
+        hessian, gradient = _equations(np.append(1, expression) @ core, target, kind, penalty)
+        identity = -np.linalg.solve(hessian, gradient)
+        if kind == FOUR_WAY:
+            identity = nearest_mix(model.people, hessian, identity, sparse=True)
+    return identity, expression
+
+
+def _equations(shapes: Array, target: Array, kind: str, penalty: float) -> tuple[Array, Array]:
+    rows, wanted = shapes[1:], target - shapes[0]
+    gram, moments = rows @ rows.T, rows @ wanted
+    if kind == FOUR_WAY:
+        penalty = automatic_penalty(gram, moments, float(wanted @ wanted), len(wanted))
+    return gram + (1e-6 if kind == BASIC else penalty) * np.eye(len(gram)), -moments
+
+
+def run_trials(database: Database) -> Trials:
+    """Each rank is the smallest that comes near the least joint error of the subspace-aware model."""
+    people, columns = database.faces.shape[:2]
+    left_out = np.unique(np.linspace(0, people - 1, min(people, _MOST_LEFT_OUT)).astype(int))
+    folds = [
+        (database.faces[each], Database(np.delete(database.faces, each, 0), database.columns)) for each in left_out
+    ]
+    by_expression = {
+        rank: _errors(folds, SUBSPACE, (people, rank), _PENALTIES[1]).joint for rank in _ranks(columns - 1)
+    }
+    expression_rank = _smallest_good(by_expression)
+    by_person = {
+        rank: _errors(folds, SUBSPACE, (rank, expression_rank), _PENALTIES[1]).joint for rank in _ranks(people - 1)
+    }
+    ranks, by_kind = (_smallest_good(by_person), expression_rank), {}
+    for kind in MODEL_KINDS:
+        penalties = _PENALTIES[:1] if kind in (BASIC, FOUR_WAY) else _PENALTIES
+        by_kind[kind] = min((_errors(folds, kind, ranks, each) for each in penalties), key=lambda errors: errors.joint)
+    return Trials(by_person, by_expression, (people - 1 if ranks[0] >= people - 2 else ranks[0], ranks[1]), by_kind)
+
+
+def _ranks(most: int) -> list[int]:
+    return np.unique(np.geomspace(1, most, 10).round().astype(int)).tolist()
+
+
+def _smallest_good(errors: dict[int, float]) -> int:
+    return min(rank for rank, error in errors.items() if error <= _GOOD_ENOUGH * min(errors.values()))
+
+
+def _errors(folds: list[tuple[Array, Database]], kind: str, ranks: tuple[int, int], penalty: float) -> Errors:
+    found = []
+    for fold, (faces, others) in enumerate(folds):
+        model = others.factor(kind, *ranks)
+
+        def miss(identity: Array, expression: Array, truth: Array, core: Array = model.core) -> float:
+            made = np.tensordot(np.append(1, expression), np.tensordot(np.append(1, identity), core, 1), 1)
+            return float(np.sqrt(((made - truth) ** 2).sum(axis=1).mean()) / MM)
+
+        for column in np.roll(np.arange(len(faces)), -fold)[:: -(-len(faces) // _MOST_FACES)]:
+            identity, expression = estimate(model, faces[column], kind, penalty)
+            other, known = (column + len(faces) // 2) % len(faces), (fold + column) % len(model.people)
+            found.append([
+                miss(identity, expression, faces[column]),
+                miss(identity, model.expressions[other], faces[other]),
+                miss(model.people[known], expression, others.faces[known, column]),
+            ])  # fmt: skip
+    return Errors(*np.median(found, axis=0).tolist())

@@ -1,0 +1,86 @@
+"""All that a model needs to know of a mesh that we have never seen: its frame, its parts and its landmarks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..errors import InputError
+from ..fitting.motion import MM
+from ..formats.meshes.mesh import Mesh
+from ..formats.model_file import load_model
+from ..geometry.mesh import SKIN, SurfacePoints, Topology
+from ..geometry.placement import Placement
+from ..geometry.surface import Surface
+from ..geometry.weld import weld
+from ..geometry.wrap import wrap
+from ..retarget.figure import transformed
+from ..retarget.generate.anatomy import Anatomy, find_anatomy
+from ..retarget.generate.donor import landmark_marks
+from ..retarget.generate.openings import LIDS, LIPS
+from ..retarget.locate import locate_face
+from ..scan.clean import painted
+from ..scan.scan import life_size
+from ..tensor.model import FaceModel
+from .parts import colours_of, parts_of, pictures_of
+
+MOST_VERTICES = 300_000
+_SEAM_MM = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Tied:
+    """placement: from the mesh's frame to the head's."""
+
+    placement: Placement
+    topology: Topology
+    landmarks: SurfacePoints
+
+
+def tie_topology(mesh: Mesh, subject: str) -> Tied:
+    """The built-in head is wrapped onto the mesh's neutral face, and hands over its landmarks and its colours."""
+    if len(mesh.vertices) > MOST_VERTICES:
+        raise InputError(subject, f"has {len(mesh.vertices):,} vertices; a model can have {MOST_VERTICES:,} at most")
+    tints = np.pad(
+        np.ones_like(mesh.vertices) if mesh.colours is None else mesh.colours, ((0, 0), (0, 1)), constant_values=1
+    )
+    figure = painted(mesh, mesh.vertices, mesh.triangles, tints, np.arange(len(mesh.triangles)))
+    face = locate_face(figure, np.eye(3)) if len(mesh.sizes) else None
+    if face is None:
+        raise InputError(subject, "no face was found on it")
+    scale = float(np.cbrt(np.linalg.det(face.matrix[:3, :3])))
+    usual = Placement(scale, face.matrix[:3, :3] / scale, face.matrix[:3, 3])
+    vertices = transformed(mesh.vertices, face.matrix) / MM
+    whole, welded = weld(vertices, mesh.triangles, _SEAM_MM)
+    anatomy, builtin = find_anatomy(whole, face.points / MM), load_model()
+    openings = [(LIPS, anatomy.lips), *((LIDS[side], lids) for side, lids in anatomy.eyes.items())]
+    marks = landmark_marks(builtin, anatomy.skin, anatomy.landmarks, openings)
+    wrapped = wrap(builtin, anatomy.skin, marks)
+    donor = Surface(wrapped.placement.points(wrapped.vertices), builtin.topology.triangles)
+    names, parts = parts_of(mesh, welded, anatomy, builtin.topology, donor)
+    uv = np.zeros((len(mesh.corners), 2)) if mesh.uv is None else np.nan_to_num(mesh.uv)
+    bare = Topology(mesh.corners, mesh.sizes, uv, parts, names, vertices)
+    colours = colours_of(mesh, bare, builtin.topology, donor, anatomy)
+    topology = Topology(mesh.corners, mesh.sizes, uv, parts, names, colours, pictures_of(mesh, bare))
+    ties = _ties(builtin, donor, anatomy, Surface(vertices, topology.triangles), topology)
+    for rows, opening in openings:
+        for row, edge in ((rows.upper, opening.upper), (rows.lower, opening.lower)):
+            own = np.unique(welded, return_index=True)[1][anatomy.skin_vertices[edge.vertices]]
+            nearest = np.linalg.norm(marks.places[row, None] - edge.sample(anatomy.skin.vertices), axis=2).argmin(
+                axis=1
+            )
+            ties.vertices[row], ties.weights[row] = own[nearest], edge.weights[nearest]
+    return Tied(life_size(usual, face.ties.sample(mesh.vertices).mean(axis=0))[0], topology, ties)
+
+
+def _ties(builtin: FaceModel, donor: Surface, anatomy: Anatomy, mesh: Surface, topology: Topology) -> SurfacePoints:
+    places = builtin.landmarks.sample(donor.vertices)
+    for side, iris in (("Left", list(lm.LEFT_IRIS)), ("Right", list(lm.RIGHT_IRIS))):
+        if ball := anatomy.eyeballs.get(side):
+            places[iris] += [*ball.centre[:2], ball.surface.vertices[:, 2].max()] - places[iris[0]]
+    skin, eyes = topology.triangles_of(SKIN), topology.triangles_of("eyes")
+    parts = [
+        mesh.nearest(places[: lm.SKIN_COUNT], skin),
+        mesh.nearest(places[lm.SKIN_COUNT :], eyes if len(eyes) else skin),
+    ]
+    return SurfacePoints(np.vstack([part.vertices for part in parts]), np.vstack([part.weights for part in parts]))
