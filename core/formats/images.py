@@ -1,6 +1,7 @@
 """Still images, and numbered sequences of them."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require_file
+from .atomic import replacing
 
 ENDINGS = frozenset({".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".ppm", ".pgm"})
 _NUMBERED = re.compile(r"(.*?)([0-9]+)([^0-9]*)", re.DOTALL)
@@ -29,6 +31,21 @@ def read_image(path: Path) -> Array:
     if image is None:
         raise InputError(path, "is not an image, or is damaged")
     return cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
+
+
+def write_png(picture: Array, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(cv2.imencode(".png", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes())
+
+
+def images_in(paths: Sequence[Path]) -> list[Path]:
+    """The files, with each folder replaced by its images."""
+    files = []
+    for path in map(Path, paths):
+        files += (own := sorted(filter(is_image, path.iterdir())) if path.is_dir() else [path])
+        if not own:
+            raise InputError(path, "is a folder with no images in it")
+    return files
 
 
 def find_sequence(path: Path) -> dict[int, Path]:

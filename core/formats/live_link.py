@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from ..arkit import FULL_GAZE, NAMES, mirrored
 from ..arrays import Array
 from ..errors import InputError
+from ..retarget.report import as_arkit
 from ..take import Take
 from .atomic import replacing
 from .delimited import Table
@@ -45,7 +46,7 @@ def read_live_link(table: Table) -> Rows:
 
 def write_live_link(take: Take, path: Path, swap_sides: bool = False) -> None:
     """A row for each of the take's. The timecode starts at 0; the head's position has no column."""
-    weights = np.clip(take.weights_of(NAMES), 0, 1)
+    weights = np.clip(as_arkit(take).weights_of(NAMES), 0, 1)
     weights = swapped_sides(weights) if swap_sides else weights
     head = _angles(Rotation.from_quat(take.rotation)) * _HEAD_SIGNS
     eyes = [_eye_angles(weights, "Right", 1), _eye_angles(weights, "Left", -1)]

@@ -21,16 +21,19 @@ _ENCODING = {"preset": "superfast", "crf": "21", "bf": "0"}
 _BT601, _BT709, _LIMITED_RANGE = 6, 1, 1
 
 
-def write_movie(path: Path, frames: Iterable[tuple[float, Array]], rate: float, sound: Sound | None = None) -> None:
+def write_movie(
+    path: Path, frames: Iterable[tuple[float, Array]], rate: float, sound: Sound | None = None, comment: str = ""
+) -> None:
     """Encode frames as H.264 and AAC, holding only one at a time.
 
     frames: rising seconds from 0, each with an RGB uint8 picture. An odd width or height is padded by a pixel.
-    rate: the usual frames a second, which says how long the last frame lasts.
+    rate: the usual frames a second, which says how long the last frame lasts. comment: for the file's metadata.
     """
     with replacing(Path(path)) as draft, closing(read_sound(sound)) as blocks:
         try:
             draft.touch()
             with av.open(f"file:{draft}", "w", format="mp4", options={"movflags": "faststart"}) as container:
+                container.metadata.update(dict.fromkeys(("comment", "description") if comment else (), comment))
                 movie = _Movie(container, rate, blocks)
                 for time, picture in frames:
                     movie.add(time, picture)

@@ -1,10 +1,12 @@
 """Files of points in footage: another tracker's, or a table of clicks."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError
+from ..portrait.marks import Mark
 from ..tracking.point_names import point_named
 from ..tracking.points import Points
 from .delimited import read_table
@@ -34,3 +36,21 @@ def read_clicks(path: Path) -> Points:
     if len(frames) > 1 or not 1 <= frames[0] < 1e9 or frames[0] % 1:
         raise InputError(path, "all clicks must be on one frame, counted from 1")
     return Points(str(path), frames.astype(int) - 1, np.array(landmarks), pixels[None])
+
+
+def read_marks(path: Path) -> list[Mark]:
+    """A table of `photo`, `point`, `x` and `y`. Rows that follow each other with one curve's name make that curve."""
+    table, marks = read_table(path, ("photo", "point", "x", "y"), "a table of pins"), list[Mark]()
+    for (line, (photo, name)), (x, y) in zip(
+        table.cells(["photo", "point"]), table.numbers(["x", "y"]).tolist(), strict=True
+    ):
+        curve = re.sub(r"[\W_]+", "_", name.lower())
+        mark = Mark(photo, curve if Mark(photo, curve, ()).is_curve else name, ((x, y),))
+        if not mark.is_known:
+            raise InputError(
+                path, f'line {line}: "{name[:30]}" is the name of no point, such as nose_tip, and no curve'
+            )
+        if mark.is_curve and marks and (marks[-1].photo, marks[-1].name) == (photo, mark.name):
+            mark = Mark(photo, mark.name, (*marks.pop().pixels, (x, y)))
+        marks.append(mark)
+    return marks

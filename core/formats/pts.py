@@ -18,8 +18,8 @@ _POINT = re.compile(
 )
 
 
-def read_pts(path: Path) -> Array:
-    """(68, 2) in our pixels. A point that the file gives as NaN or as -1 -1 was not seen."""
+def read_pts(path: Path, any_count: bool = False) -> Array:
+    """(68, 2), or (n, 2) with `any_count`, in our pixels. A point that the file gives as NaN or as -1 -1 was not seen."""
     lines = [line.partition("#")[0].strip().lower() for line in read_text(path, _MAX_BYTES).split("\n")]
     if "{" not in lines or "}" not in lines:
         raise InputError(path, "is not a .pts file, or is cut short: its points must stand between { and }")
@@ -29,9 +29,9 @@ def read_pts(path: Path) -> Array:
             points.append([float(number.replace(",", ".")) for number in match.groups()])
         elif lines[index]:
             raise InputError(path, f'line {index + 1} is not a point: "{lines[index][:30]}"')
-    if len(points) != len(ibug.LANDMARKS):
+    if len(points) != len(ibug.LANDMARKS) and not any_count:
         raise InputError(path, f"has {len(points)} points; only the 68 of iBUG 300-W can be used")
-    pixels = np.array(points)
+    pixels = np.reshape(points, (-1, 2))
     unseen = (pixels == -1).all(axis=1) | ~np.isfinite(pixels).all(axis=1)
     return np.where(unseen[:, None], np.nan, pixels - 0.5)
 

@@ -1,6 +1,7 @@
 """The .take file, and the same bytes for keeping a take inside another file."""
 
 import io
+from dataclasses import asdict
 from pathlib import Path
 from typing import IO
 
@@ -11,6 +12,7 @@ from ..landmarks import SKIN_COUNT
 from ..take import Skin, Take
 from .archive import Format, read_archive, require, write_archive
 from .atomic import replacing
+from .lens_file import lens_of
 
 FORMAT = Format("take", 1)
 
@@ -46,6 +48,7 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
         "names": take.names,
         "rest_frame": int(take.rest_frame),
         "warnings": take.warnings,
+        **({"lens": asdict(take.lens)} if take.lens else {}),
     }
     single = {
         "identity": take.identity,
@@ -95,4 +98,5 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             rest_frame=int(archive.number("rest_frame", 0, len(times) - 1)),
             warnings=archive.texts("warnings"),
             sculpt=archive.array("sculpt", float, "V", 3),
+            lens=archive.parsed("lens", lens_of) if archive.has("lens") else None,
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arkit import NAMES
 from ..errors import InputError
+from ..retarget.report import as_arkit
 from ..take import Take
 from .atomic import replacing
 from .delimited import Table
@@ -17,8 +18,8 @@ _FARTHEST = 200.0
 
 
 def write_take_table(take: Take, path: Path) -> None:
-    """Channels that the take lacks are 0, and those that ARKit lacks are left out."""
-    weights = np.clip(take.weights_of(NAMES), 0, 1)
+    """Channels that the take lacks are 0. A take of emotions is solved for ARKit's."""
+    weights = np.clip(as_arkit(take).weights_of(NAMES), 0, 1)
     table = np.column_stack([take.times, take.tracked, weights, take.rotation, take.translation, take.confidence])
     formats = ["%.6f", "%d", *["%.5f"] * len(NAMES), *["%.7f"] * len(POSE), "%.3f"]
     with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8", newline="") as file:

@@ -28,7 +28,7 @@ def write_head_movie(
     take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
 ) -> None:
     """The head turns about its average pose. The footage's sound is there if the footage still is."""
-    triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
+    triangles = model.topology.solid_triangles
     shapes = take.head_shapes(model).astype(np.float32)
     weights = np.column_stack([np.ones(len(take)), take.weights_of(model.expression_names)]).astype(np.float32)
     turns = Rotation.from_quat(take.rotation)

@@ -19,8 +19,6 @@ SIZE = 480
 LOST = (230, 50, 40)
 _TEXT = (220, 220, 220)
 _BACKDROP = 46
-_TOO_FINE = "lashes"
-"""This part is thinner than a pixel, and would only speckle the lids."""
 _STILL_CAMERA = Camera(SIZE, SIZE, SIZE * 2.8)
 _STILL_PLACE = np.array([0, 0, -0.95])
 
@@ -30,7 +28,7 @@ class Panels:
 
     def __init__(self, take: Take, model: FaceModel, head_motion: bool = True) -> None:
         self._take, self._colours, self._head_motion = take, model.topology.colours, head_motion
-        self._triangles = model.topology.triangles_of(*set(model.topology.part_names) - {_TOO_FINE})
+        self._triangles = model.topology.solid_triangles
         self._shapes = take.head_shapes(model).astype(np.float32)
         weights = take.weights_of(model.expression_names)
         self._weights = np.column_stack([np.ones(len(take)), weights]).astype(np.float32)

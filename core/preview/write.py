@@ -6,14 +6,13 @@ from itertools import islice
 from pathlib import Path
 
 from ..arrays import Array
-from ..errors import InputError
 from ..formats.movie import write_movie
 from ..formats.sound import Sound
 from ..parallel import ordered_map
 from ..progress import Progress, silent
 from ..take import Take
 from ..tensor.model import FaceModel
-from ..tracking.video import Frame, open_clip, read_frames
+from ..tracking.video import Frame, footage_of, read_frames
 from .panels import Panels
 
 
@@ -21,9 +20,7 @@ def write_preview(
     take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
 ) -> None:
     """Show a take beside its footage, with the sound. `model` is the one that it was fitted with."""
-    clip = open_clip(Path(take.source), take.rate)
-    if (clip.width, clip.height) != (take.camera.width, take.camera.height):
-        raise InputError(clip.path, "is no longer the footage that the take was captured from")
+    clip = footage_of(take)
     panels = Panels(take, model, head_motion)
 
     def draw(frame: Frame) -> Array:

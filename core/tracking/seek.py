@@ -7,7 +7,7 @@ import av
 import numpy as np
 
 from ..arrays import Array
-from .video import Clip, _picture_stream, _upright, open_container, read_frames
+from .video import Clip, open_container, picture_stream, read_frames, upright
 
 _WORTH_A_JUMP = 150
 _SAME_SECONDS = 1e-4
@@ -32,7 +32,7 @@ def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[i
 def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, Array]]:
     """Takes frames off the end of `left` for as long as they can be found."""
     with open_container(clip.path) as container:
-        stream = _picture_stream(container, clip.path)
+        stream = picture_stream(container, clip.path)
         stream.thread_type = "AUTO"
         first = next(container.decode(stream), None)
         if first is None or first.time is None or not stream.time_base:
@@ -46,7 +46,7 @@ def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, A
                 if not early > -_SAME_SECONDS:
                     return
                 index = left.pop()
-                yield index, _upright(frame, clip)
+                yield index, upright(frame, clip)
                 if not left or left[-1] - index > _WORTH_A_JUMP:
                     break
             else:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,9 @@ from av.video.reformatter import VideoReformatter
 from ..arrays import Array
 from ..errors import InputError, require_file
 from ..formats.images import find_sequence, is_image, read_image
+from ..formats.lens_file import lens_for
+from ..geometry.lens import Lens
+from ..take import Take
 
 MAX_PIXELS = 8192 * 4352
 MAX_FRAMES = 250_000
@@ -36,6 +39,7 @@ class Clip:
     turns: the quarter turns, anticlockwise, that put a stored frame upright.
     sound_start: when the sound starts, in seconds after the first frame, or None if there is no sound.
     images: an image sequence's frame numbers and files.
+    lens: what its frames are straightened from, if anything.
     """
 
     path: Path
@@ -46,6 +50,7 @@ class Clip:
     turns: int = 0
     sound_start: float | None = None
     images: tuple[tuple[int, Path], ...] = ()
+    lens: Lens | None = None
 
 
 @dataclass(frozen=True)
@@ -57,13 +62,21 @@ class Frame:
     picture: Callable[[], Array]
 
 
-def open_clip(path: Path, sequence_rate: float = 24.0) -> Clip:
-    """Look at a video, a folder of numbered images or one image of such a sequence."""
+def open_clip(path: Path, sequence_rate: float = 24.0, lens_file: str = "", still: bool = False) -> Clip:
+    """Look at a video, a folder of numbered images or one image of such a sequence, unless that is a `still`."""
     path = Path(path)
-    clip = _open_sequence(path, sequence_rate) if path.is_dir() or is_image(path) else _open_video(path)
+    clip = _open_sequence(path, sequence_rate, still) if path.is_dir() or is_image(path) else _open_video(path)
     _check_pixels(path, clip.width, clip.height)
     _check_length(path, clip.length)
-    return clip
+    return replace(clip, lens=lens_for(Path(lens_file), clip.width, clip.height, path)) if lens_file else clip
+
+
+def footage_of(take: Take) -> Clip:
+    """The footage that a take was captured from, as the capture saw it."""
+    clip = open_clip(Path(take.source), take.rate, still=len(take) == 1)
+    if (clip.width, clip.height) != (take.camera.width, take.camera.height):
+        raise InputError(clip.path, "is no longer the footage that the take was captured from")
+    return replace(clip, lens=take.lens)
 
 
 def read_frames(clip: Clip, warn: Warn = lambda line: None) -> Generator[Frame, None, None]:
@@ -81,10 +94,10 @@ def _check_length(path: Path, length: int) -> None:
         raise InputError(path, f"has more frames than the limit of {MAX_FRAMES:,}; cut it into parts")
 
 
-def _open_sequence(path: Path, rate: float) -> Clip:
+def _open_sequence(path: Path, rate: float, still: bool) -> Clip:
     if not path.is_dir():
         require_file(path)
-    images = tuple(find_sequence(path).items())
+    images = ((0, path),) if still and not path.is_dir() else tuple(find_sequence(path).items())
     height, width = read_image(images[0][1]).shape[:2]
     return Clip(path, width, height, rate, len(images), images=images)
 
@@ -99,7 +112,7 @@ def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
             continue
         if image.shape[:2] != (clip.height, clip.width):
             raise InputError(file, f"is not {clip.width} x {clip.height} pixels like the sequence's first image")
-        yield Frame(index, (number - clip.images[0][0]) / clip.rate, image.view)
+        yield Frame(index, (number - clip.images[0][0]) / clip.rate, partial(_straightened, image, clip))
         index += 1
 
 
@@ -114,7 +127,7 @@ def open_container(path: Path) -> InputContainer:
         raise InputError(path, _NOT_VIDEO) from error
 
 
-def _picture_stream(container: InputContainer, path: Path) -> av.VideoStream:
+def picture_stream(container: InputContainer, path: Path) -> av.VideoStream:
     moving = [s for s in container.streams.video if not s.disposition & av.stream.Disposition.attached_pic]
     if not moving:
         raise InputError(path, "has no video in it")
@@ -125,7 +138,7 @@ def _picture_stream(container: InputContainer, path: Path) -> av.VideoStream:
 
 def _open_video(path: Path) -> Clip:
     with open_container(path) as container:
-        stream = _picture_stream(container, path)
+        stream = picture_stream(container, path)
         _check_pixels(path, stream.codec_context.width, stream.codec_context.height)
         first = next(_decode(container, stream, []), None)
         if first is None:
@@ -172,7 +185,7 @@ def _decode(
 def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
     faults: list[Exception] = []
     with open_container(clip.path) as container:
-        stream = _picture_stream(container, clip.path)
+        stream = picture_stream(container, clip.path)
         if clip.width * clip.height > 1 << 19:
             stream.thread_type = "AUTO"
         count, time, start, shown = 0, 0.0, 0.0, 0.0
@@ -186,7 +199,7 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
                 time += 1 / clip.rate
                 start = start if frame.time is None else frame.time - time
             shown = max(float((frame.duration or 0) * (frame.time_base or 0)), 1 / clip.rate)
-            yield Frame(count, time, partial(_upright, frame, clip))
+            yield Frame(count, time, partial(upright, frame, clip))
             count += 1
         declared = _declared_seconds(container, stream)
     if declared - time - shown > _LOST_SECONDS:
@@ -205,7 +218,11 @@ class _Converter(threading.local):
 _CONVERTER = _Converter()
 
 
-def _upright(frame: av.VideoFrame, clip: Clip) -> Array:
+def upright(frame: av.VideoFrame, clip: Clip) -> Array:
     width, height = (clip.height, clip.width) if clip.turns % 2 else (clip.width, clip.height)
     image = _CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray()
-    return cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image
+    return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
+
+
+def _straightened(image: Array, clip: Clip) -> Array:
+    return clip.lens.straightened(image) if clip.lens else image

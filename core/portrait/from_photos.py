@@ -1,0 +1,198 @@
+"""A textured head from photos (Pighin 5)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..fitting.motion import Motion, Rig
+from ..fitting.solver import Bounds, fit_motion, pose_from_points
+from ..fitting.terms import PointTerm, PosePrior, PriorTerm, Term
+from ..formats.images import images_in
+from ..geometry.camera import Camera
+from ..parallel import ordered_map
+from ..progress import Progress, silent
+from ..retarget.face import INNER
+from ..scan.template import Template
+from ..settings import PhotoSettings, TextureSettings
+from ..tensor.model import FaceModel
+from ..tracking.landmarker import Face
+from ..tracking.point_names import FEWEST_POINTS
+from ..tracking.reading import Readers
+from .cameras import Found, fit_cameras
+from .evidence import Sighted, mark_evidence, outline_evidence, pinned_points, texture_evidence
+from .marks import Mark
+from .photos import Photo, read_photo
+from .portrait import Looks, Portrait, View
+from .profile import find_profile
+from .scatter import interpolate
+from .sight import Sight
+from .texture import paint
+
+MAX_PHOTOS = 40
+_MOST_TURNED = np.cos(np.radians(58))
+_ROUNDS = 3
+_HELD_MM = (0.7, 3.0)
+"""How far the face may leave its place in the resting photo, and in the others that the network read."""
+_SURE = 1e3
+_TURN_HELD = np.array([1e3, 1e3, 0, 0, 0, 0])
+_DRAFT = TextureSettings(size=512)
+
+
+def head_from_photos(
+    files: Sequence[Path],
+    model: FaceModel,
+    settings: PhotoSettings | None = None,
+    marks: Sequence[Mark] = (),
+    progress: Progress = silent,
+) -> Portrait:
+    """files: photos of one person, or folders of them. One that cannot be used is left out with a warning."""
+    settings, files, template = settings or PhotoSettings(), images_in(files), Template(model)
+    if len(files) > MAX_PHOTOS:
+        raise InputError(files[0], f"is one of {len(files)} photos, and the limit is {MAX_PHOTOS}")
+    _check_marks(marks, files, model)
+    progress("Finding the faces", 0)
+    photos, faults = _read(files, settings)
+    found = _find(photos)
+    if not found:
+        raise (
+            faults[0]
+            if not photos
+            else InputError(photos[0].name, "no face was found in it" + " or in the other photos" * (len(photos) > 1))
+        )
+    progress("Fitting the head", 0.15)
+    portrait = fit_cameras(model, found)
+    shapes = model.shapes(portrait.identity)
+    shapes[0] += portrait.sculpt
+    marked = {photo.name: _marks_on(photo, marks) for photo in photos}
+    progress("Following the outlines", 0.45)
+    views = list(ordered_map(lambda view: _with_subject(view, shapes, model), portrait.views))
+    others = [photo for photo in photos if photo.name not in {view.name for view in views}]
+    draft = paint(model, shapes, views, _DRAFT) if others else None
+    if draft is not None:
+        views += ordered_map(
+            lambda photo: _placed(template, shapes, draft, _unplaced(photo, views[0]), marked[photo.name]), others
+        )
+    field, placed = _refined(template, shapes, [view for view in views if view.placed], draft, marked)
+    progress("Blending the texture", 0.7)
+    shapes[0] += field
+    lost = [view for view in views if not view.placed]
+    missing = [*map(str, faults), *(f"{view.name}: no face was found in it" for view in lost)]
+    warnings = (*(f"{line}; it is left out" for line in missing), *portrait.warnings)
+    looks = paint(model, shapes, placed, settings.texture) if settings.texture.size else None
+    return Portrait(portrait.identity, portrait.sculpt + field, looks, (*placed, *lost), warnings=warnings)
+
+
+def _check_marks(marks: Sequence[Mark], files: Sequence[Path], model: FaceModel) -> None:
+    for mark in marks:
+        if Path(mark.photo).name not in {file.name for file in files}:
+            raise InputError(mark.photo, "has pins or curves, but is not among the photos")
+        if not mark.is_known or (mark.vertex or 0) >= model.vertex_count:
+            raise InputError(mark.photo, f"its pin {mark.name} is no point of the head")
+
+
+def _read(files: Sequence[Path], settings: PhotoSettings) -> tuple[list[Photo], list[InputError]]:
+    photos, faults = [], []
+    for file in dict.fromkeys(files):
+        try:
+            photos.append(read_photo(file, settings.focal_mm, Path(settings.lens_file) if settings.lens_file else None))
+        except InputError as error:
+            faults.append(error)
+    return photos, faults
+
+
+def _find(photos: Sequence[Photo]) -> list[Found]:
+    """The largest face of each photo. The network guesses at one that is turned far, so those serve only if all are."""
+    readers, found = Readers(), list[tuple[float, Found]]()
+    for photo in photos:
+        if faces := readers.landmarker.find(photo.picture, 0) or readers.landmarker.find(photo.picture):
+            face = max(faces, key=lambda face: face.crop.side)
+            found.append((_facing(face), Found(photo, face.points[:, :2], readers.describe(face, photo.picture).hints)))
+    least = min(_MOST_TURNED, max((facing for facing, _ in found), default=0))
+    return [each for facing, each in found if facing >= least]
+
+
+def _facing(face: Face) -> float:
+    across = face.points[454] - face.points[234]
+    return float(np.linalg.norm(across[:2]) / np.linalg.norm(across))
+
+
+def _marks_on(photo: Photo, marks: Sequence[Mark]) -> list[Mark]:
+    own = (mark for mark in marks if Path(mark.photo).name == Path(photo.name).name)
+    return [
+        mark if mark.prepared else replace(mark, pixels=tuple(map(tuple, photo.pixels(np.array(mark.pixels)).tolist())))
+        for mark in own
+    ]
+
+
+def _with_subject(view: View, shapes: Array, model: FaceModel) -> View:
+    return replace(view, subject=Sight(view, shapes, model.topology).find_subject())
+
+
+def _unplaced(photo: Photo, rest: View) -> View:
+    height, width = photo.picture.shape[:2]
+    camera = Camera.from_focal_mm(width, height, photo.focal_mm or rest.camera.focal_mm)
+    return View(photo.name, photo.picture, camera, rest.motion, placed=False)
+
+
+def _placed(template: Template, shapes: Array, looks: Looks, view: View, marks: Sequence[Mark]) -> View:
+    """By the user's pins if there are enough, and otherwise by the head's own looks."""
+    points, pixels = pinned_points(template, marks)
+    if len(points) >= FEWEST_POINTS - 1:
+        pose = pose_from_points(view.camera, points.sample(shapes[0]), pixels[None], np.ones((1, len(points))))
+        motion: Motion | None = Motion(*pose, view.motion.weights)
+    else:
+        motion = find_profile(template, shapes, looks, view)
+    if motion is None:
+        return view
+    view = _with_subject(replace(view, motion=motion, placed=True), shapes, template.model)
+    for _ in range(_ROUNDS):
+        view = _aligned(template, view, shapes, _evidence(template, shapes, view, looks, marks))
+    return _with_subject(view, shapes, template.model)
+
+
+def _evidence(
+    template: Template, shapes: Array, view: View, looks: Looks | None, marks: Sequence[Mark]
+) -> list[tuple[Sighted, float]]:
+    sight = Sight(view, shapes, template.model.topology)
+    evidence = [(mark_evidence(sight, template, marks), _SURE), (outline_evidence(sight, template), 2.0)]
+    if view.points is None and looks is not None:
+        evidence.append((texture_evidence(sight, template, looks), 1.5))
+    return [each for each in evidence if len(each[0].points)]
+
+
+def _aligned(template: Template, view: View, shapes: Array, evidence: Sequence[tuple[Sighted, float]]) -> View:
+    """The pose that suits the face; the skull's outline is hair. An outline hardly tells the turn, so that is held."""
+    terms: list[Term] = [
+        PriorTerm(view.motion.weights, np.eye(len(shapes) - 1)),
+        PosePrior(view.motion, _TURN_HELD[None]),
+    ]
+    for sighted, outlier in evidence:
+        own, on_face = sighted.points.sample(shapes), sighted.points.sample(template.near_face[:, None]).T
+        matches = sighted.matches(outlier).trusted(np.maximum(on_face, outlier == _SURE))
+        terms.append(PointTerm(view.camera, Rig(own[0], own[1:]), matches))
+    return replace(view, motion=fit_motion(view.motion, terms, Bounds(view.motion.weights, view.motion.weights), 4))
+
+
+def _refined(
+    template: Template, shapes: Array, views: list[View], looks: Looks | None, marks: dict[str, list[Mark]]
+) -> tuple[Array, list[View]]:
+    """The offsets (V, 3) that outlines and marks ask for, and the views with the profiles aligned to the result."""
+    ties, held = template.model.landmarks[INNER[::4]], []
+    for view in (view for view in views[:6] if view.points is not None):
+        sight = Sight(view, shapes, template.model.topology)
+        held.append((view, Sighted.of(sight, ties, ties.sample(sight.pixels), _HELD_MM[bool(held)]), 3.0))
+    field, moved = np.zeros_like(shapes[0]), shapes.copy()
+    for _ in range(_ROUNDS):
+        seen = list(ordered_map(lambda view: _evidence(template, moved, view, looks, marks[view.name]), views))
+        views = [
+            view if view.points is not None else _aligned(template, view, moved, own)
+            for view, own in zip(views, seen, strict=True)
+        ]
+        evidence = [(view, *each) for view, own in zip(views, seen, strict=True) for each in own]
+        field = template.keeping_solids(interpolate(moved, field, [*held, *evidence]), shapes[0])
+        moved[0] = shapes[0] + field
+    return field, views

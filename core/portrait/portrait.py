@@ -1,0 +1,84 @@
+"""One person's head, as photos, a video or a scan give it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..fitting.motion import Motion
+from ..geometry.camera import Camera
+from ..geometry.mesh import FILMS, SKIN, Topology
+from ..tensor.model import FaceModel
+from .adapt import adapted_shapes
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A picture of the head (H, W, 3), its camera, and the one frame of motion that it shows.
+
+    points: its landmarks (478, 2), if the network found them. subject: (H, W) true off the background, if known.
+    placed: false for a photo in which the head was not found.
+    """
+
+    name: str
+    picture: Array
+    camera: Camera
+    motion: Motion
+    points: Array | None = None
+    subject: Array | None = None
+    placed: bool = True
+
+    def posed(self, shapes: Array) -> Array:
+        """(V, 3) a rig (1 + E, V, 3) in the camera's frame."""
+        return self.motion.to_camera(shapes[0] + np.tensordot(self.motion.weights[0], shapes[1:], 1))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Looks:
+    """colours: (V, 3) linear RGB. pictures: textures by part, as a Topology's.
+
+    expressions: the skin's textures in other expressions, each with its weights (E,).
+    cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for.
+    projections: for a view-dependent blend, each view's (V, 3) UV in its picture and weight, and its gains (3,).
+    """
+
+    colours: Array
+    pictures: Mapping[str, Array]
+    expressions: tuple[tuple[Array, Array], ...] = ()
+    cylinder: tuple[Array, Array] | None = None
+    projections: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+
+    def on(self, topology: Topology) -> Topology:
+        """A texture has brows of its own, so those of the mesh turn see-through."""
+        names = topology.part_names
+        names = tuple(FILMS if name == "brows" and FILMS not in names else name for name in names)
+        return replace(topology, colours=self.colours, pictures=self.pictures, part_names=names)
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """identity: (I,) in the model. sculpt: (V, 3) how far the neutral face lies from that.
+
+    extra: further shapes (V, 3) by name. distances: (V,) metres to a scan, NaN where that means nothing.
+    """
+
+    identity: Array
+    sculpt: Array
+    looks: Looks | None = None
+    views: tuple[View, ...] = ()
+    extra: Mapping[str, Array] = field(default_factory=dict)
+    distances: Array | None = None
+    warnings: tuple[str, ...] = ()
+
+    def as_model(self, model: FaceModel, name: str) -> FaceModel:
+        """A model of this one person, with no identity left to fit."""
+        shapes = adapted_shapes(model, self.identity, self.sculpt).astype(np.float32)
+        common = np.concatenate(
+            [shapes[1:], np.reshape(list(self.extra.values()), (-1, *shapes.shape[1:]))], dtype=np.float32
+        )
+        topology = self.looks.on(model.topology) if self.looks else model.topology
+        if self.looks and self.looks.cylinder:
+            topology = replace(topology, pictures={SKIN: self.looks.cylinder[0]}, uv=self.looks.cylinder[1])
+        names, support = (*model.expression_names, *self.extra), np.arange(model.vertex_count)
+        return FaceModel(name, model.credit, names, shapes[None, 0], support, topology, model.landmarks, common)

@@ -1,0 +1,149 @@
+"""What one view sees of the head: where each point falls, whether it shows, and how far that can be trusted."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting.motion import MM
+from ..fitting.snapshot import resample
+from ..geometry.camera import Camera
+from ..geometry.mesh import SKIN, Topology, unit, vertex_normals
+from ..geometry.raster import Raster, rasterise
+from .portrait import View
+
+SIZE = 512
+_HIDDEN, _STEP = 4 * MM, 9 * MM
+_FEATHER = 9 * MM
+_MOUTH = (lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1])
+_GRAZING = 0.08
+_CUT_SIZE = 256
+
+
+class Sight:
+    """A square window of SIZE round the head, or on the whole picture unless the head `fills` it. Its places are OpenCV's coordinates.
+
+    favour: (V,) scales the weights, and may be set until they are first asked for.
+    """
+
+    def __init__(self, view: View, shapes: Array, topology: Topology, fills: bool = True) -> None:
+        self.view, self.topology, self.points = view, topology, view.posed(shapes)
+        self.pixels = view.camera.project(self.points)
+        low, high = self.pixels.min(axis=0), self.pixels.max(axis=0)
+        if not fills:
+            low, high = np.array([[0.12], [0.88]]) * view.picture.shape[1::-1]
+        side = min(1.3 * (high - low).max(), 4.0 * max(view.picture.shape))
+        self._corner, self.scale = (low + high - side) / 2, SIZE / side
+        self.depth = np.maximum(-self.points[:, 2], MM)
+        self.per_metre = float(self.scale * view.camera.focal_px / np.median(self.depth))
+        self.places = self.local(self.pixels)
+        self.favour = np.ones(len(self.points))
+
+    def local(self, pixels: Array) -> Array:
+        return ((pixels - self._corner) * self.scale - 0.5).astype(np.float32)
+
+    def in_picture(self, places: Array) -> Array:
+        return (places + 0.5) / self.scale + self._corner
+
+    def cut(self, picture: Array, border: int = cv2.BORDER_REPLICATE) -> Array:
+        """The window's part of a picture of the view's size."""
+        picture = cv2.GaussianBlur(picture, (0, 0), 0.4 / self.scale) if self.scale < 0.7 else picture
+        matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
+        return cv2.warpAffine(picture, matrix, (SIZE, SIZE), borderMode=border)
+
+    @cached_property
+    def picture(self) -> Array:
+        return self.cut(self.view.picture)
+
+    @cached_property
+    def inside(self) -> Array:
+        """(SIZE, SIZE) true where the window lies in the picture."""
+        return self.cut(np.full(self.view.picture.shape[:2], 255, np.uint8), cv2.BORDER_CONSTANT) > 250
+
+    @cached_property
+    def raster(self) -> Raster:
+        rays = (self.places + 0.5 - SIZE / 2) * [1, -1] * self.depth[:, None]
+        return rasterise(np.column_stack([rays, -self.depth]), self.topology.solid_triangles, Camera(SIZE, SIZE, 1.0))
+
+    @cached_property
+    def normals(self) -> Array:
+        return vertex_normals(self.points, self.topology.triangles_of(SKIN))
+
+    @cached_property
+    def certainty(self) -> Array:
+        """(V,) Pighin's positional certainty: how squarely the skin faces the camera."""
+        return -(self.normals * unit(self.points)).sum(axis=1)
+
+    @cached_property
+    def _depths(self) -> Array:
+        return self.raster.image(self.raster.depth.astype(np.float32), 1e3)
+
+    @cached_property
+    def subject(self) -> Array:
+        """(SIZE, SIZE) true where the picture shows the person."""
+        known = self.view.subject
+        return self.inside & (True if known is None else self.cut(known.astype(np.uint8) * 255) > 127)
+
+    @cached_property
+    def feathered(self) -> Array:
+        """(SIZE, SIZE) 0 at the background, at steps in depth, in the eyes and in the mouth, and rising from there."""
+        steps = cv2.morphologyEx(self._depths, cv2.MORPH_GRADIENT, np.ones((3, 3))) > _STEP
+        distance = cv2.distanceTransform((self.subject & self.raster.mask & ~steps).astype(np.uint8), cv2.DIST_L2, 3)
+        ramp = np.clip((distance - 1) / (_FEATHER * self.per_metre), 0, 1)
+        skin = np.ones((SIZE, SIZE), np.float32)
+        if self.view.points is not None:
+            rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, _MOUTH))
+            opened = [ring for ring in rings if cv2.contourArea(ring) > 70 * (MM * self.per_metre) ** 2]
+            cv2.fillPoly(skin, [np.rint(8 * ring).astype(np.int32) for ring in opened], (0,), shift=3)
+        return ramp**2 * (3 - 2 * ramp) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4
+
+    def shows(self, places: Array, depth: Array) -> Array:
+        """Whether points at places (H, W, 2) and of this depth (H, W) are the nearest there."""
+        return depth < resample(cv2.dilate(self._depths, np.ones((3, 3))), places) + _HIDDEN
+
+    def weights(self, values: Array) -> Array:
+        """(H, W) Pighin's weight of points whose `values` (H, W, 4) are spread from `vertex_values`."""
+        places = np.ascontiguousarray(values[..., :2])
+        return resample(self.feathered, places) * self.shows(places, values[..., 2]) * np.clip(values[..., 3], 0, 1)
+
+    @property
+    def vertex_values(self) -> Array:
+        return np.column_stack([self.places, self.depth, (self.certainty - _GRAZING) * self.favour]).astype(np.float32)
+
+    def at_vertices(self, picture: Array) -> Array:
+        return _in_rows(lambda places: resample(picture, places), self.places)
+
+    @cached_property
+    def vertex_weights(self) -> Array:
+        return _in_rows(self.weights, self.vertex_values)
+
+    def find_subject(self) -> Array:
+        """(H, W) of the view's picture: the person against the background, by GrabCut from where the head is."""
+        head, reach = self.raster.mask.astype(np.uint8), self.per_metre * MM
+        inner = cv2.distanceTransform(head, cv2.DIST_L2, 3)
+        outer = cv2.distanceTransform(1 - head, cv2.DIST_L2, 3)
+        labels = np.select(
+            [inner > 28 * reach, inner > 0, outer < 32 * reach], [cv2.GC_FGD, cv2.GC_PR_FGD, cv2.GC_PR_BGD], cv2.GC_BGD
+        )
+        labels = cv2.resize(labels.astype(np.uint8), (_CUT_SIZE,) * 2, interpolation=cv2.INTER_NEAREST)
+        if not (labels == cv2.GC_FGD).any() or not (labels == cv2.GC_BGD).any():
+            return np.ones(self.view.picture.shape[:2], bool)
+        cv2.setRNGSeed(0)
+        small = cv2.resize(self.picture, (_CUT_SIZE,) * 2, interpolation=cv2.INTER_AREA)
+        cv2.grabCut(small, labels, (0, 0, 0, 0), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
+        soft = cv2.resize(cv2.GaussianBlur((labels & 1) * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
+        matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
+        return (
+            cv2.warpAffine(soft, matrix, self.view.picture.shape[1::-1], flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
+            > 127
+        )
+
+
+def _in_rows(read: Callable[[Array], Array], values: Array) -> Array:
+    """OpenCV samples only short rows of places."""
+    padded = np.pad(values, ((0, -len(values) % SIZE), (0, 0)))
+    found = read(padded.reshape(-1, SIZE, values.shape[1]))
+    return found.reshape(len(padded), *found.shape[2:])[: len(values)]

@@ -1,0 +1,161 @@
+"""Blending views of a head into its textures (Pighin 5.2)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from .. import landmarks as lm
+from ..appearance.atlas import Atlas, cylinder_uv, make_atlas
+from ..appearance.shading import srgb_to_linear
+from ..arrays import Array
+from ..fitting.motion import MM
+from ..fitting.snapshot import resample
+from ..geometry.mesh import SKIN
+from ..geometry.surface import Surface, factorise
+from ..parallel import ordered_map
+from ..settings import TextureSettings
+from ..tensor.model import FaceModel
+from .features import tinted_features
+from .portrait import Looks, View
+from .sight import Sight
+
+_COARSE = 512
+_BAND = 5 * MM
+_SOFT, _SHARP = 2, 8
+"""Colour blends widely and detail narrowly, or small errors of the fit would double every line."""
+_FEATURES_DEPTH = 25 * MM
+_COLLAR_MARGIN = 12 * MM
+_ENOUGH = 0.2
+_EXPRESSIVE = 1.3 * MM
+_MOST_EXPRESSIONS = 3
+
+
+def paint(
+    model: FaceModel, shapes: Array, views: Sequence[View], settings: TextureSettings, photos: bool = True
+) -> Looks:
+    """The looks of a rig (1 + E, V, 3). Views of other expressions than the calmest one's give textures of their own.
+
+    photos: false for renders of a scan, which are exact and alike in exposure.
+    """
+    topology, marks = model.topology, model.landmarks.sample(shapes[1:])
+    sights = [Sight(view, shapes, topology) for view in views]
+    moves = np.tensordot([view.motion.weights[0] for view in views], marks, 1)
+    efforts = np.sqrt((moves**2).sum(axis=2).mean(axis=1))
+    apart = np.sqrt(((moves - moves[efforts.argmin()]) ** 2).sum(axis=2).mean(axis=1))
+    lively = [
+        index for index in np.argsort(-apart) if photos and apart[index] > _EXPRESSIVE and _is_frontal(views[index])
+    ]
+    layers = [_Layer(sight) for sight in sights]
+    if photos:
+        for layer in layers:
+            layer.sight.favour = _favour(layer, model, shapes[0])
+        _even_out(layers)
+    calm = [layer for index, layer in enumerate(layers) if index not in lively]
+    filling = _filled(Surface(shapes[0], topology.triangles_of(SKIN)), calm)
+    colours = topology.colours.copy()
+    colours[np.unique(topology.triangles_of(SKIN))] = srgb_to_linear(
+        filling[np.unique(topology.triangles_of(SKIN))] / 255
+    )
+    looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gains) for each in layers]), {})
+    if settings.mapping == "view":
+        looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gains) for each in calm})
+    uv, heights = cylinder_uv(topology, shapes[0]) if settings.mapping == "cylinder" else (None, None)
+    fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE, settings.size)))
+    if fine is None or coarse is None:
+        return looks
+    picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH)
+    others = tuple(
+        (views[index].motion.weights[0], _blended([layers[index]], fine, coarse, picture.astype(np.float32), 0.3))
+        for index in lively[:_MOST_EXPRESSIONS]
+    )
+    if uv is None:
+        return replace(looks, pictures={SKIN: picture}, expressions=others)
+    return replace(looks, cylinder=(picture, uv), expressions=others)
+
+
+def _is_frontal(view: View) -> bool:
+    return view.points is not None and bool(view.motion.rotation[0, 2, 2] > 0.8)
+
+
+class _Layer:
+    """One view in two bands. The low one is blurred in the picture, where no seam of the UVs is in the way."""
+
+    def __init__(self, sight: Sight) -> None:
+        self.sight, self.gains = sight, np.ones(3, np.float32)
+        valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND * sight.per_metre
+        self.low = (
+            cv2.GaussianBlur(sight.picture * valid, (0, 0), reach) / cv2.GaussianBlur(valid, (0, 0), reach)[..., None]
+        )
+        self.colours = sight.at_vertices(self.low)
+
+    def projection(self) -> Array:
+        sight = self.sight
+        uv = sight.pixels / [sight.view.camera.width, -sight.view.camera.height] + [0, 1]
+        return np.column_stack([uv, sight.vertex_weights])
+
+
+def _favour(layer: _Layer, model: FaceModel, neutral: Array) -> Array:
+    """(V,) a profile is placed too roughly for eyes, nose and mouth; and what is not like skin on the neck is a collar."""
+    marks, sight = model.landmarks.sample(neutral), layer.sight
+    ahead = np.clip((neutral[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
+    seen = model.landmarks.vertices[:, 0][sight.certainty[model.landmarks.vertices[:, 0]] > 0.3]
+    contrast = (
+        np.log((sight.at_vertices(sight.picture) + 20.0) / (np.median(layer.colours[seen], axis=0) + 20))
+        if len(seen)
+        else 0 * neutral
+    )
+    unlike = np.maximum(contrast.mean(axis=1) / 0.35, np.ptp(contrast, axis=1) / 0.3)
+    collar = (neutral[:, 1] < marks[lm.CHIN, 1]) & (unlike > 1)
+    if collar.any():
+        collar = cKDTree(neutral[collar]).query(neutral)[0] < _COLLAR_MARGIN
+    return (1 - 0.8 * ahead * (sight.view.points is None)) * ~collar
+
+
+def _even_out(layers: list[_Layer]) -> None:
+    """The gains that make overlapping views agree best, and leave the most frontal one as it is."""
+    weights = np.array([layer.sight.vertex_weights for layer in layers], float)
+    logs = np.log(np.array([layer.colours for layer in layers], float) + 4)
+    overlaps = weights @ weights.T
+    sums = np.einsum("av,bv,avc->abc", weights, weights, logs)
+    anchor = np.argmax([layer.sight.view.motion.rotation[0, 2, 2] for layer in layers])
+    system = np.diag(overlaps.sum(axis=1) + 1e-3 + 1e6 * (np.arange(len(layers)) == anchor)) - overlaps
+    for layer, gains in zip(layers, np.linalg.solve(system, sums.sum(axis=0) - sums.sum(axis=1)), strict=True):
+        layer.gains = np.exp(gains.clip(-1.2, 1.2)).astype(np.float32)
+
+
+def _filled(skin: Surface, layers: Sequence[_Layer]) -> Array:
+    """(V, 3) the views' colours, spread over the mesh to where none of them sees it."""
+    weights = np.array([layer.sight.vertex_weights**_SOFT for layer in layers], float)
+    sums = np.einsum("lv,lvc->vc", weights, [layer.colours * layer.gains for layer in layers])
+    total, links = weights.sum(axis=0), skin.edges.sign()
+    usual = sums.sum(axis=0) / (total.sum() + 1e-30)
+    system = 0.01 * (sparse.diags(np.diff(links.indptr).astype(float)) - links) + sparse.diags(total + 1e-6)
+    return factorise(system).solve(sums + 1e-6 * usual).clip(0, 255)
+
+
+def _blended(layers: Sequence[_Layer], fine: Atlas, coarse: Atlas, beneath: Array, enough: float) -> Array:
+    """An sRGB uint8 texture, which fades into the one `beneath` where the weights add up to less than `enough`."""
+
+    def enlarged(picture: Array) -> Array:
+        return cv2.resize(picture.astype(np.float32), (fine.size,) * 2).reshape(fine.size, fine.size, -1)
+
+    values = [coarse.spread(layer.sight.vertex_values) for layer in layers]
+    weights = np.array([cv2.blur(each.sight.weights(at), (3, 3)) for each, at in zip(layers, values, strict=True)])
+    soft, sharp = ((weights / (weights.max(axis=0) + 1e-9)) ** power + 1e-20 for power in (_SOFT, _SHARP))
+    soft, sharp = soft / soft.sum(axis=0), sharp / sharp.sum(axis=0)
+
+    def share(index: int) -> Array:
+        layer = layers[index]
+        low = (
+            resample(layer.low, np.ascontiguousarray(values[index][..., :2])) * (soft[index] - sharp[index])[..., None]
+        )
+        whole = resample(layer.sight.view.picture, fine.spread(layer.sight.pixels - 0.5))
+        return (whole * enlarged(sharp[index]) + enlarged(low)) * layer.gains
+
+    seen = enlarged(np.minimum(weights.sum(axis=0) / enough, 1))
+    blend = sum(ordered_map(share, range(len(layers))), -beneath)
+    return (beneath + seen * blend + 0.5).clip(0, 255).astype(np.uint8)

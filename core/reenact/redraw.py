@@ -1,0 +1,128 @@
+"""Drawing a frame of the target again with another expression.
+
+The frame itself is the texture, and its motion runs on smoothly into neck, hair and background: there is no edge at
+which a seam or a second chin could show. Where the resting face is nearer to what is wanted, that is the texture.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting.motion import MM
+from ..fitting.snapshot import resample
+from ..geometry.mesh import unit, vertex_normals
+from ..scan.template import Template
+from .actor import MOUTH, Actor
+from .mouth import clone_mouth
+from .window import Window, continued
+
+_NEARER_MM = (0.7, 3.0)
+_LIGHT_MM = 9.0
+_EYE_PARTS = ("eyes", "sockets")
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """The target, with the picture of its rest frame."""
+
+    actor: Actor
+    rest_picture: Array
+
+    @cached_property
+    def _template(self) -> Template:
+        return Template(self.actor.model)
+
+    @cached_property
+    def _triangles(self) -> tuple[Array, Array]:
+        """The skin round the face and the eyes, and which of them are eyes."""
+        skin, eyes = self._template.skin.triangles, self.actor.model.topology.triangles_of(*_EYE_PARTS)
+        skin = skin[self._template.near_face[skin].max(axis=1) > 0]
+        return np.vstack([skin, eyes]), np.arange(len(skin) + len(eyes)) >= len(skin)
+
+    @cached_property
+    def _rest(self) -> tuple[Array, Array, Array]:
+        """The resting face, its vertices' pixels, and how squarely the rest frame sees them."""
+        actor, frame = self.actor, self.actor.take.rest_frame
+        face = actor.face(actor.weights[frame])
+        points = actor.placed(face, frame)
+        facing = -(vertex_normals(points, self._triangles[0]) * unit(points)).sum(axis=1)
+        return face, actor.take.camera.project(points), np.clip(4 * facing - 0.6, 0, 1)
+
+    @cached_property
+    def _rest_eyes(self) -> Array:
+        """The rest frame with the eyeballs painted on under the lids, for a gaze that shows more of them."""
+        picture, marks = self.rest_picture.copy(), self.actor.model.landmarks.sample(self._rest[1]) - 0.5
+        for ring in lm.EYE_RINGS:
+            corners = marks[list(ring)]
+            reach = int(np.ptp(corners[:, 0])) + 2
+            x, y = np.maximum(corners.mean(axis=0).astype(int) - reach, 0)
+            patch = picture[y : y + 2 * reach, x : x + 2 * reach]
+            outside = np.ones(patch.shape[:2], np.uint8)
+            inner = corners.mean(axis=0) + 0.85 * (corners - corners.mean(axis=0)) - [x, y]
+            if patch.size and not cv2.fillPoly(outside, [np.rint(inner).astype(np.int32)], (0,)).all():
+                nearest = distance_transform_edt(outside, return_distances=False, return_indices=True)
+                smeared = cv2.GaussianBlur(patch[tuple(nearest)], (0, 0), reach / 25)
+                patch[outside > 0] = smeared[outside > 0]
+        return picture
+
+    def redraw(self, picture: Array, frame: int, weights: Array, mouth: tuple[Array, Array] | None) -> Array:
+        """mouth: the source's picture, and the pixels round the inside of its lips."""
+        actor, (triangles, is_eye), (rest, rest_pixels, rest_seen) = self.actor, self._triangles, self._rest
+        own, wanted = actor.face(actor.weights[frame]), actor.face(weights)
+        points = actor.placed(wanted, frame)
+        before, after = actor.take.camera.project(actor.placed(own, frame)), actor.take.camera.project(points)
+        window = Window(np.vstack([before[triangles[:, 0]], after[triangles[:, 0]]]), picture.shape)
+        if min(window.size) < 16:
+            return picture
+        per_metre = actor.take.camera.focal_px / np.median(-points[:, 2])
+        changed = np.linalg.norm(wanted - own, axis=1) / MM
+        share = np.interp(changed - 0.7 * np.linalg.norm(wanted - rest, axis=1) / MM, _NEARER_MM, (0, 1))
+        raster = window.rasterise(after, -points[:, 2], triangles)
+        values = np.column_stack(
+            [before - after, rest_pixels - after, share * rest_seen * self._template.near_face, changed]
+        )
+        values, eyes = (
+            raster.image(raster.interpolate(values[triangles].astype(np.float32))),
+            raster.image(is_eye[raster.triangles]),
+        )
+        skin = raster.mask & ~eyes
+        result = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
+        if share.any():
+            resting = resample(self.rest_picture, window.places(continued(values[..., 2:4], skin)))
+            light = _light(result, resting, window.enlarged(skin), _LIGHT_MM * MM * per_metre)
+            shares = cv2.GaussianBlur(values[..., 4], (0, 0), 1.5 * MM * per_metre * window.scale)
+            result += window.enlarged(shares)[..., None] * (resting * light - result)
+        else:
+            light = np.ones(3, np.float32)
+        if (amount := self._eye_change(frame, weights)) > 0:
+            balls = resample(self._rest_eyes, window.places(continued(values[..., 2:4], eyes)))
+            result += (
+                amount
+                * window.enlarged(cv2.blur(eyes.astype(np.float32), (2, 2)))[..., None]
+                * (balls * light - result)
+            )
+        ring = actor.model.landmarks[MOUTH].sample(after) - window.corner
+        opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), (0.3, 1.2), (0, 1)))
+        if opening and mouth:
+            clone_mouth(result, ring, mouth, opening)
+        return window.pasted(picture, result)
+
+    def _eye_change(self, frame: int, weights: Array) -> float:
+        """From 0, where the frame's own eyes will do, to 1."""
+        of_eyes = [name.startswith("eye") for name in self.actor.model.expression_names]
+        return float(
+            np.interp(np.abs(weights - self.actor.weights[frame])[of_eyes].max(initial=0), (0.03, 0.12), (0, 1))
+        )
+
+
+def _light(present: Array, resting: Array, skin: Array, reach: float) -> Array:
+    """(H, W, 3) how much brighter the skin is now than in the rest frame, region by region."""
+    size = np.maximum(np.array(skin.shape[::-1]) * 1.5 / max(reach, 1.5), 2).astype(int).tolist()
+    small = (cv2.resize(each * skin[..., None], size, interpolation=cv2.INTER_AREA) for each in (present, resting))
+    now, then = (cv2.GaussianBlur(each, (0, 0), 1.5) + 1 for each in small)
+    return cv2.resize(np.clip(now / then, 0.5, 2), skin.shape[::-1])

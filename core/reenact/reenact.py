@@ -1,0 +1,86 @@
+"""From two clips to the target's footage with the source's performance."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..capture import capture
+from ..formats.movie import write_movie
+from ..formats.sound import Sound
+from ..parallel import ordered_map
+from ..progress import Progress, portion, silent
+from ..settings import CaptureSettings
+from ..take import Take
+from ..tensor.model import FaceModel
+from ..tracking.seek import frames_numbered
+from ..tracking.video import Clip, Frame, footage_of, read_frames
+from .actor import Actor
+from .redraw import Canvas
+
+NOTICE = "Altered footage: the facial expressions were replaced with FaceTensor."
+_HELD_PIXELS = 80_000_000
+
+
+def reenact(
+    source: Path,
+    target: Path,
+    path: Path,
+    model: FaceModel,
+    settings: CaptureSettings | None = None,
+    progress: Progress = silent,
+) -> list[str]:
+    """Write an MP4 as long as the source, with its sound. The target is a video or a still. Gives the warnings.
+
+    settings: for the source; the target takes their quality.
+    """
+    settings = settings or CaptureSettings()
+    acting = capture(source, model, settings, portion(progress, 0, 0.3))
+    shown = capture(target, model, CaptureSettings(settings.quality), portion(progress, 0.3, 0.6), still=True)
+    clip = footage_of(acting)
+    sound = None if clip.sound_start is None else Sound(clip.path, clip.sound_start)
+    write_movie(path, reenacted(acting, shown, model, portion(progress, 0.6, 1)), acting.rate, sound, NOTICE)
+    return [*acting.warnings, *shown.warnings]
+
+
+def matching_frames(times: Array, target: Take) -> Array:
+    """The target's frame for each of the source's times. A target that is too short plays backwards, and then on."""
+    length = target.times[-1]
+    if length == 0:
+        return np.zeros(len(times), int)
+    folded = length - np.abs(times % (2 * length) - length)
+    return np.searchsorted((target.times[:-1] + target.times[1:]) / 2, folded)
+
+
+def reenacted(
+    source: Take, target: Take, model: FaceModel, progress: Progress = silent
+) -> Iterator[tuple[float, Array]]:
+    """The seconds and the picture of each frame."""
+    acting, shown, clip = Actor(source, model), Actor(target, model), footage_of(target)
+    canvas = Canvas(shown, next(_pictures(clip, target, np.array([target.rest_frame]))))
+    frames = matching_frames(source.times, target)
+
+    def draw(pair: tuple[Frame, Array]) -> tuple[float, Array]:
+        (frame, picture), own = pair, int(frames[pair[0].index])
+        if target.tracked[own]:
+            mouth = frame.picture(), acting.mouth(frame.index)
+            picture = canvas.redraw(
+                picture, own, acting.weights[frame.index], mouth if source.tracked[frame.index] else None
+            )
+        return float(source.times[frame.index]), picture
+
+    with closing(read_frames(footage_of(source))) as footage:
+        for done, drawn in enumerate(ordered_map(draw, zip(footage, _pictures(clip, target, frames), strict=False))):
+            progress("Drawing", done / len(source))
+            yield drawn
+
+
+def _pictures(clip: Clip, take: Take, frames: Array) -> Iterator[Array]:
+    """Frames in any order, a few at a time."""
+    size = max(_HELD_PIXELS // (clip.width * clip.height), 1)
+    for start in range(0, len(frames), size):
+        wanted = frames[start : start + size]
+        read = dict(frames_numbered(clip, take.times, np.unique(wanted)))
+        yield from (read[frame] for frame in wanted.tolist())
