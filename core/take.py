@@ -1,12 +1,16 @@
 """A captured performance."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Array
 from .geometry.camera import Camera
 from .tensor.model import FaceModel
+
+if TYPE_CHECKING:
+    from .geometry.lens import Lens
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,7 @@ class Take:
     rest_frame: the frame, from 0, that shows the resting face.
     warnings: what the user should know about this take, a line each.
     sculpt: (V, 3) how far the performer's neutral face lies from the model's identity, or empty.
+    lens: the real lens, if the footage was straightened from one to `camera`.
     """
 
     source: str
@@ -59,6 +64,7 @@ class Take:
     rest_frame: int = 0
     warnings: tuple[str, ...] = ()
     sculpt: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    lens: "Lens | None" = None
 
     def __len__(self) -> int:
         return len(self.times)

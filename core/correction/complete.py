@@ -9,8 +9,9 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting.landmark_matches import pixels_per_metre
 from ..fitting.motion import MM, Motion, Rig
+from ..fitting.posit import posit
 from ..fitting.prior import Guard, from_arkit
-from ..fitting.solver import fit_motion, pose_from_points
+from ..fitting.solver import fit_motion
 from ..fitting.terms import Matches, PointTerm, Term
 from ..geometry.camera import Camera
 from ..progress import Progress
@@ -54,7 +55,7 @@ def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Pr
 
 def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) -> Motion:
     rig, rest = rig[given], np.zeros((len(pixels), len(rig.shapes)))
-    motion = Motion(*pose_from_points(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
+    motion = Motion(*posit(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
     certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
     terms: list[Term] = [PointTerm(camera, rig, Matches.isotropic(pixels, certainty, 4.0)), guard.term(rest)]

@@ -34,6 +34,8 @@ def capture_points(
     """Capture a clip from points. Those of a single frame are followed through the others by optical flow."""
     share, warnings = _TRACKING_SHARE[settings.quality], list[str]()
     frames = read_frames(clip, warnings.append)
+    if clip.lens:
+        points = replace(points, pixels=clip.lens.straightened_pixels(points.pixels))
     track = track_points(clip, frames, points, model, settings, portion(progress, 0, share))
     take = fit_track(clip, track, model, settings, portion(progress, share, 1))
     trust = track.trust if isinstance(track, FlowTrack) else 1

@@ -1,18 +1,15 @@
 """The terms that pins hand to the fitter. The take's own skin, seen by its camera, stands for the tracking."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting import gaze as eyes
 from ..fitting.landmark_matches import pixels_per_metre
-from ..fitting.motion import MM, POSE, Motion
+from ..fitting.motion import MM, Motion
 from ..fitting.prior import Guard
 from ..fitting.solver import Bounds, fit_motion
-from ..fitting.terms import Matches, PointTerm, PriorTerm, Term
+from ..fitting.terms import Matches, PointTerm, PosePrior, PriorTerm, Term
 from .carry import Carried
 from .skin_mesh import PUPILS, separation
 from .take_face import TakeFace
@@ -29,19 +26,6 @@ _DETAIL_PRECISION, _MOST_DETAIL = 9.0, 0.5
 _TURN, _DISTANCE = np.radians(12), 0.03
 _NEVER_AN_OUTLIER = 1e6
 _STEPS = 4
-
-
-@dataclass(frozen=True, eq=False)
-class _PosePrior:
-    """Draws the pose to that of `start`, with a `precision` (B, 6) for its turn and its shift."""
-
-    start: Motion
-    precision: Array
-
-    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
-        turn = Rotation.from_matrix(motion.rotation @ self.start.rotation.transpose(0, 2, 1)).as_rotvec()
-        hessian[:, range(POSE), range(POSE)] += self.precision
-        gradient[:, :POSE] += self.precision * np.column_stack([turn, motion.translation - self.start.translation])
 
 
 def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
@@ -66,7 +50,7 @@ def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
         PointTerm(take.camera, face.rig[carried.points], pinned),
         PriorTerm(start.weights[:, :channels], guard.precision),
         PriorTerm(start.weights[:, channels:], _DETAIL_PRECISION * np.eye(take.skin.detail.shape[1]), first=channels),
-        _PosePrior(start, (pose_deviation * (loose + 1e-6)) ** -2),
+        PosePrior(start, (pose_deviation * (loose + 1e-6)) ** -2),
     ]
     usable = (
         (moves > _RELEVANT * moves.max(axis=1, keepdims=True, initial=0)) & ~bony[:, None] & (guard.bounds.high > 0)

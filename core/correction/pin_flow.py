@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 
 import cv2
 import numpy as np
@@ -13,7 +12,7 @@ from ..fitting.landmark_matches import pixels_per_metre
 from ..fitting.snapshot import resample
 from ..progress import Progress
 from ..tracking.seek import frames_numbered
-from ..tracking.video import open_clip
+from ..tracking.video import footage_of
 from ..tracking.window import Window, grey_of
 from .carry import Pull
 from .pins import MAX_REACH, Pin
@@ -79,7 +78,7 @@ def follow_pins(face: TakeFace, pulls: Sequence[Pull], progress: Progress) -> di
         return {}
     wanted = np.unique(np.concatenate([follower.frames for follower in followers]))
     with suppress(InputError):
-        clip = open_clip(Path(take.source), take.rate)
+        clip = footage_of(take)
         if (clip.width, clip.height) != (take.camera.width, take.camera.height):
             return {}
         for done, (index, picture) in enumerate(frames_numbered(clip, take.times, wanted)):

@@ -54,7 +54,9 @@ def fit_correctives(model: FaceModel, identities: Array) -> Fit:
     directions = mix[:, np.argsort(pivots)].astype(model.core.dtype)
     bounds = np.searchsorted(model.support, np.arange(1, model.expression_count + 2) * model.vertex_count)
     spans = [slice(start, stop) for start, stop in pairwise(bounds)]
-    effects = [directions @ model.core[1:, span].reshape(model.identity_count, -1) for span in spans]
+    effects = [
+        directions @ model.core[1:, span].reshape(model.identity_count, 3 * (span.stop - span.start)) for span in spans
+    ]
     misses = np.array([_misses(places, effect) for effect in effects])
     tolerance = TOLERANCE
     while (counts := (misses <= tolerance).argmax(axis=1)).sum() > MOST_CORRECTIVES:

@@ -18,7 +18,7 @@ def serve(folder: Path, request: dict[str, Any]) -> None:
     """Do the requested job. An error that is no InputError ends the process, with its traceback in the log."""
     _leave_with_parent(folder)
     try:
-        result = JOBS[request["kind"]](request["arguments"], _reporter(folder))
+        result = JOBS[request["kind"]]({**request["arguments"], "folder": str(folder)}, _reporter(folder))
     except InputError as error:
         send(folder, "error", subject=error.subject, cause=error.cause)
     else:

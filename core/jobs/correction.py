@@ -21,7 +21,7 @@ def packed(data: bytes) -> str:
     return base64.b64encode(data).decode("ascii")
 
 
-def _unpacked(text: str) -> "Take":
+def unpacked(text: str) -> "Take":
     from ..formats.take_file import take_from_bytes
 
     return take_from_bytes(base64.b64decode(text), "The take")
@@ -35,8 +35,8 @@ def solve_pins(arguments: dict[str, Any], progress: Progress) -> Result:
 
     pins = [Pin(**fields) for fields in arguments["pins"]]
     earlier = arguments.get("earlier")
-    earlier = earlier and (_unpacked(earlier["take"]), [Pin(**fields) for fields in earlier["pins"]])
-    return Result(data=take_to_bytes(resolve.solve_pins(_unpacked(arguments["take"]), pins, progress, earlier)))
+    earlier = earlier and (unpacked(earlier["take"]), [Pin(**fields) for fields in earlier["pins"]])
+    return Result(data=take_to_bytes(resolve.solve_pins(unpacked(arguments["take"]), pins, progress, earlier)))
 
 
 def still(arguments: dict[str, Any], progress: Progress) -> Result:
@@ -70,7 +70,7 @@ def take_from_points(arguments: dict[str, Any], model: "FaceModel", progress: Pr
     from ..tracking.video import open_clip
 
     settings = CaptureSettings(**arguments["settings"])
-    clip = open_clip(Path(arguments["clip"]), settings.sequence_rate)
+    clip = open_clip(Path(arguments["clip"]), settings.sequence_rate, settings.lens_file)
     if "tracks" in arguments:
         turns = 0 if arguments["upright"] else clip.turns
         tables = {name: np.array(rows) for name, rows in arguments["tracks"].items()}
@@ -78,7 +78,7 @@ def take_from_points(arguments: dict[str, Any], model: "FaceModel", progress: Pr
             Marker(name, rows[:, 0].astype(int), upright_pixels(rows[:, 1:], clip, turns))
             for name, rows in tables.items()
         ]
-        earlier = _unpacked(arguments["take"]) if arguments["take"] else None
+        earlier = unpacked(arguments["take"]) if arguments["take"] else None
         return capture_tracks(clip, ClipTracks(arguments["name"], markers, earlier), model, settings, progress)
     if "clicks" in arguments:
         clicks = np.array(arguments["clicks"]).reshape(-1, 3)

@@ -1,15 +1,19 @@
 """The parent's side of a job. It starts no thread and imports nothing heavy."""
 
 import json
+import math
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
+from ..parallel import LIBRARY_THREADS
 from ..progress import Progress, silent
 from .protocol import DATA, LOG, MESSAGES, REQUEST, Result, receive
 
@@ -22,9 +26,12 @@ class Job:
 
     subject: the file to name if the child fails without naming one.
     stage, done: the latest progress that `poll` has seen.
+    files: to put into the job's own folder, which the child finds as the argument `folder`.
     """
 
-    def __init__(self, kind: str, arguments: Mapping[str, object], subject: str | Path) -> None:
+    def __init__(
+        self, kind: str, arguments: Mapping[str, object], subject: str | Path, files: Mapping[str, bytes] | None = None
+    ) -> None:
         self.subject = subject
         self.stage, self.done = "Starting", 0.0
         self._position = 0
@@ -32,7 +39,7 @@ class Job:
         request = json.dumps({"kind": kind, "arguments": arguments, "module_paths": paths})
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
-            self.process = _launch(self.folder, request)
+            self.process = _launch(self.folder, request, files or {})
         except OSError as error:
             raise InputError(subject, f"work on it could not start: {error}") from error
 
@@ -50,10 +57,13 @@ class Job:
             self.close()
         return result
 
-    def wait(self, progress: Progress = silent) -> Result:
-        """Block until the job ends."""
+    def wait(self, progress: Progress = silent, seconds: float = math.inf) -> Result:
+        """Block until the job ends, or for so many seconds at most."""
+        deadline = time.monotonic() + seconds
         try:
             while (result := self.poll()) is None:
+                if time.monotonic() > deadline:
+                    raise InputError(self.subject, "work on it did not end in time, and was stopped")
                 progress(self.stage, self.done)
                 with suppress(subprocess.TimeoutExpired):
                     self.process.wait(_WAIT_SECONDS)
@@ -90,8 +100,11 @@ class Job:
         return InputError(self.subject, f"work on it stopped unexpectedly (exit status {status})")
 
 
-def _launch(folder: Path, request: str) -> subprocess.Popen[bytes]:
+def _launch(folder: Path, request: str, files: Mapping[str, bytes]) -> subprocess.Popen[bytes]:
     try:
+        for name, data in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
         (folder / REQUEST).write_text(request, encoding="ascii")
         (folder / MESSAGES).touch()
         with (folder / LOG).open("wb") as log:
@@ -100,6 +113,7 @@ def _launch(folder: Path, request: str) -> subprocess.Popen[bytes]:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
+                env=dict.fromkeys(LIBRARY_THREADS, "1") | dict(os.environ),
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
     except OSError:

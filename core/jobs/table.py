@@ -1,13 +1,13 @@
 """The kinds of job. Each runs in the child, and imports its libraries only when it is called."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from ..progress import Progress
 from ..settings import CaptureSettings
-from . import correction
+from . import correction, live, making
 from .footage import Footage
 from .protocol import Result
 
@@ -15,18 +15,25 @@ from .protocol import Result
 def _capture(arguments: dict[str, Any], progress: Progress) -> Result:
     """`clip`, `model` (a path, or "" for the built-in one) and `settings` give a take's bytes and its `footage`.
 
-    `points`, `clicks` or `tracks` stand in for the detector.
+    `points`, `clicks` or `tracks` stand in for the detector. A `face` of `identity` and `sculpt` is kept as it is.
     """
+    import numpy as np
+
     from ..capture import capture
-    from ..formats.model_file import load_model
     from ..formats.take_file import take_to_bytes
+    from ..portrait.portrait import Portrait
 
     footage = _footage(arguments, progress).values
-    model = load_model(Path(arguments["model"]) if arguments["model"] else None)
+    model = making.model_in(arguments)
+    if face := arguments.get("face"):
+        person = Portrait(np.array(face["identity"]), np.array(face["sculpt"]))
+        model = person.as_model(model, model.name)
     if arguments.keys() & {"points", "clicks", "tracks"}:
         take = correction.take_from_points(arguments, model, progress)
     else:
         take = capture(Path(arguments["clip"]), model, CaptureSettings(**arguments["settings"]), progress)
+    if face:
+        take = replace(take, identity=person.identity, sculpt=person.sculpt)
     return Result(footage, take_to_bytes(take))
 
 
@@ -44,4 +51,13 @@ JOBS: dict[str, Callable[[dict[str, Any], Progress], Result]] = {
     "footage": _footage,
     "pins": correction.solve_pins,
     "still": correction.still,
+    "live": live.serve_live,
+    "import": making.import_model,
+    "build": making.build_model,
+    "photos": making.head_from_photos,
+    "texture": making.texture_from_take,
+    "scans": making.fit_scans,
+    "calibrate": making.calibrate,
+    "reenact": making.reenact,
+    "train": making.train_tracker,
 }

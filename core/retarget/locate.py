@@ -20,7 +20,7 @@ CLICKS = ("right eye", "left eye", "right corner of the mouth", "left corner of 
 """What the user clicks where no face is seen. Left is the character's own left."""
 
 _CLICKED = (lm.RIGHT_EYE_CORNERS, lm.LEFT_EYE_CORNERS, lm.OUTER_LIP_CORNERS[:1], lm.OUTER_LIP_CORNERS[1:])
-_CLOSE_UP = affine(np.eye(3) / 0.26, np.array([0, 0.0, 0.08]))
+CLOSE_UP = affine(np.eye(3) / 0.26, np.array([0, 0.0, 0.08]))
 """From the head's frame to the view of a portrait."""
 _GLANCE_SIZE, _PORTRAIT_SIZE = 192, 320
 _SQUARE = np.radians(20)
@@ -37,11 +37,14 @@ def locate_face(figure: Figure, axes: Array, suspects: Sequence[Array] = ()) -> 
     suspects: sets of vertices that are likely to be the head.
     """
     landmarker = Landmarker()
+    portraits = (_portrait(figure, matrix, axes, landmarker) for matrix in glances(figure, axes, landmarker, suspects))
+    return next(filter(None, portraits), None)
+
+
+def glances(figure: Figure, axes: Array, landmarker: Landmarker, suspects: Sequence[Array] = ()) -> Iterator[Array]:
+    """Rough matrices into the head's frame of all that looks like a face, the likeliest first."""
     for view in _views(figure, axes, suspects):
-        for matrix in _glance(figure, view, axes, landmarker):
-            if face := _portrait(figure, matrix, axes, landmarker):
-                return face
-    return None
+        yield from _glance(figure, view, axes, landmarker)
 
 
 def face_from_clicks(figure: Figure, axes: Array, clicks: Array) -> Face | None:
@@ -55,8 +58,8 @@ def face_from_clicks(figure: Figure, axes: Array, clicks: Array) -> Face | None:
     shifts = (transformed(clicks, matrix) - wanted)[:, :2]
     points = average.copy()
     points[:, :2] += RBFInterpolator(wanted[:, :2], shifts, kernel="linear", degree=0)(average[:, :2])
-    pixels = lens(SIZE).project(before_lens(transformed(points, _CLOSE_UP)))
-    cast = cast_landmarks(visible_part(figure.moved(_CLOSE_UP @ matrix)), pixels)
+    pixels = lens(SIZE).project(before_lens(transformed(points, CLOSE_UP)))
+    cast = cast_landmarks(visible_part(figure.moved(CLOSE_UP @ matrix)), pixels)
     return cast and Face(matrix, cast[0], transformed(cast[0].sample(figure.vertices), matrix), *cast[1:], clicked=True)
 
 
@@ -89,7 +92,7 @@ def _glance(figure: Figure, view: Array, axes: Array, landmarker: Landmarker) ->
 def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker) -> Face | None:
     """Look at a suspected face from the front until it stays put, and cast its landmarks."""
     for _ in range(2):
-        view = _CLOSE_UP @ matrix
+        view = CLOSE_UP @ matrix
         seen = visible_part(figure.moved(view))
         if (sight := _sight(seen, landmarker)) is None:
             return None

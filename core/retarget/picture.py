@@ -49,17 +49,26 @@ def picture(figure: Figure, raster: Raster) -> Array:
         return np.zeros((*raster.shape, 3), np.uint8)
     corners = figure.welded[figure.triangles]
     normals = unit(raster.interpolate(vertex_normals(figure.vertices, corners)[corners]))
-    lit = shade(normals * np.where(normals[:, 2:] < 0, -1, 1), _albedo(figure, raster)) * _openness(raster)[:, None]
+    lit = (
+        shade(normals * np.where(normals[:, 2:] < 0, -1, 1), _as_clay(albedo(figure, raster), raster))
+        * _openness(raster)[:, None]
+    )
     lit *= np.clip(_BRIGHTNESS / max(np.quantile(lit[_middle(raster)].max(axis=1), 0.7), 1e-6), 0.5, 4)
     image = linear_to_srgb(raster.image(lit.astype(np.float32), _BACKGROUND)) * 255
     return cv2.GaussianBlur(image.astype(np.uint8), (0, 0), 0.7)
 
 
-def _albedo(figure: Figure, raster: Raster) -> Array:
+def albedo(figure: Figure, raster: Raster) -> Array:
+    """(N, 3) the linear colour that each covered pixel shows."""
     colours, painted = raster.interpolate(figure.colours)[:, :3], figure.painted[raster.triangles]
     uv = raster.interpolate(figure.uv)
     for index in np.unique(painted[painted >= 0]):
         colours[painted == index] *= srgb_to_linear(_texels(figure.textures[index](), uv[painted == index])[:, :3])
+    return colours
+
+
+def _as_clay(colours: Array, raster: Raster) -> Array:
+    """The network reads a grey head better in the colour of skin."""
     usual = np.median(colours[_middle(raster)], axis=0)
     return colours * _CLAY / max(usual.max(), 0.02) if np.ptp(usual) < 0.03 else colours
 

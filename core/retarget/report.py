@@ -1,11 +1,16 @@
-"""A character's solved weights under the ARKit names."""
+"""Solved weights under the ARKit names."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from .. import arkit
+from .. import landmarks as lm
 from ..arrays import Array
-from ..take import Take
-from .puppet import GAZE, Puppet
+from ..take import Skin, Take
+from .face import average_face
+from .puppet import GAZE, LIDS, Puppet, gaps, gaze_copies
+from .solve import solve_weights
 
 
 def arkit_weights(take: Take, puppet: Puppet, weights: Array, eye_bones: bool) -> Array:
@@ -15,3 +20,15 @@ def arkit_weights(take: Take, puppet: Puppet, weights: Array, eye_bones: bool) -
         return own
     solved = np.clip(weights @ puppet.recipes, 0, 1)
     return np.where(GAZE & eye_bones, own, solved)
+
+
+def as_arkit(take: Take) -> Take:
+    """A take whose channels are emotions or the like, with the ARKit weights that move the skin as they do."""
+    foreign = [name not in arkit.NAMES and not name.startswith("detail ") for name in take.names]
+    if sum(foreign) * 2 < len(foreign) - GAZE.sum() - 2 or not any(foreign) or not take.skin.shapes[foreign].any():
+        return take
+    rest, shapes = take.skin.rest, average_face()[1:, : lm.SKIN_COUNT]
+    recipes, high = np.eye(len(shapes)), np.where(np.array(arkit.NAMES) == "tongueOut", 1e-6, 1.0)
+    puppet = Puppet(rest, shapes, np.ones(len(shapes), bool), recipes, high, gaze_copies(recipes), gaps(rest, LIDS))
+    skin = Skin(rest, shapes, shapes[:0], np.zeros((len(take), 0)))
+    return replace(take, names=arkit.NAMES, weights=solve_weights(take, puppet), skin=skin)

@@ -11,7 +11,7 @@ import numpy as np
 from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.bounded import solve_bounded
+from ..fitting.bounded import solve_capped
 from ..fitting.gaze import weights_from_gaze
 from ..take import Take
 from .face import average_face
@@ -30,7 +30,6 @@ _OPENING, _FEW = 0.02, 20
 _LIPS_APART = 2 * MM
 _BLINK_FROM, _BLINK_TO = 0.6, 0.85
 _FREE_RIDGE = 0.02
-_BLENDING = 1e4
 _MOUTH = np.array([name.startswith(("mouth", "jaw")) for name in arkit.NAMES])
 _CHUNK = 256
 
@@ -102,7 +101,7 @@ def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, sol
     wanted = target.amounts @ (weighed(target.factors) @ own.T) + _PRIOR * target.channels @ recipes.T
     alone = ((recipes > 0).sum(axis=1) == 1) & ((recipes > 0) @ ((recipes > 0).sum(axis=0) == 1))
     hessian = (gram + np.diag(np.where(alone, 1e-7, _RIDGE * _PRIOR)))[np.ix_(solved, solved)]
-    gradient = (weights @ gram - wanted)[:, solved]
+    gradient: Array = (weights @ gram - wanted)[:, solved]
 
     rows, goals, firmness = _gap_terms(take, puppet, target)
     goals, rows = goals - weights @ rows.T, rows[:, solved]
@@ -114,22 +113,14 @@ def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, sol
     for start in range(0, len(gradient), _CHUNK):
         frames = slice(start, start + _CHUNK)
         hessians = hessian + (firmness[frames] @ squares).reshape(-1, *hessian.shape)
-        parts.append(_solve_blending(hessians, gradient[frames], low[frames], high[frames], poses))
+        parts.append(solve_capped(hessians, gradient[frames], low[frames], high[frames], poses, 1.0))
     return np.concatenate(parts)
 
 
 def _is_pose(recipes: Array) -> Array:
+    """Visemes are whole poses of the mouth, which blend but do not pile up: their weights sum to 1 at most."""
     mouth = recipes[:, _MOUTH]
     return ((mouth > 0).sum(axis=1) > 1) & (mouth.sum(axis=1) > recipes.sum(axis=1) / 2)
-
-
-def _solve_blending(hessians: Array, gradient: Array, low: Array, high: Array, poses: Array) -> Array:
-    """Visemes are whole poses of the mouth, which blend but do not pile up: the weights of `poses` sum to 1 at most."""
-    weights = solve_bounded(hessians, gradient, low, high)
-    if (over := weights @ poses > 1).any():
-        bound = hessians[over] + _BLENDING * np.outer(poses, poses)
-        weights[over] = solve_bounded(bound, gradient[over] - _BLENDING * poses, low[over], high[over])
-    return weights
 
 
 def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Array, Array]:

@@ -38,7 +38,7 @@ class Donor:
 
 
 def make_donor(model: FaceModel, skin: Surface, landmarks: Array, openings: list[tuple[Rows, Opening]]) -> Donor:
-    wrapped = wrap(model, skin, _marks(model, skin, landmarks, openings))
+    wrapped = wrap(model, skin, landmark_marks(model, skin, landmarks, openings))
     rig = model.shapes(wrapped.identity)[[0, *(1 + model.expression_names.index(name) for name in NAMES)]]
     fitted = wrapped.placement.vectors(rig)
     fitted[0] += wrapped.placement.shift
@@ -51,7 +51,7 @@ def make_donor(model: FaceModel, skin: Surface, landmarks: Array, openings: list
     return Donor(model, surface, lined, offsets, fitted)
 
 
-def _marks(model: FaceModel, skin: Surface, landmarks: Array, openings: list[tuple[Rows, Opening]]) -> Marks:
+def landmark_marks(model: FaceModel, skin: Surface, landmarks: Array, openings: list[tuple[Rows, Opening]]) -> Marks:
     """The landmarks on the skin, with those of lids and lips moved onto the true edges and trusted the most."""
     count = names.SKIN_COUNT
     places, trust = skin.nearest(landmarks[:count]).sample(skin.vertices), np.full(count, _TRUST)

@@ -1,0 +1,1 @@
+"""Capturing while the performer acts."""

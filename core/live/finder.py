@@ -1,0 +1,50 @@
+"""The landmarks of one frame after another, by the network or by a trained tracker."""
+
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..formats.tracker_file import load_tracker
+from ..geometry.camera import Camera
+from ..patches.complete import Completer
+from ..tensor.model import FaceModel
+from ..tracking.reading import Readers, Reading
+from ..tracking.track import Track
+
+
+class Finder(Protocol):
+    def __call__(self, picture: Array, camera: Camera) -> Track | None:
+        """A track of this one frame, or None if it shows no face."""
+
+
+def _one_frame(points: Array, hints: Array | None = None) -> Track:
+    return Track(np.zeros(1), np.ones(1, bool), points[None], None if hints is None else hints[None])
+
+
+class NetworkFinder:
+    def __init__(self) -> None:
+        self._readers, self._misses = Readers(), 0
+        self._last: Reading | None = None
+
+    def __call__(self, picture: Array, camera: Camera) -> Track | None:
+        self._last = self._last and self._readers.read(picture, self._last.crop)
+        if self._last is None:
+            faces, self._misses = self._readers.landmarker.find(picture, int(self._misses % 5 == 0)), self._misses + 1
+            self._last = self._readers.describe(max(faces, key=lambda face: face.crop.side), picture) if faces else None
+        return self._last and _one_frame(self._last.face.points[:, :2], self._last.hints)
+
+
+class PatchFinder:
+    def __init__(self, file: Path, model: FaceModel) -> None:
+        self._file, self._tracker, self._model = file, load_tracker(file), model
+        self._points: Array | None = None
+        self._complete: Completer | None = None
+
+    def __call__(self, picture: Array, camera: Camera) -> Track | None:
+        self._points = (
+            self._tracker.find(picture) if self._points is None else self._tracker.follow(picture, self._points)
+        )
+        self._complete = self._complete or Completer.of(self._tracker, self._model, camera, str(self._file))
+        return None if self._points is None else self._complete(_one_frame(self._tracker.as_landmarks(self._points)))

@@ -1,0 +1,97 @@
+"""Fitting frames as they come. The identity settles on a thread beside them in the first seconds, and is then held."""
+
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from ..fitting.apertures import Apertures, lip_gap
+from ..fitting.clip_fit import ClipFit, Solved
+from ..fitting.landmark_fit import first_look, fit_clip, fit_frames, openness_of
+from ..fitting.performer import Performer
+from ..fitting.prior import from_arkit
+from ..geometry.camera import Camera
+from ..portrait.portrait import Portrait
+from ..settings import CaptureSettings
+from ..tensor.model import FaceModel
+from ..tracking.track import Track
+
+SETTLING_SECONDS = 3.0
+_RESTING_FRAMES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    """A fit of some frames. average: the mean face in its camera. gaps: (T, 3) of those frames, as that measures them."""
+
+    fit: ClipFit
+    average: Performer
+    gaps: Array
+
+    @classmethod
+    def of(cls, frames: Sequence[Track], model: FaceModel, camera: Camera, settings: CaptureSettings) -> "Settled":
+        hints = None if frames[0].hints is None else np.concatenate([frame.hints for frame in frames])
+        points = np.concatenate([frame.points for frame in frames])
+        fit = fit_clip(
+            Track(np.arange(len(frames)) / 30, np.ones(len(frames), bool), points, hints), model, camera, settings
+        )
+        average = replace(fit.performer, identity=0 * fit.performer.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
+        return cls(fit, average, first_look(fit.track, average)[1])
+
+    def solve(self, frame: Track) -> Solved:
+        fit, (_, gaps, guess) = self.fit, first_look(frame, self.average)
+        gaps = np.vstack([self.gaps, gaps])
+        apertures = Apertures(openness_of(gaps, fit.rest, fit.performer), lip_gap(gaps, np.ones(len(gaps), bool)))
+        hints = from_arkit(fit.rest.relative(guess), fit.guard.names)
+        own = replace(
+            fit, track=frame, hints=hints, apertures=apertures[np.array([-1])], rest=replace(fit.rest, frame=0)
+        )
+        return fit_frames(own, np.zeros(1, int))
+
+
+class LiveFitter:
+    """identity: (I,) the performer's, as far as it has settled."""
+
+    def __init__(self, model: FaceModel, settings: CaptureSettings) -> None:
+        self._model, self._settings, self._pool = model, replace(settings, rest_frame=None), ThreadPoolExecutor(1)
+        self._frames: deque[Track] = deque(maxlen=150)
+        self._coming: Future[Settled] | None = None
+        self._began, self._resting = np.inf, False
+        self.settled: Settled | None = None
+        self.is_held, self.identity = False, np.zeros(model.identity_count)
+
+    def set_rest(self) -> None:
+        """Take the face that shows now as the resting one, as soon as the identity is held."""
+        self._resting = True
+
+    def solve(self, frame: Track, camera: Camera, time: float) -> Solved:
+        self._frames.append(frame)
+        self._began = min(self._began, time)
+        if self.settled is None:
+            self.settled = Settled.of([frame], self._model, camera, replace(self._settings, focal_mm=camera.focal_mm))
+        elif self._coming is not None and self._coming.done():
+            self.settled, self._coming = self._coming.result(), None
+            if not self.is_held:
+                self.identity, self.is_held = self.settled.fit.performer.identity, True
+        elif self._coming is None and not self.is_held and (self._resting or time > self._began + SETTLING_SECONDS):
+            named = len(self._frames) - 1 if self._resting else None
+            self._start(list(self._frames), self._model, camera, replace(self._settings, rest_frame=named))
+        elif self._coming is None and self._resting:
+            person = Portrait(self.identity, np.zeros((self._model.vertex_count, 3))).as_model(
+                self._model, self._model.name
+            )
+            frames, camera = list(self._frames)[-_RESTING_FRAMES:], self.settled.fit.performer.camera
+            self._start(
+                frames, person, camera, replace(self._settings, rest_frame=len(frames) - 1, focal_mm=camera.focal_mm)
+            )
+        return self.settled.solve(frame)
+
+    def _start(self, frames: list[Track], model: FaceModel, camera: Camera, settings: CaptureSettings) -> None:
+        self._coming, self._resting = self._pool.submit(Settled.of, frames, model, camera, settings), False
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)

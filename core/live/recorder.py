@@ -1,0 +1,65 @@
+"""Keeping what was captured live: the video, and the take beside it."""
+
+import queue
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..fitting.clip_fit import Solved
+from ..fitting.finish import finish
+from ..formats.movie import write_movie
+from ..formats.take_file import save_take
+from ..tracking.track import Track
+from .fitter import LiveFitter
+from .sources import Arrival
+
+_WAITING = 30
+_USUAL_RATE = 30.0
+
+
+class Recorder:
+    """The take has a row for each frame of the video, which is encoded on a thread of its own."""
+
+    def __init__(self, video: Path) -> None:
+        self.video, self._pool = video, ThreadPoolExecutor(1)
+        self._pictures: queue.Queue[tuple[float, Array] | None] = queue.Queue(_WAITING)
+        self._writing = self._pool.submit(write_movie, video, iter(self._pictures.get, None), _USUAL_RATE)
+        self._times: list[float] = []
+        self._solved: dict[int, Solved] = {}
+
+    def add(self, arrival: Arrival, solved: Solved | None) -> None:
+        """A frame that the encoder has no time for is left out of both."""
+        if self._writing.done():
+            self._writing.result()
+        with suppress(queue.Full):
+            self._pictures.put_nowait((arrival.time - (self._times or [arrival.time])[0], arrival.picture))
+            self._solved |= {} if solved is None else {len(self._times): solved}
+            self._times.append(arrival.time)
+
+    def close(self, fitter: LiveFitter, smoothing: float) -> Path | None:
+        """Gives the take's file, or None if no face was seen. A take is kept even where the video fails."""
+        while not self._writing.done():
+            with suppress(queue.Full):
+                self._pictures.put(None, timeout=0.1)
+                break
+        path = self._save_take(fitter, smoothing)
+        self._pool.shutdown()
+        if self._times:
+            self._writing.result()
+        return path
+
+    def _save_take(self, fitter: LiveFitter, smoothing: float) -> Path | None:
+        if not self._solved or fitter.settled is None:
+            return None
+        times, frames, fit = np.array(self._times) - self._times[0], np.array(list(self._solved)), fitter.settled.fit
+        track = Track(times, np.isin(np.arange(len(times)), frames), np.zeros((len(times), 0, 2)))
+        solved = Solved.joined(list(self._solved.values())).spread(frames, times)
+        rate = float(round(track.rate, 1)) if len(times) > 1 else _USUAL_RATE
+        take = finish(replace(fit, track=track), solved, smoothing, str(self.video.absolute()), rate)
+        rest = int((take.weights.sum(axis=1) + 100 * ~take.tracked).argmin())
+        save_take(replace(take, identity=fitter.identity, rest_frame=rest), self.video.with_suffix(".take"))
+        return self.video.with_suffix(".take")

@@ -1,0 +1,113 @@
+"""Cameras, and files played as if they were. Only the newest frame is kept, so none ever waits in a queue."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+
+from ..arrays import Array
+from ..errors import InputError
+from ..tracking.video import open_clip, read_frames
+
+_BACKENDS = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION, "linux": cv2.CAP_V4L2}
+"""Windows's default, Media Foundation, can take minutes to start."""
+_SIZE, _RATE = (1280, 720), 30
+_TRIES = 20
+_STALL_SECONDS = 10.0
+
+Pictures = Generator[Array, None, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Arrival:
+    """An RGB picture, and when it came by `time.monotonic`."""
+
+    picture: Array
+    time: float
+
+
+def camera_pictures(index: int) -> Pictures:
+    name, device = f"Camera {index + 1}", Path(f"/dev/video{index}")
+    if sys.platform == "linux" and not os.access(device, os.R_OK | os.W_OK):
+        raise InputError(name, "you may not use it; join the group video" if device.exists() else "is not plugged in")
+    camera = cv2.VideoCapture(index, _BACKENDS.get(sys.platform, cv2.CAP_ANY))
+    try:
+        if not camera.isOpened():
+            raise InputError(
+                name, "cannot be opened: it is not plugged in, another program is using it, or it is not allowed"
+            )
+        wishes = {cv2.CAP_PROP_FRAME_WIDTH: _SIZE[0], cv2.CAP_PROP_FRAME_HEIGHT: _SIZE[1], cv2.CAP_PROP_FPS: _RATE}
+        for setting, value in (wishes | {cv2.CAP_PROP_FOURCC: cv2.VideoWriter.fourcc(*"MJPG")}).items():
+            camera.set(setting, value)
+        yield from _grabbed(camera, name)
+    finally:
+        camera.release()
+
+
+def _grabbed(camera: cv2.VideoCapture, name: str) -> Pictures:
+    failures, began = 0, False
+    while failures < _TRIES:
+        got, picture = camera.read()
+        failures, began = 0 if got else failures + 1, began or got
+        if got:
+            yield cv2.cvtColor(picture, cv2.COLOR_BGR2RGB)
+        else:
+            time.sleep(0.05)
+    raise InputError(name, "was unplugged" if began else "gives no picture; another program is using it")
+
+
+def file_pictures(path: Path) -> Pictures:
+    """Each frame at its own time. One that is already overtaken is not even converted."""
+    clip, start = open_clip(path), None
+    with closing(read_frames(clip)) as frames:
+        for frame in frames:
+            start = start or time.monotonic()
+            if time.monotonic() - start - frame.time < 1 / clip.rate:
+                picture = frame.picture()
+                time.sleep(max(start + frame.time - time.monotonic(), 0))
+                yield picture
+
+
+class Latest:
+    """Reads pictures on a thread of its own. The first is read on the caller's, as macOS asks for permission there."""
+
+    def __init__(self, pictures: Pictures, name: str) -> None:
+        self._name, self._changed, self._ended = name, threading.Condition(), False
+        self._newest: Arrival | None = Arrival(next(pictures), time.monotonic())
+        self.fault: InputError | None = None
+        self._thread = threading.Thread(target=self._read, args=(pictures,), daemon=True)
+        self._thread.start()
+
+    def take(self) -> Arrival | None:
+        """The newest picture that was not taken yet, or None once there will be no more."""
+        with self._changed:
+            if not self._changed.wait_for(lambda: self._newest or self._ended, _STALL_SECONDS):
+                self.fault = InputError(self._name, "has stopped giving pictures")
+            newest, self._newest = self._newest, None
+        return newest
+
+    def close(self) -> None:
+        self._ended = True
+        self._thread.join(1)
+
+    def _read(self, pictures: Pictures) -> None:
+        try:
+            with closing(pictures):
+                for picture in pictures:
+                    with self._changed:
+                        self._newest = Arrival(picture, time.monotonic())
+                        self._changed.notify()
+                    if self._ended:
+                        break
+        except InputError as error:
+            self.fault = error
+        finally:
+            with self._changed:
+                self._ended = True
+                self._changed.notify()

@@ -1,0 +1,1 @@
+"""A tracker that is trained on one performer: Wang's Active Shape Model."""

@@ -1,0 +1,33 @@
+"""Giving a patch tracker's few points to the fitter, which wants all landmarks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..correction.clicks import align
+from ..correction.complete import completed
+from ..fitting.motion import Rig
+from ..fitting.prior import Guard
+from ..geometry.camera import Camera
+from ..progress import Progress, silent
+from ..tensor.model import FaceModel
+from ..tracking.track import Track
+from .tracker import PatchTracker
+
+
+@dataclass(frozen=True, eq=False)
+class Completer:
+    """rig: the landmarks of the tracker's own mean face."""
+
+    camera: Camera
+    rig: Rig
+    guard: Guard
+
+    @classmethod
+    def of(cls, tracker: PatchTracker, model: FaceModel, camera: Camera, subject: str) -> "Completer":
+        points = tracker.shape.mean / np.ptp(tracker.shape.mean.real) * camera.focal_px / 4
+        rig = align(model, camera, tracker.as_landmarks(points + complex(camera.width, camera.height) / 2), subject)[0]
+        return cls(camera, rig, Guard.of(model.expression_names, "bounded"))
+
+    def __call__(self, track: Track, progress: Progress = silent) -> Track:
+        return completed(track, self.camera, self.rig, self.guard, progress)
