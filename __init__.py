@@ -8,8 +8,9 @@ _registered: list[ModuleType] = []
 
 def register() -> None:
     from . import operators, panels
+    from .cli import in_blender
 
-    for part in (operators, panels):
+    for part in (operators, panels, in_blender):
         part.register()
         _registered.append(part)
     atexit.register(unregister)  # Blender as a Python module hangs at exit while our classes are registered

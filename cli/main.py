@@ -1,6 +1,8 @@
 """The `facetensor` command: from arguments to an exit status."""
 
 import argparse
+import importlib
+import importlib.util
 import signal
 import sys
 import tomllib
@@ -9,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..core.errors import InputError
-from .commands import COMMANDS
+from .commands import NAMES
 from .console import mute_libraries, say
 from .leaving import SureExit
 from .threads import limit_library_threads
@@ -22,10 +24,10 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="facetensor", description=f"{manifest['tagline']}.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"facetensor {manifest['version']}")
     parser.add_argument("--verbose", action="store_true", help="show the messages of FFmpeg, LiteRT and Blender")
-    parser.set_defaults(own_threads=False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
-        command.add_parser(commands)
+    for name in (f".commands.{name}" for name in NAMES):
+        if importlib.util.find_spec(name, __package__):  # the extension has no demo, which downloads its clip
+            importlib.import_module(name, __package__).add_parser(commands)
     return parser
 
 
@@ -45,14 +47,17 @@ def run(options: argparse.Namespace) -> int:
     return DONE
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Be the whole process: this changes its environment, its signals and its standard streams."""
-    options = make_parser().parse_args(arguments)
-    if options.own_threads:
-        limit_library_threads()
+def prepare(arguments: Sequence[str]) -> argparse.Namespace:
+    """Parse a command and be its whole process: this changes the environment, the signals and the standard streams."""
+    options = make_parser().parse_args(arguments, argparse.Namespace(arguments=list(arguments)))
+    limit_library_threads()
     if not options.verbose:
         mute_libraries()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no half-written draft is left
-    leaving = SureExit()
+    return options
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    options, leaving = prepare(sys.argv[1:] if arguments is None else arguments), SureExit()
     leaving.status = run(options)
     sys.exit(leaving.status)

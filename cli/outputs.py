@@ -35,6 +35,7 @@ class Performance:
     tolerance: float = 0.0
     table: str = TABLES[0]
     on_footage: bool = True
+    model_file: Path | None = None
 
     @classmethod
     def cleaned(cls, raw: "Take", model: "FaceModel", cleanup: Cleanup, head_motion: bool) -> "Performance":
@@ -81,7 +82,8 @@ def _write_with_blender(performance: Performance, path: Path, progress: Progress
     from ..scene.keys import keying
 
     with keying(performance.tolerance):
-        export_take(performance.take, performance.model, path, performance.head_motion)
+        file = str(performance.model_file.absolute()) if performance.model_file else ""
+        export_take(performance.take, performance.model, path, performance.head_motion, file)
 
 
 WRITERS: dict[str, Callable[[Performance, Path, Progress], None]] = {

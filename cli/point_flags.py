@@ -33,7 +33,7 @@ def take_of(options: argparse.Namespace, model: "FaceModel", settings: CaptureSe
     from ..core.formats.point_files import read_clicks, read_points
     from ..core.tracking.video import open_clip
 
-    clip = open_clip(options.clip, settings.sequence_rate)
+    clip = open_clip(options.clip, settings.sequence_rate, settings.lens_file)
     if options.clicks:
         points = read_clicks(options.clicks)
     else:

@@ -2,8 +2,8 @@
 
 import bpy
 
-from . import character, correction, editing, exchange, generate, running
-from .capture import FACETENSOR_OT_capture, FACETENSOR_OT_use_current_frame
+from . import character, correction, editing, exchange, generate, live, models, portrait, running, scans
+from .capture import FACETENSOR_FH_video, FACETENSOR_OT_capture, FACETENSOR_OT_use_current_frame
 from .head import FACETENSOR_OT_add_head
 from .properties import FaceTensorSettings
 from .takes import FACETENSOR_OT_apply_take, FACETENSOR_OT_load_take, FACETENSOR_OT_save_take
@@ -12,13 +12,14 @@ _CLASSES = (
     FaceTensorSettings,
     FACETENSOR_OT_add_head,
     FACETENSOR_OT_capture,
+    FACETENSOR_FH_video,
     FACETENSOR_OT_use_current_frame,
     FACETENSOR_OT_apply_take,
     FACETENSOR_OT_load_take,
     FACETENSOR_OT_save_take,
     running.FACETENSOR_OT_cancel,
 )
-_FEATURES = (character, generate, editing, exchange, correction)
+_FEATURES = (character, generate, editing, exchange, correction, models, portrait, scans, live)
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 
 

@@ -10,9 +10,10 @@ from ..core.errors import InputError
 from ..core.jobs.footage import Footage
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
+from ..core.settings import VIDEO_ENDINGS
 from ..scene import records
 from .base import Action, allowed, needs_acted_take, needs_object_mode
-from .cast import Cast
+from .cast import Cast, cast_object
 from .properties import FILE_OPTIONS, full_path
 from .running import JobAction, needs_idle
 
@@ -26,11 +27,15 @@ class Capturing(JobAction):
 
     def start(self, context: bpy.types.Context) -> Job:
         settings = context.scene.facetensor
-        arguments = {"clip": full_path(settings.clip), **self.source(context)}
+        arguments: dict[str, object] = {"clip": full_path(settings.clip), **self.source(context)}
         if not arguments["clip"]:
             raise InputError("Video", "choose a video or an image sequence first")
         self._cast = Cast(context)
         arguments |= {"model": self._cast.model_file, "settings": asdict(settings.capture_settings())}
+        if settings.own_face and records.is_head(head := cast_object(context)):
+            from ..scene.portrait.head import own_face
+
+            arguments["face"] = own_face(head)
         return Job("capture", arguments, str(arguments["clip"]))
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
@@ -61,6 +66,17 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
         Capturing.finish(self, context, result)
         if self.filepath:
             context.scene.facetensor.clip = self.filepath
+
+
+class FACETENSOR_FH_video(bpy.types.FileHandler):
+    bl_idname = "FACETENSOR_FH_video"
+    bl_label = "Capture with FaceTensor"
+    bl_import_operator = "facetensor.capture"
+    bl_file_extensions = ";".join(VIDEO_ENDINGS)
+
+    @classmethod
+    def poll_drop(cls, context: bpy.types.Context) -> bool:
+        return context.area is not None and context.area.type == "VIEW_3D"
 
 
 class FACETENSOR_OT_use_current_frame(Action, bpy.types.Operator):

@@ -14,6 +14,7 @@ from .head import model_for, new_head, put_on_head
 if TYPE_CHECKING:
     from ..core.jobs.footage import Footage
     from ..core.take import Take
+    from ..scene.character.rigging import Rigging
 
 
 def cast_object(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -22,17 +23,21 @@ def cast_object(context: bpy.types.Context) -> bpy.types.Object | None:
 
 
 class Cast:
-    """It is chosen and checked before the job, and keeps no Blender data, which Undo may free meanwhile."""
+    """It is chosen and checked before the job, and found again after it, as Undo may free Blender's data meanwhile.
+
+    rigging: what the check found out about a character. It is for use at once.
+    """
 
     def __init__(self, context: bpy.types.Context) -> None:
         actor = cast_object(context)
         self._uid = actor.session_uid if actor else None
         self.model, self.model_file = model_for(context, actor if records.is_head(actor) else None)
+        self.rigging: Rigging | None = None
         if actor is not None and not records.is_head(actor):
             from ..scene.character.members import character_of
             from ..scene.character.rigging import study
 
-            study(character_of(actor))
+            self.rigging = study(character_of(actor))
 
     def act(self, operator: Action, context: bpy.types.Context, take: "Take", footage: "Footage | None") -> None:
         """A new head acts the take if the actor was deleted or spoilt, so that the work is never lost."""

@@ -75,6 +75,10 @@ def put_on_actor(operator: Action, context: bpy.types.Context, take: "Take", sub
         return
     head = actor or records.current_head(context)
     model, file = model_for(context, head)
+    if not set(take.names) <= set(model.expression_names):
+        from ..core.retarget.report import as_arkit
+
+        take = as_arkit(take)
     if not set(take.names) & set(model.expression_names):
         raise InputError(subject, f"has none of the expressions of the model {model.name}")
     put_on_head(operator, context, head or new_head(operator, context, model, file), model, take)

@@ -21,23 +21,32 @@ _QUALITIES = (
 _GUARDS = (
     ("bounded", "Hard", "Solve each expression between 0 and 1"),
     ("regularised", "Soft", "Only draw each expression towards the resting face"),
+    ("convex", "Mix", "Allow only mixes of the model's own people and expressions, whose shares add up to 1"),
 )
 
 
+def path_property(name: str, description: str, subtype: str = "FILE_PATH", update: object = None) -> object:
+    extra = {"update": update} if update else {}
+    return StringProperty(name=name, description=description, subtype=subtype, options=PATH_OPTIONS, **extra)
+
+
 class FaceTensorSettings(bpy.types.PropertyGroup):
-    clip: StringProperty(
-        name="Video",
-        description="A video of a face, or any image of a numbered sequence",
-        subtype="FILE_PATH",
-        options=PATH_OPTIONS,
+    clip: path_property("Video", "A video of a face, or any image of a numbered sequence")
+    model: path_property("Model", "The .model file that new heads are made from. Leave it empty for the built-in head")
+    lens_file: path_property("Camera File", "A calibrated camera, which gives the lens and takes its distortion out")
+    tracker_file: path_property("Tracker", "A .tracker that was trained on the performer, in place of the face network")
+    own_face: BoolProperty(
+        name="Head Is the Performer",
+        description="Keep the head's shape, as from photos or a scan, and track with that in place of fitting a new one",
+        options=set(),
     )
-    model: StringProperty(
-        name="Model",
-        description="The .model file that new heads are made from. Leave it empty for the built-in head",
-        subtype="FILE_PATH",
-        options=PATH_OPTIONS,
+    quality: EnumProperty(
+        name="Quality",
+        description="How much time to spend on accuracy",
+        items=_QUALITIES,
+        default=_DEFAULT.quality,
+        options=set(),
     )
-    quality: EnumProperty(name="Quality", items=_QUALITIES, default=_DEFAULT.quality, options=set())
     guard: EnumProperty(
         name="Limits", description="What keeps faces plausible", items=_GUARDS, default=_DEFAULT.guard, options=set()
     )
@@ -112,6 +121,8 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
             rest_frame=self.rest_frame - 1 if self.use_rest_frame else None,
             person=self.person if self.use_person else None,
             sequence_rate=self.sequence_rate,
+            lens_file=full_path(self.lens_file),
+            tracker_file=full_path(self.tracker_file),
         )
 
 

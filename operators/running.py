@@ -42,15 +42,15 @@ def stop(*_: object) -> None:
         stopped, current = current, None
         stopped.job.close()
         bpy.context.window_manager.event_timer_remove(stopped.timer)
-        _redraw()
+        redraw()
 
 
-def _redraw() -> None:
+def redraw() -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             for region in area.regions:
                 if area.type == "VIEW_3D" and region.type == "UI":
-                    region.tag_redraw()
+                    region.tagredraw()
 
 
 class JobAction(Action):
@@ -110,7 +110,7 @@ class JobAction(Action):
             running.obstacle = running.obstacle or needs_object_mode(context)
         if running.result is None or running.obstacle:
             if running.text != shown:
-                _redraw()
+                redraw()
             return {"PASS_THROUGH"}
         stop()
         self.finish(context, running.result)

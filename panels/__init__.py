@@ -2,13 +2,13 @@
 
 import bpy
 
-from . import character, correction, editing, exchange, generate
+from . import character, correction, editing, exchange, generate, live, making
 from .main import FACETENSOR_PT_main
 from .settings import FACETENSOR_PT_head, FACETENSOR_PT_scene, FACETENSOR_PT_tracking
 from .take import FACETENSOR_PT_take
 
 _CLASSES = (FACETENSOR_PT_main, FACETENSOR_PT_head, FACETENSOR_PT_tracking, FACETENSOR_PT_scene, FACETENSOR_PT_take)
-_FEATURES = (character, generate, editing, correction, exchange)
+_FEATURES = (live, character, generate, editing, correction, exchange, making)
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 
 

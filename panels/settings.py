@@ -11,6 +11,8 @@ class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         form(self.layout).prop(context.scene.facetensor, "model", placeholder="Built-in")
         self.layout.operator("facetensor.add_head", icon="ADD")
+        form(self.layout).prop(context.scene.facetensor_photos, "size")
+        self.layout.operator("facetensor.texture_from_video", icon="TEXTURE")
 
 
 class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
@@ -24,6 +26,7 @@ class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
         for name in ("focal_length", "person", "rest_frame"):
             optional(layout, settings, name)
         layout.operator("facetensor.use_current_frame", text="Rest at Current Frame", icon="TIME")
+        self.layout.prop(settings, "own_face")
 
 
 class FACETENSOR_PT_scene(SubPanel, bpy.types.Panel):

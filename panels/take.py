@@ -30,3 +30,4 @@ class FACETENSOR_PT_take(SubPanel, bpy.types.Panel):
         row = layout.row(align=True)
         row.operator("facetensor.load_take", text="Load", icon="IMPORT")
         row.operator("facetensor.save_take", text="Save", icon="EXPORT")
+        layout.operator("facetensor.bake_intensity", icon="FCURVE")

@@ -1,6 +1,7 @@
 """The camera that matches the footage, with the footage behind it."""
 
 import math
+from typing import TYPE_CHECKING
 
 import bpy
 import numpy as np
@@ -13,6 +14,9 @@ from ..core.take import Take
 from . import compat, records
 from .keys import write_keys
 from .timing import scene_rate
+
+if TYPE_CHECKING:
+    from ..core.geometry.lens import Lens
 
 
 def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> bpy.types.Object:
@@ -89,7 +93,19 @@ def show_footage(
     background = camera.data.background_images.new()
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
     _fill_frame(background, take.camera, 0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns)
+    if take.lens is not None:
+        _straighten(background, take.lens)
     camera.data.show_background_images = True
+
+
+def _straighten(background: bpy.types.CameraBackgroundImage, lens: "Lens") -> None:
+    """Let Blender take the distortion out as the capture did, and bring the lens's axis to the middle."""
+    tracked, middle = background.clip.tracking.camera, (lens.cx + 0.5, lens.height - lens.cy - 0.5)
+    tracked.distortion_model, tracked.focal_length_pixels, tracked.principal_point_pixels = "BROWN", lens.fx, middle
+    tracked.brown_k1, tracked.brown_k2, p1, p2, tracked.brown_k3 = lens.distortion
+    tracked.brown_p1, tracked.brown_p2 = p2, -p1  # Blender swaps the two, and its Y runs up
+    background.clip_user.use_render_undistorted = True
+    background.offset = (0.5 - middle[0] / lens.width, 0.5 - middle[1] / lens.height)
 
 
 def _fill_frame(background: bpy.types.CameraBackgroundImage, lens: Camera, turns: int) -> None:

@@ -34,12 +34,14 @@ def export_scene(path: Path, objects: Objects = None) -> None:
         write(objects, True)
 
 
-def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True) -> None:
+def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True, model_file: str = "") -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
     with _writing(Path(path)) as write:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        stage = _stage_shot if Path(path).suffix.lower() == ".blend" else _stage_asset
-        stage(take, model, head_motion)
+        if Path(path).suffix.lower() == ".blend":
+            _stage_shot(take, model, head_motion, model_file)
+        else:
+            _stage_asset(take, model, head_motion)
         write(None, False)
 
 
@@ -66,10 +68,10 @@ def _cause(error: RuntimeError) -> str:
     return [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")][-1]
 
 
-def _stage_shot(take: Take, model: FaceModel, head_motion: bool) -> None:
+def _stage_shot(take: Take, model: FaceModel, head_motion: bool, model_file: str) -> None:
     """A scene that is ready to play and render."""
     context = bpy.context
-    head = add_head(context, model)
+    head = add_head(context, model, model_file)
     apply_take(context.scene, head, model, take, Staging(head_motion, adopt_rate=True))
     add_lights(context.scene)
     select_only(context, head)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ..core.geometry.mesh import SKIN, Topology
+from ..core.arrays import Array
+from ..core.geometry.mesh import FILMS, SKIN, Topology
 
 COLOUR_ATTRIBUTE = "Color"
 
@@ -42,10 +43,10 @@ def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
     _write_colours(mesh, topology)
     mesh.materials.clear()
     for index, part in enumerate(topology.part_names):
-        material = _material(part)
+        material = _material(part, topology.pictures.get(part))
         vertices = topology.corners[np.repeat(topology.parts == index, topology.sizes)]
         if len(vertices):
-            material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), 1.0)
+            material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), float(part != FILMS))
         mesh.materials.append(material)
     mesh.polygons.foreach_set("material_index", topology.parts.astype(np.int32))
     mesh.update()
@@ -61,8 +62,8 @@ def _write_colours(mesh: bpy.types.Mesh, topology: Topology) -> None:
     attributes.active_color_index = attributes.render_color_index = attributes.find(COLOUR_ATTRIBUTE)
 
 
-def _material(part: str) -> bpy.types.Material:
-    """The colour attribute feeds the base colour directly, which is the one wiring that glTF can carry."""
+def _material(part: str, picture: Array | None) -> bpy.types.Material:
+    """The picture or the colour attribute feeds the base colour directly, which is the one wiring that glTF can carry."""
     finish = _FINISHES.get(part, _Finish())
     material = bpy.data.materials.new(f"FaceTensor {part}")
     if material.node_tree is None:
@@ -70,8 +71,15 @@ def _material(part: str) -> bpy.types.Material:
     material.roughness, material.specular_intensity = finish.roughness, finish.specular
     tree = material.node_tree
     shader = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
-    colours = _node(tree, "ShaderNodeVertexColor", -220, 300)
-    colours.layer_name = COLOUR_ATTRIBUTE
+    if picture is None:
+        colours = add_node(tree, "ShaderNodeVertexColor", -220, 300)
+        colours.layer_name = COLOUR_ATTRIBUTE
+    else:
+        from .images import packed_image
+
+        colours = tree.nodes.active = add_node(tree, "ShaderNodeTexImage", -320, 400)
+        colours.image = packed_image(f"FaceTensor {part}", picture)
+    shader.inputs["Alpha"].default_value = float(part != FILMS)
     tree.links.new(colours.outputs["Color"], shader.inputs["Base Color"])
     shader.inputs["Roughness"].default_value = finish.roughness
     shader.inputs["Specular IOR Level"].default_value = finish.specular
@@ -87,18 +95,18 @@ def _material(part: str) -> bpy.types.Material:
 
 def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
     """The normal of a fine bump. Generated coordinates are those of the basis, so it moves with the skin."""
-    place = _node(tree, "ShaderNodeTexCoord", -620, 60)
-    noise = _node(tree, "ShaderNodeTexNoise", -420, 60)
+    place = add_node(tree, "ShaderNodeTexCoord", -620, 60)
+    noise = add_node(tree, "ShaderNodeTexNoise", -420, 60)
     noise.inputs["Scale"].default_value = _GRAINS_ACROSS
     noise.inputs["Detail"].default_value = 1.0
-    bump = _node(tree, "ShaderNodeBump", -220, 60)
+    bump = add_node(tree, "ShaderNodeBump", -220, 60)
     bump.inputs["Distance"].default_value = height
     tree.links.new(place.outputs["Generated"], noise.inputs["Vector"])
     tree.links.new(noise.outputs[0], bump.inputs["Height"])
     return bump.outputs["Normal"]
 
 
-def _node(tree: bpy.types.NodeTree, kind: str, x: float, y: float) -> bpy.types.Node:
+def add_node(tree: bpy.types.NodeTree, kind: str, x: float, y: float) -> bpy.types.Node:
     node = tree.nodes.new(kind)
     node.location = (x, y)
     return node

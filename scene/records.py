@@ -26,6 +26,14 @@ TAKE = "facetensor_take"
 FOOTAGE = "facetensor_footage"
 """On a movie clip that was loaded as a take's background. It has no fields."""
 
+PHOTO = "facetensor_photo"
+"""On the camera of a head's photo: its `file`, `size`, expression `weights`, and whether the head was `placed` in it."""
+
+SCAN = "facetensor_scan"
+"""On the mesh of a head that was fitted to a scan: the `summary` of its distances, and their `plot` as SVG."""
+DISTANCE = "Distance"
+"""The colour attribute that shows them."""
+
 KEYS = "facetensor_keys"
 """On an action: the `digests` of the curves that FaceTensor wrote, which tell whether the user has changed them."""
 

@@ -30,11 +30,21 @@ def hide_startup_cube(context: bpy.types.Context, head: bpy.types.Object) -> boo
 
 
 def show_colours(context: bpy.types.Context, screen: bpy.types.Screen | None) -> None:
-    """Let solid shading show irises and lips, which are a colour attribute, if no other mesh loses its look by it."""
+    """Let solid shading show a head's texture or its colour attribute, if no other mesh loses its look by it."""
     meshes = [other for other in context.view_layer.objects if other.type == "MESH" and other.visible_get()]
+    if all(map(records.is_head, meshes)):
+        trees = (
+            material.node_tree for mesh in meshes for material in mesh.data.materials if material and material.node_tree
+        )
+        shade_by(
+            screen, "TEXTURE" if any(node.type == "TEX_IMAGE" for tree in trees for node in tree.nodes) else "VERTEX"
+        )
+
+
+def shade_by(screen: bpy.types.Screen | None, colour_type: str) -> None:
     view = _largest_view(screen)
-    if view and view.shading.type == "SOLID" and all(map(records.is_head, meshes)):
-        view.shading.color_type = "VERTEX"
+    if view and view.shading.type == "SOLID":
+        view.shading.color_type = colour_type
 
 
 def look_through_camera(screen: bpy.types.Screen | None) -> None:

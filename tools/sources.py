@@ -5,9 +5,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "facetensor"
-_COMMON = ("__init__.py", "LICENSE", "core", "scene", "operators", "panels", "presets")
+_COMMON = ("__init__.py", "LICENSE", "core", "scene", "operators", "panels", "presets", "cli")
 EXTENSION = _COMMON
-WHEEL = (*_COMMON, "__main__.py", "cli", "blender_manifest.toml")
+WHEEL = (*_COMMON, "__main__.py", "blender_manifest.toml")
+DOWNLOADING = ("cli/commands/demo.py", "cli/pinned.py", "cli/sample.py")
+"""These run pip, which an extension must not."""
 
 
 def files_of(parts: tuple[str, ...]) -> dict[str, Path]:

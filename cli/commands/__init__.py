@@ -1,9 +1,19 @@
 """One module for each sub-command.
 
-Each has `add_parser(commands)`, which sets the default `run` to a function of the parsed options. A command that
-runs threads of its own also sets `own_threads`. Heavy libraries are imported inside `run`, so that help is instant.
+Each has `add_parser(commands)`. Heavy libraries are imported inside its `run`, so that help is instant.
 """
 
-from . import capture, convert, demo, keys, model, retarget
+import argparse
+from collections.abc import Callable
 
-COMMANDS = (demo, capture, retarget, keys, convert, model)
+NAMES = ("demo", "capture", "retarget", "keys", "convert", "head", "scan", "reenact", "model", "calibrate", "train")
+
+
+def add_command(
+    commands: argparse._SubParsersAction, name: str, summary: str, run: Callable[[argparse.Namespace], None]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    return parser

@@ -7,12 +7,11 @@ from pathlib import Path
 from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import say, show
 from ..outputs import TABLES, WRITERS, Performance, check_outputs, write_outputs
+from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    summary = "write a take or a CSV in other formats"
-    parser = commands.add_parser("convert", help=summary, description=f"W{summary[1:]}.", allow_abbrev=False)
-    parser.set_defaults(run=run, own_threads=True)
+    parser = add_command(commands, "convert", "write a take or a CSV in other formats", run)
     add = parser.add_argument
     add("take", type=Path, metavar="TAKE", help="a .take file, a Live Link Face CSV or a take table")
     formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(WRITERS)}"
@@ -30,11 +29,14 @@ def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [path for path in (options.take, options.model) if path])
     from ...core.formats.any_take import read_any_take
     from ...core.formats.model_file import load_model
+    from ...core.retarget.report import as_arkit
 
     model, cleanup = load_model(options.model), cleanup_of(options)
     raw = read_any_take(options.take, options.swap_sides, model)
     if raw.source:
         check_outputs(options.output, [Path(raw.source)])
+    if not set(raw.names) <= set(model.expression_names) and not raw.was_fitted_with(model):
+        raw = as_arkit(raw)
     performance = Performance.cleaned(raw, model, cleanup, not options.no_head_motion)
     take = performance.take
     for warning in take.warnings:
@@ -42,4 +44,4 @@ def run(options: argparse.Namespace) -> None:
     if len(take.identity) and not take.was_fitted_with(model):
         say(f"warning: {options.take}: was made with the model {take.model_name}; give its --model to keep the face")
     show(f"Read {len(raw)} frames at {raw.rate:.5g} a second")
-    write_outputs(replace(performance, table=options.csv), options.output)
+    write_outputs(replace(performance, table=options.csv, model_file=options.model), options.output)

@@ -2,17 +2,96 @@
 
 import argparse
 import textwrap
+from dataclasses import fields
 from pathlib import Path
 
-from ..console import show
+from ...core.settings import MODEL_KINDS, REGISTERING, BuildSettings
+from ..console import progress_bar, say, show, show_table
+from ..outputs import check_outputs
+from ..settings_flags import checked
+from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("model", help="work with face models", description="Work with face models.")
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
-    info = actions.add_parser("info", help="describe a model", description="Describe a face model.")
-    info.set_defaults(run=run_info)
+    build = add_command(actions, "build", "build a model from a folder of scans", run_build)
+    imported = add_command(actions, "import", "make a model from ICT-FaceKit's FaceXModel folder", run_import)
+    for action in (build, imported):
+        action.add_argument("folder", type=Path, metavar="FOLDER")
+        action.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the .model file to write")
+    _add_build_flags(build)
+    info = add_command(actions, "info", "describe a model", run_info)
     info.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a .model file (default: the built-in model)")
+
+
+def _add_build_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--table",
+        type=Path,
+        metavar="FILE",
+        help="a CSV of file, person, expression and level, where the names do not tell",
+    )
+    add("--list", action="store_true", help="only show what is found")
+    add(
+        "--kind",
+        choices=MODEL_KINDS,
+        default=BuildSettings.kind,
+        help="which of the four models (default: %(default)s)",
+    )
+    for mode in ("identity", "expression"):
+        rank = checked(BuildSettings, f"{mode}_rank", int)
+        add(
+            f"--{mode}-rank",
+            type=rank,
+            default=0,
+            metavar="N",
+            help="the components to keep (default: chosen by trial)",
+        )
+    add(
+        "--register", choices=REGISTERING, default=BuildSettings.register, help="auto does unless the meshes correspond"
+    )
+    levels = checked(BuildSettings, "levels", int)
+    add(
+        "--levels",
+        type=levels,
+        default=BuildSettings.levels,
+        metavar="N",
+        help="how many to take from a recording (default: 4)",
+    )
+    add("--stop-at-bad", action="store_true", help="end at a scan that cannot be used, in place of leaving it out")
+    add("--keep-flagged", action="store_true", help="use scans that did not register well")
+
+
+def run_build(options: argparse.Namespace) -> None:
+    check_outputs([options.output], [], (".model",))
+    from ...core.modelling.build import build_to
+    from ...core.modelling.catalogue import read_catalogue
+    from ...core.modelling.report import report_file
+
+    catalogue = read_catalogue(options.folder, options.table)
+    show_table(catalogue.grid())
+    if options.list:
+        return
+    settings = BuildSettings(**{field.name: getattr(options, field.name) for field in fields(BuildSettings)})
+    with progress_bar() as progress:
+        report = build_to(options.output, catalogue, settings, progress)
+    for warning in report.warnings:
+        say(f"warning: {warning}")
+    show(report.summary)
+    show(f"Wrote {options.output} and {report_file(options.output)}")
+
+
+def run_import(options: argparse.Namespace) -> None:
+    check_outputs([options.output], [], (".model",))
+    from ...core.formats.model_file import save_model
+    from ...core.modelling.rigged import import_folder
+
+    with progress_bar() as progress:
+        model = import_folder(options.folder, progress)
+    save_model(model, options.output)
+    show(f"Wrote {options.output}, with {model.identity_count} identities and {model.expression_count} expressions")
 
 
 def run_info(options: argparse.Namespace) -> None:
@@ -24,6 +103,7 @@ def run_info(options: argparse.Namespace) -> None:
     facts = {
         "name": model.name,
         "credit": model.credit,
+        "kind": model.kind,
         "vertices": model.vertex_count,
         "polygons": len(model.topology.sizes),
         "parts": ", ".join(model.topology.part_names),

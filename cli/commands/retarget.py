@@ -6,14 +6,13 @@ from pathlib import Path
 from ..acting import open_character, write_character
 from ..cleanup_flags import add_cleanup, cleanup_of
 from ..outputs import BLENDER_ENDINGS, check_outputs
+from . import add_command
 
 ENDINGS = (".csv", *BLENDER_ENDINGS, ".mp4")
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    summary = "put a take on a character"
-    parser = commands.add_parser("retarget", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
-    parser.set_defaults(run=run, own_threads=True)
+    parser = add_command(commands, "retarget", "put a take on a character", run)
     add = parser.add_argument
     add("take", type=Path, metavar="TAKE", help="a .take file, a take table or a Live Link Face CSV")
     add("character", type=Path, metavar="CHARACTER", help="a .blend, .glb, .gltf, .vrm, .fbx or .obj file")

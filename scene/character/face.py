@@ -17,7 +17,7 @@ from ...core.retarget.locate import CLICKS, face_from_clicks, locate_face
 from .. import records
 from .bones import find_bones, leftward
 from .figure import read_array, read_figure
-from .members import RECORD, Character
+from .members import RECORD, Character, character_of
 from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
 
 _Z_UP_TO_Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
@@ -58,6 +58,13 @@ def find_face(character: Character) -> FoundFace | None:
             face = locate_face(figure, axes, _suspects(character, meshes, figure))
         starts = np.cumsum([0, *(len(world_vertices(mesh)) for mesh in meshes[:-1])])
     return FoundFace(tuple(meshes), figure, face, starts) if face else None
+
+
+def clicked_landmarks(mesh: bpy.types.Object) -> list[list[float]]:
+    """The landmarks (478, 3) in the world that the user's clicks give, or none."""
+    character = character_of(mesh)
+    found = find_face(character) if "clicks" in records.read(character.root, RECORD) else None
+    return found.face.ties.sample(found.figure.vertices).tolist() if found else []
 
 
 def likely_axes(character: Character) -> Array:

@@ -28,7 +28,7 @@ def read_figure(meshes: Sequence[bpy.types.Object]) -> Figure:
     if not np.isfinite(points).all():
         raise InputError(meshes[0].name, "the character has vertices whose place is not a number")
     triangles, colours, uv, painted = map(np.concatenate, zip(*parts, strict=True))
-    textures: list[Callable[[], Array]] = [cache(partial(_pixels, image)) for image in images]
+    textures: list[Callable[[], Array]] = [cache(partial(pixels_of, image)) for image in images]
     return Figure(points, triangles, colours, uv, painted, tuple(textures))
 
 
@@ -42,7 +42,7 @@ def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image,
     data = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     corners = read_array(data.loop_triangles, "loops", 3, np.int32)
     triangles = read_array(data.loops, "vertex_index", 1, np.int32)[corners, 0]
-    paints = [_paint(slot.material) for slot in mesh.material_slots] or [_paint(None)]
+    paints = [paint_of(slot.material) for slot in mesh.material_slots] or [paint_of(None)]
     slots = np.minimum(read_array(data.loop_triangles, "material_index", 1, np.int32)[:, 0], len(paints) - 1)
     layer = next((layer for layer in data.uv_layers if layer.active_render), None)
     uv = read_array(layer.uv, "vector", 2)[corners] if layer else np.zeros((*corners.shape, 2), np.float32)
@@ -55,7 +55,7 @@ def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image,
     return triangles + start, colours, uv, painted
 
 
-def _paint(material: bpy.types.Material | None) -> tuple[tuple[float, ...], bpy.types.Image | None]:
+def paint_of(material: bpy.types.Material | None) -> tuple[tuple[float, ...], bpy.types.Image | None]:
     """A material's colour with its opacity, and the picture that it wears."""
     if material is None or material.node_tree is None:
         return tuple(material.diffuse_color) if material else (0.8, 0.8, 0.8, 1.0), None
@@ -82,11 +82,11 @@ def _image_behind(socket: bpy.types.NodeSocket) -> bpy.types.Image | None:
     return None
 
 
-def _pixels(image: bpy.types.Image) -> Array:
+def pixels_of(image: bpy.types.Image, side: int = _TEXTURE_SIDE) -> Array:
     width, height = image.size
     if width * height == 0 or image.channels != 4:
         return np.array([[[0.8, 0.8, 0.8, 1.0]]])
     pixels = np.empty((height, width, 4), np.float32)
     image.pixels.foreach_get(pixels.ravel())
-    step = -(-max(width, height) // _TEXTURE_SIDE)
+    step = -(-max(width, height) // side)
     return pixels[::step, ::step].copy()

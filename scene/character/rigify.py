@@ -72,7 +72,9 @@ def rigify_face(character: Character) -> BoneFace:
         shapes = np.zeros((len(controls), lm.SKIN_COUNT, 3))
         for batch in far_apart(sites):
             with tried(tuple(part for index in batch for part in controls[index])):
-                shapes[np.array(batch)[:, None], points] = shared_out(transformed(places(), frame) - at, at, sites[batch])
+                shapes[np.array(batch)[:, None], points] = shared_out(
+                    transformed(places(), frame) - at, at, sites[batch]
+                )
     face = average + RBFInterpolator(average[points], at - average[points], kernel="linear")(average)
     copies = np.zeros((len(controls), len(arkit.NAMES)))
     copies[np.arange(len(gaze)), list(gaze)] = 1

@@ -1,5 +1,6 @@
 """Where a take's footage is in a 3D view."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import bpy
@@ -54,16 +55,25 @@ def pointer_in(area: bpy.types.Area, event: bpy.types.Event) -> Array | None:
 
 def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | None:
     """None unless the region looks through the camera of the current take, at a frame of that take."""
-    scene, actor, space = context.scene, records.current_actor(context), context.space_data
+    scene, actor = context.scene, records.current_actor(context)
     block, camera = records.take_block(actor), records.footage_camera(actor, scene)
-    looking = space.camera if space.use_local_camera else scene.camera
-    if block is None or camera is None or camera != looking or region.data.view_perspective != "CAMERA":
+    if block is None or camera is None:
         return None
     face = face_of(block)
     frames = frames_of(actor, face.take)
     if not frames[0] - 1 < scene.frame_current < frames[-1] + 1:
         return None
-    matrix = camera.matrix_world.normalized()
+    placement = camera_placement(context, region, camera, (face.take.camera.width, face.take.camera.height))
+    return placement and Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement)
+
+
+def camera_placement(
+    context: bpy.types.Context, region: bpy.types.Region, camera: bpy.types.Object, size: Sequence[int]
+) -> Placement | None:
+    """Where a picture of this size lies that fills the camera's frame; None unless the region looks through it."""
+    scene, space, matrix = context.scene, context.space_data, camera.matrix_world.normalized()
+    if camera != (space.camera if space.use_local_camera else scene.camera) or region.data.view_perspective != "CAMERA":
+        return None
     corners = [
         location_3d_to_region_2d(region, region.data, matrix @ corner) for corner in camera.data.view_frame(scene=scene)
     ]
@@ -72,10 +82,7 @@ def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | No
     (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
     if any(image.use_flip_x or image.use_flip_y for image in footage_backgrounds(camera)):
         left, right = right, left
-    scale = np.array([(right - left) / face.take.camera.width, (bottom - top) / face.take.camera.height])
-    return Shown(
-        block, face, int(np.abs(frames - scene.frame_current).argmin()), Placement(np.array([left, top]), scale)
-    )
+    return Placement(np.array([left, top]), np.array([right - left, bottom - top]) / size)
 
 
 def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:

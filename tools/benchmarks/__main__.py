@@ -2,26 +2,27 @@
 
 import argparse
 import importlib
+import io
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
+from ...cli.console import mute_libraries
 from ...cli.threads import limit_library_threads
 from ..sources import ROOT
 
-_BENCHMARKS = {
-    "accuracy": "accuracy",
-    "character": "accuracy",
-    "channels": "accuracy",
-    "spoilt": "accuracy",
-    "held_out": "held_out",
+_MODULES = {
+    "accuracy": "accuracy character channels spoilt",
+    "held_out": "held_out drift",
     "symmetry": "symmetry",
-    "drift": "held_out",
-    "speed": "speed",
-    "large": "speed",
-    "length": "speed",
-    "steps": "steps",
-    "retarget": "steps",
+    "speed": "speed large length",
+    "steps": "steps retarget",
+    "models": "imported registration four_models hosvd",
+    "scans": "scans covered scan_speed",
+    "photos": "photos left_out distances lens reenactment",
+    "live": "live patches",
 }
+_BENCHMARKS = {name: module for module, names in _MODULES.items() for name in names.split()}
 """Each benchmark's module, which has `measure_` and its name."""
 
 
@@ -35,6 +36,7 @@ def main() -> None:
     if not (options.shared / "data").is_dir():
         parser.error(f"{options.shared} has no folder data")
     limit_library_threads()
+    mute_libraries()
     from ...core.formats.model_file import load_model
     from .bench import Bench, markdown
 
@@ -42,7 +44,9 @@ def main() -> None:
         bench = Bench(options.shared, Path(scratch), load_model())
         for name in options.names or _BENCHMARKS:
             measure = getattr(importlib.import_module(f".{_BENCHMARKS[name]}", __package__), f"measure_{name}")
-            print(f"## {name}\n\n{markdown(measure(bench))}\n", flush=True)
+            with redirect_stdout(io.StringIO()):  # Blender's importers chatter
+                table = measure(bench)
+            print(f"## {name}\n\n{markdown(table)}\n", flush=True)
 
 
 if __name__ == "__main__":

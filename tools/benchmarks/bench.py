@@ -5,6 +5,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.assets import NETWORKS, asset
 from ...core.capture import capture
+from ...core.formats.meshes.read import is_mesh
 from ...core.formats.obj import write_obj
 from ...core.formats.take_file import load_take, save_take
 from ...core.formats.take_table import write_take_table
@@ -22,6 +24,7 @@ from ...core.take import Take
 from ...core.tensor.model import FaceModel
 from ...core.tracking.video import open_clip, read_frames
 from ..sources import ROOT
+from .drawn import Ict
 
 Figures = dict[str, float]
 Table = dict[str, Figures]
@@ -44,6 +47,14 @@ class Bench:
     @property
     def truth_clips(self) -> list[Path]:
         return sorted((self.shared / "data/truth").glob("*.mp4"))
+
+    @property
+    def scans(self) -> list[Path]:
+        return sorted(filter(is_mesh, (self.shared / "data/scans").glob("*/*")))
+
+    @cached_property
+    def ict(self) -> Ict:
+        return Ict(self.shared / "data/ict/ict_facekit.npz")
 
     def take_file(self, clip: Path, quality: str) -> Path:
         """A clip's take, which is captured the first time that it is asked for."""

@@ -50,7 +50,7 @@ def measure_length(bench: Bench) -> Table:
 
 
 def _race(bench: Bench, clip: Path) -> Table:
-    runs = {"MediaPipe": _timed(bench.peer_command(clip, bench.scratch / "peer.csv"))}
+    runs = {"MediaPipe": timed(bench.peer_command(clip, bench.scratch / "peer.csv"))}
     runs |= {quality: _capture(bench, clip, quality) for quality in QUALITIES}
     frames, peer = open_clip(clip).length, runs["MediaPipe"]["seconds"]
     return {
@@ -61,7 +61,7 @@ def _race(bench: Bench, clip: Path) -> Table:
 
 def _capture(bench: Bench, clip: Path, quality: str) -> Figures:
     table = bench.scratch / "timed.csv"
-    return _timed([sys.executable, "-m", "facetensor", "capture", clip, "--quality", quality, "-o", table])
+    return timed([sys.executable, "-m", "facetensor", "capture", clip, "--quality", quality, "-o", table])
 
 
 _MEASURE = """
@@ -74,7 +74,7 @@ sys.exit(os.waitstatus_to_exitcode(status))
 """A child's peak memory starts at its parent's, so a small process stands between."""
 
 
-def _timed(command: Sequence[str | Path]) -> Figures:
+def timed(command: Sequence[str | Path]) -> Figures:
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_THREADS")}
     start = time.perf_counter()
     peak = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *command], env=environment)

@@ -13,7 +13,7 @@ from pathlib import Path
 from ...cli.pinned import fetch
 from ...core.errors import InputError
 from ...core.formats.atomic import replacing
-from ..sources import EXTENSION, ROOT, files_of
+from ..sources import DOWNLOADING, EXTENSION, ROOT, files_of
 from .targets import Target
 
 MANIFEST = "blender_manifest.toml"
@@ -27,12 +27,16 @@ def build_zip(target: Target, assets: Mapping[str, Path], folder: Path) -> Path:
     manifest = manifest_for(target, list(wheels))
     path = folder / "{id}-{version}-{name}.zip".format(**tomllib.loads(manifest) | {"name": target.name})
     with replacing(path) as draft:
-        write_zip(draft, manifest, {**files_of(EXTENSION), **assets, **wheels})
+        write_zip(draft, manifest, {**extension_files(), **assets, **wheels})
         if draft.stat().st_size > MAX_BYTES:
             raise InputError(path, f"would be larger than the limit of {MAX_BYTES // 10**6} MB")
         if faults := validate(draft):
             raise InputError(path, f"Blender finds it invalid: {faults}")
     return path
+
+
+def extension_files() -> dict[str, Path]:
+    return {name: file for name, file in files_of(EXTENSION).items() if name not in DOWNLOADING}
 
 
 def manifest_for(target: Target, wheels: Sequence[str]) -> str:

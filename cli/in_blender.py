@@ -1,0 +1,24 @@
+"""The commands as `blender --command facetensor …`."""
+
+from collections.abc import Sequence
+
+import bpy
+
+_handles: list[object] = []
+
+
+def register() -> None:
+    _handles.append(bpy.utils.register_cli_command("facetensor", _execute))
+
+
+def unregister() -> None:
+    bpy.utils.unregister_cli_command(_handles.pop())
+
+
+def _execute(arguments: Sequence[str]) -> int:
+    from .main import prepare, run
+
+    try:
+        return run(prepare(arguments))
+    except SystemExit as ended:  # argparse's help, or wrong usage
+        return int(ended.code or 0)

@@ -1,0 +1,154 @@
+"""Start, rest, record and stop."""
+
+import time
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+
+from ...core.errors import InputError
+from ...core.jobs.live import LiveJob
+from ...core.jobs.protocol import Result
+from ...core.live import channel
+from ...scene import view
+from ..base import Action, Status, allowed, needs_object_mode
+from ..cast import Cast, cast_object
+from ..file_making import new_file
+from ..head import model_for, new_head
+from ..properties import full_path
+from ..running import needs_idle, redraw
+from . import running
+from .settings import CLIP
+
+_TICK_SECONDS = 1 / 120
+
+
+class _Ending(Action):
+    def conclude(self, context: bpy.types.Context, live: running.Live, result: Result) -> None:
+        """The actor acts each recording in turn, so the file keeps them all."""
+        from ...core.formats.take_file import load_take
+        from ...core.jobs.footage import Footage
+
+        self.warn(result.values["warnings"])
+        for take in map(load_take, map(Path, result.values["takes"])):
+            live.cast.act(self, context, take, Footage(take.source))
+            context.scene.facetensor.clip = take.source
+
+
+class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
+    """Open the camera, and let the character or the head move as you do"""
+
+    bl_idname = "facetensor.start_live"
+    bl_label = "Start"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        no_clip = context.scene.facetensor_live.source == CLIP and not context.scene.facetensor.clip
+        obstacles = ("It is running" if running.current else None, "Choose a video first" if no_clip else None)
+        return allowed(cls, *obstacles, needs_idle(), needs_object_mode(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...scene.live_pose import CharacterPose, HeadPose
+
+        scene, source = context.scene, context.scene.facetensor_live.source
+        if cast_object(context) is None:
+            view.look_at(context.screen, new_head(self, context, *model_for(context, None)))
+        cast = Cast(context)
+        place = (
+            {"clip": full_path(scene.facetensor.clip), "camera": 0}
+            if source == CLIP
+            else {"clip": "", "camera": int(source)}
+        )
+        arguments = {**place, "model": cast.model_file, "settings": asdict(scene.facetensor.capture_settings())}
+        rigging = cast.rigging
+        pose = CharacterPose(rigging) if rigging else HeadPose(cast_object(context), cast.model)
+        running.current = running.Live(LiveJob(arguments, rigging.puppet if rigging else None), cast, pose)
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        if (status := self.execute(context)) != {"FINISHED"} or bpy.app.background:
+            return status
+        self._live = running.current
+        self._timer = context.window_manager.event_timer_add(_TICK_SECONDS, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        live = running.current
+        if live is None or live is not self._live:
+            self.cancel(context)
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        shown = live.text
+        try:
+            try:
+                result = live.tick(context.scene.facetensor.head_motion)
+            except (ReferenceError, ValueError):  # the actor was deleted
+                result = live.job.finish()
+            if result is None:
+                if live.text != shown:
+                    redraw()
+                return {"PASS_THROUGH"}
+            running.end()
+            self.conclude(context, live, result)
+        except InputError as error:
+            running.end()
+            self.report({"ERROR"}, str(error))
+        self.cancel(context)
+        return {"FINISHED"}
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        if running.current is self._live:
+            running.abandon()
+        context.window_manager.event_timer_remove(self._timer)
+        redraw()
+
+
+class _WhileLive(_Ending):
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, None if running.current else "Press Start first")
+
+
+class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
+    """Close the camera. What was recorded is keyed, and becomes the Video, so that Capture can solve it at a better quality"""
+
+    bl_idname = "facetensor.stop_live"
+    bl_label = "Stop"
+    bl_options = {"UNDO"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        if live := running.end():
+            self.conclude(context, live, live.job.finish())
+
+
+class FACETENSOR_OT_rest_live(_WhileLive, bpy.types.Operator):
+    """Take the face that you are making now, and the way that you look, as your rest"""
+
+    bl_idname = "facetensor.rest_live"
+    bl_label = "Set Rest"
+
+    def run(self, context: bpy.types.Context) -> None:
+        if running.current:
+            running.current.job.order(channel.REST)
+
+
+class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
+    """Start or end a recording of the take and its video, in new files"""
+
+    bl_idname = "facetensor.record_live"
+    bl_label = "Record"
+
+    def run(self, context: bpy.types.Context) -> None:
+        if (live := running.current) and live.state and live.state.recording:
+            live.job.order(channel.PAUSE)
+        elif live:
+            folder = full_path(context.scene.facetensor_live.folder)
+            live.job.order(
+                channel.RECORD,
+                video=str(new_file(folder and f"{folder}/", time.strftime("live_%Y%m%d_%H%M%S"), ".mp4")),
+            )
+
+
+CLASSES = (FACETENSOR_OT_start_live, FACETENSOR_OT_stop_live, FACETENSOR_OT_rest_live, FACETENSOR_OT_record_live)

@@ -1,0 +1,64 @@
+"""The live capture that is running, if one is."""
+
+import sys
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import bpy
+
+from ...core.errors import InputError
+from ...core.jobs.live import LiveJob
+from ...core.jobs.protocol import Result
+from ...core.live.channel import State
+
+if TYPE_CHECKING:
+    from ...scene.live_pose import LivePose
+    from ..cast import Cast
+
+
+@dataclass
+class Live:
+    job: LiveJob
+    cast: "Cast"
+    pose: "LivePose"
+    state: State | None = None
+
+    @property
+    def text(self) -> str:
+        if self.state is None:
+            return "Opening the camera"
+        if not self.state.seen:
+            return "No face in sight"
+        return "Recording" if self.state.recording else "Live" if self.state.settled else "Learning your face; relax"
+
+    def tick(self, head_motion: bool) -> Result | None:
+        """Show the newest state. Gives the job's result if it has ended."""
+        state = self.job.state
+        if state is not None and (self.state is None or state.frame != self.state.frame):
+            self.state = state
+            if state.weights:
+                self.pose.show(state, head_motion)
+        return self.job.poll()
+
+
+current: Live | None = None
+
+
+def end() -> Live | None:
+    """Give the actor its own pose back, and let go of the capture, whose job may still run."""
+    global current
+    ended, current = current, None
+    if ended is not None:
+        ended.pose.restore()
+    return ended
+
+
+@bpy.app.handlers.persistent
+def abandon(*_: object) -> None:
+    """Stop where no operator can put the take on the actor. What was recorded stays in its files."""
+    if ended := end():
+        try:
+            for take in ended.job.finish().values["takes"]:
+                print(f"FaceTensor: the recording is kept as {take}")
+        except InputError as error:
+            print(f"FaceTensor: {error}", file=sys.stderr)

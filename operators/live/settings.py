@@ -1,0 +1,38 @@
+# mypy: disable-error-code="valid-type"
+"""The settings in `scene.facetensor_live`."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import bpy
+from bpy.props import EnumProperty
+
+from ..properties import path_property
+
+CLIP = "CLIP"
+_CAMERAS = 8
+_items: list[tuple[str, str, str, int]] = []
+
+
+def _sources(settings: object, context: object) -> list[tuple[str, str, str, int]]:
+    """Only Linux names its cameras without opening them. Blender needs the texts to be kept alive."""
+    names = {index: f"Camera {index + 1}" for index in range(_CAMERAS)}
+    for index in names:
+        with suppress(OSError, ValueError):
+            names[index] += f": {Path(f'/sys/class/video4linux/video{index}/name').read_text('utf-8').strip()}"
+    cameras = [(str(index), name, "A camera of this computer", index) for index, name in names.items()]
+    _items[:] = [*cameras, (CLIP, "The Video", "Play the video above in real time, as if it were a camera", 100)]
+    return _items
+
+
+class FaceTensorLive(bpy.types.PropertyGroup):
+    source: EnumProperty(name="Source", description="Where the pictures come from", items=_sources, options=set())
+    folder: path_property(
+        "Record To", "The folder for recordings. Leave it empty for the .blend's, or your home folder", "DIR_PATH"
+    )
+    images: path_property(
+        "Images", "A folder of images, each with a .pts file. Leave it empty to train on the captured take", "DIR_PATH"
+    )
+    output: path_property(
+        "Save As", "The .tracker file to make. Leave it empty for one beside the .blend. No file is replaced"
+    )

@@ -1,0 +1,154 @@
+"""The buttons that make a model."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+
+from ...core.jobs.job import Job
+from ..base import Action, allowed, needs_object_mode
+from ..file_making import MakingFile, new_file
+from ..properties import full_path
+from ..running import needs_idle
+
+_SCANS = "scans"
+
+
+class _MakingModel(MakingFile):
+    def name_model(self, context: bpy.types.Context, name: str) -> str:
+        self.target = new_file(context.scene.facetensor_models.output, name, ".model")
+        return str(self.target)
+
+    def use(self, context: bpy.types.Context) -> None:
+        context.scene.facetensor.model = str(self.target)
+
+
+class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
+    """Make a model from ICT-FaceKit's FaceXModel folder, and use it for new heads"""
+
+    bl_idname = "facetensor.import_model"
+    bl_label = "Import ICT-FaceKit"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(
+            cls, None if context.scene.facetensor_models.ict_folder else "Choose the folder first", needs_idle()
+        )
+
+    def start(self, context: bpy.types.Context) -> Job:
+        folder = full_path(context.scene.facetensor_models.ict_folder)
+        return Job("import", {"source": folder, "target": self.name_model(context, "ict")}, folder)
+
+
+class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
+    """Make a model from the active mesh. Shape keys named like identity01 are its identity, and the others its expressions"""
+
+    bl_idname = "facetensor.model_from_mesh"
+    bl_label = "Model from Mesh"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        active = context.view_layer.objects.active
+        unfit = None if active and active.type == "MESH" else "Select a head with shape keys first"
+        return allowed(cls, unfit, needs_idle(), needs_object_mode(context))
+
+    def start(self, context: bpy.types.Context) -> Job:
+        from ...core.formats.meshes.packed import ENDING
+        from ...scene.meshes import packed_rig
+
+        head = context.view_layer.objects.active
+        arguments = {"source": f"head{ENDING}", "name": head.name, "target": self.name_model(context, head.name)}
+        return Job("import", arguments, head.name, {f"head{ENDING}": packed_rig(head)})
+
+
+def _needs_scans(context: bpy.types.Context) -> str | None:
+    settings = context.scene.facetensor_models
+    return None if settings.folder or settings.collection else "Choose a folder or a collection of scans first"
+
+
+def _named_meshes(collection: bpy.types.Collection, folder: str = _SCANS) -> Iterator[tuple[str, bpy.types.Object]]:
+    """Each mesh with the path that it would have if collections were folders."""
+    from ...core.formats.meshes.packed import ENDING
+
+    def plain(name: str) -> str:
+        return re.sub(r'[\\/:*?"<>|.\x00-\x1f]', "_", re.sub(r"\.\d{3}$", "", name))
+
+    yield from ((f"{folder}/{plain(each.name)}{ENDING}", each) for each in collection.objects if each.type == "MESH")
+    for child in collection.children:
+        yield from _named_meshes(child, f"{folder}/{plain(child.name)}")
+
+
+class FACETENSOR_OT_find_scans(Action, bpy.types.Operator):
+    """List who and what the scans show, without reading them"""
+
+    bl_idname = "facetensor.find_scans"
+    bl_label = "Find Scans"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, _needs_scans(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ...core.modelling.catalogue import catalogue_of, read_catalogue
+
+        settings = context.scene.facetensor_models
+        if settings.collection:
+            catalogue = catalogue_of(
+                Path(settings.collection.name),
+                [Path(name).relative_to(_SCANS) for name, _ in _named_meshes(settings.collection)],
+            )
+        else:
+            catalogue = read_catalogue(
+                Path(full_path(settings.folder)), Path(full_path(settings.table)) if settings.table else None
+            )
+        settings.grid = json.dumps(catalogue.grid())
+        self.warn(f"{file}: its name does not place it" for file in catalogue.unplaced[:10])
+
+
+class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
+    """Build a model from the scans, with a report, and use it for new heads. A stopped build goes on where it was"""
+
+    bl_idname = "facetensor.build_model"
+    bl_label = "Build Model"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        unseen = None if context.scene.facetensor_models.grid else "Press Find Scans first, and check what it finds"
+        return allowed(cls, _needs_scans(context), unseen, needs_idle(), needs_object_mode(context))
+
+    def start(self, context: bpy.types.Context) -> Job:
+        from ...scene.meshes import packed_scan
+
+        settings, collection = context.scene.facetensor_models, context.scene.facetensor_models.collection
+        source, table = (_SCANS, "") if collection else (full_path(settings.folder), full_path(settings.table))
+        name = collection.name if collection else Path(source).name
+        arguments = {
+            "source": source,
+            "table": table,
+            "settings": asdict(settings.build_settings()),
+            "target": self.name_model(context, name),
+        }
+        return Job(
+            "build",
+            arguments,
+            name,
+            {file: packed_scan(each) for file, each in _named_meshes(collection)} if collection else {},
+        )
+
+    def use(self, context: bpy.types.Context) -> None:
+        from ...core.modelling.report import report_file
+
+        _MakingModel.use(self, context)
+        context.scene.facetensor_models.report = str(report_file(self.target))
+
+
+CLASSES = (
+    FACETENSOR_OT_import_model,
+    FACETENSOR_OT_model_from_mesh,
+    FACETENSOR_OT_find_scans,
+    FACETENSOR_OT_build_model,
+)

@@ -1,0 +1,127 @@
+# mypy: disable-error-code="valid-type"
+"""Making a head from photos, and a texture from the video."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+from bpy.props import StringProperty
+
+from ...core.errors import InputError
+from ...core.jobs.correction import packed
+from ...core.jobs.job import Job
+from ...core.jobs.protocol import Result
+from ...scene import records, view
+from ...scene.portrait.photos import photo_cameras, show_photo
+from ..base import Action, allowed, needs_object_mode, needs_take
+from ..head import model_for, new_head
+from ..properties import full_path
+from ..running import JobAction, needs_idle
+
+
+class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
+    """Add a textured head of the person in the photos, with a camera for each. An earlier head of these photos is hidden"""
+
+    bl_idname = "facetensor.head_from_photos"
+    bl_label = "Make Head"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        unchosen = None if context.scene.facetensor_photos.photos else "Choose a photo or a folder of them first"
+        return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
+
+    def start(self, context: bpy.types.Context) -> Job:
+        settings, capture = context.scene.facetensor_photos, context.scene.facetensor.capture_settings()
+        photos, (self._model, self._file) = full_path(settings.photos), model_for(context, None)
+        own = (mark for mark in settings.marks if Path(photos) in (Path(mark.photo), Path(mark.photo).parent))
+        arguments = {
+            "photos": [photos],
+            "marks": [(mark.photo, mark.name, json.loads(mark.pixels)) for mark in own],
+            "model": self._file,
+            "focal_mm": capture.focal_mm,
+            "lens_file": capture.lens_file,
+            "texture": asdict(settings.texture_settings()),
+        }
+        return Job("photos", arguments, photos)
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        from ...core.formats.portrait_file import portrait_from_bytes
+        from ...scene.portrait.head import make_portrait
+
+        portrait, earlier = portrait_from_bytes(result.data, "The head"), records.current_head(context)
+        names = {view.name for view in portrait.views}
+        if earlier and any(camera[records.PHOTO]["file"] in names for camera in photo_cameras(earlier)):
+            for each in (earlier, *photo_cameras(earlier)):
+                each.hide_viewport = each.hide_render = True
+        head = new_head(self, context, self._model, self._file)
+        make_portrait(head, self._model, portrait)
+        view.show_colours(context, context.screen)
+        view.look_at(context.screen, head)
+        if context.scene.camera is not None and (shown := records.read(context.scene.camera, records.PHOTO)):
+            for camera in (camera for camera in photo_cameras(head) if camera[records.PHOTO]["file"] == shown["file"]):
+                show_photo(context.scene, camera)
+        self.warn(portrait.warnings)
+
+
+class FACETENSOR_OT_show_photo(Action, bpy.types.Operator):
+    """Look at the head through this photo's camera, with the photo's expression"""
+
+    bl_idname = "facetensor.show_photo"
+    bl_label = "Show Photo"
+    bl_options = {"UNDO"}
+
+    camera: StringProperty(name="Camera", options={"SKIP_SAVE"})
+
+    def run(self, context: bpy.types.Context) -> None:
+        camera = context.scene.objects.get(self.camera)
+        if not records.read(camera, records.PHOTO) or not records.is_head(camera.parent):
+            raise InputError(self.camera, "is no photo's camera")
+        keys, names = camera.parent.data.shape_keys.key_blocks, model_for(context, camera.parent)[0].expression_names
+        for name, weight in zip(names, camera[records.PHOTO]["weights"], strict=False):
+            if name in keys:
+                keys[name].value = weight
+        show_photo(context.scene, camera)
+        view.look_through_camera(context.screen)
+
+
+class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
+    """Paint the head with the performer's own skin, from the best frames of the captured video"""
+
+    bl_idname = "facetensor.texture_from_video"
+    bl_label = "Texture from Video"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, needs_take(context), needs_idle(), needs_object_mode(context))
+
+    def start(self, context: bpy.types.Context) -> Job:
+        head: bpy.types.Object = records.current_head(context)
+        (self._model, file), self._uid, block = (
+            model_for(context, head),
+            head.session_uid,
+            head[records.STAGING]["take"],
+        )
+        texture = asdict(context.scene.facetensor_photos.texture_settings())
+        return Job(
+            "texture",
+            {"take": packed(bytes(block[records.TAKE]["data"])), "model": file, "texture": texture},
+            block.name,
+        )
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        from ...core.formats.portrait_file import portrait_from_bytes
+        from ...scene.head import require_editable
+        from ...scene.portrait.head import dress
+
+        head = next((other for other in context.scene.objects if other.session_uid == self._uid), None)
+        if head is None:
+            raise InputError("The head", "was deleted while its texture was made")
+        require_editable(head, self._model)
+        if len(head.data.polygons) != len(self._model.topology.sizes):
+            raise InputError(head.name, "no longer has the polygons of its model; add a new head")
+        dress(head, self._model, portrait_from_bytes(result.data, head.name), {})
+        view.show_colours(context, context.screen)
+
+
+CLASSES = (FACETENSOR_OT_head_from_photos, FACETENSOR_OT_show_photo, FACETENSOR_OT_texture_from_video)

@@ -1,0 +1,43 @@
+"""Giving the video's expressions to someone in other footage."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+
+from ...core.jobs.job import Job
+from ..base import allowed
+from ..exchange import render
+from ..file_making import MakingFile, new_file
+from ..properties import full_path
+from ..running import needs_idle
+
+
+class FACETENSOR_OT_reenact(MakingFile, bpy.types.Operator):
+    """Make a movie of the target with the Video's expressions and sound. Use it only on people who have agreed to it"""
+
+    bl_idname = "facetensor.reenact"
+    bl_label = "Reenact"
+    bl_options: set[str] = set()
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        chosen = context.scene.facetensor.clip and context.scene.facetensor_photos.shown
+        return allowed(cls, None if chosen else "Choose a video and a target first", needs_idle())
+
+    def start(self, context: bpy.types.Context) -> Job:
+        settings, shown = context.scene.facetensor, full_path(context.scene.facetensor_photos.shown)
+        self.target = new_file(context.scene.facetensor_photos.reenacted, f"{Path(shown).stem}_reenacted", ".mp4")
+        files = {
+            "source": full_path(settings.clip),
+            "shown": shown,
+            "target": str(self.target),
+            "model": full_path(settings.model),
+        }
+        return Job("reenact", {**files, "settings": asdict(settings.capture_settings())}, shown)
+
+    def use(self, context: bpy.types.Context) -> None:
+        render.last_movie = self.target
+
+
+CLASSES = (FACETENSOR_OT_reenact,)

@@ -1,0 +1,153 @@
+# mypy: disable-error-code="valid-type"
+"""Fitting a head to scans, and judging the fit."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty
+from mathutils import Matrix
+
+from ...core.errors import InputError
+from ...core.formats.atomic import replacing
+from ...core.jobs.correction import unpacked
+from ...core.jobs.job import Job
+from ...core.jobs.protocol import Result
+from ...core.settings import MAX_SMOOTHING
+from ...scene import records, view
+from ..base import Action, allowed, needs_object_mode
+from ..file_making import new_file
+from ..head import model_for, new_head
+from ..properties import full_path, path_property
+from ..running import JobAction, needs_idle
+
+
+class FaceTensorScans(bpy.types.PropertyGroup):
+    file: path_property("File", "A scan, or a folder with a sequence of them. Leave it empty for the selected meshes")
+    smoothness: FloatProperty(
+        name="Smoothness",
+        description="Raise it for a noisy scan, and lower it for more detail",
+        default=1.0,
+        min=0.0,
+        max=MAX_SMOOTHING,
+        options=set(),
+    )
+    keep_detail: BoolProperty(
+        name="Keep Detail", description="Give a sequence's fine motion shape keys of its own", options=set()
+    )
+
+
+def selected_scans(context: bpy.types.Context) -> list[bpy.types.Object]:
+    return [each for each in context.view_layer.objects.selected if each.type == "MESH" and not records.is_head(each)]
+
+
+class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
+    """Add a clean, rigged head in the scan's shape and colour. Several scans, in the order of their names, are a performance"""
+
+    bl_idname = "facetensor.fit_scan"
+    bl_label = "Fit to Scan"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        unchosen = (
+            None
+            if context.scene.facetensor_scans.file or selected_scans(context)
+            else "Select a scan, or choose its file, first"
+        )
+        return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
+
+    def start(self, context: bpy.types.Context) -> Job:
+        from ...core.formats.meshes.packed import ENDING
+        from ...core.formats.meshes.read import meshes_in, natural_order
+        from ...scene.character.face import clicked_landmarks
+        from ...scene.meshes import packed_scan
+
+        scene, settings, files, marks = context.scene, context.scene.facetensor_scans, {}, []
+        (self._model, self._file), self._in_place = model_for(context, None), not settings.file
+        if settings.file:
+            scans = [(str(file), str(file)) for file in meshes_in([Path(full_path(settings.file))])]
+        else:
+            chosen = sorted(selected_scans(context), key=lambda each: natural_order(each.name))
+            files, marks = (
+                {f"{index}{ENDING}": packed_scan(each) for index, each in enumerate(chosen)},
+                clicked_landmarks(chosen[0]),
+            )
+            scans = list(zip(files, (each.name for each in chosen), strict=True))
+        own = {
+            "smoothness": settings.smoothness,
+            "keep_detail": settings.keep_detail,
+            "rate": scene.facetensor.sequence_rate,
+        }
+        texture = asdict(scene.facetensor_photos.texture_settings())
+        return Job(
+            "scans",
+            {"scans": scans, "marks": marks, "model": self._file, "settings": own, "texture": texture},
+            scans[0][1],
+            files,
+        )
+
+    def finish(self, context: bpy.types.Context, result: Result) -> None:
+        from ...core.formats.portrait_file import portrait_from_bytes
+        from ...scene.acting import stage
+        from ...scene.perform import Staging
+        from ...scene.portrait.head import Y_UP_TO_Z_UP, make_portrait
+
+        values, portrait = result.values, portrait_from_bytes(result.data, "The head")
+        head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor
+        make_portrait(head, self._model, portrait)
+        records.update(head.data, records.SCAN, summary=values["summary"], plot=values["plot"])
+        if self._in_place:
+            unit = Matrix.Scale(1 / records.read(head.data, records.HEAD)["unit"], 4)
+            head.matrix_world = Matrix([*values["matrix"], (0, 0, 0, 1)]) @ Y_UP_TO_Z_UP.inverted() @ unit
+        if values["take"]:
+            staging = Staging(settings.head_motion, False, False, settings.adopt_rate, identity=False)
+            self.warn(stage(context, head, unpacked(values["take"]), staging, model=self._model))
+        view.show_colours(context, context.screen)
+        view.look_at(context.screen, head)
+        self.report({"INFO"}, values["summary"])
+        self.warn(portrait.warnings)
+
+
+def _needs_fit(context: bpy.types.Context) -> str | None:
+    head = records.current_head(context)
+    return None if head and records.read(head.data, records.SCAN) else "Select a head that was fitted to a scan"
+
+
+class FACETENSOR_OT_show_distance(Action, bpy.types.Operator):
+    """Colour the head by its distance from the scan: blue on it, green at 1 mm, red from 3 mm. Press again for its own colours"""
+
+    bl_idname = "facetensor.show_distance"
+    bl_label = "Show Distance"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, _needs_fit(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        head: bpy.types.Object = records.current_head(context)
+        attributes = head.data.color_attributes
+        if (index := attributes.find(records.DISTANCE)) < 0:
+            raise InputError(head.name, f"no longer has the colour attribute {records.DISTANCE}")
+        attributes.active_color_index = 0 if attributes.active_color_index == index else index
+        view.shade_by(context.screen, "VERTEX" if attributes.active_color_index == index else "TEXTURE")
+
+
+class FACETENSOR_OT_plot_distance(Action, bpy.types.Operator):
+    """Save a plot of how much of the face lies within each distance of the scan, beside the .blend, and open it"""
+
+    bl_idname = "facetensor.plot_distance"
+    bl_label = "Plot"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return allowed(cls, _needs_fit(context))
+
+    def run(self, context: bpy.types.Context) -> None:
+        head: bpy.types.Object = records.current_head(context)
+        path = new_file("" if bpy.data.filepath else bpy.app.tempdir, f"{head.name}_distance", ".svg")
+        with replacing(path) as draft:
+            draft.write_text(head.data[records.SCAN]["plot"], encoding="utf-8")
+        self.report({"INFO"}, f"Saved {path}")
+        if not bpy.app.background:
+            bpy.ops.wm.path_open(filepath=str(path))

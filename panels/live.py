@@ -1,0 +1,58 @@
+"""Live capture, the lens and the trained tracker."""
+
+import bpy
+
+from ..operators.live import running
+from .base import SubPanel, form
+
+
+class FACETENSOR_PT_live(SubPanel, bpy.types.Panel):
+    bl_label = "Live"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings, live = self.layout, context.scene.facetensor_live, running.current
+        column = form(layout)
+        column.prop(settings, "source")
+        column.prop(settings, "folder", placeholder="Beside the file")
+        if live is None:
+            layout.operator("facetensor.start_live", icon="OUTLINER_OB_CAMERA")
+            return
+        layout.operator("facetensor.stop_live", icon="X")
+        row = layout.row(align=True)
+        row.operator("facetensor.rest_live", icon="USER")
+        row.operator("facetensor.record_live", icon="REC", depress=bool(live.state and live.state.recording))
+        layout.label(text=live.text)
+
+
+class InTracking(SubPanel):
+    bl_parent_id = "FACETENSOR_PT_tracking"
+
+
+class FACETENSOR_PT_lens(InTracking, bpy.types.Panel):
+    bl_label = "Lens"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, settings = self.layout, context.scene.facetensor_photos
+        form(layout).prop(settings, "lens_clip", placeholder="The camera")
+        layout.operator("facetensor.take_lens", icon="CAMERA_DATA")
+        column = form(layout)
+        column.prop(context.scene.facetensor, "lens_file", placeholder="None")
+        column.prop(settings, "boards")
+        column.row().prop(settings, "board")
+        layout.operator("facetensor.calibrate", icon="TEXTURE")
+
+
+class FACETENSOR_PT_tracker(InTracking, bpy.types.Panel):
+    bl_label = "Your Own Tracker"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        column, settings = form(self.layout), context.scene.facetensor_live
+        column.prop(context.scene.facetensor, "tracker_file", placeholder="The network")
+        column.prop(settings, "images", placeholder="The take")
+        column.prop(settings, "output", placeholder="A new file")
+        self.layout.operator("facetensor.train_tracker", icon="TRACKER")
+
+
+register, unregister = bpy.utils.register_classes_factory(
+    (FACETENSOR_PT_live, FACETENSOR_PT_lens, FACETENSOR_PT_tracker)
+)

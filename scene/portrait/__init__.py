@@ -1,0 +1,1 @@
+"""Textured heads of one person in a scene."""
