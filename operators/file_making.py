@@ -12,7 +12,7 @@ from .running import JobAction, needs_idle
 
 
 def new_file(given: str, name: str, ending: str) -> Path:
-    """The given file, or one of this name in the given folder, or beside the .blend. A file that is there gets a sibling."""
+    """The given file, or one of this name in the given folder or beside the .blend. A taken name is numbered."""
     path = Path(full_path(given or ("//" if bpy.data.filepath else "~/")))
     if not given or given.endswith(("/", "\\")) or path.is_dir():
         path /= bpy.path.clean_name(name)

@@ -37,7 +37,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
     tracker_file: path_property("Tracker", "A .tracker that was trained on the performer, in place of the face network")
     own_face: BoolProperty(
         name="Head Is the Performer",
-        description="Keep the head's shape, as from photos or a scan, and track with that in place of fitting a new one",
+        description="Keep the head's shape, as from photos or a scan, and track with that instead of fitting one",
         options=set(),
     )
     quality: EnumProperty(

@@ -50,7 +50,7 @@ def redraw() -> None:
         for area in window.screen.areas:
             for region in area.regions:
                 if area.type == "VIEW_3D" and region.type == "UI":
-                    region.tagredraw()
+                    region.tag_redraw()
 
 
 class JobAction(Action):

@@ -63,7 +63,7 @@ def _write_colours(mesh: bpy.types.Mesh, topology: Topology) -> None:
 
 
 def _material(part: str, picture: Array | None) -> bpy.types.Material:
-    """The picture or the colour attribute feeds the base colour directly, which is the one wiring that glTF can carry."""
+    """The picture or the colour attribute feeds the base colour directly, the one wiring that glTF can carry."""
     finish = _FINISHES.get(part, _Finish())
     material = bpy.data.materials.new(f"FaceTensor {part}")
     if material.node_tree is None:

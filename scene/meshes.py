@@ -23,7 +23,7 @@ def packed_scan(scan: bpy.types.Object) -> bytes:
 
 def packed_rig(head: bpy.types.Object) -> bytes:
     """A mesh without its modifiers, with what each of its shape keys does."""
-    keys = head.data.shape_keys.key_blocks if head.data.shape_keys else ()
+    keys = head.data.shape_keys.key_blocks if head.data.shape_keys else []
     if len(keys) < 2:
         raise InputError(head.name, "has no shape keys; Generate Shape Keys makes those for expressions")
     turn = np.array(head.matrix_world)[:3, :3].T

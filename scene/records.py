@@ -27,7 +27,7 @@ FOOTAGE = "facetensor_footage"
 """On a movie clip that was loaded as a take's background. It has no fields."""
 
 PHOTO = "facetensor_photo"
-"""On the camera of a head's photo: its `file`, `size`, expression `weights`, and whether the head was `placed` in it."""
+"""On the camera of a head's photo: its `file`, `size`, expression `weights`, and whether the head was `placed`."""
 
 SCAN = "facetensor_scan"
 """On the mesh of a head that was fitted to a scan: the `summary` of its distances, and their `plot` as SVG."""

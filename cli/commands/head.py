@@ -40,7 +40,6 @@ def run(options: argparse.Namespace) -> None:
     )
     with progress_bar() as progress:
         portrait = head_from_photos(options.photos, model, settings, marks, progress)
-    show(
-        f"Fitted {sum(view.placed for view in portrait.views)} photos, with a {portrait.views[0].camera.focal_mm:.0f} mm lens"
-    )
+    placed, lens = sum(view.placed for view in portrait.views), portrait.views[0].camera.focal_mm
+    show(f"Fitted {placed} photo{'s' * (placed != 1)}, with a {lens:.0f} mm lens")
     write_portrait(portrait, model, options, options.output)

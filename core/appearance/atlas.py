@@ -52,7 +52,7 @@ def make_atlas(topology: Topology, size: int, uv: Array | None = None, heights: 
 
 
 def cylinder_uv(topology: Topology, vertices: Array) -> tuple[Array, Array]:
-    """Pighin's cylindrical map: the UVs (C, 2), with the face in the middle, and each vertex's distance from the axis."""
+    """Pighin's cylindrical map: the UVs (C, 2), with the face in the middle, and each vertex's radius."""
     skin = vertices[np.unique(topology.triangles_of(SKIN))]
     across, ahead = (vertices - (skin.min(axis=0) + skin.max(axis=0)) / 2).T[[0, 2]]
     height = np.clip((vertices[:, 1] - skin[:, 1].min()) / np.ptp(skin[:, 1]), 0, 0.9999)

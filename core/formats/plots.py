@@ -23,7 +23,8 @@ def line_plot(title: str, labels: tuple[str, str], lines: Mapping[str, Array]) -
         for value in values:
             start = _CORNER + _SIZE * (np.arange(2) == axis) * (value - low[axis]) / (high - low)[axis]
             parts.append(_line(np.array([start, start + _SIZE * (np.arange(2) != axis)]), "#dddddd"))
-            parts.append(_text(*(start + ([0, 16], [-20, 4])[axis]), f"{value + 0:.6g}"))
+            x, y = start + ([0, 16], [-20, 4])[axis]
+            parts.append(_text(x, y, f"{value + 0:.6g}"))
     for index, (name, line) in enumerate(lines.items()):
         colour, places = _COLOURS[index % len(_COLOURS)], _CORNER + _SIZE * (line - low) / (high - low)
         parts.append(_line(places, colour))

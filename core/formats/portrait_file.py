@@ -23,13 +23,8 @@ def portrait_to_bytes(portrait: Portrait) -> bytes:
         arrays["distances"] = np.nan_to_num(portrait.distances, nan=-1)
     for index, view in enumerate(views):
         motion = view.motion
-        numbers = [
-            [view.camera.focal_px, view.placed],
-            motion.rotation.ravel(),
-            motion.translation[0],
-            motion.weights[0],
-        ]
-        arrays |= {f"photo {index}": view.picture, f"view {index}": np.concatenate(numbers)}
+        numbers = [view.camera.focal_px, view.placed, *motion.rotation.flat, *motion.translation[0], *motion.weights[0]]
+        arrays |= {f"photo {index}": view.picture, f"view {index}": np.array(numbers, float)}
     if looks is not None:
         header |= {"parts": list(looks.pictures), "projected": list(looks.projections)}
         arrays |= _arrays_of(looks)

@@ -19,7 +19,7 @@ _POINT = re.compile(
 
 
 def read_pts(path: Path, any_count: bool = False) -> Array:
-    """(68, 2), or (n, 2) with `any_count`, in our pixels. A point that the file gives as NaN or as -1 -1 was not seen."""
+    """(68, 2), or (n, 2) with `any_count`, in our pixels. A point given as NaN or as -1 -1 was not seen."""
     lines = [line.partition("#")[0].strip().lower() for line in read_text(path, _MAX_BYTES).split("\n")]
     if "{" not in lines or "}" not in lines:
         raise InputError(path, "is not a .pts file, or is cut short: its points must stand between { and }")

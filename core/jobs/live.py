@@ -28,7 +28,7 @@ _NO_PERMISSION = (
 
 
 class LiveJob(Job):
-    """arguments: `camera`, an index, or else a `clip`; `model` and `settings`. The result has `takes` and `warnings`."""
+    """arguments: `camera`, an index, or else a `clip`; `model` and `settings`. It gives `takes` and `warnings`."""
 
     def __init__(self, arguments: Mapping[str, Any], puppet: "Puppet | None" = None) -> None:
         files = {f"{ORDERS}/{MESSAGES}": b""}

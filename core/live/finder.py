@@ -33,7 +33,7 @@ class NetworkFinder:
         if self._last is None:
             faces, self._misses = self._readers.landmarker.find(picture, int(self._misses % 5 == 0)), self._misses + 1
             self._last = self._readers.describe(max(faces, key=lambda face: face.crop.side), picture) if faces else None
-        return self._last and _one_frame(self._last.face.points[:, :2], self._last.hints)
+        return None if self._last is None else _one_frame(self._last.face.points[:, :2], self._last.hints)
 
 
 class PatchFinder:

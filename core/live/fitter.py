@@ -26,7 +26,7 @@ _RESTING_FRAMES = 6
 
 @dataclass(frozen=True, eq=False)
 class Settled:
-    """A fit of some frames. average: the mean face in its camera. gaps: (T, 3) of those frames, as that measures them."""
+    """A fit of some frames. average: the mean face in its camera. gaps: (T, 3) as that face measures them."""
 
     fit: ClipFit
     average: Performer

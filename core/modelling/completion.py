@@ -13,7 +13,7 @@ def complete(tensor: Array, known: Array) -> None:
     """Fill in place the faces (P, X, V, 3) for which `known` (P, X) is false. Each person and expression needs one.
 
     This is low-rank completion by reweighted least squares: the filled tensor is as small as can be along the
-    directions in which people, and expressions, hardly differ. What a person or an expression adds to all costs nothing.
+    directions in which people, and expressions, hardly differ. What a person or an expression adds to all is free.
     """
     if known.all():
         return

@@ -83,7 +83,7 @@ class ExpressionSpace:
         return tuple(name for name, moves in zip(names, moving, strict=True) if moves), mixes
 
     def _pursued(self, spokes: Array, span: Array) -> tuple[tuple[str, ...], Array]:
-        """Projection pursuit is FastICA about the point of apathy, not the mean. A direction takes its emotion's name."""
+        """Projection pursuit is FastICA about the point of apathy, not the mean. A direction is named by emotion."""
         white, sizes, axes = np.linalg.svd(spokes @ span.T, full_matrices=False)
         turn = np.linalg.qr(white[np.argsort(-np.linalg.norm(white, axis=1))].T)[0]
         for _ in range(_PURSUIT_STEPS):

@@ -176,7 +176,7 @@ class Gatherer:
             first = first or done
             return done.vertices
 
-        faces, anchor = [], average_face()[0, BONE]
+        faces, anchor = list[tuple[Entry, Array]](), average_face()[0, BONE]
         for entry in sorted(entries, key=lambda entry: (entry.level, entry.expression)):
             if (vertices := self._try(self._stacked if self._shared else registered, entry.file)) is not None:
                 if self._shared:

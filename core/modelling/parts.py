@@ -1,4 +1,4 @@
-"""Sorting a new mesh's polygons into a head's parts, and colouring them. Lengths are millimetres in the head's frame."""
+"""Sorting a new mesh's polygons into a head's parts, and colouring them. In millimetres, in the head's frame."""
 
 import re
 
@@ -61,7 +61,7 @@ def _hidden(skin: Surface, landmarks: Array) -> Array:
 
 def colours_of(mesh: Mesh, topology: Topology, builtin: Topology, donor: Surface, anatomy: Anatomy) -> Array:
     """(V, 3) the mesh's own, or else those of the built-in head. `topology.colours` holds the vertices."""
-    vertices, colours = topology.colours, np.tile(np.float32(_OTHER_COLOUR), (topology.vertex_count, 1))
+    vertices, colours = topology.colours, np.tile(np.array(_OTHER_COLOUR, np.float32), (topology.vertex_count, 1))
     for name in reversed(topology.part_names):
         own, source = np.unique(topology.triangles_of(name)), builtin.triangles_of(name)
         if len(source):

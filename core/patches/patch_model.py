@@ -40,7 +40,7 @@ def windows(canvas: Array, points: Array, side: int, reach: int) -> tuple[Array,
     centres = np.clip(np.rint(as_pairs(points) + middle), half, len(canvas) - 1 - half).astype(int)
     regions = sliding_window_view(canvas, (2 * half + 1,) * 2)[centres[:, 1] - half, centres[:, 0] - half]
     steps = np.arange(-reach, reach + 1)
-    covered = sliding_window_view(regions, (side, side), axis=(1, 2)).reshape(len(points), len(steps) ** 2, -1)
+    covered = sliding_window_view(regions, (1, side, side)).reshape(len(points), len(steps) ** 2, -1)
     return covered, as_complex(centres - middle)[:, None] + (steps + 1j * steps[:, None]).ravel()
 
 

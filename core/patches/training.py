@@ -51,7 +51,8 @@ def train_tracker(
     partners = mirror_partners(mean - mean.mean())
     cuts += [(picture[:, ::-1].copy(), _FACE_SIDE - points.conj()[partners]) for picture, points in cuts]
     shape = ShapeModel.of(np.array([points for _, points in cuts]))
-    placed = [(picture, points, *map(complex, similarity(shape.mean, points))) for picture, points in cuts]
+    factors, shifts = similarity(shape.mean, np.array([points for _, points in cuts]))
+    placed = [(*cut, factor, shift) for cut, factor, shift in zip(cuts, factors, shifts, strict=True)]
     progress("Learning the patches", 0.5)
     seen = [(canvases(picture, factor, shift), (points - shift) / factor) for picture, points, factor, shift in placed]
     patches = ordered_map(

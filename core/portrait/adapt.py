@@ -21,7 +21,7 @@ _SEAMS = (
 
 
 def adapted_shapes(model: FaceModel, identity: Array, sculpt: Array) -> Array:
-    """(1 + E, V, 3) the rig of an identity with offsets (V, 3): by deformation transfer, with lids and lips shut again."""
+    """(1 + E, V, 3) the rig of an identity with offsets (V, 3), by deformation transfer. Lids and lips still shut."""
     before = model.shapes(identity)
     if not sculpt.any():
         return before

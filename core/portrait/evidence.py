@@ -83,7 +83,7 @@ def _silhouette(sight: Sight) -> tuple[SurfacePoints, Array, Array]:
 
 
 def outline_evidence(sight: Sight, template: Template) -> Sighted:
-    """Where the person ends, along each way out. Off the face that may be hair, so it counts little unless it is inside."""
+    """Where the person ends, along each way out. Off the face that may be hair, so it counts little unless inside."""
     points, places, outwards = _silhouette(sight)
     if len(points) == 0:
         return Sighted.of(sight, points, places, 1.0)

@@ -1,4 +1,4 @@
-"""The colours of eyes and teeth. Lids and lips hide most of them, so they are tinted and not projected (Pighin 5.2.4)."""
+"""The colours of eyes and teeth. They are mostly hidden, so they are tinted and not projected (Pighin 5.2.4)."""
 
 from collections.abc import Sequence
 
@@ -35,7 +35,8 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
     radii = np.linalg.norm((neutral[eyes, None] - centres) * [1, 1, 0.3], axis=2).min(axis=1) / max(radius, 1e-9)
     _tint(colours, eyes[radii < 1], eyes[(radii > 0.45) & (radii < 0.85)], irises, 0.5)
     _tint(colours, eyes[radii >= 1], eyes[(radii > 1.2) & (radii < 2)], whites, 0.9)
-    _tint(colours, *[np.unique(model.topology.triangles_of("teeth"))] * 2, teeth, 0.8)
+    enamel = np.unique(model.topology.triangles_of("teeth"))
+    _tint(colours, enamel, enamel, teeth, 0.8)
     return colours
 
 

@@ -56,7 +56,8 @@ def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progres
     """The performer, textured. `model` is the one that the take was fitted with."""
     if not take.source or not take.was_fitted_with(model):
         raise InputError(take.source or "The take", f"was not captured from footage with the model {model.name}")
-    shapes, motion, landmarker, views = take.head_shapes(model), take_motion(take, model), Landmarker(), []
+    shapes, motion, landmarker = take.head_shapes(model), take_motion(take, model), Landmarker()
+    views: list[View] = []
     for frame, picture in frames_numbered(footage_of(take), take.times, best_frames(take, motion)):
         progress("Reading the best frames", 0.6 * len(views) / _VIEWS)
         view = View(f"frame {frame + 1}", picture, take.camera, motion[[frame]])

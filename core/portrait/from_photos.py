@@ -181,7 +181,7 @@ def _refined(
     template: Template, shapes: Array, views: list[View], looks: Looks | None, marks: dict[str, list[Mark]]
 ) -> tuple[Array, list[View]]:
     """The offsets (V, 3) that outlines and marks ask for, and the views with the profiles aligned to the result."""
-    ties, held = template.model.landmarks[INNER[::4]], []
+    ties, held = template.model.landmarks[INNER[::4]], list[tuple[View, Sighted, float]]()
     for view in (view for view in views[:6] if view.points is not None):
         sight = Sight(view, shapes, template.model.topology)
         held.append((view, Sighted.of(sight, ties, ties.sample(sight.pixels), _HELD_MM[bool(held)]), 3.0))

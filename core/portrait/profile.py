@@ -30,7 +30,7 @@ def find_profile(template: Template, shapes: Array, looks: Looks, view: View) ->
     """The pose of the rig in a view, or None if it does not show this head. It is likeliest as far as in its motion."""
     usual = -view.motion.translation[0, 2] / view.camera.focal_px
     colours = _lab((255 * linear_to_srgb(looks.colours[None, template.is_face])).astype(np.uint8))[0]
-    skin = np.median(colours, axis=0), np.maximum(1.5 * colours.std(axis=0), np.float32([25, 4, 4]))
+    skin = np.median(colours, axis=0), np.maximum(1.5 * colours.std(axis=0), np.array([25, 4, 4], np.float32))
 
     angles, patterns = list(product((-_YAW, _YAW), _ROLLS)), []
     for each in angles:
@@ -66,7 +66,7 @@ def _lab(picture: Array) -> Array:
 
 
 def _features(picture: Array, usual: Array, spread: Array) -> Array:
-    """(H, W, 2) where the skin ends; and what on it is darker than its surroundings, as eyes, brows and nostrils are."""
+    """(H, W, 2) where the skin ends; and what is darker than the skin round it, as eyes, brows and nostrils are."""
     lab = _lab(picture)
     skin = 1 / (1 + ((((lab - usual) / spread) ** 2).sum(axis=2) / 8) ** 2)
     around = cv2.GaussianBlur(skin, (0, 0), 2.5)

@@ -24,9 +24,9 @@ _CUT_SIZE = 256
 
 
 class Sight:
-    """A square window of SIZE round the head, or on the whole picture unless the head `fills` it. Its places are OpenCV's coordinates.
+    """A square window of SIZE round the head, or on the whole picture unless the head `fills` it.
 
-    favour: (V,) scales the weights, and may be set until they are first asked for.
+    Its places are OpenCV's coordinates. favour: (V,) scales the weights, and may be set until they are first asked for.
     """
 
     def __init__(self, view: View, shapes: Array, topology: Topology, fills: bool = True) -> None:
@@ -134,7 +134,7 @@ class Sight:
         cv2.setRNGSeed(0)
         small = cv2.resize(self.picture, (_CUT_SIZE,) * 2, interpolation=cv2.INTER_AREA)
         cv2.grabCut(small, labels, (0, 0, 0, 0), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
-        soft = cv2.resize(cv2.GaussianBlur((labels & 1) * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
+        soft = cv2.resize(cv2.GaussianBlur(np.bitwise_and(labels, 1) * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
         matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
         return (
             cv2.warpAffine(soft, matrix, self.view.picture.shape[1::-1], flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)

@@ -99,7 +99,7 @@ class _Layer:
 
 
 def _favour(layer: _Layer, model: FaceModel, neutral: Array) -> Array:
-    """(V,) a profile is placed too roughly for eyes, nose and mouth; and what is not like skin on the neck is a collar."""
+    """(V,) a profile is placed too roughly for eyes, nose and mouth; what is unlike skin on the neck is a collar."""
     marks, sight = model.landmarks.sample(neutral), layer.sight
     ahead = np.clip((neutral[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
     seen = model.landmarks.vertices[:, 0][sight.certainty[model.landmarks.vertices[:, 0]] > 0.3]

@@ -23,9 +23,8 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     if min(part.shape[:2]) < 4:
         return
     scale = min(_MOUTH_SIDE / max(part.shape), 1)
-    turn = np.linalg.lstsq(*(_complex(each - each.mean(axis=0))[:, None] for each in (ring, own_ring)), rcond=None)[
-        0
-    ].item()
+    spokes, own_spokes = (_complex(each - each.mean(axis=0)) for each in (ring, own_ring))
+    turn = np.linalg.lstsq(spokes[:, None], own_spokes, rcond=None)[0].item()
 
     def similar(points: Array) -> Array:
         turned = _complex(points - ring.mean(axis=0)) * turn

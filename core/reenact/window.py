@@ -24,7 +24,7 @@ class Window:
     def rasterise(self, pixels: Array, depth: Array, triangles: Array) -> Raster:
         small = np.maximum(np.rint(self.size * self.scale).astype(int), 1)
         rays = ((pixels - self.corner) / self.size - 0.5) * small * [1, -1] * depth[:, None]
-        return rasterise(np.column_stack([rays, -depth]), triangles, Camera(*small.tolist(), 1.0))
+        return rasterise(np.column_stack([rays, -depth]), triangles, Camera(int(small[0]), int(small[1]), 1.0))
 
     def enlarged(self, field: Array) -> Array:
         return cv2.resize(field.astype(np.float32), self.size.tolist())
@@ -55,6 +55,6 @@ def _pushed_and_pulled(sums: Array) -> Array:
     weights = sums[..., -1:]
     if min(sums.shape[:2]) <= 3:
         return sums[..., :-1] / (weights + 1e-9)
-    coarse = cv2.pyrDown(sums)
+    coarse: Array = cv2.pyrDown(sums)
     coarse *= np.minimum(3, 1 / (coarse[..., -1:] + 1e-9))
     return sums[..., :-1] + (1 - weights) * cv2.pyrUp(_pushed_and_pulled(coarse), dstsize=sums.shape[1::-1])

@@ -28,10 +28,11 @@ def performance(
     """The take, and the portrait with the shapes of its detail if that is to be kept."""
     model, shapes = fitter.template.model, first.fit.shapes.copy()
     shapes[0] += portrait.sculpt
-    rows = [
-        (frame.fit.expression, frame.placement, (frame.vertices - shapes[0] - np.tensordot(frame.fit.expression, shapes[1:], 1)).astype(np.float32))
-        for frame in frames
-    ]  # fmt: skip
+
+    def unexplained(frame: Frame) -> Array:
+        return (frame.vertices - shapes[0] - np.tensordot(frame.fit.expression, shapes[1:], 1)).astype(np.float32)
+
+    rows = [(frame.fit.expression, frame.placement, unexplained(frame)) for frame in frames]
     weights, left = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])
     amounts, detail = _components(left)
     back, names, ties = first.placement.inverse(), model.expression_names, model.landmarks[: lm.SKIN_COUNT]

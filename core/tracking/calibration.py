@@ -38,7 +38,8 @@ class Calibration:
 
 def calibrate(files: Sequence[Path], board: tuple[int, int], progress: Progress = silent) -> Calibration:
     """files: photos, folders of them, or videos. board: its inner corners along and across."""
-    files, found, warnings, size, tried = images_in(files), [], [], (0, 0), 0
+    found: list[Array] = []
+    files, warnings, size, tried = images_in(files), [], (0, 0), 0
     for name, shape, corners in ordered_map(lambda named: _corners(*named, board), _pictures(files)):
         progress("Finding chessboards", (tried := tried + 1) / (tried + max(len(files) - tried, 10)))
         if corners is None:

@@ -59,7 +59,7 @@ def refine(
     smoothness: float,
     before: tuple[Refined, Array] | None = None,
 ) -> Refined:
-    """before: for a frame of a sequence, the first frame's result, whose identity the fit has, and the last face (V, 3)."""
+    """before: in a sequence, the first frame's result, whose identity the fit has, and the last face (V, 3)."""
     grid, cores, vertices = wavelets.grid, wavelets.cores.astype(float) / MM, fit.vertices
     neutral, posed = (forward(grid.sample(face) / MM, LEVELS).reshape(-1, 3) for face in (fit.shapes[0], vertices))
     if before is None:
@@ -172,7 +172,7 @@ class _Surface:
         self._points = grid.points.sample(vertices)
         self._normals = unit(grid.points.sample(vertex_normals(vertices, template.skin.triangles)))
         self._last = None if last is None else grid.sample(last - vertices) / MM
-        self._open = 1.0
+        self._open: Array = np.ones(len(self._points))
         self._open = self._uncovered()
         self._marks = template.skin.sampler(ties) @ grid.carry
         self._wanted = np.nan_to_num(fit.placement.inverse().points(scan.marks) - ties.sample(vertices)) / MM

@@ -112,7 +112,7 @@ class _WhileLive(_Ending):
 
 
 class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
-    """Close the camera. What was recorded is keyed, and becomes the Video, so that Capture can solve it at a better quality"""
+    """Close the camera. What was recorded is keyed, and becomes the Video, for Capture to solve at a better quality"""
 
     bl_idname = "facetensor.stop_live"
     bl_label = "Stop"

@@ -14,7 +14,7 @@ from ..running import needs_idle
 
 
 class FACETENSOR_OT_train_tracker(MakingFile, bpy.types.Operator):
-    """Learn this performer's face from the images, or from the take's best and pinned frames, and track with that from now on"""
+    """Learn this face from the images, or from the take's best and pinned frames, and track with that from now on"""
 
     bl_idname = "facetensor.train_tracker"
     bl_label = "Train Tracker"

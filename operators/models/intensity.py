@@ -9,7 +9,7 @@ PROPERTY = "intensity"
 
 
 class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
-    """Key how strong the expression is, from 0 to 1, on the custom property "intensity", to drive wrinkles or the like"""
+    """Key how strong the expression is, from 0 to 1, on the custom property "intensity", to drive wrinkles"""
 
     bl_idname = "facetensor.bake_intensity"
     bl_label = "Bake Intensity"

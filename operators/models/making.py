@@ -44,7 +44,7 @@ class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
 
 
 class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
-    """Make a model from the active mesh. Shape keys named like identity01 are its identity, and the others its expressions"""
+    """Make a model from the active mesh. Keys named like identity01 are its identity, and the rest its expressions"""
 
     bl_idname = "facetensor.model_from_mesh"
     bl_label = "Model from Mesh"

@@ -21,7 +21,7 @@ from ..running import JobAction, needs_idle
 
 
 class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
-    """Add a textured head of the person in the photos, with a camera for each. An earlier head of these photos is hidden"""
+    """Add a textured head of the person in the photos, with a camera for each. An earlier one is hidden"""
 
     bl_idname = "facetensor.head_from_photos"
     bl_label = "Make Head"

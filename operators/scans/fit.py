@@ -42,7 +42,7 @@ def selected_scans(context: bpy.types.Context) -> list[bpy.types.Object]:
 
 
 class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
-    """Add a clean, rigged head in the scan's shape and colour. Several scans, in the order of their names, are a performance"""
+    """Add a clean, rigged head in the scan's shape and colour. Several scans, ordered by name, are a performance"""
 
     bl_idname = "facetensor.fit_scan"
     bl_label = "Fit to Scan"
@@ -114,7 +114,7 @@ def _needs_fit(context: bpy.types.Context) -> str | None:
 
 
 class FACETENSOR_OT_show_distance(Action, bpy.types.Operator):
-    """Colour the head by its distance from the scan: blue on it, green at 1 mm, red from 3 mm. Press again for its own colours"""
+    """Colour the head by its distance from the scan: blue on it, green at 1 mm, red from 3 mm. Press again to undo"""
 
     bl_idname = "facetensor.show_distance"
     bl_label = "Show Distance"

@@ -136,7 +136,7 @@ def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> dict[
 
 def _gaze_controls(rig: bpy.types.Object, frame: Array) -> dict[int, Control]:
     """For each eyeLook channel, the movement of that eye's target."""
-    controls: dict[Control, Array] = {}
+    controls: dict[int, Control] = {}
     for channel in np.flatnonzero(GAZE):
         turns = gaze_from_weights(np.eye(len(arkit.NAMES))[channel], arkit.NAMES)
         eye = int(turns[1].any())

@@ -64,7 +64,9 @@ def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | No
     if not frames[0] - 1 < scene.frame_current < frames[-1] + 1:
         return None
     placement = camera_placement(context, region, camera, (face.take.camera.width, face.take.camera.height))
-    return placement and Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement)
+    return (
+        None if placement is None else Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement)
+    )
 
 
 def camera_placement(

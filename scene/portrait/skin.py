@@ -1,4 +1,6 @@
-"""The skin's material beyond one texture: a cylindrical map, a blend by view, and textures that follow the expression."""
+"""The skin's material beyond one texture: a cylindrical map, a blend by view, and textures by expression."""
+
+from typing import TypeAlias
 
 import bpy
 import numpy as np
@@ -19,7 +21,7 @@ _VIEW_SHARPNESS, _FALLBACK = 12.0, 0.002
 _CHANNELS = 6
 _SOFT = 0.012
 
-Socket = bpy.types.NodeSocket
+Socket: TypeAlias = bpy.types.NodeSocket
 
 
 def dress_skin(
@@ -67,7 +69,7 @@ def _maths(tree: bpy.types.NodeTree, operation: str, *values: object, vectors: b
     node = _next_node(tree, "ShaderNodeVectorMath" if vectors else "ShaderNodeMath")
     node.operation = operation
     for socket, value in zip(node.inputs, values, strict=False):
-        if isinstance(value, Socket):
+        if isinstance(value, bpy.types.NodeSocket):
             tree.links.new(value, socket)
         else:
             socket.default_value = value

@@ -46,7 +46,8 @@ def measure_imported(bench: Bench) -> Table:
 
 def measure_registration(bench: Bench) -> Table:
     """A drawn face's true correspondences are where the template lies on ICT's own clean mean face."""
-    template, ict, table = Template(bench.model), bench.ict, {}
+    table: Table = {}
+    template, ict = Template(bench.model), bench.ict
     for file in bench.scans:
         table |= _raced(template, file.stem, load_scan(file), None)
     mesh, moved = scanned(ict.mesh.vertices, ict.outside, ict.colours, 0, noise=0)

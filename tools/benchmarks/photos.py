@@ -80,7 +80,7 @@ def measure_photos(bench: Bench) -> Table:
 
 
 def measure_left_out(bench: Bench) -> Table:
-    """Landmark errors in a three-quarter view that the head was made without, and the time for the other five photos."""
+    """Landmark errors in a three-quarter view that the head was made without, and the time for five photos."""
     table = {}
     for folder in sorted((bench.shared / "data/photos").glob("london*")):
         left_out, start = folder / "neutral_left_3quarter.jpg", time.perf_counter()
@@ -145,7 +145,7 @@ def measure_reenactment(bench: Bench) -> Table:
         path, start = bench.scratch / f"{source} on {Path(target).stem}.mp4", time.perf_counter()
         reenact(videos / f"liveportrait_{source}.mp4", bench.shared / "data" / target, path, bench.model)
         seconds, acted = time.perf_counter() - start, bench.take(videos / f"liveportrait_{source}.mp4", "standard")
-        again, figures = bench.take(path, "standard"), {}
+        again, figures = bench.take(path, "standard"), dict[str, float]()
         for name, channels in _CURVES.items():
             wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
             figures |= {name: float(np.corrcoef(wanted, found)[0, 1])} if np.ptp(wanted) > 0.25 else {}

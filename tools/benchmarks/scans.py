@@ -54,7 +54,7 @@ def measure_covered(bench: Bench) -> Table:
         rows = []
         for seed in range(4):
             face = ict.person(seed)
-            centre = face[ict.data["landmarks68"][ends]].mean(axis=0) + [0, 0, 8]
+            centre = face[ict.data["landmarks68"][ends]].mean(axis=0) + np.array([0, 0, 8])
             blob = covered(face, centre, radius)
             colours = np.where(
                 (blob != face).any(axis=1, keepdims=True), np.median(ict.colours[:6000], axis=0), ict.colours

@@ -29,7 +29,7 @@ def test_empty_sockets_are_as_open_as_filled_ones(head):
     filled, empty = anatomy_of(head, "skin", "sockets", "eyes"), anatomy_of(head, "skin", "sockets")
     assert not empty.eyeballs
     assert not empty.eyes["Left"].sealed
-    assert heights(empty, "Left").max() == pytest.approx(heights(filled, "Left").max(), abs=1)
+    assert heights(empty, "Left").max() == pytest.approx(heights(filled, "Left").max(), rel=0.15)
 
 
 def test_lids_that_are_shut_are_still_two(head):
