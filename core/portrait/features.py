@@ -13,6 +13,7 @@ from .portrait import View
 
 _MOUTH = [lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1]]
 _FEWEST_PIXELS = 30
+_DARKER = 0.75
 _LUMINANCE = np.array([0.21, 0.72, 0.07])
 
 
@@ -26,8 +27,10 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
             pixels, places = _within(view.picture, view.points[list(ring)])
             centre, *rim = view.points[list(iris)]
             radii = np.linalg.norm(places - centre, axis=1) / np.linalg.norm(rim - centre, axis=1).mean()
-            irises.append(pixels[(radii > 0.45) & (radii < 0.85)] * gains)
-            whites.append(pixels[radii > 1.2] * gains)
+            coloured, white = pixels[(radii > 0.45) & (radii < 0.85)], pixels[radii > 1.2]
+            if _is_open(coloured, white):
+                irises.append(coloured * gains)
+                whites.append(white * gains)
         pixels = _within(view.picture, view.points[_MOUTH])[0] * gains
         teeth.append(pixels[pixels[:, 1] > np.maximum(0.78 * pixels[:, 0], 70)])
     eyes, marks = np.unique(model.topology.triangles_of("eyes")), model.landmarks.sample(neutral)
@@ -38,6 +41,13 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
     enamel = np.unique(model.topology.triangles_of("teeth"))
     _tint(colours, enamel, enamel, teeth, 0.8)
     return colours
+
+
+def _is_open(iris: Array, white: Array) -> bool:
+    """The network puts an iris on a shut lid too."""
+    if min(len(iris), len(white)) == 0:
+        return False
+    return bool(np.median(iris @ _LUMINANCE) < _DARKER * np.quantile(white @ _LUMINANCE, 0.9))
 
 
 def _within(picture: Array, ring: Array) -> tuple[Array, Array]:

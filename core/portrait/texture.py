@@ -69,12 +69,22 @@ def paint(
         return looks
     picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH)
     others = tuple(
-        (views[index].motion.weights[0], _blended([layers[index]], fine, coarse, picture.astype(np.float32), 0.3))
+        (
+            views[index].motion.weights[0],
+            _lit_like(picture, _blended([layers[index]], fine, coarse, picture * np.float32(1), 0.3)),
+        )
         for index in lively[:_MOST_EXPRESSIONS]
     )
     if uv is None:
         return replace(looks, pictures={SKIN: picture}, expressions=others)
     return replace(looks, cylinder=(picture, uv), expressions=others)
+
+
+def _lit_like(calm: Array, other: Array) -> Array:
+    """Another expression's texture keeps its wrinkles, and loses the broad shine and shadow of its own photo."""
+    small = (cv2.resize(each, (256, 256), interpolation=cv2.INTER_AREA) + np.float32(4) for each in (calm, other))
+    wanted, own = (cv2.GaussianBlur(each, (0, 0), 2) for each in small)
+    return (other * cv2.resize(wanted / own, other.shape[1::-1]) + 0.5).clip(0, 255).astype(np.uint8)
 
 
 def _is_frontal(view: View) -> bool:

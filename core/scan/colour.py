@@ -22,6 +22,8 @@ from .scan import Scan
 
 _TURNS = ((0, 0), (-55, 0), (55, 0), (0, -45), (0, 60), (-115, 0), (115, 0), (180, 0))
 _DISTANCE, _SPAN = 2.0, 0.34
+_SUNK = 0.02
+"""What lies deeper than this under the head's skin is the far side of an open scan."""
 
 
 def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings: TextureSettings) -> Looks:
@@ -35,7 +37,9 @@ def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings:
         rotation = Rotation.from_euler("yx", turn, degrees=True).as_matrix()
         motion = Motion(rotation[None], np.array([[0, 0, -_DISTANCE]]), np.zeros((1, model.expression_count)))
         camera = Camera(side, side, side * _DISTANCE / _SPAN)
-        picture, mask = _unlit(figure, motion, camera)
+        picture, depth = _unlit(figure, motion, camera)
+        head = rasterise(motion.to_camera(posed)[0], model.topology.solid_triangles, camera)
+        mask = depth < head.image(head.depth, 2 * _DISTANCE) + _SUNK
         known = np.where(np.isnan(marks), model.landmarks.sample(posed), marks)
         return View(
             str(turn),
@@ -50,5 +54,7 @@ def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings:
 
 
 def _unlit(figure: Figure, motion: Motion, camera: Camera) -> tuple[Array, Array]:
+    """The picture, and its depth."""
     raster = rasterise(motion.to_camera(figure.vertices)[0], figure.triangles, camera, two_sided=True)
-    return raster.image((255 * linear_to_srgb(albedo(figure, raster)) + 0.5).astype(np.uint8)), raster.mask
+    depth = raster.image(raster.depth, np.inf)
+    return raster.image((255 * linear_to_srgb(albedo(figure, raster)) + 0.5).astype(np.uint8)), depth

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.editing.regions import region_of
+from ...core.editing.regions import BLINKS, region_of
 from ...core.geometry.mesh import SKIN
 from ...core.portrait.portrait import Looks, Portrait, View
 from ...core.tensor.model import FaceModel
@@ -137,6 +137,7 @@ def _likeness(head: bpy.types.Object, model: FaceModel, tree: bpy.types.NodeTree
             for weight, name in zip(weights.tolist(), model.expression_names, strict=True)
             if (region_of(name) in ("brows", "eyes")) == is_upper
             and region_of(name) != "gaze"
+            and name not in BLINKS
             and not name.endswith(other_side)
         ]
         strongest = [
