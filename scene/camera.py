@@ -93,6 +93,8 @@ def show_footage(
     background = camera.data.background_images.new()
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
     _fill_frame(background, take.camera, 0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns)
+    sideways = compat.TURNS_VIDEO_UPRIGHT and footage.turns % 2 == 1
+    background.use_flip_x, background.use_flip_y = footage.flipped and sideways, footage.flipped and not sideways
     if take.lens is not None:
         _straighten(background, take.lens)
     camera.data.show_background_images = True

@@ -34,6 +34,8 @@ class ClipTracks:
 def upright_pixels(shares: Array, clip: Clip, turns: int) -> Array:
     """Blender's places (n, 2), from 0 to 1 right and up in a picture that still needs `turns`, as our pixels."""
     across, up = shares.T
+    if clip.flipped:  # Blender shows no mirror image
+        across, up = (1 - across, up) if (clip.turns - turns) % 2 else (across, 1 - up)
     for _ in range(turns % 4):
         across, up = 1 - up, across
     return np.column_stack([across * clip.width, (1 - up) * clip.height])

@@ -7,11 +7,12 @@ from .job import Job
 
 @dataclass(frozen=True)
 class Footage:
-    """file: a video, or a sequence's first image. turns, sound_start: as in `tracking.video.Clip`."""
+    """file: a video, or a sequence's first image. turns, sound_start, flipped: as in `tracking.video.Clip`."""
 
     file: str
     turns: int = 0
     sound_start: float | None = None
+    flipped: bool = False
 
 
 def look_up_footage(clip: str) -> Footage:

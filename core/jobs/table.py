@@ -43,7 +43,7 @@ def _footage(arguments: dict[str, Any], progress: Progress) -> Result:
 
     clip = open_clip(Path(arguments["clip"]))
     file = clip.images[0][1] if clip.images else clip.path
-    return Result({"footage": asdict(Footage(str(file.absolute()), clip.turns, clip.sound_start))})
+    return Result({"footage": asdict(Footage(str(file.absolute()), clip.turns, clip.sound_start, clip.flipped))})
 
 
 JOBS: dict[str, Callable[[dict[str, Any], Progress], Result]] = {

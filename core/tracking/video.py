@@ -9,6 +9,7 @@ from typing import Any
 
 import av
 import cv2
+import numpy as np
 from av.container import InputContainer
 from av.video.reformatter import VideoReformatter
 
@@ -18,6 +19,7 @@ from ..formats.images import find_sequence, is_image, read_image
 from ..formats.lens_file import lens_for
 from ..geometry.lens import Lens
 from ..take import Take
+from .tone import toned
 
 MAX_PIXELS = 8192 * 4352
 MAX_FRAMES = 250_000
@@ -40,6 +42,7 @@ class Clip:
     sound_start: when the sound starts, in seconds after the first frame, or None if there is no sound.
     images: an image sequence's frame numbers and files.
     lens: what its frames are straightened from, if anything.
+    flipped: the file asks for a mirror image, so a stored frame is flipped top to bottom before it is turned.
     """
 
     path: Path
@@ -51,6 +54,7 @@ class Clip:
     sound_start: float | None = None
     images: tuple[tuple[int, Path], ...] = ()
     lens: Lens | None = None
+    flipped: bool = False
 
 
 @dataclass(frozen=True)
@@ -155,17 +159,23 @@ def _open_video(path: Path) -> Clip:
             sound = container.streams.audio[0]
             sound_start = float((sound.start_time or 0) * (sound.time_base or 0)) - (first.time or 0.0)
         length = stream.frames or round(_declared_seconds(container, stream) * rate)
-        return Clip(path, width, height, rate, length, turns, sound_start)
+        return Clip(path, width, height, rate, length, turns, sound_start, flipped=_is_flipped(first))
+
+
+def _is_flipped(frame: av.VideoFrame) -> bool:
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    return bool(matrix and np.linalg.det(np.frombuffer(bytes(matrix), np.int32).reshape(3, 3)[:2, :2]) < 0)
 
 
 def _declared_seconds(container: InputContainer, stream: av.VideoStream) -> float:
     if stream.duration and stream.time_base:
         return float(stream.duration * stream.time_base)
-    hours, _, rest = stream.metadata.get("DURATION", "").partition(":")  # Matroska's length of one track
+    hours, _, rest = stream.metadata.get("DURATION", "").partition(":")  # when one track of Matroska ends
     try:
-        return 3600 * int(hours) + 60 * int(rest[:2]) + float(rest[3:])
+        end = 3600 * int(hours) + 60 * int(rest[:2]) + float(rest[3:])
     except ValueError:
-        return (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0.0
+        end = (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0.0
+    return max(end - float((stream.start_time or 0) * (stream.time_base or 0)), 0.0)
 
 
 def _decode(
@@ -220,7 +230,8 @@ _CONVERTER = _Converter()
 
 def upright(frame: av.VideoFrame, clip: Clip) -> Array:
     width, height = (clip.height, clip.width) if clip.turns % 2 else (clip.width, clip.height)
-    image = _CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray()
+    image = toned(_CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray(), frame.color_trc)
+    image = cv2.flip(image, 0) if clip.flipped else image
     return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
 
 
