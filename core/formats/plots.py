@@ -28,7 +28,7 @@ def line_plot(title: str, labels: tuple[str, str], lines: Mapping[str, Array]) -
     for index, (name, line) in enumerate(lines.items()):
         colour, places = _COLOURS[index % len(_COLOURS)], _CORNER + _SIZE * (line - low) / (high - low)
         parts.append(_line(places, colour))
-        radius = 6 if len(line) == 1 else 3
+        radius = (6 if index else 10) if len(line) == 1 else 3
         parts += [
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>' for x, y in places if len(line) < 30
         ]

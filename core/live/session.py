@@ -19,7 +19,7 @@ from ..fitting.identity import usual_camera
 from ..formats.lens_file import lens_for
 from ..geometry.lens import Lens
 from ..retarget.puppet import Puppet
-from ..retarget.solve import solve_weights
+from ..retarget.solve import Solver, solver_for
 from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
@@ -55,6 +55,7 @@ class Session:
         self._filter = OneEuro(_STILL_HERTZ / max(self.settings.smoothing, 1e-3), gains)
         self._recorder: Recorder | None = None
         self._lens: Lens | None = None
+        self._solver: tuple[ClipFit, Solver] | None = None
         self._state = State(0, 0.0, False, False, False, [], [], [])
 
     def run(self, pictures: Pictures, name: str, orders: Orders, tell: Callable[[State], None]) -> None:
@@ -118,7 +119,9 @@ class Session:
         weights, turn, gaze = np.split(values, [-7, -4])
         steady = replace(solved, motion=replace(solved.motion, weights=weights[None]), gaze=gaze.reshape(1, 2, 2))
         take = in_take_terms(fit.performer, steady)
-        acting = take.weights if self.puppet is None else solve_weights(take, self.puppet)
+        if self.puppet is not None and (self._solver is None or self._solver[0] is not fit):
+            self._solver = fit, solver_for(take, self.puppet)
+        acting = take.weights if self._solver is None else self._solver[1](take)
         return replace(
             self._state,
             weights=acting[0].tolist(),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -11,7 +12,7 @@ from ..arrays import Array
 from ..progress import Progress, silent
 from ..tracking.track import Track
 from ..tracking.video import Clip, Frame
-from .patch_model import canvases, respond
+from .patch_model import Search, canvases
 from .shape_model import WIDTH, ShapeModel, as_pairs, similarity
 
 LOOK_WIDTH = 24
@@ -36,13 +37,17 @@ class PatchTracker:
     landmarks: Array
     usual: float = 1.0
 
+    @cached_property
+    def _searches(self) -> list[tuple[int, Search]]:
+        return [(level, Search(self.patches[level], reach)) for level, reach in _SEARCHES]
+
     def fit(self, picture: Array, start: Array) -> tuple[Array, float]:
         """The points (n,) near those of `start`, and how well they match: 1 as in training, and 0 not at all."""
         factor, shift = similarity(self.shape.mean, start)
         levels, points = canvases(picture, complex(factor), complex(shift)), (start - shift) / factor
-        for level, reach in _SEARCHES:
+        for level, search in self._searches:
             scale = 2 - level
-            found, precision, peaks = respond(levels[level], points / scale, self.patches[level], reach)
+            found, precision, peaks = search.respond(levels[level], points / scale)
             points = self.shape.nearest(found * scale, precision / scale**2)
         return points * factor + shift, float(peaks.mean() / self.usual)
 

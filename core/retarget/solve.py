@@ -5,6 +5,7 @@ enter products that all frames share.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,26 +36,47 @@ _CHUNK = 256
 
 
 @dataclass(frozen=True, eq=False)
-class _Target:
-    """A take on the character's proportions: `amounts` (T, F) of `factors` (F, 468, 3), and `shapes` (K, 468, 3)."""
+class Solver:
+    """What holds for all takes of one skin: its `factors` (F, 468, 3) on the character's proportions, and the
+    controls' `shapes` (K, 468, 3).
+    """
 
-    amounts: Array
+    puppet: Puppet
     factors: Array
     shapes: Array
+
+    @cached_property
+    def products(self) -> tuple[Array, Array]:
+        """Of the shapes (K, K), and of the factors (F, K), with the shapes."""
+        own = weighed(self.shapes)
+        return own @ own.T, weighed(self.factors) @ own.T
+
+    def __call__(self, take: Take) -> Array:
+        puppet, lacking = self.puppet, ~np.isin(arkit.NAMES, take.names)
+        channels = take.weights_of(arkit.NAMES) + lacking * weights_from_gaze(take.gaze, arkit.NAMES)
+        target = _Target(self, np.hstack([take.weights, take.skin.detail]), channels)
+        weights, solved = np.clip(channels @ puppet.copies.T, 0, puppet.high), ~puppet.copies.any(axis=1)
+        if solved.any():
+            solve = _solve_free if np.isinf(puppet.high[solved]).all() else _solve_keys
+            weights[:, solved] = solve(take, puppet, target, weights, solved)
+        return weights
+
+
+@dataclass(frozen=True, eq=False)
+class _Target:
+    """A take as `amounts` (T, F) of the solver's factors, and as ARKit's `channels` (T, 52)."""
+
+    solver: Solver
+    amounts: Array
     channels: Array
 
 
 def solve_weights(take: Take, puppet: Puppet) -> Array:
     """(T, K) the weight of each control at each frame."""
-    target, solved = _target(take, puppet), ~puppet.copies.any(axis=1)
-    weights = np.clip(target.channels @ puppet.copies.T, 0, puppet.high)
-    if solved.any():
-        solve = _solve_free if np.isinf(puppet.high[solved]).all() else _solve_keys
-        weights[:, solved] = solve(take, puppet, target, weights, solved)
-    return weights
+    return solver_for(take, puppet)(take)
 
 
-def _target(take: Take, puppet: Puppet) -> _Target:
+def solver_for(take: Take, puppet: Puppet) -> Solver:
     skin, standard = take.skin, average_face()[1:, : lm.SKIN_COUNT].copy()
     for name, shape in zip(take.names, skin.shapes, strict=True):
         if name in arkit.NAMES:
@@ -65,23 +87,22 @@ def _target(take: Take, puppet: Puppet) -> _Target:
         scale, detail = motion_scale(skin.rest, puppet.rest, puppet.openings / np.maximum(blinks, MM)), _DETAIL_GAIN
     factors = np.concatenate([skin.shapes, detail * skin.detail_shapes]) * scale
     shapes = np.where(puppet.measured[:, None, None], puppet.shapes, np.tensordot(puppet.recipes, standard * scale, 1))
-    lacking = ~np.isin(arkit.NAMES, take.names)
-    channels = take.weights_of(arkit.NAMES) + lacking * weights_from_gaze(take.gaze, arkit.NAMES)
-    return _Target(np.hstack([take.weights, skin.detail]), factors, shapes, channels)
+    return Solver(puppet, factors, shapes)
 
 
 def _solve_free(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
     """Bones have no bounds, so each frame is the same linear map. Lids slide on the eyeball, at whatever depth."""
     counts = np.ones((lm.SKIN_COUNT, 3)) / MM
     counts[LIDS, 2] = 0
-    own, wanted = ((each * counts)[:, puppet.points].reshape(len(each), -1) for each in (target.shapes, target.factors))
+    moves = target.solver.shapes, target.solver.factors
+    own, wanted = ((each * counts)[:, puppet.points].reshape(len(each), -1) for each in moves)
     fit = np.linalg.solve(own[solved] @ own[solved].T + _FREE_RIDGE * np.eye(solved.sum()), own[solved]).T
     return _within_shut_lids(take, target) @ (wanted @ fit) - weights @ (own @ fit)
 
 
 def _within_shut_lids(take: Take, target: _Target) -> Array:
     """The amounts, with each blink changed so that lids meet in a full blink and never pass through each other."""
-    amounts, narrowing = target.amounts.copy(), -gaps(target.factors, LIDS).mean(axis=2)
+    amounts, narrowing = target.amounts.copy(), -gaps(target.solver.factors, LIDS).mean(axis=2)
     for eye, channel in enumerate(BLINKS):
         if (name := arkit.NAMES[channel]) in take.names and narrowing[column := take.names.index(name), eye] > 0:
             shut = amounts @ narrowing[:, eye] / narrowing[column, eye]
@@ -96,9 +117,9 @@ def _held_shut(blinks: Array) -> Array:
 
 
 def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
-    own, recipes = weighed(target.shapes), puppet.recipes * np.isin(arkit.NAMES, take.names)
-    gram = own @ own.T + _PRIOR * recipes @ recipes.T
-    wanted = target.amounts @ (weighed(target.factors) @ own.T) + _PRIOR * target.channels @ recipes.T
+    (own, mixed), recipes = target.solver.products, puppet.recipes * np.isin(arkit.NAMES, take.names)
+    gram = own + _PRIOR * recipes @ recipes.T
+    wanted = target.amounts @ mixed + _PRIOR * target.channels @ recipes.T
     alone = ((recipes > 0).sum(axis=1) == 1) & ((recipes > 0) @ ((recipes > 0).sum(axis=0) == 1))
     hessian = (gram + np.diag(np.where(alone, 1e-7, _RIDGE * _PRIOR)))[np.ix_(solved, solved)]
     gradient: Array = (weights @ gram - wanted)[:, solved]
@@ -125,14 +146,14 @@ def _is_pose(recipes: Array) -> Array:
 
 def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Array, Array]:
     """For each pair of `LIPS`: how the controls part it (3, K), and how far and how firmly (T, 3) they should."""
-    parted = target.amounts @ gaps(target.factors, LIPS)
+    parted = target.amounts @ gaps(target.solver.factors, LIPS)
     apart = gaps(take.skin.rest, LIPS) + target.amounts[:, : len(take.names)] @ gaps(take.skin.shapes, LIPS)
     shut = np.clip(1 - apart / _LIPS_APART, 0, 1)
     room = np.maximum(gaps(take.skin.rest if puppet.rest is None else puppet.rest, LIPS), 0)
     goals = np.maximum(parted - shut * np.maximum(parted, 0), -np.minimum(room, _LIPS_APART))
-    opening = _OPENING * (len(target.shapes) < _FEW)
+    opening = _OPENING * (len(target.solver.shapes) < _FEW)
     firmness = (opening + _SEALING * shut**2) * puppet.measured.any()
-    return gaps(target.shapes, LIPS).T / MM, goals / MM, firmness
+    return gaps(target.solver.shapes, LIPS).T / MM, goals / MM, firmness
 
 
 def _blink_floor(recipes: Array, channels: Array) -> Array:

@@ -77,13 +77,13 @@ def london_error(bench: Bench) -> tuple[PatchTracker, float]:
     return tracker, 100 * float(np.mean(errors))
 
 
-def altered(picture: Array) -> Array:
-    """A negative with drawn edges, in false colours."""
-    return np.ascontiguousarray(
-        cv2.applyColorMap(
-            255 - cv2.Canny(cv2.GaussianBlur(picture, (0, 0), 1), 15, 40) // 3 - picture[..., 1] // 2, cv2.COLORMAP_HSV
-        )
-    )
+def negative(picture: Array) -> Array:
+    return 255 - picture
+
+
+def fogged(picture: Array) -> Array:
+    """With a twelfth of its contrast."""
+    return picture // 12 + np.uint8(118)
 
 
 def measure_patches(bench: Bench) -> Table:
@@ -93,32 +93,29 @@ def measure_patches(bench: Bench) -> Table:
     start = write_lossless(bench.scratch / "start.mkv", pictures_of(clip.path, _START), clip.rate)
     take, truth = bench.take(start, "standard"), follow_face(clip, read_frames(clip), thrifty=True).points
     personal = train_on_take(take)
-    changed = replace(
-        take, source=str(write_lossless(bench.scratch / "altered.mkv", map(altered, pictures_of(start)), clip.rate))
-    )
+    inner = np.setdiff1d(np.intersect1d(generic.landmarks, personal.landmarks), lm.OUTLINE)
 
-    def held(tracker: PatchTracker, change: Callable[[Array], Array], end: int | None = None) -> Figures:
-        frames = (
-            Frame(each.index, each.time, partial(change, each.picture()))
-            for each in islice(read_frames(clip), _START, end)
-        )
-        track = follow_patches(tracker, clip, frames)
-        wanted = as_complex(truth[_START:end])
-        inner = np.setdiff1d(np.intersect1d(generic.landmarks, personal.landmarks), lm.OUTLINE)
-        misses = np.abs(as_complex(track.points) - wanted)[:, inner] / np.abs(
-            wanted[:, [lm.LEFT_IRIS[0]]] - wanted[:, [lm.RIGHT_IRIS[0]]]
-        )
+    def held(tracker: PatchTracker | None, change: Callable[[Array], Array], end: int | None = None) -> Figures:
+        later = enumerate(islice(read_frames(clip), _START, end))
+        frames = (Frame(index, each.time, partial(change, each.picture())) for index, each in later)
+        track = follow_patches(tracker, clip, frames) if tracker else follow_face(clip, frames)
+        if not track.found.any():
+            return {"per cent held": 0.0}
+        wanted, found = (as_complex(points)[track.found] for points in (truth[_START:end], track.points))
+        misses = np.abs(found - wanted)[:, inner].T / np.abs(wanted[:, lm.LEFT_IRIS[0]] - wanted[:, lm.RIGHT_IRIS[0]])
         return {"per cent held": 100 * float(track.found.mean()), "error, per cent": 100 * float(np.nanmean(misses))}
 
-    pictures = list(pictures_of(clip.path, 200))
-    seen = np.mean([bool(Landmarker().find(altered(picture), 1)) for picture in pictures[::10]])
-    return {
+    speed = float(np.median([_speed(personal, list(pictures_of(clip.path, 200))) for _ in range(5)]))
+    table = {
         "London, the other 18": {"error, per cent": error},
         "the clip, generic": held(generic, np.asarray),
-        "the clip, personal": held(personal, np.asarray) | {"times the network's speed": _speed(personal, pictures)},
-        "altered, personal": held(train_on_take(changed), altered, _START + _ALTERED),
-        "altered, the network": {"per cent held": 100 * float(seen)},
+        "the clip, personal": held(personal, np.asarray) | {"times the network's speed": speed},
     }
+    for change in (negative, fogged):
+        file = write_lossless(bench.scratch / f"{change.__name__}.mkv", map(change, pictures_of(start)), clip.rate)
+        for name, tracker in (("personal", train_on_take(replace(take, source=str(file)))), ("the network", None)):
+            table[f"{change.__name__}, {name}"] = held(tracker, change, _START + _ALTERED)
+    return table
 
 
 def _speed(tracker: PatchTracker, pictures: Sequence[Array]) -> float:
