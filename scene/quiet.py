@@ -5,19 +5,19 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """Drop what Blender and its exporters print to standard output, from C as from Python."""
+    """Drop what Blender and its exporters print, and the tracebacks of errors that are raised anyway."""
     _flush()
     saved = os.dup(1)
     with Path(os.devnull).open("w", encoding="utf-8") as nowhere:
         os.dup2(nowhere.fileno(), 1)
         try:
-            with redirect_stdout(io.StringIO()):
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
                 yield
         finally:
             _flush()

@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import zipfile
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ import facetensor
 from facetensor.cli import pinned, sample
 from facetensor.cli.leaving import SureExit
 from facetensor.core.formats.model_file import load_model
+from facetensor.core.tracking.video import open_clip, read_frames
+from facetensor.tests.support.takes import write_clip
 
 ROOT = Path(__file__).resolve().parents[1]
 LEAVING = SureExit()
@@ -51,6 +54,13 @@ def model():
 @pytest.fixture(scope="session")
 def sample_clip():
     return sample.sample_clip()
+
+
+@pytest.fixture(scope="session")
+def short_clip(sample_clip, tmp_path_factory):
+    """The sample clip's first 12 frames, at 24 a second and with sound, alone in a folder."""
+    pictures = [frame.picture() for frame in islice(read_frames(open_clip(sample_clip)), 12)]
+    return write_clip(tmp_path_factory.mktemp("footage") / "short clip.mp4", pictures, rate=24, sound=True)
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from facetensor.tools.sources import EXTENSION, ROOT, files_of, imports_of
+from facetensor.tools.sources import DOWNLOADING, EXTENSION, ROOT, files_of, imports_of
 
 MAY_IMPORT = {
     "core": {"core"},
@@ -34,7 +34,7 @@ def test_the_core_knows_no_blender():
 
 def test_the_extension_has_no_use_for_the_network():
     network = {"socket", "urllib", "http", "requests", "pip"}
-    assert [file for file, path in imports(*EXTENSION) if path[0] in network] == []
+    assert [file for file, path in imports(*EXTENSION) if path[0] in network and file not in DOWNLOADING] == []
 
 
 def test_the_product_imports_itself_relatively():

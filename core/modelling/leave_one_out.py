@@ -16,7 +16,7 @@ _MOST_LEFT_OUT, _MOST_FACES = 8, 8
 _ROUNDS = 6
 _PENALTIES = (0.3, 3.0, 30.0)
 """Square millimetres; the subspace-aware and the pursuit model take the best of these, as she does."""
-_GOOD_ENOUGH = 1.02
+_GOOD_ENOUGH, _UNSEEN_MM = 1.02, 0.01
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _ranks(most: int) -> list[int]:
 
 
 def _smallest_good(errors: dict[int, float]) -> int:
-    return min(rank for rank, error in errors.items() if error <= _GOOD_ENOUGH * min(errors.values()))
+    return min(rank for rank, error in errors.items() if error <= _GOOD_ENOUGH * min(errors.values()) + _UNSEEN_MM)
 
 
 def _errors(folds: list[tuple[Array, Database]], kind: str, ranks: tuple[int, int], penalty: float) -> Errors:

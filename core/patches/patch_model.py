@@ -1,6 +1,7 @@
 """Patches that answer with a peak where their point is (Wang 3.4.1)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -57,6 +58,20 @@ def train_patches(samples: Sequence[tuple[Array, Array]], level: int) -> Array:
     return np.linalg.solve(gram + ridge * np.eye(side**2), moments)[..., 0].astype(np.float32)
 
 
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Where each patch finds its point (n,), the precision of that (n, 2, 2), and its values at places (n, offsets)."""
+
+    points: Array
+    precision: Array
+    places: Array
+    values: Array
+
+    def mean_at(self, points: Array) -> float:
+        """Any picture has a peak somewhere, but only a face has them where a face's points lie."""
+        return float(self.values[np.arange(len(points)), np.abs(self.places - points[:, None]).argmin(axis=1)].mean())
+
+
 class Search:
     """Patches (n, side * side) laid out for each step sideways, so that one product correlates whole rows."""
 
@@ -67,8 +82,7 @@ class Search:
         shifted += shifted[: -len(shifted) % 4]  # BLAS is quicker with columns in fours
         self._shifted = np.stack(shifted, axis=-1).reshape(len(patches), -1, len(shifted))
 
-    def respond(self, canvas: Array, points: Array) -> tuple[Array, Array, Array]:
-        """Where each patch finds its point (n,), the precision of that (n, 2, 2), and the height of its peak (n,)."""
+    def respond(self, canvas: Array, points: Array) -> Response:
         around, places = regions(canvas, points, self._side, self._reach)
         rows = sliding_window_view(around.reshape(len(points), -1), (1, self._shifted.shape[1]))
         response = (rows[:, :: around.shape[1], 0].copy() @ self._shifted)[..., : 2 * self._reach + 1].reshape(
@@ -81,4 +95,4 @@ class Search:
         across, down, xx, xy, yy = ((shares * each).sum(axis=1) for each in (x, y, x * x, x * y, y * y))
         xx, xy, yy = xx - across**2 + _LEAST_SPREAD, xy - across * down, yy - down**2 + _LEAST_SPREAD
         precision = np.array([[yy, -xy], [-xy, xx]]) / (xx * yy - xy**2)
-        return points + across + 1j * down, precision.T, peaks
+        return Response(points + across + 1j * down, precision.T, places, response)

@@ -18,7 +18,7 @@ from .shape_model import WIDTH, ShapeModel, as_pairs, similarity
 LOOK_WIDTH = 24
 _SEARCHES = ((0, 4), (1, 3), (1, 2))
 """Each search's level and reach."""
-_LOST = 0.5
+_LOST, _POOR = 0.38, 0.62
 _SIZES = 1.15 ** -np.arange(16.0)
 _CANDIDATES = 4
 _SEARCH_EVERY = 3
@@ -28,7 +28,7 @@ _SEARCH_EVERY = 3
 class PatchTracker:
     """patches: (n, side * side) for each level. look: the mean face, LOOK_WIDTH wide, by which it is found.
 
-    landmarks: (n,) the landmark that each point is, or -1. usual: the mean peak on the training pictures.
+    landmarks: (n,) the landmark that each point is, or -1. usual: the mean response on the training pictures.
     """
 
     shape: ShapeModel
@@ -47,14 +47,14 @@ class PatchTracker:
         levels, points = canvases(picture, complex(factor), complex(shift)), (start - shift) / factor
         for level, search in self._searches:
             scale = 2 - level
-            found, precision, peaks = search.respond(levels[level], points / scale)
-            points = self.shape.nearest(found * scale, precision / scale**2)
-        return points * factor + shift, float(peaks.mean() / self.usual)
+            found = search.respond(levels[level], points / scale)
+            points = self.shape.nearest(found.points * scale, found.precision / scale**2)
+        return points * factor + shift, found.mean_at(points / scale) / self.usual
 
     def follow(self, picture: Array, last: Array) -> Array | None:
         """The points in the next frame, or None if the face is lost. A poor match is tried again, for a fast move."""
         points, match = self.fit(picture, last)
-        if match < (1 + _LOST) / 2:
+        if match < _POOR:
             points, match = self.fit(picture, points)
         return points if match > _LOST and np.ptp(points.real) > LOOK_WIDTH else None
 

@@ -13,6 +13,7 @@ from scipy.ndimage import distance_transform_edt
 
 from .. import landmarks as lm
 from ..arrays import Array
+from ..editing.regions import BLINKS
 from ..fitting.motion import MM
 from ..fitting.snapshot import resample
 from ..geometry.mesh import unit, vertex_normals
@@ -43,6 +44,12 @@ class Canvas:
         skin, eyes = self._template.skin.triangles, self.actor.model.topology.triangles_of(*_EYE_PARTS)
         skin = skin[self._template.near_face[skin].max(axis=1) > 0]
         return np.vstack([skin, eyes]), np.arange(len(skin) + len(eyes)) >= len(skin)
+
+    @cached_property
+    def _lids(self) -> Array:
+        """(V,) 1 on the lids. They come from the rest frame: a moving lid is fitted too roughly to be stretched."""
+        blinks = np.isin(self.actor.model.expression_names, BLINKS)
+        return np.interp(np.linalg.norm(self.actor.shapes[1:][blinks].sum(axis=0), axis=1) / MM, (0.1, 1.0), (0, 1))
 
     @cached_property
     def _rest(self) -> tuple[Array, Array, Array]:
@@ -82,6 +89,7 @@ class Canvas:
         per_metre = actor.take.camera.focal_px / np.median(-points[:, 2])
         changed = np.linalg.norm(wanted - own, axis=1) / MM
         share = np.interp(changed - 0.7 * np.linalg.norm(wanted - rest, axis=1) / MM, _NEARER_MM, (0, 1))
+        share = np.maximum(share, (amount := self._eye_change(frame, weights)) * self._lids)
         raster = window.rasterise(after, -points[:, 2], triangles)
         values = np.column_stack(
             [before - after, rest_pixels - after, share * rest_seen * self._template.near_face, changed]
@@ -99,7 +107,7 @@ class Canvas:
             result += window.enlarged(shares)[..., None] * (resting * light - result)
         else:
             light = np.ones(3, np.float32)
-        if (amount := self._eye_change(frame, weights)) > 0:
+        if amount > 0:
             balls = resample(self._rest_eyes, window.places(continued(values[..., 2:4], eyes)))
             result += (
                 amount

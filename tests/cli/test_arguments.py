@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 import pytest
 
-from facetensor.cli.commands.capture import settings_of
 from facetensor.cli.main import make_parser, run
+from facetensor.cli.settings_flags import settings_of
 from facetensor.core.formats.model_file import save_model
 from facetensor.core.settings import CaptureSettings
 from facetensor.tests.support.models import tiny_model
@@ -27,8 +27,8 @@ def folder(tmp_path, monkeypatch):
 
 def test_every_setting_has_a_flag():
     flags = "--quality fast --focal 50 --guard regularised --smoothing 0 --rest-frame 1 --person 2 --sequence-rate 30"
-    chosen = settings_of(parse(f"capture a -o b {flags}"))
-    assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30)
+    chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d"))
+    assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30, "c", "d")
     assert not asdict(chosen).items() & asdict(CaptureSettings()).items()
     assert settings_of(parse("capture a -o b")) == CaptureSettings()
 

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-from itertools import islice
 
 import numpy as np
 import pytest
@@ -13,27 +12,15 @@ import pytest
 from facetensor.cli import sample
 from facetensor.cli.main import make_parser, run
 from facetensor.core.formats.take_file import load_take
-from facetensor.core.tracking.video import open_clip, read_frames
-from facetensor.tests.support.takes import write_clip
-
-COMMAND = [sys.executable, "-m", "facetensor"]
-
-
-def facetensor(*arguments, folder):
-    return subprocess.run([*COMMAND, *arguments], cwd=folder, capture_output=True, text=True, check=False)
-
-
-@pytest.fixture(scope="module")
-def short_clip(sample_clip, tmp_path_factory):
-    pictures = [frame.picture() for frame in islice(read_frames(open_clip(sample_clip)), 8)]
-    return write_clip(tmp_path_factory.mktemp("clips") / "short clip.mp4", pictures, sound=True)
+from facetensor.core.tracking.video import open_clip
+from facetensor.tests.support.command import COMMAND, facetensor
 
 
 def test_capture_writes_every_format_and_no_chatter(short_clip, tmp_path):
     names = [f"out/é.{ending}" for ending in ("take", "CSV", "obj", "blend", "glb", "fbx", "mp4")]
     done = facetensor("capture", short_clip, *(f"-o{name}" for name in names), folder=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.startswith("Tracked 8 of 8 frames")
+    assert done.stdout.startswith("Tracked 12 of 12 frames")
     assert sorted(done.stdout.splitlines()[1:]) == sorted(f"Wrote {name}" for name in names)
     take, table, head, blend, glb, fbx, preview = (tmp_path / name for name in names)
     assert len(list(take.parent.iterdir())) == len(names)
@@ -42,7 +29,7 @@ def test_capture_writes_every_format_and_no_chatter(short_clip, tmp_path):
     vertices = np.array([line.split()[1:] for line in head.read_text().splitlines() if line[:2] == "v "], float)
     assert 0.12 < np.ptp(vertices[:, 0]) < 0.22 and abs(vertices[vertices[:, 2].argmax(), 0]) < 0.01
     assert [file.read_bytes()[:4] for file in (blend, glb, fbx)] == [b"\x28\xb5\x2f\xfd", b"glTF", b"Kayd"]
-    assert open_clip(preview).length == 8
+    assert open_clip(preview).length == 12
 
 
 def test_a_clip_without_a_face_gets_one_line(samples, tmp_path):

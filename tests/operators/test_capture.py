@@ -1,5 +1,4 @@
 from dataclasses import fields
-from itertools import islice
 
 import bpy
 import pytest
@@ -7,18 +6,11 @@ import pytest
 import facetensor
 from facetensor.core.jobs.job import Job
 from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
-from facetensor.core.tracking.video import open_clip, read_frames
 from facetensor.operators import running
 from facetensor.scene import compat, records
 from facetensor.scene.takes import kept_take
 from facetensor.tests.support.blender import census, reset
 from facetensor.tests.support.takes import grey_pictures, write_clip
-
-
-@pytest.fixture(scope="module")
-def short_clip(sample_clip, tmp_path_factory):
-    pictures = [frame.picture() for frame in islice(read_frames(open_clip(sample_clip)), 12)]
-    return write_clip(tmp_path_factory.mktemp("footage") / "short clip.mp4", pictures, rate=24, sound=True)
 
 
 def test_capture_makes_a_head_that_one_undo_takes_back(scene, short_clip):
@@ -65,6 +57,7 @@ def test_every_setting_has_a_control(scene):
         assert tuple(controls.bl_rna.properties[name].enum_items.keys()) == choices
     controls.quality, controls.guard, controls.smoothing, controls.sequence_rate = "fast", "regularised", 2, 25
     controls.use_focal_length = controls.use_rest_frame = controls.use_person = True
+    controls.lens_file, controls.tracker_file = "camera.json", "own.tracker"
     changed = controls.capture_settings()
     assert all(getattr(changed, field.name) != field.default for field in fields(CaptureSettings))
 
@@ -83,3 +76,17 @@ def test_an_interrupted_job_leaves_nothing(scene, short_clip, interrupt):
     assert job.process.poll() is not None
     assert not job.folder.exists()
     assert bpy.ops.facetensor.capture.poll()
+
+
+def test_a_head_that_is_deleted_during_the_job_is_replaced(scene, short_clip, monkeypatch):
+    bpy.ops.facetensor.add_head()
+    wait = Job.wait
+
+    def deleting(job):
+        bpy.data.objects.remove(bpy.data.objects["Head"])
+        return wait(job)
+
+    monkeypatch.setattr(Job, "wait", deleting)
+    scene.facetensor.quality = "fast"
+    bpy.ops.facetensor.capture(filepath=str(short_clip))
+    assert len(kept_take(records.take_block(bpy.context.active_object))) == 12

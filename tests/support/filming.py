@@ -1,6 +1,7 @@
 """Footage with a known truth: the built-in head, freckled, drawn with our own rasteriser."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -41,18 +42,23 @@ class Script:
 
 def film(model, script, identity):
     """A picture for each of the script's frames."""
-    shapes, random = model.shapes(identity), np.random.default_rng(0)
-    triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
-    freckles = gaussian_filter(random.normal(size=(64, 64, 64)), 1.0, mode="wrap")
-    freckles /= freckles.std()
-    double = Camera(2 * CAMERA.width, 2 * CAMERA.height, 2 * CAMERA.focal_px)
-    pictures = []
-    for weights, turn in zip(script.weights[: 1 - REST], script.rotation, strict=False):
-        vertices = turn.apply(shapes[0] + np.tensordot(weights, shapes[1:], 1)) + np.array([0, 0, -0.55])
-        raster = rasterise(vertices, triangles, double)
-        lit = linear_to_srgb(shade(vertex_normals(vertices, triangles), model.topology.colours))
-        values = raster.interpolate(np.column_stack([lit, shapes[0] / 0.001])[triangles])
-        tint = 1 + 0.03 * map_coordinates(freckles, values[:, 3:].T % 63, order=1)
-        picture = raster.image((255 * values[:, :3] * tint[:, None]).clip(0, 255).astype(np.uint8), 90)
-        pictures.append(cv2.resize(picture, (CAMERA.width, CAMERA.height), interpolation=cv2.INTER_AREA))
+    shapes, frames = model.shapes(identity), zip(script.weights[: 1 - REST], script.rotation, strict=False)
+    pictures = [photograph(model, shapes, weights, turn, CAMERA) for weights, turn in frames]
     return pictures + pictures[-1:] * (REST - 1)
+
+
+@cache
+def _freckles():
+    freckles = gaussian_filter(np.random.default_rng(0).normal(size=(64, 64, 64)), 1.0, mode="wrap")
+    return freckles / freckles.std()
+
+
+def photograph(model, shapes, weights, turn, camera):
+    triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
+    vertices = turn.apply(shapes[0] + np.tensordot(weights, shapes[1:], 1)) + np.array([0, 0, -0.55])
+    raster = rasterise(vertices, triangles, Camera(2 * camera.width, 2 * camera.height, 2 * camera.focal_px))
+    lit = linear_to_srgb(shade(vertex_normals(vertices, triangles), model.topology.colours))
+    values = raster.interpolate(np.column_stack([lit, shapes[0] / 0.001])[triangles])
+    tint = 1 + 0.03 * map_coordinates(_freckles(), values[:, 3:].T % 63, order=1)
+    picture = raster.image((255 * values[:, :3] * tint[:, None]).clip(0, 255).astype(np.uint8), 90)
+    return cv2.resize(picture, (camera.width, camera.height), interpolation=cv2.INTER_AREA)

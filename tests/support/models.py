@@ -1,9 +1,12 @@
-"""A face model of random numbers, small enough to fuzz."""
+"""A face model and a tracker of random numbers, small enough to fuzz."""
 
 import numpy as np
 
 from facetensor.core.geometry.mesh import SurfacePoints, Topology
 from facetensor.core.landmarks import COUNT
+from facetensor.core.patches.patch_model import SIDES
+from facetensor.core.patches.shape_model import ShapeModel
+from facetensor.core.patches.tracker import LOOK_WIDTH, PatchTracker
 from facetensor.core.tensor.model import FaceModel
 
 VERTICES = 7
@@ -26,3 +29,12 @@ def tiny_model(seed=0, identities=3, names=("jawOpen", "eyeBlinkLeft")):
     )
     landmarks = SurfacePoints(random.integers(0, VERTICES, (COUNT, 3)), np.tile([0.5, 0.25, 0.25], (COUNT, 1)))
     return FaceModel("Tiny", "Nobody's", names, tensor[:, moves], np.flatnonzero(moves), topology, landmarks), tensor
+
+
+def tiny_tracker(seed=0):
+    """Eight points on a ring, with patches of noise."""
+    random = np.random.default_rng(seed)
+    mean = np.round(50 * np.exp(1j * np.arange(8) * np.pi / 4))
+    shape = ShapeModel(mean, random.integers(-3, 4, (2, 8)) + 1j * random.integers(-3, 4, (2, 8)))
+    patches = tuple(random.integers(-8, 9, (8, side**2)).astype(np.float32) / 64 for side in SIDES)
+    return PatchTracker(shape, patches, np.eye(LOOK_WIDTH, dtype=np.float32), np.arange(8), 0.5)

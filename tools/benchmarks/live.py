@@ -81,11 +81,6 @@ def negative(picture: Array) -> Array:
     return 255 - picture
 
 
-def fogged(picture: Array) -> Array:
-    """With a twelfth of its contrast."""
-    return picture // 12 + np.uint8(118)
-
-
 def measure_patches(bench: Bench) -> Table:
     """On the long clip, the error is the distance from the network's inner landmarks in the unaltered frames."""
     generic, error = london_error(bench)
@@ -106,16 +101,14 @@ def measure_patches(bench: Bench) -> Table:
         return {"per cent held": 100 * float(track.found.mean()), "error, per cent": 100 * float(np.nanmean(misses))}
 
     speed = float(np.median([_speed(personal, list(pictures_of(clip.path, 200))) for _ in range(5)]))
-    table = {
+    file = write_lossless(bench.scratch / "negative.mkv", map(negative, pictures_of(start)), clip.rate)
+    return {
         "London, the other 18": {"error, per cent": error},
         "the clip, generic": held(generic, np.asarray),
         "the clip, personal": held(personal, np.asarray) | {"times the network's speed": speed},
+        "negative, personal": held(train_on_take(replace(take, source=str(file))), negative, _START + _ALTERED),
+        "negative, the network": held(None, negative, _START + _ALTERED),
     }
-    for change in (negative, fogged):
-        file = write_lossless(bench.scratch / f"{change.__name__}.mkv", map(change, pictures_of(start)), clip.rate)
-        for name, tracker in (("personal", train_on_take(replace(take, source=str(file)))), ("the network", None)):
-            table[f"{change.__name__}, {name}"] = held(tracker, change, _START + _ALTERED)
-    return table
 
 
 def _speed(tracker: PatchTracker, pictures: Sequence[Array]) -> float:

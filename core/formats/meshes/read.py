@@ -76,7 +76,8 @@ def _parse(path: Path, vertices_only: bool) -> Mesh:
     if ending == ".obj":
         return parse_obj(read_text(path, MAX_BYTES), path.parent, vertices_only)
     if ending == ".vtk":
-        return parse_vtk(path.read_bytes())
+        data = path.read_bytes()
+        return parse_vtk(read_text(path, MAX_BYTES).encode() if b"\0" in data[:8] else data)
     if ending in (".wrl", ".vrml"):
         return parse_vrml(read_text(path, MAX_BYTES), path.parent)
     from .library import parse_with_trimesh

@@ -1,4 +1,4 @@
-"""The .model and .take files, and the archive that both are."""
+"""The .model, .take and .tracker files, and the archive that they all are."""
 
 import io
 import json
@@ -14,13 +14,19 @@ from facetensor.core.errors import InputError
 from facetensor.core.formats import archive
 from facetensor.core.formats.model_file import load_model, save_model
 from facetensor.core.formats.take_file import load_take, save_take, take_from_bytes, take_to_bytes
-from facetensor.tests.support.models import tiny_model
+from facetensor.core.formats.tracker_file import load_tracker, save_tracker
+from facetensor.tests.support.models import tiny_model, tiny_tracker
 from facetensor.tests.support.takes import synthetic_take
 
 MODEL = tiny_model()[0]
 TAKE = synthetic_take(MODEL, 5, source="näme.mp4")
 PLAIN = st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(["", "skin", "\ud800", "\0", {}])
 JSON = PLAIN | st.lists(PLAIN, max_size=3)
+USES = {
+    ".model": lambda model: model.synthesise(),
+    ".take": lambda take: take.skin_motion(),
+    ".tracker": lambda tracker: tracker.fit(np.zeros((64, 64, 3), np.uint8), tracker.shape.mean)[0],
+}
 
 
 class Subject:
@@ -30,6 +36,7 @@ class Subject:
         self.value, self.save, self.load = {
             "model": (MODEL, save_model, load_model),
             "take": (TAKE, save_take, load_take),
+            "tracker": (tiny_tracker(), save_tracker, load_tracker),
         }[kind]
         self.path = folder / f"file.{kind}"
         self.save(self.value, self.path)
@@ -61,11 +68,11 @@ class Subject:
         except InputError as error:
             assert str(error).startswith(f"{self.path}: ") and "\n" not in str(error)
             return error.cause
-        assert np.isfinite(value.synthesise() if self.value is MODEL else value.skin_motion()).all()
+        assert np.isfinite(USES[self.path.suffix](value)).all()
         return ""
 
 
-@pytest.fixture(scope="module", params=["model", "take"])
+@pytest.fixture(scope="module", params=["model", "take", "tracker"])
 def subject(request, tmp_path_factory):
     return Subject(request.param, tmp_path_factory.mktemp("archives"))
 
@@ -74,6 +81,9 @@ def assert_same(got, expected):
     if is_dataclass(expected):
         for field in fields(expected):
             assert_same(getattr(got, field.name), getattr(expected, field.name))
+    elif isinstance(expected, tuple):
+        for pair in zip(got, expected, strict=True):
+            assert_same(*pair)
     elif isinstance(expected, np.ndarray):
         assert got.shape == expected.shape
         np.testing.assert_allclose(got, expected, atol=1e-6)
@@ -155,7 +165,8 @@ def test_packing_whose_output_cannot_be_bounded_is_refused(subject, method):
 
 
 def test_text_that_cannot_be_written_again_is_refused(subject):
-    assert "not text" in subject.refusal(subject.with_header(name="\ud800", model_name="\ud800"))
+    refusal = subject.refusal(subject.with_header(name="\ud800", model_name="\ud800"))
+    assert ("not text" in refusal) == (subject.path.suffix != ".tracker")
 
 
 def test_refusals_name_their_cause(subject, monkeypatch):

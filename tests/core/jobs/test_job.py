@@ -48,13 +48,6 @@ def test_progress_arrives_and_closing_leaves_nothing(job):
     assert is_gone(job)
 
 
-def test_a_killed_child_is_one_line(job):
-    job.process.kill()
-    with pytest.raises(InputError, match=r"^clip: work on it stopped unexpectedly"):
-        job.wait()
-    assert is_gone(job)
-
-
 def test_a_fault_in_the_child_is_named():
     with pytest.raises(InputError, match=r"^clip: work on it failed: KeyError"):
         Job("no such kind", {}, "clip").wait()
@@ -77,3 +70,15 @@ def test_the_child_finds_a_package_of_any_name_and_the_parents_libraries(tmp_pat
     ended = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True, check=False)
     assert ended.stderr.strip().endswith("work on it failed: ImportError: the wheel beside the extension")
     assert str(package / "core" / "jobs" / "child.py") in ended.stderr
+
+
+@pytest.mark.parametrize("share", [0, 0.05, 0.2])
+def test_a_child_that_is_killed_at_any_stage_leaves_nothing(short_clip, share):
+    job = Job("capture", {"clip": str(short_clip), "model": "", "settings": {"quality": "best"}}, "clip")
+    while job.done < share:
+        assert job.poll() is None
+        time.sleep(0.005)
+    job.process.kill()
+    with pytest.raises(InputError, match=r"^clip: work on it stopped unexpectedly"):
+        job.wait()
+    assert is_gone(job)
