@@ -14,8 +14,9 @@ from facetensor.scene import records
 from facetensor.scene.portrait.photos import photo_cameras
 from facetensor.scene.takes import kept_take
 from facetensor.tests.support.blender import census, rendered_pixels, world_vertices
-from facetensor.tests.support.photos import BOARD_FOCAL, write_boards, write_photos
+from facetensor.tests.support.photos import write_photos
 from facetensor.tests.support.scans import face, person, raw_scan, rms_mm
+from facetensor.tools.chessboards import BOARD_FOCAL, write_boards
 
 
 def skin_images(head):

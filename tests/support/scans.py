@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from facetensor.core.formats.meshes.mesh import Mesh
-from facetensor.tools.benchmarks.drawn import scanned, write_mesh
+from facetensor.tools.benchmarks.drawn import clean_mesh, scanned, write_mesh
 
 EMOTIONS = {
     "happy": {"mouthSmileLeft": 0.9, "mouthSmileRight": 0.9},
@@ -32,11 +31,6 @@ def raw_scan(model, vertices, seed=0):
     """A spoilt mesh in odd units and turned any way, and the placement that leads there from millimetres."""
     triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
     return scanned(1000 * vertices, triangles, model.topology.colours, seed, count=20_000, noise=0.1)
-
-
-def clean_mesh(model, vertices):
-    topology = model.topology
-    return Mesh(vertices, topology.corners, topology.sizes, topology.uv, None, topology.parts, topology.part_names)
 
 
 def write_database(model, folder, people=3, levels=2):

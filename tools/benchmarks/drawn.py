@@ -16,6 +16,7 @@ from ...core.geometry.mesh import SurfacePoints, unit
 from ...core.geometry.placement import Placement
 from ...core.geometry.raster import rasterise
 from ...core.modelling.new_topology import tie_topology
+from ...core.tensor.model import FaceModel
 from ..sources import ROOT
 
 EMOTIONS = ("Angry", "Disgust", "Fear", "Happy", "Sad", "Surprise")
@@ -80,6 +81,11 @@ class Ict:
         for name, shape in shapes.items():
             write_mesh(Mesh((self.mesh.vertices + shape) / 10), folder / f"{name}.obj")
         return folder
+
+
+def clean_mesh(model: FaceModel, vertices: Array) -> Mesh:
+    topology = model.topology
+    return Mesh(vertices, topology.corners, topology.sizes, topology.uv, None, topology.parts, topology.part_names)
 
 
 def write_mesh(mesh: Mesh, path: Path) -> Path:

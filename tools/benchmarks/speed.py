@@ -42,7 +42,7 @@ def measure_large(bench: Bench) -> Table:
 def measure_length(bench: Bench) -> Table:
     """The long clip once, and ten times over."""
     once, table = bench.shared / LONG_CLIP, {}
-    tenfold = _repeated(once, bench.scratch / "tenfold.mp4")
+    tenfold = repeated(once, bench.scratch / "tenfold.mp4")
     for quality in QUALITIES[:2]:
         short, long = (_capture(bench, clip, quality) for clip in (once, tenfold))
         table[quality] = {"times as long": long["seconds"] / short["seconds"], "MB": long["MB"]}
@@ -81,7 +81,7 @@ def timed(command: Sequence[str | Path]) -> Figures:
     return {"seconds": time.perf_counter() - start, "MB": int(peak) / (1e6 if sys.platform == "darwin" else 1e3)}
 
 
-def _repeated(clip: Path, path: Path) -> Path:
+def repeated(clip: Path, path: Path) -> Path:
     with av.open(str(path), "w") as target:
         for repeat in range(_REPEATS):
             with av.open(str(clip)) as source:

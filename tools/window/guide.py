@@ -11,9 +11,10 @@ import bpy
 
 
 def main() -> None:
-    tour, clip, folder = json.loads(sys.argv[-1])
-    hand = runpy.run_path(str(Path(__file__).with_name("hand.py")))["Hand"](Path(folder))
-    steps = (step for workflow in runpy.run_path(tour)["WORKFLOWS"] for step in workflow(hand, clip))
+    here, tour, places = Path(__file__).parent, sys.argv[-2], json.loads(sys.argv[-1])
+    hand = runpy.run_path(str(here / "hand.py"))["Hand"](tour, *places)
+    workflows = runpy.run_path(str(here / "tours" / f"{tour}.py"))["WORKFLOWS"]
+    steps = (step for workflow in workflows for step in workflow(hand))
 
     def advance() -> float | None:
         try:

@@ -1,9 +1,12 @@
 """A user's hand on the side panel. It runs inside Blender; its steps are generators that yield seconds to wait."""
 
+import importlib
+import os
 import subprocess
 import time
 from collections.abc import Callable, Generator
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import bpy
@@ -12,13 +15,16 @@ Steps = Generator[float, None, Any]
 
 _TICK = 0.02
 _ROW_PIXELS = 20
-_HEADER_PIXELS = 25
-_MOST_HEADERS = 10
+EXTENSION = "bl_ext.user_default.facetensor"
 
 
 class Hand:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    """folder: for the screenshots. props: the folder that `props.make_props` filled."""
+
+    LONG = 600.0
+
+    def __init__(self, tour: str, folder: str, clip: str, character: str, props: str) -> None:
+        self._stem, self.clip, self.character, self.props = f"{folder}/{tour}", clip, character, Path(props)
         self._shots = 0
         self._at = (0, 0)
         self._found: dict[str, tuple[int, int]] = {}
@@ -96,27 +102,50 @@ class Hand:
             yield from self.press(key, ctrl=True)
         yield from self.press("RET")
 
-    def open_sub_panels(self, below: str) -> Steps:
-        """Open the closed sub-panels under a button, by clicking upwards at each height where a header could be."""
-        yield from self.find(below)
-        x, y = self._at
-        scale = bpy.context.preferences.system.ui_scale
-        for index in reversed(range(_MOST_HEADERS)):
-            yield from self.move(x, y - round((3.3 * _ROW_PIXELS + index * _HEADER_PIXELS) * scale))
-            yield from self.press("LEFTMOUSE")
+    def work(self, name: str, done: Callable[[], object], what: str) -> Steps:
+        """Click a button that starts a job, and wait for its result."""
+        yield from self.click(name)
+        yield from self.until(lambda: done() and not self.module("operators.running").current, what, self.LONG)
+
+    def choose_file(self, path: Path) -> Steps:
+        windows = bpy.context.window_manager.windows
+        yield from self.until(lambda: len(windows) == 2, "the file browser opens")
+        yield 1.0
+        browser = windows[1]
+        shown = browser.screen.areas[0].spaces.active.params
+        shown.directory, shown.filename = os.fsencode(path.parent), path.name
+        for key, value in (("MOUSEMOVE", "NOTHING"), ("RET", "PRESS")):
+            browser.event_simulate(key, value, x=browser.width // 2, y=browser.height // 2)
             yield 0.5
 
-    def put_first(self, *panels: str) -> Steps:
-        """Before the tab is first shown: open these sub-panels, named by their classes, and move them to the top."""
+    def afresh(self, *panels: str) -> Steps:
+        """An empty file, with these sub-panels open and at the top. Each is named by the end of its class's name."""
+        bpy.ops.wm.read_homefile()
+        yield 0.5
+        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.cameras, *bpy.data.images])
         kinds = [kind for kind in bpy.types.Panel.__subclasses__() if kind.is_registered]
         ours = [kind for kind in kinds if getattr(kind, "bl_parent_id", "").startswith("FACETENSOR_PT_")]
+        ours.sort(key=lambda kind: kind.bl_parent_id != "FACETENSOR_PT_main")
         for kind in reversed(ours):
             bpy.utils.unregister_class(kind)
-        for kind in sorted(ours, key=lambda kind: kind.__name__ not in panels):
-            if kind.__name__ in panels:
-                kind.bl_options = set()
+        first = [kind for name in panels for kind in ours if kind.__name__ == f"FACETENSOR_PT_{name}"]
+        for kind in dict.fromkeys([*first, *ours]):
+            kind.bl_options = set() if kind in first else {"DEFAULT_CLOSED"}
             bpy.utils.register_class(kind)
-        yield 0.2
+        yield from self.open_tab()
+
+    def look_at(self, face: bpy.types.Object) -> Steps:
+        for each in bpy.context.view_layer.objects:
+            each.select_set(each == face)
+        bpy.context.view_layer.objects.active = face
+        yield from self.to_viewport()
+        for key in ("NUMPAD_1", "NUMPAD_PERIOD"):
+            yield from self.press(key)
+            yield 0.5
+
+    @staticmethod
+    def module(name: str) -> ModuleType:
+        return importlib.import_module(f"{EXTENSION}.{name}")
 
     def until(self, condition: Callable[[], object], what: str, seconds: float = 20.0) -> Steps:
         deadline = time.monotonic() + seconds
@@ -130,7 +159,7 @@ class Hand:
     def screenshot(self, name: str) -> Steps:
         yield 1.0
         self._shots += 1
-        subprocess.run(["xwd", "-root", "-silent", "-out", self._folder / f"{self._shots:02}-{name}.xwd"], check=True)
+        subprocess.run(["xwd", "-root", "-silent", "-out", f"{self._stem}-{self._shots:02}-{name}.xwd"], check=True)
 
     def _under_pointer(self) -> str:
         """What Blender's own Copy Python Command or Copy Data Path says of the button under the pointer."""

@@ -17,9 +17,9 @@ from facetensor.core.retarget.face import INNER
 from facetensor.core.settings import BuildSettings, CaptureSettings
 from facetensor.tests.support.command import status_of
 from facetensor.tests.support.filming import Script, film
-from facetensor.tests.support.scans import EMOTIONS, clean_mesh, face, person, raw_scan, rms_mm, write_database
+from facetensor.tests.support.scans import EMOTIONS, face, person, raw_scan, rms_mm, write_database
 from facetensor.tests.support.takes import write_clip
-from facetensor.tools.benchmarks.drawn import write_mesh
+from facetensor.tools.benchmarks.drawn import clean_mesh, write_mesh
 
 
 @pytest.fixture(scope="module")

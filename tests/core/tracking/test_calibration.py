@@ -8,7 +8,7 @@ from facetensor.core.formats.images import read_image, write_png
 from facetensor.core.formats.lens_file import load_lens
 from facetensor.core.tracking.calibration import calibrate
 from facetensor.tests.support.command import status_of
-from facetensor.tests.support.photos import BOARD_FOCAL, BOARD_K1, write_boards
+from facetensor.tools.chessboards import BOARD_FOCAL, BOARD_K1, write_boards
 
 
 @pytest.fixture(scope="module")

@@ -9,12 +9,11 @@ import bpy
 import numpy as np
 
 if TYPE_CHECKING:
-    from ...core.arrays import Array
-    from ...scene.correction.click_sheet import ClickSheet
-    from ...scene.correction.viewport import Placement, Shown
-    from .hand import Hand, Steps
+    from ....core.arrays import Array
+    from ....scene.correction.click_sheet import ClickSheet
+    from ....scene.correction.viewport import Placement, Shown
+    from ..hand import Hand, Steps
 
-_CAPTURE_SECONDS = 600
 _LOWER_LIP = 17
 
 
@@ -47,19 +46,18 @@ def _shows(sheet: "ClickSheet", frame: int) -> bool:
     return not sheet.note and sheet.frame == frame
 
 
-def overlay(hand: "Hand", clip: str) -> "Steps":
-    yield from hand.put_first("FACETENSOR_PT_correct", "FACETENSOR_PT_points")
-    yield from hand.open_tab()
-    bpy.context.scene.facetensor.clip, bpy.context.scene.facetensor.quality = clip, "fast"
+def overlay(hand: "Hand") -> "Steps":
+    yield from hand.afresh("correct", "points")
+    bpy.context.scene.facetensor.clip, bpy.context.scene.facetensor.quality = hand.clip, "fast"
     yield from hand.click("facetensor.capture(")
-    yield from hand.until(_block, "a head acts the clip", _CAPTURE_SECONDS)
+    yield from hand.until(_block, "a head acts the clip", hand.LONG)
     bpy.context.scene.frame_set(bpy.context.scene.frame_end // 2)
     yield from hand.click("facetensor_correction.overlay")
     yield from hand.click("facetensor.mark_doubts")
     yield from hand.screenshot("overlay")
 
 
-def pinning(hand: "Hand", clip: str) -> "Steps":
+def pinning(hand: "Hand") -> "Steps":
     yield from hand.click("facetensor.drag_pins")
     shown = _shown(hand)
     before = _landmarks(shown.frame)
@@ -79,7 +77,7 @@ def pinning(hand: "Hand", clip: str) -> "Steps":
     yield from hand.until(lambda: _module("operators.correction.overlay").hand is None, "Esc ends the tool")
 
 
-def clicking(hand: "Hand", clip: str) -> "Steps":
+def clicking(hand: "Hand") -> "Steps":
     landmarks, earlier = _landmarks(0), _block().name
     yield from hand.click("facetensor.click_points")
     tool = yield from hand.until(lambda: _module("operators.correction.overlay").hand, "the clicks begin")
@@ -95,7 +93,7 @@ def clicking(hand: "Hand", clip: str) -> "Steps":
             yield from hand.press("WHEELDOWNMOUSE")
         yield from hand.press("SPACE" if step == 14 else "LEFTMOUSE")
     yield from hand.press("RET")
-    yield from hand.until(lambda: _block().name != earlier, "the head acts the clicks", _CAPTURE_SECONDS)
+    yield from hand.until(lambda: _block().name != earlier, "the head acts the clicks", hand.LONG)
     yield from hand.screenshot("followed")
 
 

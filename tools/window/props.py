@@ -1,0 +1,35 @@
+"""The files that the tours work on, all made from the clip or from the built-in head."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from ...core.formats.images import write_png
+from ...core.formats.model_file import load_model
+from ...core.tracking.video import open_clip, read_frames
+from ..benchmarks.drawn import clean_mesh, scanned, write_mesh
+from ..benchmarks.speed import repeated
+from ..chessboards import write_boards
+
+
+def make_props(folder: Path, clip: Path) -> None:
+    """shot.take, character.glb, bare.obj, scan.obj and long.mp4, and the folders photos, boards and database."""
+    outputs = (f"-o{folder / name}" for name in ("shot.take", "character.glb", "bare.obj"))
+    subprocess.run([sys.executable, "-m", "facetensor", "capture", clip, "--quality", "fast", *outputs], check=True)
+    for frame in islice(read_frames(open_clip(clip)), 0, 20, 10):
+        write_png(frame.picture(), folder / "photos" / f"{frame.index}.png")
+    repeated(clip, folder / "long.mp4")
+    write_boards(folder / "boards")
+    model, random = load_model(), np.random.default_rng(5)
+    smile = np.isin(model.expression_names, ("mouthSmileLeft", "mouthSmileRight")).astype(float)
+    for name in ("anna", "ben", "cem"):
+        identity = random.normal(0, 0.8, model.identity_count)
+        for expression, amount in (("neutral", 0), ("happy", 1)):
+            mesh = clean_mesh(model, model.synthesise(identity, amount * smile))
+            write_mesh(mesh, folder / "database" / f"{name}_{expression}.obj")
+    scan, placement = scanned(1000 * mesh.vertices, model.topology.solid_triangles, model.topology.colours, 0)
+    write_mesh(replace(scan, vertices=placement.inverse().points(scan.vertices)), folder / "scan.obj")

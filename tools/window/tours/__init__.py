@@ -1,0 +1,1 @@
+"""Workflows as a user clicks through them. Each module lists its own in WORKFLOWS."""
