@@ -49,7 +49,7 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
     """Follow the face in the video and let the character act it, or else a head, which is added if there is none"""
 
     bl_idname = "facetensor.capture"
-    bl_label = "Capture"
+    bl_label = "Capture Face"
 
     filepath: StringProperty(
         name="Video", description="The footage; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS

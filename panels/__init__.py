@@ -2,23 +2,36 @@
 
 import bpy
 
-from . import character, correction, editing, exchange, generate, live, making
-from .main import FACETENSOR_PT_main
-from .settings import FACETENSOR_PT_head, FACETENSOR_PT_scene, FACETENSOR_PT_tracking
-from .take import FACETENSOR_PT_take
+from . import character, cleanup, correction, exchange, generate, identity, live, main, making, settings, sliders, take
 
-_CLASSES = (FACETENSOR_PT_main, FACETENSOR_PT_head, FACETENSOR_PT_tracking, FACETENSOR_PT_scene, FACETENSOR_PT_take)
-_FEATURES = (live, character, generate, editing, correction, exchange, making)
-_register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
+PANELS = (
+    main.FACETENSOR_PT_main,
+    settings.FACETENSOR_PT_tracking,
+    live.FACETENSOR_PT_lens,
+    correction.FACETENSOR_PT_points,
+    live.FACETENSOR_PT_tracker,
+    live.FACETENSOR_PT_live,
+    settings.FACETENSOR_PT_head,
+    identity.FACETENSOR_PT_identity,
+    making.FACETENSOR_PT_photos,
+    making.FACETENSOR_PT_scan,
+    character.FACETENSOR_PT_character,
+    character.FACETENSOR_PT_mapping,
+    generate.FACETENSOR_PT_generate,
+    take.FACETENSOR_PT_take,
+    correction.FACETENSOR_PT_correct,
+    cleanup.FACETENSOR_PT_cleanup,
+    cleanup.FACETENSOR_PT_layer,
+    sliders.FACETENSOR_PT_expression,
+    sliders.FACETENSOR_PT_presets,
+    settings.FACETENSOR_PT_scene,
+    exchange.FACETENSOR_PT_render,
+    exchange.FACETENSOR_PT_exchange,
+    making.FACETENSOR_PT_reenact,
+    making.FACETENSOR_PT_model,
+    making.FACETENSOR_PT_database,
+)
+"""In the order in which they show, each after its parent."""
+_LISTS = (character.FACETENSOR_UL_mapping, correction.FACETENSOR_UL_pins)
 
-
-def register() -> None:
-    _register_classes()
-    for feature in _FEATURES:
-        feature.register()
-
-
-def unregister() -> None:
-    for feature in reversed(_FEATURES):
-        feature.unregister()
-    _unregister_classes()
+register, unregister = bpy.utils.register_classes_factory((*_LISTS, *PANELS))

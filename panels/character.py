@@ -77,8 +77,3 @@ def _draw_row(layout: bpy.types.UILayout, context: bpy.types.Context, row: bpy.t
     if row.use == "copy":
         layout.prop(row, "gain")
     paragraph(layout, context, row.why if row.use == "auto" else "Press Retarget to use your edits", "INFO")
-
-
-register, unregister = bpy.utils.register_classes_factory(
-    (FACETENSOR_PT_character, FACETENSOR_UL_mapping, FACETENSOR_PT_mapping)
-)

@@ -38,6 +38,7 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
 
 class FACETENSOR_PT_layer(SubPanel, bpy.types.Panel):
     bl_label = "Hand Layer"
+    bl_parent_id = "FACETENSOR_PT_cleanup"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, layered = self.layout, [layers.has_layer(owner) for owner in layer_owners(context)]

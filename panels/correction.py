@@ -58,6 +58,7 @@ class FACETENSOR_PT_correct(SubPanel, bpy.types.Panel):
 
 class FACETENSOR_PT_points(SubPanel, bpy.types.Panel):
     bl_label = "Your Own Points"
+    bl_parent_id = "FACETENSOR_PT_tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_correction
@@ -69,8 +70,3 @@ class FACETENSOR_PT_points(SubPanel, bpy.types.Panel):
         column.prop(settings, "movie_clip", text="", placeholder="Movie clip")
         column.operator("facetensor.capture_tracks", icon="TRACKER")
         layout.operator("facetensor.capture_points", text="Capture from .pts or OpenFace", icon="IMPORT")
-
-
-register, unregister = bpy.utils.register_classes_factory(
-    (FACETENSOR_UL_pins, FACETENSOR_PT_correct, FACETENSOR_PT_points)
-)

@@ -33,6 +33,3 @@ class FACETENSOR_PT_render(SubPanel, bpy.types.Panel):
         if settings.quality != "scene":
             column.prop(settings, "size")
         column.prop(settings, "movie", placeholder="A new file")
-
-
-register, unregister = bpy.utils.register_classes_factory((FACETENSOR_PT_exchange, FACETENSOR_PT_render))

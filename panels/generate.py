@@ -7,12 +7,10 @@ from .base import SubPanel, paragraph
 
 class FACETENSOR_PT_generate(SubPanel, bpy.types.Panel):
     bl_label = "Generate Shape Keys"
+    bl_parent_id = "FACETENSOR_PT_character"
 
     def draw(self, context: bpy.types.Context) -> None:
         paragraph(
             self.layout, context, "Select a character with a relaxed face. It gets the ARKit keys it lacks.", "INFO"
         )
         self.layout.operator("facetensor.generate_keys", icon="SHAPEKEY_DATA")
-
-
-register, unregister = bpy.utils.register_classes_factory((FACETENSOR_PT_generate,))

@@ -14,6 +14,7 @@ _MAIN_SLIDERS = 10
 
 class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
     bl_label = "Identity"
+    bl_parent_id = "FACETENSOR_PT_head"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_sliders

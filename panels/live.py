@@ -51,8 +51,3 @@ class FACETENSOR_PT_tracker(InTracking, bpy.types.Panel):
         column.prop(settings, "images", placeholder="The take")
         column.prop(settings, "output", placeholder="A new file")
         self.layout.operator("facetensor.train_tracker", icon="TRACKER")
-
-
-register, unregister = bpy.utils.register_classes_factory(
-    (FACETENSOR_PT_live, FACETENSOR_PT_lens, FACETENSOR_PT_tracker)
-)

@@ -27,7 +27,7 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
             buttons.operator("facetensor.cancel", icon="X")
             buttons.progress(factor=running.current.job.done, text=running.current.text)
             return
-        buttons.operator("facetensor.capture", icon="PLAY")
+        buttons.operator("facetensor.capture", text="Capture", icon="PLAY")
         buttons.operator("facetensor.render", icon="RENDER_ANIMATION")
         if movie := render.last_movie:
             layout.operator("wm.path_open", text=movie.name, icon="FILE_MOVIE", translate=False).filepath = str(movie)

@@ -115,8 +115,3 @@ class FACETENSOR_PT_reenact(SubPanel, bpy.types.Panel):
         column.prop(settings, "shown")
         column.prop(settings, "reenacted", placeholder="A new file")
         self.layout.operator("facetensor.reenact", icon="FILE_MOVIE")
-
-
-register, unregister = bpy.utils.register_classes_factory(
-    (FACETENSOR_PT_photos, FACETENSOR_PT_scan, FACETENSOR_PT_reenact, FACETENSOR_PT_model, FACETENSOR_PT_database)
-)

@@ -41,6 +41,7 @@ class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
 
 class FACETENSOR_PT_presets(SubPanel, bpy.types.Panel):
     bl_label = "Presets"
+    bl_parent_id = "FACETENSOR_PT_expression"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, own = self.layout, context.scene.facetensor_sliders, user_folder(EXPRESSIONS)

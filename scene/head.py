@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import bpy
 import numpy as np
@@ -52,11 +52,13 @@ def add_fixed_head(context: bpy.types.Context, model: FaceModel, identity: Array
 
 
 def model_of(head: bpy.types.Object, spare_file: str = "") -> tuple[FaceModel, str]:
-    """The model that a head was made from, and its file. `spare_file` is tried where that file has gone."""
+    """The model that a head was made from, and its file. If it has moved, it is sought beside the .blend."""
     record = records.read(head.data, records.HEAD)
     if record["version"] > records.VERSION:
         raise InputError(head.name, "was made by a newer FaceTensor; update FaceTensor to work on it")
-    for file in dict.fromkeys((record.get("model_file", ""), spare_file)):
+    own = record.get("model_file", "")
+    beside = bpy.path.abspath(f"//{PureWindowsPath(own).name}") if own and bpy.data.filepath else own
+    for file in dict.fromkeys((own, beside, spare_file)):
         if not file or Path(file).exists():
             model = _loaded(file, Path(file).stat().st_mtime_ns if file else 0)
             if (model.name, model.identity_count) == (record["model_name"], len(record["identity"])):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = "facetensor"
-_COMMON = ("__init__.py", "LICENSE", "core", "scene", "operators", "panels", "presets", "cli")
+_COMMON = ("__init__.py", "api.py", "LICENSE", "core", "scene", "operators", "panels", "presets", "cli")
 EXTENSION = _COMMON
 WHEEL = (*_COMMON, "__main__.py", "blender_manifest.toml")
 DOWNLOADING = ("cli/commands/demo.py", "cli/pinned.py", "cli/sample.py")

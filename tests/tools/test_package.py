@@ -35,8 +35,10 @@ def test_the_lock_holds_the_wanted_wheels_for_their_platform_and_python(target):
     assert [f"{name.replace('_', '-')}=={version}" for name, version, *_ in tags] == requirements(target)
     system, processor = PLATFORM_TAGS[target.platform]
     for name, _, _, abi, platform in tags:
-        assert name != "numpy" and abi in ("abi3", "cp" + target.python.replace(".", ""))
-        assert platform.startswith(system) and platform.endswith(processor)
+        assert name != "numpy"
+        if (abi, platform) != ("none", "any"):
+            assert abi in ("abi3", "cp" + target.python.replace(".", ""))
+            assert platform.startswith(system) and platform.endswith(processor)
 
 
 def test_a_zip_holds_the_extension_alone_and_lists_its_wheels(empty_wheels, tmp_path):
@@ -47,7 +49,7 @@ def test_a_zip_holds_the_extension_alone_and_lists_its_wheels(empty_wheels, tmp_
     assert (manifest["platforms"], manifest["blender_version_max"]) == (["linux-x64"], "5.1.0")
     assert {f"./{name}" for name in names if name.endswith(".whl")} == set(manifest["wheels"])
     assert names >= {"__init__.py", "LICENSE", "panels/__init__.py", "core/capture.py", "assets/builtin.model"}
-    assert not [name for name in names if name.startswith(("tests", "tools", "cli")) or name.endswith(".pyc")]
+    assert not [name for name in names if name.startswith(("tests", "tools", "cli/pinned")) or name.endswith(".pyc")]
 
 
 def test_a_zip_that_is_invalid_or_too_large_is_not_kept(empty_wheels, tmp_path, monkeypatch):

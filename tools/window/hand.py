@@ -26,7 +26,7 @@ class Hand:
     def __init__(self, tour: str, folder: str, clip: str, character: str, props: str) -> None:
         self._stem, self.clip, self.character, self.props = f"{folder}/{tour}", clip, character, Path(props)
         self._shots = 0
-        self._at = (0, 0)
+        self._at, self._last = (0, 0), 10_000
         self._found: dict[str, tuple[int, int]] = {}
 
     @property
@@ -78,16 +78,17 @@ class Hand:
         yield 0.5
 
     def find(self, name: str) -> Steps:
-        """Point at the button whose operator or property path holds `name`, by feeling down the panel for it."""
+        """Point at the button whose operator or property path holds `name`, by feeling outwards from the last."""
         region = self.sidebar
         step = round(0.7 * _ROW_PIXELS * bpy.context.preferences.system.ui_scale)
         heights = range(region.y + region.height - step, region.y, -step)
         places = [(region.x + round(region.width * share), y) for share in (0.3, 0.65) for y in heights]
+        places.sort(key=lambda place: abs(place[1] - self._last))
         for place in [self._found.get(name, places[0]), *places]:
             yield from self.move(*place)
             yield _TICK
             if name in self._under_pointer():
-                self._found[name] = place
+                self._found[name], self._last = place, place[1]
                 return
         raise LookupError(f"the panel shows no button for {name}")
 
@@ -123,9 +124,7 @@ class Hand:
         bpy.ops.wm.read_homefile()
         yield 0.5
         bpy.data.batch_remove([*bpy.data.objects, *bpy.data.cameras, *bpy.data.images])
-        kinds = [kind for kind in bpy.types.Panel.__subclasses__() if kind.is_registered]
-        ours = [kind for kind in kinds if getattr(kind, "bl_parent_id", "").startswith("FACETENSOR_PT_")]
-        ours.sort(key=lambda kind: kind.bl_parent_id != "FACETENSOR_PT_main")
+        ours = self.module("panels").PANELS[1:]
         for kind in reversed(ours):
             bpy.utils.unregister_class(kind)
         first = [kind for name in panels for kind in ours if kind.__name__ == f"FACETENSOR_PT_{name}"]
@@ -157,7 +156,9 @@ class Hand:
         return found
 
     def screenshot(self, name: str) -> Steps:
-        yield 1.0
+        for _ in range(3):  # a panel that changes its size needs several draws
+            self.area.tag_redraw()
+            yield 0.4
         self._shots += 1
         subprocess.run(["xwd", "-root", "-silent", "-out", f"{self._stem}-{self._shots:02}-{name}.xwd"], check=True)
 

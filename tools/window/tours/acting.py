@@ -16,6 +16,8 @@ def _add_character(hand: "Hand") -> "Steps":
     bpy.ops.import_scene.gltf(filepath=hand.character)
     for keys in bpy.data.shape_keys:
         keys.animation_data_clear()
+    view = hand.area.spaces.active
+    view.overlay.show_bones, view.shading.color_type = False, "TEXTURE"
     meshes = (each for each in bpy.context.scene.objects if each.type == "MESH" and each.data.shape_keys)
     face = bpy.context.scene.facetensor_character.target = max(meshes, key=lambda each: len(each.data.vertices))
     yield from hand.look_at(face)
@@ -67,7 +69,7 @@ def retargeting(hand: "Hand") -> "Steps":
 
 
 def generating(hand: "Hand") -> "Steps":
-    yield from hand.afresh("generate")
+    yield from hand.afresh("character", "generate")
     bpy.ops.wm.obj_import(filepath=str(hand.props / "bare.obj"))
     yield from hand.look_at(bare := bpy.context.scene.objects[0])
     yield from hand.work("facetensor.generate_keys", lambda: bare.data.shape_keys, "a bare head gets keys")

@@ -47,7 +47,7 @@ def _shows(sheet: "ClickSheet", frame: int) -> bool:
 
 
 def overlay(hand: "Hand") -> "Steps":
-    yield from hand.afresh("correct", "points")
+    yield from hand.afresh("correct", "tracking", "points")
     bpy.context.scene.facetensor.clip, bpy.context.scene.facetensor.quality = hand.clip, "fast"
     yield from hand.click("facetensor.capture(")
     yield from hand.until(_block, "a head acts the clip", hand.LONG)

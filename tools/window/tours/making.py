@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 if TYPE_CHECKING:
     from ..hand import Hand, Steps
@@ -17,7 +18,9 @@ def from_photos(hand: "Hand") -> "Steps":
     yield from hand.screenshot("from-photos")
     yield from hand.click("facetensor.show_photo")
     yield from hand.click("facetensor.mark_photo")
-    x, y = hand.area.x + hand.area.width // 2, hand.area.y + hand.area.height // 2
+    region = hand.module("scene.correction.viewport").main_region(hand.area)
+    across, up = location_3d_to_region_2d(region, region.data, (0.02, -0.08, 0))
+    x, y = region.x + round(across), region.y + round(up)
     yield from hand.move(x, y)
     yield from hand.drag(x + 8, y - 8)
     yield from hand.until(lambda: bpy.context.scene.facetensor_photos.marks, "a point is pinned")
