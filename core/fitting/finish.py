@@ -8,13 +8,16 @@ from scipy.spatial.transform import Rotation
 from .. import landmarks as lm
 from ..arrays import Array
 from ..take import Skin, Take
+from ..tracking.cover import covered
 from . import gaze as eyes
 from .clip_fit import ClipFit, Solved
+from .identity import view_angles
 from .landmark_matches import BROWS, LIDS, LIPS
 from .motion import MM, Motion
 from .performer import Performer
 from .smoothing import smooth
 
+_HIDDEN_DOUBT = 0.7
 _QUIET_SKIN = 3 * MM
 _QUIET_TURN = np.radians(2)
 _QUIET_GAZE = np.radians(20)
@@ -69,6 +72,8 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
     weights = solved.motion.weights[:, : len(names)].copy()
     for channels, sizes in _regions(skin.shapes[: len(names)]):
         weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
+    if fit.guard.convex:  # regions that are smoothed apart may add up to more
+        weights[:, fit.guard.mixed] /= np.maximum(weights[:, fit.guard.mixed].sum(axis=1, keepdims=True), 1)
     gaze = _steady_gaze(fit, solved, strength)
     detail = solved.motion.weights[:, len(names) :]
     if detail.size:
@@ -81,7 +86,8 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
     pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
-    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, solved.confidence * track.found))
+    seen = track.found * (1 - _HIDDEN_DOUBT * covered(track.lopsided, view_angles(motion)))
+    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, solved.confidence * seen))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 
 

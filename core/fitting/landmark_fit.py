@@ -12,6 +12,7 @@ from ..parallel import ordered_map
 from ..progress import Progress
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
+from ..tracking.cover import covered
 from ..tracking.track import Track
 from . import gaze as eyes
 from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
@@ -106,9 +107,12 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, settings: CaptureSe
     performer = Performer(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
     rough, gaps, guesses = first_look(track, performer)
     lips = lip_gap(gaps, track.found)
-    rest = find_rest(Survey(guesses, view_angles(rough), lips, track.found, track.rate), settings.rest_frame)
+    hidden = covered(track.lopsided, towards := view_angles(rough))
+    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), settings.rest_frame)
     hints = from_arkit(rest.relative(guesses), names)
-    keys = _keyframes(track, rough, rest, hints, names)
+    keys = _keyframes(
+        replace(track, found=track.found & (hidden <= max(hidden[rest.frame], 0.3))), rough, rest, hints, names
+    )
     performer, keys = fit_identity(performer, keys, guard, settings.focal_mm is not None)
     apertures = Apertures(openness_of(gaps, rest, performer), lips)
     return with_eyes_placed(ClipFit(track, performer, guard, rest, keys, hints, apertures, np.zeros((2, 3))))

@@ -70,10 +70,15 @@ class Guard:
         return cls(names, bounded, np.linalg.inv(_covariance(names)) * (1 if bounded else 4), kind == "convex", sparse)
 
     @property
+    def mixed(self) -> Array:
+        """(E,) the channels that share the face between them; the eyes act on their own."""
+        return np.array([not name.startswith("eye") for name in self.names])
+
+    @property
     def bounds(self) -> Bounds:
         low, high = (0.0, 1.0) if self.bounded else (-np.inf, np.inf)
         unseen = np.isin(self.names, _UNSEEN)
-        mixed = np.array([not name.startswith("eye") for name in self.names]) if self.convex or self.sparse else None
+        mixed = self.mixed if self.convex or self.sparse else None
         return Bounds(np.where(unseen, 0.0, low), np.where(unseen, 0.0, high), mixed, EMOTIONS if self.sparse else None)
 
     def term(self, hints: Array) -> PriorTerm:

@@ -29,6 +29,7 @@ _LOPSIDED = 0.3
 _PARTED = 100.0
 _TURNED = 4.0
 _AVERTED, _FACING = 15.0, 0.92
+_COVERED = 5.0
 _ALIKE = 0.25
 _MOST_FRAMES = 24
 _JAW = arkit.NAMES.index("jawOpen")
@@ -60,6 +61,7 @@ class Survey:
 
     guesses: (T, 52) ARKit weights. towards: (T, 3) the camera's direction as the head sees it.
     lips: (T,) metres between the lips. found: (T,) bool. rate: frames a second.
+    covered: (T,) from 0 to 1, how surely something hides the face.
     """
 
     guesses: Array
@@ -67,6 +69,7 @@ class Survey:
     lips: Array
     found: Array
     rate: float
+    covered: Array | float = 0.0
 
 
 def _cost(survey: Survey, visibility: Array) -> Array:
@@ -83,6 +86,7 @@ def _cost(survey: Survey, visibility: Array) -> Array:
         + _UNSTEADY * np.log(wavering + 0.03)
         + _TURNED * (1 - survey.towards[:, 2])
         + _AVERTED * np.maximum(_FACING - survey.towards[:, 2], 0)
+        + _COVERED * uniform_filter1d(survey.covered * survey.found, window)
         + 10 * uniform_filter1d(1.0 - survey.found, window)
     )
 
@@ -95,7 +99,7 @@ def find_rest(survey: Survey, named: int | None = None) -> Rest:
     else:
         frame = int(np.where(survey.found, _cost(survey, visibility), np.inf).argmin())
     distance = np.abs(survey.guesses - survey.guesses[frame]) @ visibility
-    distance += 3 * np.linalg.norm(survey.towards - survey.towards[frame], axis=1)
+    distance += 3 * np.linalg.norm(survey.towards - survey.towards[frame], axis=1) + survey.covered
     distance[~survey.found], distance[frame] = np.inf, -1
     nearest = np.argsort(distance, kind="stable")[:_MOST_FRAMES]
     alike = nearest[distance[nearest] < _ALIKE]

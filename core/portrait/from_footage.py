@@ -23,6 +23,7 @@ from .sight import Sight
 from .texture import paint
 
 _VIEWS = 5
+_DOUBT = 4.0
 _NEAR_VIEW = np.radians(6)
 
 
@@ -36,15 +37,9 @@ def best_frames(take: Take, motion: Motion) -> Array:
     """Rising: calm, steady, well-fitted frames with open eyes, from views as different as there are."""
     angles = view_angles(motion)[:, :2]
     speed = np.linalg.norm(np.gradient(angles, axis=0), axis=1) * take.rate if len(take) > 1 else 0
-    cost = (
-        take_intensity(take)
-        + take.weights_of(BLINKS).sum(axis=1)
-        + 1
-        - take.confidence
-        + 0.5 * speed
-        + 100.0 * ~take.tracked
-    )
-    good = np.flatnonzero(cost <= np.quantile(cost[take.tracked], 0.6))
+    acting = take_intensity(take) + take.weights_of(BLINKS).sum(axis=1)
+    cost = acting + _DOUBT * (1 - take.confidence) + 0.5 * speed + 100.0 * ~take.tracked
+    good = np.flatnonzero(cost <= np.quantile(cost[take.tracked], 0.5))
     start = int(np.abs(good - take.rest_frame).argmin())
     views = good[[start, *spread_frames(angles[good], start, _VIEWS - 1)]]
     return np.unique(

@@ -25,7 +25,8 @@ def arkit_weights(take: Take, puppet: Puppet, weights: Array, eye_bones: bool) -
 def as_arkit(take: Take) -> Take:
     """A take whose channels are emotions or the like, with the ARKit weights that move the skin as they do."""
     foreign = [name not in arkit.NAMES and not name.startswith("detail ") for name in take.names]
-    if sum(foreign) * 2 < len(foreign) - GAZE.sum() - 2 or not any(foreign) or not take.skin.shapes[foreign].any():
+    known = sum(name in arkit.NAMES and not name.startswith("eye") for name in take.names)
+    if sum(foreign) <= known or not take.skin.shapes[foreign].any():
         return take
     rest, shapes = take.skin.rest, average_face()[1:, : lm.SKIN_COUNT]
     recipes, high = np.eye(len(shapes)), np.where(np.array(arkit.NAMES) == "tongueOut", 1e-6, 1.0)

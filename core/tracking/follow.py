@@ -91,12 +91,14 @@ def follow_face(
     follower = _Follower(clip, person, _STRIDE if thrifty else 1)
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     times, found, mixed, points, hints = [], [], [], [], []
+    lopsided: list[float] = []
     for frame, reading in follower.follow(frames):
         times.append(frame.time)
         found.append(reading is not None)
         mixed.append(reading is not None and reading.mixed)
         points.append(reading.face.points[:, :2].copy() if reading else missing)
         hints.append(no_hints if reading is None or reading.hints is None else reading.hints)
+        lopsided.append(np.nan if reading is None else lopsided[-1] if reading.mixed else reading.lopsided)
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
     return Track(
         np.array(times),
@@ -105,4 +107,5 @@ def follow_face(
         np.array(hints) if has_litert() else None,
         follower.cast.most_seen,
         np.array(mixed, bool),
+        np.array(lopsided),
     )

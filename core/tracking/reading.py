@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from .blendshapes import BlendshapeNetwork
+from .cover import lopsidedness
 from .crop import Crop
 from .landmarker import Face, Landmarker
 from .networks import has_litert
@@ -38,6 +39,13 @@ class Reading:
     @property
     def crop(self) -> Crop:
         return self.face.crop
+
+    @property
+    def lopsided(self) -> float:
+        back = cv2.invertAffineTransform(
+            replace(self.crop, side=self.crop.side * _FEATURES).matrix(len(self.thumbnail))
+        )
+        return lopsidedness(self.thumbnail, self.face.points[:, :2] @ back[:, :2].T + back[:, 2])
 
     def towards(self, other: "Reading", share: float) -> "Reading":
         def mix(mine: Array, theirs: Array) -> Array:

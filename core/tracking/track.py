@@ -16,6 +16,7 @@ class Track:
     hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
+    lopsided: (T,) `cover.lopsidedness`, or None if the tracker does not measure it.
     """
 
     times: Array
@@ -24,6 +25,7 @@ class Track:
     hints: Array | None = None
     people: int = 1
     mixed: Array | None = None
+    lopsided: Array | None = None
 
     def __len__(self) -> int:
         return len(self.times)

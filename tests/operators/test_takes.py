@@ -51,7 +51,7 @@ def test_a_damaged_file_changes_nothing(scene, tmp_path, operator):
 
 
 def test_a_head_remembers_its_model(scene, model, tmp_path):
-    small = replace(model, name="Studio", core=model.core[:3])
+    small = replace(model, name="Studio", core=model.core[:3], people=None)
     save_model(small, tmp_path / "studio.model")
     take = synthetic_take(small)
     save_take(take, tmp_path / "studio.take")

@@ -130,10 +130,17 @@ def _laid_out(texture: Array) -> tuple[Array, Array]:
     mouth, neck = v < 0.14, v > 0.85
     head = ~(mouth | neck)
     uv = np.empty_like(texture)
-    uv[head] = _fitted(texture[head][..., ::-1] * [1, -1], 0.3, 0.99)
+    uv[head] = _fitted(_magnified(texture[head][..., ::-1] * [1, -1]), 0.3, 0.99)
     uv[neck] = _fitted(texture[neck], 0.01, 0.28)
     uv[mouth] = _fitted(texture[mouth], 0.01, 0.99)
     return mouth, uv
+
+
+def _magnified(uv: Array) -> Array:
+    """The island with its middle enlarged, so that the face gets more texels than the back of the skull."""
+    spokes = (uv - np.median(uv, axis=(0, 1))) / (0.17 * np.ptp(uv[..., 0]))
+    radii = np.linalg.norm(spokes, axis=-1, keepdims=True) + 1e-9
+    return spokes * np.arcsinh(radii) / radii
 
 
 def _fitted(uv: Array, bottom: float, top: float) -> Array:

@@ -14,6 +14,7 @@ from facetensor.core.modelling import gather
 from facetensor.core.modelling.build import build_to
 from facetensor.core.modelling.catalogue import read_catalogue
 from facetensor.core.retarget.face import INNER
+from facetensor.core.retarget.report import as_arkit
 from facetensor.core.settings import BuildSettings, CaptureSettings
 from facetensor.tests.support.command import status_of
 from facetensor.tests.support.filming import Script, film
@@ -57,6 +58,8 @@ def test_a_model_of_emotions_is_built_past_bad_files_and_captures(model, databas
         weights = dict(zip(take.names, take.weights[script.frame_of(EMOTIONS[name])], strict=True))
         assert weights.pop(name) > 0.5 > max(weights.values())
     assert take.weights.sum(axis=1).max() < 1.001
+    smile = as_arkit(take).weights_of(("mouthSmileLeft", "jawOpen"))[script.frame_of(EMOTIONS["happy"])]
+    assert smile[0] > 0.4 > smile[1]
     assert status_of("model", "build", folder, "-o", tmp_path / "not.model", "--stop-at-bad") == 1
     assert not (tmp_path / "not.model").exists()
 
