@@ -44,3 +44,4 @@ OUTLINE = (
     152, 148, 176, 149, 150, 136, 172, 58, 132, 93, 234, 127, 162, 21, 54, 103, 67, 109,
 )  # fmt: skip
 """Round the face from the forehead, down the performer's left side and up their right."""
+MOUTH_RING = (INNER_LIP_CORNERS[0], *INNER_UPPER_LIP, INNER_LIP_CORNERS[1], *INNER_LOWER_LIP[::-1])

@@ -9,21 +9,8 @@ REGISTERING = ("auto", "always", "never")
 MAPPINGS = ("uv", "cylinder", "view")
 TEXTURE_SIZES = (0, 256, 512, 1024, 2048, 4096)
 VIDEO_ENDINGS = (
-    ".mp4",
-    ".mov",
-    ".m4v",
-    ".mkv",
-    ".webm",
-    ".avi",
-    ".mpg",
-    ".mpeg",
-    ".mts",
-    ".m2ts",
-    ".mxf",
-    ".wmv",
-    ".ogv",
-    ".gif",
-)
+    ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".mxf", ".wmv", ".ogv", ".gif",
+)  # fmt: skip
 MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml")
 FOCAL_RANGE_MM = (8.0, 1000.0)
 MAX_SMOOTHING = 10.0

@@ -9,12 +9,12 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ..core.live.channel import State
 from .character.controls import Dial
+from .motion import Y_UP_TO_Z_UP
 
 if TYPE_CHECKING:
     from ..core.tensor.model import FaceModel
     from .character.rigging import Rigging
 
-_Y_UP_TO_Z_UP = Matrix(((1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)))
 _UNCHANGED = 1e-4
 
 
@@ -62,7 +62,7 @@ class HeadPose(LivePose):
     def show(self, state: State, head_motion: bool) -> None:
         for index, dial in self._dials:
             self._set(dial, state.weights[index])
-        self._turn(self._head, Vector(state.turn) * head_motion, _Y_UP_TO_Z_UP.inverted())
+        self._turn(self._head, Vector(state.turn) * head_motion, Y_UP_TO_Z_UP.inverted())
 
 
 class CharacterPose(LivePose):

@@ -15,7 +15,7 @@ from ..core.take import Take
 from . import compat, layers, records
 from .keys import begin_action, keying, write_keys
 
-_Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
+Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 _PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 
 
@@ -31,12 +31,12 @@ def camera_matrix(take: Take, anchor: Matrix, unit: float) -> Matrix:
     """The camera that sees the take's average pose at the anchor. It has the anchor's scale."""
     seen = take.tracked if take.tracked.any() else slice(None)
     rotation = np.linalg.eigh(take.rotation[seen].T @ take.rotation[seen])[1][:, -1]
-    return anchor @ _Y_UP_TO_Z_UP @ _pose(rotation, np.median(take.translation[seen], axis=0) * unit).inverted()
+    return anchor @ Y_UP_TO_Z_UP @ _pose(rotation, np.median(take.translation[seen], axis=0) * unit).inverted()
 
 
 def key_motion(head: bpy.types.Object, name: str, frames: Array, take: Take, camera: Matrix, unit: float) -> None:
     """Move the head before the camera as the performer's did."""
-    back = _Y_UP_TO_Z_UP.inverted()
+    back = Y_UP_TO_Z_UP.inverted()
     poses = [camera @ _pose(*pose) @ back for pose in zip(take.rotation, take.translation * unit, strict=True)]
     if head.rotation_mode == "AXIS_ANGLE":
         head.rotation_mode = "QUATERNION"

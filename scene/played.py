@@ -15,10 +15,8 @@ from ..core.retarget.schemes import recognise
 from ..core.take import Take
 from . import records
 from .character.members import character_of
-from .motion import anchor_of, camera_matrix
+from .motion import Y_UP_TO_Z_UP, anchor_of, camera_matrix
 from .perform import frames_of
-
-_Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 
 
 def played_take(scene: bpy.types.Scene, actor: bpy.types.Object, take: Take, progress: Progress = silent) -> Take:
@@ -54,5 +52,5 @@ def _poses(head: bpy.types.Object, take: Take, matrices: list[Matrix]) -> tuple[
     """Rotations (T, 4) and translations (T, 3) in the frame of the take's camera."""
     unit = records.read(head.data, records.HEAD)["unit"]
     to_camera = camera_matrix(take, anchor_of(head), unit).inverted_safe()
-    places, turns, _ = zip(*((to_camera @ matrix @ _Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
+    places, turns, _ = zip(*((to_camera @ matrix @ Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
     return without_flips(np.roll([turn[:] for turn in turns], -1, axis=1)), np.array([at[:] for at in places]) / unit

@@ -9,9 +9,8 @@ from ..arrays import Array
 from ..fitting.motion import Motion, Rig
 from ..geometry.mesh import unit, vertex_normals
 
-MOUTH_RING = (lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1])
 LIP_RING = (lm.OUTER_LIP_CORNERS[0], *lm.OUTER_UPPER_LIP, lm.OUTER_LIP_CORNERS[1], *lm.OUTER_LOWER_LIP[::-1])
-OPENINGS = (*lm.EYE_RINGS, MOUTH_RING)
+OPENINGS = (*lm.EYE_RINGS, lm.MOUTH_RING)
 PUPILS = (lm.RIGHT_IRIS[0], lm.LEFT_IRIS[0])
 _AXIS_BEHIND = 0.04
 _FORWARDS = 0.5

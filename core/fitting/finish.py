@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from .. import landmarks as lm
 from ..arrays import Array
+from ..editing.smoothing import without_flips
 from ..take import Skin, Take
 from ..tracking.cover import covered
 from . import gaze as eyes
@@ -59,9 +60,7 @@ def _steady_gaze(fit: ClipFit, solved: Solved, strength: float) -> Array:
 
 def _continuous(quaternions: Array) -> Array:
     """The same rotations with no change of sign from one frame to the next."""
-    flips = np.where((quaternions[1:] * quaternions[:-1]).sum(axis=1) < 0, -1, 1)
-    first = 1 if quaternions[0, 3] >= 0 else -1
-    return quaternions * np.cumprod(np.concatenate([[first], flips]))[:, None]
+    return without_flips(quaternions) * (1 if quaternions[0, 3] >= 0 else -1)
 
 
 def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: float) -> Take:

@@ -105,12 +105,13 @@ class Table:
             raise InputError(self.path, f"line {self.header_line + reader.line_num} is damaged: {error}") from error
 
 
-def read_table(path: Path, known: Collection[str], kind: str) -> Table:
+def read_table(path: Path, known: Collection[str], kind: str, has_names: bool = False) -> Table:
     """The table under the line that has most of the `known` column names, whatever stands above it.
 
     kind: what the file should be, for the message if it is not, such as "an OpenFace table".
+    has_names: as for `read_text`.
     """
-    text, wanted = read_text(path), set(map(plain_name, known))
+    text, wanted = read_text(path, has_names=has_names), set(map(plain_name, known))
     best, found, end = 0, None, 0
     for number, line in enumerate(text[:_HEADER_LETTERS].split("\n")[:_HEADER_LINES], 1):
         end += len(line) + 1

@@ -35,20 +35,10 @@ def load_lens(path: Path) -> Lens:
 
 def lens_of(fields: Any) -> Lens:  # noqa: ANN401
     """From the fields of a Lens as JSON gives them. Raises ValueError, LookupError or TypeError."""
-    sizes, numbers = (
-        (int(fields[name]) for name in ("width", "height")),
-        [float(fields[name]) for name in ("fx", "fy", "cx", "cy")],
-    )
-    lens = Lens(
-        next(sizes),
-        next(sizes),
-        numbers[0],
-        numbers[1],
-        numbers[2],
-        numbers[3],
-        tuple(map(float, fields["distortion"])),
-    )
-    sized = all(0 < each < 1e6 for each in (lens.width, lens.height, *numbers))
+    width, height = (int(fields[name]) for name in ("width", "height"))
+    fx, fy, cx, cy = (float(fields[name]) for name in ("fx", "fy", "cx", "cy"))
+    lens = Lens(width, height, fx, fy, cx, cy, tuple(map(float, fields["distortion"])))
+    sized = all(0 < each < 1e6 for each in (width, height, fx, fy, cx, cy))
     if not (sized and len(lens.distortion) == 5 and all(abs(each) < 1e3 for each in lens.distortion)):
         raise ValueError("its numbers are out of range")
     return lens

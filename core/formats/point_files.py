@@ -40,7 +40,7 @@ def read_clicks(path: Path) -> Points:
 
 def read_marks(path: Path) -> list[Mark]:
     """A table of `photo`, `point`, `x` and `y`. Rows that follow each other with one curve's name make that curve."""
-    table, marks = read_table(path, ("photo", "point", "x", "y"), "a table of pins"), list[Mark]()
+    table, marks = read_table(path, ("photo", "point", "x", "y"), "a table of pins", has_names=True), list[Mark]()
     for (line, (photo, name)), (x, y) in zip(
         table.cells(["photo", "point"]), table.numbers(["x", "y"]).tolist(), strict=True
     ):

@@ -96,7 +96,7 @@ def _listed(folder: Path, subject: Path, found: Sequence[Entry | Path]) -> Catal
 
 
 def _from_table(folder: Path, table: Path) -> Iterator[Entry]:
-    rows = read_table(table, ("file", "person", "expression", "level"), "a table of scans")
+    rows = read_table(table, ("file", "person", "expression", "level"), "a table of scans", has_names=True)
     levels = rows.numbers(["level"], missing=1)[:, 0] if "level" in rows else None
     for index, (line, (file, person, expression)) in enumerate(rows.cells(["file", "person", "expression"])):
         level = 1 if levels is None else levels[index]

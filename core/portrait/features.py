@@ -11,7 +11,6 @@ from ..arrays import Array
 from ..tensor.model import FaceModel
 from .portrait import View
 
-_MOUTH = [lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1]]
 _FEWEST_PIXELS = 30
 _DARKER = 0.75
 _LUMINANCE = np.array([0.21, 0.72, 0.07])
@@ -31,7 +30,7 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
             if _is_open(coloured, white):
                 irises.append(coloured * gains)
                 whites.append(white * gains)
-        pixels = _within(view.picture, view.points[_MOUTH])[0] * gains
+        pixels = _within(view.picture, view.points[list(lm.MOUTH_RING)])[0] * gains
         teeth.append(pixels[pixels[:, 1] > np.maximum(0.78 * pixels[:, 0], 70)])
     eyes, marks = np.unique(model.topology.triangles_of("eyes")), model.landmarks.sample(neutral)
     centres, radius = marks[[lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]]], np.ptp(marks[list(lm.LEFT_IRIS), 0]) / 2

@@ -18,7 +18,6 @@ from .portrait import View
 SIZE = 512
 _HIDDEN, _STEP = 4 * MM, 9 * MM
 _FEATHER = 9 * MM
-_MOUTH = (lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1])
 _GRAZING = 0.08
 _CUT_SIZE = 256
 
@@ -95,7 +94,7 @@ class Sight:
         ramp = np.clip((distance - 1) / (_FEATHER * self.per_metre), 0, 1)
         skin = np.ones((SIZE, SIZE), np.float32)
         if self.view.points is not None:
-            rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, _MOUTH))
+            rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, lm.MOUTH_RING))
             opened = [ring for ring in rings if cv2.contourArea(ring) > 70 * (MM * self.per_metre) ** 2]
             cv2.fillPoly(skin, [np.rint(8 * ring).astype(np.int32) for ring in opened], (0,), shift=3)
         return ramp**2 * (3 - 2 * ramp) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4

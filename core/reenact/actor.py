@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..take import Take
 from ..tensor.model import FaceModel
 
-MOUTH = [lm.INNER_LIP_CORNERS[0], *lm.INNER_UPPER_LIP, lm.INNER_LIP_CORNERS[1], *lm.INNER_LOWER_LIP[::-1]]
+MOUTH = list(lm.MOUTH_RING)
 
 
 @dataclass(frozen=True, eq=False)

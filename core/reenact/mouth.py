@@ -7,6 +7,7 @@ from scipy.interpolate import RBFInterpolator
 from ..appearance.cloning import poisson_clone
 from ..arrays import Array
 from ..fitting.snapshot import resample
+from ..patches.shape_model import as_complex
 
 _MOUTH_SIDE = 110
 
@@ -23,11 +24,11 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     if min(part.shape[:2]) < 4:
         return
     scale = min(_MOUTH_SIDE / max(part.shape), 1)
-    spokes, own_spokes = (_complex(each - each.mean(axis=0)) for each in (ring, own_ring))
+    spokes, own_spokes = (as_complex(each - each.mean(axis=0)) for each in (ring, own_ring))
     turn = np.linalg.lstsq(spokes[:, None], own_spokes, rcond=None)[0].item()
 
     def similar(points: Array) -> Array:
-        turned = _complex(points - ring.mean(axis=0)) * turn
+        turned = as_complex(points - ring.mean(axis=0)) * turn
         return np.stack([turned.real, turned.imag], axis=-1) + own_ring.mean(axis=0)
 
     grid = np.dstack(
@@ -54,7 +55,3 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     change = poisson_clone(small[0], small[1], small[2] < 0.3 * margin, 0.2 * margin * scale) - small[0]
     share = amount * np.clip(3 - outside / (0.1 * margin), 0, 1)[..., None]
     part += share * (warped + cv2.resize(change, part.shape[1::-1]) - part)
-
-
-def _complex(points: Array) -> Array:
-    return points[..., 0] + 1j * points[..., 1]

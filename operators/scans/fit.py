@@ -89,8 +89,9 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.formats.portrait_file import portrait_from_bytes
         from ...scene.acting import stage
+        from ...scene.motion import Y_UP_TO_Z_UP
         from ...scene.perform import Staging
-        from ...scene.portrait.head import Y_UP_TO_Z_UP, make_portrait
+        from ...scene.portrait.head import make_portrait
 
         values, portrait = result.values, portrait_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor

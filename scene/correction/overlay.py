@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.correction.pins import Pin
-from ...core.correction.skin_mesh import LIP_RING, MOUTH_RING, PUPILS
+from ...core.correction.skin_mesh import LIP_RING, PUPILS
 from ...core.fitting.motion import Motion
-from ...core.landmarks import EYE_RINGS
+from ...core.landmarks import EYE_RINGS, MOUTH_RING
 from . import pen
 from .viewport import Shown
 

@@ -1,6 +1,5 @@
 """A portrait as a head, with a camera for each of its photos."""
 
-import math
 from pathlib import Path
 
 import bpy
@@ -18,9 +17,8 @@ from ..head_keys import LIKENESS
 from ..identity import identity_of
 from ..images import packed_image
 from ..materials import assign_materials
+from ..motion import Y_UP_TO_Z_UP
 from .skin import dress_skin
-
-Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 
 
 def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Portrait) -> None:

@@ -60,4 +60,4 @@ def played(mesh_object, name, frames):
 
 
 def z_up(points):
-    return points[:, [0, 2, 1]] * [1, -1, 1]
+    return np.asarray(points)[..., [0, 2, 1]] * [1, -1, 1]

@@ -14,11 +14,8 @@ from facetensor.scene.character.perform import apply_to_character
 from facetensor.scene.character.rigging import study
 from facetensor.scene.perform import Staging
 
+from .blender import z_up
 from .takes import synthetic_take
-
-
-def z_up(points):
-    return np.asarray(points)[..., [0, 2, 1]] * [1, -1, 1]
 
 
 def posed_take(model, *poses, turns=None):

@@ -38,5 +38,8 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path):
     table.write_bytes("File;Person;Expression;Level\r\nx\\1.obj;Zoë;sad;2\r\n".encode("utf-16"))
     (entry,) = read_catalogue(tmp_path, table).entries
     assert (entry.person, entry.expression, entry.level, entry.file) == ("Zoë", "sad", 2, tmp_path / "x/1.obj")
+    table.write_bytes("file,person,expression\na.obj,Иван,sad\n".encode("cp1251"))
+    with pytest.raises(InputError, match="line 2 has letters in an unknown encoding; save it as CSV UTF-8"):
+        read_catalogue(tmp_path, table)
     with pytest.raises(InputError, match="has no meshes"):
         read_catalogue(tmp_path)
