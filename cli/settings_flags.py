@@ -38,10 +38,8 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def add_lens(parser: argparse._ActionsContainer) -> None:
-    focal, text = (
-        checked(CaptureSettings, "focal_mm", float),
-        "the lens, as on a full-frame camera (default: estimated)",
-    )
+    focal = checked(CaptureSettings, "focal_mm", float)
+    text = "the lens, as on a full-frame camera (default: estimated)"
     parser.add_argument("--focal", dest="focal_mm", type=focal, metavar="MM", help=text)
     parser.add_argument(
         "--camera", dest="lens_file", default="", metavar="FILE", help="a camera from `calibrate`, in place of --focal"

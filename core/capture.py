@@ -55,10 +55,8 @@ def _follow_patches(
     from .patches.complete import Completer
     from .patches.tracker import follow_patches
 
-    tracker, camera = (
-        load_tracker(Path(settings.tracker_file)),
-        usual_camera(footage.width, footage.height, settings.focal_mm),
-    )
+    tracker = load_tracker(Path(settings.tracker_file))
+    camera = usual_camera(footage.width, footage.height, settings.focal_mm)
     complete = Completer.of(tracker, model, camera, settings.tracker_file)
     return complete(follow_patches(tracker, footage, frames, portion(progress, 0, 0.7)), portion(progress, 0.7, 1))
 

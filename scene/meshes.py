@@ -50,10 +50,8 @@ def _mesh_of(data: bpy.types.Mesh, owner: bpy.types.Object, vertices: Array) -> 
         colours[slice(None) if tints.domain == "POINT" else corners] = read_array(tints.data, "color", 4)[:, :3]
     materials = [slot.material for slot in owner.material_slots] or [None]
     slots = np.minimum(read_array(data.polygons, "material_index", 1, np.int32)[:, 0], len(materials) - 1)
-    names, pictures = (
-        tuple(each.name if each else "" for each in materials),
-        tuple(_picture(paint_of(each)[1]) for each in materials),
-    )
+    names = tuple(each.name if each else "" for each in materials)
+    pictures = tuple(_picture(paint_of(each)[1]) for each in materials)
     return Mesh(
         vertices, corners, sizes, read_array(layer.uv, "vector", 2) if layer else None, colours, slots, names, pictures
     )

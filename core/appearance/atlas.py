@@ -35,10 +35,8 @@ def make_atlas(topology: Topology, size: int, uv: Array | None = None, heights: 
     places = (topology.uv if uv is None else uv)[corners].astype(float)
     wraps = [0.0] if uv is None else [0.0, 1.0]
     places -= np.floor(places.min(axis=1, keepdims=True) + 1e-6)
-    places, triangles = (
-        np.concatenate([places - [wrap, 0] for wrap in wraps]),
-        np.tile(topology.corners[corners], (len(wraps), 1)),
-    )
+    places = np.concatenate([places - [wrap, 0] for wrap in wraps])
+    triangles = np.tile(topology.corners[corners], (len(wraps), 1))
     depth = 1e3 - (np.zeros(triangles.shape) if heights is None else 50 * heights[triangles])
     points = np.column_stack([(places.reshape(-1, 2) - 0.5) * depth.reshape(-1, 1), -depth.ravel()])
     raster = rasterise(points, np.arange(len(points)).reshape(-1, 3), Camera(size, size, size), two_sided=True)

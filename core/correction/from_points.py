@@ -47,10 +47,8 @@ def track_points(
 ) -> Track:
     progress("Placing the face", 0)
     _check_inside(clip, points)
-    camera, guard = (
-        usual_camera(clip.width, clip.height, settings.focal_mm),
-        Guard.of(model.expression_names, "bounded"),
-    )
+    camera = usual_camera(clip.width, clip.height, settings.focal_mm)
+    guard = Guard.of(model.expression_names, "bounded")
     typical = _typical_row(points.pixels)
     rig, motion = align(model, camera, points.as_landmarks(typical), points.source)
     if len(points.frames) == 1:

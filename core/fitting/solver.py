@@ -33,10 +33,8 @@ class Bounds:
     def widened(self, count: int) -> "Bounds":
         """The same bounds, followed by unbounded weights."""
         padding = [(0, 0)] * (self.low.ndim - 1) + [(0, count - self.low.shape[-1])]
-        low, high = (
-            np.pad(self.low, padding, constant_values=-np.inf),
-            np.pad(self.high, padding, constant_values=np.inf),
-        )
+        low = np.pad(self.low, padding, constant_values=-np.inf)
+        high = np.pad(self.high, padding, constant_values=np.inf)
         return replace(self, low=low, high=high)
 
     def step(self, hessian: Array, gradient: Array, weights: Array) -> Array:

@@ -54,10 +54,8 @@ class Catalogue:
 
     def grid(self) -> list[list[str]]:
         """A header and a row for each person, with the levels found of each expression."""
-        cells, names = (
-            self.cells,
-            sorted({entry.expression for entry in self.entries}, key=lambda name: (name != NEUTRAL, name)),
-        )
+        cells = self.cells
+        names = sorted({entry.expression for entry in self.entries}, key=lambda name: (name != NEUTRAL, name))
 
         def described(entries: Sequence[Entry]) -> str:
             if len(entries) > MOST_LEVELS:

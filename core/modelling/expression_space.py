@@ -72,10 +72,8 @@ class ExpressionSpace:
         elif kind == PURSUIT:
             names, offsets = self._pursued(spokes, span[: len(self.emotions)])
         elif kind == FOUR_WAY:
-            names, offsets = (
-                tuple(self.emotions),
-                np.array([_full_strength(spokes[each]) for each in self.emotions.values()]),
-            )
+            names = tuple(self.emotions)
+            offsets = np.array([_full_strength(spokes[each]) for each in self.emotions.values()])
         else:
             offsets = spokes[1:] @ span.T @ span
         moving = np.linalg.norm(offsets, axis=1) > 1e-4 * np.abs(spokes).max()

@@ -133,10 +133,8 @@ def train_on_take(take: Take, pinned: Sequence[int] = (), progress: Progress = s
     """From the `pinned` frames of the take's footage, and the most different of those that were tracked well."""
     if not take.source or take.tracked.sum() < FEWEST_PICTURES:
         raise InputError(take.source or "The take", f"needs footage with {FEWEST_PICTURES} tracked frames to train on")
-    face, good = (
-        TakeFace(take),
-        np.flatnonzero(take.tracked & (take.confidence >= np.quantile(take.confidence[take.tracked], 0.3))),
-    )
+    face = TakeFace(take)
+    good = np.flatnonzero(take.tracked & (take.confidence >= np.quantile(take.confidence[take.tracked], 0.3)))
     good = good[:: -(-len(good) // 3000)]
     points = face.pixels(face.motion(good))[:, OWN_POINTS]
     shapes = procrustes(as_complex(points))[0]

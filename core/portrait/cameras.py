@@ -64,10 +64,8 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
         motion = fit_frames(fit, np.arange(len(found))).motion
         agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
         for key in reversed(range(len(frames))):
-            motion.rotation[frames[key]], motion.translation[frames[key]] = (
-                solved.motion.rotation[key],
-                solved.motion.translation[key],
-            )
+            motion.rotation[frames[key]] = solved.motion.rotation[key]
+            motion.translation[frames[key]] = solved.motion.translation[key]
             motion.weights[frames[key]] = solved.motion.weights[key, : model.expression_count]
     performer, zoom = fit.performer, fit.performer.camera.focal_mm / _shared(lenses).focal_mm
     views = tuple(

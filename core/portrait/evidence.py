@@ -125,10 +125,8 @@ def texture_evidence(sight: Sight, template: Template, looks: Looks) -> Sighted:
     places = places[sight.raster.mask[places[:, 1], places[:, 0]]]
     rows, columns = places.T[::-1]
     moved = (places + there[rows, columns]).astype(np.float32)
-    points, contrast = (
-        _shown(sight, places),
-        cv2.blur(cv2.absdiff(ours, np.full_like(ours, 128)), (9, 9))[rows, columns],
-    )
+    points = _shown(sight, places)
+    contrast = cv2.blur(cv2.absdiff(ours, np.full_like(ours, 128)), (9, 9))[rows, columns]
     kept = (
         np.linalg.norm(there[rows, columns] + resample(back, moved[None])[0], axis=1) < 1.5 if len(places) else rows > 0
     )

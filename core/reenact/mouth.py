@@ -16,10 +16,8 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     """In place. The source's mouth is warped lip to lip onto the ring (20, 2), so no size of face brings in a nose."""
     source, own_ring = mouth
     margin = 0.12 * np.ptp(ring, axis=0).max() + 3
-    (x, y), (right, bottom) = (
-        np.maximum(ring.min(axis=0) - margin, 0).astype(int),
-        (ring.max(axis=0) + margin).astype(int),
-    )
+    x, y = np.maximum(ring.min(axis=0) - margin, 0).astype(int)
+    right, bottom = (ring.max(axis=0) + margin).astype(int)
     part = picture[y : max(bottom, y), x : max(right, x)]
     if min(part.shape[:2]) < 4:
         return

@@ -94,10 +94,8 @@ class Canvas:
         values = np.column_stack(
             [before - after, rest_pixels - after, share * rest_seen * self._template.near_face, changed]
         )
-        values, eyes = (
-            raster.image(raster.interpolate(values[triangles].astype(np.float32))),
-            raster.image(is_eye[raster.triangles]),
-        )
+        values = raster.image(raster.interpolate(values[triangles].astype(np.float32)))
+        eyes = raster.image(is_eye[raster.triangles])
         skin = raster.mask & ~eyes
         result = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
         if share.any():

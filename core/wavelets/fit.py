@@ -107,10 +107,8 @@ def _coefficients(cores: Array, weights: Array) -> Array:
 def _with_slopes(cores: Array, weights: Array) -> tuple[Array, Array]:
     """The coefficients (n, 3) and their derivatives (n, 3, 2, RANK)."""
     identity, expression = _with_one(weights).swapaxes(0, 1)
-    by_identity, by_expression = (
-        np.einsum("ndie,ne->ndi", cores, expression),
-        np.einsum("ndie,ni->nde", cores, identity),
-    )
+    by_identity = np.einsum("ndie,ne->ndi", cores, expression)
+    by_expression = np.einsum("ndie,ni->nde", cores, identity)
     return np.einsum("ndi,ni->nd", by_identity, identity), np.stack([by_identity, by_expression], axis=2)[..., 1:]
 
 

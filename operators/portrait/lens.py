@@ -57,11 +57,9 @@ class FACETENSOR_OT_take_lens(Action, bpy.types.Operator):
         )
 
     def run(self, context: bpy.types.Context) -> None:
-        clip, render, settings = (
-            context.scene.facetensor_photos.lens_clip,
-            context.scene.render,
-            context.scene.facetensor,
-        )
+        clip = context.scene.facetensor_photos.lens_clip
+        render = context.scene.render
+        settings = context.scene.facetensor
         if clip:
             owner, focal = clip, clip.tracking.camera.focal_length_pixels * _FULL_FRAME_MM / max(*clip.size, 1)
         else:

@@ -77,18 +77,14 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
             context.area.tag_redraw()
 
     def _keep(self, context: bpy.types.Context) -> None:
-        marks, photo = (
-            context.scene.facetensor_photos.marks,
-            records.read(shown_photo(context.scene), records.PHOTO).get("file", ""),
-        )
+        marks = context.scene.facetensor_photos.marks
+        photo = records.read(shown_photo(context.scene), records.PHOTO).get("file", "")
         stroke, self._stroke = self._stroke if Mark(photo, self._name, ()).is_curve else self._stroke[-1:], []
         same = (mark for mark in marks if (mark.photo, mark.name) == (photo, self._name) and self._name != OUTLINE)
         mark = next(same, None) or marks.add()
-        mark.photo, mark.name, mark.pixels = (
-            photo,
-            self._name,
-            json.dumps([place.round(1).tolist() for place in stroke]),
-        )
+        mark.photo = photo
+        mark.name = self._name
+        mark.pixels = json.dumps([place.round(1).tolist() for place in stroke])
         bpy.ops.ed.undo_push(message=self.bl_label)
 
     def _draw(self, region: bpy.types.Region) -> None:

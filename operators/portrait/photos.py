@@ -97,11 +97,9 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> Job:
         head: bpy.types.Object = records.current_head(context)
-        (self._model, file), self._uid, block = (
-            model_for(context, head),
-            head.session_uid,
-            head[records.STAGING]["take"],
-        )
+        self._model, file = model_for(context, head)
+        self._uid = head.session_uid
+        block = head[records.STAGING]["take"]
         texture = asdict(context.scene.facetensor_photos.texture_settings())
         return Job(
             "texture",

@@ -68,10 +68,8 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
             scans = [(str(file), str(file)) for file in meshes_in([Path(full_path(settings.file))])]
         else:
             chosen = sorted(selected_scans(context), key=lambda each: natural_order(each.name))
-            files, marks = (
-                {f"{index}{ENDING}": packed_scan(each) for index, each in enumerate(chosen)},
-                clicked_landmarks(chosen[0]),
-            )
+            files = {f"{index}{ENDING}": packed_scan(each) for index, each in enumerate(chosen)}
+            marks = clicked_landmarks(chosen[0])
             scans = list(zip(files, (each.name for each in chosen), strict=True))
         own = {
             "smoothness": settings.smoothness,

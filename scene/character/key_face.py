@@ -76,12 +76,10 @@ def key_face(
     moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW for shape in shapes)
     if jaw and not moves_chin and not any("jawOpen" in (recipe or {}) for recipe in named):
         controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_DEGREES)),))
-        names, named, chosen, limits = (
-            [*names, jaw.bone.name],
-            [*named, {"jawOpen": 1}],
-            [*chosen, choices.get(jaw.bone.name)],
-            [*limits, 1],
-        )
+        names = [*names, jaw.bone.name]
+        named = [*named, {"jawOpen": 1}]
+        chosen = [*chosen, choices.get(jaw.bone.name)]
+        limits = [*limits, 1]
         shapes.append(_effect(probe, controls[-1]))
     table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
     sketch = (lambda keys: probe.sketch([controls[key] for key in np.flatnonzero(keys)])) if probe else None

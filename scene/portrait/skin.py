@@ -98,10 +98,8 @@ def _by_view(
     own = _next_node(tree, "ShaderNodeVectorTransform")
     own.vector_type, own.convert_from, own.convert_to = "NORMAL", "WORLD", "OBJECT"
     tree.links.new(_next_node(tree, "ShaderNodeNewGeometry").outputs["Incoming"], own.inputs[0])
-    colours, total = (
-        _maths(tree, "MULTIPLY", fallback, (_FALLBACK,) * 3, vectors=True),
-        _maths(tree, "ADD", _FALLBACK, 0.0),
-    )
+    colours = _maths(tree, "MULTIPLY", fallback, (_FALLBACK,) * 3, vectors=True)
+    total = _maths(tree, "ADD", _FALLBACK, 0.0)
     for index, (view, image) in enumerate(photos):
         places, gains = looks.projections[view.name]
         _write_vectors(mesh, f"facetensor view {index}", places)
@@ -111,10 +109,8 @@ def _by_view(
         certainty = _maths(tree, "POWER", _maths(tree, "DOT_PRODUCT", place, (0, 0, 1), vectors=True), 2.0)
         weight = _maths(tree, "MULTIPLY", _maths(tree, "POWER", facing, _VIEW_SHARPNESS), certainty)
         evened = _maths(tree, "MULTIPLY", _texture(tree, image, place), tuple(gains**2.2), vectors=True)
-        colours, total = (
-            _maths(tree, "MULTIPLY_ADD", evened, weight, colours, vectors=True),
-            _maths(tree, "ADD", total, weight),
-        )
+        colours = _maths(tree, "MULTIPLY_ADD", evened, weight, colours, vectors=True)
+        total = _maths(tree, "ADD", total, weight)
     return _maths(tree, "DIVIDE", colours, total, vectors=True)
 
 
@@ -151,10 +147,8 @@ def _likeness(head: bpy.types.Object, model: FaceModel, tree: bpy.types.NodeTree
             for index, (_, name) in enumerate(strongest):
                 variable = curve.driver.variables.new()
                 variable.name, variable.targets[0].id_type = f"k{index}", "KEY"
-                variable.targets[0].id, variable.targets[0].data_path = (
-                    keys,
-                    keys.key_blocks[name].path_from_id("value"),
-                )
+                variable.targets[0].id = keys
+                variable.targets[0].data_path = keys.key_blocks[name].path_from_id("value")
             terms = (f"{weight / max(size, 0.1):.3f} * k{index}" for index, (weight, _) in enumerate(strongest))
             curve.driver.expression = f"clamp({' + '.join(terms)})"
     return _maths(tree, "DOT_PRODUCT", amounts.outputs[0], _attribute(tree, REGIONS), vectors=True)

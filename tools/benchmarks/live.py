@@ -44,10 +44,8 @@ def measure_live(bench: Bench) -> Table:
     )
     write_movie(clip, ((index / _RATE, each) for index, each in enumerate(wide)), _RATE)
     rigging = study(load_character(bench.shared / "data/characters/rpm_brunette-t.glb"))
-    job, pose = (
-        LiveJob({"clip": str(clip), "camera": 0, "model": "", "settings": {}}, rigging.puppet),
-        CharacterPose(rigging),
-    )
+    job = LiveJob({"clip": str(clip), "camera": 0, "model": "", "settings": {}}, rigging.puppet)
+    pose = CharacterPose(rigging)
     job.order(RECORD, video=str(bench.scratch / "recorded.mp4"))
     rows = {}
     while job.poll() is None:

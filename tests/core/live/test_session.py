@@ -71,10 +71,8 @@ def test_frames_are_dropped_and_never_queued():
 
 
 def test_smoothing_steadies_a_still_value_and_follows_a_quick_one():
-    steady, values = (
-        OneEuro(2.0, np.array([8.0])),
-        np.random.default_rng(0).normal(0, 0.01, 200) + (np.arange(200) >= 190),
-    )
+    steady = OneEuro(2.0, np.array([8.0]))
+    values = np.random.default_rng(0).normal(0, 0.01, 200) + (np.arange(200) >= 190)
     smoothed = np.array([steady(index / 30, value[None])[0] for index, value in enumerate(values)])
     assert smoothed[20:190].std() < 0.75 * values[20:190].std() and smoothed[190] > 0.95
 

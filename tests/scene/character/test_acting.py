@@ -96,10 +96,8 @@ def test_a_head_without_bones_turns_with_its_loose_parts_and_can_be_stilled(scen
     loose = add_mesh(model, "Teeth", keys, teeth)
     for mesh in (skin, loose):
         stand_askew(mesh, 0.01)
-    before, stance = (
-        [world_vertices(mesh) for mesh in (skin, loose)],
-        np.array(skin.matrix_world.to_quaternion().to_matrix()),
-    )
+    before = [world_vertices(mesh) for mesh in (skin, loose)]
+    stance = np.array(skin.matrix_world.to_quaternion().to_matrix())
     take = posed_take(model, {}, {}, turns=TURNS[:2])
     for _ in range(2):
         act(skin, take)
