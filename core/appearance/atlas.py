@@ -43,7 +43,7 @@ def make_atlas(topology: Topology, size: int, uv: Array | None = None, heights: 
     if len(raster.pixels) < size * size / 100:
         return None
     off = (~raster.mask).astype(np.uint8)
-    shown = cv2.distanceTransformWithLabels(off, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)[1].ravel() - 1
+    shown: Array = cv2.distanceTransformWithLabels(off, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)[1].ravel() - 1
     entries = raster.weights[shown].ravel(), triangles.astype(np.int32)[raster.triangles[shown]].ravel()
     starts = np.arange(size * size + 1, dtype=np.int32) * 3
     return Atlas(size, sparse.csr_matrix((*entries, starts), (size * size, topology.vertex_count), np.float32))

@@ -77,7 +77,7 @@ class Table:
             values = np.array([_ungrouped(cell, comma) for cell in cells] if comma else cells, float)
         except ValueError:
             values = np.array([_number(_ungrouped(cell, comma)) for cell in cells])
-        for column in np.flatnonzero(~np.isfinite(values)):
+        for column in np.flatnonzero(~np.isfinite(values)).tolist():
             if missing is None or np.isinf(values[column]):
                 cell = cells[column][:30]
                 cause = f'"{cell}" is not a number' if cell else "the value is missing"

@@ -31,7 +31,8 @@ def load_tracker(path: Path) -> PatchTracker:
         landmarks = archive.array("landmarks", int, "n")
         require(bool(((landmarks >= -1) & (landmarks < COUNT)).all()), "its landmarks are out of range")
         require(
-            (landmarks >= 0).sum() >= FEWEST_POINTS and 1 < np.ptp(mean, axis=0).min() < 1e3, "its points span no face"
+            int((landmarks >= 0).sum()) >= FEWEST_POINTS and 1 < float(np.ptp(mean, axis=0).min()) < 1e3,
+            "its points span no face",
         )
         patches = tuple(archive.array(f"patches_{level}", np.float32, "n", side**2) for level, side in enumerate(SIDES))
         look = archive.array("look", np.float32, LOOK_WIDTH, LOOK_WIDTH)

@@ -84,7 +84,7 @@ def _lit_like(calm: Array, other: Array) -> Array:
     """Another expression's texture keeps its wrinkles, and loses the broad shine and shadow of its own photo."""
     small = (cv2.resize(each, (256, 256), interpolation=cv2.INTER_AREA) + np.float32(4) for each in (calm, other))
     wanted, own = (cv2.GaussianBlur(each, (0, 0), 3.5) for each in small)
-    return (other * cv2.resize(wanted / own, other.shape[1::-1]) + 0.5).clip(0, 255).astype(np.uint8)
+    return (other * cv2.resize(cv2.divide(wanted, own), other.shape[1::-1]) + 0.5).clip(0, 255).astype(np.uint8)
 
 
 def _is_frontal(view: View) -> bool:

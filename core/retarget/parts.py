@@ -42,7 +42,7 @@ def parts_of(figure: Figure, pixels: Array) -> Parts | None:
         return None
     hits = nearest_hits(raster, np.ones(len(raster.pixels), bool), pixels)
     votes = np.bincount(pieces[raster.triangles[hits[list(_BARE)]]])
-    skin = np.isin(pieces, np.flatnonzero(votes >= min(_LEAST_SHARE * len(_BARE), votes.max())))
+    skin = np.isin(pieces, np.flatnonzero(votes >= min(_LEAST_SHARE * len(_BARE), float(votes.max()))))
     outer = ties_of(figure, raster, hits)
     rings = outer.sample(figure.vertices)[np.array(lm.EYE_RINGS)]
     width = float(np.ptp(rings[..., 0], axis=1).mean())

@@ -54,7 +54,7 @@ class FaceModel:
     def shapes(self, identity: Array | None = None) -> Array:
         """One person's rig (1 + E, V, 3): the neutral face, then each channel's offsets. None is the mean face."""
         weights = _with_one(identity, self.identity_count, "identity").astype(self.core.dtype)
-        shapes = np.zeros(((1 + self.expression_count) * self.vertex_count, 3))
+        shapes: Array = np.zeros(((1 + self.expression_count) * self.vertex_count, 3))
         shapes[self.support] = mode_dot(self.core, weights, 0)
         shapes = shapes.reshape(-1, self.vertex_count, 3)
         if self.common is not None:

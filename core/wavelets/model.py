@@ -76,7 +76,7 @@ def _mixes(unfolded: Array) -> Array:
     centred = unfolded - unfolded.mean(axis=1, keepdims=True)
     gram = centred @ centred.swapaxes(1, 2)
     gram /= np.einsum("bnn->b", gram)[:, None, None] + np.float32(1e-30)
-    basis = np.random.default_rng(0).normal(size=(size, min(RANK + _SPARE, size))).astype(np.float32)
+    basis: Array = np.random.default_rng(0).normal(size=(size, min(RANK + _SPARE, size))).astype(np.float32)
     for _ in range(_ITERATIONS):
         basis = np.linalg.qr(gram @ basis)[0]
     basis = (basis @ np.linalg.eigh(basis.swapaxes(1, 2) @ gram @ basis)[1])[..., : -RANK - 1 : -1].swapaxes(1, 2)

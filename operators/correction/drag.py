@@ -134,7 +134,7 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
     def _drag(self, context: bpy.types.Context, shown: "Shown", pin: Pin, pointer: "Array") -> None:
         from ...core.correction.resolve import solve_frame
 
-        self._moved = self._moved or abs(pointer - self._grabbed_at).max() >= 2
+        self._moved = self._moved or bool(abs(pointer - self._grabbed_at).max() >= 2)
         if self._moved:
             pixel = tuple(shown.placement.in_footage(pointer).tolist())
             self._dragged = placed_pin(context, [pin], pin.frame, pin.point, pixel)

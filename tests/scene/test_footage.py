@@ -71,3 +71,11 @@ def test_missing_footage_is_only_a_note(scene, model, tmp_path):
     (note,) = apply_take(scene, add_head(bpy.context, model), model, take, Staging())
     assert "gone.mp4: no such file" in note
     assert not scene.camera.data.background_images
+
+
+@pytest.mark.parametrize("turns", [0, 1])
+def test_footage_that_is_flagged_as_mirrored_is_flipped_behind_the_camera(scene, model, tmp_path, turns):
+    file = write_clip(tmp_path / "clip.mp4", grey_pictures(3))
+    background = stage(scene, model, synthetic_take(model, source=file), Footage(str(file), turns, flipped=True))
+    sideways = bool(turns) and bpy.app.version >= (4, 4)
+    assert (background.use_flip_x, background.use_flip_y) == (sideways, not sideways)

@@ -71,7 +71,7 @@ def test_anamorphic_pixels_are_made_square(tmp_path):
 @pytest.mark.parametrize("transfer", [16, 18], ids=["PQ", "HLG"])
 def test_an_hdr_grey_card_looks_as_it_does_in_ordinary_video(transfer):
     """BT.2408 puts the card at 38% in both; its 26 of 203 nits are 0.425 after a gamma of 2.4."""
-    assert toned(np.full((1, 1, 3), round(255 * 0.38), np.uint8), transfer) == pytest.approx(108, abs=3)
+    assert toned(np.full((1, 1, 3), round(255 * 0.38), np.uint8), transfer).mean() == pytest.approx(108, abs=3)
 
 
 @pytest.mark.parametrize(
