@@ -34,6 +34,7 @@ def keep_take(take: Take) -> bpy.types.Text:
     )
     warnings = [line.replace(take.source, PureWindowsPath(take.source).name) for line in take.warnings]
     records.update(block, records.TAKE, data=data, summary="\n".join(summary), warnings="\n".join(warnings))
+    records.update(block, records.TAKE, source=take.source)
     return block
 
 

@@ -49,7 +49,10 @@ class FileJob(JobAction):
 
 
 def require_spare(path: Path) -> None:
-    """Refuse to replace the footage, or any other file that this one plays."""
-    for block in (*bpy.data.sounds, *bpy.data.movieclips, *bpy.data.images):
-        if block.filepath and Path(bpy.path.abspath(block.filepath, library=block.library)).resolve() == path.resolve():
+    """Refuse to replace the panel's video, a take's footage, or any other file that this one plays."""
+    played = (*bpy.data.sounds, *bpy.data.movieclips, *bpy.data.images)
+    files = [bpy.path.abspath(block.filepath, library=block.library) for block in played]
+    files += [records.read(block, records.TAKE).get("source", "") for block in records.take_blocks()]
+    for file in filter(None, (*files, bpy.path.abspath(bpy.context.scene.facetensor.clip))):
+        if Path(file).resolve() == path.resolve():
             raise InputError(path, "is footage that this file uses; choose another name")

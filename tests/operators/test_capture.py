@@ -9,7 +9,7 @@ from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
 from facetensor.operators import running
 from facetensor.scene import compat, records
 from facetensor.scene.takes import kept_take
-from facetensor.tests.support.blender import census, reset
+from facetensor.tests.support.blender import HAS_SOUND, census, reset
 from facetensor.tests.support.takes import grey_pictures, write_clip
 
 
@@ -22,7 +22,7 @@ def test_capture_makes_a_head_that_one_undo_takes_back(scene, short_clip):
     head = bpy.context.active_object
     assert kept_take(records.take_block(head)).tracked.tolist() == [True] * 12
     assert {len(curve.keyframe_points) for curve in compat.curves_of(head.data.shape_keys)} == {12}
-    assert (scene.frame_end, scene.camera.data.lens, len(compat.strips_of(scene))) == (12, pytest.approx(70), 1)
+    assert (scene.frame_end, scene.camera.data.lens, len(compat.strips_of(scene))) == (12, pytest.approx(70), HAS_SOUND)
     bpy.ops.ed.undo()
     assert census() == before
 

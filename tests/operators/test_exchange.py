@@ -11,7 +11,7 @@ from facetensor.core.formats.take_file import save_take
 from facetensor.scene import compat, layers, records
 from facetensor.scene.played import played_take
 from facetensor.scene.render import RenderSettings, start_render
-from facetensor.tests.support.blender import census
+from facetensor.tests.support.blender import HAS_SOUND, census
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 
@@ -84,13 +84,11 @@ def test_render_makes_a_new_movie_and_changes_nothing(scene, model, tmp_path):
     settings.quality, settings.size, settings.movie = "draft", 64, str(tmp_path)
     (tmp_path / "clip_render_01.mp4").write_text("older")
     before = state(scene)
-    with pytest.raises(RuntimeError, match="is footage that this file uses"):
-        bpy.ops.facetensor.render(filepath=str(clip))
     assert bpy.ops.facetensor.render() == {"FINISHED"}
     assert state(scene) == before and (tmp_path / "clip_render_01.mp4").read_text() == "older"
     with av.open(str(tmp_path / "clip_render_02.mp4")) as movie:
         frames = [frame.to_ndarray(format="rgb24").astype(int) for frame in movie.decode(video=0)]
-        assert (len(frames), len(movie.streams.audio)) == (4, 1)
+        assert (len(frames), len(movie.streams.audio)) == (4, HAS_SOUND)
     red, _, blue = frames[0][30:36, 29:35].mean(axis=(0, 1))
     assert red > blue + 20 and np.abs(frames[3] - frames[0]).max() > 30
 
@@ -110,3 +108,12 @@ def test_a_render_that_fails_or_is_cancelled_leaves_the_older_movie(scene, tmp_p
     job.close()
     assert job.process.poll() is not None and not job.folder.exists()
     assert (state(scene), older.read_text(), list(tmp_path.iterdir())) == (before, "older", [older])
+
+
+def test_a_takes_footage_is_never_rendered_over_though_nothing_plays_it(scene, model, tmp_path):
+    clip = write_clip(tmp_path / "clip.mp4", grey_pictures(4))
+    save_take(synthetic_take(model, 4, source=clip), tmp_path / "clip.take")
+    scene.facetensor.camera = False
+    bpy.ops.facetensor.load_take(filepath=str(tmp_path / "clip.take"))
+    with pytest.raises(RuntimeError, match="is footage that this file uses"):
+        bpy.ops.facetensor.render(filepath=str(clip))

@@ -10,7 +10,7 @@ import pytest
 from facetensor.core.errors import InputError
 from facetensor.scene import compat
 from facetensor.scene.export import export_take
-from facetensor.tests.support.blender import go_to, reset, world_vertices
+from facetensor.tests.support.blender import HAS_SOUND, go_to, reset, world_vertices
 from facetensor.tests.support.takes import grey_pictures, seen_vertices, synthetic_take, write_clip
 
 PLAY_AND_RENDER = """
@@ -39,7 +39,7 @@ def test_the_blend_plays_and_renders_without_the_add_on(model, tmp_path, capfd):
     (saved,) = (tmp_path / "out").iterdir()
     subprocess.run([sys.executable, "-c", PLAY_AND_RENDER, saved, tmp_path / "facts"], check=True, capture_output=True)
     jaw = pytest.approx(take.weights_of(("jawOpen",))[19, 0])
-    facts = {"add_on": False, "range": [1, 30, 30], "jaw": jaw, "media": [30, 1]}
+    facts = {"add_on": False, "range": [1, 30, 30], "jaw": jaw, "media": [30, int(HAS_SOUND)]}
     assert json.loads((tmp_path / "facts").read_text()) == facts
     picture = cv2.imread(str(tmp_path / "facts.png"), cv2.IMREAD_UNCHANGED)
     covered = np.argwhere(picture[..., 3] > 127)[:, ::-1]

@@ -7,12 +7,12 @@ from facetensor.core.jobs.footage import Footage
 from facetensor.scene import compat
 from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
-from facetensor.tests.support.blender import go_to
+from facetensor.tests.support.blender import HAS_SOUND, go_to, needs_sound
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 
 
 def stage(scene, model, take, footage=None):
-    assert apply_take(scene, add_head(bpy.context, model), model, take, Staging(), footage) == []
+    assert apply_take(scene, add_head(bpy.context, model), model, take, Staging(sound=HAS_SOUND), footage) == []
     (background,) = scene.camera.data.background_images
     return background
 
@@ -24,6 +24,7 @@ def shown_frame(clip, frame):
 
 
 @pytest.mark.parametrize("rate", [12, 30, 60])
+@needs_sound
 def test_picture_and_sound_keep_in_step_at_any_scene_rate(scene, model, tmp_path, rate):
     scene.render.fps, scene.frame_start = rate, 11
     file = write_clip(tmp_path / "clip é.mp4", grey_pictures(61), sound=True)
@@ -34,6 +35,7 @@ def test_picture_and_sound_keep_in_step_at_any_scene_rate(scene, model, tmp_path
     assert sound.frame_final_duration / rate == pytest.approx(2, abs=0.3)
 
 
+@needs_sound
 def test_a_second_take_swaps_the_footage(scene, model, tmp_path):
     head = add_head(bpy.context, model)
     for name in ("first.mp4", "second.mp4"):

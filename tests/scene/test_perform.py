@@ -11,7 +11,7 @@ from facetensor.scene import compat, records
 from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
 from facetensor.scene.takes import kept_take
-from facetensor.tests.support.blender import go_to, played, rendered_pixels, world_vertices
+from facetensor.tests.support.blender import HAS_SOUND, go_to, played, rendered_pixels, world_vertices
 from facetensor.tests.support.takes import grey_pictures, seen_vertices, synthetic_take, write_clip
 
 
@@ -157,4 +157,4 @@ def test_a_part_of_a_take_starts_the_scene_with_its_footage_in_step(scene, head,
     assert (scene.frame_start, scene.frame_end) == (1, 10)
     assert played(head, "jawOpen", (1, 10)) == pytest.approx(take.weights_of(("jawOpen",))[[10, 19], 0])
     assert scene.camera.data.background_images[0].clip.frame_start == -9
-    assert compat.strips_of(scene)[0].frame_start == pytest.approx(-9, abs=4)
+    assert [strip.frame_start for strip in compat.strips_of(scene)] == [pytest.approx(-9, abs=4)] * HAS_SOUND

@@ -13,7 +13,7 @@ from facetensor.scene.render import RenderSettings
 from facetensor.scene.render_frames import render_frames
 from facetensor.scene.render_framing import add_portrait_camera
 from facetensor.scene.timing import set_scene_rate
-from facetensor.tests.support.blender import rendered_pixels, world_vertices
+from facetensor.tests.support.blender import needs_sound, rendered_pixels, world_vertices
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import synthetic_take
 
@@ -46,6 +46,7 @@ def add_clap(scene, folder, frame):
 
 
 @pytest.mark.parametrize("quality", ["draft", "standard", "scene"])
+@needs_sound
 def test_the_movie_has_every_frame_and_the_sound_in_step(scene, tmp_path, quality):
     set_scene_rate(scene, RATE)
     scene.frame_start, scene.frame_end = 20, 25
@@ -60,6 +61,7 @@ def test_the_movie_has_every_frame_and_the_sound_in_step(scene, tmp_path, qualit
     assert onset(tmp_path / "movie.mp4") == pytest.approx(times[3], abs=0.002)
 
 
+@needs_sound
 def test_a_sound_that_has_gone_is_named(scene, tmp_path):
     scene.frame_end = 1
     add_clap(scene, tmp_path, 3)

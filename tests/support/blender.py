@@ -6,6 +6,8 @@ import pytest
 import facetensor
 
 bpy = pytest.importorskip("bpy")
+HAS_SOUND = bpy.app.build_options.audaspace
+needs_sound = pytest.mark.skipif(not HAS_SOUND, reason="this bpy is built without sound")
 
 
 def reset():
