@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from ..arrays import Array
 from ..tracking.crop import Crop
-from .shape_model import as_complex, as_pairs
+from .shape_model import as_pairs
 
 CANVAS = 176
 SIDES = (9, 13)
@@ -19,12 +19,16 @@ _PEAK = (0.9, 1.2)
 _RIDGE = 0.15
 _SHARPNESS = 12.0
 _LEAST_SPREAD = 0.15
+_LOGS = np.log(np.arange(256, dtype=np.float32) + 8)
 
 
 def canvases(picture: Array, factor: complex, shift: complex) -> tuple[Array, Array]:
     """A face as the reference shape has it, at half and at whole size: log grey, with the local contrast evened out."""
-    crop = Crop(shift.real, shift.imag, CANVAS * abs(factor), float(np.angle(factor)))
-    grey = cv2.log(cv2.cvtColor(crop.cut(picture, CANVAS), cv2.COLOR_RGB2GRAY).astype(np.float32) + 8)
+    side, last = CANVAS * abs(factor), np.array(picture.shape[1::-1]) - 1
+    (x, y), (right, bottom) = (np.array([[-0.71], [0.71]]) * side + [shift.real, shift.imag]).clip(0, last).astype(int)
+    near = cv2.cvtColor(picture[y : bottom + 1, x : right + 1], cv2.COLOR_RGB2GRAY)
+    crop = Crop(shift.real - x, shift.imag - y, side, float(np.angle(factor)))
+    grey = cv2.LUT(crop.cut(near, CANVAS), _LOGS)
     return _evened(cv2.resize(grey, (CANVAS // 2,) * 2, interpolation=cv2.INTER_AREA)), _evened(grey)
 
 
@@ -39,9 +43,10 @@ def regions(canvas: Array, points: Array, side: int, reach: int) -> tuple[Array,
     Also gives where the patch's offsets lie, (n, offsets), in the same terms as the points.
     """
     half, middle, steps = side // 2 + reach, len(canvas) / 2 - 0.5, np.arange(-reach, reach + 1)
-    centres = np.clip(np.rint(as_pairs(points) + middle), half, len(canvas) - 1 - half).astype(int)
-    covered = sliding_window_view(canvas, (2 * half + 1,) * 2)[centres[:, 1] - half, centres[:, 0] - half]
-    return covered, as_complex(centres - middle)[:, None] + (steps + 1j * steps[:, None]).ravel()
+    last = len(canvas) - 1 - 2 * half
+    x, y = np.rint(np.array([points.real, points.imag]) + (middle - half)).clip(0, last).astype(int)
+    squares = as_strided(canvas, (last + 1, last + 1, 2 * half + 1, 2 * half + 1), canvas.strides * 2)
+    return squares[y, x], (x + 1j * y + (half - middle) * (1 + 1j))[:, None] + (steps + 1j * steps[:, None]).ravel()
 
 
 def train_patches(samples: Sequence[tuple[Array, Array]], level: int) -> Array:
@@ -81,18 +86,20 @@ class Search:
         shifted = [np.pad(squares, ((0, 0), (0, 0), (step, 2 * reach - step))) for step in range(2 * reach + 1)]
         shifted += shifted[: -len(shifted) % 4]  # BLAS is quicker with columns in fours
         self._shifted = np.stack(shifted, axis=-1).reshape(len(patches), -1, len(shifted))
+        y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+        self._powers = np.column_stack([x**0, x, y, x * x, x * y, y * y]).astype(np.float32)
 
     def respond(self, canvas: Array, points: Array) -> Response:
+        """The mean and the spread of each patch's places, weighted by their response and their nearness."""
         around, places = regions(canvas, points, self._side, self._reach)
-        rows = sliding_window_view(around.reshape(len(points), -1), (1, self._shifted.shape[1]))
-        response = (rows[:, :: around.shape[1], 0].copy() @ self._shifted)[..., : 2 * self._reach + 1].reshape(
-            places.shape
-        )
-        peaks, offsets = response.max(axis=1), (places - points[:, None]).astype(np.complex64)
-        x, y = offsets.real, offsets.imag
-        shares = np.exp(_SHARPNESS * (response - peaks[:, None]) - (x * x + y * y) / (2 * self._reach**2))
-        shares /= shares.sum(axis=1, keepdims=True)
-        across, down, xx, xy, yy = ((shares * each).sum(axis=1) for each in (x, y, x * x, x * y, y * y))
+        steps = 2 * self._reach + 1
+        rows = as_strided(around, (len(points), steps, self._shifted.shape[1]), around.strides).copy()
+        response = (rows @ self._shifted)[..., :steps].reshape(places.shape)
+        middles = places[:, places.shape[1] // 2]
+        aside = as_pairs(points - middles).astype(np.float32) @ self._powers[:, 1:3].T
+        logs = _SHARPNESS * response + (aside - self._powers[:, [3, 5]].sum(axis=1) / 2) / self._reach**2
+        sums = np.exp(logs - logs.max(axis=1, keepdims=True)) @ self._powers
+        across, down, xx, xy, yy = sums.T[1:] / sums[:, 0]
         xx, xy, yy = xx - across**2 + _LEAST_SPREAD, xy - across * down, yy - down**2 + _LEAST_SPREAD
         precision = np.array([[yy, -xy], [-xy, xx]]) / (xx * yy - xy**2)
-        return Response(points + across + 1j * down, precision.T, places, response)
+        return Response(middles + across + 1j * down, precision.T, places, response)

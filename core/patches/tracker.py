@@ -18,7 +18,7 @@ from .shape_model import WIDTH, ShapeModel, as_pairs, similarity
 LOOK_WIDTH = 24
 _SEARCHES = ((0, 4), (1, 3), (1, 2))
 """Each search's level and reach."""
-_LOST, _POOR = 0.38, 0.62
+_LOST, _FOUND, _POOR = 0.28, 0.38, 0.55
 _SIZES = 1.15 ** -np.arange(16.0)
 _CANDIDATES = 4
 _SEARCH_EVERY = 3
@@ -68,7 +68,7 @@ class PatchTracker:
                 padded = np.pad(small, LOOK_WIDTH // 2)
                 _, score, _, (x, y) = cv2.minMaxLoc(cv2.matchTemplate(padded, self.look, cv2.TM_CCORR))
                 places.append((score, self.shape.mean * width / WIDTH + complex(x, y) / scale))
-        best, found = _LOST, None
+        best, found = _FOUND, None
         for _, points in sorted(places, key=lambda place: -place[0])[:_CANDIDATES]:
             for _ in range(4):
                 points, match = self.fit(picture, points)  # noqa: PLW2901

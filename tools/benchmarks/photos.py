@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core import landmarks as lm
 from ...core.arrays import Array
+from ...core.capture import capture
 from ...core.fitting.motion import MM, Motion, Rig
 from ...core.fitting.solver import Bounds, fit_motion, pose_from_points
 from ...core.fitting.terms import Matches, PointTerm
@@ -21,7 +22,7 @@ from ...core.portrait.portrait import Portrait, View
 from ...core.reenact.reenact import reenact
 from ...core.retarget.face import INNER
 from ...core.scan.template import Template
-from ...core.settings import PhotoSettings, TextureSettings
+from ...core.settings import CaptureSettings, PhotoSettings, TextureSettings
 from ...core.tracking.calibration import calibrate
 from ...core.tracking.landmarker import Landmarker
 from .bench import Bench, Table, mean_of, pictures_of
@@ -145,11 +146,12 @@ def measure_reenactment(bench: Bench) -> Table:
         path, start = bench.scratch / f"{source} on {Path(target).stem}.mp4", time.perf_counter()
         reenact(videos / f"liveportrait_{source}.mp4", bench.shared / "data" / target, path, bench.model)
         seconds, acted = time.perf_counter() - start, bench.take(videos / f"liveportrait_{source}.mp4", "standard")
-        again, figures = bench.take(path, "standard"), dict[str, float]()
-        for name, channels in _CURVES.items():
-            wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
-            figures |= {name: float(np.corrcoef(wanted, found)[0, 1])} if np.ptp(wanted) > 0.25 else {}
-        table[path.stem] = figures | {"frames a second": len(acted) / seconds}
+        for label, rest in (("", None), (", its rest frame named", acted.rest_frame)):
+            again, figures = capture(path, bench.model, CaptureSettings(rest_frame=rest)), dict[str, float]()
+            for name, channels in _CURVES.items():
+                wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
+                figures |= {name: float(np.corrcoef(wanted, found)[0, 1])} if np.ptp(wanted) > 0.25 else {}
+            table[path.stem + label] = figures | {"frames a second": len(acted) / seconds}
     clip, path = videos / "liveportrait_d9.mp4", bench.scratch / "itself.mp4"
     reenact(clip, clip, path, bench.model)
     take = bench.take(clip, "standard")
