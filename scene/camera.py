@@ -49,8 +49,15 @@ def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bo
     camera = records.footage_camera(actor, scene)
     for background in camera.data.background_images if camera else ():
         if records.read(background.clip, records.FOOTAGE):
-            sideways = abs(math.sin(background.rotation)) > 0.5
-            background.use_flip_x, background.use_flip_y = mirrored and not sideways, mirrored and sideways
+            _flip(background, mirrored)
+
+
+def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
+    """A mirror adds to the flips that the file itself asks for."""
+    sideways = abs(math.sin(background.rotation)) > 0.5
+    across, down = map(bool, records.read(background.clip, records.FOOTAGE).get("flips", (0, 0)))
+    background.use_flip_x = across != (mirrored and not sideways)
+    background.use_flip_y = down != (mirrored and sideways)
 
 
 def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> None:
@@ -94,7 +101,8 @@ def show_footage(
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
     _fill_frame(background, take.camera, 0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns)
     sideways = compat.TURNS_VIDEO_UPRIGHT and footage.turns % 2 == 1
-    background.use_flip_x, background.use_flip_y = footage.flipped and sideways, footage.flipped and not sideways
+    records.update(clip, records.FOOTAGE, flips=[footage.flipped and sideways, footage.flipped and not sideways])
+    _flip(background, False)
     if take.lens is not None:
         _straighten(background, take.lens)
     camera.data.show_background_images = True
