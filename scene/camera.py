@@ -52,10 +52,17 @@ def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bo
             _flip(background, mirrored)
 
 
+def is_mirrored(background: bpy.types.CameraBackgroundImage) -> bool:
+    return (background.use_flip_x, background.use_flip_y) != _own_flips(background)
+
+
+def _own_flips(background: bpy.types.CameraBackgroundImage) -> tuple[bool, ...]:
+    return tuple(map(bool, records.read(background.clip, records.FOOTAGE).get("flips", (0, 0))))
+
+
 def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
     """A mirror adds to the flips that the file itself asks for."""
-    sideways = abs(math.sin(background.rotation)) > 0.5
-    across, down = map(bool, records.read(background.clip, records.FOOTAGE).get("flips", (0, 0)))
+    sideways, (across, down) = abs(math.sin(background.rotation)) > 0.5, _own_flips(background)
     background.use_flip_x = across != (mirrored and not sideways)
     background.use_flip_y = down != (mirrored and sideways)
 

@@ -10,6 +10,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 from ...core.arrays import Array
 from ...core.correction.take_face import TakeFace
 from .. import records
+from ..camera import is_mirrored
 from ..perform import frames_of
 from .pinned import face_of
 
@@ -82,7 +83,7 @@ def camera_placement(
     if None in corners:
         return None
     (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
-    if any(image.use_flip_x or image.use_flip_y for image in footage_backgrounds(camera)):
+    if any(map(is_mirrored, footage_backgrounds(camera))):
         left, right = right, left
     return Placement(np.array([left, top]), np.array([right - left, bottom - top]) / size)
 

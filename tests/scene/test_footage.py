@@ -5,7 +5,7 @@ import pytest
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.jobs.footage import Footage
 from facetensor.scene import compat
-from facetensor.scene.camera import mirror_footage
+from facetensor.scene.camera import is_mirrored, mirror_footage
 from facetensor.scene.head import add_head
 from facetensor.scene.perform import Staging, apply_take
 from facetensor.tests.support.blender import HAS_SOUND, go_to, needs_sound
@@ -84,5 +84,7 @@ def test_footage_that_is_flagged_as_mirrored_is_flipped_behind_the_camera(scene,
     assert (background.use_flip_x, background.use_flip_y) == (sideways, not sideways)
     mirror_footage(scene, scene.objects["Head"], False)
     assert (background.use_flip_x, background.use_flip_y) == (sideways, not sideways)
+    assert not is_mirrored(background)
     mirror_footage(scene, scene.objects["Head"], True)
+    assert is_mirrored(background)
     assert (background.use_flip_x, background.use_flip_y) == (not turns, not turns)
