@@ -33,8 +33,9 @@ def keep_take(take: Take) -> bpy.types.Text:
         f"Lens {take.camera.focal_mm:.0f} mm",
     )
     warnings = [line.replace(take.source, PureWindowsPath(take.source).name) for line in take.warnings]
-    records.update(block, records.TAKE, data=data, summary="\n".join(summary), warnings="\n".join(warnings))
-    records.update(block, records.TAKE, source=take.source)
+    records.update(
+        block, records.TAKE, data=data, source=take.source, summary="\n".join(summary), warnings="\n".join(warnings)
+    )
     return block
 
 

@@ -79,8 +79,6 @@ def follow_pins(face: TakeFace, pulls: Sequence[Pull], progress: Progress) -> di
     wanted = np.unique(np.concatenate([follower.frames for follower in followers]))
     with suppress(InputError):
         clip = footage_of(take)
-        if (clip.width, clip.height) != (take.camera.width, take.camera.height):
-            return {}
         for done, (index, picture) in enumerate(frames_numbered(clip, take.times, wanted)):
             progress("Following the pins", done / len(wanted))
             grey = grey_of(picture)

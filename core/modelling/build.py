@@ -109,7 +109,9 @@ def _model(database: Database, gatherer: Gatherer, ranks: tuple[int, int]) -> Fa
     if gatherer.registers:
         eyes = [name for name in template.expression_names if name.startswith(_EYES) and name not in names]
         nearest = np.linalg.lstsq(
-            _flat(template.identity_offsets()).T, (factored.core[0, 0] - gatherer.template.mean).ravel(), rcond=0.02
+            _flat(gatherer.template.identity_offsets).T,
+            (factored.core[0, 0] - gatherer.template.mean).ravel(),
+            rcond=0.02,
         )[0]
         lent = template.shapes(nearest)[[1 + template.expression_names.index(name) for name in eyes]]
         names, common = (*names, *eyes), np.pad(lent, ((len(names), 0), (0, 0), (0, 0))).astype(np.float32)

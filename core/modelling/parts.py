@@ -73,9 +73,7 @@ def colours_of(mesh: Mesh, topology: Topology, builtin: Topology, donor: Surface
         colours[:] = mesh.colours
     for index, picture in enumerate(mesh.pictures if mesh.uv is not None else ()):
         if picture is not None:
-            corners = (
-                np.repeat(np.zeros(len(mesh.sizes)) if mesh.materials is None else mesh.materials, mesh.sizes) == index
-            )
+            corners = np.repeat(mesh.polygon_materials, mesh.sizes) == index
             small = cv2.resize(picture, (512, 512), interpolation=cv2.INTER_AREA)[::-1]
             columns, rows = (topology.uv[corners] % 1 * 511).astype(int).T
             colours[mesh.corners[corners]] = srgb_to_linear(small[rows, columns] / 255)
@@ -94,10 +92,9 @@ def _on_eyes(points: Array, donor: Array, anatomy: Anatomy) -> Array:
 
 def pictures_of(mesh: Mesh, topology: Topology) -> dict[str, Array]:
     """The picture of each part that wears just one."""
-    materials = np.zeros(len(mesh.sizes), int) if mesh.materials is None else mesh.materials
     pictures = {}
     for index, name in enumerate(topology.part_names if mesh.pictures and mesh.uv is not None else ()):
-        used = np.unique(materials[topology.parts == index])
+        used = np.unique(mesh.polygon_materials[topology.parts == index])
         if len(used) == 1 and (picture := mesh.pictures[used[0]]) is not None:
             pictures[name] = picture
     return pictures

@@ -56,9 +56,10 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
         lenses = lenses * np.exp(np.where(np.abs(zooms) > _OTHER_LENS, zooms, 0))
         fit = _fit_landmarks(model, found, lenses, bool(known))
     frames, agreement = fit.keys.frames, np.ones(len(found))
-    snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
-    motion = fit_frames(fit, np.arange(len(found))).motion
-    if len(found) > 1:
+    if len(found) == 1:
+        motion = fit_frames(fit, np.arange(1)).motion
+    else:
+        snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
         pixels, solved = refine_likeness(with_relief(fit), snapshots, _ROUNDS, bool(known))
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion

@@ -7,7 +7,7 @@ from scipy.interpolate import RBFInterpolator
 from ..appearance.cloning import poisson_clone
 from ..arrays import Array
 from ..fitting.snapshot import resample
-from ..patches.shape_model import as_complex
+from ..patches.shape_model import as_complex, as_pairs
 
 _MOUTH_SIDE = 110
 
@@ -26,8 +26,7 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     turn = np.linalg.lstsq(spokes[:, None], own_spokes, rcond=None)[0].item()
 
     def similar(points: Array) -> Array:
-        turned = as_complex(points - ring.mean(axis=0)) * turn
-        return np.stack([turned.real, turned.imag], axis=-1) + own_ring.mean(axis=0)
+        return as_pairs(as_complex(points - ring.mean(axis=0)) * turn) + own_ring.mean(axis=0)
 
     grid = np.dstack(
         np.meshgrid(

@@ -72,8 +72,7 @@ def painted(mesh: Mesh, vertices: Array, triangles: Array, tints: Array, chosen:
     figure = replace(Figure.plain(vertices, triangles), colours=tints[triangles])
     if mesh.uv is None or not mesh.pictures:
         return figure
-    materials = np.zeros(len(mesh.sizes), int) if mesh.materials is None else mesh.materials
-    material = np.repeat(materials, mesh.sizes - 2)[chosen]
+    material = np.repeat(mesh.polygon_materials, mesh.sizes - 2)[chosen]
     has_picture = np.array([picture is not None for picture in mesh.pictures])[material]
     return replace(
         figure,

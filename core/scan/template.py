@@ -14,7 +14,6 @@ from ..geometry.surface import Surface
 from ..tensor.model import FaceModel
 
 _BORDER = 0.015
-_SKULL_SHARE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ class Template:
     @cached_property
     def identity_precision(self) -> Array:
         """(I, I) the prior, which also keeps a skull that no scan shows from bending."""
-        return np.eye(self.model.identity_count) + _SKULL_SHARE * skull_precision(self.model)
+        return np.eye(self.model.identity_count) + skull_precision(self.model)
 
     @cached_property
     def face_triangles(self) -> Array:

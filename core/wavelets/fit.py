@@ -170,16 +170,15 @@ class _Surface:
         self._points = grid.points.sample(vertices)
         self._normals = unit(grid.points.sample(vertex_normals(vertices, template.skin.triangles)))
         self._last = None if last is None else grid.sample(last - vertices) / MM
-        self._open: Array = np.ones(len(self._points))
         self._open = self._uncovered()
         self._marks = template.skin.sampler(ties) @ grid.carry
         self._wanted = np.nan_to_num(fit.placement.inverse().points(scan.marks) - ties.sample(vertices)) / MM
         self._firmness = _LANDMARKS * (fit.trust * (self._marks @ self._open))[:, None]
 
-    def _match(self, offsets: Array, reach: float = CUT_OFF) -> tuple[Array, Array, Array]:
+    def _match(self, offsets: Array) -> tuple[Array, Array, Array]:
         placement = self._placement
         points = placement.points(self._points + offsets * MM)
-        facing, gaps, trust = self._cloud.match(points, self._normals @ placement.rotation.T, reach)
+        facing, gaps, trust = self._cloud.match(points, self._normals @ placement.rotation.T, CUT_OFF)
         return facing @ placement.rotation, gaps / (placement.scale * MM), trust * self._grid.on_skin * self._open
 
     def _uncovered(self) -> Array:

@@ -34,6 +34,11 @@ class Mesh:
     def triangles(self) -> Array:
         return self.corners[self.triangle_corners]
 
+    @property
+    def polygon_materials(self) -> Array:
+        """(F,) `materials`, or the first for every polygon of a mesh that names none."""
+        return np.zeros(len(self.sizes), int) if self.materials is None else self.materials
+
     def has_polygons_of(self, other: "Mesh") -> bool:
         same = len(self.vertices) == len(other.vertices) and np.array_equal(self.sizes, other.sizes)
         return same and np.array_equal(self.corners, other.corners)
