@@ -60,6 +60,12 @@ class Surface:
     def _gradient(self) -> tuple[sparse.csr_matrix, Array]:
         return gradient_operator(self.vertices, self.triangles)
 
+    def smoothed(self, values: Array, reach: float, trust: Array | float = 1.0) -> Array:
+        """Values (V, D) blurred along the surface by about `reach`, and carried on to where their trust (V,) is 0."""
+        held = self.areas * trust
+        system = reach**2 * self.stiffness + sparse.diags(held + 1e-6 * self.areas)
+        return factorise(system).solve(held[:, None] * values)
+
     def part(self, triangles: Array) -> tuple["Surface", Array]:
         """The surface of some triangles (n, 3) alone, and the index here of each of its vertices."""
         used, renumbered = np.unique(triangles, return_inverse=True)

@@ -25,7 +25,8 @@ _CUT_SIZE = 256
 class Sight:
     """A square window of SIZE round the head, or on the whole picture unless the head `fills` it.
 
-    Its places are OpenCV's coordinates. favour: (V,) scales the weights, and may be set until they are first asked for.
+    Its places are OpenCV's coordinates. These may be set until the weights are first asked for:
+    favour: (V,) scales them. covered: (SIZE, SIZE) true where something hides the skin.
     """
 
     def __init__(self, view: View, shapes: Array, topology: Topology, fills: bool = True) -> None:
@@ -39,7 +40,7 @@ class Sight:
         self.depth = np.maximum(-self.points[:, 2], MM)
         self.per_metre = float(self.scale * view.camera.focal_px / np.median(self.depth))
         self.places = self.local(self.pixels)
-        self.favour = np.ones(len(self.points))
+        self.favour, self.covered = np.ones(len(self.points)), np.zeros((SIZE, SIZE), bool)
 
     def local(self, pixels: Array) -> Array:
         return ((pixels - self._corner) * self.scale - 0.5).astype(np.float32)
@@ -90,7 +91,8 @@ class Sight:
     def feathered(self) -> Array:
         """(SIZE, SIZE) 0 at the background, at steps in depth, in the eyes and in the mouth, and rising from there."""
         steps = cv2.morphologyEx(self._depths, cv2.MORPH_GRADIENT, np.ones((3, 3))) > _STEP
-        distance = cv2.distanceTransform((self.subject & self.raster.mask & ~steps).astype(np.uint8), cv2.DIST_L2, 3)
+        bare = self.subject & self.raster.mask & ~steps & ~self.covered
+        distance = cv2.distanceTransform(bare.astype(np.uint8), cv2.DIST_L2, 3)
         ramp = np.clip((distance - 1) / (_FEATHER * self.per_metre), 0, 1)
         skin = np.ones((SIZE, SIZE), np.float32)
         if self.view.points is not None:

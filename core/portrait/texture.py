@@ -6,7 +6,6 @@ from dataclasses import replace
 import cv2
 import numpy as np
 from scipy import sparse
-from scipy.spatial import cKDTree
 
 from .. import landmarks as lm
 from ..appearance.atlas import Atlas, cylinder_uv, make_atlas
@@ -17,9 +16,12 @@ from ..fitting.snapshot import resample
 from ..geometry.mesh import SKIN
 from ..geometry.surface import Surface, factorise
 from ..parallel import ordered_map
+from ..scan.template import Template
 from ..settings import TextureSettings
 from ..tensor.model import FaceModel
+from .clothes import find_clothes
 from .features import tinted_features
+from .light import even_gains
 from .portrait import Looks, View
 from .sight import Sight
 
@@ -28,7 +30,6 @@ _BAND = 5 * MM
 _SOFT, _SHARP = 2, 8
 """Colour blends widely and detail narrowly, or small errors of the fit would double every line."""
 _FEATURES_DEPTH = 25 * MM
-_COLLAR_MARGIN = 12 * MM
 _ENOUGH = 0.2
 _EXPRESSIVE = 1.3 * MM
 _MOST_EXPRESSIONS = 3
@@ -49,20 +50,22 @@ def paint(
     lively = [
         index for index in np.argsort(-apart) if photos and apart[index] > _EXPRESSIVE and _is_frontal(views[index])
     ]
-    layers = [_Layer(sight) for sight in sights]
+    skin, template = Surface(shapes[0], topology.triangles_of(SKIN)), Template(model)
     if photos:
-        for layer in layers:
-            layer.sight.favour = _favour(layer, model, shapes[0])
-        _even_out(layers)
+        for sight in sights:
+            sight.favour, sight.covered = _favour(sight, template), find_clothes(sight, template)
+    layers = list(ordered_map(_Layer, sights))
+    if photos:
+        _even_out(skin, layers, ~np.isin(np.arange(len(layers)), lively))
     calm = [layer for index, layer in enumerate(layers) if index not in lively]
-    filling = _filled(Surface(shapes[0], topology.triangles_of(SKIN)), calm)
+    filling = _filled(skin, calm)
     colours = topology.colours.copy()
     colours[np.unique(topology.triangles_of(SKIN))] = srgb_to_linear(
         filling[np.unique(topology.triangles_of(SKIN))] / 255
     )
-    looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gains) for each in layers]), {})
+    looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gain) for each in layers]), {})
     if settings.mapping == "view":
-        looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gains) for each in calm})
+        looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gain) for each in calm})
     uv, heights = cylinder_uv(topology, shapes[0]) if settings.mapping == "cylinder" else (None, None)
     fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE, settings.size)))
     if fine is None or coarse is None:
@@ -95,12 +98,17 @@ class _Layer:
     """One view in two bands. The low one is blurred in the picture, where no seam of the UVs is in the way."""
 
     def __init__(self, sight: Sight) -> None:
-        self.sight, self.gains = sight, np.ones(3, np.float32)
+        self.sight, self.gains = sight, np.ones((len(sight.points), 3), np.float32)
         valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND * sight.per_metre
         self.low = (
             cv2.GaussianBlur(sight.picture * valid, (0, 0), reach) / cv2.GaussianBlur(valid, (0, 0), reach)[..., None]
         )
         self.colours = sight.at_vertices(self.low)
+
+    @property
+    def gain(self) -> Array:
+        """(3,) that of the skin which it sees best."""
+        return np.average(self.gains, axis=0, weights=self.sight.vertex_weights**_SHARP + 1e-20).astype(np.float32)
 
     def projection(self) -> Array:
         sight = self.sight
@@ -108,33 +116,19 @@ class _Layer:
         return np.column_stack([uv, sight.vertex_weights])
 
 
-def _favour(layer: _Layer, model: FaceModel, neutral: Array) -> Array:
-    """(V,) a profile is placed too roughly for eyes, nose and mouth; what is unlike skin on the neck is a collar."""
-    marks, sight = model.landmarks.sample(neutral), layer.sight
-    ahead = np.clip((neutral[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
-    seen = model.landmarks.vertices[:, 0][sight.certainty[model.landmarks.vertices[:, 0]] > 0.3]
-    contrast = (
-        np.log((sight.at_vertices(sight.picture) + 20.0) / (np.median(layer.colours[seen], axis=0) + 20))
-        if len(seen)
-        else 0 * neutral
-    )
-    unlike = np.maximum(contrast.mean(axis=1) / 0.35, np.ptp(contrast, axis=1) / 0.3)
-    collar = (neutral[:, 1] < marks[lm.CHIN, 1]) & (unlike > 1)
-    if collar.any():
-        collar = cKDTree(neutral[collar]).query(neutral)[0] < _COLLAR_MARGIN
-    return (1 - 0.8 * ahead * (sight.view.points is None)) * ~collar
+def _favour(sight: Sight, template: Template) -> Array:
+    """(V,) a profile is placed too roughly for eyes, nose and mouth."""
+    ahead = np.clip((template.mean[:, 2] - template.marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
+    return 1 - 0.8 * ahead * (sight.view.points is None)
 
 
-def _even_out(layers: list[_Layer]) -> None:
-    """The gains that make overlapping views agree best, and leave the most frontal one as it is."""
-    weights = np.array([layer.sight.vertex_weights for layer in layers], float)
-    logs = np.log(np.array([layer.colours for layer in layers], float) + 4)
-    overlaps = weights @ weights.T
-    sums = np.einsum("av,bv,avc->abc", weights, weights, logs)
-    anchor = np.argmax([layer.sight.view.motion.rotation[0, 2, 2] for layer in layers])
-    system = np.diag(overlaps.sum(axis=1) + 1e-3 + 1e6 * (np.arange(len(layers)) == anchor)) - overlaps
-    for layer, gains in zip(layers, np.linalg.solve(system, sums.sum(axis=0) - sums.sum(axis=1)), strict=True):
-        layer.gains = np.exp(gains.clip(-1.2, 1.2)).astype(np.float32)
+def _even_out(skin: Surface, layers: Sequence[_Layer], leading: Array) -> None:
+    skin, used = skin.part(skin.triangles)
+    colours = np.array([layer.colours[used] for layer in layers], float)
+    weights = np.array([layer.sight.vertex_weights[used] for layer in layers], float)
+    turns = np.array([layer.sight.view.motion.rotation[0] for layer in layers])
+    for layer, gains in zip(layers, even_gains(skin, colours, weights, turns, leading), strict=True):
+        layer.gains[used] = gains
 
 
 def _filled(skin: Surface, layers: Sequence[_Layer]) -> Array:
@@ -160,11 +154,9 @@ def _blended(layers: Sequence[_Layer], fine: Atlas, coarse: Atlas, beneath: Arra
 
     def share(index: int) -> Array:
         layer = layers[index]
-        low = (
-            resample(layer.low, np.ascontiguousarray(values[index][..., :2])) * (soft[index] - sharp[index])[..., None]
-        )
+        gains, low = coarse.spread(layer.gains), resample(layer.low, np.ascontiguousarray(values[index][..., :2]))
         whole = resample(layer.sight.view.picture, fine.spread(layer.sight.pixels - 0.5))
-        return (whole * enlarged(sharp[index]) + enlarged(low)) * layer.gains
+        return whole * enlarged(gains * sharp[index, ..., None]) + enlarged(gains * low * (soft - sharp)[index, ..., None])
 
     seen = enlarged(np.minimum(weights.sum(axis=0) / enough, 1))
     blend = sum(ordered_map(share, range(len(layers))), -beneath)

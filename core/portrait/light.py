@@ -1,0 +1,81 @@
+"""Making views of a head agree in their light, so that no step shows where one takes over from another.
+
+One gain for each view is not enough. A head that turns under a lamp is dark at the rim of every photo, and two rims
+meet on the cheek. So the shading that turned with the camera is taken out, and then each view is levelled to the rest.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..fitting.motion import MM
+from ..geometry.mesh import unit
+from ..geometry.surface import Surface, factorise
+
+_DARK = 4.0
+_BROAD = 10 * MM
+"""Only shading that is broader than this is taken out: finer relief is not fitted well enough."""
+_SHADING_PRIOR = 3e-4
+_MIRRORED = 0.3
+_OUTLIER = 0.12
+_SPREAD, _FOLLOW = 40 * MM, 6 * MM
+"""How widely a difference between views is spread, and how closely each view then follows the result."""
+_MOST = 1.2
+
+
+def even_gains(skin: Surface, colours: Array, weights: Array, turns: Array, leading: Array) -> Array:
+    """(L, V, 3) what to multiply the colours (L, V, 3) of L views by. The middle of the most frontal one keeps its own.
+
+    weights: (L, V) how well each sees each vertex. turns: (L, 3, 3) the head's rotations.
+    leading: (L,) true for the views that the others are to agree with.
+    """
+    logs = np.log(colours + _DARK)
+    sideways = (unit(skin.smoothed(skin.normals, _BROAD)) @ turns[:, 0].T).T
+    gains = _broad_gains(skin, logs, weights, sideways, int((turns[:, 2, 2] + 2 * leading).argmax()))
+    common = _joined(skin, (logs + gains)[leading], weights[leading])
+    seen = np.minimum(10 * weights[leading].sum(axis=0), 1)
+    for gain, own, weight in zip(gains, logs, weights, strict=True):
+        gain += skin.smoothed(common - own - gain, _FOLLOW, np.minimum(4 * weight, 1) * seen)
+    return np.exp(gains.clip(-_MOST, _MOST)).astype(np.float32)
+
+
+def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, anchor: int) -> Array:
+    """(L, V, 3) the logarithm of each view's exposure, and of one shading that all share, as they best explain the views.
+
+    The shading depends on how far the skin faces `sideways` (L, V) in the picture. Overlaps alone cannot tell a lamp
+    at one side from an exposure that rises as the head turns, so each view is also compared with the mirror images.
+    """
+    terms = np.stack([sideways, sideways**2], axis=2)
+    mirror = cKDTree(skin.vertices).query(skin.vertices * [-1, 1, 1])[1]
+    shares = np.vstack([weights, _MIRRORED * weights[:, mirror]]) * skin.areas
+    seen, views = shares > 0, np.tile(np.arange(len(logs)), 2)
+    shares /= shares.sum() + 1e-30
+    parts = shares / (shares.sum(axis=0) + 1e-30)
+
+    def from_mean(values: Array) -> Array:
+        both = np.concatenate([values, values[:, mirror]])
+        return (both - np.einsum("lv,lvd->vd", parts, both))[seen]
+
+    rows, vertices = np.nonzero(seen)
+    by_exposure = np.eye(len(logs))[views[rows]] - sum(np.split(parts, 2)).T[vertices]
+    slopes, wanted, trust = np.hstack([from_mean(terms), by_exposure]), from_mean(logs), shares[seen]
+    prior = np.diag([_SHADING_PRIOR] * 2 + [1e3 if view == anchor else 1e-7 for view in range(len(logs))])
+    for _ in range(4):
+        system, right = (slopes.T * trust) @ slopes + prior, (slopes.T * trust) @ wanted
+        found = np.linalg.solve(system, right)
+        trust = shares[seen] / (1 + ((wanted - slopes @ found) ** 2).mean(axis=1) / _OUTLIER**2)
+    return -terms @ found[:2] - found[2:, None]
+
+
+def _joined(skin: Surface, logs: Array, weights: Array) -> Array:
+    """(V, 3) the field that has the views' slopes, and broadly their values: no view's edge leaves a step in it."""
+    links = sparse.triu(-skin.stiffness, 1).tocoo()
+    ends = np.minimum(weights[:, links.row], weights[:, links.col]) ** 2
+    slopes = np.einsum("le,lec->ec", ends / (ends.sum(axis=0) + 1e-12), logs[:, links.row] - logs[:, links.col])
+    stiffness = np.maximum(links.data, 0.05) * np.clip(400 * ends.sum(axis=0), 1e-3, 1)
+    each = sparse.identity(len(skin), format="csr")
+    differences = each[links.row] - each[links.col]
+    held = weights**2 * skin.areas / _SPREAD**2
+    system = differences.T @ sparse.diags(stiffness) @ differences + sparse.diags(held.sum(axis=0) + 1e-12)
+    return factorise(system).solve(differences.T @ (stiffness[:, None] * slopes) + np.einsum("lv,lvc->vc", held, logs))
