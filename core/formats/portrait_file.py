@@ -73,7 +73,7 @@ def _looks(archive: Archive) -> Looks:
         ),
         (archive.picture("cylinder"), archive.array("cylinder uv", float, "C", 2)) if archive.has("cylinder") else None,
         {
-            name: (archive.array(f"projection {index}", float, "V", 3), archive.array(f"gains {index}", float, 3))
+            name: (archive.array(f"projection {index}", float, "V", 4), archive.array(f"gains {index}", float, 3))
             for index, name in enumerate(archive.texts("projected"))
         },
     )

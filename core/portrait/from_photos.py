@@ -8,14 +8,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..fitting.motion import Motion, Rig
-from ..fitting.solver import Bounds, fit_motion, pose_from_points
-from ..fitting.terms import PointTerm, PosePrior, PriorTerm, Term
+from ..fitting.motion import Motion
+from ..fitting.solver import pose_from_points
 from ..formats.images import images_in
 from ..geometry.camera import Camera
 from ..parallel import ordered_map
 from ..progress import Progress, silent
-from ..retarget.face import INNER
 from ..scan.template import Template
 from ..settings import PhotoSettings, TextureSettings
 from ..tensor.model import FaceModel
@@ -23,22 +21,17 @@ from ..tracking.landmarker import Face
 from ..tracking.point_names import FEWEST_POINTS
 from ..tracking.reading import Readers
 from .cameras import Found, fit_cameras
-from .evidence import Sighted, mark_evidence, outline_evidence, pinned_points, texture_evidence
 from .marks import Mark
 from .photos import Photo, read_photo
+from .pinned import pinned_points
 from .portrait import Looks, Portrait, View
 from .profile import find_profile
-from .scatter import interpolate
+from .refine import align_view, refine_shape
 from .sight import Sight
 from .texture import paint
 
 MAX_PHOTOS = 40
 _MOST_TURNED = np.cos(np.radians(58))
-_ROUNDS = 3
-_HELD_MM = (0.7, 3.0)
-"""How far the face may leave its place in the resting photo, and in the others that the network read."""
-_SURE = 1e3
-_TURN_HELD = np.array([1e3, 1e3, 0, 0, 0, 0])
 _DRAFT = TextureSettings(size=512)
 
 
@@ -76,7 +69,7 @@ def head_from_photos(
         views += ordered_map(
             lambda photo: _placed(template, shapes, draft, _unplaced(photo, views[0]), marked[photo.name]), others
         )
-    field, placed = _refined(template, shapes, [view for view in views if view.placed], draft, marked)
+    field, placed = refine_shape(template, shapes, [view for view in views if view.placed], draft, marked)
     progress("Blending the texture", 0.7)
     shapes[0] += field
     lost = [view for view in views if not view.placed]
@@ -149,50 +142,4 @@ def _placed(template: Template, shapes: Array, looks: Looks, view: View, marks: 
     if motion is None:
         return view
     view = _with_subject(replace(view, motion=motion, placed=True), shapes, template.model)
-    for _ in range(_ROUNDS):
-        view = _aligned(template, view, shapes, _evidence(template, shapes, view, looks, marks))
-    return _with_subject(view, shapes, template.model)
-
-
-def _evidence(
-    template: Template, shapes: Array, view: View, looks: Looks | None, marks: Sequence[Mark]
-) -> list[tuple[Sighted, float]]:
-    sight = Sight(view, shapes, template.model.topology)
-    evidence = [(mark_evidence(sight, template, marks), _SURE), (outline_evidence(sight, template), 2.0)]
-    if view.points is None and looks is not None:
-        evidence.append((texture_evidence(sight, template, looks), 1.5))
-    return [each for each in evidence if len(each[0].points)]
-
-
-def _aligned(template: Template, view: View, shapes: Array, evidence: Sequence[tuple[Sighted, float]]) -> View:
-    """The pose that suits the face; the skull's outline is hair. An outline hardly tells the turn, so that is held."""
-    terms: list[Term] = [
-        PriorTerm(view.motion.weights, np.eye(len(shapes) - 1)),
-        PosePrior(view.motion, _TURN_HELD[None]),
-    ]
-    for sighted, outlier in evidence:
-        own, on_face = sighted.points.sample(shapes), sighted.points.sample(template.near_face[:, None]).T
-        matches = sighted.matches(outlier).trusted(np.maximum(on_face, outlier == _SURE))
-        terms.append(PointTerm(view.camera, Rig(own[0], own[1:]), matches))
-    return replace(view, motion=fit_motion(view.motion, terms, Bounds(view.motion.weights, view.motion.weights), 4))
-
-
-def _refined(
-    template: Template, shapes: Array, views: list[View], looks: Looks | None, marks: dict[str, list[Mark]]
-) -> tuple[Array, list[View]]:
-    """The offsets (V, 3) that outlines and marks ask for, and the views with the profiles aligned to the result."""
-    ties, held = template.model.landmarks[INNER[::4]], list[tuple[View, Sighted, float]]()
-    for view in (view for view in views[:6] if view.points is not None):
-        sight = Sight(view, shapes, template.model.topology)
-        held.append((view, Sighted.of(sight, ties, ties.sample(sight.pixels), _HELD_MM[bool(held)]), 3.0))
-    field, moved = np.zeros_like(shapes[0]), shapes.copy()
-    for _ in range(_ROUNDS):
-        seen = list(ordered_map(lambda view: _evidence(template, moved, view, looks, marks[view.name]), views))
-        views = [
-            view if view.points is not None else _aligned(template, view, moved, own)
-            for view, own in zip(views, seen, strict=True)
-        ]
-        evidence = [(view, *each) for view, own in zip(views, seen, strict=True) for each in own]
-        field = template.keeping_solids(interpolate(moved, field, [*held, *evidence]), shapes[0])
-        moved[0] = shapes[0] + field
-    return field, views
+    return _with_subject(align_view(template, shapes, view, looks, marks), shapes, template.model)

@@ -10,13 +10,11 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..fitting.motion import MM
-from ..geometry.mesh import unit
 from ..geometry.surface import Surface, factorise
 
 _DARK = 4.0
-_BROAD = 10 * MM
-"""Only shading that is broader than this is taken out: finer relief is not fitted well enough."""
 _SHADING_PRIOR = 3e-4
+_STEEPEST = 0.85
 _MIRRORED = 0.3
 _OUTLIER = 0.12
 _SPREAD, _FOLLOW = 40 * MM, 6 * MM
@@ -24,29 +22,27 @@ _SPREAD, _FOLLOW = 40 * MM, 6 * MM
 _MOST = 1.2
 
 
-def even_gains(skin: Surface, colours: Array, weights: Array, turns: Array, leading: Array) -> Array:
+def even_gains(skin: Surface, colours: Array, weights: Array, sideways: Array, leading: Array) -> Array:
     """(L, V, 3) what to multiply the colours (L, V, 3) of L views by. The middle of the most frontal one keeps its own.
 
-    weights: (L, V) how well each sees each vertex. turns: (L, 3, 3) the head's rotations.
+    weights: (L, V) how well each sees each vertex. sideways: (L, V) the X of the skin's normal in each camera's frame.
     leading: (L,) true for the views that the others are to agree with.
     """
-    logs = np.log(colours + _DARK)
-    sideways = (unit(skin.smoothed(skin.normals, _BROAD)) @ turns[:, 0].T).T
-    gains = _broad_gains(skin, logs, weights, sideways, int((turns[:, 2, 2] + 2 * leading).argmax()))
+    logs, ahead = np.log(colours + _DARK), weights * skin.areas @ skin.normals[:, 2]
+    gains = _broad_gains(skin, logs, weights, sideways, int(np.where(leading, ahead, -np.inf).argmax()))
     common = _joined(skin, (logs + gains)[leading], weights[leading])
-    seen = np.minimum(10 * weights[leading].sum(axis=0), 1)
-    for gain, own, weight in zip(gains, logs, weights, strict=True):
-        gain += skin.smoothed(common - own - gain, _FOLLOW, np.minimum(4 * weight, 1) * seen)
+    trust = np.minimum(4 * weights, 1) * np.minimum(10 * weights[leading].sum(axis=0), 1)
+    gains += [skin.smoothed(off, _FOLLOW, own) for off, own in zip(common - logs - gains, trust, strict=True)]
     return np.exp(gains.clip(-_MOST, _MOST)).astype(np.float32)
 
 
 def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, anchor: int) -> Array:
-    """(L, V, 3) the logarithm of each view's exposure, and of one shading that all share, as they best explain the views.
+    """(L, V, 3) the logarithms that undo each view's exposure, and one shading that all views share.
 
     The shading depends on how far the skin faces `sideways` (L, V) in the picture. Overlaps alone cannot tell a lamp
     at one side from an exposure that rises as the head turns, so each view is also compared with the mirror images.
     """
-    terms = np.stack([sideways, sideways**2], axis=2)
+    terms = sideways.clip(-_STEEPEST, _STEEPEST)[..., None] ** [1, 2]
     mirror = cKDTree(skin.vertices).query(skin.vertices * [-1, 1, 1])[1]
     shares = np.vstack([weights, _MIRRORED * weights[:, mirror]]) * skin.areas
     seen, views = shares > 0, np.tile(np.arange(len(logs)), 2)
@@ -58,7 +54,7 @@ def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, an
         return (both - np.einsum("lv,lvd->vd", parts, both))[seen]
 
     rows, vertices = np.nonzero(seen)
-    by_exposure = np.eye(len(logs))[views[rows]] - sum(np.split(parts, 2)).T[vertices]
+    by_exposure = np.eye(len(logs))[views[rows]] - np.add(*np.split(parts, 2)).T[vertices]
     slopes, wanted, trust = np.hstack([from_mean(terms), by_exposure]), from_mean(logs), shares[seen]
     prior = np.diag([_SHADING_PRIOR] * 2 + [1e3 if view == anchor else 1e-7 for view in range(len(logs))])
     for _ in range(4):

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..fitting.motion import Motion
 from ..geometry.camera import Camera
-from ..geometry.mesh import FILMS, SKIN, Topology
+from ..geometry.mesh import FILMS, SKIN, Topology, unit
 from ..tensor.model import FaceModel
 from .adapt import adapted_shapes
 
@@ -29,6 +29,11 @@ class View:
     subject: Array | None = None
     placed: bool = True
 
+    @property
+    def from_left(self) -> float:
+        """1 if the camera faces the person's left ear, -1 if the right."""
+        return float(-unit(self.motion.translation[0]) @ self.motion.rotation[0, :, 0])
+
     def posed(self, shapes: Array) -> Array:
         """(V, 3) a rig (1 + E, V, 3) in the camera's frame."""
         return self.motion.to_camera(shapes[0] + np.tensordot(self.motion.weights[0], shapes[1:], 1))[0]
@@ -40,7 +45,7 @@ class Looks:
 
     expressions: the skin's textures in other expressions, each with its weights (E,).
     cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for.
-    projections: for a view-dependent blend, each view's (V, 3) UV in its picture and weight, and its gains (3,).
+    projections: for a view-dependent blend, each view's (V, 4) UV, weight and brightness, and its gains (3,).
     """
 
     colours: Array

@@ -1,5 +1,10 @@
-"""Finding a known head in a photo that the network cannot read, by comparing renders of it from the side."""
+"""Finding a known head in a photo that the landmark network cannot read.
 
+The detector still sees a profile, and places it roughly. Renders of the head from the side are then compared there.
+"""
+
+from cmath import phase
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -12,53 +17,78 @@ from ..appearance.shading import linear_to_srgb
 from ..arrays import Array
 from ..fitting.motion import MM, Motion
 from ..geometry.camera import Camera
+from ..patches.shape_model import as_complex, similarity
 from ..scan.template import Template
+from ..tracking.crop import Crop
+from ..tracking.detection import Detector, same_face, tiles
 from .evidence import drawn
 from .portrait import Looks, View
 from .sight import Sight
 
-_YAW, _ROLLS = 80.0, (-10.0, 0.0, 10.0)
-_PIXEL = 4.5 * MM
+_YAWS = (70.0, 86.0)
+_ROLLS, _ZOOMS = np.radians(np.arange(-12, 13, 4)), np.geomspace(0.78, 1.35, 14)
+_PIXEL, _SIDE = 4.0 * MM, 72
+"""The size of a pixel at the head, and of the square that is searched."""
 _CAMERA, _DISTANCE = Camera(512, 512, 1400.0), 1.5
-_HEIGHTS = np.geomspace(0.21, 1.4, 40)
-"""The metres that a photo's shorter side may span at the head."""
-_FOUND = 0.3
-_OTHER_SIZE = 0.3
+_FOUND = 0.25
+_GLIMPSED = {1: (159, lm.NOSE_TIP, 13, 234), -1: (386, lm.NOSE_TIP, 13, 454)}
+_TRAGUS = np.array([0, -5, -12]) * MM
+"""The landmarks at the detector's eye, nose, mouth and ear as the head looks right or left, and on to the ear."""
 
 
 def find_profile(template: Template, shapes: Array, looks: Looks, view: View) -> Motion | None:
-    """The pose of the rig in a view, or None if it does not show this head. It is likeliest as far as in its motion."""
-    usual = -view.motion.translation[0, 2] / view.camera.focal_px
+    """The pose of the rig in a view, or None if it does not show this head."""
+    if (seen := _glimpsed(view.picture)) is None:
+        return None
+    eye, nose, mouth, *ears = as_complex(seen)
+    side = 1 if ((nose - np.mean(ears)) / (mouth - eye)).imag < 0 else -1
+    own = template.model.landmarks[list(_GLIMPSED[side])].sample(shapes[0])
+    own[-1] += _TRAGUS
     colours = _lab((255 * linear_to_srgb(looks.colours[None, template.is_face])).astype(np.uint8))[0]
     skin = np.median(colours, axis=0), np.maximum(1.5 * colours.std(axis=0), np.array([25, 4, 4], np.float32))
-
-    angles, patterns = list(product((-_YAW, _YAW), _ROLLS)), []
-    for each in angles:
-        motion = Motion(_turn(each)[None], np.array([[0, 0, -_DISTANCE]]), view.motion.weights)
-        sight = Sight(replace(view, camera=_CAMERA, motion=motion), shapes, template.model.topology)
-        patterns.append(_pattern(template, sight, looks, skin))
     best, found = _FOUND, None
-    for pixel in _HEIGHTS / min(view.picture.shape[:2]):
-        scale = pixel / _PIXEL
-        picture = _features(cv2.resize(view.picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), *skin)
-        for each, (pattern, mask, origin) in zip(angles, patterns, strict=True):
-            if pattern.shape[0] <= picture.shape[0] and pattern.shape[1] <= picture.shape[1]:
-                _, score, _, corner = cv2.minMaxLoc(_correlation(picture, pattern, mask))
-                score *= 1 - _OTHER_SIZE * min(abs(np.log(pixel / usual)), 1)
-                if score > best:
-                    best, found = score, _pose(view, _turn(each), (corner + origin) / scale, pixel)
+    for yaw in _YAWS:
+        turn = Rotation.from_euler("y", side * yaw, degrees=True)
+        motion = Motion(turn.as_matrix()[None], np.array([[0, 0, -_DISTANCE]]), view.motion.weights)
+        sight = Sight(replace(view, camera=_CAMERA, motion=motion), shapes, template.model.topology)
+        pattern, mask, origin = _pattern(template, sight, looks, skin)
+        flat = as_complex(turn.apply(own)[:, :2] * [1, -1]) / _PIXEL
+        factor, middle = map(complex, similarity(flat - flat.mean(), np.array([eye, nose, mouth, ears[side < 0]])))
+        for crop, picture in _windows(view.picture, Crop(middle.real, middle.imag, _SIDE * abs(factor), phase(factor))):
+            _, score, _, corner = cv2.minMaxLoc(_correlation(_features(picture, *skin), pattern, mask))
+            if score > best:
+                best, found = score, _pose(view, turn, crop, corner + origin)
     return found
 
 
-def _pose(view: View, turn: Array, origin: Array, pixel: float) -> Motion:
-    """origin: the head's, in the photo. pixel: the metres that one pixel of the photo spans there."""
-    place = view.camera.rays(origin) * view.camera.focal_px * pixel
-    aim = Rotation.align_vectors(place[None], np.array([[0, 0, -1.0]]))[0].as_matrix()
-    return Motion((aim @ turn)[None], place[None], view.motion.weights)
+def _windows(picture: Array, likeliest: Crop) -> Iterator[tuple[Crop, Array]]:
+    """Crops of other sizes and angles about the same centre, each with its small picture."""
+    shrink = max(int(likeliest.side / _SIDE / 2), 1)
+    small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
+    for zoom, roll in product(_ZOOMS, _ROLLS):
+        crop = replace(likeliest, side=zoom * likeliest.side, angle=likeliest.angle + roll)
+        window = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).cut(small, 2 * _SIDE)
+        yield crop, cv2.resize(window, (_SIDE, _SIDE), interpolation=cv2.INTER_AREA)
 
 
-def _turn(angles: tuple[float, float]) -> Array:
-    return Rotation.from_euler("yz", angles, degrees=True).as_matrix()
+def _glimpsed(picture: Array) -> Array | None:
+    """(5, 2) the eyes' middle, nose, mouth, right ear and left ear of the surest face, over several looks."""
+    detector = Detector()
+    found = [each for tile in tiles(picture.shape[1], picture.shape[0], 2) for each in detector.glimpses(picture, tile)]
+    if not found:
+        return None
+    surest = max(found, key=lambda glimpse: glimpse.score)
+    around = (replace(surest.crop, side=zoom * surest.crop.side, angle=0) for zoom in np.geomspace(1, 2.5, 8))
+    again = [each for tile in around for each in detector.glimpses(picture, tile) if same_face(each.crop, surest.crop)]
+    points = np.median([glimpse.points for glimpse in (surest, *again)], axis=0)
+    return np.vstack([points[:2].mean(axis=0), points[2:]])
+
+
+def _pose(view: View, turn: Rotation, crop: Crop, origin: Array) -> Motion:
+    """origin: the head's, in the crop."""
+    place = view.camera.rays(crop.to_picture(origin, _SIDE)) * view.camera.focal_px * _PIXEL * _SIDE / crop.side
+    aim = Rotation.align_vectors(place[None], np.array([[0, 0, -1.0]]))[0] * Rotation.from_euler("z", -crop.angle)
+    return Motion((aim * turn).as_matrix()[None], place[None], view.motion.weights)
 
 
 def _lab(picture: Array) -> Array:

@@ -18,6 +18,8 @@ from .portrait import View
 SIZE = 512
 _HIDDEN, _STEP = 4 * MM, 9 * MM
 _FEATHER = 9 * MM
+_NOSE, _NOSE_FEATHER = 30 * MM, 3 * MM
+"""A wide feather round the nose would leave nothing of the nostrils."""
 _GRAZING = 0.08
 _CUT_SIZE = 256
 
@@ -91,15 +93,26 @@ class Sight:
     def feathered(self) -> Array:
         """(SIZE, SIZE) 0 at the background, at steps in depth, in the eyes and in the mouth, and rising from there."""
         steps = cv2.morphologyEx(self._depths, cv2.MORPH_GRADIENT, np.ones((3, 3))) > _STEP
-        bare = self.subject & self.raster.mask & ~steps & ~self.covered
-        distance = cv2.distanceTransform(bare.astype(np.uint8), cv2.DIST_L2, 3)
-        ramp = np.clip((distance - 1) / (_FEATHER * self.per_metre), 0, 1)
+        bare = self.subject & self.raster.mask & ~self.covered
+        nose = np.zeros((SIZE, SIZE), np.uint8)
+        if self.view.points is not None:
+            tip = self.local(self.view.points[lm.NOSE_TIP]).astype(int).tolist()
+            cv2.circle(nose, tip, round(_NOSE * self.per_metre), (1,), cv2.FILLED)
+        ramps = (
+            (cv2.distanceTransform(inside.astype(np.uint8), cv2.DIST_L2, 3) - 1) / (width * self.per_metre)
+            for inside, width in ((bare & (~steps | (nose > 0)), _FEATHER), (~steps, _NOSE_FEATHER))
+        )
+        ramp = np.minimum(*ramps).clip(0, 1)
         skin = np.ones((SIZE, SIZE), np.float32)
         if self.view.points is not None:
             rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, lm.MOUTH_RING))
             opened = [ring for ring in rings if cv2.contourArea(ring) > 70 * (MM * self.per_metre) ** 2]
             cv2.fillPoly(skin, [np.rint(8 * ring).astype(np.int32) for ring in opened], (0,), shift=3)
         return ramp**2 * (3 - 2 * ramp) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4
+
+    def showing(self, vertices: Array) -> Array:
+        """(SIZE, SIZE) true where the window shows the part of the head that a mask (V,) picks."""
+        return self.raster.image(vertices[self.topology.solid_triangles].all(axis=1)[self.raster.triangles])
 
     def shows(self, places: Array, depth: Array) -> Array:
         """Whether points at places (H, W, 2) and of this depth (H, W) are the nearest there."""

@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 from scipy import sparse
 
-from .. import landmarks as lm
 from ..appearance.atlas import Atlas, cylinder_uv, make_atlas
 from ..appearance.shading import srgb_to_linear
 from ..arrays import Array
@@ -19,19 +18,17 @@ from ..parallel import ordered_map
 from ..scan.template import Template
 from ..settings import TextureSettings
 from ..tensor.model import FaceModel
-from .clothes import find_clothes
 from .features import tinted_features
-from .light import even_gains
+from .layer import Layer, even_out
 from .portrait import Looks, View
 from .sight import Sight
 
 _COARSE = 512
-_BAND = 5 * MM
 _SOFT, _SHARP = 2, 8
 """Colour blends widely and detail narrowly, or small errors of the fit would double every line."""
-_FEATURES_DEPTH = 25 * MM
 _ENOUGH = 0.2
-_EXPRESSIVE = 1.3 * MM
+_EXPRESSIVE, _TURN_DOUBT, _FRONTAL = 1.3 * MM, 7 * MM, 0.8
+"""The further a face is turned, the more expression the fit finds in it where there is none."""
 _MOST_EXPRESSIONS = 3
 
 
@@ -42,21 +39,12 @@ def paint(
 
     photos: false for renders of a scan, which are exact and alike in exposure.
     """
-    topology, marks = model.topology, model.landmarks.sample(shapes[1:])
+    topology, template = model.topology, Template(model)
+    skin, lively = Surface(shapes[0], topology.triangles_of(SKIN)), _lively(model, shapes, views) if photos else []
     sights = [Sight(view, shapes, topology) for view in views]
-    moves = np.tensordot([view.motion.weights[0] for view in views], marks, 1)
-    efforts = np.sqrt((moves**2).sum(axis=2).mean(axis=1))
-    apart = np.sqrt(((moves - moves[efforts.argmin()]) ** 2).sum(axis=2).mean(axis=1))
-    lively = [
-        index for index in np.argsort(-apart) if photos and apart[index] > _EXPRESSIVE and _is_frontal(views[index])
-    ]
-    skin, template = Surface(shapes[0], topology.triangles_of(SKIN)), Template(model)
+    layers = list(ordered_map(lambda sight: Layer.of_photo(sight, template) if photos else Layer(sight), sights))
     if photos:
-        for sight in sights:
-            sight.favour, sight.covered = _favour(sight, template), find_clothes(sight, template)
-    layers = list(ordered_map(_Layer, sights))
-    if photos:
-        _even_out(skin, layers, ~np.isin(np.arange(len(layers)), lively))
+        even_out(layers, skin, ~np.isin(np.arange(len(layers)), lively))
     calm = [layer for index, layer in enumerate(layers) if index not in lively]
     filling = _filled(skin, calm)
     colours = topology.colours.copy()
@@ -90,48 +78,17 @@ def _lit_like(calm: Array, other: Array) -> Array:
     return (other * cv2.resize(cv2.divide(wanted, own), other.shape[1::-1]) + 0.5).clip(0, 255).astype(np.uint8)
 
 
-def _is_frontal(view: View) -> bool:
-    return view.points is not None and bool(view.motion.rotation[0, 2, 2] > 0.8)
+def _lively(model: FaceModel, shapes: Array, views: Sequence[View]) -> list[int]:
+    """The frontal views whose expression is not the calmest one's, the strongest first."""
+    moves = np.tensordot([view.motion.weights[0] for view in views], model.landmarks.sample(shapes[1:]), 1)
+    calmest = moves[(moves**2).sum(axis=(1, 2)).argmin()]
+    apart = np.sqrt(((moves - calmest) ** 2).sum(axis=2).mean(axis=1))
+    facing = np.array([view.motion.rotation[0, 2, 2] * (view.points is not None) for view in views])
+    lively = (facing > _FRONTAL) & (apart > _EXPRESSIVE + _TURN_DOUBT * (1 - facing))
+    return [int(index) for index in np.argsort(-apart) if lively[index]]
 
 
-class _Layer:
-    """One view in two bands. The low one is blurred in the picture, where no seam of the UVs is in the way."""
-
-    def __init__(self, sight: Sight) -> None:
-        self.sight, self.gains = sight, np.ones((len(sight.points), 3), np.float32)
-        valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND * sight.per_metre
-        self.low = (
-            cv2.GaussianBlur(sight.picture * valid, (0, 0), reach) / cv2.GaussianBlur(valid, (0, 0), reach)[..., None]
-        )
-        self.colours = sight.at_vertices(self.low)
-
-    @property
-    def gain(self) -> Array:
-        """(3,) that of the skin which it sees best."""
-        return np.average(self.gains, axis=0, weights=self.sight.vertex_weights**_SHARP + 1e-20).astype(np.float32)
-
-    def projection(self) -> Array:
-        sight = self.sight
-        uv = sight.pixels / [sight.view.camera.width, -sight.view.camera.height] + [0, 1]
-        return np.column_stack([uv, sight.vertex_weights])
-
-
-def _favour(sight: Sight, template: Template) -> Array:
-    """(V,) a profile is placed too roughly for eyes, nose and mouth."""
-    ahead = np.clip((template.mean[:, 2] - template.marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
-    return 1 - 0.8 * ahead * (sight.view.points is None)
-
-
-def _even_out(skin: Surface, layers: Sequence[_Layer], leading: Array) -> None:
-    skin, used = skin.part(skin.triangles)
-    colours = np.array([layer.colours[used] for layer in layers], float)
-    weights = np.array([layer.sight.vertex_weights[used] for layer in layers], float)
-    turns = np.array([layer.sight.view.motion.rotation[0] for layer in layers])
-    for layer, gains in zip(layers, even_gains(skin, colours, weights, turns, leading), strict=True):
-        layer.gains[used] = gains
-
-
-def _filled(skin: Surface, layers: Sequence[_Layer]) -> Array:
+def _filled(skin: Surface, layers: Sequence[Layer]) -> Array:
     """(V, 3) the views' colours, spread over the mesh to where none of them sees it."""
     weights = np.array([layer.sight.vertex_weights**_SOFT for layer in layers], float)
     sums = np.einsum("lv,lvc->vc", weights, [layer.colours * layer.gains for layer in layers])
@@ -141,7 +98,7 @@ def _filled(skin: Surface, layers: Sequence[_Layer]) -> Array:
     return factorise(system).solve(sums + 1e-6 * usual).clip(0, 255)
 
 
-def _blended(layers: Sequence[_Layer], fine: Atlas, coarse: Atlas, beneath: Array, enough: float) -> Array:
+def _blended(layers: Sequence[Layer], fine: Atlas, coarse: Atlas, beneath: Array, enough: float) -> Array:
     """An sRGB uint8 texture, which fades into the one `beneath` where the weights add up to less than `enough`."""
 
     def enlarged(picture: Array) -> Array:
@@ -156,7 +113,8 @@ def _blended(layers: Sequence[_Layer], fine: Atlas, coarse: Atlas, beneath: Arra
         layer = layers[index]
         gains, low = coarse.spread(layer.gains), resample(layer.low, np.ascontiguousarray(values[index][..., :2]))
         whole = resample(layer.sight.view.picture, fine.spread(layer.sight.pixels - 0.5))
-        return whole * enlarged(gains * sharp[index, ..., None]) + enlarged(gains * low * (soft - sharp)[index, ..., None])
+        detail = sharp[index, ..., None] * coarse.spread(layer.detail[:, None])
+        return whole * enlarged(gains * detail) + enlarged(gains * low * (soft[index, ..., None] - detail))
 
     seen = enlarged(np.minimum(weights.sum(axis=0) / enough, 1))
     blend = sum(ordered_map(share, range(len(layers))), -beneath)

@@ -9,11 +9,13 @@ from scipy.spatial import Delaunay, cKDTree
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting.identity import skull_precision
-from ..geometry.mesh import SKIN
+from ..geometry.mesh import SKIN, unit
 from ..geometry.surface import Surface
 from ..tensor.model import FaceModel
 
 _BORDER = 0.015
+_FOLD, _FOLDED, _EAR_REACH = 0.015, 0.75, 0.06
+"""Skin is folded where the cosine between its normal and that of its surroundings is small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,19 @@ class Template:
     def near_face(self) -> Array:
         """(V,) 1 on the face, falling to 0 where hair or a collar may be."""
         return np.clip(1 - cKDTree(self.mean[self.is_face]).query(self.mean)[0] / _BORDER, 0, 1)
+
+    @cached_property
+    def ears(self) -> tuple[Array, Array]:
+        """The vertices of the left ear and of the right: the folded skin just behind the face. A mask has none."""
+        broad = unit(self.skin.smoothed(self.skin.normals, _FOLD))
+        folded = np.isin(np.arange(len(broad)), self.skin_vertices) & (
+            (broad * self.skin.normals).sum(axis=1) < _FOLDED
+        )
+        left, right = (
+            np.flatnonzero(folded & (np.linalg.norm(each, axis=1) < _EAR_REACH) & (each[:, 2] < 0))
+            for each in (self.mean - self.marks[454], self.mean - self.marks[234])
+        )
+        return left, right
 
     @cached_property
     def identity_precision(self) -> Array:

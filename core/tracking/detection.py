@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
@@ -50,6 +51,18 @@ def same_face(a: Crop, b: Crop) -> bool:
     return math.hypot(a.x - b.x, a.y - b.y) < 0.3 * max(a.side, b.side)
 
 
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    """A face as the detector sees it, which it does in profile too.
+
+    points: (6, 2) the right eye, the left, the tip of the nose, the mouth, and the right and the left ear's front.
+    """
+
+    crop: Crop
+    points: Array
+    score: float
+
+
 class Detector:
     """Proposes crops for the landmark network, which has the last word on whether they hold a face."""
 
@@ -59,15 +72,18 @@ class Detector:
 
     def detect(self, image: Array, tile: Crop) -> list[Crop]:
         """Upright crops round the faces in one tile of an RGB image, the surest first."""
+        return [glimpse.crop for glimpse in self.glimpses(image, tile)]
+
+    def glimpses(self, image: Array, tile: Crop, threshold: float = _THRESHOLD) -> list[Glimpse]:
         outputs = self._network(tile.cut(image, _SIZE).astype(np.float32) / 127.5 - 1)
         scores = expit(outputs["classificators"])
         boxes = outputs["regressors"].reshape(len(scores), 8, 2)
-        found: list[Crop] = []
-        for index in sorted(np.flatnonzero(scores > _THRESHOLD), key=lambda index: -scores[index]):
-            centre, _, right_eye, left_eye = tile.to_picture(boxes[index, :4] + self._anchors[index], _SIZE)
+        found: list[Glimpse] = []
+        for index in sorted(np.flatnonzero(scores > threshold), key=lambda index: -scores[index]):
+            places = tile.to_picture(boxes[index] + self._anchors[index], _SIZE)
             side = float(boxes[index, 1].max()) * tile.side / _SIZE * _MARGIN
-            across = left_eye - right_eye
-            crop = Crop(float(centre[0]), float(centre[1]), side, math.atan2(across[1], across[0]))
-            if side > 0 and not any(same_face(crop, other) for other in found):
-                found.append(crop)
+            across = places[3] - places[2]
+            crop = Crop(float(places[0, 0]), float(places[0, 1]), side, math.atan2(across[1], across[0]))
+            if side > 0 and not any(same_face(crop, other.crop) for other in found):
+                found.append(Glimpse(crop, places[2:], float(scores[index])))
         return found

@@ -18,6 +18,7 @@ CYLINDER, REGIONS = "Cylinder", "facetensor regions"
 _MOST_VIEWS = 6
 """A GPU's shaders take only so many attributes and images."""
 _VIEW_SHARPNESS, _FALLBACK = 12.0, 0.002
+_GAMMA = 2.2
 _CHANNELS = 6
 _SOFT = 0.012
 
@@ -100,16 +101,21 @@ def _by_view(
     tree.links.new(_next_node(tree, "ShaderNodeNewGeometry").outputs["Incoming"], own.inputs[0])
     colours = _maths(tree, "MULTIPLY", fallback, (_FALLBACK,) * 3, vectors=True)
     total = _maths(tree, "ADD", _FALLBACK, 0.0)
+    brightness = np.ones((len(mesh.vertices), _MOST_VIEWS))
     for index, (view, image) in enumerate(photos):
         places, gains = looks.projections[view.name]
-        _write_vectors(mesh, f"facetensor view {index}", places)
+        _write_vectors(mesh, f"facetensor view {index}", places[:, :3])
+        brightness[:, index], (group, axis) = places[:, 3] ** _GAMMA, divmod(index, 3)
+        _write_vectors(mesh, f"facetensor light {group}", brightness[:, 3 * group : 3 * group + 3])
+        light = _attribute(tree, f"facetensor light {group}")
+        level = _maths(tree, "DOT_PRODUCT", light, tuple(np.eye(3)[axis]), vectors=True)
         x, y, z = -view.motion.translation[0] @ view.motion.rotation[0] / np.linalg.norm(view.motion.translation)
         facing = _maths(tree, "MAXIMUM", _maths(tree, "DOT_PRODUCT", own.outputs[0], (x, -z, y), vectors=True), 0.0)
         place = _attribute(tree, f"facetensor view {index}")
         certainty = _maths(tree, "POWER", _maths(tree, "DOT_PRODUCT", place, (0, 0, 1), vectors=True), 2.0)
         weight = _maths(tree, "MULTIPLY", _maths(tree, "POWER", facing, _VIEW_SHARPNESS), certainty)
-        evened = _maths(tree, "MULTIPLY", _texture(tree, image, place), tuple(gains**2.2), vectors=True)
-        colours = _maths(tree, "MULTIPLY_ADD", evened, weight, colours, vectors=True)
+        evened = _maths(tree, "MULTIPLY", _texture(tree, image, place), tuple(gains**_GAMMA), vectors=True)
+        colours = _maths(tree, "MULTIPLY_ADD", evened, _maths(tree, "MULTIPLY", weight, level), colours, vectors=True)
         total = _maths(tree, "ADD", total, weight)
     return _maths(tree, "DIVIDE", colours, total, vectors=True)
 
