@@ -14,6 +14,11 @@ POSE = 6
 MM = 1e-3
 
 
+def blended(shapes: Array, weights: Array) -> Array:
+    """(V, 3) a rig (1 + E, V, 3), the neutral face and each channel's offsets, at weights (E,)."""
+    return shapes[0] + np.tensordot(weights, shapes[1:], 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Motion:
     """B frames: rotation (B, 3, 3) and translation (B, 3) from the head's frame to the camera's, weights (B, W)."""

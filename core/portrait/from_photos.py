@@ -99,11 +99,15 @@ def _read(files: Sequence[Path], settings: PhotoSettings) -> tuple[list[Photo], 
 
 def _find(photos: Sequence[Photo]) -> list[Found]:
     """The largest face of each photo. The network guesses at one that is turned far, so those serve only if all are."""
-    readers, found = Readers(), list[tuple[float, Found]]()
-    for photo in photos:
-        if faces := readers.landmarker.find(photo.picture, 0) or readers.landmarker.find(photo.picture):
-            face = max(faces, key=lambda face: face.crop.side)
-            found.append((_facing(face), Found(photo, face.points[:, :2], readers.describe(face, photo.picture).hints)))
+    readers = Readers()
+
+    def look(photo: Photo) -> tuple[float, Found] | None:
+        if not (faces := readers.landmarker.find(photo.picture, 0) or readers.landmarker.find(photo.picture)):
+            return None
+        face = max(faces, key=lambda face: face.crop.side)
+        return _facing(face), Found(photo, face.points[:, :2], readers.describe(face, photo.picture).hints)
+
+    found = [each for each in ordered_map(look, photos) if each]
     least = min(_MOST_TURNED, max((facing for facing, _ in found), default=0))
     return [each for facing, each in found if facing >= least]
 

@@ -64,10 +64,19 @@ class Layer:
         return np.average(self.gains, axis=0, weights=self.sight.vertex_weights**8.0 + 1e-20).astype(np.float32)
 
     def projection(self) -> Array:
-        """(V, 4) each vertex's UV in the view's picture, its weight, and its brightness beside `gain`."""
+        """(V, 4) each vertex's UV in the view's picture, its weight, and its brightness beside `gain`.
+
+        A shader spreads weights over whole triangles, so those that reach a collar or the background get none.
+        """
         sight = self.sight
         uv = sight.pixels / [sight.view.camera.width, -sight.view.camera.height] + [0, 1]
-        return np.column_stack([uv, sight.vertex_weights, (self.gains / self.gain).mean(axis=1)])
+        astray, triangles = (
+            sight.at_vertices((sight.covered | ~sight.subject).astype(np.float32)),
+            sight.topology.triangles,
+        )
+        weights = sight.vertex_weights.copy()
+        weights[triangles[astray[triangles].any(axis=1)]] = 0
+        return np.column_stack([uv, weights, (self.gains / self.gain).mean(axis=1)])
 
 
 def even_out(layers: Sequence[Layer], skin: Surface, leading: Array) -> None:

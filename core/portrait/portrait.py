@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Array
-from ..fitting.motion import Motion
+from ..fitting.motion import Motion, blended
 from ..geometry.camera import Camera
 from ..geometry.mesh import FILMS, SKIN, Topology, unit
 from ..tensor.model import FaceModel
@@ -36,7 +36,7 @@ class View:
 
     def posed(self, shapes: Array) -> Array:
         """(V, 3) a rig (1 + E, V, 3) in the camera's frame."""
-        return self.motion.to_camera(shapes[0] + np.tensordot(self.motion.weights[0], shapes[1:], 1))[0]
+        return self.motion.to_camera(blended(shapes, self.motion.weights[0]))[0]
 
 
 @dataclass(frozen=True, eq=False)

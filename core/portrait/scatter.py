@@ -13,7 +13,7 @@ from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array
-from ..fitting.motion import MM
+from ..fitting.motion import MM, blended
 from ..fitting.terms import linearise
 from ..parallel import ordered_map
 from .evidence import Sighted
@@ -47,9 +47,9 @@ def interpolate(shapes: Array, field: Array, witnesses: Sequence[Witness], suppl
     rest, freedom = np.column_stack([shapes[0] - field, supple]), np.array([each.freedom for each in witnesses])
     centres, rows, moves, wanted = [], [], [], []
     for index, witness in enumerate(witnesses):
-        view = witness.view
+        view, face = witness.view, blended(shapes, witness.view.motion.weights[0])
         for sighted, outlier in witness.evidence:
-            points = sighted.points.sample(shapes[0] + np.tensordot(view.motion.weights[0], shapes[1:], 1))
+            points = sighted.points.sample(face)
             linear = linearise(view.camera, view.motion, points[None], sighted.matches(outlier))
             slopes, by_pose = linear.by_point[0].astype(float), np.dstack([linear.by_turn[0], linear.by_shift[0]])
             used = slopes.any(axis=2)
@@ -60,7 +60,7 @@ def interpolate(shapes: Array, field: Array, witnesses: Sequence[Witness], suppl
             wanted.append((made - linear.errors[0])[used])
     at, slopes, by_poses = np.vstack(centres), np.vstack(rows), np.vstack(moves)
     system = sum(share * _kernel(at, at, flip) * (slopes @ (slopes * flip).T) for share, flip in _SIDES)
-    pulls = solve(system + by_poses @ by_poses.T + np.eye(len(at)), np.concatenate(wanted), assume_a="sym")
+    pulls = solve(system + by_poses @ by_poses.T + np.eye(len(at)), np.concatenate(wanted), assume_a="pos")
     forces = [((share * pulls[:, None] * slopes * flip).astype(np.float32), flip) for share, flip in _SIDES]
 
     def offsets(points: Array) -> Array:

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from .. import landmarks as lm
 from ..arrays import Array
+from ..fitting.motion import blended
 from ..take import Take
 from ..tensor.model import FaceModel
 
@@ -29,7 +30,7 @@ class Actor:
 
     def face(self, weights: Array) -> Array:
         """(V, 3) in the head's frame."""
-        return self.shapes[0] + np.tensordot(weights, self.shapes[1:], 1)
+        return blended(self.shapes, weights)
 
     def placed(self, points: Array, frame: int) -> Array:
         """Points of the head's frame in the camera's."""

@@ -9,7 +9,7 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..editing.regions import BLINKS
 from ..fitting.landmark_matches import EYE_CORNERS, LIDS, LIPS
-from ..fitting.motion import MM
+from ..fitting.motion import MM, blended
 from ..fitting.prior import Guard
 from ..geometry.mesh import vertex_normals
 from ..geometry.placement import Placement
@@ -51,7 +51,7 @@ class Posed:
     @property
     def vertices(self) -> Array:
         """(V, 3) in the model's frame."""
-        return self.shapes[0] + np.tensordot(self.expression, self.shapes[1:], 1)
+        return blended(self.shapes, self.expression)
 
 
 def fit_global(template: Template, scan: Scan, guard: Guard, person: Posed | None = None) -> Posed:

@@ -10,7 +10,7 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..editing.smoothing import without_flips
 from ..fitting.gaze import gaze_from_weights
-from ..fitting.motion import MM
+from ..fitting.motion import MM, blended
 from ..geometry.camera import Camera
 from ..portrait.portrait import Portrait
 from ..settings import ScanSettings
@@ -30,7 +30,7 @@ def performance(
     shapes[0] += portrait.sculpt
 
     def unexplained(frame: Frame) -> Array:
-        return (frame.vertices - shapes[0] - np.tensordot(frame.fit.expression, shapes[1:], 1)).astype(np.float32)
+        return (frame.vertices - blended(shapes, frame.fit.expression)).astype(np.float32)
 
     rows = [(frame.fit.expression, frame.placement, unexplained(frame)) for frame in frames]
     weights, left = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])

@@ -1,6 +1,7 @@
 """The multilinear face model: identity x expression x vertices (Papanek 3.4.3)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -67,6 +68,10 @@ class FaceModel:
 
     def identity_offsets(self) -> Array:
         """(I, V, 3) how one standard deviation of each identity weight moves the neutral face."""
+        return self._identity_offsets.copy()
+
+    @cached_property
+    def _identity_offsets(self) -> Array:
         neutral = self.support < self.vertex_count
         offsets = np.zeros((self.identity_count, self.vertex_count, 3), self.core.dtype)
         offsets[:, self.support[neutral]] = self.core[1:, neutral]
