@@ -13,7 +13,7 @@ from ..fitting.motion import MM
 from ..geometry.surface import Surface, factorise
 
 _DARK = 4.0
-_SHADING_PRIOR = 3e-4
+_SHADING_PRIOR = 1.5e-3
 _STEEPEST = 0.85
 _MIRRORED = 0.3
 _OUTLIER = 0.12

@@ -20,7 +20,7 @@ _LOOSE = 3.0
 _HAIR_DEPTH_MM, _THROAT_MM = 6.0, 18.0
 _OUTLINE_STEP = 4
 _SKULL_SHRINK_MM = 9.0
-"""An edge deeper inside the skull than this is a hairline."""
+"""An edge deeper inside the skull than this is a hairline, and so is one from skin to something darker."""
 
 
 def silhouette(sight: Sight) -> tuple[SurfacePoints, Array, Array]:
@@ -49,11 +49,18 @@ def outline_evidence(sight: Sight, template: Template) -> Sighted:
     distance = along.sum(axis=1) - reach - 1
     on_face = points.sample(template.near_face[:, None])[:, 0]
     clean &= (on_face > 0.5) | (distance > -_SKULL_SHRINK_MM * MM * sight.per_metre)
-    within = places + (distance[:, None] - _HAIR_DEPTH_MM * MM * sight.per_metre) * outwards
+    edges, depth = places + distance[:, None] * outwards, _HAIR_DEPTH_MM * MM * sight.per_metre * outwards
     unlike = cv2.blur(unlike_skin(sight, template).astype(np.float32), (7, 7))
-    hair = resample(unlike, within[None].astype(np.float32))[0] > 0.5
+    hair = _at(unlike, edges - depth) > 0.5
+    grey = cv2.blur(cv2.cvtColor(sight.picture, cv2.COLOR_RGB2GRAY), (7, 7))
+    high = points.sample(template.mean)[:, 1] > template.marks[lm.NOSE_BRIDGE, 1]
+    hairline = high & (on_face < 0.5) & (distance < 0) & ~hair & (_at(grey, edges + depth) < _at(grey, edges - depth))
+    clean &= ~hairline & ~(hair & np.isin(points.vertices, np.concatenate(template.ears)).any(axis=1))
     low = points.sample(template.mean)[:, 1] < template.marks[lm.CHIN, 1] - _THROAT_MM * MM
     mm = np.where(distance < 0, 2 * _FACE_EDGE_MM, _SKULL_EDGE_MM) * np.where(hair | low, _LOOSE, 1)
     mm = mm * (1 - on_face) + _FACE_EDGE_MM * on_face
-    pixels = sight.in_picture(places + distance[:, None] * outwards)
-    return Sighted.of(sight, points[clean], pixels[clean], mm[clean], outwards[clean])
+    return Sighted.of(sight, points[clean], sight.in_picture(edges[clean]), mm[clean], outwards[clean])
+
+
+def _at(picture: Array, places: Array) -> Array:
+    return resample(picture, places[None].astype(np.float32))[0]

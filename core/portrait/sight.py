@@ -5,6 +5,7 @@ from functools import cached_property
 
 import cv2
 import numpy as np
+from scipy.ndimage import binary_fill_holes
 
 from .. import landmarks as lm
 from ..arrays import Array
@@ -145,10 +146,13 @@ class Sight:
         labels = cv2.resize(labels.astype(np.uint8), (_CUT_SIZE,) * 2, interpolation=cv2.INTER_NEAREST)
         if not (labels == cv2.GC_FGD).any() or not (labels == cv2.GC_BGD).any():
             return np.ones(self.view.picture.shape[:2], bool)
+        on_head = np.bitwise_and(labels, 1) > 0
         cv2.setRNGSeed(0)
         small = cv2.resize(self.picture, (_CUT_SIZE,) * 2, interpolation=cv2.INTER_AREA)
         cv2.grabCut(small, labels, (0, 0, 0, 0), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
-        soft = cv2.resize(cv2.GaussianBlur(np.bitwise_and(labels, 1) * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
+        person = np.bitwise_and(labels, 1) > 0
+        person |= binary_fill_holes(person) & on_head  # the white of an eye can look like a wall
+        soft = cv2.resize(cv2.GaussianBlur(person * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
         matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
         return (
             cv2.warpAffine(soft, matrix, self.view.picture.shape[1::-1], flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)

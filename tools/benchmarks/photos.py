@@ -84,19 +84,26 @@ def measure_left_out(bench: Bench) -> Table:
     """Landmark errors in a three-quarter view that the head was made without, and the time for five photos."""
     table = {}
     for folder in sorted((bench.shared / "data/photos").glob("london*")):
-        left_out, start = folder / "neutral_left_3quarter.jpg", time.perf_counter()
-        portrait = head_from_photos([file for file in sorted(folder.glob("*.jpg")) if file != left_out], bench.model)
-        seconds, points = time.perf_counter() - start, Landmarker().find(read_image(left_out))[0].points[:, :2]
-        heads = {"mm": _neutral(bench, portrait), "mm, average head": bench.model.synthesise()}
-        table[folder.name] = {name: _missed(bench, head, portrait.views[0], points) for name, head in heads.items()} | {
-            "seconds": seconds
-        }
+        for side in ("left", "right"):
+            left_out, start = folder / f"neutral_{side}_3quarter.jpg", time.perf_counter()
+            others = [file for file in sorted(folder.glob("*.jpg")) if file != left_out]
+            portrait = head_from_photos(others, bench.model)
+            seconds, points = time.perf_counter() - start, Landmarker().find(read_image(left_out))[0].points[:, :2]
+            heads = {"mm": _neutral(bench, portrait), "mm, average head": bench.model.synthesise()}
+            errors = {name: _missed(bench, head, portrait.views[0], points) for name, head in heads.items()}
+            table[f"{folder.name} {side}"] = errors | {"seconds": seconds}
     return table
 
 
 def _missed(bench: Bench, head: Array, view: View, points: Array) -> float:
-    """The mean distance of the inner landmarks once the head alone is posed."""
-    rest, pixels = bench.model.landmarks[INNER].sample(head), points[None, INNER]
+    """The mean distance of the inner landmarks once the head alone is posed.
+
+    Only those count that face the camera on the average head: the network guesses at the far side.
+    """
+    template, marks = Template(bench.model), bench.model.landmarks
+    turn = pose_from_points(view.camera, template.marks[INNER], points[None, INNER], np.ones((1, len(INNER))))[0][0]
+    shown = np.asarray(INNER)[marks[INNER].sample(template.skin.normals) @ turn[2] > 0.3]
+    rest, pixels = marks[shown].sample(head), points[None, shown]
     motion = Motion(*pose_from_points(view.camera, rest, pixels, np.ones((1, len(rest)))), np.zeros((1, 0)))
     rig = Rig(rest, np.zeros((0, *rest.shape)))
     term = PointTerm(view.camera, rig, Matches.isotropic(pixels, np.full((1, len(rest)), 0.2)))
