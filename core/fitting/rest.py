@@ -22,6 +22,7 @@ The network reads the build of many faces as lowered brows or narrowed eyes, so 
 _USUAL = 0.7
 _UNMISTAKABLE = {"jawOpen": (0.1, 0.25), "mouthSmile": (0.25, 0.6), "eyeBlink": (0.45, 0.8), "eyeLook": (0.3, 0.7)}
 """The range over which a guess turns from a trait of the face into an expression."""
+_MOST_BUILD = 0.3
 _HOLD_SECONDS = 0.4
 _UNSTEADY = 0.5
 _SWAYING = 1.0
@@ -72,9 +73,16 @@ class Survey:
     covered: Array | float = 0.0
 
 
+def _without_build(survey: Survey) -> Array:
+    """The guesses less what most frames show: full lips read as a pout, which a faint smile would seem to relax."""
+    doubtful = np.array([not name.startswith(tuple(_UNMISTAKABLE)) for name in arkit.NAMES])
+    build = np.minimum(np.median(survey.guesses[survey.found], axis=0), _MOST_BUILD) * doubtful
+    return np.maximum(survey.guesses - build, 0)
+
+
 def _cost(survey: Survey, visibility: Array) -> Array:
     """(T,) how little each frame looks like rest."""
-    guesses, window = survey.guesses, 2 * round(_HOLD_SECONDS * survey.rate / 2) + 1
+    guesses, window = _without_build(survey), 2 * round(_HOLD_SECONDS * survey.rate / 2) + 1
     held = uniform_filter1d(guesses, window, axis=0)
     swaying = np.linalg.norm(uniform_filter1d(np.gradient(survey.towards, axis=0), window, axis=0), axis=1)
     wavering = uniform_filter1d(np.abs(guesses - held) @ visibility + _SWAYING * survey.rate * swaying, window)

@@ -33,3 +33,17 @@ def test_a_smile_that_never_ends_stays_a_smile():
     survey, smile = talking(slice(0, 25)), NAMES.index("mouthSmileLeft")
     survey.guesses[:, smile] = 0.8
     assert find_rest(survey).weights[smile] == pytest.approx(0.8)
+
+
+def test_a_faint_smile_that_hides_a_pouting_build_is_not_the_rest():
+    survey, smiling = talking(slice(0, 80)), slice(40, 80)
+    survey.guesses[:, NAMES.index("mouthPucker")] = 0.2
+    survey.guesses[smiling, NAMES.index("mouthPucker")] = 0
+    survey.guesses[smiling, NAMES.index("mouthSmileLeft")] = 0.05
+    assert find_rest(survey).frame < 40
+
+
+def test_a_pout_that_fills_most_of_a_clip_is_not_the_rest():
+    survey = talking(slice(None))
+    survey.guesses[30:, NAMES.index("mouthPucker")] = 0.7
+    assert find_rest(survey).frame < 30
