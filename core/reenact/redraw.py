@@ -9,9 +9,7 @@ from functools import cached_property
 
 import cv2
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
-from .. import landmarks as lm
 from ..arrays import Array
 from ..editing.regions import BLINKS
 from ..fitting.motion import MM
@@ -19,11 +17,13 @@ from ..fitting.snapshot import resample
 from ..geometry.mesh import unit, vertex_normals
 from ..scan.template import Template
 from .actor import MOUTH, Actor
+from .eyes import Eyes
 from .mouth import clone_mouth
 from .window import Window, continued
 
 _NEARER_MM = (0.7, 3.0)
-_LIGHT_MM = 9.0
+_LIGHT_MM, _CALM_MM = 9.0, 5.0
+"""Light is compared over this width, on skin that is moved less than this: further, a lip may be taken for the chin."""
 _EYE_PARTS = ("eyes", "sockets")
 
 
@@ -61,21 +61,8 @@ class Canvas:
         return face, actor.take.camera.project(points), np.clip(4 * facing - 0.6, 0, 1)
 
     @cached_property
-    def _rest_eyes(self) -> Array:
-        """The rest frame with the eyeballs painted on under the lids, for a gaze that shows more of them."""
-        picture, marks = self.rest_picture.copy(), self.actor.model.landmarks.sample(self._rest[1]) - 0.5
-        for ring in lm.EYE_RINGS:
-            corners = marks[list(ring)]
-            reach = int(np.ptp(corners[:, 0])) + 2
-            x, y = np.maximum(corners.mean(axis=0).astype(int) - reach, 0)
-            patch = picture[y : y + 2 * reach, x : x + 2 * reach]
-            outside = np.ones(patch.shape[:2], np.uint8)
-            inner = corners.mean(axis=0) + 0.85 * (corners - corners.mean(axis=0)) - [x, y]
-            if patch.size and not cv2.fillPoly(outside, [np.rint(inner).astype(np.int32)], (0,)).all():
-                nearest = distance_transform_edt(outside, return_distances=False, return_indices=True)
-                smeared = cv2.GaussianBlur(patch[tuple(nearest)], (0, 0), reach / 25)
-                patch[outside > 0] = smeared[outside > 0]
-        return picture
+    def _eyes(self) -> Eyes:
+        return Eyes.of(self.rest_picture, self.actor.model.landmarks.sample(self._rest[1]))
 
     def redraw(self, picture: Array, frame: int, weights: Array, mouth: tuple[Array, Array] | None) -> Array:
         """mouth: the source's picture, and the pixels round the inside of its lips."""
@@ -96,26 +83,20 @@ class Canvas:
         )
         values = raster.image(raster.interpolate(values[triangles].astype(np.float32)))
         eyes = raster.image(is_eye[raster.triangles])
-        skin = raster.mask & ~eyes
+        skin, marks = raster.mask & ~eyes, actor.model.landmarks.sample(after) - window.corner
         result = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
         if share.any():
-            resting = resample(self.rest_picture, window.places(continued(values[..., 2:4], skin)))
-            light = _light(result, resting, window.enlarged(skin), _LIGHT_MM * MM * per_metre)
-            shares = cv2.GaussianBlur(values[..., 4], (0, 0), 1.5 * MM * per_metre * window.scale)
-            result += window.enlarged(shares)[..., None] * (resting * light - result)
-        else:
-            light = np.ones(3, np.float32)
-        if amount > 0:
-            balls = resample(self._rest_eyes, window.places(continued(values[..., 2:4], eyes)))
-            result += (
-                amount
-                * window.enlarged(cv2.blur(eyes.astype(np.float32), (2, 2)))[..., None]
-                * (balls * light - result)
+            places = window.places(continued(values[..., 2:4], skin))
+            resting = self._eyes.looking(resample(self._eyes.blank, places), marks)
+            calm = window.enlarged(skin / (1 + (values[..., 5] / _CALM_MM) ** 4))
+            light = _light(result, resting, calm, _LIGHT_MM * MM * per_metre)
+            shares = cv2.GaussianBlur(
+                np.where(eyes, amount, values[..., 4]), (0, 0), 1.5 * MM * per_metre * window.scale
             )
-        ring = actor.model.landmarks[MOUTH].sample(after) - window.corner
+            result += window.enlarged(shares)[..., None] * (resting * light - result)
         opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), (0.3, 1.2), (0, 1)))
         if opening and mouth:
-            clone_mouth(result, ring, mouth, opening)
+            clone_mouth(result, marks[MOUTH], mouth, opening)
         return window.pasted(picture, result)
 
     def _eye_change(self, frame: int, weights: Array) -> float:
@@ -126,9 +107,9 @@ class Canvas:
         )
 
 
-def _light(present: Array, resting: Array, skin: Array, reach: float) -> Array:
+def _light(present: Array, resting: Array, weights: Array, reach: float) -> Array:
     """(H, W, 3) how much brighter the skin is now than in the rest frame, region by region."""
-    size = np.maximum(np.array(skin.shape[::-1]) * 1.5 / max(reach, 1.5), 2).astype(int).tolist()
-    small = (cv2.resize(each * skin[..., None], size, interpolation=cv2.INTER_AREA) for each in (present, resting))
-    now, then = (cv2.GaussianBlur(each, (0, 0), 1.5) + 1 for each in small)
-    return cv2.resize(np.clip(now / then, 0.5, 2), skin.shape[::-1])
+    size = np.maximum(np.array(weights.shape[::-1]) * 1.5 / max(reach, 1.5), 2).astype(int).tolist()
+    small = (cv2.resize(each * weights[..., None], size, interpolation=cv2.INTER_AREA) for each in (present, resting))
+    now, then = (cv2.GaussianBlur(each, (0, 0), 1.5) + 0.2 * each.mean(axis=(0, 1)) + 0.1 for each in small)
+    return cv2.resize(np.clip(now / then, 0.5, 2), weights.shape[::-1])

@@ -50,6 +50,12 @@ def continued(field: Array, known: Array) -> Array:
     return _pushed_and_pulled(np.dstack([field * weights[..., None], held]))
 
 
+def filled(picture: Array, known: Array) -> Array:
+    """A float picture (H, W, 3) carried on smoothly from where it is known."""
+    weights = known.astype(np.float32)[..., None]
+    return _pushed_and_pulled(np.dstack([picture * weights, weights]))
+
+
 def _pushed_and_pulled(sums: Array) -> Array:
     """Fill a picture of weighted values, with the weight last, from its coarser levels (Gortler et al.)."""
     weights = sums[..., -1:]

@@ -1,0 +1,114 @@
+"""The eyes of a resting frame, taken apart so that they can look elsewhere.
+
+The white goes with the lids, whose shadow lies on it, and only the iris turns.
+"""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+from .window import filled
+
+_IRISES = (lm.LEFT_IRIS, lm.RIGHT_IRIS)
+_CLEARED = (1.15, 1.45)
+"""The iris's radii over which the painted white fades into the frame's own."""
+_LID_SHADOW = 0.55
+_FINE = 4
+_SHUT = (0.05, 0.4)
+"""As an eye's height falls through these shares of the resting one, the lashes darken and blur it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Eyes:
+    """blank: (H, W, 4) uint8, the frame with no irises, and last how far each pixel lies between the lids.
+
+    irises: for each eye a small float picture with its opacity last, and the places (5, 2) of its landmarks in it.
+    heights: (2,) of the openings, in the irises' radii.
+    """
+
+    blank: Array
+    irises: tuple[tuple[Array, Array], ...]
+    heights: Array
+
+    @classmethod
+    def of(cls, picture: Array, marks: Array) -> "Eyes":
+        """marks: (478, 2) the landmarks' pixels."""
+        blank, irises = np.dstack([picture, np.zeros_like(picture[..., 0])]), []
+        for ring, iris in zip(lm.EYE_RINGS, _IRISES, strict=True):
+            part, corner = _around(blank, marks[[*ring, *iris]])
+            own = marks[list(iris)] - corner
+            if min(part.shape[:2]) < 2:
+                irises.append((np.zeros((1, 1, 4), np.float32), own))
+                continue
+            opening = _opening(part.shape, marks[list(ring)] - corner)
+            radii = np.hypot(*(np.indices(opening.shape)[::-1] - own[0, :, None, None])) / _radius(own)
+            irises.append((_whole_iris(part[..., :3], opening, radii, _radius(own)), own))
+            part[..., :3] = _without_iris(part[..., :3], opening, radii, _radius(own)) + 0.5
+            part[..., 3] = np.maximum(part[..., 3], 255 * opening)
+        return cls(blank, tuple(irises), _heights(marks))
+
+    def looking(self, warped: Array, marks: Array) -> Array:
+        """(h, w, 3) float: a warped part of `blank`, with the irises at its own landmarks (478, 2)."""
+        picture = warped.astype(np.float32)
+        shades = np.interp(_heights(marks) / np.maximum(self.heights, 0.1), _SHUT, (0.3, 1))
+        for ring, iris, (disc, own), shade in zip(lm.EYE_RINGS, _IRISES, self.irises, shades, strict=True):
+            part, corner = _around(picture, marks[[*ring, *iris]])
+            if part.size:
+                matrix = np.linalg.lstsq(np.column_stack([own, np.ones(5)]), marks[list(iris)] - corner, rcond=None)[0]
+                moved = cv2.warpAffine(disc, matrix.T, part.shape[1::-1])
+                eye = (moved[..., :3] + (1 - moved[..., 3:]) * part[..., :3]) * shade
+                part[..., :3] += part[..., 3:] / 255 * (eye - part[..., :3])
+                soft = cv2.GaussianBlur(part, (0, 0), max(0.1 * _radius(own), 0.6))
+                part += np.minimum(6 * (1 - shade) * soft[..., 3:] / 255, 1) * (soft - part)
+        return picture[..., :3]
+
+
+def _around(picture: Array, pixels: Array) -> tuple[Array, Array]:
+    """The part of a picture round some pixels, and what to take from a pixel for its place in that part."""
+    margin = 0.15 * np.ptp(pixels, axis=0).max() + 2
+    (x, y), (right, bottom) = np.maximum([pixels.min(axis=0) - margin, pixels.max(axis=0) + margin], 0).astype(int)
+    return picture[y:bottom, x:right], np.array([x, y]) + 0.5
+
+
+def _radius(iris: Array) -> float:
+    return max(float(np.linalg.norm(iris[1:] - iris[0], axis=1).max()), 0.5)
+
+
+def _heights(marks: Array) -> Array:
+    areas = [cv2.contourArea(marks[list(ring)].astype(np.float32), oriented=True) for ring in lm.EYE_RINGS]
+    return np.maximum(areas, 0) / [3.5 * _radius(marks[list(iris)]) ** 2 for iris in _IRISES]
+
+
+def _opening(shape: tuple[int, ...], ring: Array) -> Array:
+    """(h, w) from 0 to 1, how much of each pixel lies within the ring."""
+    large = np.zeros((_FINE * shape[0], _FINE * shape[1]), np.float32)
+    cv2.fillPoly(large, [np.rint(_FINE * (ring + 0.5) - 0.5).astype(np.int32)], (1.0,))
+    return cv2.resize(large, shape[1::-1], interpolation=cv2.INTER_AREA)
+
+
+def _whole_iris(part: Array, opening: Array, radii: Array, radius: float) -> Array:
+    """(h, w, 4) times its opacity. What the lids hide has the colour that the rest has at the same radius."""
+    seen = np.clip(
+        cv2.distanceTransform((opening > 0.5).astype(np.uint8), cv2.DIST_L2, 3) / (0.25 * radius) - 0.3, 0, 1
+    )
+    rings, known = np.minimum(6 * radii, 6).astype(int), (seen > 0.5) & (radii < 1)
+    if not known.any():
+        return np.zeros((*opening.shape, 4), np.float32)
+    found = np.unique(rings[known])
+    colours = np.array([np.median(part[known & (rings == ring)], axis=0) for ring in found])
+    hidden = np.dstack([np.interp(6 * radii - 0.5, found, channel) for channel in colours.T])
+    opacity = np.clip((1.02 - radii) / max(0.12, 1 / radius) + 0.5, 0, 1)[..., None]
+    return np.dstack([(hidden + seen[..., None] * (part - hidden)) * opacity, opacity]).astype(np.float32)
+
+
+def _without_iris(part: Array, opening: Array, radii: Array, radius: float) -> Array:
+    """The brighter half of the white goes on across the iris, in the upper lid's shadow."""
+    brightness, white = part.sum(axis=2), (opening > 0.9) & (radii > _CLEARED[0])
+    if not white.any():
+        return part
+    painted = filled(part.astype(np.float32), white & (brightness >= np.quantile(brightness[white], 0.6)))
+    painted *= np.interp(np.cumsum(opening, axis=0) / radius, (0, 0.6), (_LID_SHADOW, 1))[..., None]
+    return part + (opening * np.interp(radii, _CLEARED, (1, 0)))[..., None] * (painted.clip(0, 255) - part)
