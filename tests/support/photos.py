@@ -1,10 +1,14 @@
 """Photos with a known truth."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from facetensor.core.fitting.motion import Motion
 from facetensor.core.formats.images import write_png
 from facetensor.core.geometry.camera import Camera
+from facetensor.core.portrait.portrait import View
 from facetensor.tests.support.filming import photograph
 
 CAMERA = Camera.from_focal_mm(512, 512, 60.0)
@@ -16,3 +20,12 @@ def write_photos(model, identity, folder, yaws=(0, -30, 30)):
         turn = Rotation.from_euler("y", yaw, degrees=True)
         write_png(photograph(model, shapes, np.zeros(len(shapes) - 1), turn, CAMERA), file)
     return files
+
+
+def view_of(model, shapes, yaw, weights=None):
+    """A view that is known exactly. Its subject is all of the picture, and a profile has no landmarks."""
+    turn = Rotation.from_euler("y", yaw, degrees=True)
+    weights = np.zeros(len(shapes) - 1) if weights is None else weights
+    motion = Motion(turn.as_matrix()[None], np.array([[0, 0, -0.55]]), weights[None])
+    view = View(f"yaw {yaw}", photograph(model, shapes, weights, turn, CAMERA), CAMERA, motion)
+    return replace(view, points=CAMERA.project(model.landmarks.sample(view.posed(shapes))) if abs(yaw) < 60 else None)

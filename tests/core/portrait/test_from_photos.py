@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 from PIL import ExifTags, Image
@@ -5,7 +6,7 @@ from PIL import ExifTags, Image
 from facetensor.core.errors import InputError
 from facetensor.core.fitting.apertures import rig_gaps
 from facetensor.core.fitting.motion import Rig
-from facetensor.core.formats.images import write_png
+from facetensor.core.formats.images import read_image, write_png
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.geometry.placement import fit_placement
 from facetensor.core.portrait.adapt import adapted_shapes
@@ -79,3 +80,23 @@ def test_two_people_give_a_warning_and_one_does_not(shared, model):
     settings = PhotoSettings(texture=TextureSettings(0))
     assert head_from_photos([front, own], model, settings).warnings == ()
     assert "does not look like the same head" in head_from_photos([front, other], model, settings).warnings[0]
+
+
+def test_profiles_are_placed_from_one_front_view_at_any_size_and_tilt(model, tmp_path):
+    files = write_photos(model, person(model, 4), tmp_path, (0, -85, 85))
+    for file, angle, zoom in zip(files[1:], (12, -8), (0.6, 0.85), strict=True):
+        matrix = cv2.getRotationMatrix2D((255.5, 255.5), angle, zoom)
+        write_png(cv2.warpAffine(read_image(file), matrix, (512, 512), borderMode=cv2.BORDER_REPLICATE), file)
+    front, *profiles = head_from_photos(files, model, BARE).views
+    for view, side, zoom in zip(profiles, (1, -1), (0.6, 0.85), strict=True):
+        assert view.placed and side * view.from_left > 0.96
+        assert zoom * view.motion.translation[0, 2] == pytest.approx(front.motion.translation[0, 2], rel=0.08)
+
+
+@pytest.mark.parametrize("folder", ["london_021", "london_025"])
+def test_real_profiles_are_placed_without_a_half_turn(shared, model, folder):
+    files = [shared / f"data/photos/{folder}/neutral_{name}.jpg" for name in ("front", "left_profile", "right_profile")]
+    front, *profiles = head_from_photos(files, model, PhotoSettings(texture=TextureSettings(0))).views
+    for view, side in zip(profiles, (1, -1), strict=True):
+        assert view.placed and side * view.from_left > 0.93
+        assert view.motion.translation[0, 2] == pytest.approx(front.motion.translation[0, 2], rel=0.2)

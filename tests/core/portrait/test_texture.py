@@ -1,0 +1,62 @@
+from dataclasses import replace
+
+import cv2
+import numpy as np
+import pytest
+
+from facetensor.core import landmarks as lm
+from facetensor.core.appearance.atlas import make_atlas
+from facetensor.core.geometry.mesh import SKIN
+from facetensor.core.portrait.sight import Sight
+from facetensor.core.portrait.texture import paint
+from facetensor.core.settings import TextureSettings
+from facetensor.tests.support.photos import view_of
+
+SMALL = TextureSettings(256)
+
+
+@pytest.mark.parametrize("cloth", [(250, 250, 250), (15, 15, 18), (40, 70, 160)])
+def test_a_collar_of_any_colour_stays_off_the_neck(model, cloth):
+    shapes = model.shapes()
+    view = view_of(model, shapes, 80)
+    x, y = view.camera.project(model.landmarks.sample(view.posed(shapes)))[lm.CHIN].astype(int)
+    dressed = cv2.fillPoly(view.picture.copy(), [np.array([(0, y - 90), (x, y + 35), (x, 511), (0, 511)])], cloth)
+    front = view_of(model, shapes, 0)
+    bare, found = (
+        paint(model, shapes, [front, replace(view, picture=picture)], replace(SMALL, mapping="view"))
+        for picture in (view.picture, dressed)
+    )
+    assert np.quantile(np.abs(found.pictures[SKIN] - bare.pictures[SKIN].astype(int)), 0.995) < 30
+    u, v, weights, _ = found.projections[view.name][0].T
+    used = model.topology.triangles[weights[model.topology.triangles].any(axis=1)].ravel()
+    assert (
+        len(used)
+        and (dressed[((1 - v[used]) * 512).astype(int), (u[used] * 512).astype(int)] != cloth).any(axis=1).all()
+    )
+
+
+def test_nostrils_keep_their_darkness(model):
+    shapes = model.shapes()
+    view = view_of(model, shapes, 0)
+    picture, wing = view.picture.copy(), 98
+    cv2.circle(picture, view.points[wing].astype(int).tolist(), 5, (0, 0, 0), cv2.FILLED)
+    texture = paint(model, shapes, [replace(view, picture=picture)], TextureSettings(512)).pictures[SKIN]
+    places = make_atlas(model.topology, 512).spread(shapes[0])
+    near = np.linalg.norm(places - model.landmarks.sample(shapes[0])[wing], axis=2) < 0.003
+    assert texture[near].mean(axis=1).min() < 40
+
+
+@pytest.mark.parametrize(("yaw", "smile", "count"), [(34, 0.35, 0), (0, 0.35, 1), (34, 1.0, 1)])
+def test_a_turned_photo_needs_a_clearer_expression_for_a_texture_of_its_own(model, yaw, smile, count):
+    shapes, weights = model.shapes(), smile * np.char.startswith(model.expression_names, "mouthSmile")
+    views = [view_of(model, shapes, 0), view_of(model, shapes, yaw, weights)]
+    assert len(paint(model, shapes, views, SMALL).expressions) == count
+
+
+def test_what_looks_like_the_wall_within_the_face_is_the_person(model):
+    shapes = model.shapes()
+    view = view_of(model, shapes, 0)
+    x, y = view.points[lm.RIGHT_EYE_CORNERS[0]].astype(int).tolist()
+    picture = cv2.circle(view.picture.copy(), (x, y), 9, view.picture[0, 0].tolist(), cv2.FILLED)
+    subject = Sight(replace(view, picture=picture), shapes, model.topology).find_subject()
+    assert subject[y - 9 : y + 9, x - 9 : x + 9].all() and not subject[:20].any()
