@@ -67,6 +67,6 @@ def _write(portrait: "Portrait", model: "FaceModel", path: Path, take: "Take | N
         with progress_bar() as progress:
             write_turntable(portrait.as_model(model, path.stem), path, take, progress)
     elif looks is None or not (looks.cylinder or looks.pictures):
-        raise InputError(path, "there is no texture to write: it needs colour, a model with UVs and a size above 0")
+        raise InputError(path, "there is no texture to write: it needs colour and a size above 0")
     else:
         write_png(looks.cylinder[0] if looks.cylinder else looks.pictures[SKIN], path)

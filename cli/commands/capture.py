@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
             from ...core.portrait.from_footage import portrait_of
 
             looks = portrait_of(take, model, TextureSettings(), progress).looks
-            model = replace(model, topology=looks.on(model.topology)) if looks else model
+            model = replace(model, topology=looks.plainly_on(model.topology)) if looks else model
     for warning in take.warnings:
         say(f"warning: {warning}")
     lens = take.camera.focal_mm

@@ -9,7 +9,9 @@ from scipy import sparse
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN, Topology
-from ..geometry.raster import rasterise
+from ..geometry.raster import Raster, rasterise
+
+_PROBE, _MOST_SHARED = 256, 1.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,19 +31,32 @@ def skin_corners(topology: Topology) -> Array:
     return topology.triangle_corners[topology.parts[topology.triangle_polygons] == topology.part_names.index(SKIN)]
 
 
-def make_atlas(topology: Topology, size: int, uv: Array | None = None, heights: Array | None = None) -> Atlas | None:
-    """That of the skin, or None if it has no UVs. Where other `uv` overlap, the vertex of greater height (V,) shows."""
-    corners = skin_corners(topology)
-    places = (topology.uv if uv is None else uv)[corners].astype(float)
-    wraps = [0.0] if uv is None else [0.0, 1.0]
-    places -= np.floor(places.min(axis=1, keepdims=True) + 1e-6)
-    places = np.concatenate([places - [wrap, 0] for wrap in wraps])
-    triangles = np.tile(topology.corners[corners], (len(wraps), 1))
-    depth = 1e3 - (np.zeros(triangles.shape) if heights is None else 50 * heights[triangles])
+def has_own_map(topology: Topology) -> bool:
+    """Whether one picture on the skin's UVs has a place for each point, as tiles and mirrored halves have not."""
+    places = _in_first_tile(topology.uv[skin_corners(topology)])
+    (x1, y1), (x2, y2) = (places[:, 1:] - places[:, :1]).transpose(1, 2, 0)
+    covered = len(_rasterised(places, np.zeros(places.shape[:2]), _PROBE).pixels) / _PROBE**2
+    return covered > 0.01 and bool(np.abs(x1 * y2 - x2 * y1).sum() / 2 < _MOST_SHARED * covered)
+
+
+def _in_first_tile(places: Array) -> Array:
+    return places.astype(float) - np.floor(places.min(axis=1, keepdims=True) + 1e-6)
+
+
+def _rasterised(places: Array, heights: Array, size: int) -> Raster:
+    """Triangles with these UVs (n, 3, 2). Where they overlap, the one of greater heights (n, 3) shows."""
+    depth = 1e3 - 50 * heights
     points = np.column_stack([(places.reshape(-1, 2) - 0.5) * depth.reshape(-1, 1), -depth.ravel()])
-    raster = rasterise(points, np.arange(len(points)).reshape(-1, 3), Camera(size, size, size), two_sided=True)
-    if len(raster.pixels) < size * size / 100:
-        return None
+    return rasterise(points, np.arange(len(points)).reshape(-1, 3), Camera(size, size, size), two_sided=True)
+
+
+def make_atlas(topology: Topology, size: int, uv: Array | None = None, heights: Array | None = None) -> Atlas:
+    """The skin's, on its own map or on other `uv`. Where those overlap, the vertex of greater height (V,) shows."""
+    corners, wraps = skin_corners(topology), [0.0] if uv is None else [0.0, 1.0]
+    places = _in_first_tile((topology.uv if uv is None else uv)[corners])
+    triangles = np.tile(topology.corners[corners], (len(wraps), 1))
+    heights = np.zeros(triangles.shape) if heights is None else heights[triangles]
+    raster = _rasterised(np.concatenate([places - [wrap, 0] for wrap in wraps]), heights, size)
     off = (~raster.mask).astype(np.uint8)
     shown: Array = cv2.distanceTransformWithLabels(off, cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL)[1].ravel() - 1
     entries = raster.weights[shown].ravel(), triangles.astype(np.int32)[raster.triangles[shown]].ravel()

@@ -7,8 +7,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..fitting.motion import MM
+from ..fitting.snapshot import resample
 from ..scan.template import Template
 from ..tracking.crop import Crop
+from .complexion import unlike_skin
 from .evidence import Sighted, at_vertices
 from .sight import Sight
 
@@ -16,7 +18,7 @@ _LEAST_FACING = 0.45
 _PIXEL, _SIDE, _SEARCH = 1.25 * MM, 72, 16
 """The size of a pixel at the head; the pattern's side, and how far it is moved each way, in such pixels."""
 _ZOOMS, _ROLLS = (0.9, 1.0, 1.1), np.radians([-8, 0, 8])
-_FOUND = 0.38
+_FOUND, _MOST_HAIR = 0.38, 0.6
 _POINTS, _EAR_MM = 12, 2.0
 
 
@@ -41,9 +43,10 @@ def ear_evidence(sight: Sight, template: Template) -> Sighted | None:
         scores = cv2.matchTemplate(_edges(crop.cut(photo, wide)), pattern, cv2.TM_CCOEFF_NORMED, mask=mask)
         _, score, _, corner = cv2.minMaxLoc(np.nan_to_num(scores, posinf=0, neginf=0))
         if score > best:
-            pixels = sight.in_picture(crop.to_picture(places[chosen] + corner, wide) - 0.5)
-            best, found = score, Sighted.of(sight, at_vertices(ear[chosen]), pixels, _EAR_MM / facing**2)
-    return found
+            best, found = score, (crop.to_picture(places + corner, wide) - 0.5).astype(np.float32)
+    if found is None or resample(unlike_skin(sight, template).astype(np.float32), found[None]).mean() > _MOST_HAIR:
+        return None
+    return Sighted.of(sight, at_vertices(ear[chosen]), sight.in_picture(found[chosen]), _EAR_MM / facing**2)
 
 
 def _relief(sight: Sight, ear: Array) -> Array:

@@ -44,7 +44,7 @@ class Looks:
     """colours: (V, 3) linear RGB. pictures: textures by part, as a Topology's.
 
     expressions: the skin's textures in other expressions, each with its weights (E,).
-    cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for.
+    cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for or the mesh has no map.
     projections: for a view-dependent blend, each view's (V, 4) UV, weight and brightness, and its gains (3,).
     """
 
@@ -59,6 +59,11 @@ class Looks:
         names = topology.part_names
         names = tuple(FILMS if name == "brows" and FILMS not in names else name for name in names)
         return replace(topology, colours=self.colours, pictures=self.pictures, part_names=names)
+
+    def plainly_on(self, topology: Topology) -> Topology:
+        """For a mesh with one set of UVs and one texture: the cylinder's take the place of its own."""
+        dressed = self.on(topology)
+        return replace(dressed, pictures={SKIN: self.cylinder[0]}, uv=self.cylinder[1]) if self.cylinder else dressed
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +87,6 @@ class Portrait:
         common = np.concatenate(
             [shapes[1:], np.reshape(list(self.extra.values()), (-1, *shapes.shape[1:]))], dtype=np.float32
         )
-        topology = self.looks.on(model.topology) if self.looks else model.topology
-        if self.looks and self.looks.cylinder:
-            topology = replace(topology, pictures={SKIN: self.looks.cylinder[0]}, uv=self.looks.cylinder[1])
+        topology = self.looks.plainly_on(model.topology) if self.looks else model.topology
         names, support = (*model.expression_names, *self.extra), np.arange(model.vertex_count)
         return FaceModel(name, model.credit, names, shapes[None, 0], support, topology, model.landmarks, common)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from scipy import sparse
 
-from ..appearance.atlas import Atlas, cylinder_uv, make_atlas
+from ..appearance.atlas import Atlas, cylinder_uv, has_own_map, make_atlas
 from ..appearance.shading import srgb_to_linear
 from ..arrays import Array
 from ..fitting.motion import MM
@@ -54,10 +54,9 @@ def paint(
     looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gain) for each in layers]), {})
     if settings.mapping == "view":
         looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gain) for each in calm})
-    uv, heights = cylinder_uv(topology, shapes[0]) if settings.mapping == "cylinder" else (None, None)
+    wrapped = settings.mapping == "cylinder" or not has_own_map(topology)
+    uv, heights = cylinder_uv(topology, shapes[0]) if wrapped else (None, None)
     fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE, settings.size)))
-    if fine is None or coarse is None:
-        return looks
     picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH)
     others = tuple(
         (

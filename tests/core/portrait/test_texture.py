@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from facetensor.core import landmarks as lm
-from facetensor.core.appearance.atlas import make_atlas
+from facetensor.core.fitting.snapshot import resample
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.portrait.sight import Sight
 from facetensor.core.portrait.texture import paint
@@ -35,15 +35,11 @@ def test_a_collar_of_any_colour_stays_off_the_neck(model, cloth):
     )
 
 
-def test_nostrils_keep_their_darkness(model):
-    shapes = model.shapes()
-    view = view_of(model, shapes, 0)
-    picture, wing = view.picture.copy(), 98
-    cv2.circle(picture, view.points[wing].astype(int).tolist(), 5, (0, 0, 0), cv2.FILLED)
-    texture = paint(model, shapes, [replace(view, picture=picture)], TextureSettings(512)).pictures[SKIN]
-    places = make_atlas(model.topology, 512).spread(shapes[0])
-    near = np.linalg.norm(places - model.landmarks.sample(shapes[0])[wing], axis=2) < 0.003
-    assert texture[near].mean(axis=1).min() < 40
+def test_a_front_view_counts_fully_beside_the_nostrils_and_fades_at_the_cheeks(model):
+    view = view_of(model, model.shapes(), 0)
+    sight = Sight(view, model.shapes(), model.topology)
+    feathered = resample(sight.feathered, sight.local(view.points)[None])[0]
+    assert feathered[[240, 460]].min() > 0.9 and feathered[[132, 361]].max() < 0.3
 
 
 @pytest.mark.parametrize(("yaw", "smile", "count"), [(34, 0.35, 0), (0, 0.35, 1), (34, 1.0, 1)])
@@ -60,3 +56,12 @@ def test_what_looks_like_the_wall_within_the_face_is_the_person(model):
     picture = cv2.circle(view.picture.copy(), (x, y), 9, view.picture[0, 0].tolist(), cv2.FILLED)
     subject = Sight(replace(view, picture=picture), shapes, model.topology).find_subject()
     assert subject[y - 9 : y + 9, x - 9 : x + 9].all() and not subject[:20].any()
+
+
+@pytest.mark.parametrize("spoil", [lambda uv: 0 * uv, lambda uv: uv * [2, 1], lambda uv: np.abs(uv - 0.5)])
+def test_uvs_that_are_missing_tiled_or_mirrored_give_way_to_the_cylinder(model, spoil):
+    shapes, other = model.shapes(), replace(model, topology=replace(model.topology, uv=spoil(model.topology.uv)))
+    views = [view_of(model, shapes, 0)]
+    wanted = paint(model, shapes, views, replace(SMALL, mapping="cylinder")).cylinder[0]
+    assert paint(model, shapes, views, SMALL).cylinder is None
+    assert (paint(other, shapes, views, SMALL).plainly_on(other.topology).pictures[SKIN] == wanted).all()
