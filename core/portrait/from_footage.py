@@ -20,6 +20,7 @@ from ..tracking.seek import frames_numbered
 from ..tracking.video import footage_of
 from .portrait import Portrait, View
 from .sight import Sight
+from .subject import find_subject
 from .texture import paint
 
 _VIEWS = 5
@@ -59,7 +60,7 @@ def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progres
         sight = Sight(view, shapes, model.topology)
         expected = model.landmarks.sample(sight.pixels)
         face = landmarker.read(picture, Face(np.pad(expected, ((0, 0), (0, 1))), 1.0).crop)
-        views.append(replace(view, points=face.points[:, :2] if face else expected, subject=sight.find_subject()))
+        views.append(replace(view, points=face.points[:, :2] if face else expected, subject=find_subject(sight)))
     if not views:
         raise InputError(take.source, "is no longer the footage that the take was captured from")
     progress("Blending the texture", 0.6)

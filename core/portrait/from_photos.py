@@ -28,6 +28,7 @@ from .portrait import Looks, Portrait, View
 from .profile import find_profile
 from .refine import align_view, refine_shape
 from .sight import Sight
+from .subject import find_subject
 from .texture import paint
 
 MAX_PHOTOS = 40
@@ -126,7 +127,7 @@ def _marks_on(photo: Photo, marks: Sequence[Mark]) -> list[Mark]:
 
 
 def _with_subject(view: View, shapes: Array, model: FaceModel) -> View:
-    return replace(view, subject=Sight(view, shapes, model.topology).find_subject())
+    return replace(view, subject=find_subject(Sight(view, shapes, model.topology)))
 
 
 def _unplaced(photo: Photo, rest: View) -> View:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import cv2
 import numpy as np
-from scipy.ndimage import binary_fill_holes
 
 from .. import landmarks as lm
 from ..arrays import Array
@@ -22,7 +21,6 @@ _FEATHER = 9 * MM
 _NOSE, _NOSE_FEATHER = 30 * MM, 3 * MM
 """A wide feather round the nose would leave nothing of the nostrils."""
 _GRAZING = 0.08
-_CUT_SIZE = 256
 
 
 class Sight:
@@ -43,6 +41,7 @@ class Sight:
         self.depth = np.maximum(-self.points[:, 2], MM)
         self.per_metre = float(self.scale * view.camera.focal_px / np.median(self.depth))
         self.places = self.local(self.pixels)
+        self._matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
         self.favour, self.covered = np.ones(len(self.points)), np.zeros((SIZE, SIZE), bool)
 
     def local(self, pixels: Array) -> Array:
@@ -54,8 +53,7 @@ class Sight:
     def cut(self, picture: Array, border: int = cv2.BORDER_REPLICATE) -> Array:
         """The window's part of a picture of the view's size."""
         picture = cv2.GaussianBlur(picture, (0, 0), 0.4 / self.scale) if self.scale < 0.7 else picture
-        matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
-        return cv2.warpAffine(picture, matrix, (SIZE, SIZE), borderMode=border)
+        return cv2.warpAffine(picture, self._matrix, (SIZE, SIZE), borderMode=border)
 
     @cached_property
     def picture(self) -> Array:
@@ -135,29 +133,10 @@ class Sight:
     def vertex_weights(self) -> Array:
         return _in_rows(self.weights, self.vertex_values)
 
-    def find_subject(self) -> Array:
-        """(H, W) of the view's picture: the person against the background, by GrabCut from where the head is."""
-        head, reach = self.raster.mask.astype(np.uint8), self.per_metre * MM
-        inner = cv2.distanceTransform(head, cv2.DIST_L2, 3)
-        outer = cv2.distanceTransform(1 - head, cv2.DIST_L2, 3)
-        labels = np.select(
-            [inner > 28 * reach, inner > 0, outer < 32 * reach], [cv2.GC_FGD, cv2.GC_PR_FGD, cv2.GC_PR_BGD], cv2.GC_BGD
-        )
-        labels = cv2.resize(labels.astype(np.uint8), (_CUT_SIZE,) * 2, interpolation=cv2.INTER_NEAREST)
-        if not (labels == cv2.GC_FGD).any() or not (labels == cv2.GC_BGD).any():
-            return np.ones(self.view.picture.shape[:2], bool)
-        on_head = np.bitwise_and(labels, 1) > 0
-        cv2.setRNGSeed(0)
-        small = cv2.resize(self.picture, (_CUT_SIZE,) * 2, interpolation=cv2.INTER_AREA)
-        cv2.grabCut(small, labels, (0, 0, 0, 0), np.zeros((1, 65)), np.zeros((1, 65)), 2, cv2.GC_INIT_WITH_MASK)
-        person = np.bitwise_and(labels, 1) > 0
-        person |= binary_fill_holes(person) & on_head  # the white of an eye can look like a wall
-        soft = cv2.resize(cv2.GaussianBlur(person * np.uint8(255), (3, 3), 0), (SIZE, SIZE))
-        matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
-        return (
-            cv2.warpAffine(soft, matrix, self.view.picture.shape[1::-1], flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
-            > 127
-        )
+    def from_window(self, picture: Array) -> Array:
+        """A picture of the window at the view's own size, and black around."""
+        size = self.view.picture.shape[1::-1]
+        return cv2.warpAffine(picture, self._matrix, size, flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
 
 
 def _in_rows(read: Callable[[Array], Array], values: Array) -> Array:

@@ -8,6 +8,7 @@ from facetensor.core import landmarks as lm
 from facetensor.core.fitting.snapshot import resample
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.portrait.sight import Sight
+from facetensor.core.portrait.subject import find_subject
 from facetensor.core.portrait.texture import paint
 from facetensor.core.settings import TextureSettings
 from facetensor.tests.support.photos import view_of
@@ -54,7 +55,7 @@ def test_what_looks_like_the_wall_within_the_face_is_the_person(model):
     view = view_of(model, shapes, 0)
     x, y = view.points[lm.RIGHT_EYE_CORNERS[0]].astype(int).tolist()
     picture = cv2.circle(view.picture.copy(), (x, y), 9, view.picture[0, 0].tolist(), cv2.FILLED)
-    subject = Sight(replace(view, picture=picture), shapes, model.topology).find_subject()
+    subject = find_subject(Sight(replace(view, picture=picture), shapes, model.topology))
     assert subject[y - 9 : y + 9, x - 9 : x + 9].all() and not subject[:20].any()
 
 
@@ -65,3 +66,14 @@ def test_uvs_that_are_missing_tiled_or_mirrored_give_way_to_the_cylinder(model, 
     wanted = paint(model, shapes, views, replace(SMALL, mapping="cylinder")).cylinder[0]
     assert paint(model, shapes, views, SMALL).cylinder is None
     assert (paint(other, shapes, views, SMALL).plainly_on(other.topology).pictures[SKIN] == wanted).all()
+
+
+def test_hair_as_dark_as_the_jacket_is_the_person(model):
+    shapes = model.shapes()
+    view = view_of(model, shapes, 0)
+    picture, (x, y) = view.picture.copy(), view.points[lm.FOREHEAD].astype(int)
+    crown = np.flatnonzero((picture[:, x] != picture[0, 0]).any(axis=1))[0]
+    picture[(picture == picture[0, 0]).all(axis=2)] = (60, 170, 90)
+    picture[: crown + 42, x - 130 : x + 130] = picture[-70:] = 20
+    subject = find_subject(Sight(replace(view, picture=picture), shapes, model.topology))
+    assert subject[crown + 24 : y, x].all()
