@@ -22,12 +22,17 @@ from ...core.portrait.portrait import Portrait, View
 from ...core.reenact.reenact import reenact
 from ...core.retarget.face import INNER
 from ...core.scan.template import Template
-from ...core.settings import CaptureSettings, PhotoSettings, TextureSettings
+from ...core.settings import PhotoSettings, TextureSettings
 from ...core.tracking.calibration import calibrate
 from ...core.tracking.landmarker import Landmarker
 from .bench import Bench, Table, mean_of, pictures_of
 
-_PAIRS = (("d9", "video/liveportrait_d0.mp4"), ("d6", "video/liveportrait_d9.mp4"), ("d13", "landmarks/london/001.jpg"))
+_PAIRS = (
+    ("d9", "video/liveportrait_d0.mp4"),
+    ("d6", "video/liveportrait_d9.mp4"),
+    ("d0", "video/liveportrait_d6.mp4"),
+    ("d13", "landmarks/london/001.jpg"),
+)
 _CURVES = {
     "jaw": ("jawOpen",),
     "smile": ("mouthSmileLeft", "mouthSmileRight"),
@@ -153,12 +158,11 @@ def measure_reenactment(bench: Bench) -> Table:
         path, start = bench.scratch / f"{source} on {Path(target).stem}.mp4", time.perf_counter()
         reenact(videos / f"liveportrait_{source}.mp4", bench.shared / "data" / target, path, bench.model)
         seconds, acted = time.perf_counter() - start, bench.take(videos / f"liveportrait_{source}.mp4", "standard")
-        for label, rest in (("", None), (", its rest frame named", acted.rest_frame)):
-            again, figures = capture(path, bench.model, CaptureSettings(rest_frame=rest)), dict[str, float]()
-            for name, channels in _CURVES.items():
-                wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
-                figures |= {name: float(np.corrcoef(wanted, found)[0, 1])} if np.ptp(wanted) > 0.25 else {}
-            table[path.stem + label] = figures | {"frames a second": len(acted) / seconds}
+        again, figures = capture(path, bench.model), dict[str, float]()
+        for name, channels in _CURVES.items():
+            wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
+            figures |= {name: float(np.corrcoef(wanted, found)[0, 1])} if np.ptp(wanted) > 0.25 else {}
+        table[path.stem] = figures | {"frames a second": len(acted) / seconds}
     clip, path = videos / "liveportrait_d9.mp4", bench.scratch / "itself.mp4"
     reenact(clip, clip, path, bench.model)
     take = bench.take(clip, "standard")
