@@ -1,8 +1,10 @@
 """The main job: from footage to a take."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -37,13 +39,24 @@ def capture(
     """
     settings = settings or CaptureSettings()
     footage = open_clip(clip, settings.sequence_rate, settings.lens_file, still)
+    return capture_start(footage, math.inf, model, settings, progress)
+
+
+def capture_start(
+    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
+) -> Take:
+    """The take of a clip's first seconds."""
     warnings: list[str] = []
-    share = _TRACKING_SHARE[settings.quality]
-    frames, thrifty = read_frames(footage, warnings.append), settings.quality != "best"
+    share, thrifty = _TRACKING_SHARE[settings.quality], settings.quality != "best"
+    frames = takewhile(lambda frame: frame.time <= seconds, read_frames(footage, warnings.append))
+    if is_cut := footage.length > seconds * footage.rate + 1:
+        footage = replace(footage, length=math.ceil(seconds * footage.rate))
     if settings.tracker_file:
         track = _follow_patches(footage, frames, model, settings, portion(progress, 0, share))
     else:
         track = follow_face(footage, frames, settings.person, portion(progress, 0, share), thrifty)
+    if is_cut and not track.found.any():
+        raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
     take = fit_track(footage, track, model, settings, portion(progress, share, 1))
     return replace(take, warnings=(*warnings, *take.warnings))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -71,7 +71,8 @@ def fit_pixels(
 
     parts, chosen = [], track.telling(every=2)
     wanted = set(chosen.tolist())
-    for part in ordered_map(solve, batched((frame for frame in footage() if frame.index in wanted), plan.batch)):
+    frames = (frame for frame in islice(footage(), len(track)) if frame.index in wanted)
+    for part in ordered_map(solve, batched(frames, plan.batch)):
         parts.append(part)
         progress("Following the skin", len(parts) * plan.batch / len(chosen))
     return pixels, Solved.joined(parts).spread(chosen, track.times)

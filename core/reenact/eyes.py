@@ -63,7 +63,7 @@ class Eyes:
                 part[..., :3] += part[..., 3:] / 255 * (eye - part[..., :3])
                 soft = cv2.GaussianBlur(part, (0, 0), max(0.1 * _radius(own), 0.6))
                 part += np.minimum(6 * (1 - shade) * soft[..., 3:] / 255, 1) * (soft - part)
-        return picture[..., :3]
+        return cv2.cvtColor(picture, cv2.COLOR_RGBA2RGB)
 
 
 def _around(picture: Array, pixels: Array) -> tuple[Array, Array]:

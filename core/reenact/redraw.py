@@ -84,16 +84,15 @@ class Canvas:
         values = raster.image(raster.interpolate(values[triangles].astype(np.float32)))
         eyes = raster.image(is_eye[raster.triangles])
         skin, marks = raster.mask & ~eyes, actor.model.landmarks.sample(after) - window.corner
-        result = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
+        result: Array = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
         if share.any():
             places = window.places(continued(values[..., 2:4], skin))
             resting = self._eyes.looking(resample(self._eyes.blank, places), marks)
             calm = window.enlarged(skin / (1 + (values[..., 5] / _CALM_MM) ** 4))
             light = _light(result, resting, calm, _LIGHT_MM * MM * per_metre)
-            shares = cv2.GaussianBlur(
-                np.where(eyes, amount, values[..., 4]), (0, 0), 1.5 * MM * per_metre * window.scale
-            )
-            result += window.enlarged(shares)[..., None] * (resting * light - result)
+            soft = 1.5 * MM * per_metre * window.scale
+            shares = window.enlarged(cv2.GaussianBlur(np.where(eyes, amount, values[..., 4]), (0, 0), soft))
+            result = cv2.blendLinear(cv2.multiply(resting, light), result, shares, 1 - shares)
         opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), (0.3, 1.2), (0, 1)))
         if opening and mouth:
             clone_mouth(result, marks[MOUTH], mouth, opening)
@@ -110,6 +109,7 @@ class Canvas:
 def _light(present: Array, resting: Array, weights: Array, reach: float) -> Array:
     """(H, W, 3) how much brighter the skin is now than in the rest frame, region by region."""
     size = np.maximum(np.array(weights.shape[::-1]) * 1.5 / max(reach, 1.5), 2).astype(int).tolist()
-    small = (cv2.resize(each * weights[..., None], size, interpolation=cv2.INTER_AREA) for each in (present, resting))
+    weights = cv2.merge([weights] * 3)
+    small = (cv2.resize(each * weights, size, interpolation=cv2.INTER_AREA) for each in (present, resting))
     now, then = (cv2.GaussianBlur(each, (0, 0), 1.5) + 0.2 * each.mean(axis=(0, 1)) + 0.1 for each in small)
-    return cv2.resize(np.clip(now / then, 0.5, 2), weights.shape[::-1])
+    return cv2.resize(np.clip(now / then, 0.5, 2), weights.shape[1::-1])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..capture import capture
+from ..capture import capture, capture_start
 from ..formats.movie import write_movie
 from ..formats.sound import Sound
 from ..parallel import ordered_map
@@ -16,11 +16,13 @@ from ..settings import CaptureSettings
 from ..take import Take
 from ..tensor.model import FaceModel
 from ..tracking.seek import frames_numbered
-from ..tracking.video import Clip, Frame, footage_of, read_frames
+from ..tracking.video import Clip, Frame, footage_of, open_clip, read_frames
 from .actor import Actor
 from .redraw import Canvas
 
 NOTICE = "Altered footage: the facial expressions were replaced with FaceTensor."
+_LEAST_SECONDS = 8.0
+"""A target is read only as far as the source lasts, but far enough to find its resting face."""
 _HELD_PIXELS = 80_000_000
 
 
@@ -36,9 +38,10 @@ def reenact(
 
     settings: for the source; the target takes their quality.
     """
-    settings = settings or CaptureSettings()
+    settings, footage = settings or CaptureSettings(), open_clip(target, still=True)
     acting = capture(source, model, settings, portion(progress, 0, 0.3))
-    shown = capture(target, model, CaptureSettings(settings.quality), portion(progress, 0.3, 0.6), still=True)
+    seconds = max(acting.times[-1] + 1, _LEAST_SECONDS)
+    shown = capture_start(footage, seconds, model, CaptureSettings(settings.quality), portion(progress, 0.3, 0.6))
     clip = footage_of(acting)
     sound = None if clip.sound_start is None else Sound(clip.path, clip.sound_start)
     write_movie(path, reenacted(acting, shown, model, portion(progress, 0.6, 1)), acting.rate, sound, NOTICE)

@@ -5,7 +5,9 @@ import cv2
 import numpy as np
 import pytest
 
-from facetensor.core.capture import capture
+from facetensor.core.capture import capture, capture_start
+from facetensor.core.errors import InputError
+from facetensor.core.progress import silent
 from facetensor.core.reenact.reenact import matching_frames, reenacted
 from facetensor.core.settings import CaptureSettings
 from facetensor.core.tracking.video import open_clip, read_frames
@@ -41,3 +43,16 @@ def test_a_clip_reenacted_by_itself_comes_back(model, short_clip):
 def test_a_short_target_plays_back_and_forth(model, count, frames):
     target = replace(synthetic_take(model, count), times=np.arange(count) / 10)
     assert matching_frames(np.arange(7) / 10, target).tolist() == frames
+
+
+def test_only_the_start_of_a_long_target_is_read(model, short_clip):
+    clip = open_clip(short_clip)
+    take = capture_start(clip, 0.3, model, CaptureSettings(), silent)
+    assert take.tracked.all() and 0.3 - 1 / clip.rate < take.times[-1] <= 0.3 < (clip.length - 1) / clip.rate
+
+
+def test_a_target_whose_face_comes_too_late_is_refused(model, short_clip, tmp_path):
+    face = next(read_frames(open_clip(short_clip))).picture()
+    late = write_clip(tmp_path / "late.mp4", [0 * face] * 40 + [face] * 5)
+    with pytest.raises(InputError, match=r"late\.mp4: no face was found in its first 1 s"):
+        capture_start(open_clip(late), 1.0, model, CaptureSettings(), silent)
