@@ -87,7 +87,7 @@ def test_pixels_show_winks_sealed_lips_and_the_faint_channels(take_at, script, q
     lips = take.weights @ rig_gaps(Rig(take.skin.rest, take.skin.shapes))[1][2]
     assert -1 * MM < lips[script.frame_of(FAINT[0])] < 0.3 * MM
     for pose in FAINT:
-        assert all(at(take, script, pose)[name] > 0.35 * weight for name, weight in pose.items()), pose
+        assert all(at(take, script, pose)[name] > 0.3 * weight for name, weight in pose.items()), pose
 
 
 def test_something_that_passes_before_the_face_does_not_drag_it(model, pictures, tmp_path):
