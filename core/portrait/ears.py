@@ -11,7 +11,7 @@ from ..fitting.snapshot import resample
 from ..scan.template import Template
 from ..tracking.crop import Crop
 from .complexion import unlike_skin
-from .evidence import Sighted, at_vertices
+from .evidence import Sighted, at_vertices, log_grey
 from .sight import Sight
 
 _LEAST_FACING = 0.45
@@ -35,7 +35,7 @@ def ear_evidence(sight: Sight, template: Template) -> Sighted | None:
     hull = cv2.fillPoly(np.zeros((_SIDE, _SIDE), np.uint8), [cv2.convexHull(places.astype(np.int32))], (1,))
     mask = cv2.dilate(hull, np.ones((11, 11), np.uint8)) * own.cut(sight.raster.mask.astype(np.uint8), _SIDE)
     pattern, wide = _edges(own.cut(_relief(sight, ear), _SIDE)), _SIDE + 2 * _SEARCH
-    photo = np.log(cv2.cvtColor(sight.picture, cv2.COLOR_RGB2GRAY) + np.float32(15))
+    photo = log_grey(sight.picture)
     chosen = np.linspace(0, len(ear) - 1, _POINTS).astype(int)
     best, found = _FOUND, None
     for zoom, roll in product(_ZOOMS, _ROLLS):

@@ -95,7 +95,12 @@ def texture_evidence(sight: Sight, template: Template, looks: Looks) -> Sighted:
     return Sighted.of(sight, points[kept], sight.in_picture(moved[kept]), _FLOW_MM)
 
 
+def log_grey(picture: Array) -> Array:
+    """(H, W) brightness in which a contrast is the same in light and in shadow."""
+    return np.log(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY).astype(np.float32) + 15)
+
+
 def _band(picture: Array, per_metre: float) -> Array:
-    grey = np.log(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY).astype(np.float32) + 15)
+    grey = log_grey(picture)
     fine, wide = (cv2.GaussianBlur(grey, (0, 0), mm * MM * per_metre) for mm in (0.8, 6))
     return np.clip(128 + 350 * (fine - wide), 0, 255).astype(np.uint8)

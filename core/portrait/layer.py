@@ -70,11 +70,8 @@ class Layer:
         """
         sight = self.sight
         uv = sight.pixels / [sight.view.camera.width, -sight.view.camera.height] + [0, 1]
-        astray, triangles = (
-            sight.at_vertices((sight.covered | ~sight.subject).astype(np.float32)),
-            sight.topology.triangles,
-        )
-        weights = sight.vertex_weights.copy()
+        astray = sight.at_vertices((sight.covered | ~sight.subject).astype(np.float32))
+        triangles, weights = sight.topology.triangles, sight.vertex_weights.copy()
         weights[triangles[astray[triangles].any(axis=1)]] = 0
         return np.column_stack([uv, weights, (self.gains / self.gain).mean(axis=1)])
 

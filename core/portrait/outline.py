@@ -53,10 +53,11 @@ def outline_evidence(sight: Sight, template: Template) -> Sighted:
     unlike = cv2.blur(unlike_skin(sight, template).astype(np.float32), (7, 7))
     hair = _at(unlike, edges - depth) > 0.5
     grey = cv2.blur(cv2.cvtColor(sight.picture, cv2.COLOR_RGB2GRAY), (7, 7))
-    high = points.sample(template.mean)[:, 1] > template.marks[lm.NOSE_BRIDGE, 1]
+    heights = points.sample(template.mean)[:, 1]
+    high = heights > template.marks[lm.NOSE_BRIDGE, 1]
     hairline = high & (on_face < 0.5) & (distance < 0) & ~hair & (_at(grey, edges + depth) < _at(grey, edges - depth))
     clean &= ~hairline & ~(hair & np.isin(points.vertices, np.concatenate(template.ears)).any(axis=1))
-    low = points.sample(template.mean)[:, 1] < template.marks[lm.CHIN, 1] - _THROAT_MM * MM
+    low = heights < template.marks[lm.CHIN, 1] - _THROAT_MM * MM
     mm = np.where(distance < 0, 2 * _FACE_EDGE_MM, _SKULL_EDGE_MM) * np.where(hair | low, _LOOSE, 1)
     mm = mm * (1 - on_face) + _FACE_EDGE_MM * on_face
     return Sighted.of(sight, points[clean], sight.in_picture(edges[clean]), mm[clean], outwards[clean])

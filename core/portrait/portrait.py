@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Array
+from ..fitting.identity import view_angles
 from ..fitting.motion import Motion, blended
 from ..geometry.camera import Camera
-from ..geometry.mesh import FILMS, SKIN, Topology, unit
+from ..geometry.mesh import FILMS, SKIN, Topology
 from ..tensor.model import FaceModel
 from .adapt import adapted_shapes
 
@@ -32,7 +33,7 @@ class View:
     @property
     def from_left(self) -> float:
         """1 if the camera faces the person's left ear, -1 if the right."""
-        return float(-unit(self.motion.translation[0]) @ self.motion.rotation[0, :, 0])
+        return float(view_angles(self.motion)[0, 0])
 
     def posed(self, shapes: Array) -> Array:
         """(V, 3) a rig (1 + E, V, 3) in the camera's frame."""

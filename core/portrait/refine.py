@@ -47,10 +47,8 @@ def refine_shape(
     template: Template, shapes: Array, views: list[View], looks: Looks | None, marks: dict[str, list[Mark]]
 ) -> tuple[Array, list[View]]:
     """The offsets (V, 3) that the views ask for, and the views with the profiles aligned to the result."""
-    sights, ties = (
-        [Sight(view, shapes, template.model.topology) for view in views],
-        template.model.landmarks[INNER[::4]],
-    )
+    sights = [Sight(view, shapes, template.model.topology) for view in views]
+    ties, supple = template.model.landmarks[INNER[::4]], _supple(template)
     fixed: list[Evidence] = [[] for _ in views]
     freedom = np.array([_PROFILE_FREEDOM * (view.points is None) for view in views])
     has_profile = freedom.any()
@@ -64,7 +62,7 @@ def refine_shape(
     for _ in range(_ROUNDS):
         seen = ordered_map(lambda view: _evidence(template, moved, view, looks, marks[view.name]), views)
         witnesses = list(map(Witness, views, map(add, fixed, seen), freedom, steps))
-        field, steps = interpolate(moved, field, witnesses, _supple(template))
+        field, steps = interpolate(moved, field, witnesses, supple)
         field = template.keeping_solids(field, shapes[0])
         moved[0] = shapes[0] + field
         views = [_stepped(sight.view, step) for sight, step in zip(sights, steps, strict=True)]

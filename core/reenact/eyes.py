@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import landmarks as lm
 from ..arrays import Array
+from ..fitting.gaze import IRISES
 from .window import filled
 
-_IRISES = (lm.LEFT_IRIS, lm.RIGHT_IRIS)
 _CLEARED = (1.15, 1.45)
 """The iris's radii over which the painted white fades into the frame's own."""
 _LID_SHADOW = 0.55
@@ -37,9 +37,9 @@ class Eyes:
     def of(cls, picture: Array, marks: Array) -> "Eyes":
         """marks: (478, 2) the landmarks' pixels."""
         blank, irises = np.dstack([picture, np.zeros_like(picture[..., 0])]), []
-        for ring, iris in zip(lm.EYE_RINGS, _IRISES, strict=True):
+        for ring, iris in zip(lm.EYE_RINGS, IRISES, strict=True):
             part, corner = _around(blank, marks[[*ring, *iris]])
-            own = marks[list(iris)] - corner
+            own = marks[iris] - corner
             if min(part.shape[:2]) < 2:
                 irises.append((np.zeros((1, 1, 4), np.float32), own))
                 continue
@@ -54,10 +54,10 @@ class Eyes:
         """(h, w, 3) float: a warped part of `blank`, with the irises at its own landmarks (478, 2)."""
         picture = warped.astype(np.float32)
         shades = np.interp(_heights(marks) / np.maximum(self.heights, 0.1), _SHUT, (0.3, 1))
-        for ring, iris, (disc, own), shade in zip(lm.EYE_RINGS, _IRISES, self.irises, shades, strict=True):
+        for ring, iris, (disc, own), shade in zip(lm.EYE_RINGS, IRISES, self.irises, shades, strict=True):
             part, corner = _around(picture, marks[[*ring, *iris]])
             if part.size:
-                matrix = np.linalg.lstsq(np.column_stack([own, np.ones(5)]), marks[list(iris)] - corner, rcond=None)[0]
+                matrix = np.linalg.lstsq(np.column_stack([own, np.ones(5)]), marks[iris] - corner, rcond=None)[0]
                 moved = cv2.warpAffine(disc, matrix.T, part.shape[1::-1])
                 eye = (moved[..., :3] + (1 - moved[..., 3:]) * part[..., :3]) * shade
                 part[..., :3] += part[..., 3:] / 255 * (eye - part[..., :3])
@@ -79,7 +79,7 @@ def _radius(iris: Array) -> float:
 
 def _heights(marks: Array) -> Array:
     areas = [cv2.contourArea(marks[list(ring)].astype(np.float32), oriented=True) for ring in lm.EYE_RINGS]
-    return np.maximum(areas, 0) / [3.5 * _radius(marks[list(iris)]) ** 2 for iris in _IRISES]
+    return np.maximum(areas, 0) / [3.5 * _radius(marks[iris]) ** 2 for iris in IRISES]
 
 
 def _opening(shape: tuple[int, ...], ring: Array) -> Array:

@@ -70,16 +70,13 @@ class Detector:
         self._network = load_network(DETECTOR)
         self._anchors = _anchors()
 
-    def detect(self, image: Array, tile: Crop) -> list[Crop]:
-        """Upright crops round the faces in one tile of an RGB image, the surest first."""
-        return [glimpse.crop for glimpse in self.glimpses(image, tile)]
-
-    def glimpses(self, image: Array, tile: Crop, threshold: float = _THRESHOLD) -> list[Glimpse]:
+    def glimpses(self, image: Array, tile: Crop) -> list[Glimpse]:
+        """The faces in one tile of an RGB image, with upright crops, the surest first."""
         outputs = self._network(tile.cut(image, _SIZE).astype(np.float32) / 127.5 - 1)
         scores = expit(outputs["classificators"])
         boxes = outputs["regressors"].reshape(len(scores), 8, 2)
         found: list[Glimpse] = []
-        for index in sorted(np.flatnonzero(scores > threshold), key=lambda index: -scores[index]):
+        for index in sorted(np.flatnonzero(scores > _THRESHOLD), key=lambda index: -scores[index]):
             places = tile.to_picture(boxes[index] + self._anchors[index], _SIZE)
             side = float(boxes[index, 1].max()) * tile.side / _SIZE * _MARGIN
             across = places[3] - places[2]

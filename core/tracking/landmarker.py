@@ -67,7 +67,7 @@ class Landmarker:
         """The faces that the detector proposes in these tiles and the landmark network confirms."""
         faces: list[Face] = []
         for tile in areas:
-            for crop in self._detector.detect(image, tile):
+            for crop in (glimpse.crop for glimpse in self._detector.glimpses(image, tile)):
                 if any(same_face(crop, other.crop) for other in faces):
                     continue
                 face = self.settle(image, crop)

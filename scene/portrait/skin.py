@@ -8,6 +8,7 @@ import numpy as np
 from ...core import landmarks as lm
 from ...core.arrays import Array
 from ...core.editing.regions import BLINKS, region_of
+from ...core.fitting.identity import view_angles
 from ...core.geometry.mesh import SKIN
 from ...core.portrait.portrait import Looks, Portrait, View
 from ...core.tensor.model import FaceModel
@@ -101,15 +102,12 @@ def _by_view(
     tree.links.new(_next_node(tree, "ShaderNodeNewGeometry").outputs["Incoming"], own.inputs[0])
     colours = _maths(tree, "MULTIPLY", fallback, (_FALLBACK,) * 3, vectors=True)
     total = _maths(tree, "ADD", _FALLBACK, 0.0)
-    brightness = np.ones((len(mesh.vertices), _MOST_VIEWS))
+    lights = _lights(mesh, tree, [looks.projections[view.name][0][:, 3] for view, _ in photos])
     for index, (view, image) in enumerate(photos):
         places, gains = looks.projections[view.name]
         _write_vectors(mesh, f"facetensor view {index}", places[:, :3])
-        brightness[:, index], (group, axis) = places[:, 3] ** _GAMMA, divmod(index, 3)
-        _write_vectors(mesh, f"facetensor light {group}", brightness[:, 3 * group : 3 * group + 3])
-        light = _attribute(tree, f"facetensor light {group}")
-        level = _maths(tree, "DOT_PRODUCT", light, tuple(np.eye(3)[axis]), vectors=True)
-        x, y, z = -view.motion.translation[0] @ view.motion.rotation[0] / np.linalg.norm(view.motion.translation)
+        level = _maths(tree, "DOT_PRODUCT", lights[index // 3], tuple(np.eye(3)[index % 3]), vectors=True)
+        x, y, z = view_angles(view.motion)[0]
         facing = _maths(tree, "MAXIMUM", _maths(tree, "DOT_PRODUCT", own.outputs[0], (x, -z, y), vectors=True), 0.0)
         place = _attribute(tree, f"facetensor view {index}")
         certainty = _maths(tree, "POWER", _maths(tree, "DOT_PRODUCT", place, (0, 0, 1), vectors=True), 2.0)
@@ -118,6 +116,15 @@ def _by_view(
         colours = _maths(tree, "MULTIPLY_ADD", evened, _maths(tree, "MULTIPLY", weight, level), colours, vectors=True)
         total = _maths(tree, "ADD", total, weight)
     return _maths(tree, "DIVIDE", colours, total, vectors=True)
+
+
+def _lights(mesh: bpy.types.Mesh, tree: bpy.types.NodeTree, brightness: list[Array]) -> list[Socket]:
+    """The views' brightness (V,) as attributes, three views to each."""
+    levels = np.pad(np.transpose(brightness) ** _GAMMA, ((0, 0), (0, -len(brightness) % 3)), constant_values=1)
+    names = [f"facetensor light {group}" for group in range(levels.shape[1] // 3)]
+    for name, values in zip(names, np.hsplit(levels, len(names)), strict=True):
+        _write_vectors(mesh, name, values)
+    return [_attribute(tree, name) for name in names]
 
 
 def _regions(model: FaceModel, portrait: Portrait) -> Array:
