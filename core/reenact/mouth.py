@@ -10,6 +10,8 @@ from ..fitting.snapshot import resample
 from ..patches.shape_model import as_complex, as_pairs
 
 _MOUTH_SIDE = 110
+_HUES, _GREYISH = np.exp(2j * np.pi * np.arange(3) / 3), 0.01
+"""Red, green and blue on the colour wheel, and the squared saturation below which lips tell nothing of the light."""
 
 
 def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount: float) -> None:
@@ -45,6 +47,7 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     outside = cv2.distanceTransform(1 - inside, cv2.DIST_L2, 3)
     lips = (outside > 0.3 * margin) & (outside < 0.8 * margin)
     if lips.any():
+        warped = _tinted(warped, warped[lips].mean(axis=0), part[lips].mean(axis=0))
         warped *= np.clip(np.sqrt((part[lips].mean() + 5) / (warped[lips].mean() + 5)), 0.6, 1.6)
     small = [
         cv2.resize(each, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA) for each in (warped, part, outside)
@@ -52,3 +55,14 @@ def clone_mouth(picture: Array, ring: Array, mouth: tuple[Array, Array], amount:
     change = poisson_clone(small[0], small[1], small[2] < 0.3 * margin, 0.2 * margin * scale) - small[0]
     share = amount * np.clip(3 - outside / (0.1 * margin), 0, 1)[..., None]
     part += share * (warped + cv2.resize(change, part.shape[1::-1]) - part)
+
+
+def _tinted(picture: Array, own: Array, wanted: Array) -> Array:
+    """Hues turned and paled as the lips' colour `own` (3,) must be to become `wanted`, which takes a cast of light out.
+
+    Nothing grows more colourful, so the target's lipstick does not stain the teeth.
+    """
+    before, after = (colour @ _HUES.conj() / (colour.mean() + 5) for colour in (own, wanted))
+    change = (after * np.conj(before) + _GREYISH) / (abs(before) ** 2 + _GREYISH)
+    matrix = 1 / 3 + 2 / 3 * (change / max(abs(change), 1) * np.outer(_HUES, _HUES.conj())).real
+    return picture @ matrix.T.astype(np.float32)
