@@ -1,8 +1,10 @@
 """The accuracy that docs/benchmarks.md reports must not be lost."""
 
+import numpy as np
 import pytest
 
 from facetensor.tools.benchmarks.bench import Bench, mean_of
+from facetensor.tools.benchmarks.photos import five_frames
 
 MOST = {
     "standard": {"miss": 0.39, "gaze": 5.0, "pose": 1.25, "jitter": 0.02, "shape": 1.0},
@@ -20,6 +22,11 @@ def test_the_truth_clips_score_as_they_did(bench, quality):
     scores = mean_of([bench.score(clip, bench.take(clip, quality)) for clip in bench.truth_clips])
     assert {name: scores[name] for name, most in MOST[quality].items() if scores[name] > most} == {}
     assert scores["blink"] > 0.9
+
+
+def test_five_frames_at_even_steps_give_the_shape(bench):
+    frames = np.linspace(0, 299, 5).astype(int)
+    assert np.mean([five_frames(bench, clip, frames) for clip in bench.truth_clips]) < 0.88
 
 
 def test_a_character_gets_the_skin_motion_whatever_its_keys_are_called(bench):

@@ -26,7 +26,8 @@ from .solver import Bounds
 from .terms import Matches
 from .textures import Textures, confirmed
 
-_PIXEL_SHARE = 0.5
+PIXEL_SHARE = 0.5
+"""How much the pixels of one keyframe of a clip count. Its many keyframes make much the same errors."""
 _CALM_MM = 3.0
 _LANDMARK_SHARE = 1.0
 _TURNED_SHARE = 0.05
@@ -99,11 +100,13 @@ def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares
     return Evidence(rig, matches, moves)
 
 
-def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: Array, lens_known: bool) -> ClipFit:
+def _step(
+    pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: Array, lens_known: bool, share: float
+) -> ClipFit:
     fit, motion = pixels.plain, solved.motion
     matches = pixels.compare(snapshots, motion, far=False).matches
     moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
-    shares = _PIXEL_SHARE / (1 + moved / (_CALM_MM * MM) ** 2)
+    shares = share / (1 + moved / (_CALM_MM * MM) ** 2)
     evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor, shares)]
     terms = [_RestPoseHeld(), *pixels.priors(fit.keys.frames, solved)]
     equations = bundle(fit.performer.camera, motion, evidence, terms, _key_bounds(pixels))
@@ -118,13 +121,15 @@ def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: A
     return with_eyes_placed(replace(fit, performer=replace(performer, offsets=offsets), keys=keys))
 
 
-def refine_likeness(fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_known: bool) -> tuple[PixelFit, Solved]:
+def refine_likeness(
+    fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_known: bool, share: float = PIXEL_SHARE
+) -> tuple[PixelFit, Solved]:
     """A fit that is ready for pixels, and its keyframes as solved with them. `snapshots` are the keyframes'."""
     pixels = PixelFit.of(fit, snapshots)
     solved = _refine_keys(pixels, snapshots, fit_frames(fit, fit.keys.frames))
     tensor = fit.performer.model.tensor_at(fit.performer.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(rounds):
-        fit = _step(pixels, snapshots, solved, tensor, lens_known)
+        fit = _step(pixels, snapshots, solved, tensor, lens_known, share)
         pixels = PixelFit.of(fit, snapshots, pixels.detailed.performer.detail)
         solved = _refine_keys(pixels, snapshots, replace(solved, motion=fit.keys.motion))
     return pixels, solved

@@ -15,7 +15,7 @@ from ..fitting.clip_fit import ClipFit
 from ..fitting.identity import USUAL_FOCAL_MM
 from ..fitting.landmark_fit import fit_clip, fit_frames
 from ..fitting.landmark_matches import landmark_matches
-from ..fitting.likeness import refine_likeness, with_relief
+from ..fitting.likeness import PIXEL_SHARE, refine_likeness, with_relief
 from ..fitting.motion import Motion
 from ..fitting.snapshot import Snapshot
 from ..geometry.camera import Camera
@@ -30,6 +30,8 @@ _ROUNDS = 4
 _OWN_LENS_SPREAD = 0.25
 _OTHER_LENS = 0.15
 _AGREEING = 0.2
+_ALL_PIXELS, _MOST_SHARE = 7.5, 1.5
+"""How much the pixels of all photos count together, and of one at most: real photos fit worse beyond that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,8 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
         motion = fit_frames(fit, np.arange(1)).motion
     else:
         snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
-        pixels, solved = refine_likeness(with_relief(fit), snapshots, _ROUNDS, bool(known))
+        share = float(np.clip(_ALL_PIXELS / len(found), PIXEL_SHARE, _MOST_SHARE))
+        pixels, solved = refine_likeness(with_relief(fit), snapshots, _ROUNDS, bool(known), share)
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion
         agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
@@ -74,7 +77,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
         for index, (each, lens) in enumerate(zip(found, lenses, strict=True))
     )
     rest = views[fit.rest.frame].name
-    unlike = (view.name for view, share in zip(views, agreement, strict=True) if share < _AGREEING)
+    unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _AGREEING)
     warnings = tuple(f"{name}: does not look like the same head as {rest}" for name in unlike)
     order = sorted(views, key=lambda view: view.name != rest)
     return Portrait(performer.identity[: model.identity_count], performer.sculpt, views=tuple(order), warnings=warnings)

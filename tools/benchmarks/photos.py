@@ -75,10 +75,12 @@ def _most_turned(clip: Path) -> Array:
 
 
 def measure_photos(bench: Bench) -> Table:
+    drawn = 60 * np.arange(5) + np.random.default_rng(0).integers(60, size=(5, 5))
     table = {
         clip.stem: {
             "shape, even steps": five_frames(bench, clip, np.linspace(0, 299, 5).astype(int)),
             "shape, most turned": five_frames(bench, clip, _most_turned(clip)),
+            "shape, at random": float(np.mean([five_frames(bench, clip, frames) for frames in drawn])),
         }
         for clip in bench.truth_clips
     }
