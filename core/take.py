@@ -45,6 +45,7 @@ class Take:
     warnings: what the user should know about this take, a line each.
     sculpt: (V, 3) how far the performer's neutral face lies from the model's identity, or empty.
     lens: the real lens, if the footage was straightened from one to `camera`.
+    turns: the quarter turns, anticlockwise, that put the footage upright after it is shown and straightened.
     """
 
     source: str
@@ -65,6 +66,7 @@ class Take:
     warnings: tuple[str, ...] = ()
     sculpt: Array = field(default_factory=lambda: np.zeros((0, 3)))
     lens: "Lens | None" = None
+    turns: int = 0
 
     def __len__(self) -> int:
         return len(self.times)

@@ -106,23 +106,27 @@ def show_footage(
     _keep_in_step(clip, take, scene_rate(scene))
     background = camera.data.background_images.new()
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
-    _fill_frame(background, take.camera, 0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns)
+    _fill_frame(background, take.camera, take.turns + (0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns))
     sideways = compat.TURNS_VIDEO_UPRIGHT and footage.turns % 2 == 1
     records.update(clip, records.FOOTAGE, flips=[footage.flipped and sideways, footage.flipped and not sideways])
     _flip(background, False)
     if take.lens is not None:
-        _straighten(background, take.lens)
+        _straighten(background, take.lens, take.turns)
     camera.data.show_background_images = True
 
 
-def _straighten(background: bpy.types.CameraBackgroundImage, lens: "Lens") -> None:
+def _straighten(background: bpy.types.CameraBackgroundImage, lens: "Lens", turns: int) -> None:
     """Let Blender take the distortion out as the capture did, and bring the lens's axis to the middle."""
     tracked, middle = background.clip.tracking.camera, (lens.cx + 0.5, lens.height - lens.cy - 0.5)
     tracked.distortion_model, tracked.focal_length_pixels, tracked.principal_point_pixels = "BROWN", lens.fx, middle
     tracked.brown_k1, tracked.brown_k2, p1, p2, tracked.brown_k3 = lens.distortion
     tracked.brown_p1, tracked.brown_p2 = p2, -p1  # Blender swaps the two, and its Y runs up
     background.clip_user.use_render_undistorted = True
-    background.offset = (0.5 - middle[0] / lens.width, 0.5 - middle[1] / lens.height)
+    right, up = 0.5 - middle[0] / lens.width, 0.5 - middle[1] / lens.height
+    for _ in range(turns):
+        right, up = -up, right
+    # Blender scales the upward offset by the camera's aspect over that of the footage before it is turned
+    background.offset = (right, up * (lens.width / lens.height) ** (2 * (turns % 2)))
 
 
 def _fill_frame(background: bpy.types.CameraBackgroundImage, lens: Camera, turns: int) -> None:

@@ -49,6 +49,7 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
         "rest_frame": int(take.rest_frame),
         "warnings": take.warnings,
         **({"lens": asdict(take.lens)} if take.lens else {}),
+        **({"turns": int(take.turns)} if take.turns else {}),
     }
     single = {
         "identity": take.identity,
@@ -99,4 +100,5 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             warnings=archive.texts("warnings"),
             sculpt=archive.array("sculpt", float, "V", 3),
             lens=archive.parsed("lens", lens_of) if archive.has("lens") else None,
+            turns=int(archive.number("turns", 0, 3)) if archive.has("turns") else 0,
         )

@@ -42,6 +42,7 @@ class Clip:
     sound_start: when the sound starts, in seconds after the first frame, or None if there is no sound.
     images: an image sequence's frame numbers and files.
     lens: what its frames are straightened from, if anything.
+    extra_turns: quarter turns, anticlockwise, that the file does not ask for. They come after the lens's straightening.
     flipped: the file asks for a mirror image, so a stored frame is flipped top to bottom before it is turned.
     """
 
@@ -55,6 +56,7 @@ class Clip:
     images: tuple[tuple[int, Path], ...] = ()
     lens: Lens | None = None
     flipped: bool = False
+    extra_turns: int = 0
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,15 @@ def open_clip(path: Path, sequence_rate: float = 24.0, lens_file: str = "", stil
     return replace(clip, lens=lens_for(Path(lens_file), clip.width, clip.height, path)) if lens_file else clip
 
 
+def turned(clip: Clip, turns: int) -> Clip:
+    """The clip with its frames given more quarter turns, anticlockwise."""
+    width, height = (clip.height, clip.width) if turns % 2 else (clip.width, clip.height)
+    return replace(clip, width=width, height=height, extra_turns=(clip.extra_turns + turns) % 4)
+
+
 def footage_of(take: Take) -> Clip:
     """The footage that a take was captured from, as the capture saw it."""
-    clip = open_clip(Path(take.source), take.rate, still=len(take) == 1)
+    clip = turned(open_clip(Path(take.source), take.rate, still=len(take) == 1), take.turns)
     if (clip.width, clip.height) != (take.camera.width, take.camera.height):
         raise InputError(clip.path, "is no longer the footage that the take was captured from")
     return replace(clip, lens=take.lens)
@@ -107,15 +115,15 @@ def _open_sequence(path: Path, rate: float, still: bool) -> Clip:
 
 
 def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
-    index = 0
+    index, saved = 0, turned(clip, -clip.extra_turns)
     for number, file in clip.images:
         try:
             image = read_image(file)
         except InputError as error:
             warn(f"{error}; it is left out")
             continue
-        if image.shape[:2] != (clip.height, clip.width):
-            raise InputError(file, f"is not {clip.width} x {clip.height} pixels like the sequence's first image")
+        if image.shape[:2] != (saved.height, saved.width):
+            raise InputError(file, f"is not {saved.width} x {saved.height} pixels like the sequence's first image")
         yield Frame(index, (number - clip.images[0][0]) / clip.rate, partial(_straightened, image, clip))
         index += 1
 
@@ -229,11 +237,12 @@ _CONVERTER = _Converter()
 
 
 def upright(frame: av.VideoFrame, clip: Clip) -> Array:
-    width, height = (clip.height, clip.width) if clip.turns % 2 else (clip.width, clip.height)
+    width, height = (clip.height, clip.width) if (clip.turns + clip.extra_turns) % 2 else (clip.width, clip.height)
     image = toned(_CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray(), frame.color_trc)
     image = cv2.flip(image, 0) if clip.flipped else image
     return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
 
 
 def _straightened(image: Array, clip: Clip) -> Array:
-    return clip.lens.straightened(image) if clip.lens else image
+    image = clip.lens.straightened(image) if clip.lens else image
+    return cv2.rotate(image, _TURNS[clip.extra_turns]) if clip.extra_turns else image
