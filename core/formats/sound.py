@@ -10,7 +10,7 @@ import numpy as np
 from av.container import InputContainer
 
 from ..arrays import Array
-from ..tracking.video import open_container
+from ..tracking.container import READ_ERRORS, open_container
 
 SAMPLE_RATE = 48_000
 _SLACK = SAMPLE_RATE // 50
@@ -50,7 +50,7 @@ def _timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Arr
     stream = container.streams.audio[0]
     start = float((stream.start_time or 0) * (stream.time_base or 0))
     resamplers: dict[tuple[str, str, int], av.AudioResampler] = {}
-    with suppress(av.FFmpegError, IndexError):  # a file that breaks off keeps the sound that it has
+    with suppress(*READ_ERRORS):  # a file that breaks off keeps the sound that it has
         for packet in container.demux(stream):
             with suppress(av.FFmpegError):
                 for frame in stream.decode(packet):

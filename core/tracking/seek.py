@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-import av
 import numpy as np
 
 from ..arrays import Array
-from .video import Clip, open_container, picture_stream, read_frames, upright
+from .container import READ_ERRORS, open_container, picture_stream
+from .video import Clip, read_frames, upright
 
 _WORTH_A_JUMP = 150
 _SAME_SECONDS = 1e-4
@@ -19,9 +19,8 @@ def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[i
     A frame is known by its time stamp. Where the file's stamps or index fail, it is read from the start.
     """
     left = wanted.tolist()[::-1]
-    if not clip.images:
-        with suppress(av.FFmpegError):
-            yield from _jumping(clip, times, left)
+    if not clip.images and not clip.shuffled:
+        yield from _jumping(clip, times, left)
     for frame in read_frames(clip) if left else ():
         if frame.index == left[-1]:
             yield left.pop(), frame.picture()
@@ -31,7 +30,7 @@ def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[i
 
 def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, Array]]:
     """Takes frames off the end of `left` for as long as they can be found."""
-    with open_container(clip.path) as container:
+    with open_container(clip.path) as container, suppress(*READ_ERRORS):
         stream = picture_stream(container, clip.path)
         stream.thread_type = "AUTO"
         first = next(container.decode(stream), None)

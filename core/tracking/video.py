@@ -1,17 +1,13 @@
 """Footage as a stream of upright frames with true time stamps."""
 
-import threading
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import av
 import cv2
 import numpy as np
-from av.container import InputContainer
-from av.video.reformatter import VideoReformatter
 
 from ..arrays import Array
 from ..errors import InputError, require_file
@@ -19,15 +15,14 @@ from ..formats.images import find_sequence, is_image, read_image
 from ..formats.lens_file import lens_for
 from ..geometry.lens import Lens
 from ..take import Take
-from .tone import toned
+from .container import NOT_VIDEO, decode, open_container, picture_stream
+from .rgb import rgb_of
+from .stamps import declared_seconds, read_timing, with_sorted_stamps
 
 MAX_PIXELS = 8192 * 4352
 MAX_FRAMES = 250_000
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
-_NOT_VIDEO = "is not a video, or is damaged"
 _LOST_SECONDS = 0.5
-_LENIENT: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
-"""Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told otherwise."""
 
 Warn = Callable[[str], None]
 
@@ -44,6 +39,7 @@ class Clip:
     lens: what its frames are straightened from, if anything.
     extra_turns: quarter turns, anticlockwise, that the file does not ask for. They come after the lens's straightening.
     flipped: the file asks for a mirror image, so a stored frame is flipped top to bottom before it is turned.
+    shuffled: as in `stamps.Timing`.
     """
 
     path: Path
@@ -57,6 +53,7 @@ class Clip:
     lens: Lens | None = None
     flipped: bool = False
     extra_turns: int = 0
+    shuffled: bool = False
 
 
 @dataclass(frozen=True)
@@ -128,36 +125,14 @@ def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
         index += 1
 
 
-def open_container(path: Path) -> InputContainer:
-    """Open a media file. A playlist in disguise may name other local files, never the network."""
-    require_file(path)
-    try:
-        return av.open(f"file:{path}", options={"protocol_whitelist": "file"}, **_LENIENT)
-    except PermissionError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from error
-    except av.FFmpegError as error:
-        raise InputError(path, _NOT_VIDEO) from error
-
-
-def picture_stream(container: InputContainer, path: Path) -> av.VideoStream:
-    moving = [s for s in container.streams.video if not s.disposition & av.stream.Disposition.attached_pic]
-    if not moving:
-        raise InputError(path, "has no video in it")
-    if moving[0].codec_context is None or moving[0].codec_context.name == "ansi":  # FFmpeg can draw text files
-        raise InputError(path, "is not a video in a known encoding")
-    return moving[0]
-
-
 def _open_video(path: Path) -> Clip:
     with open_container(path) as container:
         stream = picture_stream(container, path)
         _check_pixels(path, stream.codec_context.width, stream.codec_context.height)
-        first = next(_decode(container, stream, []), None)
+        first = next(decode(container, stream, []), None)
         if first is None:
-            raise InputError(path, _NOT_VIDEO)
-        rate = float(stream.average_rate or stream.guessed_rate or 25)
-        nominal = float(stream.guessed_rate or rate)
-        rate = nominal if abs(nominal / rate - 1) < 0.01 else rate
+            raise InputError(path, NOT_VIDEO)
+        rgb_of(first, first.width, first.height, path)  # refuses colours that cannot be converted
         width, height = round(first.width * float(stream.sample_aspect_ratio or 1)), first.height
         turns = round(first.rotation / 90) % 4
         if turns % 2:
@@ -166,38 +141,16 @@ def _open_video(path: Path) -> Clip:
         if container.streams.audio:
             sound = container.streams.audio[0]
             sound_start = float((sound.start_time or 0) * (sound.time_base or 0)) - (first.time or 0.0)
-        length = stream.frames or round(_declared_seconds(container, stream) * rate)
-        return Clip(path, width, height, rate, length, turns, sound_start, flipped=_is_flipped(first))
+        flipped = _is_flipped(first)
+    timing = read_timing(path)
+    return Clip(
+        path, width, height, timing.rate, timing.length, turns, sound_start, flipped=flipped, shuffled=timing.shuffled
+    )
 
 
 def _is_flipped(frame: av.VideoFrame) -> bool:
     matrix = frame.side_data.get("DISPLAYMATRIX")
     return bool(matrix and np.linalg.det(np.frombuffer(bytes(matrix), np.int32).reshape(3, 3)[:2, :2]) < 0)
-
-
-def _declared_seconds(container: InputContainer, stream: av.VideoStream) -> float:
-    if stream.duration and stream.time_base:
-        return float(stream.duration * stream.time_base)
-    hours, _, rest = stream.metadata.get("DURATION", "").partition(":")  # when one track of Matroska ends
-    try:
-        end = 3600 * int(hours) + 60 * int(rest[:2]) + float(rest[3:])
-    except ValueError:
-        end = (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0.0
-    return max(end - float((stream.start_time or 0) * (stream.time_base or 0)), 0.0)
-
-
-def _decode(
-    container: InputContainer, stream: av.VideoStream, faults: list[Exception]
-) -> Generator[av.VideoFrame, None, None]:
-    """Every frame that can be had, going on past damaged packets."""
-    try:
-        for packet in container.demux(stream):
-            try:
-                yield from stream.decode(packet)
-            except av.FFmpegError as error:
-                faults.append(error)
-    except (av.FFmpegError, IndexError) as error:  # PyAV raises IndexError when a stream appears midway
-        faults.append(error)
 
 
 def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
@@ -207,7 +160,8 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
         if clip.width * clip.height > 1 << 19:
             stream.thread_type = "AUTO"
         count, time, start, shown = 0, 0.0, 0.0, 0.0
-        for frame in _decode(container, stream, faults):
+        frames = decode(container, stream, faults)
+        for frame in with_sorted_stamps(frames) if clip.shuffled else frames:
             _check_length(clip.path, count + 1)
             if count == 0:
                 start = frame.time or 0.0
@@ -219,26 +173,16 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
             shown = max(float((frame.duration or 0) * (frame.time_base or 0)), 1 / clip.rate)
             yield Frame(count, time, partial(upright, frame, clip))
             count += 1
-        declared = _declared_seconds(container, stream)
+        declared = declared_seconds(container, stream)
     if declared - time - shown > _LOST_SECONDS:
         warn(f"{clip.path}: breaks off after {time + shown:.1f} of {declared:.1f} seconds; {count} frames were read")
     elif faults:
         warn(f"{clip.path}: is damaged in places; {count} frames were read")
 
 
-class _Converter(threading.local):
-    """Setting up a conversion costs more than running it, so each thread keeps its own."""
-
-    def __init__(self) -> None:
-        self.reformat = VideoReformatter().reformat
-
-
-_CONVERTER = _Converter()
-
-
 def upright(frame: av.VideoFrame, clip: Clip) -> Array:
     width, height = (clip.height, clip.width) if (clip.turns + clip.extra_turns) % 2 else (clip.width, clip.height)
-    image = toned(_CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray(), frame.color_trc)
+    image = rgb_of(frame, width, height, clip.path)
     image = cv2.flip(image, 0) if clip.flipped else image
     return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
 
