@@ -50,7 +50,7 @@ def _from_one(text: str) -> int:
     return int(text) - 1
 
 
-def checked(settings: type, field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
+def checked(settings: Callable[..., object], field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
     """A parser of one flag that makes a value which the settings refuse a case of wrong usage."""
 
     def check(text: str) -> object:

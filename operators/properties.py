@@ -6,6 +6,7 @@ import os
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from ..core.formats.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
 from ..core.settings import FOCAL_RANGE_MM, MAX_SMOOTHING, CaptureSettings
 from ..scene.compat import PATH_OPTIONS
 
@@ -28,6 +29,19 @@ _GUARDS = (
 def path_property(name: str, description: str, subtype: str = "FILE_PATH", update: object = None) -> object:
     extra = {"update": update} if update else {}
     return StringProperty(name=name, description=description, subtype=subtype, options=PATH_OPTIONS, **extra)
+
+
+def take_rate_property() -> object:
+    return FloatProperty(
+        name="Frame Rate",
+        description="The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
+        default=DEFAULT_RATE,
+        min=MIN_RATE,
+        max=MAX_RATE,
+        soft_max=120,
+        precision=3,
+        options=set(),
+    )
 
 
 class FaceTensorSettings(bpy.types.PropertyGroup):

@@ -20,6 +20,8 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")
         column.prop(settings, "take_file", text="Or File")
+        if settings.take_file and not settings.take_file.lower().endswith(".take"):
+            column.prop(settings, "take_rate")
         row = layout.row()
         row.scale_y = 1.3
         row.operator("facetensor.retarget", icon="OUTLINER_OB_ARMATURE")

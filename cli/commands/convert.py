@@ -7,19 +7,17 @@ from pathlib import Path
 from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import say, show
 from ..outputs import TABLES, WRITERS, Performance, check_outputs, write_outputs
+from ..take_flags import add_take, take_from
 from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = add_command(commands, "convert", "write a take or a CSV in other formats", run)
     add = parser.add_argument
-    add("take", type=Path, metavar="TAKE", help="a .take file, a Live Link Face CSV or a take table")
+    add_take(parser)
     formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(WRITERS)}"
     add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=formats)
     add("--csv", choices=TABLES, default=TABLES[0], help="what a .csv output is (default: %(default)s)")
-    add(
-        "--swap-sides", action="store_true", help="read a CSV with its paired shapes exchanged, as an iPhone's may need"
-    )
     add("--model", type=Path, metavar="FILE", help="a .model file to act the take in place of the built-in head")
     add("--no-head-motion", action="store_true", help="keep the head still in .blend, .glb, .fbx and .mp4")
     add_cleanup(parser)
@@ -27,20 +25,17 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [path for path in (options.take, options.model) if path])
-    from ...core.formats.any_take import read_any_take
     from ...core.formats.model_file import load_model
     from ...core.retarget.report import as_arkit
 
     model, cleanup = load_model(options.model), cleanup_of(options)
-    raw = read_any_take(options.take, options.swap_sides, model)
+    raw = take_from(options, model)
     if raw.source:
         check_outputs(options.output, [Path(raw.source)])
     if not set(raw.names) <= set(model.expression_names) and not raw.was_fitted_with(model):
         raw = as_arkit(raw)
     performance = Performance.cleaned(raw, model, cleanup, not options.no_head_motion)
     take = performance.take
-    for warning in take.warnings:
-        say(f"warning: {warning}")
     if len(take.identity) and not take.was_fitted_with(model):
         say(f"warning: {options.take}: was made with the model {take.model_name}; give its --model to keep the face")
     show(f"Read {len(raw)} frames at {raw.rate:.5g} a second")

@@ -1,5 +1,6 @@
 """A take from whichever file holds one."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,31 +8,46 @@ from ..arkit import NAMES
 from ..errors import InputError
 from ..take import Take
 from ..tensor.model import FaceModel
-from .delimited import read_table
-from .live_link import TIMECODE, read_live_link
+from .audio2face import read_audio2face
+from .delimited import table_in
+from .face_cap import is_face_cap, read_face_cap
+from .live_link import read_live_link
 from .model_file import load_model
-from .rows import swapped_sides, take_of
+from .rates import DEFAULT_RATE, check_rate
+from .row_times import TIMECODE
+from .rows import ALIASES, Rows, swapped_sides, take_of
 from .take_file import load_take
 from .take_table import read_take_table
+from .text import read_text
 
-_KIND = "a Live Link Face CSV or a take table"
+_JSON = re.compile(r'\s*\{\s*"')
 
 
-def read_any_take(path: Path, swap_sides: bool = False, model: FaceModel | None = None) -> Take:
-    """A .take file, or under any other ending a Live Link Face CSV or a take table.
+def read_any_take(
+    path: Path, swap_sides: bool = False, model: FaceModel | None = None, rate: float = DEFAULT_RATE
+) -> Take:
+    """A .take file, or under any other ending a text file of ARKit weights, as docs/exchange.md lists them.
 
-    swap_sides: exchange a table's paired shapes, as some iPhone recordings need.
-    model: the one whose mean face gives a table its skin. None is the built-in model.
+    swap_sides: exchange a text file's paired shapes, as some iPhone recordings need.
+    model: the one whose mean face gives a text file its skin. None is the built-in model.
+    rate: the frames a second of a file that has no times. The take's warnings say if it was used.
     """
     path = Path(path)
     if path.suffix.lower() == ".take":
         if swap_sides:
-            raise InputError(path, "only a CSV can have its sides swapped; mirror this take instead")
+            raise InputError(path, "a .take file cannot have its sides swapped; mirror it instead")
         return load_take(path)
-    table = read_table(path, ("eyeBlinkLeft", "jawOpen", *NAMES), _KIND)
-    if TIMECODE not in table and "time" not in table:
-        raise InputError(path, f"is not {_KIND}: it has neither a column {TIMECODE} nor a column time")
-    rows = read_live_link(table) if TIMECODE in table else read_take_table(table)
+    rows = _read_rows(path, check_rate(rate))
     if swap_sides:
         rows = replace(rows, weights=swapped_sides(rows.weights))
     return take_of(rows, model or load_model(), path)
+
+
+def _read_rows(path: Path, rate: float) -> Rows:
+    text = read_text(path)
+    if path.suffix.lower() == ".json" or _JSON.match(text):
+        return read_audio2face(path, text, rate)
+    table = table_in(path, text, ("eyeBlinkLeft", "jawOpen", *NAMES), "a table of ARKit weights", ALIASES)
+    if is_face_cap(table):
+        return read_face_cap(table, rate)
+    return read_live_link(table, rate) if TIMECODE in table else read_take_table(table, rate)

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -33,6 +33,7 @@ class Table:
     """Columns that are found by `plain_name`, or by their exact name where that leaves a choice (`x_0` and `X_0`).
 
     Rows are split anew for each request, so ask for many columns at once.
+    aliases: from other plain names of a column to the one by which it is asked for.
     """
 
     path: Path
@@ -40,13 +41,20 @@ class Table:
     delimiter: str
     body: str
     header_line: int
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def _plain(self) -> tuple[str, ...]:
-        return _names(self.header)
+        return _names(self.header, self.aliases)
 
     def __contains__(self, name: str) -> bool:
         return plain_name(name) in self._plain
+
+    def lines(self) -> Array:
+        """Each row's line number. A table with no rows is refused."""
+        if not (lines := [line for line, _ in self._rows()]):
+            raise InputError(self.path, "has no rows under its header")
+        return np.array(lines)
 
     def cells(self, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and its trimmed cells. Blank rows, comments and repeated headers are passed over."""
@@ -99,10 +107,13 @@ class Table:
             for row in reader:
                 is_comment = row and row[0].lstrip().startswith("#")  # unless it goes on, as after #DIV/0!
                 filled = any(cell.strip() for cell in row[len(self.header) // 2 if is_comment else 0 :])
-                if filled and not (plain_name(row[0]) == self._plain[0] and _names(row) == self._plain):
+                if filled and not self._is_header(row):
                     yield self.header_line + reader.line_num, row
         except csv.Error as error:
             raise InputError(self.path, f"line {self.header_line + reader.line_num} is damaged: {error}") from error
+
+    def _is_header(self, row: list[str]) -> bool:
+        return _names(row[:1], self.aliases) == self._plain[:1] and _names(row, self.aliases) == self._plain
 
 
 def read_table(path: Path, known: Collection[str], kind: str, has_names: bool = False) -> Table:
@@ -111,23 +122,28 @@ def read_table(path: Path, known: Collection[str], kind: str, has_names: bool = 
     kind: what the file should be, for the message if it is not, such as "an OpenFace table".
     has_names: as for `read_text`.
     """
-    text, wanted = read_text(path, has_names=has_names), set(map(plain_name, known))
+    return table_in(path, read_text(path, has_names=has_names), known, kind, {})
+
+
+def table_in(path: Path, text: str, known: Collection[str], kind: str, aliases: Mapping[str, str]) -> Table:
+    """As `read_table`, from the file's text. aliases: as in Table."""
+    wanted = set(map(plain_name, known))
     best, found, end = 0, None, 0
     for number, line in enumerate(text[:_HEADER_LETTERS].split("\n")[:_HEADER_LINES], 1):
         end += len(line) + 1
         for delimiter in _DELIMITERS:
-            header = _names(line.split(delimiter))
+            header = _names(line.split(delimiter), aliases)
             if (count := len(wanted.intersection(header))) > best:
                 best, found = count, (line, delimiter, end, number)
     if found is None:
         raise InputError(path, f"is not {kind}: it has no column such as {' or '.join(islice(known, 2))}")
     line, delimiter, end, number = found
     cells = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
-    return Table(path, tuple(cell.strip() for cell in cells), delimiter, text[end:], number)
+    return Table(path, tuple(cell.strip() for cell in cells), delimiter, text[end:], number, aliases)
 
 
-def _names(cells: Sequence[str]) -> tuple[str, ...]:
-    return tuple(map(plain_name, cells))
+def _names(cells: Sequence[str], aliases: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(aliases.get(name, name) for name in map(plain_name, cells))
 
 
 def _ungrouped(cell: str, comma: bool) -> str:

@@ -1,5 +1,6 @@
 """The CSV of Epic's Live Link Face. docs/exchange.md gives the evidence for each sign."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,10 @@ from ..retarget.report import as_arkit
 from ..take import Take
 from .atomic import replacing
 from .delimited import Table
-from .rows import SIDEWAYS, Rows, read_columns, read_weights, swapped_sides
-from .timecode import read_timecodes, timecode
+from .row_times import TIMECODE, read_times
+from .rows import SIDEWAYS, Rows, bridged, read_columns, read_weights, swapped_sides
+from .timecode import timecode
 
-TIMECODE = "Timecode"
 ANGLES = tuple(part + angle for part in ("Head", "LeftEye", "RightEye") for angle in ("Yaw", "Pitch", "Roll"))
 _SHAPES = tuple(mirrored(name) if name in SIDEWAYS else name for name in NAMES)
 """The app's order, in which JawRight and MouthRight come before their twins."""
@@ -26,22 +27,21 @@ _FULL_UP = np.radians(25)
 _LOOKS = ("Out", "In", "Up", "Down")
 
 
-def read_live_link(table: Table) -> Rows:
-    """The app leaves a row without values where it saw no face. Such rows are bridged."""
-    lines, times = read_timecodes(table, TIMECODE)
-    weights = read_weights(table, lines, np.nan)
+def read_live_link(table: Table, rate: float) -> Rows:
+    """The app's table, or one like it: Audio2Face's has seconds in its column Timecode."""
+    when = read_times(table, rate)
     angles = read_columns(table, dict.fromkeys(ANGLES, 0), np.nan)
-    values = np.hstack([weights, angles])
-    tracked = _filled_rows(table, lines, values)
     if np.nanmax(np.abs(angles), initial=0) > 2 * np.pi:
         raise InputError(table.path, "its head or eye angles are too large to be radians")
-    for column in values.T:
-        column[~tracked] = np.interp(times[~tracked], times[tracked], column[tracked])
+    weights = read_weights(table, when.lines, np.nan)
+    values, tracked = bridged(table, when, (*NAMES, *ANGLES), np.hstack([weights, angles]))
     weights, head, eyes = np.split(values, [len(NAMES), len(NAMES) + 3], axis=1)
     if not _looks(weights, "Left").any() and not _looks(weights, "Right").any():
         _look_along(weights, eyes)
     rotation = Rotation.from_euler("xyz", (head * _HEAD_SIGNS)[:, [1, 0, 2]]).as_quat()
-    return Rows("Live Link Face", lines, times, tracked, tracked * 1.0, weights, rotation, np.zeros((len(times), 3)))
+    is_audio2face = any(name.casefold().startswith("blendshapes.") for name in table.header)
+    rows = Rows.at("Audio2Face" if is_audio2face else "Live Link Face", when, weights, tracked)
+    return replace(rows, rotation=rotation)
 
 
 def write_live_link(take: Take, path: Path, swap_sides: bool = False) -> None:
@@ -56,18 +56,6 @@ def write_live_link(take: Take, path: Path, swap_sides: bool = False) -> None:
     with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(header) + "\n")
         file.writelines(form % (timecode(time), *row) for time, row in zip(take.times, values, strict=True))
-
-
-def _filled_rows(table: Table, lines: Array, values: Array) -> Array:
-    """(T,) which rows have values. One that has only some is refused."""
-    names = [*NAMES, *ANGLES]
-    empty = np.isnan(values)
-    filled = empty.sum(axis=1) < sum(name in table for name in names)
-    for row, column in np.argwhere(empty & filled[:, None])[:1]:
-        raise InputError(table.path, f"line {lines[row]}, column {names[column]}: the value is missing")
-    if not filled.any():
-        raise InputError(table.path, "has no row with a face in it")
-    return filled
 
 
 def _columns(side: str) -> list[int]:

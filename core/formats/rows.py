@@ -1,8 +1,10 @@
 """What every table of a performance holds, and the take that it makes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +16,22 @@ from ..geometry.camera import Camera
 from ..landmarks import SKIN_COUNT
 from ..take import Skin, Take
 from ..tensor.model import FaceModel
-from .delimited import Table
+from .delimited import Table, plain_name
+from .rates import DEFAULT_RATE, MAX_RATE, MIN_RATE, usual_rate
+from .row_times import RowTimes
 
 MAX_HOURS = 2
 SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
-_MOST_WEIGHT = 5.0
+MOST_WEIGHT = 5.0
 """A phone overshoots 1, and more so once calibrated, but percentages go far beyond this."""
-_MOST_RATE = 1000
+ALIASES = {
+    plain_name(prefix + spelling): plain_name(name)
+    for name in (*arkit.NAMES, "HeadYaw", "HeadPitch", "HeadRoll")
+    for spelling in (name, re.sub("(L)eft$|(R)ight$", r"_\1\2", name))
+    for prefix in ("", "blendShapes.")
+}
+"""Face Cap's `eyeBlink_L` and Audio2Face's `blendShapes.EyeBlinkLeft`, as plain names."""
+_DOUBTFUL_RATE = 2
 _JITTER_SECONDS = 0.1
 _DISTANCE, _HEAD_RADIUS = 0.7, 0.2
 _PICTURE = 1080
@@ -28,7 +39,10 @@ _PICTURE = 1080
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A table's T rows in a take's terms. kind: the format's name. lines: where each stands in the file."""
+    """A table's T rows in a take's terms. kind: the format's name. lines: where each stands in the file.
+
+    rate, notes: as in RowTimes.
+    """
 
     kind: str
     lines: Array
@@ -38,6 +52,16 @@ class Rows:
     weights: Array
     rotation: Array
     translation: Array
+    rate: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def at(cls, kind: str, when: RowTimes, weights: Array, tracked: Array | None = None) -> "Rows":
+        """Rows with a head that is still. All are tracked, unless `tracked` says otherwise."""
+        count = len(weights)
+        tracked = np.ones(count, bool) if tracked is None else tracked
+        pose = np.tile([0.0, 0.0, 0.0, 1.0], (count, 1)), np.zeros((count, 3))
+        return cls(kind, when.lines, when.times, tracked, tracked * 1.0, weights, *pose, when.rate, when.notes)
 
 
 def read_columns(table: Table, defaults: Mapping[str, float], missing: float | None = None) -> Array:
@@ -52,10 +76,27 @@ def read_columns(table: Table, defaults: Mapping[str, float], missing: float | N
 def read_weights(table: Table, lines: Array, missing: float | None = None) -> Array:
     """(T, 52) from 0 to 1, in the order of `arkit.NAMES`."""
     weights = read_columns(table, dict.fromkeys(arkit.NAMES, 0), missing)
-    for row, column in np.argwhere(np.abs(weights) > _MOST_WEIGHT)[:1]:
+    for row, column in np.argwhere(np.abs(weights) > MOST_WEIGHT)[:1]:
         place = f"line {lines[row]}, column {arkit.NAMES[column]}"
         raise InputError(table.path, f"{place}: {weights[row, column]:g} is no weight from 0 to 1")
     return weights.clip(0, 1)
+
+
+def bridged(table: Table, when: RowTimes, names: Sequence[str], values: Array) -> tuple[Array, Array]:
+    """The values (T, len(names)) with rows of NaN interpolated, and (T,) which rows had values.
+
+    A tracker leaves a row empty where it saw no face. One that has only some values is refused.
+    """
+    empty = np.isnan(values)
+    filled = empty.sum(axis=1) < sum(name in table for name in names)
+    for row, column in np.argwhere(empty & filled[:, None])[:1]:
+        raise InputError(table.path, f"line {when.lines[row]}, column {names[column]}: the value is missing")
+    if not filled.any():
+        raise InputError(table.path, "has no row with a face in it")
+    values = values.copy()
+    for column in values.T:
+        column[~filled] = np.interp(when.times[~filled], when.times[filled], column[filled])
+    return values, filled
 
 
 def swapped_sides(weights: Array) -> Array:
@@ -68,6 +109,11 @@ def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
     count = len(rows.times)
     rows = _in_order(rows, path)
     repeats = count - len(rows.times)
+    rate, notes = rows.rate or _usual_rate(rows.times, path), list(rows.notes)
+    if repeats:
+        notes.append(f"{repeats:,} of its rows repeat an earlier time, and were left out")
+    if rate < _DOUBTFUL_RATE and not rows.rate:
+        notes.append(f"has only {rate:.2g} rows a second; if its times count frames, name their column frame")
     shapes = model.landmarks[:SKIN_COUNT].sample(model.shapes())
     picked = np.array([[name == other for other in model.expression_names] for name in arkit.NAMES], float)
     translation = rows.translation
@@ -75,7 +121,7 @@ def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
         translation = translation - [0, 0, translation[:, 2].max() + _DISTANCE]
     return Take(
         source="",
-        rate=_usual_rate(rows.times, path),
+        rate=rate,
         camera=_camera_for(translation),
         model_name=rows.kind,
         identity=np.zeros(0),
@@ -91,7 +137,7 @@ def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
             shapes[0], np.tensordot(picked, shapes[1:], 1), np.zeros((0, SKIN_COUNT, 3)), np.zeros((count - repeats, 0))
         ),
         rest_frame=int((rows.weights.sum(axis=1) + len(arkit.NAMES) * ~rows.tracked).argmin()),
-        warnings=(f"{path.name}: {repeats:,} of its rows repeat an earlier time, and were left out",) * (repeats > 0),
+        warnings=tuple(f"{path.name}: {note}" for note in notes),
     )
 
 
@@ -105,22 +151,16 @@ def _in_order(rows: Rows, path: Path) -> Rows:
     kept = np.diff(latest, prepend=-np.inf) > 1e-6
     if kept.sum() == 1 < len(kept):
         raise InputError(path, "all its rows have the same time")
-    return replace(rows, **{field.name: getattr(rows, field.name)[kept] for field in fields(rows)[1:]})
+    arrays: dict[str, Any] = {name: value[kept] for name, value in vars(rows).items() if isinstance(value, np.ndarray)}
+    return replace(rows, **arrays)
 
 
 def _usual_rate(times: Array, path: Path) -> float:
-    """Rows a second, not counting gaps. One that is near a whole or an NTSC rate is that rate."""
-    steps = np.diff(times)
-    if steps.size == 0:
-        return 30.0
-    usual = np.sort(steps)[len(steps) // 2]
-    rate = 1 / steps[np.abs(steps - usual) < usual / 2].mean()
-    if not 0.1 <= rate <= _MOST_RATE:
-        raise InputError(path, f"has {rate:.2g} rows a second, outside 0.1 to {_MOST_RATE}; are its times seconds?")
-    whole = max(round(rate), 1)
-    if abs(rate * 1.001 / whole - 1) < 2e-4:
-        return whole / 1.001
-    return float(whole if abs(rate / whole - 1) < 2e-3 else rate)
+    rate = usual_rate(times.tolist()) if len(times) > 1 else DEFAULT_RATE
+    if not MIN_RATE <= rate <= MAX_RATE:
+        limits = f"outside {MIN_RATE:g} to {MAX_RATE:g}"
+        raise InputError(path, f"has {rate:.2g} rows a second, {limits}; are its times seconds?")
+    return rate
 
 
 def _camera_for(translation: Array) -> Camera:

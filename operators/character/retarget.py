@@ -52,7 +52,7 @@ class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
     bl_options = {"UNDO"}
 
     filepath: StringProperty(
-        name="Take", description="A .take or .csv file; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
+        name="Take", description="A take's file; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
     )
 
     def run(self, context: bpy.types.Context) -> None:
@@ -64,7 +64,7 @@ class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
 
         settings = context.scene.facetensor_character
         if file := self.filepath or settings.take_file:
-            return read_any_take(Path(full_path(file)))
+            return read_any_take(Path(full_path(file)), rate=settings.take_rate)
         actors = (picked_character(context).root, records.current_head(context))
         blocks = (settings.take, *map(records.take_block, actors), *records.take_blocks())
         if (block := next(filter(None, blocks), None)) is None:

@@ -19,6 +19,7 @@ from ...core.retarget.mapping import MAX_GAIN, Choice
 from ...scene import records
 from ...scene.character.members import Character, character_of, choices_of, store_choices
 from ...scene.compat import PATH_OPTIONS
+from ..properties import take_rate_property
 
 _USES = (
     ("auto", "Auto", "Let FaceTensor decide, by the key's name and by what it does"),
@@ -132,10 +133,11 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
     )
     take_file: StringProperty(
         name="Take File",
-        description="A .take file, a take table or a Live Link Face CSV, in place of a take in this file",
+        description="A .take file, or any file that Import Performance reads, in place of a take in this file",
         subtype="FILE_PATH",
         options=PATH_OPTIONS,
     )
+    take_rate: take_rate_property()
     listed: PointerProperty(description="The character whose mapping the rows show", type=bpy.types.Object)
     rows: CollectionProperty(type=FaceTensorKeyRow)
     row: IntProperty(name="Shape Key", options=set())

@@ -1,5 +1,5 @@
 # mypy: disable-error-code="valid-type"
-"""Importing a CSV, and exporting for other programs."""
+"""Importing a performance, and exporting for other programs."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -12,7 +12,7 @@ from ...scene import records
 from ...scene.child_job import SceneJob
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import put_on_actor
-from ..properties import FILE_OPTIONS, full_path
+from ..properties import FILE_OPTIONS, full_path, take_rate_property
 from ..running import needs_idle
 from .targets import FileJob, subject_objects, subject_of, usual_name
 
@@ -30,15 +30,16 @@ _SWAP = (
 
 
 class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
-    """Let the head or the character act a Live Link Face CSV or a take table. A head is added if there is neither"""
+    """Let the head or the character act a take table, or a Live Link Face, Face Cap, Audio2Face or MediaPipe file"""
 
     bl_idname = "facetensor.import_csv"
-    bl_label = "Import CSV"
+    bl_label = "Import Performance"
     bl_options = {"UNDO"}
 
     filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
-    filter_glob: StringProperty(default="*.csv;*.tsv;*.txt", options={"HIDDEN"})
+    rate: take_rate_property()
+    filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.json", options={"HIDDEN"})
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -50,14 +51,15 @@ class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "swap_sides")
+        self.layout.prop(self, "rate")
 
     def run(self, context: bpy.types.Context) -> None:
         from ...core.formats.any_take import read_any_take
 
         if not self.filepath:
-            raise InputError("File", "choose the CSV to import")
+            raise InputError("File", "choose the file to import")
         path, before = Path(full_path(self.filepath)), set(records.take_blocks())
-        put_on_actor(self, context, read_any_take(path, self.swap_sides), str(path))
+        put_on_actor(self, context, read_any_take(path, self.swap_sides, rate=self.rate), str(path))
         for block in set(records.take_blocks()) - before:
             block.name = f"{path.stem}.take"
 

@@ -41,11 +41,19 @@ def test_a_trimmed_take_becomes_live_link_face_and_keeps_its_sound(model, tmp_pa
     assert convert(tmp_path / "in.take", "-o", tmp_path / "clip.mp4") == 1
 
 
+@pytest.mark.parametrize(("flags", "rate"), [((), 30), (("--rate=12.5",), 12.5)])
+def test_a_table_without_times_says_which_rate_it_got(model, tmp_path, capsys, flags, rate):
+    (tmp_path / "in.csv").write_text("frame,jawOpen\n0,0\n1,1")
+    assert convert(tmp_path / "in.csv", "-o", tmp_path / "out.take", *flags) == 0
+    assert capsys.readouterr().err.count(f"in.csv: has no times, so it was read at {rate} frames a second") == 1
+    assert read_any_take(tmp_path / "out.take").times[1] == pytest.approx(1 / rate)
+
+
 def test_a_csv_of_something_else_gets_one_line(tmp_path, capsys):
     (tmp_path / "shop.csv").write_text("item,price\nfig,3")
     assert convert(tmp_path / "shop.csv", "-o", tmp_path / "out.take") == 1
     (line,) = capsys.readouterr().err.splitlines()
-    assert "shop.csv: is not a Live Link Face CSV or a take table" in line and len(list(tmp_path.iterdir())) == 1
+    assert "shop.csv: is not a table of ARKit weights" in line and len(list(tmp_path.iterdir())) == 1
 
 
 STRAY_REFERENCE = """

@@ -48,6 +48,15 @@ def test_a_csv_is_acted_and_exported_with_its_clean_up_and_hand_keys(scene, mode
     assert (Rotation.from_quat(again.rotation).inv() * Rotation.from_quat(take.rotation)).magnitude().max() < 1e-3
 
 
+def test_a_table_without_times_is_acted_at_the_chosen_rate(scene, tmp_path):
+    (tmp_path / "frames.csv").write_text("frame,jawOpen\n0,0\n1,0.25\n2,0.5")
+    scene.facetensor.adopt_rate = True
+    bpy.ops.facetensor.import_csv(filepath=str(tmp_path / "frames.csv"), rate=25)
+    scene.frame_set(scene.frame_start + 2)
+    assert scene.render.fps == 25
+    assert bpy.context.object.data.shape_keys.key_blocks["jawOpen"].value == pytest.approx(0.5)
+
+
 def test_a_characters_table_has_its_own_keys_and_else_the_takes(scene, model):
     rig, _ = add_rigged_face(scene, 1, 11)
     records.update(rig, records.STAGING, start=1, rate=24.0)
@@ -60,7 +69,7 @@ def test_a_characters_table_has_its_own_keys_and_else_the_takes(scene, model):
 def test_a_csv_of_something_else_changes_nothing(scene, tmp_path):
     (tmp_path / "shop.csv").write_text("item;price\nfig;3")
     before = census()
-    with pytest.raises(RuntimeError, match=r"shop\.csv: is not a Live Link Face CSV or a take table"):
+    with pytest.raises(RuntimeError, match=r"shop\.csv: is not a table of ARKit weights"):
         bpy.ops.facetensor.import_csv(filepath=str(tmp_path / "shop.csv"))
     assert census() == before
 

@@ -101,8 +101,8 @@ def test_rows_without_a_face_are_bridged_and_repeats_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("time,price|0,3", "is not a Live Link Face CSV or a take table"),
-        ("frame,jawOpen|0,1", "neither a column Timecode nor a column time"),
+        ("time,price|0,3", "is not a table of ARKit weights"),
+        ("frame,jawOpen|0.5,1", "line 2, column frame: 0.5 is not a frame number"),
         ("time,jawOpen|1,0|0,0", "line 3: the time runs backwards"),
         ("time,jawOpen|0,0|0,1", "the same time"),
         ("time,jawOpen|0,0|33,0|67,0", "are its times seconds"),

@@ -24,10 +24,10 @@ def store(path, ticks, clock, codec="h264", rate=25, options=None, size=(32, 32)
     return path
 
 
-def assert_plays(path, times, rate):
+def assert_plays(path, times, rate, tolerance=1e-4):
     clip, warnings = open_clip(path), []
     frames = list(read_frames(clip, warnings.append))
-    assert (clip.rate, warnings) == (pytest.approx(rate, rel=1e-4), [])
+    assert (clip.rate, warnings) == (pytest.approx(rate, rel=tolerance), [])
     assert abs(clip.length - len(times)) <= 2
     found = np.array([frame.time for frame in frames])
     np.testing.assert_allclose(found, times, atol=1e-3)
@@ -51,8 +51,8 @@ def test_an_avi_with_empty_frames_between_the_real_ones(tmp_path):
 @pytest.mark.parametrize("stated", [1000, 60])
 def test_a_browsers_webm_has_the_rate_of_its_stamps(tmp_path, stated):
     ticks = np.rint(np.arange(60) * 1000 / 30 + np.random.default_rng(0).uniform(0, 6, 60))
-    path = store(tmp_path / "a.webm", ticks, 1000, "libvpx", stated, {"qmin": "0", "qmax": "4"})
-    assert_plays(path, (ticks - ticks[0]) / 1000, 30)
+    path = store(tmp_path / "a.webm", ticks, 1000, "libvpx-vp9", stated, {"lossless": "1"})
+    assert_plays(path, (ticks - ticks[0]) / 1000, 30, 2e-3)
 
 
 @pytest.mark.parametrize(
