@@ -2,7 +2,6 @@
 
 import importlib
 import os
-import tempfile
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
+from ..core.formats.atomic import require_writable
 from ..core.progress import Progress
 from .console import progress_bar, show
 
@@ -109,23 +109,12 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[Path], endings: Collec
     for path in paths:
         if path.suffix.lower() not in endings:
             raise InputError(path, f"its ending is none of {', '.join(endings)}")
-        try:
-            _check_place(path, inputs)
-        except OSError as error:
-            raise InputError(path, f"cannot be written: {error.strerror}") from error
+        require_writable(path)
+        if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs):  # noqa: PTH110 (never raises)
+            raise InputError(path, "is also an input; choose another name")
     for path in paths:
         if path.suffix.lower() in BLENDER_ENDINGS and (cause := why_no_blender()):
             raise InputError(path, cause)
-
-
-def _check_place(path: Path, inputs: Sequence[Path]) -> None:
-    if path.exists():
-        if not path.is_file():
-            raise InputError(path, "is a folder" if path.is_dir() else "is not an ordinary file")
-        if any(os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110 (never raises)
-            raise InputError(path, "is also an input; choose another name")
-    nearest = next(folder for folder in path.absolute().parents if folder.exists())
-    tempfile.TemporaryFile(dir=nearest).close()
 
 
 def why_no_blender() -> str:

@@ -15,7 +15,7 @@ from pathlib import Path
 import bpy
 
 from ..core.errors import InputError
-from ..core.formats.atomic import replacing
+from ..core.formats.atomic import replacing, require_writable
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import LOG, MESSAGES, REQUEST, Result
 from .quiet import quiet
@@ -34,7 +34,7 @@ class SceneJob(Job):
     def __init__(self, kind: str, scene: bpy.types.Scene, arguments: Mapping[str, object], target: Path) -> None:
         self.subject = self.target = target
         self.stage, self.done, self._position = "Starting", 0.0, 0
-        _require_writable(target)
+        require_writable(target)
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
         except OSError as error:
@@ -56,16 +56,6 @@ class SceneJob(Job):
     def _crash(self, status: int) -> InputError:
         error = super()._crash(status)
         return InputError(error.subject, f"{error.cause}; {self.advice}") if self.advice else error
-
-
-def _require_writable(target: Path) -> None:
-    """Refuse before the long work, and leave nothing behind."""
-    try:
-        if target.exists() and not target.is_file():
-            raise InputError(target, "is a folder" if target.is_dir() else "is not an ordinary file")
-        tempfile.TemporaryFile(dir=next(folder for folder in target.absolute().parents if folder.exists())).close()
-    except OSError as error:
-        raise InputError(target, f"cannot be written: {error.strerror}") from error
 
 
 def _copy(scene: bpy.types.Scene, folder: Path) -> dict[str, object]:

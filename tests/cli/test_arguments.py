@@ -1,5 +1,6 @@
 """Usage, and what is refused before any work. These run the commands in this process."""
 
+import os
 import sys
 from dataclasses import asdict
 
@@ -20,7 +21,7 @@ def parse(line):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "clip.mp4").write_text("no video")
-    (tmp_path / "link.mp4").symlink_to("clip.mp4")
+    (os.link if os.name == "nt" else os.symlink)("clip.mp4", "link.mp4")  # on Windows the latter is a privilege
     (tmp_path / "folder.csv").mkdir()
     return tmp_path
 
@@ -72,7 +73,7 @@ def test_a_refusal_is_one_line_and_changes_nothing(line, refusal, folder, capsys
     before = sorted(folder.iterdir())
     assert run(parse(line)) == 1
     out, err = capsys.readouterr()
-    assert out == "" and err.startswith(f"facetensor: {refusal}") and err.count("\n") == 1
+    assert out == "" and err.startswith(f"facetensor: {refusal}".replace("/", os.sep)) and err.count("\n") == 1
     assert sorted(folder.iterdir()) == before
 
 
