@@ -92,10 +92,17 @@ def capture_one(name: str, arguments: Sequence[str], folder: str, running: list 
     """running: is given the process, so that it can be stopped."""
     blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
     program = [blender, "--command"] if blender not in ("", sys.executable) else [sys.executable, "-m"]
-    start, pipes = time.monotonic(), {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL}
+    start = time.monotonic()
     with subprocess.Popen(
-        [*program, "facetensor", *arguments], cwd=folder, text=True, errors="replace", **pipes
-    ) as process:  # type: ignore[call-overload]
+        [*program, "facetensor", *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+    ) as process:
         (running if running is not None else []).append(process)
         told, complaints = (text.splitlines() for text in process.communicate())
     notes = [line.removeprefix("facetensor: ") for line in complaints if line.startswith("facetensor: ")]

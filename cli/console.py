@@ -1,17 +1,35 @@
 """What the command line prints."""
 
+import errno
 import os
 import sys
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ..core.progress import Progress, silent
 
 _BAR_WIDTH = 24
 _REDRAW_SECONDS = 0.1
+_READER_LEFT = (errno.EPIPE, errno.EINVAL)
+"""What writing to a closed pipe raises: the second on Windows."""
+
+
+class _Width:
+    """The terminal's columns, as last measured.
+
+    On Windows, Python 3.11 measures only the three standard descriptors, and the null device passes for a terminal.
+    """
+
+    columns = 80
+
+    @classmethod
+    def measure(cls, stream: TextIO) -> int:
+        with suppress(OSError, ValueError):
+            cls.columns = os.get_terminal_size(stream.fileno()).columns or cls.columns
+        return cls.columns
 
 
 def say(line: str) -> None:
@@ -35,13 +53,18 @@ def _print(line: str, stream: TextIO) -> None:
     plain = "".join(ascii(each)[1:-1] if each < " " or "\x7f" <= each <= "\x9f" else each for each in line)
     try:
         print(plain, file=stream, flush=True)
-    except BrokenPipeError:
+    except UnicodeEncodeError:  # a pipe or a file on Windows has a code page that lacks most letters
+        _print(plain.encode(stream.encoding, "backslashreplace").decode(stream.encoding), stream)
+    except OSError as error:
+        if error.errno not in _READER_LEFT:
+            raise
         _discard(stream.fileno())
 
 
 def mute_libraries() -> None:
     """Drop, for good, what C libraries print. Python's own streams go on to where they went before."""
     warnings.simplefilter("ignore")
+    _Width.measure(sys.stderr)
     sys.stdout, sys.stderr = _take_over(sys.stdout), _take_over(sys.stderr)
 
 
@@ -87,6 +110,6 @@ class _Bar:
         self.draw(f"[{'#' * round(done * _BAR_WIDTH):-<{_BAR_WIDTH}}] {done:4.0%}  {minutes}:{seconds:02}  {stage}")
 
     def draw(self, line: str) -> None:
-        line = line[: (os.get_terminal_size(self._stream.fileno()).columns or 80) - 1]
+        line = line[: _Width.measure(self._stream) - 1]
         print(f"\r{line:<{self._length}}\r", end="", file=self._stream, flush=True)
         self._length = len(line)

@@ -53,7 +53,8 @@ def prepare(arguments: Sequence[str]) -> argparse.Namespace:
     limit_library_threads()
     if not options.verbose:
         mute_libraries()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no half-written draft is left
+    for ending in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # the second is Windows' Ctrl-Break
+        signal.signal(ending, signal.default_int_handler)  # so that no half-written draft is left
     return options
 
 
