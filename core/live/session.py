@@ -23,6 +23,7 @@ from ..retarget.solve import Solver, solver_for
 from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
+from ..tracking.networks import fallback_warnings
 from .channel import PAUSE, RECORD, REST, STOP, State
 from .finder import Finder, NetworkFinder, PatchFinder
 from .fitter import LiveFitter
@@ -61,6 +62,7 @@ class Session:
     def run(self, pictures: Pictures, name: str, orders: Orders, tell: Callable[[State], None]) -> None:
         """Until the order to stop, or the source's end. What goes wrong once it has begun is a warning."""
         source = Latest(pictures, name)
+        self.warnings += [] if self.settings.tracker_file else fallback_warnings(name)
         with ExitStack() as stack:
             for close in (self._fitter.close, self._end_recording, source.close):
                 stack.callback(close)
@@ -107,7 +109,7 @@ class Session:
             self._end_recording()
         flags = solved is not None, self._fitter.is_held, self._recorder is not None
         self._state = State(
-            state.frame + 1, time.monotonic() - arrival.time, *flags, state.weights, state.turn, state.eyes
+            state.frame + 1, time.perf_counter() - arrival.time, *flags, state.weights, state.turn, state.eyes
         )
         return self._state
 

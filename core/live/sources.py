@@ -26,7 +26,10 @@ Pictures = Generator[Array, None, None]
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
-    """An RGB picture, and when it came by `time.monotonic`."""
+    """An RGB picture, and when it came by `time.perf_counter`.
+
+    On Windows before Python 3.13 the monotonic clock ticks every 15.6 ms, too seldom to time frames.
+    """
 
     picture: Array
     time: float
@@ -67,10 +70,10 @@ def file_pictures(path: Path) -> Pictures:
     clip, start = open_clip(path), None
     with closing(read_frames(clip)) as frames:
         for frame in frames:
-            start = start or time.monotonic()
-            if time.monotonic() - start - frame.time < 1 / clip.rate:
+            start = start or time.perf_counter()
+            if time.perf_counter() - start - frame.time < 1 / clip.rate:
                 picture = frame.picture()
-                time.sleep(max(start + frame.time - time.monotonic(), 0))
+                time.sleep(max(start + frame.time - time.perf_counter(), 0))
                 yield picture
 
 
@@ -79,7 +82,7 @@ class Latest:
 
     def __init__(self, pictures: Pictures, name: str) -> None:
         self._name, self._changed, self._ended = name, threading.Condition(), False
-        self._newest: Arrival | None = Arrival(next(pictures), time.monotonic())
+        self._newest: Arrival | None = Arrival(next(pictures), time.perf_counter())
         self.fault: InputError | None = None
         self._thread = threading.Thread(target=self._read, args=(pictures,), daemon=True)
         self._thread.start()
@@ -101,7 +104,7 @@ class Latest:
             with closing(pictures):
                 for picture in pictures:
                     with self._changed:
-                        self._newest = Arrival(picture, time.monotonic())
+                        self._newest = Arrival(picture, time.perf_counter())
                         self._changed.notify()
                     if self._ended:
                         break

@@ -1,5 +1,6 @@
 import sys
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -62,6 +63,25 @@ def test_an_unplugged_camera_keeps_the_recording(model, faces, tmp_path):
     times = [frame.time for frame in read_frames(open_clip(take.source))]
     np.testing.assert_allclose(times, take.times, atol=1e-3)
     assert take.tracked[-3:].tolist() == [True, False, False] and take.weights[-4, jaw] > 0.4
+
+
+@pytest.mark.parametrize("rate", [25, 30])
+def test_a_recording_has_the_cameras_rate_though_the_monotonic_clock_is_coarse(
+    model, faces, tmp_path, monkeypatch, rate
+):
+    clock = SimpleNamespace(now=0.0)
+    clock.perf_counter, clock.monotonic = lambda: clock.now, lambda: clock.now // (1 / 64) / 64
+    monkeypatch.setattr(sources, "time", clock)
+
+    def script(performer):
+        performer.orders.append({"kind": channel.RECORD, "video": str(tmp_path / "live.mp4")})
+        for _ in range(8):
+            clock.now += 1 / rate
+            yield faces[0]
+
+    (take,) = map(load_take, Performer(model, script).session.takes)
+    assert take.rate == rate
+    np.testing.assert_allclose(np.diff(take.times), 1 / rate, atol=1e-5)
 
 
 def test_frames_are_dropped_and_never_queued():
