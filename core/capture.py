@@ -19,6 +19,7 @@ from .settings import FOCAL_RANGE_MM, CaptureSettings
 from .take import Take
 from .tensor.model import FaceModel
 from .tracking.follow import follow_face
+from .tracking.networks import fallback_warnings
 from .tracking.track import Track
 from .tracking.video import Clip, Frame, open_clip, read_frames
 
@@ -55,6 +56,7 @@ def capture_start(
         track = _follow_patches(footage, frames, model, settings, portion(progress, 0, share))
     else:
         track = follow_face(footage, frames, settings.person, portion(progress, 0, share), thrifty)
+        warnings += fallback_warnings(footage.path)
     if is_cut and not track.found.any():
         raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
     take = fit_track(footage, track, model, settings, portion(progress, share, 1))

@@ -18,6 +18,7 @@ from ..scan.template import Template
 from ..settings import PhotoSettings, TextureSettings
 from ..tensor.model import FaceModel
 from ..tracking.landmarker import Face
+from ..tracking.networks import fallback_warnings
 from ..tracking.point_names import FEWEST_POINTS
 from ..tracking.reading import Readers
 from .cameras import Found, fit_cameras
@@ -75,7 +76,8 @@ def head_from_photos(
     shapes[0] += field
     lost = [view for view in views if not view.placed]
     missing = [*map(str, faults), *(f"{view.name}: no face was found in it" for view in lost)]
-    warnings = (*(f"{line}; it is left out" for line in missing), *portrait.warnings)
+    left_out = [f"{line}; it is left out" for line in missing]
+    warnings = (*left_out, *portrait.warnings, *fallback_warnings(found[0].photo.name))
     looks = paint(model, shapes, placed, settings.texture) if settings.texture.size else None
     return Portrait(portrait.identity, portrait.sculpt + field, looks, (*placed, *lost), warnings=warnings)
 

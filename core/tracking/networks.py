@@ -9,11 +9,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..assets import NETWORKS, asset
+from .cpp_runtime import load_cpp_runtime
 
 try:
+    load_cpp_runtime()
     from ai_edge_litert.interpreter import Interpreter
-except ImportError:  # LiteRT has no wheel for Intel Macs
+
+    _LITERT_FAULT = ""
+except (ImportError, OSError) as error:
     Interpreter = None
+    _LITERT_FAULT = str(error)
+    if isinstance(error, ModuleNotFoundError):
+        _LITERT_FAULT = "it is not installed, and does not exist for Intel Macs"
 
 DETECTOR = "face_detector.tflite"
 LANDMARKS = "face_landmarks_detector.tflite"
@@ -62,6 +69,14 @@ class OpenCvNetwork:
 
 def has_litert() -> bool:
     return Interpreter is not None
+
+
+def fallback_warnings(subject: object) -> list[str]:
+    """What the user must be told of a result that lacks the blendshape network's hints: nothing, or one line."""
+    if has_litert():
+        return []
+    effect = "was tracked with OpenCV, which is slower and reads expressions less well"
+    return [f"{subject}: {effect}, because LiteRT did not load: {_LITERT_FAULT}"]
 
 
 def load_network(name: str) -> Network:
