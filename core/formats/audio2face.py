@@ -1,6 +1,7 @@
 """The JSON that NVIDIA's Audio2Face exports: `facsNames`, a row of `weightMat` for each frame, and `exportFps`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..errors import InputError
 from .delimited import plain_name
 from .rates import MAX_RATE, MIN_RATE
 from .row_times import RowTimes, counted
-from .rows import ALIASES, MOST_WEIGHT, Rows
+from .rows import ALIASES, MOST_WEIGHT, Rows, unknown_shapes
 
 
 def read_audio2face(path: Path, text: str, rate: float) -> Rows:
@@ -43,7 +44,10 @@ def read_audio2face(path: Path, text: str, rate: float) -> Rows:
         weights[frame, list(columns)] = [row[column] for column in columns.values()]
     frames = np.arange(len(rows))
     if stated is None:
-        return Rows.at("Audio2Face", counted(frames + 1, frames, rate), weights.clip(0, 1))
-    if not (isinstance(stated, float) and MIN_RATE <= stated <= MAX_RATE):
+        when = counted(frames + 1, frames, rate)
+    elif isinstance(stated, float) and MIN_RATE <= stated <= MAX_RATE:
+        when = RowTimes(frames + 1, frames / stated, stated)
+    else:
         raise InputError(path, f"its exportFps is not a number from {MIN_RATE:g} to {MAX_RATE:g}")
-    return Rows.at("Audio2Face", RowTimes(frames + 1, frames / stated, stated), weights.clip(0, 1))
+    notes = when.notes + unknown_shapes(list(map(str, names)))
+    return replace(Rows.at("Audio2Face", when, weights.clip(0, 1)), notes=notes)

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..errors import InputError
 from .delimited import Table, plain_name
 from .row_times import read_times
-from .rows import Rows, read_weights
+from .rows import Rows, read_weights, unknown_shapes
 
 _POSITION = ("position x", "position y", "position z")
 _ANGLES = ("angle x", "angle y", "angle z")
@@ -42,6 +42,7 @@ def read_face_cap(table: Table, rate: float) -> Rows:
         Rows.at("Face Cap", when, read_weights(table, when.lines)),
         rotation=Rotation.from_euler("xyz", angles, degrees=True).as_quat(),
         translation=_in_metres(position, when.times),
+        notes=unknown_shapes(names),
     )
 
 

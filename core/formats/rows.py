@@ -99,6 +99,16 @@ def bridged(table: Table, when: RowTimes, names: Sequence[str], values: Array) -
     return values, filled
 
 
+def unknown_shapes(names: Sequence[str]) -> tuple[str, ...]:
+    """A note on the shapes that are not ARKit's, if some of ARKit's are missing and so may be misspelt."""
+    known = {plain_name(name) for name in arkit.NAMES}
+    found = {name: ALIASES.get(plain_name(name), plain_name(name)) for name in names}
+    others = [name[:30] for name, plain in found.items() if plain not in known]
+    if not others or known <= set(found.values()):
+        return ()
+    return (f"{len(others)} of its shapes have no ARKit name, and were left out: {', '.join(map(repr, others[:3]))}",)
+
+
 def swapped_sides(weights: Array) -> Array:
     """Exchange the twins among the weights (T, 52). A sideways move names a direction, not a side, and stays."""
     return weights[:, [arkit.NAMES.index(name if name in SIDEWAYS else arkit.mirrored(name)) for name in arkit.NAMES]]

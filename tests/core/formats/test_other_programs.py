@@ -84,6 +84,8 @@ def test_audio2face_json_is_read_by_name_at_its_own_rate(tmp_path, names, stated
         ("timestamp,jawOpen|1700000000000,0|1700000000040,0", [0, 0.04], "as milliseconds"),
         ("timestamp,jawOpen|0,0|0.04,0", [0, 0.04], ""),
         ("time,jawOpen|0,0|1,0", [0, 1], "name their column frame"),
+        ('{"facsNames": ["jawOpen", "jawDrop"], "weightMat": [[0, 0]], "exportFps": 30}', [0], "left out: 'jawDrop'"),
+        ("bs,jawOpen,smile_L|k" + ",0" * 13, [0], "left out: 'smile_L'"),
     ],
 )
 def test_times_come_from_the_best_column_and_guesses_are_told(tmp_path, text, times, warning):
