@@ -13,6 +13,11 @@ PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= 
 """The options of a path property that takes `//`."""
 
 
+def shape_key_default(version: tuple[int, ...]) -> float:
+    """The value on which that version of Blender stacks a shape key's NLA strips."""
+    return 1.0 if tuple(version[:2]) == (5, 0) else 0.0
+
+
 def assign_action(owner: bpy.types.ID, action: bpy.types.Action) -> None:
     """Let an action animate `owner`. A copy of its present action goes on in the same slot."""
     animation = owner.animation_data_create()
@@ -33,9 +38,31 @@ def curves_of(owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
         return action.fcurves
     if animation.action_slot is None:
         return ()
+    return _slot_curves(action, animation.action_slot)
+
+
+def curves_of_strip(strip: bpy.types.NlaStrip) -> list[bpy.types.FCurve]:
+    """The F-curves that an NLA strip plays, with those of the strips inside it."""
+    if strip.action is None:
+        return [curve for inner in strip.strips for curve in curves_of_strip(inner)]
+    if not _SLOTTED_ACTIONS:
+        return list(strip.action.fcurves)
+    parts = (part for layer in strip.action.layers for part in layer.strips) if strip.action_slot else ()
+    return [curve for part in parts if (bag := part.channelbag(strip.action_slot)) for curve in bag.fcurves]
+
+
+def new_curves_of_strip(strip: bpy.types.NlaStrip, owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
+    """The collection to fill with the F-curves of a strip whose action is new."""
+    if not _SLOTTED_ACTIONS:
+        return strip.action.fcurves
+    strip.action_slot = strip.action.slots.new(owner.id_type, owner.name)
+    return _slot_curves(strip.action, strip.action_slot)
+
+
+def _slot_curves(action: bpy.types.Action, slot: object) -> bpy.types.bpy_prop_collection:
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
-    return strip.channelbag(animation.action_slot, ensure=True).fcurves
+    return strip.channelbag(slot, ensure=True).fcurves
 
 
 def add_action_strip(track: bpy.types.NlaTrack, animation: bpy.types.AnimData) -> None:

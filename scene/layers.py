@@ -1,7 +1,8 @@
 """The hand layer: the user's keys, added to a capture that plays beneath them.
 
 Without a layer the capture is its owner's active action. With one, it lies on an NLA track, and the active action,
-which takes every key that Blender inserts, is combined with it. This module imports nothing heavy.
+which takes every key that Blender inserts, is added to it: by Combine on objects and bones, and on shape keys as
+`layer_rest` describes. This module imports nothing heavy.
 """
 
 import math
@@ -10,7 +11,7 @@ from contextlib import contextmanager
 
 import bpy
 
-from . import compat
+from . import compat, layer_rest
 
 CAPTURE_TRACK = "FaceTensor Capture"
 
@@ -24,20 +25,32 @@ def add_layer(owner: bpy.types.ID) -> None:
     animation = owner.animation_data_create()
     animation.use_tweak_mode = False
     if not has_layer(owner):
+        on_shape_keys = isinstance(owner, bpy.types.Key)
+        if on_shape_keys:
+            layer_rest.add_rest(owner)
         _push_down(animation)
-        animation.action_blend_type, animation.action_influence = "COMBINE", 1.0
+        animation.action_blend_type, animation.action_influence = "ADD" if on_shape_keys else "COMBINE", 1.0
         animation.action_extrapolation, animation.use_nla = "HOLD", True
     if animation.action is None:
         compat.assign_action(owner, bpy.data.actions.new(f"{owner.name} Hand Layer"))
+    update_layer(owner)
+
+
+def update_layer(owner: bpy.types.ID, keyed_in: tuple[int, ...] = bpy.app.version) -> None:
+    """Call this when the layer may have gained or lost curves. keyed_in: the version of Blender that made them."""
+    if isinstance(owner, bpy.types.Key) and has_layer(owner):
+        layer_rest.update_rest(owner, keyed_in)
 
 
 def remove_layer(owner: bpy.types.ID) -> None:
     """Stash the hand layer, and make the capture the active action again."""
     if has_layer(owner):
         owner.animation_data.use_tweak_mode = False
+        update_layer(owner)
         if len(compat.curves_of(owner)):
             stash(owner.animation_data)
         _pull_up(owner.animation_data)
+        layer_rest.remove_rest(owner)
 
 
 @contextmanager
@@ -48,6 +61,7 @@ def lifted(owner: bpy.types.ID) -> Iterator[None]:
         return
     animation = owner.animation_data
     animation.use_tweak_mode = False
+    update_layer(owner)
     action, slot = animation.action, getattr(animation, "action_slot", None)
     blend, influence = animation.action_blend_type, animation.action_influence
     _pull_up(animation)
@@ -57,6 +71,7 @@ def lifted(owner: bpy.types.ID) -> Iterator[None]:
         _push_down(animation)
         _activate(animation, action, slot)
         animation.action_blend_type, animation.action_influence = blend, influence
+        update_layer(owner)
 
 
 def captured_curves(owner: bpy.types.ID) -> list[bpy.types.FCurve]:
@@ -64,12 +79,7 @@ def captured_curves(owner: bpy.types.ID) -> list[bpy.types.FCurve]:
     if not has_layer(owner):
         return list(compat.curves_of(owner))
     strip = _capture_strip(owner.animation_data)
-    if strip is None:
-        return []
-    if not hasattr(strip, "action_slot"):
-        return list(strip.action.fcurves)
-    parts = (part for layer in strip.action.layers for part in layer.strips) if strip.action_slot else ()
-    return [curve for part in parts if (bag := part.channelbag(strip.action_slot)) for curve in bag.fcurves]
+    return compat.curves_of_strip(strip) if strip else []
 
 
 def stash(animation: bpy.types.AnimData) -> None:
@@ -77,6 +87,7 @@ def stash(animation: bpy.types.AnimData) -> None:
     track = animation.nla_tracks.new()
     track.name = "[Action Stash]"
     compat.add_action_strip(track, animation)
+    track.strips[0].blend_type = animation.action_blend_type
     track.mute = track.lock = True
 
 

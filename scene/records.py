@@ -37,6 +37,9 @@ DISTANCE = "Distance"
 KEYS = "facetensor_keys"
 """On an action: the `digests` of the curves that FaceTensor wrote, which tell whether the user has changed them."""
 
+LAYER = "facetensor_layer"
+"""On the action of a hand layer over shape keys: the paths of the curves that hold plain `offsets`, as JSON."""
+
 
 def read(owner: bpy.types.ID | None, kind: str) -> Mapping[str, Any]:
     """A record, which reads like a dictionary. It is empty where there is none."""

@@ -44,9 +44,12 @@ def pose_by_solving(scene: bpy.types.Scene, character: Character, weights: Mappi
         dial.set(value)
     if scene.tool_settings.use_keyframe_insert_auto:
         paths = {bone: bone.path_from_id(_ROTATIONS.get(bone.rotation_mode, "rotation_euler")) for bone in turns}
-        for dial in (*dials, *(Dial(bone.id_data, path) for bone, path in paths.items())):
-            layers.add_layer(dial.owner)
-            dial.owner.keyframe_insert(dial.path, index=dial.index)
+        keyed = (*dials, *(Dial(bone.id_data, path) for bone, path in paths.items()))
+        for owner in dict.fromkeys(dial.owner for dial in keyed):
+            layers.add_layer(owner)
+            for dial in (dial for dial in keyed if dial.owner == owner):
+                owner.keyframe_insert(dial.path, index=dial.index)
+            layers.update_layer(owner)
 
 
 def _still(weights: Mapping[str, float]) -> Take:

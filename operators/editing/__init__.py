@@ -15,10 +15,12 @@ def register() -> None:
     _register_classes()
     bpy.types.Scene.facetensor_sliders = bpy.props.PointerProperty(type=FaceTensorSliders)
     bpy.types.Object.facetensor_cleanup = bpy.props.PointerProperty(type=FaceTensorCleanup)
+    layer.start()
     refitting.start()
 
 
 def unregister() -> None:
     refitting.stop()
+    layer.stop()
     del bpy.types.Object.facetensor_cleanup, bpy.types.Scene.facetensor_sliders
     _unregister_classes()

@@ -1,9 +1,11 @@
-"""Adding and removing the hand layer."""
+"""Adding and removing the hand layer, and following the keys that Blender itself puts into it."""
 
 import bpy
+from bpy.app.handlers import persistent
 
 from ...scene import layers
-from ...scene.sliders import meshes_of, posed_object
+from ...scene.hand_keys import layer_curve
+from ...scene.sliders import board_of, meshes_of, posed_object
 from ..base import Action, allowed
 
 
@@ -43,9 +45,46 @@ class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
         return allowed(cls, None if any(map(layers.has_layer, layer_owners(context))) else "There is no hand layer")
 
     def run(self, context: bpy.types.Context) -> None:
+        board = board_of(posed_object(context))
+        keyed = [key for key in board.keys(board.names()) if layer_curve(key) is not None]
         for owner in layer_owners(context):
             layers.remove_layer(owner)
+        for key in keyed:  # one that the capture does not move would stay as the layer left it
+            key.value = 0.0
         context.scene.frame_set(context.scene.frame_current)
+
+
+def start() -> None:
+    for handlers, handler in _handlers():
+        handlers.append(handler)
+
+
+def stop() -> None:
+    for handlers, handler in _handlers():
+        handlers.remove(handler)
+
+
+def _handlers() -> list[tuple[list, object]]:
+    handlers = bpy.app.handlers
+    return [(handlers.load_post, _on_load), (handlers.save_pre, _update), (handlers.depsgraph_update_post, _on_change)]
+
+
+@persistent
+def _on_load(*_: object) -> None:
+    for keys in bpy.data.shape_keys:
+        layers.update_layer(keys, bpy.data.version)
+
+
+@persistent
+def _update(*_: object) -> None:
+    for keys in bpy.data.shape_keys:
+        layers.update_layer(keys)
+
+
+@persistent
+def _on_change(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
+    if depsgraph.id_type_updated("ACTION") or depsgraph.id_type_updated("KEY"):
+        _update()
 
 
 CLASSES = (FACETENSOR_OT_add_layer, FACETENSOR_OT_remove_layer)
