@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..live.channel import ORDERS, STATE, STOP, State, read_state, write_state
+from ..live.channel import NO_PERMISSION, ORDERS, STATE, STOP, State, read_state, write_state
 from ..progress import Progress
 from ..settings import CaptureSettings
 from .job import Job
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 
 _PUPPET = "puppet.npz"
 _STOPPING_SECONDS = 20.0
-_NO_PERMISSION = (
-    "macOS did not let it open. Allow Blender under System Settings > Privacy & Security > Camera; "
-    "if it is not listed there, start Blender from Terminal"
-)
 
 
 class LiveJob(Job):
@@ -60,7 +56,7 @@ class LiveJob(Job):
     def _crash(self, status: int) -> InputError:
         """macOS kills a process that opens a camera without leave."""
         if sys.platform == "darwin" and status < 0 and self._is_camera and self.state is None:
-            return InputError(self.subject, _NO_PERMISSION)
+            return InputError(self.subject, NO_PERMISSION)
         return super()._crash(status)
 
 

@@ -12,6 +12,11 @@ from typing import IO
 
 STATE, ORDERS = "state.bin", "orders"
 REST, RECORD, PAUSE, STOP = "rest", "record", "pause", "stop"
+NO_PERMISSION = (
+    "macOS did not let it open. Allow Blender under System Settings > Privacy & Security > Camera; "
+    "if it is not listed there, start Blender from Terminal"
+)
+"""The job says this of a camera that stays shut, and the parent of a job that macOS has killed."""
 
 
 @dataclass(frozen=True)

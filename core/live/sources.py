@@ -14,12 +14,15 @@ import cv2
 from ..arrays import Array
 from ..errors import InputError
 from ..tracking.video import open_clip, read_frames
+from .channel import NO_PERMISSION
 
 _BACKENDS = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION, "linux": cv2.CAP_V4L2}
 """Windows's default, Media Foundation, can take minutes to start."""
 _SIZE, _RATE = (1280, 720), 30
 _TRIES = 20
 _STALL_SECONDS = 10.0
+_PERMISSION_SECONDS = 30
+"""How long the user has to answer macOS's question whether Blender may use the camera."""
 
 Pictures = Generator[Array, None, None]
 
@@ -39,18 +42,38 @@ def camera_pictures(index: int) -> Pictures:
     name, device = f"Camera {index + 1}", Path(f"/dev/video{index}")
     if sys.platform == "linux" and not os.access(device, os.R_OK | os.W_OK):
         raise InputError(name, "you may not use it; join the group video" if device.exists() else "is not plugged in")
-    camera = cv2.VideoCapture(index, _BACKENDS.get(sys.platform, cv2.CAP_ANY))
+    camera = _open_camera(index, name)
     try:
-        if not camera.isOpened():
-            raise InputError(
-                name, "cannot be opened: it is not plugged in, another program is using it, or it is not allowed"
-            )
-        wishes = {cv2.CAP_PROP_FRAME_WIDTH: _SIZE[0], cv2.CAP_PROP_FRAME_HEIGHT: _SIZE[1], cv2.CAP_PROP_FPS: _RATE}
-        for setting, value in (wishes | {cv2.CAP_PROP_FOURCC: cv2.VideoWriter.fourcc(*"MJPG")}).items():
+        for setting, value in _camera_settings().items():
             camera.set(setting, value)
         yield from _grabbed(camera, name)
     finally:
         camera.release()
+
+
+def _open_camera(index: int, name: str) -> cv2.VideoCapture:
+    """On macOS OpenCV asks for permission and fails without waiting for the answer, so it is tried once a second."""
+    asks = sys.platform == "darwin"
+    for attempt in range(1 + _PERMISSION_SECONDS if asks else 1):
+        time.sleep(1 if attempt else 0)
+        camera = cv2.VideoCapture(index, _BACKENDS.get(sys.platform, cv2.CAP_ANY))
+        if camera.isOpened():
+            return camera
+        camera.release()
+    if asks:
+        raise InputError(name, f"is not plugged in, or {NO_PERMISSION}")
+    raise InputError(name, "cannot be opened: it is not plugged in, another program is using it, or it is not allowed")
+
+
+def _camera_settings() -> dict[int, int]:
+    """OpenCV's properties in the order to set them. Uncompressed, USB 2 carries only 10 frames a second at this size.
+
+    V4L2 keeps the rate that the format allowed when the size was set, so there MJPG comes first. DirectShow
+    starts the camera afresh for a new size or rate and forgets the format, so there it comes last.
+    """
+    form = {cv2.CAP_PROP_FOURCC: cv2.VideoWriter.fourcc(*"MJPG")}
+    mode = {cv2.CAP_PROP_FRAME_WIDTH: _SIZE[0], cv2.CAP_PROP_FRAME_HEIGHT: _SIZE[1], cv2.CAP_PROP_FPS: _RATE}
+    return mode | form if sys.platform == "win32" else form | mode
 
 
 def _grabbed(camera: cv2.VideoCapture, name: str) -> Pictures:
