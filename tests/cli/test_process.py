@@ -43,7 +43,11 @@ def test_a_clip_without_a_face_gets_one_line(samples, tmp_path):
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_bar_and_ctrl_c_ends_cleanly(sample_clip, tmp_path):
     screen, terminal = os.openpty()
-    with subprocess.Popen([*COMMAND, "capture", sample_clip, "-o", tmp_path / "a.csv"], stderr=terminal) as process:
+    # A shell starts background jobs with SIGINT ignored. A child inherits that, but gets the default for a handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen([*COMMAND, "capture", sample_clip, "-o", tmp_path / "a.csv"], stderr=terminal)
+    signal.signal(signal.SIGINT, inherited)
+    with process:
         os.close(terminal)
         shown = b""
         while b"[#" not in shown:

@@ -24,7 +24,9 @@ _LIMIT_SECONDS = 1800
 _PREFERENCES = """import bpy
 bpy.ops.preferences.addon_enable(module="bl_ext.user_default.facetensor")
 bpy.context.preferences.view.show_splash = False
+bpy.context.preferences.use_preferences_save = False
 bpy.ops.wm.save_userpref()"""
+"""Auto-save is off, so that a tour which disables the add-on does not disable it for the next."""
 
 
 def main() -> None:
