@@ -1,3 +1,4 @@
+import struct
 import subprocess
 import sys
 import tomllib
@@ -8,6 +9,7 @@ import pytest
 from facetensor.core.errors import InputError
 from facetensor.tools.package import extension
 from facetensor.tools.package.lock import requirements
+from facetensor.tools.package.macos import OLDEST_MACOS, macos_needed_by
 from facetensor.tools.package.targets import TARGETS, Target
 from facetensor.tools.sources import ROOT, needed_by
 
@@ -41,12 +43,33 @@ def test_the_lock_holds_the_wanted_wheels_for_their_platform_and_python(target):
             assert platform.startswith(system) and platform.endswith(processor)
 
 
+@pytest.mark.parametrize(("platform", "oldest"), OLDEST_MACOS.items())
+def test_the_manual_names_the_macos_that_the_wheels_were_checked_for(platform, oldest):
+    row = next(line for line in (ROOT / "docs/install.md").read_text("utf-8").splitlines() if f"`{platform}`" in line)
+    assert f"macOS {'.'.join(map(str, oldest)).removesuffix('.0')} or later" in row
+
+
+def test_the_macos_that_a_wheel_needs_is_read_from_its_binaries(tmp_path):
+    def binary(*command):
+        return struct.pack("<8I2I6I", 0xFEEDFACF, 0, 0, 0, 2, 32, 0, 0, 1, 8, *command)
+
+    old, new = binary(0x24, 24, 0x0A0D00, 0x1B0000, 0, 0), binary(0x32, 24, 1, 0x0F0200, 0x1B0000, 0)
+    universal = struct.pack(">7I", 0xCAFEBABE, 1, 0, 0, 28, len(new), 0) + new
+    with zipfile.ZipFile(path := tmp_path / "a-1-cp311-abi3-macosx_12_0_arm64.whl", "w") as wheel:
+        wheel.writestr("a/old.so", old)
+    assert macos_needed_by(path) == (10, 13)
+    with zipfile.ZipFile(path, "a") as wheel:
+        wheel.writestr("a/new.dylib", universal)
+    assert macos_needed_by(path) == (15, 2)
+
+
 def test_a_zip_holds_the_extension_alone_and_lists_its_wheels(empty_wheels, tmp_path):
     path = extension.build_zip(LINUX, {"assets/builtin.model": ROOT / "LICENSE"}, tmp_path / "dist")
     with zipfile.ZipFile(path) as archive:
         names, manifest = set(archive.namelist()), tomllib.loads(archive.read("blender_manifest.toml").decode())
     assert path.name == f"facetensor-{manifest['version']}-linux-x64-python3.11.zip"
     assert (manifest["platforms"], manifest["blender_version_max"]) == (["linux-x64"], "5.1.0")
+    assert manifest["copyright"]
     assert {f"./{name}" for name in names if name.endswith(".whl")} == set(manifest["wheels"])
     assert names >= {"__init__.py", "LICENSE", "panels/__init__.py", "core/capture.py", "assets/builtin.model"}
     assert not [name for name in names if name.startswith(("tests", "tools", "cli/pinned")) or name.endswith(".pyc")]

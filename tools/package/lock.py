@@ -2,10 +2,12 @@
 
 import json
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 from ...cli.pinned import cache_folder, download, sha256_of
+from .macos import OLDEST_MACOS, macos_needed_by
 from .targets import LOCK, TARGETS, Target
 
 _COMMON = ("av==18.1.1", "opencv-python-headless==4.11.0.86", "trimesh==5.2.5", "pillow==13.0.0")
@@ -29,6 +31,8 @@ def requirements(target: Target) -> list[str]:
 def _pin(requirement: str, target: Target) -> tuple[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         wheel = download(requirement, target.python, _TAGS[target.platform], Path(folder))
+        if target.platform in OLDEST_MACOS and (needed := macos_needed_by(wheel)) > OLDEST_MACOS[target.platform]:
+            sys.exit(f"{wheel.name} is built for macOS {needed[0]}.{needed[1]}, which is later than OLDEST_MACOS")
         shutil.copy(wheel, cache_folder())
         return wheel.name, sha256_of(wheel)
 
