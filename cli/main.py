@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import importlib.util
+import logging
 import signal
 import sys
 import tomllib
@@ -23,7 +24,7 @@ def make_parser() -> argparse.ArgumentParser:
     manifest = tomllib.loads((Path(__file__).parents[1] / "blender_manifest.toml").read_text(encoding="utf-8"))
     parser = argparse.ArgumentParser(prog="facetensor", description=f"{manifest['tagline']}.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"facetensor {manifest['version']}")
-    parser.add_argument("--verbose", action="store_true", help="show the messages of FFmpeg, LiteRT and Blender")
+    parser.add_argument("--verbose", action="store_true", help="show the solver's reports and the libraries' messages")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in (f".commands.{name}" for name in NAMES):
         if importlib.util.find_spec(name, __package__):  # the extension has no demo, which downloads its clip
@@ -51,7 +52,10 @@ def prepare(arguments: Sequence[str]) -> argparse.Namespace:
     """Parse a command and be its whole process: this changes the environment, the signals and the standard streams."""
     options = make_parser().parse_args(arguments, argparse.Namespace(arguments=list(arguments)))
     limit_library_threads()
-    if not options.verbose:
+    if options.verbose:
+        logging.basicConfig(format="%(name)s: %(message)s")
+        logging.getLogger("facetensor").setLevel(logging.DEBUG)
+    else:
         mute_libraries()
     for ending in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # the second is Windows' Ctrl-Break
         signal.signal(ending, signal.default_int_handler)  # so that no half-written draft is left

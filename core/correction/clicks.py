@@ -8,10 +8,13 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..errors import InputError
 from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.losses import Cauchy
 from ..fitting.motion import MM, Motion, Rig
+from ..fitting.posit import pose_from_points
 from ..fitting.prior import Guard
-from ..fitting.solver import fit_motion, pose_from_points
-from ..fitting.terms import Matches, PointTerm, PriorTerm, Term
+from ..fitting.reprojection import Matches, PointTerm
+from ..fitting.solver import SolverOptions, solve
+from ..fitting.terms import PriorTerm, Term
 from ..geometry.camera import Camera
 from ..geometry.mesh import unit
 from ..tensor.model import FaceModel
@@ -20,7 +23,7 @@ from .skin_mesh import spread
 
 _CLICK_MM, _OUTLINE_MM = 1.5, 4.0
 _CALM = 4.0
-_STEPS = 8
+_SOLVER = SolverOptions("clicks", 8)
 _WARP_REACH = 0.03
 _FULLEST_LIPS, _UPPER_LIP_SHARE = 0.55, 0.43
 _LEAST_PIXELS = 12
@@ -44,11 +47,11 @@ def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) 
     motion, guard = Motion(*pose, np.zeros((1, len(both.shapes)))), Guard.of(model.expression_names, "bounded")
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _CLICK_MM) * MM * pixels_per_metre(camera, motion)
     terms: list[Term] = [
-        PointTerm(camera, both, Matches.isotropic(pixels, 1 / deviation[None], 4.0)),
-        PriorTerm(np.zeros((1, channels)), _CALM * guard.precision),
-        PriorTerm(np.zeros((1, model.identity_count)), np.eye(model.identity_count), first=channels),
+        PointTerm("clicks", camera, both, Matches.isotropic(pixels, 1 / deviation[None], Cauchy(4.0))),
+        PriorTerm("expression prior", np.zeros((1, channels)), _CALM * guard.precision),
+        PriorTerm("identity prior", np.zeros((1, 1)), np.eye(model.identity_count), first=channels),
     ]
-    motion = fit_motion(motion, terms, guard.bounds.widened(len(both.shapes)), _STEPS)
+    motion = solve(motion, terms, guard.bounds.widened(len(both.shapes)), _SOLVER).motion
 
     shapes = np.tensordot(np.append(1, motion.weights[0, channels:]), tensor, 1)
     rig, motion = Rig(shapes[0], shapes[1:]), Motion(motion.rotation, motion.translation, motion.weights[:, :channels])

@@ -8,11 +8,12 @@ from .. import arkit
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting.landmark_matches import pixels_per_metre
+from ..fitting.losses import Cauchy
 from ..fitting.motion import MM, Motion, Rig
 from ..fitting.posit import posit
 from ..fitting.prior import Guard, from_arkit
-from ..fitting.solver import fit_motion
-from ..fitting.terms import Matches, PointTerm, Term
+from ..fitting.reprojection import Matches, PointTerm
+from ..fitting.solver import SolverOptions, solve
 from ..geometry.camera import Camera
 from ..progress import Progress
 from ..tracking.track import Track
@@ -20,7 +21,7 @@ from .skin_mesh import spread
 
 _POINT_MM, _OUTLINE_MM = 1.0, 6.0
 _REACH = 0.015
-_STEPS = 4
+_SOLVER = SolverOptions("sparse points", 4)
 _BATCH = 64
 
 
@@ -58,5 +59,5 @@ def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) ->
     motion = Motion(*posit(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
     certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
-    terms: list[Term] = [PointTerm(camera, rig, Matches.isotropic(pixels, certainty, 4.0)), guard.term(rest)]
-    return fit_motion(motion, terms, guard.bounds, _STEPS)
+    points = PointTerm("points", camera, rig, Matches.isotropic(pixels, certainty, Cauchy(4.0)))
+    return solve(motion, [points, guard.term(rest)], guard.bounds, _SOLVER).motion

@@ -4,11 +4,13 @@ import numpy as np
 
 from .. import landmarks as lm
 from ..arrays import Array
+from ..fitting.bounds import Bounds
 from ..fitting.landmark_matches import BROWS, EYE_CORNERS, LIDS, LIPS, pixels_per_metre
 from ..fitting.motion import MM, Motion, Rig
 from ..fitting.prior import Guard
-from ..fitting.solver import Bounds, fit_motion
-from ..fitting.terms import Matches, PointTerm, PriorTerm, Term
+from ..fitting.reprojection import Matches, PointTerm
+from ..fitting.solver import SolverOptions, solve
+from ..fitting.terms import PriorTerm, Term
 from ..geometry.camera import Camera
 from ..tracking.optical_flow import follow_points
 from ..tracking.window import Window
@@ -93,7 +95,7 @@ class FlowFollower:
         return self.landmarks()
 
     def _lid_bounds(self, picture: Array, window: Window) -> Bounds:
-        low, high = self._guard.bounds.low, self._guard.bounds.high
+        low, high = self._guard.bounds.low.copy(), self._guard.bounds.high.copy()
         if len(self._blinks) == 2:
             low[self._blinks], high[self._blinks] = blink_limits(self._memory, picture, window.local(self._fitted()))
         return Bounds(low, high)
@@ -104,11 +106,11 @@ class FlowFollower:
             return
         matches = Matches(points[None, seen], certainty[None, seen] / self._per_mm())
         terms: list[Term] = [
-            PointTerm(self._camera, self._rig[seen], matches),
+            PointTerm("flow", self._camera, self._rig[seen], matches),
             self._guard.term(np.zeros_like(before.weights)),
-            PriorTerm(before.weights, _INERTIA * self._guard.precision),
+            PriorTerm("inertia", before.weights, _INERTIA * self._guard.precision),
         ]
-        self._motion = fit_motion(self._motion, terms, bounds, 3)
+        self._motion = solve(self._motion, terms, bounds, SolverOptions("optical flow", 3)).motion
 
     def _fitted(self) -> Array:
         return self._camera.project(self._rig.placed(self._motion))[0]

@@ -5,11 +5,14 @@ import numpy as np
 from .. import landmarks as lm
 from ..arrays import Array
 from ..fitting import gaze as eyes
+from ..fitting.bounds import Bounds
 from ..fitting.landmark_matches import pixels_per_metre
-from ..fitting.motion import MM, Motion
+from ..fitting.losses import Squared
+from ..fitting.motion import MM, POSE, Motion
 from ..fitting.prior import Guard
-from ..fitting.solver import Bounds, fit_motion
-from ..fitting.terms import Matches, PointTerm, PosePrior, PriorTerm, Term
+from ..fitting.reprojection import Matches, PointTerm
+from ..fitting.solver import SolverOptions, solve
+from ..fitting.terms import PosePrior, PriorTerm, Term
 from .carry import Carried
 from .skin_mesh import PUPILS, separation
 from .take_face import TakeFace
@@ -24,8 +27,7 @@ _BONY_MM, _ROUND_THE_EYE_MM = 2.0, 25.0
 _BONE = (lm.NOSE_BRIDGE, 6, 197, 195, 5, lm.NOSE_TIP, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS)
 _DETAIL_PRECISION, _MOST_DETAIL = 9.0, 0.5
 _TURN, _DISTANCE = np.radians(12), 0.03
-_NEVER_AN_OUTLIER = 1e6
-_STEPS = 4
+_SOLVER = SolverOptions("pins", 4)
 
 
 def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
@@ -41,22 +43,23 @@ def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
     held = (1 - np.sqrt(strength)[..., None] * near).prod(axis=1) ** 2
     certainty = held / ((_CACHED_MM + loose * _LOOSE_MM) * per_mm)
     targets = cached[:, carried.points] + carried.offsets[rows]
-    pinned = Matches.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), _NEVER_AN_OUTLIER)
+    pinned = Matches.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
     distance = np.abs(start.translation[:, 2:])
     pose_deviation = np.hstack([np.full((len(start), 3), _TURN), distance, distance, _DISTANCE * distance])
-    guard = Guard.of(take.names, "bounded")
+    guard, detail = Guard.of(take.names, "bounded"), start.weights[:, channels:]
     terms: list[Term] = [
-        PointTerm(take.camera, face.rig, Matches.isotropic(cached, certainty)),
-        PointTerm(take.camera, face.rig[carried.points], pinned),
-        PriorTerm(start.weights[:, :channels], guard.precision),
-        PriorTerm(start.weights[:, channels:], _DETAIL_PRECISION * np.eye(take.skin.detail.shape[1]), first=channels),
-        PosePrior(start, (pose_deviation * (loose + 1e-6)) ** -2),
+        PointTerm("take", take.camera, face.rig, Matches.isotropic(cached, certainty)),
+        PointTerm("pins", take.camera, face.rig[carried.points], pinned),
+        PriorTerm("expression prior", start.weights[:, :channels], guard.precision),
+        PriorTerm("detail prior", detail, _DETAIL_PRECISION * np.eye(detail.shape[1]), first=channels),
+        PosePrior(start, (pose_deviation * np.where(loose > 0, loose, 1)) ** -2),
     ]
     usable = (
         (moves > _RELEVANT * moves.max(axis=1, keepdims=True, initial=0)) & ~bony[:, None] & (guard.bounds.high > 0)
     )
     usable &= np.isin(carried.points, PUPILS)[:, None] == eyes.gaze_channels(take.names)
-    return fit_motion(start, terms, _bounds(start.weights, strength, usable), _STEPS)
+    constant = (loose == 0) & (np.arange(POSE + len(face.rig.shapes)) < POSE)
+    return solve(start, terms, _bounds(start.weights, strength, usable), _SOLVER, constant).motion
 
 
 def _on_bone(face: TakeFace, points: Array, moves: Array) -> Array:

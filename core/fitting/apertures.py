@@ -81,7 +81,7 @@ class Apertures:
         closing = np.clip(1 - self.openness / _CLOSING, 0, 1)
         level = np.zeros((len(targets), 1))
         return [
-            LinearTerm(matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
-            LinearTerm(blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * shut + 15 * closing)),
-            LinearTerm(matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
+            LinearTerm("gaps", matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
+            LinearTerm("blinks", blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * shut + 15 * closing)),
+            LinearTerm("crossed lips", matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
         ]

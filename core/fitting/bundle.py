@@ -1,4 +1,4 @@
-"""One step on what all frames share, such as identity and lens, with each frame's own unknowns eliminated.
+"""Bundle adjustment: a step on what all frames share, such as identity and lens, with their own unknowns eliminated.
 
 Papanek (3.5.6) alternates between the two. That creeps where they can stand in for each other, as
 depth and turn can; the Schur complement takes the joint step at about the same cost.
@@ -11,24 +11,32 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.camera import Camera
-from .motion import POSE, Motion, Rig
-from .solver import Bounds, normal_equations
-from .terms import Matches, Term, jacobian, linearise
-
-_HELD = 1e9
+from .bounds import Bounds
+from .motion import POSE, Motion
+from .reprojection import PointTerm, jacobian, linearise
+from .solver import hold_constant, normal_equations
+from .terms import Term
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """Points whose places depend on the shared unknowns.
+class SharedTerm:
+    """A reprojection term whose points also depend on the S shared unknowns.
 
     by_shared: (B or 1, P, 3, S) how each point moves with each of them.
     The last shared unknown is the logarithm of the focal length, which also moves the head away so as to keep its size.
     """
 
-    rig: Rig
-    matches: Matches
+    term: PointTerm
     by_shared: Array
+
+    def rows(self, motion: Motion) -> Array:
+        """(B, 2P, 6 + W + 1 + S) the Jacobian with its residuals, then the derivatives by the shared unknowns."""
+        points = self.term.rig.points(motion.weights)
+        linear = linearise(self.term.camera, motion, points, self.term.matches)
+        by_shared = linear.by_point @ self.by_shared.astype(np.float32)
+        by_shared[..., -1] += (linear.by_shift * zoom_shift(motion, points)[:, :, None]).sum(axis=-1)
+        by_shared = by_shared.reshape(len(motion), -1, by_shared.shape[-1])
+        return np.concatenate([jacobian(linear, self.term.rig), by_shared], axis=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,33 +62,26 @@ class Bundle:
 
 
 def bundle(
-    camera: Camera, motion: Motion, evidence: Sequence[Evidence], terms: Sequence[Term], bounds: Bounds
+    motion: Motion, shared_terms: Sequence[SharedTerm], terms: Sequence[Term], bounds: Bounds, posed: Sequence[int] = ()
 ) -> Bundle:
-    """Linearise about a fitted motion. Weights that rest on a bound stay there."""
+    """Linearise about a fitted motion. Weights on a bound are held constant, as are the `posed` frames' poses."""
     own, own_gradient = normal_equations(motion, terms)
-    count = evidence[0].by_shared.shape[-1]
+    count = shared_terms[0].by_shared.shape[-1]
     coupling = np.zeros((len(motion), own.shape[1], count))
     shared, shared_gradient = np.zeros((len(motion), count, count)), np.zeros((len(motion), count))
-    for points in evidence:
-        size = POSE + len(points.rig.shapes)
-        rows = _rows(camera, motion, points)
+    for each in shared_terms:
+        size, rows = POSE + len(each.term.rig.shapes), each.rows(motion)
         normal = rows.transpose(0, 2, 1) @ rows
         own[:, :size, :size] += normal[:, :size, :size]
         own_gradient[:, :size] += normal[:, :size, size]
         coupling[:, :size] += normal[:, :size, size + 1 :]
         shared += normal[:, size + 1 :, size + 1 :]
         shared_gradient += normal[:, size + 1 :, size]
-    frames, weights = np.nonzero((motion.weights <= bounds.low + 1e-9) | (motion.weights >= bounds.high - 1e-9))
-    own[frames, POSE + weights, POSE + weights] += _HELD
+    constant = np.pad(bounds.active(motion.weights), ((0, 0), (POSE, 0)))
+    constant[list(posed), :POSE] = True
+    hold_constant(own, own_gradient, constant)
+    coupling[constant] = 0
     return Bundle(own, coupling, shared, own_gradient, shared_gradient)
-
-
-def _rows(camera: Camera, motion: Motion, evidence: Evidence) -> Array:
-    points = evidence.rig.points(motion.weights)
-    linear = linearise(camera, motion, points, evidence.matches)
-    by_shared = linear.by_point @ evidence.by_shared.astype(np.float32)
-    by_shared[..., -1] += (linear.by_shift * zoom_shift(motion, points)[:, :, None]).sum(axis=-1)
-    return np.concatenate([jacobian(linear, evidence.rig), by_shared.reshape(len(motion), -1, by_shared.shape[-1])], 2)
 
 
 def zoom_shift(motion: Motion, points: Array) -> Array:

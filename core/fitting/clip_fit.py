@@ -15,8 +15,9 @@ from .landmark_matches import landmark_matches, thinning
 from .motion import Motion, Rig
 from .performer import Performer
 from .prior import Guard
+from .reprojection import PointTerm
 from .rest import Rest
-from .terms import PointTerm, Term
+from .terms import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class ClipFit:
     def landmark_term(self, frames: Array, motion: Motion) -> PointTerm:
         camera, paths = self.performer.camera, self.performer.outline
         matches = landmark_matches(camera, paths, motion, self.track.points[frames], self._landmark_trust)
-        return PointTerm(camera, self._marks_rig, matches.of_points(self.marks))
+        return PointTerm("landmarks", camera, self._marks_rig, matches.of_points(self.marks))
 
     def gaze(self, frames: Array, motion: Motion) -> Array:
         """(B, 2, 2) from the iris landmarks."""

@@ -59,7 +59,9 @@ def detail_prior(rig: Rig, motion: Motion, channels: int) -> PriorTerm:
     rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)
     rows = rows.reshape(len(motion), 3 * len(rig), -1)
     count = rows.shape[2]
-    return PriorTerm(np.zeros((1, count)), np.eye(count) + rows.transpose(0, 2, 1) @ rows, first=channels)
+    return PriorTerm(
+        "detail prior", np.zeros((1, count)), np.eye(count) + rows.transpose(0, 2, 1) @ rows, first=channels
+    )
 
 
 def _largest_piece(triangles: Array, count: int) -> Array:

@@ -10,13 +10,14 @@ import numpy as np
 from ..arrays import Array
 from ..tracking.optical_flow import follow_points
 from .landmark_matches import pixels_per_metre
+from .losses import Cauchy
 from .motion import MM, Motion
+from .reprojection import Matches, PointTerm
 from .skin_view import SPARSE, SkinRig
 from .snapshot import Snapshot
-from .terms import Matches, PointTerm
 
 _DEVIATION_MM = 0.8
-_OUTLIER = 1.0
+_LOSS = Cauchy(1.0)
 
 
 def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], motion: Motion) -> PointTerm:
@@ -33,5 +34,5 @@ def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], moti
             total[target] += np.nan_to_num(snapshots[target].in_frame(found))
             count[target] += np.isfinite(found[:, 0])
     certainty = np.sqrt(count) * visible / (_DEVIATION_MM * MM * pixels_per_metre(skin.camera, motion)[:, None])
-    matches = Matches.isotropic(total / np.maximum(count, 1)[..., None], certainty, _OUTLIER)
-    return PointTerm(skin.camera, skin.sparse_cells, matches)
+    matches = Matches.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)
+    return PointTerm("neighbours", skin.camera, skin.sparse_cells, matches)

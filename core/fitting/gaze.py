@@ -94,7 +94,7 @@ def gaze_term(gaze: Array, names: tuple[str, ...]) -> LinearTerm:
     """Holds the eyeLook channels at a measured gaze, so that the lids that follow it are not taken for a blink."""
     channels = gaze_channels(names)
     targets = weights_from_gaze(gaze, names)[:, channels]
-    return LinearTerm(np.eye(len(names))[channels], targets, np.full(targets.shape, 200.0))
+    return LinearTerm("gaze", np.eye(len(names))[channels], targets, np.full(targets.shape, 200.0))
 
 
 def iris_trust(openness: Array) -> Array:

@@ -10,16 +10,19 @@ from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN
 from ..settings import FOCAL_RANGE_MM
-from ..tensor.mixing import mixed_identity
+from ..tensor.mixing import mixed_identity, needs_mixing
 from ..tensor.model import FaceModel
 from .bounded import solve_bounded
-from .bundle import Evidence, bundle, zoomed
+from .bounds import Bounds
+from .bundle import SharedTerm, bundle, zoomed
 from .landmark_matches import landmark_matches
+from .losses import Squared
 from .motion import MM, Motion
 from .performer import Performer
 from .prior import Guard
-from .solver import Bounds, fit_motion
-from .terms import Matches, PointTerm, Term, linearise
+from .reprojection import Matches, linearise
+from .solver import SolverOptions, solve
+from .terms import Term
 
 USUAL_FOCAL_MM = 40.0
 _FOCAL_SPREAD = 0.3
@@ -123,9 +126,9 @@ def shared_step(
     prior = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
     problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
-    own = slice(performer.model.identity_count)
-    free = performer.identity[own] + step[own]
-    if (mix := mixed_identity(performer.model, problem[0], free, guard.convex)) is not None:
+    if needs_mixing(performer.model, guard.convex):
+        own = slice(performer.model.identity_count)
+        mix = mixed_identity(performer.model, problem[0], performer.identity[own] + step[own])
         low[own] = high[own] = mix - performer.identity[own]
         step = solve_bounded(*(part[None] for part in problem))[0]
     return performer.identity + step[:count], step[count:-1], float(step[-1])
@@ -144,8 +147,8 @@ def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known
     for _ in range(_ROUNDS):
         keys, matches = _refit(performer, keys, guard)
         moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
-        evidence = [Evidence(performer.landmarks, matches, moves)]
-        equations = bundle(performer.camera, keys.motion, evidence, [guard.term(keys.hints)], keys.bounds(guard))
+        shared = [SharedTerm(performer.landmark_term(matches), moves)]
+        equations = bundle(keys.motion, shared, [guard.term(keys.hints)], keys.bounds(guard))
         identity, _, zoom = shared_step(performer, *equations.reduced(keys.shares), guard, lens_known)
         camera, motion = zoomed(performer.camera, keys.motion, zoom)
         performer, keys = replace(performer, identity=identity, camera=camera), replace(keys, motion=motion)
@@ -157,20 +160,20 @@ def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known
 
 def _refit(performer: Performer, keys: Keyframes, guard: Guard) -> tuple[Keyframes, Matches]:
     matches = landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
-    terms: list[Term] = [PointTerm(performer.camera, performer.landmarks, matches), guard.term(keys.hints)]
-    keys = replace(keys, motion=fit_motion(keys.motion, terms, keys.bounds(guard), 2))
+    terms: list[Term] = [performer.landmark_term(matches), guard.term(keys.hints)]
+    keys = replace(keys, motion=solve(keys.motion, terms, keys.bounds(guard), SolverOptions("keyframes", 2)).motion)
     return keys, landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
 
 
 def fit_offsets(performer: Performer, keys: Keyframes, matches: Matches) -> Array:
     """(468, 3) offsets that make the resting frames fit exactly; the other frames tell their depth."""
     camera, motion = performer.camera, keys.motion
-    linear = linearise(camera, motion, performer.landmarks.points(motion.weights), replace(matches, outlier=1e3))
+    linear = linearise(camera, motion, performer.landmarks.points(motion.weights), replace(matches, loss=Squared()))
     shares = np.where(np.arange(len(motion)) < keys.resting, 100 / keys.resting, 20 / len(motion))
     weighted = linear.by_point.transpose(0, 1, 3, 2) * shares[:, None, None, None]
     precision = (_OFFSET_DEPTH_MM * MM) ** -2
     hessian = (weighted @ linear.by_point).sum(axis=0) + precision * np.eye(3)
-    gradient = (weighted @ linear.errors[..., None]).sum(axis=0) + precision * performer.offsets[..., None]
+    gradient = (weighted @ linear.residuals[..., None]).sum(axis=0) + precision * performer.offsets[..., None]
     return performer.offsets - np.linalg.solve(hessian, gradient)[..., 0]
 
 

@@ -22,10 +22,11 @@ from .landmark_matches import landmark_confidence, landmark_matches
 from .motion import Motion
 from .outline import sliding_paths
 from .performer import Performer
+from .posit import pose_from_points
 from .prior import Guard, from_arkit
 from .rest import Rest, Survey, find_rest
-from .solver import fit_motion, pose_from_points
-from .terms import PointTerm, Term
+from .solver import SolverOptions, solve
+from .terms import Term
 
 _BATCH = 32
 _CALM_KEYFRAMES = 14
@@ -55,8 +56,8 @@ def first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array
         motion = _rough_motion(performer, points, np.zeros((len(frames), len(guard.names))))
         if track.hints is None:
             matches = landmark_matches(performer.camera, performer.outline, motion, points)
-            terms: list[Term] = [PointTerm(performer.camera, performer.landmarks, matches), guard.term(motion.weights)]
-            motion = fit_motion(motion, terms, guard.bounds, 2)
+            terms: list[Term] = [performer.landmark_term(matches), guard.term(motion.weights)]
+            motion = solve(motion, terms, guard.bounds, SolverOptions("first look", 2)).motion
         return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
 
     motions, gaps = zip(*ordered_map(look, _batches(np.flatnonzero(track.found))), strict=True)
@@ -125,7 +126,7 @@ def fit_frames(fit: ClipFit, frames: Array) -> Solved:
     for steps in (1, 2):
         seen = fit.landmark_term(frames, motion)
         terms = [seen, *fit.feature_terms(frames, fit.gaze(frames, motion), openness)]
-        motion = fit_motion(motion, terms, fit.guard.bounds, steps)
+        motion = solve(motion, terms, fit.guard.bounds, SolverOptions("frames to landmarks", steps)).motion
     return Solved(motion, fit.gaze(frames, motion), openness, landmark_confidence(seen, motion))
 
 

@@ -7,8 +7,9 @@ from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.mesh import unit
 from . import outline
+from .losses import Cauchy
 from .motion import MM, Motion, Rig
-from .terms import Matches, PointTerm
+from .reprojection import Matches, PointTerm
 
 LIPS = np.array([
     *lm.INNER_LIP_CORNERS, *lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP,
@@ -24,7 +25,6 @@ _DEVIATION_MM = {"guessed": 3.0, "lips": 1.5, "lids": 1.5, "corners": 1.0, "brow
 _THINNING = 4
 _ALONG_OUTLINE = 0.3
 _PIXEL_NOISE = 0.5
-_OUTLIER = 2.0
 _ENOUGH_PIXELS = 400
 
 
@@ -55,7 +55,7 @@ def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, 
     trust: scales the certainty, for all or for each (B, 468).
     """
     deviation = np.hypot(_deviations() * pixels_per_metre(camera, motion)[:, None], _PIXEL_NOISE)
-    matches = Matches.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation, _OUTLIER)
+    matches = Matches.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
     slid = outline.slide(camera, paths, motion)
     matches.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
     along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
@@ -65,10 +65,8 @@ def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, 
 
 def landmark_confidence(term: PointTerm, motion: Motion) -> Array:
     """(B,) from 0 to 1: high where the fit meets the landmarks and the face is large and turned to the camera."""
-    errors = term.camera.project(term.rig.placed(motion)) - term.matches.pixels
-    deviations = np.linalg.norm((term.matches.whitening @ errors[..., None])[..., 0], axis=-1)
     seen = np.maximum(term.matches.whitening.any(axis=(2, 3)).sum(axis=1), 1)
-    meets = 1 / (1 + ((deviations**2).sum(axis=1) / seen) ** 2)
+    meets = Cauchy(1.0).weight((term.squares(motion).sum(axis=1, dtype=float) / seen) ** 2)
     facing = -(motion.rotation[:, :, 2] * unit(motion.translation)).sum(axis=1)
     large = np.clip(pixels_per_metre(term.camera, motion) / _ENOUGH_PIXELS, 0, 1)
     return meets * np.clip(facing / 0.7, 0, 1) ** 2 * large

@@ -5,7 +5,7 @@ the lens or the rest frame's pose changes, the cell slides along that pixel's ra
 keyframes say whether it is now at the right depth.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,17 +13,18 @@ from .. import landmarks as lm
 from ..arrays import Array
 from ..geometry.mesh import unit
 from ..parallel import batched, ordered_map
-from .bundle import Evidence, bundle, zoom_shift, zoomed
+from .bounds import Bounds
+from .bundle import SharedTerm, bundle, zoom_shift, zoomed
 from .clip_fit import ClipFit, Solved
 from .identity import by_identity, fit_offsets, shared_step
 from .landmark_fit import fit_frames, with_eyes_placed
 from .landmark_matches import landmark_matches
+from .losses import Cauchy
 from .motion import MM, POSE, Motion
 from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
+from .reprojection import Matches, PointTerm
 from .snapshot import Snapshot
-from .solver import Bounds
-from .terms import Matches
 from .textures import Textures, confirmed
 
 PIXEL_SHARE = 0.5
@@ -33,14 +34,6 @@ _LANDMARK_SHARE = 1.0
 _TURNED_SHARE = 0.05
 _BATCH = 8
 _ROUNDS = (Round(far=True, steps=2), Round())
-
-
-@dataclass(frozen=True)
-class _RestPoseHeld:
-    """The first keyframe's pose is among the shared unknowns, so it has none of its own."""
-
-    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
-        hessian[0, range(POSE), range(POSE)] += 1e16
 
 
 def _key_bounds(pixels: PixelFit) -> Bounds:
@@ -76,7 +69,7 @@ def with_relief(fit: ClipFit) -> ClipFit:
     )
 
 
-def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Evidence:
+def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> SharedTerm:
     skin, rest = pixels.skin, motion[:1]
     points = skin.cells.points(rest.weights)[0]
     rays = unit(rest.to_camera(points)[0]) @ rest.rotation[0]
@@ -85,10 +78,10 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Eviden
     identity = pixels.plain.performer.by_identity(skin.chart.points)
     moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
     matches.whitening[0] = 0
-    return Evidence(skin.cells, matches, moves[None])
+    return SharedTerm(PointTerm("pixels", skin.camera, skin.cells, matches), moves[None])
 
 
-def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> Evidence:
+def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> SharedTerm:
     performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
     shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
     trust = np.sqrt(shares / pixel_shares)[:, None]
@@ -97,7 +90,7 @@ def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares
     moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
     moves[..., len(tensor) - 1 : -POSE - 1] = relief
     moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
-    return Evidence(rig, matches, moves)
+    return SharedTerm(PointTerm("landmarks", performer.camera, rig, matches), moves)
 
 
 def _step(
@@ -106,10 +99,10 @@ def _step(
     fit, motion = pixels.plain, solved.motion
     matches = pixels.compare(snapshots, motion, far=False).matches
     moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
-    shares = share / (1 + moved / (_CALM_MM * MM) ** 2)
+    shares = share * Cauchy(_CALM_MM * MM).weight(moved)
     evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor, shares)]
-    terms = [_RestPoseHeld(), *pixels.priors(fit.keys.frames, solved)]
-    equations = bundle(fit.performer.camera, motion, evidence, terms, _key_bounds(pixels))
+    # The first keyframe's pose is among the shared unknowns, so it has none of its own.
+    equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), _key_bounds(pixels), posed=[0])
     hessian, gradient = equations.reduced(shares)
     identity, rest_step, zoom = shared_step(fit.performer, hessian, gradient, fit.guard, lens_known)
 

@@ -11,6 +11,7 @@ from ..geometry.camera import Camera
 from ..geometry.mesh import SurfacePoints
 from ..tensor.model import FaceModel
 from .motion import Rig
+from .reprojection import Matches, PointTerm
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,9 @@ class Performer:
         """The skin landmarks where the network sees them."""
         skin = self.on_mesh[: lm.SKIN_COUNT]
         return Rig(skin.rest + self.offsets, skin.shapes)
+
+    def landmark_term(self, matches: Matches) -> PointTerm:
+        return PointTerm("landmarks", self.camera, self.landmarks, matches)
 
     @cached_property
     def outline(self) -> Rig:

@@ -6,23 +6,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from .bounds import Bounds
 from .chart import make_chart
 from .clip_fit import ClipFit, Solved
 from .detail import detail_prior, detail_shapes
 from .feature_points import neighbour_term
 from .iris import RestingEyes
+from .losses import Cauchy
 from .motion import Motion
 from .photometric import CellShifts, compare, dense_flow
+from .reprojection import Matches, PointTerm
 from .skin_view import SkinRig, SkinView
 from .snapshot import Snapshot
-from .solver import Bounds, fit_motion
-from .terms import Matches, PointTerm, Term
+from .solver import SolverOptions, solve
+from .terms import Term
 from .textures import Textures
 
 _LANDMARK_TRUST = (0.4, 0.05)
 _CONFIRMED = (0.2, 0.6)
 """Landmarks count less as the agreement of the pixels round them rises over this range."""
-_OUTLIER = 1.5
+_LOSS = Cauchy(1.5)
 _AGREEING = 0.6
 """The share of the visible texture that agrees in a frame which is fitted well."""
 
@@ -92,7 +95,7 @@ class PixelFit:
             matched.append(view.matched(cells, trust))
             shifts.append(replace(cells, texture=cells.texture * trust))
         pixels, whitening = (np.array(part, np.float32) for part in zip(*matched, strict=True))
-        return Comparison(views, shifts, Matches(pixels, whitening, _OUTLIER))
+        return Comparison(views, shifts, Matches(pixels, whitening, _LOSS))
 
     def _landmark_trust(self, comparison: Comparison) -> Array:
         """(B, marks) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
@@ -119,11 +122,12 @@ class PixelFit:
             if look.eyes:
                 solved = self.eyes.look(self.plain, frames, snapshots, solved)
             terms = [
-                PointTerm(self.skin.camera, self.skin.cells, comparison.matches),
+                PointTerm("pixels", self.skin.camera, self.skin.cells, comparison.matches),
                 replace(landmarks, matches=landmarks.matches.trusted(self._landmark_trust(comparison))),
             ]
             if look.neighbours:
                 terms.append(neighbour_term(self.skin, frames, snapshots, solved.motion))
-            motion = fit_motion(solved.motion, [*terms, *self.priors(frames, solved)], bounds, look.steps)
+            options = SolverOptions("frames to pixels", look.steps)
+            motion = solve(solved.motion, [*terms, *self.priors(frames, solved)], bounds, options).motion
             solved = replace(solved, motion=motion)
         return replace(solved, confidence=solved.confidence * np.clip(comparison.agreement / _AGREEING, 0, 1))

@@ -64,7 +64,7 @@ def fit_pixels(
     plan, track = _PLANS[settings.quality], fit.track
     pixels = prepare_pixels(fit, footage, settings)
 
-    def solve(batch: list[Frame]) -> Solved:
+    def fit_batch(batch: list[Frame]) -> Solved:
         frames = np.array([frame.index for frame in batch])
         snapshots = [_snapshot(fit, frame) for frame in batch]
         return pixels.refine(frames, snapshots, fit_frames(pixels.plain, frames), plan.rounds, pixels.bounds)
@@ -72,7 +72,7 @@ def fit_pixels(
     parts, chosen = [], track.telling(every=2)
     wanted = set(chosen.tolist())
     frames = (frame for frame in islice(footage(), len(track)) if frame.index in wanted)
-    for part in ordered_map(solve, batched(frames, plan.batch)):
+    for part in ordered_map(fit_batch, batched(frames, plan.batch)):
         parts.append(part)
         progress("Following the skin", len(parts) * plan.batch / len(chosen))
     return pixels, Solved.joined(parts).spread(chosen, track.times)

@@ -1,6 +1,7 @@
 """What faces tend to do, before any footage is seen."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from .. import arkit
 from ..arrays import Array
 from ..settings import FOUR_WAY
 from ..tensor.mixing import EMOTIONS
-from .solver import Bounds
+from .bounds import Bounds
 from .terms import PriorTerm
 
 _SPREAD = 0.3
@@ -74,7 +75,7 @@ class Guard:
         """(E,) the channels that share the face between them; the eyes act on their own."""
         return np.array([not name.startswith("eye") for name in self.names])
 
-    @property
+    @cached_property
     def bounds(self) -> Bounds:
         low, high = (0.0, 1.0) if self.bounded else (-np.inf, np.inf)
         unseen = np.isin(self.names, _UNSEEN)
@@ -83,7 +84,7 @@ class Guard:
 
     def term(self, hints: Array) -> PriorTerm:
         """The prior for frames whose weights are guessed to be `hints` (B, E)."""
-        return PriorTerm(_HINT_TRUST * hints, self.precision, _PRICE if self.bounded else 0.0)
+        return PriorTerm("expression prior", _HINT_TRUST * hints, self.precision, _PRICE if self.bounded else 0.0)
 
 
 def from_arkit(weights: Array, names: tuple[str, ...]) -> Array:

@@ -1,53 +1,62 @@
-"""The fitter: Gauss-Newton on the pose and weights of a batch of frames, for whatever terms it is handed."""
+"""The solver: bounded Gauss-Newton on the pose and the weights of a batch of frames, for the terms that it is handed.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+The frames are independent problems that share the arithmetic. Each step is the exact minimum of the linearised cost
+within the bounds. A frame whose cost would rise tries again with Marquardt's damping, and else keeps what it has.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
-from ..geometry.camera import Camera
-from .bounded import solve_bounded, solve_capped, solve_sparse
+from .bounds import Bounds
 from .motion import POSE, Motion
 from .terms import Term
 
+LOG = logging.getLogger("facetensor.solver")
+"""Takes each solve's report, at the level DEBUG."""
+CONVERGED, NO_DESCENT, AT_LIMIT = "converged", "found no step downhill", "reached the limit of iterations"
+
 _POSE_DAMPING = np.array([10.0] * 3 + [100.0] * 3)
-"""Keeps a frame with too few points solvable: as if a step were known to within 18 degrees and 10 cm."""
+"""Per rad² and m². Keeps a frame with too few points solvable: as if a step were known to 18 degrees and 10 cm."""
+_MARQUARDT = (0.0, 0.01, 1.0, 100.0)  # shares of the Hessian's diagonal that are added, try by try
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    """name: what the report calls the solve.
+
+    tolerance: a frame has converged once a step changes its cost by less. A change of 0.005 is that of a step of a
+        tenth of a standard deviation.
+    """
+
+    name: str
+    max_iterations: int
+    tolerance: float = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Bounds:
-    """The least and the most of each weight, (W,) or (B, W); infinite where there is no bound.
+class Report:
+    """costs: each term's mean over the frames, before and after. stops: how many frames stopped for each reason."""
 
-    mixed: a mask of the first weights. They add up to 1 at most, or only `most` of them are used, if that is given.
-    """
+    name: str
+    iterations: int
+    costs: Mapping[str, tuple[float, float]]
+    stops: Mapping[str, int]
 
-    low: Array
-    high: Array
-    mixed: Array | None = None
-    most: int | None = None
+    def __str__(self) -> str:
+        costs = ", ".join(f"{name} {before:.4g} -> {after:.4g}" for name, (before, after) in self.costs.items())
+        stops = ", ".join(f"{count} {why}" for why, count in self.stops.items())
+        return f"{self.name}: iterations {self.iterations}; cost of {costs}; frames: {stops}"
 
-    def __getitem__(self, frames: Array | list[int]) -> "Bounds":
-        return replace(self, low=self.low[frames], high=self.high[frames])
 
-    def widened(self, count: int) -> "Bounds":
-        """The same bounds, followed by unbounded weights."""
-        padding = [(0, 0)] * (self.low.ndim - 1) + [(0, count - self.low.shape[-1])]
-        low = np.pad(self.low, padding, constant_values=-np.inf)
-        high = np.pad(self.high, padding, constant_values=np.inf)
-        return replace(self, low=low, high=high)
-
-    def step(self, hessian: Array, gradient: Array, weights: Array) -> Array:
-        """The best steps (B, n) that keep the weights (B, W), which are the last unknowns, within bounds."""
-        first = gradient.shape[1] - weights.shape[1]
-        low, high = np.full(gradient.shape, -np.inf), np.full(gradient.shape, np.inf)
-        low[:, first:], high[:, first:] = self.low - weights, self.high - weights
-        if self.mixed is None:
-            return solve_bounded(hessian, gradient, low, high)
-        members = np.pad(self.mixed, (first, weights.shape[1] - len(self.mixed)))
-        if self.most:
-            return solve_sparse(hessian, gradient, low, high, members, self.most)
-        return solve_capped(hessian, gradient, low, high, members, 1 - weights @ members[first:])
+@dataclass(frozen=True, eq=False)
+class Solution:
+    motion: Motion
+    report: Report
 
 
 def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Array]:
@@ -60,33 +69,56 @@ def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Arra
     return hessian, gradient
 
 
-def fit_motion(motion: Motion, terms: Sequence[Term], bounds: Bounds, steps: int) -> Motion:
-    """Improve a motion by some steps, each an exact solve of the linearised cost within the bounds."""
-    for _ in range(steps):
-        motion = motion.stepped(bounds.step(*normal_equations(motion, terms), motion.weights))
-    return motion
+def hold_constant(hessian: Array, gradient: Array, constant: Array) -> None:
+    """Take the unknowns of a mask (B, n) or (n,) out of normal equations, in place: their step is then exactly 0."""
+    frames, unknowns = np.nonzero(np.broadcast_to(constant, gradient.shape))
+    hessian[frames, unknowns] = hessian[frames, :, unknowns] = gradient[frames, unknowns] = 0
+    hessian[frames, unknowns, unknowns] = 1
 
 
-def pose_from_points(camera: Camera, points: Array, pixels: Array, weights: Array) -> tuple[Array, Array]:
-    """A first rotation (B, 3, 3) and translation (B, 3), from a weak-perspective camera aimed at the face.
+def solve(
+    motion: Motion, terms: Sequence[Term], bounds: Bounds, options: SolverOptions, constant: Array | None = None
+) -> Solution:
+    """Minimise the terms' cost from a first motion. Weights that start outside the bounds are brought within them.
 
-    points: (P, 3) of the head. pixels: (B, P, 2), finite. weights: (B, P), zero where a point was not seen.
+    constant: (B, 6 + W) or (6 + W,), true for the unknowns that keep their value.
     """
-    share = (weights / weights.sum(axis=1, keepdims=True))[..., None]
-    rays = camera.rays(pixels)
-    back = -(rays * share).sum(axis=1)
-    back /= np.linalg.norm(back, axis=1, keepdims=True)
-    right = np.cross([0, 1, 0], back)
-    right /= np.linalg.norm(right, axis=1, keepdims=True)
-    aimed = np.stack([right, np.cross(back, right), back], axis=2)
-    seen = rays @ aimed
-    seen = seen[..., :2] / -seen[..., 2:]
-    centre = (points * share).sum(axis=1)
-    spread = points - centre[:, None]
-    weighted = (spread * share).transpose(0, 2, 1)
-    affine = np.linalg.solve(weighted @ spread + 1e-8 * np.eye(3), weighted @ seen)
-    u, sizes, vt = np.linalg.svd(affine, full_matrices=False)
-    rows = (u @ vt).transpose(0, 2, 1)
-    rotation = aimed @ np.concatenate([rows, np.cross(rows[:, :1], rows[:, 1:])], axis=1)
-    distance = 1 / np.maximum(sizes.mean(axis=1), 1e-6)
-    return rotation, -back * distance[:, None] - (rotation @ centre[..., None])[..., 0]
+    first = costs = _costs(motion, terms)
+    stops, iterations = np.full(len(motion), AT_LIMIT, object), 0
+    while iterations < options.max_iterations and (running := stops == AT_LIMIT).any():
+        hessian, gradient = normal_equations(motion, terms)
+        if constant is not None:
+            hold_constant(hessian, gradient, constant)
+        to_beat = np.where(bounds.hold(motion.weights), costs.sum(axis=0), np.inf)
+        steps, diagonal, pending = np.zeros_like(gradient), np.arange(gradient.shape[1]), np.flatnonzero(running)
+        for damping in _MARQUARDT:
+            damped = hessian if len(pending) == len(hessian) and not damping else hessian[pending]
+            damped[:, diagonal, diagonal] *= 1 + damping
+            steps[pending] = bounds[pending].step(damped, gradient[pending], motion.weights[pending])
+            trial = motion.stepped(steps)
+            trial_costs = _costs(trial, terms)
+            gain = to_beat - trial_costs.sum(axis=0)
+            pending = pending[~(gain[pending] > -options.tolerance)]  # a cost that is NaN is refused too
+            if not len(pending):
+                break
+        else:
+            steps[pending] = 0
+            trial, trial_costs[:, pending] = motion.stepped(steps), costs[:, pending]
+        stops[running & (gain < options.tolerance)], stops[pending] = CONVERGED, NO_DESCENT
+        motion, costs, iterations = trial, trial_costs, iterations + 1
+    report = Report(options.name, iterations, _by_name(terms, first, costs), Counter(stops))
+    LOG.debug("%s", report)
+    return Solution(motion, report)
+
+
+def _costs(motion: Motion, terms: Sequence[Term]) -> Array:
+    return np.array([term.cost(motion) for term in terms])
+
+
+def _by_name(terms: Sequence[Term], before: Array, after: Array) -> dict[str, tuple[float, float]]:
+    """Mean costs from those of each term and frame. Terms of one name are added up."""
+    totals: dict[str, tuple[float, float]] = {}
+    for term, first, last in zip(terms, before.mean(axis=1), after.mean(axis=1), strict=True):
+        so_far = totals.get(term.name, (0.0, 0.0))
+        totals[term.name] = so_far[0] + float(first), so_far[1] + float(last)
+    return totals

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter
 from ..arrays import Array
 from .chart import CELL, COLUMNS, ROWS, SHAPE, Chart
 from .identity import view_angles
+from .losses import GemanMcClure
 from .motion import MM, Motion
 from .skin_view import SkinRig
 
@@ -17,7 +18,6 @@ _ALIKE_MM = 2.0
 _TURN_MM = 6.0
 """A turn of one radian changes the skin's looks as much as a movement of this size."""
 _REST_FAVOUR = 2.0
-_SHARPNESS = 2.0
 _WITNESSES = 6
 _CONFIRMED = (0.1, 0.3)
 
@@ -68,7 +68,7 @@ class Textures:
             apart = (((keys - points) / MM) ** 2).sum(axis=2).T
             apart = skin.chart.at_cells(skin.chart.regional(apart, np.ones(len(apart)), _REGION_CELLS))
             apart += _TURN_MM**2 * ((key_angles - angles) ** 2).sum(axis=1)
-            shares = (self.trust.T + 1e-3) / (1 + apart / _ALIKE_MM**2) ** _SHARPNESS
+            shares = (self.trust.T + 1e-3) * GemanMcClure(_ALIKE_MM).weight(apart)
             shares[:, 0] *= _REST_FAVOUR
             shares /= shares.sum(axis=1, keepdims=True)
             blends.append((self._mix(skin.chart, shares), (shares * self.trust.T).sum(axis=1)))

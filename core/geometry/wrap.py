@@ -9,9 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
+from ..fitting.bounds import Bounds
+from ..fitting.distance import DistanceTerm
+from ..fitting.losses import Cauchy, GemanMcClure, Squared
+from ..fitting.solver import SolverOptions, solve
+from ..fitting.terms import PriorTerm, Term
 from ..tensor.model import FaceModel
 from .mesh import SKIN, SurfacePoints, unit
 from .placement import Placement, fit_placement
+from .similarity_step import Linearisation
 from .surface import Surface, factorise
 
 
@@ -61,25 +67,34 @@ def wrap(model: FaceModel, target: Surface, marks: Marks, settings: WrapSettings
 def fit_identity(model: FaceModel, target: Surface, marks: Marks, settings: WrapSettings) -> Wrap:
     """The likeliest face of the model, given the marks and then also the target's surface."""
     face = mean = model.synthesise()
-    basis = model.identity_offsets().astype(float)
-    at_marks = marks.points.sample(basis)
-    placement = fit_placement(marks.points.sample(mean), marks.places, marks.trust)
+    basis, count = model.identity_offsets(), model.identity_count
+    at = Linearisation(fit_placement(marks.points.sample(mean), marks.places, marks.trust), np.zeros(count))
+    prior, per_mark = PriorTerm("identity prior", np.zeros((1, 1)), np.eye(count)), settings.mark_error**-2
     for step in range(2 + settings.identity_rounds):
-        back = placement.inverse()
-        start, goal, modes = marks.points.sample(mean), back.points(marks.places), at_marks
-        weights = marks.trust * _robust(goal - marks.points.sample(face), 2 * settings.mark_error)
+        rig, goal = (
+            at.rig(marks.points.sample(face), marks.points.sample(basis)),
+            at.placement.inverse().points(marks.places),
+        )
+        terms: list[Term] = [
+            prior,
+            DistanceTerm("marks", rig, goal, per_mark * marks.trust, Cauchy(2 * settings.mark_error)),
+        ]
         if step >= 2:
-            used, places, shares = _match(model, face, target, placement, settings)
-            start, goal = np.vstack([start, mean[used]]), np.vstack([goal, places])
-            modes, weights = np.hstack([modes, basis[:, used]]), np.concatenate([weights, shares])
-        identity = _solve_identity(modes, start, goal, weights / settings.mark_error**2)
-        face = mean + np.tensordot(identity, basis, 1)
-        placement = fit_placement(start + np.tensordot(identity, modes, 1), placement.points(goal), weights)
-    return Wrap(identity, placement, face)
+            used, places, shares = _match(model, face, target, at.placement, settings)
+            terms.append(
+                DistanceTerm("surface", at.rig(face[used], basis[:, used]), places, per_mark * shares, Squared())
+            )
+        at = at.after(solve(at.start, terms, Bounds.none(count + 1), SolverOptions("wrap", 1)).motion)
+        face = mean + np.tensordot(at.weights, basis, 1)
+    return Wrap(at.weights, at.placement, face)
 
 
 def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks, settings: WrapSettings) -> Wrap:
-    """Bend the fitted head the rest of the way. Pieces without skin, such as eyeballs, are carried along whole."""
+    """Bend the fitted head the rest of the way. Pieces without skin, such as eyeballs, are carried along whole.
+
+    Each round is a linear problem with an unknown for every vertex. It is one sparse factorisation, which the dense
+    solver cannot match: on the built-in head's 10,000 vertices a dense solve takes 200 times as long.
+    """
     rest = Surface(fitted.vertices, model.topology.triangles)
     bends = np.isin(rest.pieces, rest.pieces[model.topology.triangles_of(SKIN)])
     tied = bends[marks.points.vertices[:, 0]]
@@ -90,22 +105,13 @@ def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks, settin
         used, places, shares = _match(model, face, target, fitted.placement, settings)
         hold, wanted = np.full(len(rest), 1e-6), np.zeros_like(face)
         hold[used], wanted[used] = shares + 1e-6, places - rest.vertices[used]
-        trust = marks.trust[tied] * _robust(goal - sampler @ face, settings.mark_error * np.sqrt(marks.trust[tied]))
+        loss = Cauchy(settings.mark_error * np.sqrt(marks.trust[tied] + 1e-12))
+        trust = marks.trust[tied] * loss.weight(((goal - sampler @ face) ** 2).sum(axis=1))
         pull = sampler.T @ sparse.diags(trust)
         system = (span**2 * rest.stiffness + span**4 * bending) / settings.skin_per_mark
         forces = hold[:, None] * wanted + pull @ (goal - sampler @ rest.vertices)
         face = rest.vertices + factorise(system + sparse.diags(hold) + pull @ sampler).solve(forces)
     return replace(fitted, vertices=_carry_loose(rest, face, bends))
-
-
-def _solve_identity(modes: Array, start: Array, goal: Array, weights: Array) -> Array:
-    """Least squares under the identity's prior. A small turn, shift and change of size are free."""
-    turns = np.cross(np.eye(3)[:, None], start)
-    shifts = np.broadcast_to(np.eye(3)[:, None], turns.shape)
-    rows = np.concatenate([modes, turns, shifts, start[None]]).reshape(len(modes) + 7, -1)
-    weighted = rows * np.repeat(weights, 3)
-    prior = np.diag(np.concatenate([np.ones(len(modes)), np.full(7, 1e-9)]))
-    return np.linalg.solve(weighted @ rows.T + prior, weighted @ (goal - start).ravel())[: len(modes)]
 
 
 def _match(
@@ -118,14 +124,10 @@ def _match(
     normals = unit(found.sample(target.normals)) @ placement.rotation
     misses = places - skin.vertices
     agreement = (normals * skin.normals).sum(axis=1)
-    near = _robust(misses, settings.reach) ** 2 * skin.areas / settings.skin_per_mark
+    near = GemanMcClure(settings.reach).weight((misses**2).sum(axis=1)) * skin.areas / settings.skin_per_mark
     agreement *= np.sign(agreement @ near)  # a target may be inside out
-    sideways = np.cross(misses, normals)  # large past the edge of a partial target
-    return used, places, near * np.clip(2 * agreement - 0.8, 0, 1) * _robust(sideways, settings.reach / 4)
-
-
-def _robust(misses: Array, scale: float | Array) -> Array:
-    return 1 / (1 + (misses**2).sum(axis=1) / (scale**2 + 1e-30))
+    sideways = (np.cross(misses, normals) ** 2).sum(axis=1)  # large past the edge of a partial target
+    return used, places, near * np.clip(2 * agreement - 0.8, 0, 1) * Cauchy(settings.reach / 4).weight(sideways)
 
 
 def _carry_loose(rest: Surface, face: Array, bends: Array) -> Array:

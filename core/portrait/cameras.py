@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.bundle import Evidence, bundle
+from ..fitting.bundle import SharedTerm, bundle
 from ..fitting.clip_fit import ClipFit
 from ..fitting.identity import USUAL_FOCAL_MM
 from ..fitting.landmark_fit import fit_clip, fit_frames
@@ -110,7 +110,7 @@ def _own_zooms(fit: ClipFit) -> Array:
     performer, frames = fit.performer, np.arange(len(fit.track))
     motion: Motion = fit_frames(fit, frames).motion
     matches = landmark_matches(performer.camera, performer.outline, motion, fit.track.points)
-    evidence = Evidence(performer.landmarks, matches, np.zeros((1, lm.SKIN_COUNT, 3, 1)))
-    equations = bundle(performer.camera, motion, [evidence], [fit.guard.term(fit.hints)], fit.guard.bounds)
+    evidence = SharedTerm(performer.landmark_term(matches), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
+    equations = bundle(motion, [evidence], [fit.guard.term(fit.hints)], fit.guard.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
     return np.array([-gradient[0] / (hessian[0, 0] + _OWN_LENS_SPREAD**-2) for hessian, gradient in steps]).clip(-1, 1)

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..appearance.shading import linear_to_srgb
 from ..arrays import Array
+from ..fitting.losses import Loss
 from ..fitting.motion import MM
+from ..fitting.reprojection import Matches
 from ..fitting.snapshot import resample
-from ..fitting.terms import Matches
 from ..geometry.mesh import SKIN, SurfacePoints
 from ..scan.template import Template
 from .portrait import Looks
@@ -46,8 +47,8 @@ class Sighted:
             *(np.vstack([getattr(part, name) for part in parts]) for name in ("pixels", "whitening")),
         )
 
-    def matches(self, outlier: float) -> Matches:
-        return Matches(self.pixels[None], self.whitening[None], outlier)
+    def matches(self, loss: Loss) -> Matches:
+        return Matches(self.pixels[None], self.whitening[None], loss)
 
 
 def at_vertices(vertices: Array) -> SurfacePoints:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..fitting.motion import Motion
-from ..fitting.solver import pose_from_points
+from ..fitting.posit import pose_from_points
 from ..formats.images import images_in
 from ..geometry.camera import Camera
 from ..parallel import ordered_map

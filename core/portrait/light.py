@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..fitting.losses import Cauchy
 from ..fitting.motion import MM
 from ..geometry.surface import Surface, factorise
 
@@ -56,11 +57,12 @@ def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, an
     rows, vertices = np.nonzero(seen)
     by_exposure = np.eye(len(logs))[views[rows]] - np.add(*np.split(parts, 2)).T[vertices]
     slopes, wanted, trust = np.hstack([from_mean(terms), by_exposure]), from_mean(logs), shares[seen]
-    prior = np.diag([_SHADING_PRIOR] * 2 + [1e3 if view == anchor else 1e-7 for view in range(len(logs))])
+    prior = np.diag([_SHADING_PRIOR] * 2 + [1e-7] * len(logs))
+    slopes[:, 2 + anchor] = 0  # its exposure is held constant
     for _ in range(4):
         system, right = (slopes.T * trust) @ slopes + prior, (slopes.T * trust) @ wanted
         found = np.linalg.solve(system, right)
-        trust = shares[seen] / (1 + ((wanted - slopes @ found) ** 2).mean(axis=1) / _OUTLIER**2)
+        trust = shares[seen] * Cauchy(_OUTLIER).weight(((wanted - slopes @ found) ** 2).mean(axis=1))
     return -terms @ found[:2] - found[2:, None]
 
 

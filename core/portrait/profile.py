@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 from .. import landmarks as lm
 from ..appearance.shading import linear_to_srgb
 from ..arrays import Array
+from ..fitting.losses import Cauchy
 from ..fitting.motion import MM, Motion
 from ..geometry.camera import Camera
 from ..patches.shape_model import as_complex, similarity
@@ -98,7 +99,7 @@ def _lab(picture: Array) -> Array:
 def _features(picture: Array, usual: Array, spread: Array) -> Array:
     """(H, W, 2) where the skin ends; and what is darker than the skin round it, as eyes, brows and nostrils are."""
     lab = _lab(picture)
-    skin = 1 / (1 + ((((lab - usual) / spread) ** 2).sum(axis=2) / 8) ** 2)
+    skin = Cauchy(8.0).weight((((lab - usual) / spread) ** 2).sum(axis=2) ** 2)
     around = cv2.GaussianBlur(skin, (0, 0), 2.5)
     level = cv2.GaussianBlur(lab[..., 0] * skin, (0, 0), 2.5) / (around + 1e-3)
     marks = np.clip(lab[..., 0] / (level + 5) - 1, -0.5, 0.15) * np.clip(5 * around - 2, 0, 1)

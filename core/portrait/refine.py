@@ -8,9 +8,12 @@ import numpy as np
 
 from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.motion import MM, Rig
-from ..fitting.solver import Bounds, fit_motion
-from ..fitting.terms import PointTerm, PosePrior, PriorTerm, Term
+from ..fitting.bounds import Bounds
+from ..fitting.losses import Cauchy, Loss, Squared
+from ..fitting.motion import MM, POSE, Rig
+from ..fitting.reprojection import PointTerm
+from ..fitting.solver import SolverOptions, solve
+from ..fitting.terms import PosePrior, Term
 from ..parallel import ordered_map
 from ..retarget.face import INNER
 from ..scan.template import Template
@@ -26,14 +29,14 @@ from .sight import Sight
 _ROUNDS = 3
 _HELD_MM = (0.7, 3.0)
 """How far the face may leave its place in the resting photo, and in the others that the network read."""
-_SURE, _EAR, _HELD, _OUTLINE, _FLOW = 1e3, 5.0, 3.0, 2.0, 1.5
-"""The error, in deviations, at which each kind of point counts half."""
+_SURE, _EAR, _HELD, _OUTLINE, _FLOW = Squared(), Cauchy(5.0), Cauchy(3.0), Cauchy(2.0), Cauchy(1.5)
+"""The loss of each kind of point, with its scale in standard deviations."""
 _TURN_HELD = np.array([1e3, 1e3, 0, 0, 0, 0])
 _READ_FREEDOM = np.array([0.02, 0.005, 0.005, 0.003, 0.003, 0.002])
 _PROFILE_FREEDOM = np.array([0.03, 0.04, 0.03, 0.005, 0.005, 0.015])
 """Radians and metres by which a pose may be off. Only a profile can tell that of a photo which the network read."""
 
-Evidence = list[tuple[Sighted, float]]
+Evidence = list[tuple[Sighted, Loss]]
 
 
 def align_view(template: Template, shapes: Array, view: View, looks: Looks, marks: Sequence[Mark]) -> View:
@@ -82,7 +85,7 @@ def _supple(template: Template) -> Array:
 def _evidence(template: Template, shapes: Array, view: View, looks: Looks | None, marks: Sequence[Mark]) -> Evidence:
     topology = template.model.topology
     sight = Sight(view, shapes, topology if looks is None else looks.on(topology))
-    evidence = [(mark_evidence(sight, template, marks), _SURE), (outline_evidence(sight, template), _OUTLINE)]
+    evidence: Evidence = [(mark_evidence(sight, template, marks), _SURE), (outline_evidence(sight, template), _OUTLINE)]
     if view.points is None and looks is not None:
         evidence.append((texture_evidence(sight, template, looks), _FLOW))
     return [each for each in evidence if len(each[0].points)]
@@ -90,12 +93,10 @@ def _evidence(template: Template, shapes: Array, view: View, looks: Looks | None
 
 def _aligned(template: Template, view: View, shapes: Array, evidence: Evidence) -> View:
     """The pose that suits the face; the skull's outline is hair. An outline hardly tells the turn, so that is held."""
-    terms: list[Term] = [
-        PriorTerm(view.motion.weights, np.eye(len(shapes) - 1)),
-        PosePrior(view.motion, _TURN_HELD[None]),
-    ]
-    for sighted, outlier in evidence:
+    terms: list[Term] = [PosePrior(view.motion, _TURN_HELD[None])]
+    for sighted, loss in evidence:
         own, on_face = sighted.points.sample(shapes), sighted.points.sample(template.near_face[:, None]).T
-        matches = sighted.matches(outlier).trusted(np.maximum(on_face, outlier == _SURE))
-        terms.append(PointTerm(view.camera, Rig(own[0], own[1:]), matches))
-    return replace(view, motion=fit_motion(view.motion, terms, Bounds(view.motion.weights, view.motion.weights), 4))
+        matches = sighted.matches(loss).trusted(np.maximum(on_face, loss is _SURE))
+        terms.append(PointTerm("points", view.camera, Rig(own[0], own[1:]), matches))
+    bounds, constant = Bounds.none(len(shapes) - 1), np.arange(POSE + len(shapes) - 1) >= POSE
+    return replace(view, motion=solve(view.motion, terms, bounds, SolverOptions("profile", 4), constant).motion)

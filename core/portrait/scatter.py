@@ -13,8 +13,9 @@ from scipy.linalg import solve
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array
+from ..fitting.losses import Loss
 from ..fitting.motion import MM, blended
-from ..fitting.terms import linearise
+from ..fitting.reprojection import linearise
 from ..parallel import ordered_map
 from .evidence import Sighted
 from .portrait import View
@@ -28,13 +29,13 @@ _BATCH = 128
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """A view, and what it shows: points, each with the error, in deviations, at which one counts half.
+    """A view, and what it shows: points, each set with its loss.
 
     freedom: (6,) how far its turn and shift may be off. step: (6,) how far they were moved already.
     """
 
     view: View
-    evidence: Sequence[tuple[Sighted, float]]
+    evidence: Sequence[tuple[Sighted, Loss]]
     freedom: Array
     step: Array
 
@@ -48,16 +49,16 @@ def interpolate(shapes: Array, field: Array, witnesses: Sequence[Witness], suppl
     centres, rows, moves, wanted = [], [], [], []
     for index, witness in enumerate(witnesses):
         view, face = witness.view, blended(shapes, witness.view.motion.weights[0])
-        for sighted, outlier in witness.evidence:
+        for sighted, loss in witness.evidence:
             points = sighted.points.sample(face)
-            linear = linearise(view.camera, view.motion, points[None], sighted.matches(outlier))
+            linear = linearise(view.camera, view.motion, points[None], sighted.matches(loss))
             slopes, by_pose = linear.by_point[0].astype(float), np.dstack([linear.by_turn[0], linear.by_shift[0]])
             used = slopes.any(axis=2)
             centres.append(np.repeat(sighted.points.sample(rest), used.sum(axis=1), axis=0))
             rows.append(slopes[used])
             moves.append(np.kron(np.eye(len(witnesses))[index], by_pose[used] * witness.freedom))
             made = np.einsum("pkd,pd->pk", slopes, sighted.points.sample(field)) + by_pose @ witness.step
-            wanted.append((made - linear.errors[0])[used])
+            wanted.append((made - linear.residuals[0])[used])
     at, slopes, by_poses = np.vstack(centres), np.vstack(rows), np.vstack(moves)
     system = sum(share * _kernel(at, at, flip) * (slopes @ (slopes * flip).T) for share, flip in _SIDES)
     pulls = solve(system + by_poses @ by_poses.T + np.eye(len(at)), np.concatenate(wanted), assume_a="pos")

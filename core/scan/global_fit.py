@@ -3,24 +3,30 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from .. import landmarks as lm
 from ..arrays import Array
 from ..editing.regions import BLINKS
+from ..fitting.distance import DistanceTerm
 from ..fitting.landmark_matches import EYE_CORNERS, LIDS, LIPS
-from ..fitting.motion import MM, blended
+from ..fitting.losses import GemanMcClure
+from ..fitting.motion import MM, POSE, Rig, blended
 from ..fitting.prior import Guard
+from ..fitting.solver import SolverOptions, hold_constant, normal_equations, solve
+from ..fitting.terms import LinearTerm, PriorTerm, Term
 from ..geometry.mesh import vertex_normals
 from ..geometry.placement import Placement
+from ..geometry.similarity_step import Linearisation
 from ..retarget.puppet import LIDS as PAIRED_LIDS
 from ..retarget.puppet import gaps
-from ..tensor.mixing import mixed_identity
+from ..tensor.mixing import mixed_identity, needs_mixing
+from ..tensor.model import FaceModel
 from .scan import Scan
 from .template import Template
 
 CUT_OFF = 0.01
-_SIMILARITY = 7
+_SOLVER = SolverOptions("scan", 1)  # the nearest points are found anew after each step
+_SIZE_SPREAD = 0.1  # share by which a scan in unknown units may be off the size that it was given
 _FEATURE_MM, _GUESSED_MM, _OUTLINE_MM, _MARKS_COUNT = 0.7, 2.0, 6.0, 90
 """The network's landmarks err together, so all of them count as only so many."""
 _AREA_COUNTED = (9 * MM) ** 2
@@ -66,21 +72,24 @@ def fit_global(template: Template, scan: Scan, guard: Guard, person: Posed | Non
     counts *= np.where(template.is_face[used], 1, _OFF_FACE)
     identities = template.identity_offsets[: 0 if person else None]
     at_marks, at_used = model.landmarks.sample(identities), identities[:, used]
-    blinks = np.flatnonzero(_shut_eyes(template, scan)) - model.expression_count
+    priors = _priors(template, scan, guard, len(identities))
     for scale in _FOLLOWING_MM if person else _SCALES_MM:
-        vertices = fit.vertices
-        hessian, gradient, trust = _landmark_equations(template, scan, fit, vertices, at_marks)
+        vertices, back = fit.vertices, fit.placement.inverse()
+        at = Linearisation(fit.placement, np.concatenate([fit.expression, fit.identity[: len(identities)]]))
+        marks = model.landmarks.sample(vertices)
+        rig = at.rig(marks, model.landmarks.sample(fit.shapes[1:]), at_marks)
+        landmarks, trust = _landmark_term(rig, marks, back.points(scan.marks))
+        terms = [landmarks, *priors]
         if scale is not None:
-            normals = fit.placement.rotation @ vertex_normals(vertices, template.skin.triangles)[used].T
-            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals.T, CUT_OFF)
-            modes = np.concatenate([_similarity_modes(vertices[used]), at_used, fit.shapes[1:, used]])
-            rows = np.einsum("mpd,pd->mp", modes, facing @ fit.placement.rotation) / MM
-            apart /= fit.placement.scale * MM
-            weighted = rows * counts * sure / (1 + (apart / scale) ** 2) ** 2
-            hessian, gradient = hessian + weighted @ rows.T, gradient - weighted @ apart
-        hessian[blinks, blinks] += _SHUTTING
-        gradient[blinks] += _SHUTTING * (fit.expression[blinks] - 1)
-        fit = replace(_stepped(template, fit, hessian, gradient, guard, bool(scan.units)), trust=trust)
+            normals = vertex_normals(vertices, template.skin.triangles)[used] @ fit.placement.rotation.T
+            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals, CUT_OFF)
+            facing, rig = facing @ fit.placement.rotation, at.rig(vertices[used], fit.shapes[1:, used], at_used)
+            targets, loss = vertices[used] + facing * apart[:, None] * back.scale, GemanMcClure(scale * MM)
+            terms.append(DistanceTerm("surface", rig, targets, counts * sure / MM**2, loss, facing))
+        at = _step(model, at, terms, guard, bool(scan.units))
+        expression, identity = np.split(at.weights, [model.expression_count])
+        identity, shapes = (identity, model.shapes(identity)) if len(identity) else (fit.identity, fit.shapes)
+        fit = Posed(at.placement, identity, expression, shapes, trust)
     return fit
 
 
@@ -97,56 +106,40 @@ def _shut_eyes(template: Template, scan: Scan) -> Array:
     return np.isin(template.model.expression_names, shut)
 
 
-def _similarity_modes(points: Array) -> Array:
-    turns = np.cross(np.eye(3)[:, None], points)
-    return np.concatenate([turns, np.broadcast_to(np.eye(3)[:, None], turns.shape), points[None]])
-
-
-def _landmark_equations(
-    template: Template, scan: Scan, fit: Posed, vertices: Array, identities: Array
-) -> tuple[Array, Array, Array]:
-    """A landmark that the model cannot reach, while it reaches the others, is wrong."""
-    ties = template.model.landmarks
-    points = ties.sample(vertices)
-    misses = (fit.placement.inverse().points(scan.marks) - points) / MM
-    known = np.isfinite(misses[:, 0]) & (np.arange(lm.COUNT) < lm.SKIN_COUNT)
-    misses[~known] = 0
-    lengths = np.linalg.norm(misses, axis=1)
-    trust = known / (1 + (lengths / max(_ASTRAY_MM, 2.5 * np.median(lengths[known]))) ** 2) ** 2
-    weights = trust / _deviations() ** 2 * min(_MARKS_COUNT / known.sum(), 1)
-    rows = np.concatenate([_similarity_modes(points), identities, ties.sample(fit.shapes[1:])]) / MM
-    rows = rows.reshape(len(rows), -1)
-    weighted = rows * np.repeat(weights, 3)
-    return weighted @ rows.T, -weighted @ misses.ravel(), trust
-
-
-def _stepped(template: Template, fit: Posed, hessian: Array, gradient: Array, guard: Guard, sized: bool) -> Posed:
-    """Add the priors and take the step. The unknowns are a similarity, perhaps the identity, and the expression."""
-    model, first = template.model, len(gradient) - len(fit.expression)
-    own, free = slice(_SIMILARITY, first), first > _SIMILARITY
-    sizing = 1e8 if sized else 100.0
-    hessian[range(_SIMILARITY), range(_SIMILARITY)] += [
-        *[1.0] * 6,
-        sizing,
+def _priors(template: Template, scan: Scan, guard: Guard, identities: int) -> list[Term]:
+    shut, channels = _shut_eyes(template, scan), template.model.expression_count
+    sparsity = (_PRICE if identities else _PRICE / 5) * guard.bounded
+    precision = template.identity_precision[:identities, :identities]
+    return [
+        LinearTerm("blinks", np.eye(channels)[shut], np.ones((1, 1)), np.full((1, shut.sum()), _SHUTTING**0.5)),
+        PriorTerm("expression prior", np.zeros((1, 1)), guard.precision, sparsity),
+        PriorTerm("identity prior", np.zeros((1, 1)), precision, first=channels),
     ]
-    gradient[6] += sizing * np.log(fit.placement.scale)
-    if free:
-        hessian[own, own] += template.identity_precision
-        gradient[own] += template.identity_precision @ fit.identity
-    hessian[first:, first:] += guard.precision
-    gradient[first:] += guard.precision @ fit.expression + (_PRICE if free else _PRICE / 5) * guard.bounded
-    bounds = guard.bounds
-    step = bounds.step(hessian[None], gradient[None], fit.expression[None])[0]
-    identity, shapes = fit.identity, fit.shapes
-    if free:
-        order = np.roll(np.arange(len(gradient)), -_SIMILARITY)
-        mix = mixed_identity(model, hessian[np.ix_(order, order)], fit.identity + step[own], guard.convex)
-        if mix is not None:
-            hessian[own, own] += 1e6 * np.eye(len(mix))
-            gradient[own] -= 1e6 * (mix - fit.identity)
-            step = bounds.step(hessian[None], gradient[None], fit.expression[None])[0]
-        identity = fit.identity + step[own]
-        shapes = model.shapes(identity)
-    old, turn = fit.placement, Rotation.from_rotvec(step[:3]).as_matrix()
-    placement = Placement(old.scale * float(np.exp(step[6])), old.rotation @ turn, old.points(step[3:6]))
-    return Posed(placement, identity, fit.expression + step[first:], shapes)
+
+
+def _landmark_term(rig: Rig, points: Array, targets: Array) -> tuple[Term, Array]:
+    """The landmarks' term, and each one's robust weight. Outliers are judged against the median residual."""
+    known = np.isfinite(targets[:, 0]) & (np.arange(lm.COUNT) < lm.SKIN_COUNT)
+    targets = np.where(known[:, None], targets, points)
+    lengths = np.linalg.norm(targets - points, axis=1)
+    loss = GemanMcClure(max(_ASTRAY_MM * MM, 2.5 * float(np.median(lengths[known]))))
+    precision = known / (_deviations() * MM) ** 2 * min(_MARKS_COUNT / known.sum(), 1)
+    return DistanceTerm("landmarks", rig, targets, precision, loss), known * loss.weight(lengths**2)
+
+
+def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: Guard, sized: bool) -> Linearisation:
+    """The weights are the expression, perhaps the identity, and the scale, which is constant if the scan is `sized`."""
+    last, own = len(at.weights), slice(model.expression_count, -1)
+    size = PriorTerm("size prior", -np.log([[at.placement.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)
+    terms, bounds = [*terms, size], guard.bounds.widened(last + 1)
+    constant = (np.arange(POSE + last + 1) == POSE + last) & sized
+    motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
+    if last > model.expression_count and needs_mixing(model, guard.convex):
+        order = np.roll(np.arange(len(constant)), -POSE - model.expression_count)
+        hessian, gradient = normal_equations(at.start, terms)
+        hold_constant(hessian, gradient, constant)
+        bounds.low[own] = bounds.high[own] = mixed_identity(
+            model, hessian[0][np.ix_(order, order)], motion.weights[0, own]
+        )
+        motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
+    return at.after(motion)

@@ -33,15 +33,20 @@ def nearest_mix(people: Array, precision: Array, identity: Array, sparse: bool) 
     return weights @ people[group]
 
 
-def mixed_identity(model: FaceModel, hessian: Array, identity: Array, convex: bool) -> Array | None:
-    """The allowed identity nearest to a freely fitted one, or None if any is allowed.
+def needs_mixing(model: FaceModel, convex: bool) -> bool:
+    """Whether an identity must be a mix of the model's people."""
+    return model.people is not None and bool(model.people.size) and (convex or model.kind == FOUR_WAY)
+
+
+def mixed_identity(model: FaceModel, hessian: Array, identity: Array) -> Array:
+    """The mix of the model's people that is nearest to a freely fitted identity.
 
     hessian: of a fit whose first unknowns are the identity.
     """
     sparse, count = model.kind == FOUR_WAY, model.identity_count
-    if model.people is None or not model.people.size or not (convex or sparse):
-        return None
-    return nearest_mix(model.people, np.linalg.inv(np.linalg.inv(hessian)[:count, :count]), identity, sparse)
+    return nearest_mix(
+        np.asarray(model.people), np.linalg.inv(np.linalg.inv(hessian)[:count, :count]), identity, sparse
+    )
 
 
 def automatic_penalty(gram: Array, moments: Array, squares: float, count: float) -> float:

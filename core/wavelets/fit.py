@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from ..arrays import Array
+from ..fitting.losses import GemanMcClure
 from ..fitting.motion import MM
 from ..geometry.mesh import unit, vertex_normals
 from ..scan.global_fit import CUT_OFF, Posed
@@ -195,7 +196,7 @@ class _Surface:
         """With the nearest points found anew."""
         facing, gaps, trust = self._match(present.reshape(-1, 3))
         heights = gaps + (present.reshape(-1, 3) * facing).sum(axis=1)
-        trust = trust / (1 + (gaps / _FOLLOWED_MM) ** 2) ** 2
+        trust = trust * GemanMcClure(_FOLLOWED_MM).weight(gaps**2)
         hold = (_SLIDING + 0.1 * (1 - self._open)).reshape(*self._grid.shape, 1)
 
         def energy(offsets: Array) -> tuple[float, Array]:

@@ -10,12 +10,13 @@ from scipy.spatial.transform import Rotation
 
 from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.fitting.bundle import Evidence, bundle
+from ...core.fitting.bundle import SharedTerm, bundle
 from ...core.fitting.identity import by_identity, spread_frames, usual_camera, view_angles
 from ...core.fitting.motion import Motion, Rig
+from ...core.fitting.posit import pose_from_points
 from ...core.fitting.prior import Guard
-from ...core.fitting.solver import fit_motion, pose_from_points
-from ...core.fitting.terms import Matches, PointTerm
+from ...core.fitting.reprojection import Matches, PointTerm
+from ...core.fitting.solver import SolverOptions, solve
 from ...core.formats.model_file import load_model
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SKIN
@@ -25,6 +26,7 @@ _FRAMES, _POINTS, _ROUNDS = 100, 500, 3
 _KEYFRAMES = 28
 """A capture takes identity from about as many of its most different frames, where he takes it from all."""
 _BATCHES = 4
+_SOLVER = SolverOptions("frames", 1)
 _NOISE_PIXELS = 0.5
 _HIS_SECONDS = {"regularised": 36.0, "bounded": 53.0}
 
@@ -41,17 +43,15 @@ def _fit(camera: Camera, tensor: Array, guard: Guard, pixels: Array) -> Array:
     motion = Motion(*pose_from_points(camera, rig.rest, pixels, seen), np.zeros((len(pixels), len(rig.shapes))))
     prior, batches = guard.term(np.zeros((1, len(rig.shapes)))), np.array_split(np.arange(len(pixels)), _BATCHES)
 
-    def matches(rows: Array) -> Matches:
-        return Matches.isotropic(pixels[rows], seen[rows] / 2)
+    def term(rows: Array) -> PointTerm:
+        return PointTerm("points", camera, rig, Matches.isotropic(pixels[rows], seen[rows] / 2))
 
     for _ in range(_ROUNDS):
-        terms = [PointTerm(camera, rig, matches(rows)) for rows in batches]
-        pairs = zip(batches, terms, strict=True)
-        motion = Motion.joined([fit_motion(motion[rows], [term, prior], guard.bounds, 1) for rows, term in pairs])
+        solutions = [solve(motion[rows], [term(rows), prior], guard.bounds, _SOLVER) for rows in batches]
+        motion = Motion.joined([solution.motion for solution in solutions])
         keys = spread_frames(np.column_stack([4 * view_angles(motion), 0.3 * motion.weights]), 0, _KEYFRAMES)
         moves = np.pad(by_identity(tensor, motion.weights[keys]), [(0, 0)] * 3 + [(0, 1)])
-        evidence = Evidence(rig, matches(keys), moves)
-        equations = bundle(camera, motion[keys], [evidence], [prior], guard.bounds)
+        equations = bundle(motion[keys], [SharedTerm(term(keys), moves)], [prior], guard.bounds)
         hessian, gradient = equations.reduced(np.ones(len(keys)))
         identity -= np.linalg.solve(hessian[:-1, :-1] + np.eye(len(identity)), gradient[:-1] + identity)
         rig = _rig(tensor, identity)

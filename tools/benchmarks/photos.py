@@ -10,9 +10,11 @@ import numpy as np
 from ...core import landmarks as lm
 from ...core.arrays import Array
 from ...core.capture import capture
+from ...core.fitting.bounds import Bounds
 from ...core.fitting.motion import MM, Motion, Rig
-from ...core.fitting.solver import Bounds, fit_motion, pose_from_points
-from ...core.fitting.terms import Matches, PointTerm
+from ...core.fitting.posit import pose_from_points
+from ...core.fitting.reprojection import Matches, PointTerm
+from ...core.fitting.solver import SolverOptions, solve
 from ...core.formats.images import read_image
 from ...core.formats.obj import write_obj
 from ...core.geometry.placement import fit_placement
@@ -113,8 +115,8 @@ def _missed(bench: Bench, head: Array, view: View, points: Array) -> float:
     rest, pixels = marks[shown].sample(head), points[None, shown]
     motion = Motion(*pose_from_points(view.camera, rest, pixels, np.ones((1, len(rest)))), np.zeros((1, 0)))
     rig = Rig(rest, np.zeros((0, *rest.shape)))
-    term = PointTerm(view.camera, rig, Matches.isotropic(pixels, np.full((1, len(rest)), 0.2)))
-    motion = fit_motion(motion, [term], Bounds(np.zeros(0), np.zeros(0)), 8)
+    term = PointTerm("landmarks", view.camera, rig, Matches.isotropic(pixels, np.full((1, len(rest)), 0.2)))
+    motion = solve(motion, [term], Bounds.none(0), SolverOptions("pose", 8)).motion
     placed = rig.placed(motion)
     return float(np.linalg.norm(view.camera.rays(pixels) * -placed[..., 2:] - placed, axis=2).mean() / MM)
 

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ...arkit import FULL_GAZE, NAMES
 from ...arrays import Array
+from ...fitting.losses import GemanMcClure
 from ...geometry.surface import Surface
 
 _WIDEST_TURN = 0.75
@@ -75,5 +76,5 @@ def _fit_sphere(points: Array, areas: Array) -> tuple[Array, float, float]:
         centre = np.linalg.lstsq(rows * weights[:, None], (points**2).sum(axis=1) * weights, rcond=None)[0][:3]
         lengths = np.linalg.norm(points - centre, axis=1)
         radius = float(np.average(lengths, weights=weights**2))
-        weights = np.sqrt(areas) / (1 + ((lengths - radius) / (0.02 * radius)) ** 2)
+        weights = np.sqrt(areas * GemanMcClure(0.02 * radius).weight((lengths - radius) ** 2))
     return centre, radius, float(np.sqrt(np.average((lengths - radius) ** 2, weights=areas)))
