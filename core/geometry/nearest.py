@@ -6,18 +6,50 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from .mesh import SurfacePoints
 
-_CANDIDATES = 24
+_SIZE_RATIO = 2.0  # triangles whose radii are within this ratio are searched together
+_FIRST_NEIGHBOURS, _GROWTH = 8, 4  # how many centres are asked for at first, and how many times more in each next round
+_MOST_PAIRS = 200_000  # of a point and a triangle at once, which take about 100 MB
 
 
 def nearest_points(vertices: Array, triangles: Array, points: Array) -> SurfacePoints:
-    """For each point (P, 3), the closest place on the two dozen triangles whose centres are nearest to it."""
-    count = min(_CANDIDATES, len(triangles))
-    near = cKDTree(vertices[triangles].mean(axis=1)).query(points, count)[1].reshape(len(points), count)
-    corners = vertices[triangles[near]] - points[:, None, None]
-    weights = _closest_to_origin(corners)
-    best = _squared_distance(weights, corners).argmin(axis=1)
-    rows = np.arange(len(points))
-    return SurfacePoints(triangles[near[rows, best]], weights[rows, best])
+    """For each point (P, 3), exactly the closest place on the triangles (N, 3).
+
+    No part of a triangle is nearer than its centre less its radius. So each point is tried against the triangles in
+    the order of their centres until that bound passes its best distance. Triangles of like size are searched together,
+    or one large triangle would loosen the bound of all.
+    """
+    corners = vertices[triangles]
+    centres = corners.mean(axis=1)
+    radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1) + np.finfo(float).tiny
+    sizes = np.ceil((np.log(radii) - np.log(np.median(radii))) / np.log(_SIZE_RATIO)).clip(0)
+    groups = [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
+    trees = [cKDTree(centres[group], balanced_tree=False) for group in groups]
+    # The nearest centre is itself a place on the mesh, and so a first bound.
+    first_distances, firsts = np.array([tree.query(points) for tree in trees]).transpose(1, 0, 2)
+    firsts = np.array([group[each.astype(int)] for group, each in zip(groups, firsts, strict=True)])
+    best, found = first_distances.min(axis=0), firsts[first_distances.argmin(axis=0), np.arange(len(points))]
+    weights = np.full((len(points), 3), 1 / 3)
+
+    def improve(rows: Array, near: Array, apart: Array) -> None:
+        pairs, ranks = np.nonzero(apart - radii[near] < best[rows, None])
+        tried, lengths = corners[near[pairs, ranks]] - points[rows[pairs], None], np.full(near.shape, np.inf)
+        shares = np.zeros((*near.shape, 3))
+        shares[pairs, ranks] = _closest_to_origin(tried)
+        lengths[pairs, ranks] = np.sqrt(_squared_distance(shares[pairs, ranks], tried))
+        better = np.flatnonzero(lengths.min(axis=1) < best[rows])
+        chosen, rows = (better, lengths[better].argmin(axis=1)), rows[better]
+        best[rows], found[rows], weights[rows] = lengths[chosen], near[chosen], shares[chosen]
+
+    for group, tree, bound in zip(groups, trees, first_distances, strict=True):
+        done, count, radius = 0, _FIRST_NEIGHBOURS, radii[group].max()
+        while done < len(group) and len(open_rows := np.flatnonzero(bound - radius < best)):
+            count = min(count, len(group))
+            for rows in np.array_split(open_rows, min(len(open_rows) * count // _MOST_PAIRS + 1, len(open_rows))):
+                apart, near = (each.reshape(len(rows), count) for each in tree.query(points[rows], count))
+                improve(rows, group[near], apart)  # all of them again, as centres that tie may come in another order
+                bound[rows] = apart[:, -1]
+            done, count = count, count * _GROWTH
+    return SurfacePoints(triangles[found], weights)
 
 
 def _squared_distance(weights: Array, corners: Array) -> Array:

@@ -13,8 +13,6 @@ from .deformation_transfer import gradient_operator, vertex_areas
 from .mesh import SurfacePoints, vertex_normals
 from .nearest import nearest_points
 
-_BATCH = 20_000
-
 
 @dataclass(frozen=True, eq=False)
 class Surface:
@@ -77,10 +75,7 @@ class Surface:
 
     def nearest(self, points: Array, triangles: Array | None = None) -> SurfacePoints:
         """The closest place to each point (P, 3), on all triangles or on those given."""
-        triangles = self.triangles if triangles is None else triangles
-        batches = np.array_split(points, len(points) // _BATCH + 1)
-        found = [nearest_points(self.vertices, triangles, batch) for batch in batches]
-        return SurfacePoints(np.vstack([each.vertices for each in found]), np.vstack([each.weights for each in found]))
+        return nearest_points(self.vertices, self.triangles if triangles is None else triangles, points)
 
     def distances(self, sources: SurfacePoints) -> Array:
         """(V,) how far it is along the edges to the nearest source; infinite on pieces that hold none."""
