@@ -13,6 +13,7 @@ import bpy
 from . import compat, records
 
 REST_TRACK = "FaceTensor Rest"
+_VALUE = "].value"
 
 
 def add_rest(keys: bpy.types.Key) -> None:
@@ -44,7 +45,9 @@ def update_rest(keys: bpy.types.Key, keyed_in: tuple[int, ...] = bpy.app.version
         add_rest(keys)
         tracks = list(animation.nla_tracks)
         place = animation.nla_tracks.find(REST_TRACK)
-        _hold_at_zero(keys, tracks[place], set(_value_curves(keys)) - _played_paths(tracks[:place]))
+        pushed_down = [track for track in tracks[place:] if any(map(_is_layer, track.strips))]
+        added = set(_value_curves(keys)) | _played_paths(pushed_down)
+        _hold_at_zero(keys, tracks[place], added - _played_paths(tracks[:place]))
 
 
 def _make_offsets(keys: bpy.types.Key, default: float) -> None:
@@ -88,13 +91,18 @@ def _clear(track: bpy.types.NlaTrack) -> None:
             bpy.data.actions.remove(action)
 
 
+def _is_layer(strip: bpy.types.NlaStrip) -> bool:
+    return strip.blend_type == "ADD" and bool(records.read(strip.action, records.LAYER))
+
+
 def _value_curves(keys: bpy.types.Key) -> dict[str, bpy.types.FCurve]:
-    return {curve.data_path: curve for curve in compat.curves_of(keys) if curve.data_path.endswith("].value")}
+    return {curve.data_path: curve for curve in compat.curves_of(keys) if curve.data_path.endswith(_VALUE)}
 
 
 def _played_paths(tracks: Iterable[bpy.types.NlaTrack]) -> set[str]:
     strips = (strip for track in tracks if not track.mute for strip in track.strips if not strip.mute)
-    return {curve.data_path for strip in strips for curve in compat.curves_of_strip(strip) if not curve.mute}
+    curves = (curve for strip in strips for curve in compat.curves_of_strip(strip))
+    return {curve.data_path for curve in curves if curve.data_path.endswith(_VALUE) and not curve.mute}
 
 
 def _slider_max(keys: bpy.types.Key, path: str) -> float:

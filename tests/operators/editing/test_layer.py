@@ -139,6 +139,16 @@ def test_the_users_own_strip_plays_on_beneath_the_layer(scene, face):
     assert_plays(face, np.add(CAPTURE, [0, 0, 0.3]))
 
 
+def test_a_layer_that_is_pushed_down_plays_on(scene, captured):
+    fix(scene)
+    animation = captured.data.shape_keys.animation_data
+    track = animation.nla_tracks.new()
+    compat.add_action_strip(track, animation)
+    track.strips[0].blend_type, animation.action = animation.action_blend_type, None
+    bpy.context.view_layer.update()
+    assert_plays(captured, CAPTURE + FIX)
+
+
 def test_a_removed_layer_leaves_only_its_stash(scene, captured):
     fix(scene)
     ops.remove_layer()
