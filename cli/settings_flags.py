@@ -31,6 +31,12 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "N",
     )
     add("--person", "person", int, "whom to follow, from 1 at the left (default: the largest face)", "N")
+    group.add_argument(
+        "--same-person",
+        dest="skip_others",
+        action="store_false",
+        help="take every shot for the performer, however unlike",
+    )
     add("--sequence-rate", "sequence_rate", float, "the frames a second of an image sequence", "FPS")
     group.add_argument(
         "--tracker", dest="tracker_file", default="", metavar="FILE", help="a trained tracker, in place of the network"

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .capture_warnings import confidence_warnings, track_warnings
 from .errors import InputError
 from .fitting.finish import finish
 from .fitting.identity import usual_camera
@@ -19,9 +20,13 @@ from .settings import FOCAL_RANGE_MM, CaptureSettings
 from .take import Take
 from .tensor.model import FaceModel
 from .tracking.follow import follow_face
+from .tracking.in_picture import WHOLE_SHARE, share_in_picture
 from .tracking.networks import fallback_warnings
+from .tracking.orientation import turned_track, turns_to_upright
+from .tracking.shots import Shots
+from .tracking.stretches import flags_of, without_poor_edges
 from .tracking.track import Track
-from .tracking.video import Clip, Frame, open_clip, read_frames
+from .tracking.video import Clip, Frame, open_clip, read_frames, turned
 
 _TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}
 
@@ -48,7 +53,7 @@ def capture_start(
 ) -> Take:
     """The take of a clip's first seconds."""
     warnings: list[str] = []
-    share, thrifty = _TRACKING_SHARE[settings.quality], settings.quality != "best"
+    share = _TRACKING_SHARE[settings.quality]
     frames = takewhile(lambda frame: frame.time <= seconds, read_frames(footage, warnings.append))
     if is_cut := footage.length > seconds * footage.rate + 1:
         footage = replace(footage, length=math.ceil(seconds * footage.rate))
@@ -57,10 +62,31 @@ def capture_start(
     else:
         track = follow_face(footage, frames, settings.person, portion(progress, 0, share), thrifty)
         warnings += fallback_warnings(footage.path)
+        footage, track = _follow_performer(footage, frames, settings, portion(progress, 0, share))
     if is_cut and not track.found.any():
         raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
     take = fit_track(footage, track, model, settings, portion(progress, share, 1))
-    return replace(take, warnings=(*warnings, *take.warnings))
+    return replace(take, warnings=(*warnings, *take.warnings, *confidence_warnings(footage, take)))
+
+
+def _follow_performer(
+    footage: Clip, frames: Iterable[Frame], settings: CaptureSettings, progress: Progress
+) -> tuple[Clip, Track]:
+    """The footage turned upright, and its track without other people or a face that is leaving the picture."""
+    shots = Shots() if settings.skip_others else None
+    track = follow_face(footage, frames, settings.person, progress, settings.quality != "best", shots)
+    if shots:
+        strangers = shots.strangers(track.times, settings.rest_frame)
+        track = replace(track, others=strangers.others, unsure=strangers.unsure)
+    whole = share_in_picture(track.points, footage.width, footage.height) >= WHOLE_SHARE
+    kept = without_poor_edges(track.found & ~flags_of(track.others, len(track)), whole, track.times)
+    if settings.rest_frame is not None:
+        kept[settings.rest_frame : settings.rest_frame + 1] = True
+    if (track.found & ~kept).any():
+        track = track.only(kept)
+    if turns := turns_to_upright(track):
+        return turned(footage, turns), turned_track(track, footage.width, footage.height, turns)
+    return footage, track
 
 
 def _follow_patches(
@@ -89,7 +115,8 @@ def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSe
         pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings, progress)
         fit = pixels.detailed
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-    return replace(take, lens=footage.lens, warnings=tuple(_remarks(footage, track, settings)))
+    warnings = tuple(track_warnings(footage, track, settings))
+    return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
 
 
 def _check(footage: Clip, track: Track, settings: CaptureSettings) -> None:
@@ -102,12 +129,3 @@ def _check(footage: Clip, track: Track, settings: CaptureSettings) -> None:
             raise InputError(footage.path, f"the chosen rest frame lies past the last of its {len(track)} frames")
         if not track.found[settings.rest_frame]:
             raise InputError(footage.path, "no face was found in the chosen rest frame")
-
-
-def _remarks(footage: Clip, track: Track, settings: CaptureSettings) -> list[str]:
-    remarks = []
-    if missing := int((~track.found).sum()):
-        remarks.append(f"{footage.path}: no face was found in {missing} of {len(track)} frames; they are bridged")
-    if track.people > 1 and settings.person is None:
-        remarks.append(f"{footage.path}: shows {track.people} people; the largest face was followed")
-    return remarks

@@ -30,6 +30,7 @@ class CaptureSettings:
     sequence_rate: the frames a second of an image sequence, which has none of its own.
     lens_file: a calibrated camera, which replaces `focal_mm` and takes the distortion out.
     tracker_file: a tracker that was trained on the performer, in place of the network.
+    skip_others: shots that look like another person have no face. Off, every shot is taken for the performer.
     """
 
     quality: str = "standard"
@@ -41,6 +42,7 @@ class CaptureSettings:
     sequence_rate: float = 24.0
     lens_file: str = ""
     tracker_file: str = ""
+    skip_others: bool = True
 
     def __post_init__(self) -> None:
         shortest, longest = FOCAL_RANGE_MM

@@ -101,6 +101,12 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
     person: IntProperty(
         name="Person", description="Whom to follow, counted from the left", default=1, min=1, options=set()
     )
+    skip_others: BoolProperty(
+        name="Skip Other People",
+        description="Leave out shots that look like another person. Turn it off if the performer's own are left out",
+        default=_DEFAULT.skip_others,
+        options=set(),
+    )
     sequence_rate: FloatProperty(
         name="Sequence Rate",
         description="The frames a second of an image sequence. A video has its own rate",
@@ -137,6 +143,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
             sequence_rate=self.sequence_rate,
             lens_file=full_path(self.lens_file),
             tracker_file=full_path(self.tracker_file),
+            skip_others=self.skip_others,
         )
 
 

@@ -26,6 +26,7 @@ class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
         for name in ("focal_length", "person", "rest_frame"):
             optional(layout, settings, name)
         layout.operator("facetensor.use_current_frame", text="Rest at Current Frame", icon="TIME")
+        self.layout.prop(settings, "skip_others")
         self.layout.prop(settings, "own_face")
 
 

@@ -12,6 +12,7 @@ from ..settings import CaptureSettings
 from ..take import Take
 from ..tensor.model import FaceModel
 from ..tracking.follow import follow_face
+from ..tracking.orientation import turned_pixels
 from ..tracking.point_names import FEWEST_POINTS
 from ..tracking.points import Points
 from ..tracking.video import Clip, read_frames
@@ -52,6 +53,8 @@ def capture_tracks(
             face, frames = TakeFace(tracks.earlier), np.arange(len(tracks.earlier))
             parts = np.array_split(frames, len(frames) // 256 + 1)
             pixels = np.concatenate([face.pixels(face.motion(part)).astype(np.float32) for part in parts])
+            camera = tracks.earlier.camera
+            pixels = turned_pixels(pixels, camera.width, camera.height, -tracks.earlier.turns)
             return np.where(tracks.earlier.tracked[:, None, None], pixels, np.nan)
         if len(named.landmarks) >= FEWEST_POINTS:
             return track_points(clip, read_frames(clip), named, model, settings, placing).points

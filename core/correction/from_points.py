@@ -8,6 +8,7 @@ import numpy as np
 from .. import landmarks as lm
 from ..arrays import Array
 from ..capture import fit_track
+from ..capture_warnings import confidence_warnings
 from ..errors import InputError
 from ..fitting.identity import usual_camera
 from ..fitting.prior import Guard
@@ -39,7 +40,8 @@ def capture_points(
     track = track_points(clip, frames, points, model, settings, portion(progress, 0, share))
     take = fit_track(clip, track, model, settings, portion(progress, share, 1))
     trust = track.trust if isinstance(track, FlowTrack) else 1
-    return replace(take, confidence=take.confidence * trust, warnings=(*warnings, *take.warnings))
+    take = replace(take, confidence=take.confidence * trust)
+    return replace(take, warnings=(*warnings, *take.warnings, *confidence_warnings(clip, take)))
 
 
 def track_points(

@@ -10,6 +10,9 @@ from ..arrays import Array
 from ..editing.smoothing import without_flips
 from ..take import Skin, Take
 from ..tracking.cover import covered
+from ..tracking.in_picture import share_in_picture
+from ..tracking.stretches import without_poor_edges
+from ..tracking.track import Track
 from . import gaze as eyes
 from .clip_fit import ClipFit, Solved
 from .identity import view_angles
@@ -18,6 +21,10 @@ from .motion import MM, Motion
 from .performer import Performer
 from .smoothing import smooth
 
+ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
+"""As for the markers of low confidence: a bridge starts from no frame that would be marked."""
+HIDDEN_SHARE_OF_FEATURE = 0.5
+"""A mouth or an eye with this much outside the picture counts as hidden: one lip or lid is then a guess."""
 _HIDDEN_DOUBT = 0.7
 _QUIET_SKIN = 3 * MM
 _QUIET_TURN = np.radians(2)
@@ -42,18 +49,24 @@ def _sizes(moves: Array) -> Array:
     return np.linalg.qr(moves.T)[1].T
 
 
-def _steady_gaze(fit: ClipFit, solved: Solved, strength: float) -> Array:
+def _anchors(track: Track, confidence: Array) -> Array:
+    """(T,) bool, the frames that expressions are taken from. The poor ones in which a face is lost or found are not."""
+    usual = np.quantile(confidence[track.found], 0.75)
+    return without_poor_edges(track.found, confidence >= ANCHOR_SHARE_OF_USUAL_CONFIDENCE * usual, track.times)
+
+
+def _steady_gaze(fit: ClipFit, solved: Solved, anchors: Array, strength: float) -> Array:
     """The eyes rise and fall together, a shut one follows the open one, and in a blink they hold and dip."""
     seen = eyes.iris_trust(solved.openness)[..., None]
     both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
     apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)
     gaze = both + apart * np.clip(np.abs(apart) / _CROSSED - 1, 0, 1) * [1, 0]
     either = seen.max(axis=1)[:, 0]
-    trust = fit.track.found * either**2
+    trust = anchors * either**2
     gaze = smooth(gaze.reshape(-1, 4), fit.track.times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(
         -1, 2, 2
     )
-    hidden = (fit.track.found * (1 - either))[:, None]
+    hidden = (anchors * (1 - either))[:, None]
     gaze[..., 1] += hidden * (np.minimum(gaze[..., 1], _BEHIND_LIDS) - gaze[..., 1])
     return gaze
 
@@ -65,7 +78,10 @@ def _continuous(quaternions: Array) -> Array:
 
 def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: float) -> Take:
     track, performer = fit.track, fit.performer
-    names, times, trust = performer.model.expression_names, track.times, track.found.astype(float)
+    names, times, camera = performer.model.expression_names, track.times, performer.camera
+    cut_off = 1 - share_in_picture(track.points, camera.width, camera.height) if track.points.size else 0
+    confidence = solved.confidence * (1 - _HIDDEN_DOUBT * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
+    trust = _anchors(track, confidence).astype(float)
     skin = performer.on_mesh[: lm.SKIN_COUNT]
 
     weights = solved.motion.weights[:, : len(names)].copy()
@@ -73,7 +89,7 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
         weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
     if fit.guard.convex:  # regions that are smoothed apart may add up to more
         weights[:, fit.guard.mixed] /= np.maximum(weights[:, fit.guard.mixed].sum(axis=1, keepdims=True), 1)
-    gaze = _steady_gaze(fit, solved, strength)
+    gaze = _steady_gaze(fit, solved, trust, strength)
     detail = solved.motion.weights[:, len(names) :]
     if detail.size:
         moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
@@ -82,11 +98,11 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
         [_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation]
     )
     sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
-    pose = smooth(pose, times, trust, sizes, _QUIET_TURN, strength)
+    pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN, strength)
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
     seen = track.found * (1 - _HIDDEN_DOUBT * covered(track.lopsided, view_angles(motion)))
-    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, solved.confidence * seen))
+    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, confidence * seen))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 
 

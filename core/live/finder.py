@@ -1,5 +1,6 @@
 """The landmarks of one frame after another, by the network or by a trained tracker."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
@@ -10,6 +11,7 @@ from ..formats.tracker_file import load_tracker
 from ..geometry.camera import Camera
 from ..patches.complete import Completer
 from ..tensor.model import FaceModel
+from ..tracking.detection import close_up_tile, tiles
 from ..tracking.reading import Readers, Reading
 from ..tracking.track import Track
 
@@ -31,7 +33,10 @@ class NetworkFinder:
     def __call__(self, picture: Array, camera: Camera) -> Track | None:
         self._last = self._last and self._readers.read(picture, self._last.crop)
         if self._last is None:
-            faces, self._misses = self._readers.landmarker.find(picture, int(self._misses % 5 == 0)), self._misses + 1
+            (height, width), deep = picture.shape[:2], self._misses % 5 == 0
+            areas = list(tiles(width, height, int(deep)))
+            areas += [close_up_tile(width, height), replace(areas[0], angle=np.pi)] if deep else []
+            faces, self._misses = self._readers.landmarker.search_any_way_up(picture, areas), self._misses + 1
             self._last = self._readers.describe(max(faces, key=lambda face: face.crop.side), picture) if faces else None
         return None if self._last is None else _one_frame(self._last.face.points[:, :2], self._last.hints)
 

@@ -41,6 +41,11 @@ def tiles(width: int, height: int, depth: int) -> Iterator[Crop]:
         side /= 2
 
 
+def close_up_tile(width: int, height: int) -> Crop:
+    """A square round the picture, in which the detector sees a face that is too large for the picture itself."""
+    return Crop(width / 2, height / 2, 2.0 * max(width, height))
+
+
 def _centres(length: int, side: float) -> list[float]:
     if side >= length:
         return [length / 2]

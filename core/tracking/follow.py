@@ -5,20 +5,26 @@ next wave is decoded. Then the wave is mended in order: where the face was lost 
 and followed forwards and backwards from where it turns up.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
 from .. import arkit
+from ..arrays import Array
 from ..landmarks import COUNT
 from ..parallel import batched, worker_count
 from ..progress import Progress, silent
 from .crop import Crop
-from .detection import MAX_DEPTH, same_face, tiles
+from .detection import MAX_DEPTH, close_up_tile, same_face, tiles
+from .landmarker import LIKELY_SCORE, Face
 from .networks import has_litert
+from .orientation import LEANING_RADIANS
 from .people import Cast
 from .reading import Readers, Reading
+from .shots import Shots
 from .track import Track
 from .video import Clip, Frame
 
@@ -26,6 +32,7 @@ _RUN = 25
 _STRIDE = 4
 _WAVE_PIXELS = 100_000_000
 _DEEP_SEARCH_EVERY = 12
+_QUARTER = math.pi / 2
 
 
 class _Follower:
@@ -34,6 +41,7 @@ class _Follower:
         self.cast = Cast(person)
         self._readers = Readers()
         self._tiles = list(tiles(clip.width, clip.height, MAX_DEPTH))
+        self._tiles.insert(1, close_up_tile(clip.width, clip.height))
         self._run = max(1, min(_RUN, _WAVE_PIXELS // (clip.width * clip.height * worker_count())))
         self._last: Reading | None = None
 
@@ -73,26 +81,52 @@ class _Follower:
         """Look where the face last was and at the whole frame; now and then, and to choose, look closely everywhere."""
         image, landmarker, performer = frame.picture(), self._readers.landmarker, self.cast.performer
         deep = frame.index % _DEEP_SEARCH_EVERY == 0
+        turns = (
+            round(performer.crop.angle / _QUARTER) if performer and abs(performer.crop.angle) > LEANING_RADIANS else 0
+        )
         near = [Crop(performer.crop.x, performer.crop.y, 2.5 * performer.crop.side)] if performer else []
-        faces = landmarker.search(image, near + (self._tiles if deep else self._tiles[:1]))
-        if faces and not deep and not performer and not self.cast.most_seen:
-            faces = landmarker.search(image, self._tiles)
+        faces = landmarker.search_any_way_up(image, _turned(near + (self._tiles if deep else self._tiles[:2]), turns))
+        if not performer and not self.cast.most_seen:
+            if faces and not deep:
+                faces = landmarker.search_any_way_up(image, self._tiles)
+            elif deep and not any(self._is_likely(face, image) for face in faces):
+                faces = self._search_turned(image) or faces
         face = self.cast.pick(faces, image)
         return self._readers.describe(face, image) if face else None
 
+    def _is_likely(self, face: Face, image: Array) -> bool:
+        return self._readers.landmarker.sureness(image, face.crop) > LIKELY_SCORE
+
+    def _search_turned(self, image: Array) -> list[Face]:
+        """Faces that are not upright. The detector misses many that are upside down, but few that are sideways."""
+        areas = [*_turned(self._tiles, 2), *_turned(self._tiles[:2], 1), *_turned(self._tiles[:2], 3)]
+        faces = self._readers.landmarker.search_any_way_up(image, areas)
+        return [face for face in faces if abs(face.crop.angle) > LEANING_RADIANS and self._is_likely(face, image)]
+
+
+def _turned(areas: list[Crop], turns: int) -> list[Crop]:
+    return [replace(area, angle=turns * _QUARTER) for area in areas]
+
 
 def follow_face(
-    clip: Clip, frames: Iterable[Frame], person: int | None = None, progress: Progress = silent, thrifty: bool = False
+    clip: Clip,
+    frames: Iterable[Frame],
+    person: int | None = None,
+    progress: Progress = silent,
+    thrifty: bool = False,
+    shots: Shots | None = None,
 ) -> Track:
     """The landmarks of one person, counted from 1 at the left, or of the largest face.
 
-    thrifty: spare the networks the frames that show nothing new.
+    thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
     """
     follower = _Follower(clip, person, _STRIDE if thrifty else 1)
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     times, found, mixed, points, hints = [], [], [], [], []
     lopsided: list[float] = []
     for frame, reading in follower.follow(frames):
+        if shots:
+            shots.add(frame, reading)
         times.append(frame.time)
         found.append(reading is not None)
         mixed.append(reading is not None and reading.mixed)

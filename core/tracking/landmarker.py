@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ from .networks import LANDMARKS, load_network
 SIZE = 256
 _MARGIN = 1.5
 _PRESENT = 0.5
+LIKELY_SCORE, SURE_SCORE = 0.75, 0.9
+"""Of the detector. In the test clips it gives upright faces 0.86 to 0.97, and those upside down 0.56 to 0.85."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,12 @@ class Face:
         low, high = upright.min(axis=1), upright.max(axis=1)
         x, y = (low + high) / 2 @ axes
         return Crop(float(x), float(y), float((high - low).max()) * _MARGIN, angle)
+
+
+def _is_part(face: Face, whole: Face) -> bool:
+    """Whether a much smaller face lies within another's outline."""
+    apart = math.hypot(face.crop.x - whole.crop.x, face.crop.y - whole.crop.y)
+    return face.crop.side < whole.crop.side / 2 and apart < whole.crop.side / _MARGIN / 2
 
 
 class Landmarker:
@@ -74,6 +82,37 @@ class Landmarker:
                 if face and not any(same_face(face.crop, other.crop) for other in faces):
                     faces.append(face)
         return faces
+
+    def search_any_way_up(self, image: Array, areas: Iterable[Crop]) -> list[Face]:
+        """As `search`, for footage. A face is read the right way up, and an eye or a mouth in a face is no face."""
+        faces: list[Face] = []
+        for face in (self._right_way_up(image, face) for face in self.search(image, areas)):
+            if not any(same_face(face.crop, other.crop) for other in faces):
+                faces.append(face)
+        return [face for face in faces if not any(_is_part(face, other) for other in faces)]
+
+    def sureness(self, image: Array, crop: Crop) -> float:
+        """From 0 to 1, the detector's score for a face that stands upright in this crop."""
+        return max(
+            (
+                glimpse.score
+                for glimpse in self._detector.glimpses(image, replace(crop, side=_MARGIN * crop.side))
+                if same_face(glimpse.crop, crop) and math.cos(glimpse.crop.angle - crop.angle) > math.cos(math.pi / 4)
+            ),
+            default=0.0,
+        )
+
+    def _right_way_up(self, image: Array, face: Face) -> Face:
+        """Both networks also find an upright face in one that is upside down, with its mouth on the forehead."""
+        own = self.sureness(image, face.crop)
+        if own >= SURE_SCORE:
+            return face
+        crops = [replace(face.crop, angle=face.crop.angle + turns * math.pi / 2) for turns in (1, 2, 3)]
+        rival = self.settle(image, max(crops, key=lambda crop: self.sureness(image, crop)))
+        if rival is None or math.cos(rival.crop.angle - face.crop.angle) > math.cos(math.pi / 4):
+            return face
+        is_better = rival.presence >= face.presence and self.sureness(image, rival.crop) > max(own, LIKELY_SCORE)
+        return rival if is_better else face
 
     def find(self, image: Array, depth: int = MAX_DEPTH) -> list[Face]:
         """Every face in a picture, from left to right."""

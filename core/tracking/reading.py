@@ -41,11 +41,16 @@ class Reading:
         return self.face.crop
 
     @property
-    def lopsided(self) -> float:
+    def thumbnail_points(self) -> Array:
+        """(478, 2) the landmarks in the thumbnail's pixels."""
         back = cv2.invertAffineTransform(
             replace(self.crop, side=self.crop.side * _FEATURES).matrix(len(self.thumbnail))
         )
-        return lopsidedness(self.thumbnail, self.face.points[:, :2] @ back[:, :2].T + back[:, 2])
+        return self.face.points[:, :2] @ back[:, :2].T + back[:, 2]
+
+    @property
+    def lopsided(self) -> float:
+        return lopsidedness(self.thumbnail, self.thumbnail_points)
 
     def towards(self, other: "Reading", share: float) -> "Reading":
         def mix(mine: Array, theirs: Array) -> Array:

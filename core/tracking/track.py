@@ -1,8 +1,9 @@
 """What a tracker hands to the fitter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import binary_erosion
 
 from ..arrays import Array
 
@@ -17,6 +18,7 @@ class Track:
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
     lopsided: (T,) `cover.lopsidedness`, or None if the tracker does not measure it.
+    others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
     times: Array
@@ -26,6 +28,8 @@ class Track:
     people: int = 1
     mixed: Array | None = None
     lopsided: Array | None = None
+    others: tuple[range, ...] = ()
+    unsure: tuple[range, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)
@@ -41,6 +45,18 @@ class Track:
         if every:
             mixed[::every] = False
         return np.flatnonzero(self.found & ~mixed)
+
+    def only(self, kept: Array) -> "Track":
+        """The track with no face in the frames that are not `kept` (T,)."""
+        found = self.found & kept
+        return replace(
+            self,
+            found=found,
+            points=np.where(found[:, None, None], self.points, np.float32(np.nan)),
+            hints=None if self.hints is None else self.hints * found[:, None],
+            mixed=None if self.mixed is None else self.mixed & binary_erosion(found),
+            lopsided=None if self.lopsided is None else np.where(found, self.lopsided, np.nan),
+        )
 
     @property
     def rows(self) -> Array:

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import bpy
 import cv2
+import numpy as np
 import pytest
 
 from facetensor.core.geometry.camera import Camera
@@ -88,3 +91,14 @@ def test_footage_that_is_flagged_as_mirrored_is_flipped_behind_the_camera(scene,
     mirror_footage(scene, scene.objects["Head"], True)
     assert is_mirrored(background)
     assert (background.use_flip_x, background.use_flip_y) == (not turns, not turns)
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_footage_that_the_capture_turned_is_turned_behind_the_camera(scene, model, tmp_path, turns):
+    file = write_clip(tmp_path / "clip.mp4", grey_pictures(3))
+    height, width = np.rot90(grey_pictures(1)[0], turns).shape[:2]
+    take = replace(synthetic_take(model, camera=Camera(width, height, 100), source=file), turns=turns)
+    background = stage(scene, model, take, Footage(str(file)))
+    assert np.exp(1j * background.rotation) == pytest.approx((-1j) ** turns, abs=1e-5)  # Blender turns clockwise
+    assert background.scale == pytest.approx(max(width, height) / min(width, height) if turns % 2 else 1)
+    assert background.clip.display_aspect[:] == pytest.approx((1, 1))

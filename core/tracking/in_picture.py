@@ -1,0 +1,15 @@
+"""How much of a face's features lies inside the picture. The network guesses the rest."""
+
+import numpy as np
+
+from .. import landmarks as lm
+from ..arrays import Array
+
+_FEATURES = ([*lm.MOUTH_RING], *([*ring] for ring in lm.EYE_RINGS))
+WHOLE_SHARE = 0.9
+
+
+def share_in_picture(points: Array, width: int, height: int) -> Array:
+    """(T,) the share inside the picture of the mouth or the eye that is cut off most. points: (T, 478, 2), or NaN."""
+    outside = [((points[:, ring] < 0) | (points[:, ring] > [width, height])).any(axis=2) for ring in _FEATURES]
+    return 1 - np.max([each.mean(axis=1) for each in outside], axis=0)
