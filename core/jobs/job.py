@@ -19,6 +19,8 @@ from .protocol import DATA, LOG, MESSAGES, REQUEST, Result, receive
 
 _BOOTSTRAP = Path(__file__).with_name("bootstrap.py")
 _WAIT_SECONDS = 0.1
+_DELETING_TRIES = 5
+_TRACEBACK = "Traceback (most recent call last)"
 
 
 class Job:
@@ -77,7 +79,11 @@ class Job:
         self.process.wait()
         if self.process.stdin:
             self.process.stdin.close()
-        shutil.rmtree(self.folder, ignore_errors=True)
+        for _ in range(_DELETING_TRIES):  # Windows keeps open files, and a venv's Python outlives its launcher briefly
+            shutil.rmtree(self.folder, ignore_errors=True)
+            if not self.folder.exists():
+                break
+            time.sleep(_WAIT_SECONDS)
 
     def _read(self) -> Result | None:
         status = self.process.poll()  # before reading, so that a child's last words are never missed
@@ -94,8 +100,9 @@ class Job:
 
     def _crash(self, status: int) -> InputError:
         log = (self.folder / LOG).read_text(encoding="utf-8", errors="replace").strip()
-        if status == 1 and log:
+        if log:
             print(log, file=sys.stderr)
+        if status == 1 and _TRACEBACK in log:  # on Windows a process that is killed has this status too
             return InputError(self.subject, f"work on it failed: {log.splitlines()[-1]}")
         return InputError(self.subject, f"work on it stopped unexpectedly (exit status {status})")
 

@@ -10,8 +10,9 @@ from facetensor.core.errors import InputError
 from facetensor.core.jobs import job as job_module
 from facetensor.core.jobs.footage import Footage, look_up_footage
 from facetensor.core.jobs.job import Job
-from facetensor.core.jobs.protocol import MESSAGES, receive, send
+from facetensor.core.jobs.protocol import LOG, MESSAGES, receive, send
 from facetensor.tests.support.takes import grey_pictures, write_clip
+from facetensor.tests.support.windows import UNDER_WINE
 
 
 @pytest.fixture
@@ -56,7 +57,10 @@ def test_a_fault_in_the_child_is_named():
 def test_a_child_whose_parent_died_cleans_up(job):
     job.process.stdin.close()
     assert job.process.wait(60) == 1
-    assert is_gone(job)
+    if UNDER_WINE:  # its console host inherits the log, and holds it open until the child has ended
+        assert [file.name for file in job.folder.glob("*")] in ([], [LOG])
+    else:
+        assert is_gone(job)
 
 
 def test_the_child_finds_a_package_of_any_name_and_the_parents_libraries(tmp_path):
