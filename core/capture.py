@@ -60,7 +60,6 @@ def capture_start(
     if settings.tracker_file:
         track = _follow_patches(footage, frames, model, settings, portion(progress, 0, share))
     else:
-        track = follow_face(footage, frames, settings.person, portion(progress, 0, share), thrifty)
         warnings += fallback_warnings(footage.path)
         footage, track = _follow_performer(footage, frames, settings, portion(progress, 0, share))
     if is_cut and not track.found.any():
