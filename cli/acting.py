@@ -11,7 +11,7 @@ from .outputs import why_no_blender
 if TYPE_CHECKING:
     import bpy
 
-    from ..core.take import Take
+    from ..core.face.take import Take
     from ..scene.character.rigging import Rigging
 
 _ORDER = (".csv", ".glb", ".fbx", ".mp4", ".blend")
@@ -23,10 +23,10 @@ def open_character(path: Path, mapping: Path | None = None, name: str | None = N
     if cause := why_no_blender():
         raise InputError(path, cause)
     from ..core.retarget.mapping import load_choices
+    from ..scene.blender.quiet import quiet
     from ..scene.character.load import load_character
     from ..scene.character.members import store_choices
     from ..scene.character.rigging import study
-    from ..scene.quiet import quiet
 
     choices = load_choices(mapping) if mapping else None
     with quiet():
@@ -65,9 +65,9 @@ def _stage(rigging: "Rigging", take: "Take", head_motion: bool, tolerance: float
     """A user's .blend that has animation keeps its frame rate."""
     import bpy
 
-    from ..scene.character.perform import apply_to_character
-    from ..scene.keys import keying
-    from ..scene.perform import Staging
+    from ..scene.animation.keys import keying
+    from ..scene.performance.on_character import apply_to_character
+    from ..scene.performance.perform import Staging
 
     staging = Staging(head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
     with keying(tolerance):
@@ -81,8 +81,8 @@ def _set_up_studio(objects: "Sequence[bpy.types.Object]") -> None:
     """Make an imported character ready to render."""
     import bpy
 
-    from ..scene.render_framing import add_portrait_camera
-    from ..scene.studio import add_lights, is_lit, own_camera
+    from ..scene.blender.studio import add_lights, is_lit, own_camera
+    from ..scene.output.render_framing import add_portrait_camera
 
     scene = bpy.context.scene
     scene.camera = own_camera(scene) or add_portrait_camera(scene, objects)
@@ -93,10 +93,10 @@ def _set_up_studio(objects: "Sequence[bpy.types.Object]") -> None:
 def _write(rigging: "Rigging", take: "Take", path: Path, render: str) -> None:
     import bpy
 
-    from ..core.formats.take_table import write_take_table
-    from ..scene.character.perform import as_solved
-    from ..scene.export import export_scene
-    from ..scene.render import RenderSettings, render_movie
+    from ..core.exchange.take_table import write_take_table
+    from ..scene.output.export import export_scene
+    from ..scene.output.render import RenderSettings, render_movie
+    from ..scene.performance.on_character import as_solved
 
     ending, objects, notes = path.suffix.lower(), rigging.character.objects, []
     with progress_bar() as progress:

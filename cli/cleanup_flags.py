@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from ..core.arkit import NAMES
-from ..core.editing.regions import GROUPS
 from ..core.editing.settings import Adjustment, Cleanup
+from ..core.face.arkit import NAMES
+from ..core.face.regions import GROUPS
 
 _TARGETS = {name.lower(): name for name in (*GROUPS, *NAMES)}
 

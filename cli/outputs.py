@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
-from ..core.formats.atomic import require_writable
+from ..core.io.atomic import require_writable
 from ..core.progress import Progress
 from .console import progress_bar, show
 
 if TYPE_CHECKING:
-    from ..core.take import Take
+    from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
 BLENDER_ENDINGS = (".blend", ".glb", ".fbx")
@@ -48,14 +48,14 @@ class Performance:
 
 
 def _write_take(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.formats.take_file import save_take
+    from ..core.face.take_file import save_take
 
     save_take(performance.take, path)
 
 
 def _write_table(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.formats.live_link import write_live_link
-    from ..core.formats.take_table import write_take_table
+    from ..core.exchange.live_link import write_live_link
+    from ..core.exchange.take_table import write_take_table
 
     if performance.table == TABLES[0]:
         write_take_table(performance.take, path)
@@ -64,7 +64,7 @@ def _write_table(performance: Performance, path: Path, progress: Progress) -> No
 
 
 def _write_head(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.formats.obj import write_obj
+    from ..core.io.obj import write_obj
 
     write_obj(performance.take.head_shapes(performance.model)[0], performance.model.topology, path)
 
@@ -78,8 +78,8 @@ def _write_preview(performance: Performance, path: Path, progress: Progress) -> 
 
 
 def _write_with_blender(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..scene.export import export_take
-    from ..scene.keys import keying
+    from ..scene.animation.keys import keying
+    from ..scene.output.export import export_take
 
     with keying(performance.tolerance):
         file = str(performance.model_file.absolute()) if performance.model_file else ""

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.formats.atomic import replacing
+from ..core.io.atomic import replacing
 
 CACHE_VARIABLE = "FACETENSOR_CACHE"
 

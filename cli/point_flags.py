@@ -8,7 +8,7 @@ from ..core.progress import Progress
 from ..core.settings import CaptureSettings
 
 if TYPE_CHECKING:
-    from ..core.take import Take
+    from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
 
@@ -26,12 +26,12 @@ def add_points(parser: argparse.ArgumentParser) -> None:
 def take_of(options: argparse.Namespace, model: "FaceModel", settings: CaptureSettings, progress: Progress) -> "Take":
     """Capture `options.clip` from the points that the flags name, or with the detector if they name none."""
     if not (options.points or options.clicks):
-        from ..core.capture import capture
+        from ..core.capture.pipeline import capture
 
         return capture(options.clip, model, settings, progress)
-    from ..core.correction.from_points import capture_points
-    from ..core.formats.point_files import read_clicks, read_points
-    from ..core.tracking.video import open_clip
+    from ..core.capture.sparse.from_points import capture_points
+    from ..core.io.video import open_clip
+    from ..core.tracking.files.point_files import read_clicks, read_points
 
     clip = open_clip(options.clip, settings.sequence_rate, settings.lens_file)
     if options.clicks:

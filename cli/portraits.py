@@ -11,8 +11,8 @@ from .console import progress_bar, say, show
 from .outputs import BLENDER_ENDINGS
 
 if TYPE_CHECKING:
-    from ..core.portrait.portrait import Portrait
-    from ..core.take import Take
+    from ..core.face.head import Portrait
+    from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
 ENDINGS = (".obj", ".model", ".png", *BLENDER_ENDINGS, ".mp4")
@@ -43,7 +43,7 @@ def write_portrait(
         say(f"warning: {warning}")
     for path in dict.fromkeys(paths):
         if path.suffix.lower() in BLENDER_ENDINGS:
-            from ..scene.portrait.export import export_portrait
+            from ..scene.output.export_textured import export_portrait
 
             export_portrait(portrait, model, path, take, str(options.model.absolute()) if options.model else "")
         else:
@@ -52,11 +52,11 @@ def write_portrait(
 
 
 def _write(portrait: "Portrait", model: "FaceModel", path: Path, take: "Take | None") -> None:
-    from ..core.formats.images import write_png
-    from ..core.formats.model_file import save_model
-    from ..core.formats.obj import write_obj
+    from ..core.face.model_file import save_model
     from ..core.geometry.mesh import SKIN
-    from ..core.preview.turntable import write_turntable
+    from ..core.heads.turntable import write_turntable
+    from ..core.io.images import write_png
+    from ..core.io.obj import write_obj
 
     ending, looks = path.suffix.lower(), portrait.looks
     if ending == ".obj":

@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..core.formats.rates import DEFAULT_RATE, check_rate
+from ..core.io.rates import DEFAULT_RATE, check_rate
 from .console import say
 from .settings_flags import checked
 
 if TYPE_CHECKING:
-    from ..core.take import Take
+    from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
 
@@ -24,7 +24,7 @@ def add_take(parser: argparse.ArgumentParser) -> None:
 
 def take_from(options: argparse.Namespace, model: "FaceModel | None" = None) -> "Take":
     """Read the take, and print its warnings."""
-    from ..core.formats.any_take import read_any_take
+    from ..core.exchange.any_take import read_any_take
 
     take = read_any_take(options.take, options.swap_sides, model, options.rate)
     for warning in take.warnings:

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import InputError
-from ..scene import records
+from ..scene.blender import records
 
 Status = set[Any]
 """What an operator returns, such as {"FINISHED"}."""

@@ -11,7 +11,7 @@ from ..core.jobs.footage import Footage
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from ..core.settings import VIDEO_ENDINGS
-from ..scene import records
+from ..scene.blender import records
 from .base import Action, allowed, needs_acted_take, needs_object_mode
 from .cast import Cast, cast_object
 from .properties import FILE_OPTIONS, full_path
@@ -33,13 +33,13 @@ class Capturing(JobAction):
         self._cast = Cast(context)
         arguments |= {"model": self._cast.model_file, "settings": asdict(settings.capture_settings())}
         if settings.own_face and records.is_head(head := cast_object(context)):
-            from ..scene.portrait.head import own_face
+            from ..scene.head.textured import own_face
 
             arguments["face"] = own_face(head)
         return Job("capture", arguments, str(arguments["clip"]))
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ..core.formats.take_file import take_from_bytes
+        from ..core.face.take_file import take_from_bytes
 
         footage = Footage(**result.values["footage"])
         self._cast.act(self, context, take_from_bytes(result.data, footage.file), footage)
@@ -91,8 +91,8 @@ class FACETENSOR_OT_use_current_frame(Action, bpy.types.Operator):
         return allowed(cls, needs_acted_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.perform import clip_frame_at
-        from ..scene.takes import kept_take
+        from ..scene.animation.takes import kept_take
+        from ..scene.performance.perform import clip_frame_at
 
         actor, settings = records.current_actor(context), context.scene.facetensor
         take = kept_take(records.take_block(actor))

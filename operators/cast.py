@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ..core.errors import InputError
-from ..scene import records
+from ..scene.blender import records
 from .base import Action
 from .character.retarget import put_on_character
 from .character.settings import named_object
 from .head import model_for, new_head, put_on_head
 
 if TYPE_CHECKING:
+    from ..core.face.take import Take
     from ..core.jobs.footage import Footage
-    from ..core.take import Take
     from ..scene.character.rigging import Rigging
 
 
@@ -41,7 +41,7 @@ class Cast:
 
     def act(self, operator: Action, context: bpy.types.Context, take: "Take", footage: "Footage | None") -> None:
         """A new head acts the take if the actor was deleted or spoilt, so that the work is never lost."""
-        from ..scene.head import require_editable
+        from ..scene.head.build import require_editable
         from .correction.doubts import review  # that package captures too, so it imports this module
 
         actor = next((other for other in context.scene.objects if other.session_uid == self._uid), None)

@@ -8,20 +8,20 @@ import bpy
 from bpy.props import StringProperty
 
 from ..core.errors import InputError
-from ..scene import records, view
+from ..scene.blender import records, view
 from .base import Action, allowed, needs_object_mode
 from .properties import FILE_OPTIONS, full_path
 
 if TYPE_CHECKING:
+    from ..core.face.take import Take
     from ..core.jobs.footage import Footage
-    from ..core.take import Take
     from ..core.tensor.model import FaceModel
 
 
 def model_for(context: bpy.types.Context, head: bpy.types.Object | None, file: str = "") -> "tuple[FaceModel, str]":
     """The model of a head that can take a take, and its file. For no head, that of `file`, or else the panel's."""
-    from ..core.formats.model_file import load_model
-    from ..scene.head import model_of, require_editable
+    from ..core.face.model_file import load_model
+    from ..scene.head.build import model_of, require_editable
 
     file = full_path(file or context.scene.facetensor.model)
     if head is None:
@@ -32,7 +32,7 @@ def model_for(context: bpy.types.Context, head: bpy.types.Object | None, file: s
 
 
 def new_head(operator: Action, context: bpy.types.Context, model: "FaceModel", file: str) -> bpy.types.Object:
-    from ..scene.head import add_head
+    from ..scene.head.build import add_head
 
     head = add_head(context, model, file)
     if view.hide_startup_cube(context, head):
@@ -51,9 +51,9 @@ def put_on_head(
     footage: "Footage | None" = None,
 ) -> None:
     """Apply a raw take as the panel's settings and its clean-up say, and show it. A character has no `model`."""
-    from ..scene.acting import stage
-    from ..scene.perform import Staging
-    from ..scene.takes import holds
+    from ..scene.animation.takes import holds
+    from ..scene.performance.acting import stage
+    from ..scene.performance.perform import Staging
 
     settings = context.scene.facetensor
     new_face = not head.facetensor_cleanup.keep_face and not holds(records.take_block(head), take)

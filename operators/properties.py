@@ -6,9 +6,9 @@ import os
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ..core.formats.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
+from ..core.io.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
 from ..core.settings import FOCAL_RANGE_MM, MAX_SMOOTHING, CaptureSettings
-from ..scene.compat import PATH_OPTIONS
+from ..scene.blender.compat import PATH_OPTIONS
 
 FILE_OPTIONS = {"SKIP_SAVE", *PATH_OPTIONS}
 """The options of an operator's `filepath`."""

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.errors import InputError
-from ..scene import records
+from ..scene.blender import records
 from .base import Action, Status, allowed, needs_acted_take, needs_object_mode
 from .head import put_on_actor
 from .properties import FILE_OPTIONS, full_path
@@ -31,7 +31,7 @@ class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
         return allowed(cls, needs_acted_take(context), needs_object_mode(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.takes import kept_take
+        from ..scene.animation.takes import kept_take
 
         put_on_actor(self, context, kept_take(records.take_block(records.current_actor(context))), "Take")
 
@@ -55,7 +55,7 @@ class FACETENSOR_OT_load_take(Action, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.formats.take_file import load_take
+        from ..core.face.take_file import load_take
 
         put_on_actor(self, context, load_take(Path(full_path(self.filepath))), self.filepath)
 
@@ -92,9 +92,9 @@ class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
         return before != (self.filepath, self.file_format)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.formats.take_file import save_take
-        from ..core.formats.take_table import write_take_table
-        from ..scene.takes import kept_take
+        from ..core.exchange.take_table import write_take_table
+        from ..core.face.take_file import save_take
+        from ..scene.animation.takes import kept_take
 
         if not self.filepath:
             raise InputError("File", "name the file to save")

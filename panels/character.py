@@ -4,7 +4,7 @@ import bpy
 
 from ..core.retarget.mapping import BONE_ROLES
 from ..operators.character.settings import picked_object
-from ..scene import records
+from ..scene.blender import records
 from ..scene.character.members import RECORD
 from .base import SubPanel, form, paragraph
 

@@ -2,10 +2,11 @@
 
 import bpy
 
-from ..core.editing.regions import HEAD
+from ..core.face.regions import HEAD
 from ..operators.base import needs_acted_take, present
 from ..operators.editing.layer import layer_owners
-from ..scene import layers, records
+from ..scene.animation import layers
+from ..scene.blender import records
 from .base import SubPanel, form, paragraph
 
 

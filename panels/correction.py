@@ -2,9 +2,9 @@
 
 import bpy
 
-from ..core.tracking.point_names import name_of
+from ..core.face.point_names import name_of
 from ..operators.correction import overlay
-from ..scene import records
+from ..scene.blender import records
 from .base import SubPanel, form
 
 

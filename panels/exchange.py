@@ -4,7 +4,7 @@ import bpy
 
 from ..operators.exchange.files import ENDINGS, FORMATS
 from ..operators.exchange.targets import subject_of
-from ..scene import records
+from ..scene.blender import records
 from .base import SubPanel, form
 
 

@@ -4,9 +4,9 @@ import bpy
 
 from ..operators.base import present
 from ..operators.editing.identity import needs_identity
-from ..scene import records
-from ..scene.head_keys import LIKENESS, identity_keys
-from ..scene.preset_folders import IDENTITIES, user_folder
+from ..scene.animation.head_keys import LIKENESS, identity_keys
+from ..scene.blender import records
+from ..scene.blender.preset_folders import IDENTITIES, user_folder
 from .base import SubPanel, paragraph
 
 _MAIN_SLIDERS = 10

@@ -5,7 +5,7 @@ import bpy
 from ..operators import running
 from ..operators.cast import cast_object
 from ..operators.exchange import render
-from ..scene import records
+from ..scene.blender import records
 from .base import InTab, paragraph
 
 

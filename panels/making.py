@@ -6,8 +6,8 @@ from pathlib import Path
 import bpy
 
 from ..operators.correction import overlay
-from ..scene import records
-from ..scene.portrait.photos import photo_cameras, shown_photo
+from ..scene.blender import records
+from ..scene.head.photos import photo_cameras, shown_photo
 from .base import SubPanel, form, paragraph
 
 _MOST_EXPRESSIONS, _MOST_LACKING = 60, 9

@@ -5,15 +5,15 @@ from collections.abc import Iterable
 
 import bpy
 
-from ..core.arkit import NAMES
 from ..core.editing.presets import BUILT_IN, presets_in
-from ..core.editing.regions import REGIONS
+from ..core.face.arkit import NAMES
+from ..core.face.regions import REGIONS
 from ..operators.base import present
 from ..operators.editing.slider_settings import slider_properties
 from ..operators.editing.sliders import NO_SLIDERS, board_to_draw
-from ..scene.hand_keys import keyed_now
-from ..scene.preset_folders import EXPRESSIONS, VISEMES, user_folder
-from ..scene.sliders import Board, posed_object
+from ..scene.animation.hand_keys import keyed_now
+from ..scene.blender.preset_folders import EXPRESSIONS, VISEMES, user_folder
+from ..scene.performance.sliders import Board, posed_object
 from .base import SubPanel, paragraph
 
 _IMPLIED = {"brows": "brow", "eyes": "eye", "gaze": "eyeLook", "cheeks": "cheek", "nose": "nose", "mouth": "mouth"}

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..scene import records
+from ..scene.blender import records
 from .base import SubPanel
 
 

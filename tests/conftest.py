@@ -12,8 +12,8 @@ from hypothesis import HealthCheck, settings
 import facetensor
 from facetensor.cli import pinned, sample
 from facetensor.cli.leaving import SureExit
-from facetensor.core.formats.model_file import load_model
-from facetensor.core.tracking.video import open_clip, read_frames
+from facetensor.core.face.model_file import load_model
+from facetensor.core.io.video import open_clip, read_frames
 from facetensor.tests.support.takes import write_clip
 
 ROOT = Path(__file__).resolve().parents[1]

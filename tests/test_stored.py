@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from facetensor.core.formats.lens_file import load_lens
-from facetensor.core.formats.model_file import load_model
-from facetensor.core.formats.take_file import load_take
-from facetensor.core.formats.tracker_file import load_tracker
+from facetensor.core.face.model_file import load_model
+from facetensor.core.face.take_file import load_take
+from facetensor.core.io.lens_file import load_lens
 from facetensor.core.retarget.mapping import Choice, load_choices
-from facetensor.scene import records
-from facetensor.scene.takes import kept_take
+from facetensor.core.tracking.files.tracker_file import load_tracker
+from facetensor.scene.animation.takes import kept_take
+from facetensor.scene.blender import records
 from facetensor.tests.support.blender import bpy, played, scene  # noqa: F401
 
 STORED = Path(__file__).with_name("stored")

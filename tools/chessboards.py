@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..core.formats.images import write_png
+from ..core.io.images import write_png
 
 BOARD_FOCAL, BOARD_K1 = 500.0, -0.2
 

@@ -27,7 +27,7 @@ def _board(text: str) -> tuple[int, int]:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs([options.output], options.images, (".json",))
-    from ...core.formats.lens_file import save_lens
+    from ...core.io.lens_file import save_lens
     from ...core.tracking.calibration import calibrate
 
     with progress_bar() as progress:

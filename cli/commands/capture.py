@@ -52,12 +52,12 @@ def run(options: argparse.Namespace) -> None:
     rigging = open_character(options.character, options.mapping) if options.character else None
     with progress_bar() as progress:
         progress("Starting", 0)
-        from ...core.formats.model_file import load_model
+        from ...core.face.model_file import load_model
 
         model = load_model(options.model)
         take = take_of(options, model, settings_of(options), progress)
         if options.texture:
-            from ...core.portrait.from_footage import portrait_of
+            from ...core.heads.texture.from_footage import portrait_of
 
             looks = portrait_of(take, model, TextureSettings(), progress).looks
             model = replace(model, topology=looks.plainly_on(model.topology)) if looks else model

@@ -25,7 +25,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [path for path in (options.take, options.model) if path])
-    from ...core.formats.model_file import load_model
+    from ...core.face.model_file import load_model
     from ...core.retarget.report import as_arkit
 
     model, cleanup = load_model(options.model), cleanup_of(options)

@@ -4,7 +4,7 @@ import argparse
 import shutil
 from pathlib import Path
 
-from ...core.formats.atomic import replacing
+from ...core.io.atomic import replacing
 from ..console import say, show
 from ..outputs import check_outputs, why_no_blender
 from . import capture

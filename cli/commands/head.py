@@ -27,12 +27,12 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ...core.formats.images import images_in
+    from ...core.io.images import images_in
 
     check_outputs(options.output, [*images_in(options.photos), *filter(None, [options.model])], ENDINGS)
-    from ...core.formats.model_file import load_model
-    from ...core.formats.point_files import read_marks
-    from ...core.portrait.from_photos import head_from_photos
+    from ...core.face.model_file import load_model
+    from ...core.heads.photos.from_photos import head_from_photos
+    from ...core.tracking.files.point_files import read_marks
 
     model, marks = load_model(options.model), read_marks(options.pins) if options.pins else []
     settings = PhotoSettings(

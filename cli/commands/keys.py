@@ -34,10 +34,10 @@ def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [options.character], BLENDER_ENDINGS)
     import bpy
 
+    from ...scene.blender.quiet import quiet
     from ...scene.character.generate import generate_keys
     from ...scene.character.load import load_character
-    from ...scene.export import export_scene
-    from ...scene.quiet import quiet
+    from ...scene.output.export import export_scene
 
     with quiet():
         character = load_character(options.character)

@@ -85,7 +85,7 @@ def run_build(options: argparse.Namespace) -> None:
 
 def run_import(options: argparse.Namespace) -> None:
     check_outputs([options.output], [], (".model",))
-    from ...core.formats.model_file import save_model
+    from ...core.face.model_file import save_model
     from ...core.modelling.rigged import import_folder
 
     with progress_bar() as progress:
@@ -95,7 +95,7 @@ def run_import(options: argparse.Namespace) -> None:
 
 
 def run_info(options: argparse.Namespace) -> None:
-    from ...core.formats.model_file import load_model
+    from ...core.face.model_file import load_model
 
     model = load_model(options.file)
     neutral = model.synthesise()

@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> None:
     check_outputs([options.output], [options.source, options.target], (".mp4",))
     if not options.target.is_dir():
         require_file(options.target)
-    from ...core.formats.model_file import load_model
+    from ...core.face.model_file import load_model
     from ...core.reenact.reenact import reenact
 
     with progress_bar() as progress:

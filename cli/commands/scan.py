@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ...core.errors import InputError, require_file
-from ...core.formats.atomic import replacing
+from ...core.io.atomic import replacing
 from ...core.settings import MESH_ENDINGS, ScanSettings, TextureSettings
 from ..console import progress_bar, show
 from ..outputs import Performance, check_outputs, write_outputs
@@ -40,7 +40,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ...core.formats.meshes.read import meshes_in
+    from ...core.io.meshes.read import meshes_in
 
     files = meshes_in(options.scans)
     for file in files:
@@ -52,11 +52,11 @@ def run(options: argparse.Namespace) -> None:
     }
     if len(files) == 1 and (takes := own[".take"] + own[".csv"]):
         raise InputError(takes[0], "is a take, which needs a sequence of scans")
-    from ...core.formats.model_file import load_model
-    from ...core.formats.obj import write_obj
-    from ...core.scan.distances import cumulative_plot, summary_of
-    from ...core.scan.fit_scans import fit_scans
-    from ...core.scan.scan import load_scan
+    from ...core.face.model_file import load_model
+    from ...core.heads.scans.distances import cumulative_plot, summary_of
+    from ...core.heads.scans.fit_scans import fit_scans
+    from ...core.io.obj import write_obj
+    from ...core.registration.scan import load_scan
 
     model = load_model(options.model)
     settings = ScanSettings(

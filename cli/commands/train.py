@@ -21,9 +21,9 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs([options.output], [options.source], (".tracker",))
-    from ...core.formats.take_file import load_take
-    from ...core.formats.tracker_file import save_tracker
-    from ...core.patches.training import labelled_images, train_on_images, train_on_take
+    from ...core.face.take_file import load_take
+    from ...core.tracking.files.tracker_file import save_tracker
+    from ...core.tracking.patches.training import labelled_images, train_on_images, train_on_take
 
     with progress_bar() as progress:
         if options.source.is_dir():

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ..errors import InputError
-from ..take import Take
+from ..face.take import Take
+from ..face.take_smoothing import smoothed
 from .gains import adjusted
 from .settings import Cleanup
 from .sides import mirrored, symmetrical
-from .smoothing import smoothed
 
 
 def edited(take: Take, cleanup: Cleanup) -> Take:

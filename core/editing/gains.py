@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arkit import FULL_GAZE, NAMES
 from ..arrays import Array
 from ..errors import InputError
-from ..fitting.gaze import gaze_from_weights
-from ..take import Take
-from .regions import GROUPS, HEAD, covers
+from ..face.arkit import FULL_GAZE, NAMES
+from ..face.gaze import gaze_from_weights
+from ..face.regions import GROUPS, HEAD, covers
+from ..face.take import Take
 from .settings import Adjustment
 
 _JAW, _LIPS = "jawOpen", "mouthClose"

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..arkit import NAMES, mirrored
-from ..retarget.schemes import recognise
+from ..face.arkit import NAMES, mirrored
+from ..face.regions import OTHER, region_of
+from ..face.schemes import recognise
 from .presets import BUILT_IN, Preset
-from .regions import OTHER, region_of
 
 Recipe = Mapping[str, float]
 """The ARKit weights that look like a slider at 1. It is empty where they are not known."""

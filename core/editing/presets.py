@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..errors import InputError, require_file
-from ..formats.atomic import replacing
+from ..io.atomic import replacing
 
 BUILT_IN = Path(__file__).resolve().parents[2] / "presets"
 EXPRESSION, IDENTITY = "expression", "identity"

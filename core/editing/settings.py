@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .regions import HEAD
+from ..face.regions import HEAD
 
 MAX_GAIN = 10.0
 MAX_SMOOTHING = 2.0

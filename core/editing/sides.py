@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import arkit
 from ..arrays import Array
-from ..take import Take
+from ..face import arkit
+from ..face.opposites import OPPOSITE
+from ..face.regions import BLINKS, region_of
+from ..face.take import Take
 from .gains import on_skin
-from .opposites import OPPOSITE
-from .regions import BLINKS, region_of
 
 _SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
 

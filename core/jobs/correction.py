@@ -10,7 +10,7 @@ from ..settings import CaptureSettings
 from .protocol import Result
 
 if TYPE_CHECKING:
-    from ..take import Take
+    from ..face.take import Take
     from ..tensor.model import FaceModel
 
 _LARGEST_STILL = 2048
@@ -22,16 +22,16 @@ def packed(data: bytes) -> str:
 
 
 def unpacked(text: str) -> "Take":
-    from ..formats.take_file import take_from_bytes
+    from ..face.take_file import take_from_bytes
 
     return take_from_bytes(base64.b64decode(text), "The take")
 
 
 def solve_pins(arguments: dict[str, Any], progress: Progress) -> Result:
     """A packed `take` and the fields of its `pins` give the corrected take's bytes. An `earlier` pair saves work."""
-    from ..correction import resolve
-    from ..correction.pins import Pin
-    from ..formats.take_file import take_to_bytes
+    from ..editing.pins import resolve
+    from ..editing.pins.pin import Pin
+    from ..face.take_file import take_to_bytes
 
     pins = [Pin(**fields) for fields in arguments["pins"]]
     earlier = arguments.get("earlier")
@@ -46,7 +46,7 @@ def still(arguments: dict[str, Any], progress: Progress) -> Result:
 
     import cv2
 
-    from ..tracking.video import open_clip, read_frames
+    from ..io.video import open_clip, read_frames
 
     clip = open_clip(Path(arguments["clip"]))
     last = deque(islice(read_frames(clip), arguments["frame"] + 1), 1)
@@ -62,12 +62,12 @@ def take_from_points(arguments: dict[str, Any], model: "FaceModel", progress: Pr
     """A capture whose arguments have the `points` of a file, `clicks` on a `frame`, or the `tracks` of a movie clip."""
     import numpy as np
 
-    from ..correction.from_markers import ClipTracks, capture_tracks, upright_pixels
-    from ..correction.from_points import capture_points
-    from ..correction.markers import Marker
-    from ..formats.point_files import read_points
+    from ..capture.sparse.from_markers import ClipTracks, capture_tracks, upright_pixels
+    from ..capture.sparse.from_points import capture_points
+    from ..capture.sparse.markers import Marker
+    from ..io.video import open_clip
+    from ..tracking.files.point_files import read_points
     from ..tracking.points import Points
-    from ..tracking.video import open_clip
 
     settings = CaptureSettings(**arguments["settings"])
     clip = open_clip(Path(arguments["clip"]), settings.sequence_rate, settings.lens_file)

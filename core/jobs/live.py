@@ -17,7 +17,7 @@ from .making import model_in
 from .protocol import MESSAGES, Result, receive, send
 
 if TYPE_CHECKING:
-    from ..retarget.puppet import Puppet
+    from ..retarget.control_rig import Puppet
 
 _PUPPET = "puppet.npz"
 _STOPPING_SECONDS = 20.0
@@ -69,7 +69,7 @@ def serve_live(arguments: dict[str, Any], progress: Progress) -> Result:
 
     from ..live.session import Session
     from ..live.sources import camera_pictures, file_pictures
-    from ..retarget.puppet import Puppet
+    from ..retarget.control_rig import Puppet
 
     folder, puppet, position = Path(arguments["folder"]), None, 0
     if (folder / _PUPPET).exists():

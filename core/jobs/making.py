@@ -19,7 +19,7 @@ Arguments = dict[str, Any]
 
 
 def model_in(arguments: Arguments) -> "FaceModel":
-    from ..formats.model_file import load_model
+    from ..face.model_file import load_model
 
     return load_model(Path(arguments["model"]) if arguments["model"] else None)
 
@@ -31,8 +31,8 @@ def _given(arguments: Arguments, name: str) -> Path:
 
 def import_model(arguments: Arguments, progress: Progress) -> Result:
     """`source`, a FaceXModel folder or a packed mesh with keys, is saved as the model `target`."""
-    from ..formats.meshes.packed import ENDING, unpack_mesh
-    from ..formats.model_file import save_model
+    from ..face.model_file import save_model
+    from ..io.meshes.packed import ENDING, unpack_mesh
     from ..modelling.rigged import import_folder, model_from_shapes
 
     source, target = _given(arguments, arguments["source"]), Path(arguments["target"])
@@ -63,9 +63,9 @@ def build_model(arguments: Arguments, progress: Progress) -> Result:
 
 def head_from_photos(arguments: Arguments, progress: Progress) -> Result:
     """`photos`, `marks`, the lens and `texture` give a portrait's bytes."""
-    from ..formats.portrait_file import portrait_to_bytes
-    from ..portrait import from_photos
-    from ..portrait.marks import Mark
+    from ..face.head_file import portrait_to_bytes
+    from ..face.marks import Mark
+    from ..heads.photos import from_photos
 
     settings = PhotoSettings(arguments["focal_mm"], arguments["lens_file"], TextureSettings(**arguments["texture"]))
     marks = [Mark(photo, name, tuple(map(tuple, pixels)), prepared=True) for photo, name, pixels in arguments["marks"]]
@@ -77,8 +77,8 @@ def head_from_photos(arguments: Arguments, progress: Progress) -> Result:
 
 def texture_from_take(arguments: Arguments, progress: Progress) -> Result:
     """A packed `take` and `texture` give a portrait's bytes."""
-    from ..formats.portrait_file import portrait_to_bytes
-    from ..portrait.from_footage import portrait_of
+    from ..face.head_file import portrait_to_bytes
+    from ..heads.texture.from_footage import portrait_of
 
     portrait = portrait_of(
         unpacked(arguments["take"]), model_in(arguments), TextureSettings(**arguments["texture"]), progress
@@ -90,12 +90,12 @@ def fit_scans(arguments: Arguments, progress: Progress) -> Result:
     """`scans`, each with its name, and perhaps the first one's `marks`, give a portrait's bytes, and more in values."""
     import numpy as np
 
-    from ..formats.meshes.read import read_mesh
-    from ..formats.portrait_file import portrait_to_bytes
-    from ..formats.take_file import take_to_bytes
-    from ..scan import fit_scans as fitting
-    from ..scan.distances import cumulative_plot, summary_of
-    from ..scan.scan import Scan, load_scan, prepare_scan
+    from ..face.head_file import portrait_to_bytes
+    from ..face.take_file import take_to_bytes
+    from ..heads.scans import fit_scans as fitting
+    from ..heads.scans.distances import cumulative_plot, summary_of
+    from ..io.meshes.read import read_mesh
+    from ..registration.scan import Scan, load_scan, prepare_scan
 
     def load(index: int, file: str, name: str) -> Scan:
         marks = np.array(arguments["marks"]) if index == 0 and arguments["marks"] else None
@@ -121,7 +121,7 @@ def fit_scans(arguments: Arguments, progress: Progress) -> Result:
 
 def calibrate(arguments: Arguments, progress: Progress) -> Result:
     """`files` that show a `board` are saved as the camera `target`."""
-    from ..formats.lens_file import save_lens
+    from ..io.lens_file import save_lens
     from ..tracking import calibration
 
     found = calibration.calibrate(list(map(Path, arguments["files"])), tuple(arguments["board"]), progress)
@@ -141,8 +141,8 @@ def reenact(arguments: Arguments, progress: Progress) -> Result:
 
 def train_tracker(arguments: Arguments, progress: Progress) -> Result:
     """A folder of `images`, or else a packed `take` with its `pinned` frames, is saved as the tracker `target`."""
-    from ..formats.tracker_file import save_tracker
-    from ..patches.training import labelled_images, train_on_images, train_on_take
+    from ..tracking.files.tracker_file import save_tracker
+    from ..tracking.patches.training import labelled_images, train_on_images, train_on_take
 
     if arguments["images"]:
         tracker = train_on_images(labelled_images(Path(arguments["images"])), progress)

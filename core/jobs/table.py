@@ -19,9 +19,9 @@ def _capture(arguments: dict[str, Any], progress: Progress) -> Result:
     """
     import numpy as np
 
-    from ..capture import capture
-    from ..formats.take_file import take_to_bytes
-    from ..portrait.portrait import Portrait
+    from ..capture.pipeline import capture
+    from ..face.head import Portrait
+    from ..face.take_file import take_to_bytes
 
     footage = _footage(arguments, progress).values
     model = making.model_in(arguments)
@@ -39,7 +39,7 @@ def _capture(arguments: dict[str, Any], progress: Progress) -> Result:
 
 def _footage(arguments: dict[str, Any], progress: Progress) -> Result:
     """`clip` gives its `footage`."""
-    from ..tracking.video import open_clip
+    from ..io.video import open_clip
 
     clip = open_clip(Path(arguments["clip"]))
     file = clip.images[0][1] if clip.images else clip.path

@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
-from ..formats.tracker_file import load_tracker
+from ..capture.sparse.from_patches import Completer
 from ..geometry.camera import Camera
-from ..patches.complete import Completer
 from ..tensor.model import FaceModel
 from ..tracking.detection import close_up_tile, tiles
+from ..tracking.files.tracker_file import load_tracker
 from ..tracking.reading import Readers, Reading
 from ..tracking.track import Track
 

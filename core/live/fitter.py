@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.apertures import Apertures, lip_gap
-from ..fitting.clip_fit import ClipFit, Solved
-from ..fitting.landmark_fit import first_look, fit_clip, fit_frames, openness_of
-from ..fitting.performer import Performer
-from ..fitting.prior import from_arkit
+from ..capture.apertures import Apertures, lip_gap
+from ..capture.clip_fit import ClipFit, Solved
+from ..capture.landmark_fit import first_look, fit_clip, fit_frames, openness_of
+from ..capture.subject import Performer
+from ..face import landmarks as lm
+from ..face.head import Portrait
 from ..geometry.camera import Camera
-from ..portrait.portrait import Portrait
 from ..settings import CaptureSettings
+from ..solver.expression_prior import from_arkit
 from ..tensor.model import FaceModel
 from ..tracking.track import Track
 

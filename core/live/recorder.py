@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..fitting.clip_fit import Solved
-from ..fitting.finish import finish
-from ..formats.movie import write_movie
-from ..formats.take_file import save_take
+from ..capture.clip_fit import Solved
+from ..capture.finish import finish
+from ..face.take_file import save_take
+from ..io.movie import write_movie
 from ..tracking.track import Track
 from .fitter import LiveFitter
 from .sources import Arrival

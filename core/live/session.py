@@ -11,14 +11,14 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
+from ..capture import gaze as eyes
+from ..capture.clip_fit import ClipFit, Solved
+from ..capture.finish import in_take_terms
+from ..capture.identity import usual_camera
 from ..errors import InputError
-from ..fitting import gaze as eyes
-from ..fitting.clip_fit import ClipFit, Solved
-from ..fitting.finish import in_take_terms
-from ..fitting.identity import usual_camera
-from ..formats.lens_file import lens_for
 from ..geometry.lens import Lens
-from ..retarget.puppet import Puppet
+from ..io.lens_file import lens_for
+from ..retarget.control_rig import Puppet
 from ..retarget.solve import Solver, solver_for
 from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings

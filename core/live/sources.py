@@ -13,7 +13,7 @@ import cv2
 
 from ..arrays import Array
 from ..errors import InputError
-from ..tracking.video import open_clip, read_frames
+from ..io.video import open_clip, read_frames
 from .channel import NO_PERMISSION
 
 _BACKENDS = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION, "linux": cv2.CAP_V4L2}

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import arkit
 from ..arrays import Array
 from ..errors import InputError
-from ..formats.model_file import MAX_SHAPE_POINTS, load_model, save_model
+from ..face import arkit
+from ..face.landmark_groups import INNER
+from ..face.model_file import MAX_SHAPE_POINTS, load_model, save_model
+from ..face.template import Template
 from ..progress import Progress, portion, silent
-from ..retarget.face import INNER
-from ..scan.template import Template
 from ..settings import BuildSettings
 from ..tensor.model import FaceModel
 from .catalogue import NEUTRAL, Catalogue, Entry

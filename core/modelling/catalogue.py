@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath, PureWindowsPath
 
-from .. import arkit
 from ..errors import InputError
-from ..formats.delimited import read_table
-from ..formats.meshes.read import is_mesh
-from ..retarget.schemes import recognise
+from ..face import arkit
+from ..face.schemes import recognise
+from ..io.delimited import read_table
+from ..io.meshes.read import is_mesh
 
 NEUTRAL = "neutral"
 MAX_FILES = 200_000

@@ -7,25 +7,26 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
 from ..errors import InputError
-from ..fitting.motion import MM
-from ..formats.meshes.mesh import Mesh
-from ..formats.meshes.read import read_mesh
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..face.intensity import expression_intensity, level_frames
+from ..face.landmark_groups import INNER
+from ..face.template import Template
 from ..geometry.mesh import SurfacePoints, Topology
-from ..geometry.placement import Placement, fit_placement
+from ..geometry.similarity import Placement, fit_placement
+from ..geometry.units import MM
+from ..io.meshes.mesh import Mesh
+from ..io.meshes.read import read_mesh
 from ..parallel import ordered_map
 from ..progress import Progress
-from ..retarget.face import INNER, average_face
-from ..scan.clean import cleaned
-from ..scan.landmarks import find_landmarks
-from ..scan.register import Quality, Registered, register
-from ..scan.scan import life_size, load_scan
-from ..scan.template import Template
+from ..registration.clean import cleaned
+from ..registration.landmarks import find_landmarks
+from ..registration.register import Quality, Registered, register
+from ..registration.scan import life_size, load_scan
 from ..settings import BuildSettings
 from .catalogue import MOST_LEVELS, NEUTRAL, Catalogue, Entry
-from .intensity import expression_intensity, level_frames
 from .new_topology import Tied, tie_topology
 from .store import Store
 

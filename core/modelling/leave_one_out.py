@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..fitting.bounded import solve_sparse
-from ..fitting.motion import MM
+from ..geometry.units import MM
 from ..settings import BASIC, FOUR_WAY, MODEL_KINDS, SUBSPACE
+from ..solver.quadratic import solve_sparse
 from ..tensor.mixing import EMOTIONS, automatic_penalty, nearest_mix
 from .factor import Database, Factored
 

@@ -4,24 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..errors import InputError
-from ..fitting.motion import MM
-from ..formats.meshes.mesh import Mesh
-from ..formats.model_file import load_model
+from ..face import landmarks as lm
+from ..face.model_file import load_model
 from ..geometry.mesh import SKIN, SurfacePoints, Topology
-from ..geometry.placement import Placement
+from ..geometry.similarity import Placement
 from ..geometry.surface import Surface
+from ..geometry.textured_mesh import transformed
+from ..geometry.units import MM
 from ..geometry.weld import weld
-from ..geometry.wrap import wrap
-from ..retarget.figure import transformed
-from ..retarget.generate.anatomy import Anatomy, find_anatomy
-from ..retarget.generate.donor import landmark_marks
-from ..retarget.generate.openings import LIDS, LIPS
-from ..retarget.locate import locate_face
-from ..scan.clean import painted
-from ..scan.scan import life_size
+from ..io.meshes.mesh import Mesh
+from ..registration.clean import painted
+from ..registration.scan import life_size
+from ..registration.wrap import wrap
 from ..tensor.model import FaceModel
+from ..tracking.figure.locate import locate_face
+from ..transfer.anatomy import Anatomy, find_anatomy
+from ..transfer.donor import landmark_marks
+from ..transfer.openings import LIDS, LIPS
 from .parts import colours_of, parts_of, pictures_of
 
 MOST_VERTICES = 300_000

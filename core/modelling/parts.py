@@ -7,14 +7,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
-from .. import landmarks as lm
-from ..appearance.shading import srgb_to_linear
 from ..arrays import Array
-from ..formats.meshes.mesh import Mesh
+from ..face import landmarks as lm
 from ..geometry.mesh import FILMS, SKIN, Topology
 from ..geometry.surface import Surface
-from ..retarget.generate.anatomy import Anatomy
-from ..retarget.generate.front import FrontView
+from ..image.colour import srgb_to_linear
+from ..io.meshes.mesh import Mesh
+from ..transfer.anatomy import Anatomy
+from ..transfer.front import FrontView
 
 _NAMES = (SKIN, "mouth", "sockets", "eyes", "teeth", "gums", "tongue", FILMS, "other")
 _IN_MOUTH = ("teeth", "gums", "tongue")

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..formats.atomic import replacing
-from ..formats.plots import line_plot
-from ..scan.register import Quality
+from ..io.atomic import replacing
+from ..io.plots import line_plot
+from ..registration.register import Quality
 from .expression_space import ExpressionSpace
 from .leave_one_out import Trials
 

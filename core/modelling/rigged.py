@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import arkit
 from ..arrays import Array
 from ..errors import InputError
-from ..formats.meshes.mesh import Mesh
-from ..formats.meshes.read import read_mesh
-from ..formats.model_file import MAX_SHAPE_POINTS
+from ..face import arkit
+from ..face.model_file import MAX_SHAPE_POINTS
+from ..face.schemes import recognise
+from ..io.meshes.mesh import Mesh
+from ..io.meshes.read import read_mesh
 from ..progress import Progress, silent
-from ..retarget.schemes import recognise
 from ..tensor.model import FaceModel
 from .new_topology import tie_topology
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, require_file
-from ..formats.archive import Archive, Format, read_archive, write_archive
-from ..formats.atomic import replacing
-from ..formats.landmark_files import landmarks_beside
-from ..scan.register import Quality, Registered
+from ..face.landmark_files import landmarks_beside
+from ..io.archive import Archive, Format, read_archive, write_archive
+from ..io.atomic import replacing
+from ..registration.register import Quality, Registered
 
 _FORMAT = Format("registration", 1)
 

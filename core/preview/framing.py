@@ -8,8 +8,8 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
+from ..face.take import Take
 from ..geometry.camera import Camera
-from ..take import Take
 
 _FACES_ACROSS = 1.7
 _LEAST_FACES_ACROSS = 1.35

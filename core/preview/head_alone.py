@@ -8,17 +8,17 @@ import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..appearance.shading import render_mesh
 from ..arrays import Array
 from ..errors import InputError
-from ..formats.movie import write_movie
-from ..formats.sound import Sound
+from ..face.take import Take
 from ..geometry.camera import Camera
+from ..io.movie import write_movie
+from ..io.sound import Sound
+from ..io.video import open_clip
 from ..parallel import ordered_map
 from ..progress import Progress, silent
-from ..take import Take
+from ..render.shading import render_mesh
 from ..tensor.model import FaceModel
-from ..tracking.video import open_clip
 
 _CAMERA = Camera(480, 480, 1250.0)
 _PLACE = np.array([0, 0, -0.95])

@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
-from .. import landmarks as marks
 from ..arrays import Array
+from ..face import landmarks as marks
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN
-from ..geometry.raster import Raster
+from ..render.raster import Raster
 from ..tensor.model import FaceModel
 
 _WIRE, _LID, _LIP, _IRIS = (190, 235, 255), (60, 255, 120), (255, 230, 40), (255, 110, 230)

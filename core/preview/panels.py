@@ -4,12 +4,13 @@ import cv2
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..appearance.shading import linear_to_srgb, shade
 from ..arrays import Array
+from ..face.take import Take
 from ..geometry.camera import Camera
 from ..geometry.mesh import vertex_normals
-from ..geometry.raster import Raster, rasterise
-from ..take import Take
+from ..image.colour import linear_to_srgb
+from ..render.raster import Raster, rasterise
+from ..render.shading import shade
 from ..tensor.model import FaceModel
 from .framing import follow_face
 from .overlay import Overlay

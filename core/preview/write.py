@@ -6,13 +6,14 @@ from itertools import islice
 from pathlib import Path
 
 from ..arrays import Array
-from ..formats.movie import write_movie
-from ..formats.sound import Sound
+from ..face.take import Take
+from ..face.take_footage import footage_of
+from ..io.movie import write_movie
+from ..io.sound import Sound
+from ..io.video import Frame, read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, silent
-from ..take import Take
 from ..tensor.model import FaceModel
-from ..tracking.video import Frame, footage_of, read_frames
 from .panels import Panels
 
 

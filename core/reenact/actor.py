@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.motion import blended
-from ..take import Take
+from ..face import landmarks as lm
+from ..face.rig import blended
+from ..face.take import Take
 from ..tensor.model import FaceModel
 
 MOUTH = list(lm.MOUTH_RING)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.gaze import IRISES
+from ..face import landmarks as lm
+from ..face.gaze import IRISES
 from .window import filled
 
 _CLEARED = (1.15, 1.45)

@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from ..appearance.cloning import poisson_clone
 from ..arrays import Array
-from ..fitting.snapshot import resample
-from ..patches.shape_model import as_complex, as_pairs
+from ..image.snapshot import resample
+from ..tracking.patches.shape_model import as_complex, as_pairs
+from .cloning import poisson_clone
 
 _MOUTH_SIDE = 110
 _HUES, _GREYISH = np.exp(2j * np.pi * np.arange(3) / 3), 0.01

@@ -11,11 +11,11 @@ import cv2
 import numpy as np
 
 from ..arrays import Array
-from ..editing.regions import BLINKS
-from ..fitting.motion import MM
-from ..fitting.snapshot import resample
+from ..face.regions import BLINKS
+from ..face.template import Template
 from ..geometry.mesh import unit, vertex_normals
-from ..scan.template import Template
+from ..geometry.units import MM
+from ..image.snapshot import resample
 from .actor import MOUTH, Actor
 from .eyes import Eyes
 from .mouth import clone_mouth

@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..capture import capture, capture_start
-from ..formats.movie import write_movie
-from ..formats.sound import Sound
+from ..capture.pipeline import capture, capture_start
+from ..face.take import Take
+from ..face.take_footage import footage_of
+from ..io.movie import write_movie
+from ..io.seek import frames_numbered
+from ..io.sound import Sound
+from ..io.video import Clip, Frame, open_clip, read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, portion, silent
 from ..settings import CaptureSettings
-from ..take import Take
 from ..tensor.model import FaceModel
-from ..tracking.seek import frames_numbered
-from ..tracking.video import Clip, Frame, footage_of, open_clip, read_frames
 from .actor import Actor
 from .redraw import Canvas
 

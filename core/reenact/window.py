@@ -5,7 +5,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.camera import Camera
-from ..geometry.raster import Raster, rasterise
+from ..render.raster import Raster, rasterise
 
 _LARGEST = 420
 _MARGIN = 0.3

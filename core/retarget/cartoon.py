@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
-from .puppet import as_row
+from ..face import landmarks as lm
+from .control_rig import as_row
 
 _SIDES = ("Left", "Right")
 _SHUT, _NARROWED, _WIDENED = -0.45, -0.12, 0.15

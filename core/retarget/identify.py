@@ -6,14 +6,16 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, nnls
 from scipy.spatial.distance import cdist
 
-from .. import arkit
-from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.gaze import IRISES, gaze_from_weights
-from .face import Face, average_face
+from ..face import arkit
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..face.gaps import LIDS, gaps
+from ..face.gaze import IRISES, gaze_from_weights
+from ..tracking.figure.face import Face
+from .control_rig import BLINKS, GAZE
 from .metric import weighed
 from .proportions import motion_scale
-from .puppet import BLINKS, GAZE, LIDS, gaps
 
 ALIKE = 0.65
 """The cosine from which a key is taken for a channel."""

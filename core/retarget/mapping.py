@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from .. import arkit
 from ..errors import InputError, require_file
-from ..formats.atomic import replacing
+from ..face import arkit
+from ..io.atomic import replacing
 
 VERSION = 1
 USES = ("auto", "solve", "copy", "off")

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .. import landmarks as lm
 from ..arrays import Array
-from .face import average_face
+from ..face import landmarks as lm
+from ..face.average import average_face
 
 MM = 1e-3
 DEPTH = 0.15

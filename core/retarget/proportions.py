@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .. import landmarks as lm
 from ..arrays import Array
-from .face import average_face
-from .puppet import LIDS
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..face.gaps import LIDS
 
 _MOUTH = [*lm.OUTER_LIP_CORNERS, *lm.OUTER_UPPER_LIP, *lm.OUTER_LOWER_LIP, *lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP]
 _EYE_CORNERS = (lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS)

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import arkit
-from .. import landmarks as lm
 from ..arrays import Array
-from ..take import Skin, Take
-from .face import average_face
-from .puppet import GAZE, LIDS, Puppet, gaps, gaze_copies
+from ..face import arkit
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..face.gaps import LIDS, gaps
+from ..face.take import Skin, Take
+from .control_rig import GAZE, Puppet, gaze_copies
 from .solve import solve_weights
 
 

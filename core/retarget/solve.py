@@ -9,16 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import arkit
-from .. import landmarks as lm
 from ..arrays import Array
-from ..fitting.bounded import solve_capped
-from ..fitting.gaze import weights_from_gaze
-from ..take import Take
-from .face import average_face
+from ..face import arkit
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..face.gaps import LIDS, LIPS, gaps
+from ..face.gaze import weights_from_gaze
+from ..face.take import Take
+from ..solver.quadratic import solve_capped
+from .control_rig import BLINKS, Puppet
 from .metric import MM, weighed
 from .proportions import motion_scale
-from .puppet import BLINKS, LIDS, LIPS, Puppet, gaps
 
 _PRIOR = 0.25
 """Straying by 1 from a channel of the take costs as much as this mean square error on the skin, in mm²."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..take import Take
+from ..face.take import Take
 
 
 def head_turns(take: Take) -> Rotation:

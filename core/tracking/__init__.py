@@ -1,1 +1,1 @@
-"""From footage to points: decoding, detection, landmarks and optical flow."""
+"""Measuring a face in pictures: its landmarks, who it is and what hides it."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import arkit
 from ..arrays import Array
+from ..face import arkit
 from .networks import BLENDSHAPES, LiteNetwork
 
 _INPUT = np.array([

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..formats.images import images_in, is_image, read_image
 from ..geometry.lens import Lens
+from ..io.images import images_in, is_image, read_image
+from ..io.video import open_clip, read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, silent
-from .video import open_clip, read_frames
 
 FEWEST_BOARDS = 3
 _FRAMES_TRIED = 60

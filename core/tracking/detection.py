@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..arrays import Array
-from .crop import Crop
+from ..image.crop import Crop
 from .networks import DETECTOR, load_network
 
 _SIZE = 128

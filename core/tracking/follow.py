@@ -12,12 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import arkit
 from ..arrays import Array
-from ..landmarks import COUNT
+from ..face import arkit
+from ..face.landmarks import COUNT
+from ..image.crop import Crop
+from ..io.video import Clip, Frame
 from ..parallel import batched, worker_count
 from ..progress import Progress, silent
-from .crop import Crop
 from .detection import MAX_DEPTH, close_up_tile, same_face, tiles
 from .landmarker import LIKELY_SCORE, Face
 from .networks import has_litert
@@ -26,7 +27,6 @@ from .people import Cast
 from .reading import Readers, Reading
 from .shots import Shots
 from .track import Track
-from .video import Clip, Frame
 
 _RUN = 25
 _STRIDE = 4

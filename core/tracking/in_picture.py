@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
+from ..face import landmarks as lm
 
 _FEATURES = ([*lm.MOUTH_RING], *([*ring] for ring in lm.EYE_RINGS))
 WHOLE_SHARE = 0.9

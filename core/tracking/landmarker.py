@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import expit
 
 from ..arrays import Array
-from ..landmarks import COUNT, LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
-from .crop import Crop
+from ..face.landmarks import COUNT, LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
+from ..image.crop import Crop
 from .detection import MAX_DEPTH, Detector, same_face, tiles
 from .networks import LANDMARKS, load_network
 

@@ -15,10 +15,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import Delaunay
 
-from .. import landmarks as lm
 from ..arrays import Array
-from ..retarget.face import average_face, best_turn
-from .crop import Crop
+from ..face import landmarks as lm
+from ..face.average import average_face
+from ..image.crop import Crop
+from .figure.face import best_turn
 from .reading import Reading
 
 _COLUMNS, _ROWS, _CELL_PIXELS, _BINS = 39, 27, 3, 8

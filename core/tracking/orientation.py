@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..landmarks import LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
+from ..face.landmarks import LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
 from .blendshapes import BlendshapeNetwork
 from .track import Track
 

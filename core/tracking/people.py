@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..arrays import Array
-from .crop import Crop
+from ..image.crop import Crop
 from .landmarker import Face
 
 

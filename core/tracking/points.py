@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import landmarks as lm
 from ..arrays import Array
+from ..face import landmarks as lm
 
 
 @dataclass(frozen=True, eq=False)

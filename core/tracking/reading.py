@@ -9,12 +9,12 @@ import cv2
 import numpy as np
 
 from ..arrays import Array
+from ..image.crop import Crop
+from ..io.video import Frame
 from .blendshapes import BlendshapeNetwork
-from .cover import lopsidedness
-from .crop import Crop
 from .landmarker import Face, Landmarker
 from .networks import has_litert
-from .video import Frame
+from .occlusion import lopsidedness
 
 _STALE = 0.06
 """A face this far from its crop's centre, as a share of the side, is read again in a better crop."""

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..io.video import Frame
 from .looks import Looks, gradients_of, head_picture
 from .reading import Reading
-from .video import Frame
 
 OTHER_FEATURE_DISTANCE, OTHER_COLOUR_DISTANCE = 0.3, 0.4
 """Another person is past both of these distances of `Looks`. They were set on the test clips: see docs/footage.md."""
@@ -75,7 +75,8 @@ class Shots:
         self._last: tuple[Frame, Reading] | None = None
 
     def add(self, frame: Frame, reading: Reading | None) -> None:
-        last, self._last, empty = self._last, reading and (frame, reading), range(frame.index, frame.index)
+        last, empty = self._last, range(frame.index, frame.index)
+        self._last = None if reading is None else (frame, reading)
         if reading is None:
             return
         if last is None:

@@ -6,7 +6,7 @@ from bpy.props import FloatVectorProperty
 from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
 from ...core.errors import InputError
-from ...scene import records
+from ...scene.blender import records
 from ...scene.character.members import RECORD, require_editable
 from ..base import Status
 from .mapping import OnCharacter
@@ -73,7 +73,7 @@ class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
             context.window.cursor_modal_restore()
 
     def _ask(self, context: bpy.types.Context) -> None:
-        from ...core.retarget.locate import CLICKS
+        from ...core.tracking.figure.locate import CLICKS
 
         done = len(self._clicked) // 3
         context.area.header_text_set(

@@ -8,7 +8,7 @@ import bpy
 from bpy.props import StringProperty
 
 from ...core.errors import InputError
-from ...scene import records
+from ...scene.blender import records
 from ...scene.character.members import character_of
 from ..base import Action
 from ..properties import FILE_OPTIONS, full_path
@@ -16,8 +16,8 @@ from .mapping import OnCharacter, list_mapping
 from .settings import picked_character, picked_object
 
 if TYPE_CHECKING:
+    from ...core.face.take import Take
     from ...core.jobs.footage import Footage
-    from ...core.take import Take
 
 
 def put_on_character(
@@ -28,10 +28,10 @@ def put_on_character(
     footage: "Footage | None" = None,
 ) -> bpy.types.Object:
     """Apply a raw take to the character of this object, as the panel's settings and clean-up say. Gives its root."""
-    from ...scene.acting import cleaned
-    from ...scene.character.perform import apply_to_character
     from ...scene.character.rigging import study
-    from ...scene.perform import Staging
+    from ...scene.performance.acting import cleaned
+    from ...scene.performance.on_character import apply_to_character
+    from ...scene.performance.perform import Staging
 
     scene, character = context.scene, character_of(member)
     settings, rigging = scene.facetensor, study(character)
@@ -59,8 +59,8 @@ class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
         put_on_character(self, context, picked_object(context), self._take(context))
 
     def _take(self, context: bpy.types.Context) -> "Take":
-        from ...core.formats.any_take import read_any_take
-        from ...scene.takes import kept_take
+        from ...core.exchange.any_take import read_any_take
+        from ...scene.animation.takes import kept_take
 
         settings = context.scene.facetensor_character
         if file := self.filepath or settings.take_file:

@@ -14,11 +14,11 @@ from bpy.props import (
     StringProperty,
 )
 
-from ...core import arkit
+from ...core.face import arkit
 from ...core.retarget.mapping import MAX_GAIN, Choice
-from ...scene import records
+from ...scene.blender import records
+from ...scene.blender.compat import PATH_OPTIONS
 from ...scene.character.members import Character, character_of, choices_of, store_choices
-from ...scene.compat import PATH_OPTIONS
 from ..properties import take_rate_property
 
 _USES = (

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...core.errors import InputError
+from ...core.face.point_names import FEWEST_POINTS, GUIDE
 from ...core.jobs.job import Job
-from ...core.tracking.point_names import FEWEST_POINTS, GUIDE
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import model_for
 from ..properties import full_path
@@ -48,7 +48,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         import numpy as np
 
-        from ...scene.correction.click_sheet import ClickSheet
+        from ...scene.overlay.click_sheet import ClickSheet
 
         settings = context.scene.facetensor_correction
         earlier = {click.point: np.array([click.x, click.y]) for click in settings.clicks if has_clicks(context)}
@@ -70,7 +70,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        from ...scene.correction.viewport import pointer_in
+        from ...scene.overlay.viewport import pointer_in
 
         pressed = event.type if event.value == "PRESS" else None
         if pressed == "ESC" or overlay.hand is not self._hand or overlay.needs_view(context):

@@ -4,14 +4,14 @@
 import bpy
 from bpy.props import BoolProperty
 
-from ...scene import records
+from ...scene.blender import records
 from ..base import Action, allowed, needs_acted_take
 from . import overlay
 
 
 def mark_doubts(context: bpy.types.Context, actor: bpy.types.Object) -> list[int]:
     """Mark the low confidence of the take that an actor acts, as the panel's threshold says. Gives the frames."""
-    from ...scene.correction.doubts import doubtful_frames, set_markers
+    from ...scene.performance.doubts import doubtful_frames, set_markers
 
     frames = doubtful_frames(actor, context.scene.facetensor_correction.threshold)
     set_markers(context.scene, actor, frames)
@@ -43,7 +43,7 @@ class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
         return allowed(cls, needs_acted_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.correction.doubts import set_markers
+        from ...scene.performance.doubts import set_markers
 
         actor = records.current_actor(context)
         if self.clear:
@@ -65,7 +65,7 @@ class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
         return allowed(cls, needs_acted_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.correction.doubts import doubtful_frames
+        from ...scene.performance.doubts import doubtful_frames
 
         scene, way = context.scene, -1 if self.backwards else 1
         frames = doubtful_frames(records.current_actor(context), scene.facetensor_correction.threshold)[::way]

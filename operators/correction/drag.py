@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import bpy
 
-from ...core.correction.pins import Pin
-from ...scene import records
-from ...scene.correction import pinned
+from ...core.editing.pins.pin import Pin
+from ...scene.blender import records
+from ...scene.performance import pinned
 from .. import running
 from ..base import Status, allowed, needs_acted_take, needs_object_mode
 from . import overlay
@@ -15,7 +15,7 @@ from .pins import placed_pin
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
-    from ...scene.correction.viewport import Shown
+    from ...scene.overlay.viewport import Shown
 
 _GRAB_PIXELS = 25
 _POLL_SECONDS = 0.1
@@ -92,7 +92,7 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
 
     def _handle(self, context: bpy.types.Context, event: bpy.types.Event) -> bool:
         """Says whether the event was the tool's."""
-        from ...scene.correction.viewport import main_region, pointer_in, shown_in
+        from ...scene.overlay.viewport import main_region, pointer_in, shown_in
 
         pointer, pressed = pointer_in(context.area, event), event.value == "PRESS"
         if pressed and event.type in ("ESC", "RIGHTMOUSE") and (self._dragged or pointer is not None):
@@ -132,7 +132,7 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
             self._moved, self._grabbed_at = False, pointer
 
     def _drag(self, context: bpy.types.Context, shown: "Shown", pin: Pin, pointer: "Array") -> None:
-        from ...core.correction.resolve import solve_frame
+        from ...core.editing.pins.resolve import solve_frame
 
         self._moved = self._moved or bool(abs(pointer - self._grabbed_at).max() >= 2)
         if self._moved:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ...core.correction.pins import Pin
+from ...core.editing.pins.pin import Pin
 from ...core.errors import InputError
-from ...scene import records, view
+from ...scene.blender import records, view
 
 if TYPE_CHECKING:
-    from ...core.fitting.motion import Motion
+    from ...core.face.motion import Motion
 
 
 @dataclass
@@ -54,7 +54,7 @@ def needs_view(context: bpy.types.Context) -> str | None:
 
 def show_footage(context: bpy.types.Context) -> None:
     """Put the footage before the head while the overlay is on, and back where it was afterwards."""
-    from ...scene.correction.viewport import footage_backgrounds
+    from ...scene.overlay.viewport import footage_backgrounds
 
     settings = context.scene.facetensor_correction
     camera = records.footage_camera(records.current_actor(context), context.scene)
@@ -76,9 +76,9 @@ def _draw() -> None:
 
 
 def _draw_face(context: bpy.types.Context, tool: Hand) -> None:
-    from ...scene.correction.overlay import draw_face
-    from ...scene.correction.pinned import pins_of
-    from ...scene.correction.viewport import shown_in
+    from ...scene.overlay.landmarks import draw_face
+    from ...scene.overlay.viewport import shown_in
+    from ...scene.performance.pinned import pins_of
 
     try:
         shown = shown_in(context, context.region)

@@ -6,13 +6,13 @@ from dataclasses import asdict, replace
 import bpy
 from bpy.props import IntProperty
 
-from ...core.correction.pins import Pin, check_pins
+from ...core.editing.pins.pin import Pin, check_pins
 from ...core.errors import InputError
 from ...core.jobs.correction import packed
 from ...core.jobs.job import Job
 from ...core.jobs.protocol import Result
-from ...scene import records
-from ...scene.correction import pinned
+from ...scene.blender import records
+from ...scene.performance import pinned
 from ..base import allowed, needs_acted_take, needs_object_mode
 from ..running import JobAction, needs_idle
 from .properties import pixel_property, point_property
@@ -50,7 +50,7 @@ class _Solving(JobAction):
         return Job("pins", {**arguments, "earlier": earlier}, block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.formats.take_file import take_from_bytes
+        from ...core.face.take_file import take_from_bytes
 
         actor = next((other for other in context.scene.objects if other.session_uid == self._uids[0]), None)
         block = records.take_block(actor)

@@ -8,7 +8,7 @@ from bpy.props import StringProperty
 
 from ...core.errors import InputError
 from ...core.jobs.correction import packed
-from ...scene import compat, records
+from ...scene.blender import compat, records
 from ..base import Status, allowed, needs_object_mode
 from ..capture import Capturing
 from ..properties import FILE_OPTIONS, full_path
@@ -88,9 +88,9 @@ class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
         return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
 
     def source(self, context: bpy.types.Context) -> dict[str, object]:
-        from ...core.tracking.point_names import FEWEST_POINTS
-        from ...scene.correction.pinned import face_of
-        from ...scene.correction.tracks import tracks_of
+        from ...core.face.point_names import FEWEST_POINTS
+        from ...scene.blender.tracks import tracks_of
+        from ...scene.performance.pinned import face_of
 
         clip = context.scene.facetensor_correction.movie_clip
         file, tracks = full_path(bpy.path.abspath(clip.filepath, library=clip.library)), tracks_of(clip)

@@ -4,9 +4,9 @@
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
-from ...core.correction.pins import MAX_REACH, USUAL_REACH
-from ...core.landmarks import COUNT
-from ...scene import records
+from ...core.editing.pins.pin import MAX_REACH, USUAL_REACH
+from ...core.face.landmarks import COUNT
+from ...scene.blender import records
 from . import overlay
 
 
@@ -45,8 +45,8 @@ class FaceTensorClick(bpy.types.PropertyGroup):
 
 
 def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
-    from ...scene.correction.pinned import face_of
-    from ...scene.perform import frames_of
+    from ...scene.performance.perform import frames_of
+    from ...scene.performance.pinned import face_of
 
     actor = records.current_actor(context)
     block = records.take_block(actor)

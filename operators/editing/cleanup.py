@@ -4,8 +4,8 @@
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
-from ...core.editing.regions import FACE
-from ...scene import records
+from ...core.face.regions import FACE
+from ...scene.blender import records
 from ..base import Action, allowed, needs_acted_take, needs_object_mode, present
 
 
@@ -17,8 +17,8 @@ class _OnTake(Action):
         return allowed(cls, needs_acted_take(context), needs_object_mode(context))
 
     def key_again(self, context: bpy.types.Context) -> None:
-        from ...scene.acting import act
-        from ...scene.takes import kept_take
+        from ...scene.animation.takes import kept_take
+        from ...scene.performance.acting import act
 
         actor = present(records.current_actor(context))
         notes = act(context, actor, kept_take(records.take_block(actor)))
@@ -85,8 +85,8 @@ class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
     end: EnumProperty(name="End", items=(("first", "First", ""), ("last", "Last", "")))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.perform import clip_frame_at
-        from ...scene.takes import kept_take
+        from ...scene.animation.takes import kept_take
+        from ...scene.performance.perform import clip_frame_at
 
         actor = present(records.current_actor(context))
         frame = 1 + clip_frame_at(actor, kept_take(records.take_block(actor)), context.scene.frame_current)

@@ -4,9 +4,9 @@
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 
-from ...core.arkit import NAMES
-from ...core.editing.regions import FACE, GROUPS, HEAD
 from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING, MAX_TOLERANCE, Adjustment, Cleanup
+from ...core.face.arkit import NAMES
+from ...core.face.regions import FACE, GROUPS, HEAD
 
 _ABOUT = {FACE: "All but blinks and gaze", HEAD: "The head's motion"}
 

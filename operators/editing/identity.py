@@ -8,9 +8,9 @@ from bpy.props import FloatProperty, IntProperty, StringProperty
 
 from ...core.editing.presets import IDENTITY, Preset, load_preset, save_preset
 from ...core.errors import InputError
-from ...scene import records
-from ...scene.head_keys import identity_key_name, identity_keys
-from ...scene.preset_folders import IDENTITIES, identity_file, user_folder
+from ...scene.animation.head_keys import identity_key_name, identity_keys
+from ...scene.blender import records
+from ...scene.blender.preset_folders import IDENTITIES, identity_file, user_folder
 from ..base import Action, allowed, needs_object_mode, needs_take, present
 from ..head import model_for
 from .presets import Saving
@@ -55,7 +55,7 @@ def _saved(name: str, model: "FaceModel") -> "Array":
 
 
 def _show(context: bpy.types.Context, model: "FaceModel", identity: "Array") -> list[str]:
-    from ...scene.identity import change_identity, key_identity
+    from ...scene.head.identity import change_identity, key_identity
 
     head = present(records.current_head(context))
     change_identity(head, model, identity)
@@ -105,8 +105,8 @@ class FACETENSOR_OT_performer_identity(_OnIdentity, bpy.types.Operator):
         return allowed(cls, needs_identity(context), needs_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.identity import become_performer
-        from ...scene.takes import kept_take
+        from ...scene.animation.takes import kept_take
+        from ...scene.head.identity import become_performer
 
         head, model = present(records.current_head(context)), _model(context)
         if not (take := kept_take(records.take_block(head))).was_fitted_with(model):
@@ -137,7 +137,7 @@ class FACETENSOR_OT_save_identity(Saving, _OnIdentity, bpy.types.Operator):
     bl_options = set()
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.identity import identity_of
+        from ...scene.head.identity import identity_of
 
         head = present(records.current_head(context))
         weights = {identity_key_name(index): weight for index, weight in enumerate(identity_of(head).tolist())}
@@ -153,7 +153,7 @@ class FACETENSOR_OT_key_identity(_OnIdentity, bpy.types.Operator):
     bl_label = "Key Identity"
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.identity import key_identity
+        from ...scene.head.identity import key_identity
 
         head = present(records.current_head(context))
         self.warn(key_identity(head, _model(context)))

@@ -5,7 +5,7 @@ import bpy
 from bpy.props import StringProperty
 
 from ...core.errors import InputError
-from ...scene import records
+from ...scene.blender import records
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import put_on_actor
 
@@ -31,7 +31,7 @@ class FACETENSOR_OT_switch_take(Action, bpy.types.Operator):
         return allowed(cls, needs_object_mode(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.takes import kept_take
+        from ...scene.animation.takes import kept_take
 
         put_on_actor(self, context, kept_take(_block_named(self.name)), self.name)
 
@@ -49,7 +49,7 @@ class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):
         return context.window_manager.invoke_confirm(self, event)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.takes import remove_take
+        from ...scene.animation.takes import remove_take
 
         remove_take(_block_named(self.name))
 

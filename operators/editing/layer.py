@@ -3,9 +3,9 @@
 import bpy
 from bpy.app.handlers import persistent
 
-from ...scene import layers
-from ...scene.hand_keys import layer_curve
-from ...scene.sliders import board_of, meshes_of, posed_object
+from ...scene.animation import layers
+from ...scene.animation.hand_keys import layer_curve
+from ...scene.performance.sliders import board_of, meshes_of, posed_object
 from ..base import Action, allowed
 
 

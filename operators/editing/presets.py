@@ -7,10 +7,10 @@ from bpy.props import BoolProperty, FloatProperty, StringProperty
 from ...core.editing.poses import preset_pose, weights_of
 from ...core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...core.errors import InputError
-from ...scene import records
+from ...scene.blender import records
+from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
 from ...scene.character.members import character_of
-from ...scene.preset_folders import EXPRESSIONS, pose_file, user_folder
-from ...scene.sliders import posed_object, set_pose
+from ...scene.performance.sliders import posed_object, set_pose
 from ..base import Action, Status, allowed, present
 from .sliders import OnSliders, current_board, drawn_board
 
@@ -27,7 +27,7 @@ def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may
         expressions = {other.lower() for other in presets_in(file.parent)}
         rest += [slider for slider in board.regions if slider.lower() in expressions]
     if may_solve and not records.is_head(actor) and (board.jaw_bone or not (pose or rest)):
-        from ...scene.solved_pose import pose_by_solving
+        from ...scene.performance.solved_pose import pose_by_solving
 
         kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
         wanted = {channel: weight * strength for channel, weight in preset.weights.items()}

@@ -6,8 +6,8 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ...core.errors import InputError
-from ...scene import records
-from ...scene.head_keys import is_fitted
+from ...scene.animation.head_keys import is_fitted
+from ...scene.blender import records
 
 _PAUSE_SECONDS = 0.25
 
@@ -37,8 +37,8 @@ def _handlers() -> list[tuple[list, object]]:
 def _refit_now(*_: object) -> None:
     for head in filter(records.is_head, bpy.data.objects):
         if head.mode == "OBJECT" and head.is_editable and not is_fitted(head):
-            from ...scene.head import model_of, require_editable
-            from ...scene.identity import refit
+            from ...scene.head.build import model_of, require_editable
+            from ...scene.head.identity import refit
 
             with suppress(InputError):  # a handler cannot report; the identity buttons say what is wrong
                 model = model_of(head)[0]

@@ -8,13 +8,13 @@ from contextlib import suppress
 import bpy
 from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
 
-from ...core.arkit import NAMES
 from ...core.editing.poses import partner_of
 from ...core.editing.presets import presets_in
 from ...core.errors import InputError
-from ...scene import layers
-from ...scene.preset_folders import IDENTITIES, user_folder
-from ...scene.sliders import Board, set_pose
+from ...core.face.arkit import NAMES
+from ...scene.animation import layers
+from ...scene.blender.preset_folders import IDENTITIES, user_folder
+from ...scene.performance.sliders import Board, set_pose
 from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
 from .layer import layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset

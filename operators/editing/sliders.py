@@ -6,8 +6,8 @@ from bpy.props import EnumProperty, StringProperty
 
 from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, partner_of, twin_of
 from ...core.errors import InputError
-from ...scene.hand_keys import key_as_captured, key_by_hand
-from ...scene.sliders import ALL, Board, board_of, posed_object, set_pose
+from ...scene.animation.hand_keys import key_as_captured, key_by_hand
+from ...scene.performance.sliders import ALL, Board, board_of, posed_object, set_pose
 from ..base import Action, allowed
 
 NO_SLIDERS = "Select a head, or a character that has shape keys"

@@ -8,8 +8,8 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ...core.errors import InputError
-from ...scene import records
-from ...scene.child_job import SceneJob
+from ...scene.blender import records
+from ...scene.output.child_job import SceneJob
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import put_on_actor
 from ..properties import FILE_OPTIONS, full_path, take_rate_property
@@ -54,7 +54,7 @@ class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
         self.layout.prop(self, "rate")
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...core.formats.any_take import read_any_take
+        from ...core.exchange.any_take import read_any_take
 
         if not self.filepath:
             raise InputError("File", "choose the file to import")
@@ -134,7 +134,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         return self._table_job(context, subject_of(context), path)
 
     def _table_job(self, context: bpy.types.Context, actor: bpy.types.Object, path: Path) -> SceneJob:
-        from ...scene.acting import cleanup_of
+        from ...scene.performance.acting import cleanup_of
 
         if records.take_block(actor) is None:
             raise InputError(actor.name, "acts no take, so there is no table to export")

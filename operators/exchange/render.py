@@ -8,8 +8,8 @@ import bpy
 from bpy.props import StringProperty
 
 from ...core.jobs.protocol import Result
-from ...scene.child_job import SceneJob
-from ...scene.render import RenderSettings, start_render
+from ...scene.output.child_job import SceneJob
+from ...scene.output.render import RenderSettings, start_render
 from ..base import allowed
 from ..properties import FILE_OPTIONS, full_path
 from ..running import needs_idle

@@ -4,8 +4,8 @@
 import bpy
 from bpy.props import EnumProperty, IntProperty, StringProperty
 
-from ...scene.compat import PATH_OPTIONS
-from ...scene.render import SIZES, RenderSettings
+from ...scene.blender.compat import PATH_OPTIONS
+from ...scene.output.render import SIZES, RenderSettings
 
 _QUALITIES = (
     ("draft", "Draft", "The meshes and their textures under a plain light, with no render engine. By far the quickest"),

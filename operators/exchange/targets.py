@@ -6,9 +6,9 @@ import bpy
 
 from ...core.errors import InputError
 from ...core.jobs.protocol import Result
-from ...scene import records
+from ...scene.blender import records
 from ...scene.character.members import character_of
-from ...scene.child_job import SceneJob
+from ...scene.output.child_job import SceneJob
 from ..running import JobAction
 
 

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.jobs.live import LiveJob
 from ...core.jobs.protocol import Result
 from ...core.live import channel
-from ...scene import view
+from ...scene.blender import view
 from ..base import Action, Status, allowed, needs_object_mode
 from ..cast import Cast, cast_object
 from ..file_making import new_file
@@ -26,7 +26,7 @@ _TICK_SECONDS = 1 / 120
 class _Ending(Action):
     def conclude(self, context: bpy.types.Context, live: running.Live, result: Result) -> None:
         """The actor acts each recording in turn, so the file keeps them all."""
-        from ...core.formats.take_file import load_take
+        from ...core.face.take_file import load_take
         from ...core.jobs.footage import Footage
 
         self.warn(result.values["warnings"])
@@ -49,7 +49,7 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
         return allowed(cls, *obstacles, needs_idle(), needs_object_mode(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.live_pose import CharacterPose, HeadPose
+        from ...scene.performance.live_pose import CharacterPose, HeadPose
 
         scene, source = context.scene, context.scene.facetensor_live.source
         if cast_object(context) is None:

@@ -12,7 +12,7 @@ from ...core.jobs.protocol import Result
 from ...core.live.channel import State
 
 if TYPE_CHECKING:
-    from ...scene.live_pose import LivePose
+    from ...scene.performance.live_pose import LivePose
     from ..cast import Cast
 
 

@@ -6,7 +6,7 @@ import bpy
 
 from ...core.jobs.correction import packed
 from ...core.jobs.job import Job
-from ...scene import records
+from ...scene.blender import records
 from ..base import allowed, needs_acted_take
 from ..file_making import MakingFile, new_file
 from ..properties import full_path

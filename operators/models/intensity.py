@@ -2,7 +2,7 @@
 
 import bpy
 
-from ...scene import records
+from ...scene.blender import records
 from ..base import Action, allowed, needs_acted_take
 
 PROPERTY = "intensity"
@@ -20,10 +20,10 @@ class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
         return allowed(cls, needs_acted_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...core.modelling.intensity import take_intensity
-        from ...scene.keys import write_keys
-        from ...scene.perform import frames_of
-        from ...scene.takes import kept_take, take_name
+        from ...core.face.intensity import take_intensity
+        from ...scene.animation.keys import write_keys
+        from ...scene.animation.takes import kept_take, take_name
+        from ...scene.performance.perform import frames_of
 
         actor: bpy.types.Object = records.current_actor(context)
         take, actor[PROPERTY] = kept_take(records.take_block(actor)), 0.0

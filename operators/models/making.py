@@ -56,8 +56,8 @@ class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
         return allowed(cls, unfit, needs_idle(), needs_object_mode(context))
 
     def start(self, context: bpy.types.Context) -> Job:
-        from ...core.formats.meshes.packed import ENDING
-        from ...scene.meshes import packed_rig
+        from ...core.io.meshes.packed import ENDING
+        from ...scene.performance.meshes import packed_rig
 
         head = context.view_layer.objects.active
         arguments = {"source": f"head{ENDING}", "name": head.name, "target": self.name_model(context, head.name)}
@@ -71,7 +71,7 @@ def _needs_scans(context: bpy.types.Context) -> str | None:
 
 def _named_meshes(collection: bpy.types.Collection, folder: str = _SCANS) -> Iterator[tuple[str, bpy.types.Object]]:
     """Each mesh with the path that it would have if collections were folders."""
-    from ...core.formats.meshes.packed import ENDING
+    from ...core.io.meshes.packed import ENDING
 
     def plain(name: str) -> str:
         return re.sub(r'[\\/:*?"<>|.\x00-\x1f]', "_", re.sub(r"\.\d{3}$", "", name))
@@ -121,7 +121,7 @@ class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
         return allowed(cls, _needs_scans(context), unseen, needs_idle(), needs_object_mode(context))
 
     def start(self, context: bpy.types.Context) -> Job:
-        from ...scene.meshes import packed_scan
+        from ...scene.performance.meshes import packed_scan
 
         settings, collection = context.scene.facetensor_models, context.scene.facetensor_models.collection
         source, table = (_SCANS, "") if collection else (full_path(settings.folder), full_path(settings.table))

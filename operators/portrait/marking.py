@@ -8,16 +8,16 @@ import bpy
 from bpy.props import IntProperty
 from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_3d
 
-from ...core.portrait.marks import OUTLINE, Mark
-from ...scene import records
-from ...scene.portrait.photos import shown_photo
+from ...core.face.marks import OUTLINE, Mark
+from ...scene.blender import records
+from ...scene.head.photos import shown_photo
 from ..base import Action, Status, allowed, needs_object_mode
 from ..correction import overlay
 from .settings import DRAG
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
-    from ...scene.correction.viewport import Placement
+    from ...scene.overlay.viewport import Placement
 
 _HELP = "Mark the photo with the left mouse button, then press Make Head.  Esc or right click: done"
 _COLOUR = (1.0, 0.6, 0.1, 1.0)
@@ -47,7 +47,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        from ...scene.correction.viewport import main_region, pointer_in
+        from ...scene.overlay.viewport import main_region, pointer_in
 
         if overlay.hand is not self._hand or overlay.needs_view(context) or event.type in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
@@ -90,7 +90,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
     def _draw(self, region: bpy.types.Region) -> None:
         import numpy as np
 
-        from ...scene.correction import pen
+        from ...scene.overlay import pen
 
         context = bpy.context
         if (placement := _placement(context, region)) is not None:
@@ -102,7 +102,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
 
 
 def _placement(context: bpy.types.Context, region: bpy.types.Region) -> "Placement | None":
-    from ...scene.correction.viewport import camera_placement
+    from ...scene.overlay.viewport import camera_placement
 
     camera = shown_photo(context.scene)
     return camera and camera_placement(context, region, camera, camera[records.PHOTO]["size"])
@@ -110,7 +110,7 @@ def _placement(context: bpy.types.Context, region: bpy.types.Region) -> "Placeme
 
 def _vertex_under(context: bpy.types.Context, region: bpy.types.Region, pointer: "Array") -> str:
     """The name of the head's vertex nearest to where the pointer is on it, or "" beside the head."""
-    from ...scene.portrait.head import vertex_on_ray
+    from ...scene.head.textured import vertex_on_ray
 
     ray = (each(region, region.data, tuple(pointer)) for each in (region_2d_to_origin_3d, region_2d_to_vector_3d))
     vertex = vertex_on_ray(context.scene.camera.parent, *ray)

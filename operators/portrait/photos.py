@@ -12,8 +12,8 @@ from ...core.errors import InputError
 from ...core.jobs.correction import packed
 from ...core.jobs.job import Job
 from ...core.jobs.protocol import Result
-from ...scene import records, view
-from ...scene.portrait.photos import photo_cameras, show_photo
+from ...scene.blender import records, view
+from ...scene.head.photos import photo_cameras, show_photo
 from ..base import Action, allowed, needs_object_mode, needs_take
 from ..head import model_for, new_head
 from ..properties import full_path
@@ -46,8 +46,8 @@ class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
         return Job("photos", arguments, photos)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.formats.portrait_file import portrait_from_bytes
-        from ...scene.portrait.head import make_portrait
+        from ...core.face.head_file import portrait_from_bytes
+        from ...scene.head.textured import make_portrait
 
         portrait, earlier = portrait_from_bytes(result.data, "The head"), records.current_head(context)
         names = {view.name for view in portrait.views}
@@ -108,9 +108,9 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
         )
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.formats.portrait_file import portrait_from_bytes
-        from ...scene.head import require_editable
-        from ...scene.portrait.head import dress
+        from ...core.face.head_file import portrait_from_bytes
+        from ...scene.head.build import require_editable
+        from ...scene.head.textured import dress
 
         head = next((other for other in context.scene.objects if other.session_uid == self._uid), None)
         if head is None:

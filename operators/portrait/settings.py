@@ -4,9 +4,9 @@
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, IntVectorProperty, PointerProperty, StringProperty
 
-from ...core.portrait.marks import CURVES, OUTLINE
+from ...core.face.marks import CURVES, OUTLINE
+from ...core.face.point_names import GUIDE
 from ...core.settings import TEXTURE_SIZES, TextureSettings
-from ...core.tracking.point_names import GUIDE
 from ..properties import path_property
 
 DRAG = "drag"

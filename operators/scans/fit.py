@@ -9,12 +9,12 @@ from bpy.props import BoolProperty, FloatProperty
 from mathutils import Matrix
 
 from ...core.errors import InputError
-from ...core.formats.atomic import replacing
+from ...core.io.atomic import replacing
 from ...core.jobs.correction import unpacked
 from ...core.jobs.job import Job
 from ...core.jobs.protocol import Result
 from ...core.settings import MAX_SMOOTHING
-from ...scene import records, view
+from ...scene.blender import records, view
 from ..base import Action, allowed, needs_object_mode
 from ..file_making import new_file
 from ..head import model_for, new_head
@@ -57,10 +57,10 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
 
     def start(self, context: bpy.types.Context) -> Job:
-        from ...core.formats.meshes.packed import ENDING
-        from ...core.formats.meshes.read import meshes_in, natural_order
+        from ...core.io.meshes.packed import ENDING
+        from ...core.io.meshes.read import meshes_in, natural_order
         from ...scene.character.face import clicked_landmarks
-        from ...scene.meshes import packed_scan
+        from ...scene.performance.meshes import packed_scan
 
         scene, settings, files, marks = context.scene, context.scene.facetensor_scans, {}, []
         (self._model, self._file), self._in_place = model_for(context, None), not settings.file
@@ -85,11 +85,11 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         )
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.formats.portrait_file import portrait_from_bytes
-        from ...scene.acting import stage
-        from ...scene.motion import Y_UP_TO_Z_UP
-        from ...scene.perform import Staging
-        from ...scene.portrait.head import make_portrait
+        from ...core.face.head_file import portrait_from_bytes
+        from ...scene.animation.motion import Y_UP_TO_Z_UP
+        from ...scene.head.textured import make_portrait
+        from ...scene.performance.acting import stage
+        from ...scene.performance.perform import Staging
 
         values, portrait = result.values, portrait_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor

@@ -11,9 +11,10 @@ from mathutils import Euler, Quaternion
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ...core.editing.smoothing import without_flips
-from .. import compat, layers, records
-from ..keys import Channel, write_keys
+from ...core.geometry.quaternions import without_flips
+from ..animation import layers
+from ..animation.keys import Channel, write_keys
+from ..blender import compat, records
 from .controls import Control, Dial, assign
 from .members import RECORD
 

@@ -11,10 +11,10 @@ from mathutils.interpolate import poly_3d_calc
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.retarget.face import Face
-from ...core.retarget.figure import Figure, transformed
-from ...core.retarget.locate import CLICKS, face_from_clicks, locate_face
-from .. import records
+from ...core.geometry.textured_mesh import Figure, transformed
+from ...core.tracking.figure.face import Face
+from ...core.tracking.figure.locate import CLICKS, face_from_clicks, locate_face
+from ..blender import records
 from .bones import find_bones, leftward
 from .figure import read_array, read_figure
 from .members import RECORD, Character, character_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.retarget.figure import Figure
+from ...core.geometry.textured_mesh import Figure
 from .rest import world_vertices
 
 MAX_VERTICES = 2_000_000

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...core.arkit import NAMES
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.formats.model_file import load_model
+from ...core.face.arkit import NAMES
+from ...core.face.landmarks import NOSE_TIP
+from ...core.face.model_file import load_model
+from ...core.face.schemes import ARKIT, recognise
 from ...core.geometry.surface import Surface
-from ...core.landmarks import NOSE_TIP
 from ...core.progress import Progress, portion, silent
-from ...core.retarget.generate.shapes import Shapes, generate_shapes
-from ...core.retarget.generate.unmask import unmasked
-from ...core.retarget.schemes import ARKIT, recognise
+from ...core.transfer.shapes import Shapes, generate_shapes
+from ...core.transfer.unmask import unmasked
 from .face import find_face
 from .figure import read_array
 from .members import Character

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.fitting.gaze import IRISES
+from ...core.face import landmarks as lm
+from ...core.face.gaze import IRISES
 from .bones import carrying_bone, find_bones
 from .controls import Turn, bone_axes, tried
 from .face import FoundFace

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core import arkit
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.fitting.gaze import IRISES
-from ...core.retarget.casting import cast_keys, needs_trying
+from ...core.face import arkit
+from ...core.face import landmarks as lm
+from ...core.face.gaze import IRISES
+from ...core.face.schemes import Recipe
+from ...core.retarget.channel_assignment import cast_keys, needs_trying
+from ...core.retarget.control_rig import GAZE, Puppet
 from ...core.retarget.mapping import Choice
-from ...core.retarget.puppet import GAZE, Puppet
-from ...core.retarget.schemes import Recipe
 from .controls import Control, Dial, Turn
 from .face import FoundFace
 from .joints import Joint

@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from ...core.errors import InputError
 from ...core.retarget.mapping import Choices, choices_from_text
-from .. import records
+from ..blender import records
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
+from ...core.face import landmarks as lm
 from ...core.geometry.mesh import SurfacePoints
+from ...core.geometry.textured_mesh import transformed
 from ...core.retarget.cartoon import cartoon_recipes
-from ...core.retarget.figure import transformed
 from .controls import Control, tried
 from .face import FoundFace
 from .rest import world_vertices

@@ -8,9 +8,10 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.retarget.figure import transformed
-from ...core.retarget.schemes import recognise
-from .. import compat, layers
+from ...core.face.schemes import recognise
+from ...core.geometry.textured_mesh import transformed
+from ..animation import layers
+from ..blender import compat
 from .members import Character
 
 _KEPT_MODIFIERS = {"ARMATURE", "MIRROR", "LATTICE", "HOOK", "MESH_DEFORM", "SURFACE_DEFORM"}

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import bpy
 import numpy as np
 
-from ...core import arkit
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.retarget.casting import UNKNOWN
-from ...core.retarget.figure import affine
+from ...core.face import arkit
+from ...core.geometry.textured_mesh import affine
+from ...core.retarget.channel_assignment import UNKNOWN
+from ...core.retarget.control_rig import GAZE, Puppet
 from ...core.retarget.mapping import Choices
-from ...core.retarget.puppet import GAZE, Puppet
 from .controls import Control, bone_axes
 from .face import FoundFace, find_face, likely_axes
 from .joints import Joint, chosen_bones, eye_joints, head_joints

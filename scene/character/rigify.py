@@ -9,15 +9,17 @@ import bpy
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from ...core import arkit
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.fitting.gaze import gaze_from_weights
+from ...core.face import arkit
+from ...core.face import landmarks as lm
+from ...core.face.average import average_face
+from ...core.face.gaps import LIDS, gaps
+from ...core.face.gaze import gaze_from_weights
+from ...core.face.schemes import FOLDER
+from ...core.geometry.textured_mesh import transformed
 from ...core.retarget.batches import far_apart, shared_out
-from ...core.retarget.face import average_face, laid_on
-from ...core.retarget.figure import transformed
-from ...core.retarget.puppet import GAZE, LIDS, Puppet, gaps
-from ...core.retarget.schemes import FOLDER
+from ...core.retarget.control_rig import GAZE, Puppet
+from ...core.tracking.figure.face import laid_on
 from .controls import Control, Dial, Turn, bone_axes, tried
 from .members import Character
 from .rest import set_for_now

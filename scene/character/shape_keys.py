@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.face.schemes import Match, recognise
 from ...core.retarget.mapping import Choice
-from ...core.retarget.schemes import Match, recognise
 from .controls import Dial
 from .drivers import driver_of, source_of
 from .figure import read_array

@@ -8,7 +8,7 @@ import pytest
 
 from facetensor.cli.main import make_parser, run
 from facetensor.cli.settings_flags import settings_of
-from facetensor.core.formats.model_file import save_model
+from facetensor.core.face.model_file import save_model
 from facetensor.core.settings import CaptureSettings
 from facetensor.tests.support.models import tiny_model
 

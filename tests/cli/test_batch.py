@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from facetensor.core.formats.take_file import load_take
+from facetensor.core.face.take_file import load_take
 from facetensor.tests.support.command import COMMAND, facetensor, status_of
 
 FAST = ("--quality", "fast")

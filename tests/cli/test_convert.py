@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from facetensor.cli.main import make_parser, run
-from facetensor.core.formats.any_take import read_any_take
-from facetensor.core.formats.live_link import write_live_link
-from facetensor.core.formats.take_file import save_take
+from facetensor.core.exchange.any_take import read_any_take
+from facetensor.core.exchange.live_link import write_live_link
+from facetensor.core.face.take_file import save_take
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 
 

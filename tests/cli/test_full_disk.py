@@ -2,7 +2,7 @@
 
 import pytest
 
-from facetensor.core.formats.take_file import save_take
+from facetensor.core.face.take_file import save_take
 from facetensor.tests.support.command import facetensor
 from facetensor.tests.support.takes import synthetic_take
 

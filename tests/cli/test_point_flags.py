@@ -1,8 +1,8 @@
 import pytest
 
 from facetensor.cli.main import make_parser, run
-from facetensor.core.formats.take_file import load_take
-from facetensor.core.tracking.point_names import GUIDE
+from facetensor.core.face.point_names import GUIDE
+from facetensor.core.face.take_file import load_take
 from facetensor.tests.support.puppet import filmed_puppet, jaw_of, landmarks_of
 
 

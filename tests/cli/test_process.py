@@ -11,8 +11,8 @@ import pytest
 
 from facetensor.cli import sample
 from facetensor.cli.main import make_parser, run
-from facetensor.core.formats.take_file import load_take
-from facetensor.core.tracking.video import open_clip
+from facetensor.core.face.take_file import load_take
+from facetensor.core.io.video import open_clip
 from facetensor.tests.support.command import COMMAND, facetensor
 
 

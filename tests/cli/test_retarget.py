@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from facetensor.cli.main import make_parser, run
-from facetensor.core.formats.take_file import load_take, save_take
+from facetensor.core.face.take_file import load_take, save_take
 from facetensor.tests.support.blender import bpy, reset
 from facetensor.tests.support.characters import add_mesh, key_values, offsets, posed_take
 

@@ -7,8 +7,8 @@ import facetensor
 from facetensor.core.jobs.job import Job
 from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
 from facetensor.operators import running
-from facetensor.scene import compat, records
-from facetensor.scene.takes import kept_take
+from facetensor.scene.animation.takes import kept_take
+from facetensor.scene.blender import compat, records
 from facetensor.tests.support.blender import HAS_SOUND, census, reset
 from facetensor.tests.support.takes import grey_pictures, write_clip
 

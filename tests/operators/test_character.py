@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.formats.take_file import save_take
+from facetensor.core.face.take_file import save_take
 from facetensor.core.retarget.mapping import Choice, load_choices
-from facetensor.scene import records
+from facetensor.scene.blender import records
 from facetensor.scene.character.members import RECORD
 from facetensor.tests.support.blender import census
 from facetensor.tests.support.characters import add_mesh, key_values, offsets, posed_take

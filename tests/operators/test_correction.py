@@ -4,11 +4,11 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.formats.take_file import save_take
-from facetensor.core.tracking.point_names import name_of
-from facetensor.scene import records
-from facetensor.scene.correction.tracks import tracks_of
-from facetensor.scene.takes import kept_take
+from facetensor.core.face.point_names import name_of
+from facetensor.core.face.take_file import save_take
+from facetensor.scene.animation.takes import kept_take
+from facetensor.scene.blender import records
+from facetensor.scene.blender.tracks import tracks_of
 from facetensor.tests.support.blender import census
 from facetensor.tests.support.puppet import CLICKED, filmed_puppet, jaw_of, landmarks_of
 

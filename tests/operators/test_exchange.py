@@ -5,12 +5,13 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from facetensor.core.errors import InputError
-from facetensor.core.formats.any_take import read_any_take
-from facetensor.core.formats.live_link import write_live_link
-from facetensor.core.formats.take_file import save_take
-from facetensor.scene import compat, layers, records
-from facetensor.scene.played import played_take
-from facetensor.scene.render import RenderSettings, start_render
+from facetensor.core.exchange.any_take import read_any_take
+from facetensor.core.exchange.live_link import write_live_link
+from facetensor.core.face.take_file import save_take
+from facetensor.scene.animation import layers
+from facetensor.scene.blender import compat, records
+from facetensor.scene.output.render import RenderSettings, start_render
+from facetensor.scene.performance.played import played_take
 from facetensor.tests.support.blender import HAS_SOUND, census
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip

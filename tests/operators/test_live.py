@@ -6,10 +6,10 @@ import bpy
 import pytest
 
 import facetensor
-from facetensor.core.formats.take_file import load_take
-from facetensor.core.formats.tracker_file import load_tracker
+from facetensor.core.face.take_file import load_take
+from facetensor.core.tracking.files.tracker_file import load_tracker
 from facetensor.operators.live import running
-from facetensor.scene import records
+from facetensor.scene.blender import records
 from facetensor.tests.support.blender import reset
 from facetensor.tests.support.characters import add_mesh, offsets
 from facetensor.tests.support.filming import Script, film

@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.formats.model_file import load_model
-from facetensor.core.formats.take_file import save_take
+from facetensor.core.face.model_file import load_model
+from facetensor.core.face.take_file import save_take
 from facetensor.tests.support.blender import go_to, z_up
 from facetensor.tests.support.characters import add_mesh, offsets, posed_take
 from facetensor.tests.support.scans import EMOTIONS, face

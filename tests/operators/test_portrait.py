@@ -4,15 +4,15 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.arkit import NAMES
-from facetensor.core.formats.images import read_image
-from facetensor.core.formats.lens_file import load_lens
-from facetensor.core.retarget.face import INNER
+from facetensor.core.face.arkit import NAMES
+from facetensor.core.face.landmark_groups import INNER
+from facetensor.core.io.images import read_image
+from facetensor.core.io.lens_file import load_lens
+from facetensor.core.io.video import open_clip
 from facetensor.core.tracking.landmarker import Landmarker
-from facetensor.core.tracking.video import open_clip
-from facetensor.scene import records
-from facetensor.scene.portrait.photos import photo_cameras
-from facetensor.scene.takes import kept_take
+from facetensor.scene.animation.takes import kept_take
+from facetensor.scene.blender import records
+from facetensor.scene.head.photos import photo_cameras
 from facetensor.tests.support.blender import census, rendered_pixels, world_vertices
 from facetensor.tests.support.photos import write_photos
 from facetensor.tests.support.scans import face, person, raw_scan, rms_mm

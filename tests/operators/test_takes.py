@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.formats.model_file import save_model
-from facetensor.core.formats.take_file import load_take, save_take
+from facetensor.core.face.model_file import save_model
+from facetensor.core.face.take_file import load_take, save_take
 from facetensor.tests.support.blender import census
 from facetensor.tests.support.takes import synthetic_take
 

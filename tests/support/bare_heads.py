@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from facetensor.core.arkit import NAMES
+from facetensor.core.face.arkit import NAMES
 from facetensor.core.geometry.mesh import triangle_normals, unit
 from facetensor.core.geometry.surface import Surface
-from facetensor.core.retarget.generate.front import FrontView
-from facetensor.core.retarget.generate.shapes import generate_shapes
+from facetensor.core.transfer.front import FrontView
+from facetensor.core.transfer.shapes import generate_shapes
 
 
 @dataclass

@@ -7,12 +7,12 @@ import numpy as np
 from mathutils import Matrix
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.fitting.gaze import gaze_from_weights
-from facetensor.core.take import Skin
+from facetensor.core.face.gaze import gaze_from_weights
+from facetensor.core.face.take import Skin
 from facetensor.scene.character.members import character_of
-from facetensor.scene.character.perform import apply_to_character
 from facetensor.scene.character.rigging import study
-from facetensor.scene.perform import Staging
+from facetensor.scene.performance.on_character import apply_to_character
+from facetensor.scene.performance.perform import Staging
 
 from .blender import z_up
 from .takes import synthetic_take

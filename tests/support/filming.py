@@ -8,10 +8,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.appearance.shading import linear_to_srgb, shade
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.geometry.mesh import vertex_normals
-from facetensor.core.geometry.raster import rasterise
+from facetensor.core.image.colour import linear_to_srgb
+from facetensor.core.render.raster import rasterise
+from facetensor.core.render.shading import shade
 
 RATE = 30
 CAMERA = Camera.from_focal_mm(384, 384, 50.0)

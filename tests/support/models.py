@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from facetensor.core.face.landmarks import COUNT
 from facetensor.core.geometry.mesh import SurfacePoints, Topology
-from facetensor.core.landmarks import COUNT
-from facetensor.core.patches.patch_model import SIDES
-from facetensor.core.patches.shape_model import ShapeModel
-from facetensor.core.patches.tracker import LOOK_WIDTH, PatchTracker
 from facetensor.core.tensor.model import FaceModel
+from facetensor.core.tracking.patches.patch_model import SIDES
+from facetensor.core.tracking.patches.shape_model import ShapeModel
+from facetensor.core.tracking.patches.tracker import LOOK_WIDTH, PatchTracker
 
 VERTICES = 7
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.fitting.motion import Motion
-from facetensor.core.formats.images import write_png
+from facetensor.core.face.head import View
+from facetensor.core.face.motion import Motion
 from facetensor.core.geometry.camera import Camera
-from facetensor.core.portrait.portrait import View
+from facetensor.core.io.images import write_png
 from facetensor.tests.support.filming import photograph
 
 CAMERA = Camera.from_focal_mm(512, 512, 60.0)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.correction.take_face import TakeFace
+from facetensor.core.face.point_names import GUIDE
+from facetensor.core.face.take_landmarks import TakeFace
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.geometry.mesh import SKIN
-from facetensor.core.geometry.raster import rasterise
-from facetensor.core.tracking.point_names import GUIDE
+from facetensor.core.render.raster import rasterise
 from facetensor.tests.support.takes import seen_vertices, synthetic_take, write_clip
 
 CAMERA = Camera.from_focal_mm(256, 256, 60.0)

@@ -2,7 +2,7 @@
 
 import bpy
 
-from facetensor.scene import layers
+from facetensor.scene.animation import layers
 
 CORNERS = [(0.1, 0, 1.5), (0, 0.2, 1.6), (0, 0, 1.8), (-0.1, -0.1, 1.55)]
 

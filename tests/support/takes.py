@@ -6,9 +6,9 @@ import av
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from facetensor.core.face.landmarks import SKIN_COUNT
+from facetensor.core.face.take import Skin, Take
 from facetensor.core.geometry.camera import Camera
-from facetensor.core.landmarks import SKIN_COUNT
-from facetensor.core.take import Skin, Take
 
 LANDSCAPE = Camera.from_focal_mm(320, 180, 35.0)
 

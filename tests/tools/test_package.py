@@ -89,7 +89,7 @@ def test_a_zip_that_is_invalid_or_too_large_is_not_kept(empty_wheels, tmp_path, 
 
 def test_the_bake_is_known_to_depend_on_the_algebra_but_not_on_the_command_line():
     needed = needed_by(ROOT / "tools/bake/builtin.py")
-    assert {ROOT / "core/tensor/algebra.py", ROOT / "core/formats/archive.py"} <= needed
+    assert {ROOT / "core/tensor/algebra.py", ROOT / "core/io/archive.py"} <= needed
     assert ROOT / "cli/main.py" not in needed
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.arkit import NAMES
 from ...core.arrays import Array
-from ...core.formats.model_file import save_model
+from ...core.face.arkit import NAMES
+from ...core.face.model_file import save_model
 from ...core.tensor.model import FaceModel
 from ...core.tensor.training import FaceData, find_support, train_model
 from .head import Head

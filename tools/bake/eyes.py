@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...core.arkit import FULL_GAZE, NAMES
 from ...core.arrays import Array
+from ...core.face.arkit import FULL_GAZE, NAMES
 from ...core.geometry.mesh import unit
 from .cage import LID_EDGE, LID_LININGS, Cage
 from .pieces import Piece, capped_tube, circle, colour, mix, ramp

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...core.arkit import NAMES, mirrored
 from ...core.arrays import Array
+from ...core.face.arkit import NAMES, mirrored
 from ...core.geometry.deformation_transfer import DeformationTransfer
 from ...core.geometry.mesh import SKIN
 from .cage import LIP_LINE, Cage

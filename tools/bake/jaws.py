@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...core.arkit import NAMES
 from ...core.arrays import Array
+from ...core.face.arkit import NAMES
 from .cage import CHIN, NOSE_TIP, Cage
 from .pieces import join, ramp
 from .seams import Seam

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.face.landmarks import LEFT_IRIS, RIGHT_IRIS
 from ...core.geometry.mesh import SurfacePoints
-from ...core.landmarks import LEFT_IRIS, RIGHT_IRIS
 from .eyes import IRIS_RIM, SEGMENTS
 from .head import Head
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.appearance.shading import srgb_to_linear
 from ...core.arrays import Array
 from ...core.geometry.mesh import Topology
+from ...core.image.colour import srgb_to_linear
 
 FLIP = np.array([-1.0, 1.0, 1.0])
 

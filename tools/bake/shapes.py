@@ -7,8 +7,8 @@ Only the left and the central shapes are made; the right ones are their mirror i
 
 import numpy as np
 
-from ...core.arkit import NAMES, mirrored
 from ...core.arrays import Array
+from ...core.face.arkit import NAMES, mirrored
 from .jaws import TONGUE_OPENING, Jaws
 from .pieces import ramp
 from .sculpt import Sculptor

@@ -13,12 +13,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ...core import landmarks as names
 from ...core.arrays import Array
+from ...core.face import landmarks as names
 from ...core.geometry.mesh import SKIN, SurfacePoints
 from ...core.geometry.nearest import nearest_points
 from ...core.tracking.landmarker import Landmarker
-from ...core.tracking.tie import tie_landmarks
+from ...core.tracking.on_mesh import tie_landmarks
 from .cage import NOSE_TIP
 from .head import Head
 from .landmark_table import write_landmarks

@@ -37,7 +37,7 @@ def main() -> None:
         parser.error(f"{options.shared} has no folder data")
     limit_library_threads()
     mute_libraries()
-    from ...core.formats.model_file import load_model
+    from ...core.face.model_file import load_model
     from .bench import Bench, markdown
 
     with tempfile.TemporaryDirectory() as scratch:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ...core.io.video import open_clip
 from ...core.settings import QUALITIES
-from ...core.tracking.video import open_clip
 from .bench import Bench, Table, mean_of, pictures_of, write_lossless
 from .spoil import SPOILERS
 

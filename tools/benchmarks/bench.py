@@ -14,15 +14,15 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.assets import NETWORKS, asset
-from ...core.capture import capture
-from ...core.formats.meshes.read import is_mesh
-from ...core.formats.obj import write_obj
-from ...core.formats.take_file import load_take, save_take
-from ...core.formats.take_table import write_take_table
+from ...core.capture.pipeline import capture
+from ...core.exchange.take_table import write_take_table
+from ...core.face.take import Take
+from ...core.face.take_file import load_take, save_take
+from ...core.io.meshes.read import is_mesh
+from ...core.io.obj import write_obj
+from ...core.io.video import open_clip, read_frames
 from ...core.settings import CaptureSettings
-from ...core.take import Take
 from ...core.tensor.model import FaceModel
-from ...core.tracking.video import open_clip, read_frames
 from ..sources import ROOT
 from .drawn import Ict
 

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ...core.formats.meshes.mesh import Mesh
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SurfacePoints, unit
-from ...core.geometry.placement import Placement
-from ...core.geometry.raster import rasterise
+from ...core.geometry.similarity import Placement
+from ...core.io.meshes.mesh import Mesh
 from ...core.modelling.new_topology import tie_topology
+from ...core.render.raster import rasterise
 from ...core.tensor.model import FaceModel
 from ..sources import ROOT
 

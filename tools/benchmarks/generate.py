@@ -10,10 +10,10 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ...core.arkit import NAMES
 from ...core.arrays import Array
-from ...core.formats.model_file import load_model
-from ...core.geometry.placement import fit_placement
+from ...core.face.arkit import NAMES
+from ...core.face.model_file import load_model
+from ...core.geometry.similarity import fit_placement
 from ...core.geometry.surface import Surface
 from ...scene.character.face import find_face
 from ...scene.character.figure import read_array

@@ -12,15 +12,15 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial.transform import Rotation
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.capture import capture
-from ...core.fitting.motion import Motion
-from ...core.fitting.snapshot import resample
+from ...core.capture.pipeline import capture
+from ...core.face import landmarks as lm
+from ...core.face.motion import Motion
+from ...core.face.take import Take
+from ...core.image.snapshot import resample
+from ...core.io.video import open_clip, read_frames
 from ...core.settings import QUALITIES, CaptureSettings
-from ...core.take import Take
 from ...core.tracking.follow import follow_face
-from ...core.tracking.video import open_clip, read_frames
 from .bench import LONG_CLIP, Bench, Figures, Table, mean_of, pictures_of, write_lossless
 
 _FRAMES = 120

@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 
 from ...core.editing.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
-from ...core.formats.model_file import load_model
+from ...core.face.model_file import load_model
 from ...core.tensor.model import FaceModel
-from ...scene.head import add_head, set_identity_sliders, to_mesh
-from ...scene.head_keys import CORRECTIVE, identity_keys
-from ...scene.identity import identity_of, refit
+from ...scene.animation.head_keys import CORRECTIVE, identity_keys
+from ...scene.head.build import add_head, set_identity_sliders, to_mesh
+from ...scene.head.identity import identity_of, refit
 
 _FRAMES_APART = 10
 

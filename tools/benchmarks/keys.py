@@ -5,9 +5,9 @@ import time
 import bpy
 import numpy as np
 
-from ...core.formats.model_file import load_model
-from ...scene.head import add_head
-from ...scene.keys import write_shape_keys
+from ...core.face.model_file import load_model
+from ...scene.animation.keys import write_shape_keys
+from ...scene.head.build import add_head
 
 
 def measure_keys(frame_count: int = 4800) -> dict[str, float]:

@@ -10,21 +10,21 @@ import bpy
 import cv2
 import numpy as np
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.formats.images import read_image
-from ...core.formats.movie import write_movie
+from ...core.face import landmarks as lm
+from ...core.io.images import read_image
+from ...core.io.movie import write_movie
+from ...core.io.video import Frame, open_clip, read_frames
 from ...core.jobs.live import LiveJob
 from ...core.live.channel import RECORD
-from ...core.patches.shape_model import as_complex
-from ...core.patches.tracker import PatchTracker, follow_patches
-from ...core.patches.training import labelled_images, train_on_images, train_on_take
 from ...core.tracking.follow import follow_face
 from ...core.tracking.landmarker import Landmarker
-from ...core.tracking.video import Frame, open_clip, read_frames
+from ...core.tracking.patches.shape_model import as_complex
+from ...core.tracking.patches.tracker import PatchTracker, follow_patches
+from ...core.tracking.patches.training import labelled_images, train_on_images, train_on_take
 from ...scene.character.load import load_character
 from ...scene.character.rigging import study
-from ...scene.live_pose import CharacterPose
+from ...scene.performance.live_pose import CharacterPose
 from .bench import LONG_CLIP, Bench, Figures, Table, pictures_of, write_lossless
 
 _SECONDS, _RATE = 15, 30

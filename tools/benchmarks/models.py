@@ -8,19 +8,19 @@ import numpy as np
 import trimesh
 from tensorly.decomposition import partial_tucker
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.fitting.motion import MM
-from ...core.formats.model_file import load_model
+from ...core.face import landmarks as lm
+from ...core.face.model_file import load_model
+from ...core.face.template import Template
 from ...core.geometry.surface import Surface
+from ...core.geometry.units import MM
 from ...core.modelling.catalogue import NEUTRAL
 from ...core.modelling.completion import complete
 from ...core.modelling.factor import Database
 from ...core.modelling.leave_one_out import run_trials
 from ...core.modelling.rigged import import_folder
-from ...core.scan.register import register
-from ...core.scan.scan import Scan, load_scan, prepare_scan
-from ...core.scan.template import Template
+from ...core.registration.register import register
+from ...core.registration.scan import Scan, load_scan, prepare_scan
 from ...core.settings import SUBSPACE
 from ...core.tensor.algebra import hosvd
 from ...core.tensor.model import FaceModel

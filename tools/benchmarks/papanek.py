@@ -8,19 +8,21 @@ import time
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.fitting.bundle import SharedTerm, bundle
-from ...core.fitting.identity import by_identity, spread_frames, usual_camera, view_angles
-from ...core.fitting.motion import Motion, Rig
-from ...core.fitting.posit import pose_from_points
-from ...core.fitting.prior import Guard
-from ...core.fitting.reprojection import Matches, PointTerm
-from ...core.fitting.solver import SolverOptions, solve
-from ...core.formats.model_file import load_model
+from ...core.capture.identity import by_identity, usual_camera
+from ...core.face import landmarks as lm
+from ...core.face.model_file import load_model
+from ...core.face.motion import Motion, view_angles
+from ...core.face.rig import Rig
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SKIN
 from ...core.geometry.nearest import nearest_points
+from ...core.geometry.sampling import spread_frames
+from ...core.solver.bundle import SharedTerm, bundle
+from ...core.solver.expression_prior import Guard
+from ...core.solver.gauss_newton import SolverOptions, solve
+from ...core.solver.posit import pose_from_points
+from ...core.solver.reprojection import Matches, PointTerm
 
 _FRAMES, _POINTS, _ROUNDS = 100, 500, 3
 _KEYFRAMES = 28

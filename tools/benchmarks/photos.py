@@ -7,24 +7,26 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...core import landmarks as lm
 from ...core.arrays import Array
-from ...core.capture import capture
-from ...core.fitting.bounds import Bounds
-from ...core.fitting.motion import MM, Motion, Rig
-from ...core.fitting.posit import pose_from_points
-from ...core.fitting.reprojection import Matches, PointTerm
-from ...core.fitting.solver import SolverOptions, solve
-from ...core.formats.images import read_image
-from ...core.formats.obj import write_obj
-from ...core.geometry.placement import fit_placement
-from ...core.portrait.from_footage import take_motion
-from ...core.portrait.from_photos import head_from_photos
-from ...core.portrait.portrait import Portrait, View
+from ...core.capture.pipeline import capture
+from ...core.face import landmarks as lm
+from ...core.face.head import Portrait, View
+from ...core.face.landmark_groups import INNER
+from ...core.face.motion import Motion
+from ...core.face.rig import Rig
+from ...core.face.template import Template
+from ...core.geometry.similarity import fit_placement
+from ...core.geometry.units import MM
+from ...core.heads.photos.from_photos import head_from_photos
+from ...core.heads.texture.from_footage import take_motion
+from ...core.io.images import read_image
+from ...core.io.obj import write_obj
 from ...core.reenact.reenact import reenact
-from ...core.retarget.face import INNER
-from ...core.scan.template import Template
 from ...core.settings import PhotoSettings, TextureSettings
+from ...core.solver.bounds import Bounds
+from ...core.solver.gauss_newton import SolverOptions, solve
+from ...core.solver.posit import pose_from_points
+from ...core.solver.reprojection import Matches, PointTerm
 from ...core.tracking.calibration import calibrate
 from ...core.tracking.landmarker import Landmarker
 from .bench import Bench, Table, mean_of, pictures_of

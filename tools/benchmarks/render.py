@@ -6,10 +6,10 @@ from pathlib import Path
 
 import bpy
 
-from ...core.formats.model_file import load_model
-from ...scene.head import add_head
-from ...scene.render import RenderSettings
-from ...scene.render_frames import render_frames
+from ...core.face.model_file import load_model
+from ...scene.head.build import add_head
+from ...scene.output.render import RenderSettings
+from ...scene.output.render_frames import render_frames
 
 
 def measure_render(frame_count: int = 6) -> dict[str, float]:

@@ -14,14 +14,14 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.formats.take_file import load_take
+from ...core.face.take import Take
+from ...core.face.take_file import load_take
 from ...core.retarget.solve import solve_weights
-from ...core.take import Take
 from ...scene.character.load import load_character
 from ...scene.character.members import Character, character_of
-from ...scene.character.perform import apply_to_character
 from ...scene.character.rigging import study
-from ...scene.perform import Staging
+from ...scene.performance.on_character import apply_to_character
+from ...scene.performance.perform import Staging
 
 _ROWS = ("tracked", "confidence", "rotation", "translation", "weights", "gaze")
 

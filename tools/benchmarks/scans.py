@@ -5,13 +5,13 @@ import time
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.fitting.motion import MM
-from ...core.formats.meshes.mesh import Mesh
 from ...core.geometry.surface import Surface
-from ...core.scan.fitter import ScanFitter
-from ...core.scan.scan import Scan, load_scan, prepare_scan
-from ...core.wavelets.grid import make_grid
-from ...core.wavelets.model import train_wavelets
+from ...core.geometry.units import MM
+from ...core.io.meshes.mesh import Mesh
+from ...core.registration.fitter import ScanFitter
+from ...core.registration.scan import Scan, load_scan, prepare_scan
+from ...core.registration.wavelets.grid import make_grid
+from ...core.registration.wavelets.model import train_wavelets
 from .bench import Bench, Figures, Table, mean_of
 from .drawn import scanned
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import av
 import cv2
 
-from ...core.formats.movie import write_movie
+from ...core.io.movie import write_movie
+from ...core.io.video import open_clip
 from ...core.settings import QUALITIES
-from ...core.tracking.video import open_clip
 from .bench import LONG_CLIP, Bench, Figures, Table, pictures_of
 
 _SIZES = {"1080p": (1920, 1080), "4K": (3840, 2160)}

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...core import arkit
 from ...core.arrays import Array
-from ...core.capture import capture
-from ...core.fitting.motion import MM
+from ...core.capture.pipeline import capture
+from ...core.face import arkit
+from ...core.face.take import Take
+from ...core.geometry.units import MM
+from ...core.io.video import open_clip
 from ...core.settings import CaptureSettings
-from ...core.take import Take
-from ...core.tracking.video import open_clip
 from .bench import Bench, Figures, Table, mean_of, pictures_of, write_lossless
 from .held_out import excerpts
 

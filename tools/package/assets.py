@@ -11,7 +11,7 @@ from ...cli.pinned import Wheel, cache_folder, extract, fetch
 from ...cli.threads import limit_library_threads
 from ...core.assets import BUILTIN_MODEL, FOLDER, NETWORKS
 from ...core.errors import InputError
-from ...core.formats.atomic import replacing
+from ...core.io.atomic import replacing
 from ..sources import ROOT, needed_by
 
 ANNY = Wheel("anny-0.6.2-py3-none-any.whl", "bad70bdc2be0dfa9880d60129c3a1339678f08f493184f637dc2825c3e27b8d2")

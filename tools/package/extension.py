@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ...cli.pinned import fetch
 from ...core.errors import InputError
-from ...core.formats.atomic import replacing
+from ...core.io.atomic import replacing
 from ..sources import DOWNLOADING, EXTENSION, ROOT, files_of
 from .targets import Target
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import av
 
 from ...cli.sample import sample_clip
-from ...core.formats.images import write_png
+from ...core.io.images import write_png
 from .props import make_props
 
 _TOURS = ("capturing", "correcting", "acting", "making")

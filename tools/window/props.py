@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.formats.images import write_png
-from ...core.formats.model_file import load_model
-from ...core.tracking.video import open_clip, read_frames
+from ...core.face.model_file import load_model
+from ...core.io.images import write_png
+from ...core.io.video import open_clip, read_frames
 from ..benchmarks.drawn import clean_mesh, scanned, write_mesh
 from ..benchmarks.speed import repeated
 from ..chessboards import write_boards

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.arkit import NAMES
 from facetensor.core.editing.cleanup import edited
-from facetensor.core.editing.opposites import OPPOSITE
 from facetensor.core.editing.settings import Adjustment, Cleanup
 from facetensor.core.editing.sides import mirrored_motion
 from facetensor.core.errors import InputError
-from facetensor.core.fitting.gaze import gaze_channels, gaze_from_weights, weights_from_gaze
-from facetensor.core.formats.take_file import take_from_bytes, take_to_bytes
-from facetensor.core.landmarks import CHIN, LEFT_BROW, SKIN_COUNT
+from facetensor.core.face.arkit import NAMES
+from facetensor.core.face.gaze import gaze_channels, gaze_from_weights, weights_from_gaze
+from facetensor.core.face.landmarks import CHIN, LEFT_BROW, SKIN_COUNT
+from facetensor.core.face.opposites import OPPOSITE
+from facetensor.core.face.take_file import take_from_bytes, take_to_bytes
 from facetensor.tests.support.takes import synthetic_take
 
 

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from facetensor.core.arkit import NAMES, mirrored
 from facetensor.core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
-from facetensor.core.editing.regions import region_of
 from facetensor.core.errors import InputError
+from facetensor.core.face.arkit import NAMES, mirrored
+from facetensor.core.face.regions import region_of
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3),

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.geometry.placement import Placement, fit_placement
+from facetensor.core.geometry.similarity import Placement, fit_placement
 from facetensor.core.geometry.surface import Surface
 from facetensor.core.geometry.weld import weld
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from facetensor.core.errors import InputError
-from facetensor.core.formats.take_file import load_take
+from facetensor.core.face.take_file import load_take
+from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.live import channel, sources
 from facetensor.core.live.one_euro import OneEuro
 from facetensor.core.live.session import Session
 from facetensor.core.settings import CaptureSettings
-from facetensor.core.tracking.video import open_clip, read_frames
 from facetensor.tests.support.filming import Script, film
 from facetensor.tests.support.scans import person
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from facetensor.core.capture import capture
+from facetensor.core.capture.pipeline import capture
 from facetensor.core.errors import InputError
-from facetensor.core.formats.meshes.mesh import Mesh
-from facetensor.core.formats.model_file import load_model
+from facetensor.core.face.landmark_groups import INNER
+from facetensor.core.face.model_file import load_model
+from facetensor.core.io.meshes.mesh import Mesh
 from facetensor.core.modelling import gather
 from facetensor.core.modelling.build import build_to
 from facetensor.core.modelling.catalogue import read_catalogue
-from facetensor.core.retarget.face import INNER
 from facetensor.core.retarget.report import as_arkit
 from facetensor.core.settings import BuildSettings, CaptureSettings
 from facetensor.tests.support.command import status_of

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from facetensor.core.face.intensity import expression_intensity, level_frames
 from facetensor.core.modelling.completion import complete
 from facetensor.core.modelling.factor import Database
-from facetensor.core.modelling.intensity import expression_intensity, level_frames
 from facetensor.core.modelling.leave_one_out import estimate, run_trials
 from facetensor.core.settings import MODEL_KINDS
 

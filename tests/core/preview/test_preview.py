@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 
 from facetensor.core.errors import InputError
 from facetensor.core.geometry.camera import Camera
+from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.preview.framing import Window, follow_face
 from facetensor.core.preview.panels import LOST, SIZE, Panels
 from facetensor.core.preview.write import write_preview
-from facetensor.core.tracking.video import open_clip, read_frames
 from facetensor.tests.support.takes import grey_pictures, seen_vertices, synthetic_take, write_clip
 
 

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from facetensor.core import landmarks as lm
+from facetensor.core.face import landmarks as lm
 from facetensor.core.reenact.eyes import Eyes
 from facetensor.tests.support.photos import view_of
 

@@ -5,12 +5,12 @@ import cv2
 import numpy as np
 import pytest
 
-from facetensor.core.capture import capture, capture_start
+from facetensor.core.capture.pipeline import capture, capture_start
 from facetensor.core.errors import InputError
+from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.progress import silent
 from facetensor.core.reenact.reenact import matching_frames, reenacted
 from facetensor.core.settings import CaptureSettings
-from facetensor.core.tracking.video import open_clip, read_frames
 from facetensor.tests.support.command import status_of
 from facetensor.tests.support.filming import Script, film
 from facetensor.tests.support.photos import write_photos

@@ -1,8 +1,8 @@
 import numpy as np
 
-from facetensor.core import arkit
+from facetensor.core.face import arkit
+from facetensor.core.face.average import average_face
 from facetensor.core.retarget.cartoon import cartoon_recipes
-from facetensor.core.retarget.face import average_face
 
 
 def test_keys_that_squeeze_and_stretch_a_flat_face_are_told_apart():

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from facetensor.core import arkit
-from facetensor.core import landmarks as lm
-from facetensor.core.retarget.casting import cast_keys
-from facetensor.core.retarget.face import Face, average_face
+from facetensor.core.face import arkit
+from facetensor.core.face import landmarks as lm
+from facetensor.core.face.average import average_face
+from facetensor.core.face.gaps import LIDS, LIPS, gaps
+from facetensor.core.face.schemes import recognise
+from facetensor.core.face.take import Skin
+from facetensor.core.retarget.channel_assignment import cast_keys
+from facetensor.core.retarget.control_rig import GAZE, as_row
 from facetensor.core.retarget.mapping import Choice
-from facetensor.core.retarget.puppet import GAZE, LIDS, LIPS, as_row, gaps
 from facetensor.core.retarget.report import arkit_weights
-from facetensor.core.retarget.schemes import recognise
 from facetensor.core.retarget.solve import solve_weights
-from facetensor.core.take import Skin
+from facetensor.core.tracking.figure.face import Face
 from facetensor.tests.support.takes import synthetic_take
 
 NAMED = [{name: 1.0} for name in arkit.NAMES]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from facetensor.core.errors import InputError
-from facetensor.core.formats.images import read_image, write_png
-from facetensor.core.formats.lens_file import load_lens
+from facetensor.core.io.images import read_image, write_png
+from facetensor.core.io.lens_file import load_lens
 from facetensor.core.tracking.calibration import calibrate
 from facetensor.tests.support.command import status_of
 from facetensor.tools.chessboards import BOARD_FOCAL, BOARD_K1, write_boards

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from facetensor.core import landmarks as lm
+from facetensor.core.face import landmarks as lm
+from facetensor.core.image.optical_flow import follow_points
+from facetensor.core.io.video import Clip, Frame
 from facetensor.core.tracking import networks
 from facetensor.core.tracking.follow import follow_face
 from facetensor.core.tracking.landmarker import Landmarker
-from facetensor.core.tracking.optical_flow import follow_points
-from facetensor.core.tracking.video import Clip, Frame
 from facetensor.tests.support.filming import Script, film
 
 

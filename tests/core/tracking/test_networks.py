@@ -6,14 +6,14 @@ from itertools import islice
 
 import pytest
 
-from facetensor.core.capture import capture
-from facetensor.core.formats.images import write_png
+from facetensor.core.capture.pipeline import capture
+from facetensor.core.heads.photos.from_photos import head_from_photos
+from facetensor.core.io.images import write_png
+from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.live.session import Session
-from facetensor.core.portrait.from_photos import head_from_photos
 from facetensor.core.settings import CaptureSettings, PhotoSettings, TextureSettings
 from facetensor.core.tracking import cpp_runtime, networks
 from facetensor.core.tracking.cpp_runtime import choose_copy, file_version, search_folders
-from facetensor.core.tracking.video import open_clip, read_frames
 
 NAME = "msvcp140.dll"
 

@@ -1,8 +1,8 @@
 import numpy as np
 
-from facetensor.core.landmarks import OUTLINE, SKIN_COUNT
+from facetensor.core.face.landmarks import OUTLINE, SKIN_COUNT
 from facetensor.core.tracking.landmarker import Landmarker
-from facetensor.core.tracking.tie import VIEWS, tie_landmarks
+from facetensor.core.tracking.on_mesh import VIEWS, tie_landmarks
 
 
 def test_a_head_of_any_size_and_place_gets_the_landmarks_of_its_table(model):

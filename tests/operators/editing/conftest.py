@@ -1,6 +1,6 @@
 import pytest
 
-from facetensor.core.formats.take_file import save_take
+from facetensor.core.face.take_file import save_take
 from facetensor.tests.support.blender import bpy
 from facetensor.tests.support.takes import synthetic_take
 
@@ -13,7 +13,7 @@ def own_presets(tmp_path, monkeypatch):
 
 @pytest.fixture
 def head(scene, model):
-    from facetensor.scene.head import add_head
+    from facetensor.scene.head.build import add_head
 
     return add_head(bpy.context, model)
 

@@ -2,11 +2,12 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.scene import compat, layers, records
-from facetensor.scene.acting import stage
-from facetensor.scene.head import add_fixed_head
-from facetensor.scene.perform import Staging
-from facetensor.scene.takes import kept_take
+from facetensor.scene.animation import layers
+from facetensor.scene.animation.takes import kept_take
+from facetensor.scene.blender import compat, records
+from facetensor.scene.head.build import add_fixed_head
+from facetensor.scene.performance.acting import stage
+from facetensor.scene.performance.perform import Staging
 from facetensor.tests.support.blender import census, go_to, played
 from facetensor.tests.support.takes import synthetic_take
 

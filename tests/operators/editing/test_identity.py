@@ -5,8 +5,8 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.scene.head_keys import CORRECTIVE
-from facetensor.scene.identity import identity_of
+from facetensor.scene.animation.head_keys import CORRECTIVE
+from facetensor.scene.head.identity import identity_of
 from facetensor.tests.support.blender import go_to, played
 from facetensor.tools.benchmarks.identity import miss_mm
 

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import facetensor
-from facetensor.scene import compat, layers, records
-from facetensor.scene.acting import stage
-from facetensor.scene.head import add_fixed_head
-from facetensor.scene.keys import write_shape_keys
-from facetensor.scene.perform import Staging
+from facetensor.scene.animation import layers
+from facetensor.scene.animation.keys import write_shape_keys
+from facetensor.scene.blender import compat, records
+from facetensor.scene.head.build import add_fixed_head
+from facetensor.scene.performance.acting import stage
+from facetensor.scene.performance.perform import Staging
 from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.takes import synthetic_take
 

@@ -2,13 +2,13 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.arkit import NAMES
 from facetensor.core.editing.presets import EXPRESSION, load_preset
+from facetensor.core.face.arkit import NAMES
 from facetensor.core.retarget.mapping import Choice, Choices
-from facetensor.scene import compat, records
+from facetensor.scene.blender import compat, records
+from facetensor.scene.blender.preset_folders import pose_file
 from facetensor.scene.character.members import store_choices
-from facetensor.scene.head import add_fixed_head
-from facetensor.scene.preset_folders import pose_file
+from facetensor.scene.head.build import add_fixed_head
 from facetensor.tests.support.blender import go_to, played
 
 ops = bpy.ops.facetensor

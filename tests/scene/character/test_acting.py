@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from facetensor.core import landmarks as lm
-from facetensor.core.retarget.face import best_turn
+from facetensor.core.face import landmarks as lm
 from facetensor.core.retarget.mapping import Choice, Choices
-from facetensor.scene import compat
+from facetensor.core.tracking.figure.face import best_turn
+from facetensor.scene.blender import compat
 from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.characters import (
     act,

@@ -1,20 +1,20 @@
 import numpy as np
 import pytest
 
-from facetensor.core.arkit import NAMES
 from facetensor.core.errors import InputError
+from facetensor.core.face.arkit import NAMES
 from facetensor.tests.support.bare_heads import flipped_share, key, rms, shown_area
 from facetensor.tests.support.blender import bpy
 
 # isort: split
 from facetensor.cli.main import make_parser, run
-from facetensor.core.retarget.generate.unmask import unmasked
+from facetensor.core.transfer.unmask import unmasked
 from facetensor.scene.character.face import find_face
 from facetensor.scene.character.figure import read_array
 from facetensor.scene.character.generate import generate_keys
 from facetensor.scene.character.load import load_character
 from facetensor.scene.character.members import character_of
-from facetensor.scene.head import add_fixed_head
+from facetensor.scene.head.build import add_fixed_head
 from facetensor.tools.benchmarks.generate import FACE, add_ict_head
 
 Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from facetensor.scene import compat
+from facetensor.scene.blender import compat
 from facetensor.tests.support.blender import go_to
 from facetensor.tests.support.characters import act, posed_take, stand_askew
 

@@ -8,10 +8,10 @@ from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
 from facetensor.cli.pinned import fetch
-from facetensor.core import landmarks as marks
-from facetensor.core.arkit import FULL_GAZE, NAMES, mirrored
+from facetensor.core.face import landmarks as marks
+from facetensor.core.face.arkit import FULL_GAZE, NAMES, mirrored
 from facetensor.core.geometry.camera import Camera
-from facetensor.core.geometry.raster import rasterise
+from facetensor.core.render.raster import rasterise
 from facetensor.tools.bake.builtin import make_model
 from facetensor.tools.package.assets import ANNY
 

@@ -10,8 +10,8 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ....core.arrays import Array
-    from ....scene.correction.click_sheet import ClickSheet
-    from ....scene.correction.viewport import Placement, Shown
+    from ....scene.overlay.click_sheet import ClickSheet
+    from ....scene.overlay.viewport import Placement, Shown
     from ..hand import Hand, Steps
 
 _LOWER_LIP = 17
@@ -22,22 +22,22 @@ def _module(name: str) -> ModuleType:
 
 
 def _block() -> bpy.types.Text:
-    return _module("scene.records").take_block(bpy.data.objects.get("Head"))
+    return _module("scene.blender.records").take_block(bpy.data.objects.get("Head"))
 
 
 def _landmarks(frame: int) -> "Array":
-    face = _module("scene.correction.pinned").face_of(_block())
+    face = _module("scene.performance.pinned").face_of(_block())
     return face.pixels(face.motion([frame]))[0]
 
 
 def _in_window(hand: "Hand", placement: "Placement", pixel: "Array") -> tuple[int, int]:
-    region = _module("scene.correction.viewport").main_region(hand.area)
+    region = _module("scene.overlay.viewport").main_region(hand.area)
     x, y = placement.in_region(pixel)
     return round(region.x + x), round(region.y + y)
 
 
 def _shown(hand: "Hand") -> "Shown":
-    viewport = _module("scene.correction.viewport")
+    viewport = _module("scene.overlay.viewport")
     with bpy.context.temp_override(window=hand.window, area=hand.area):
         return viewport.shown_in(bpy.context, viewport.main_region(hand.area))
 
@@ -85,7 +85,7 @@ def clicking(hand: "Hand") -> "Steps":
     for key, frame in (("", 0), ("RIGHT_ARROW", 1), ("LEFT_ARROW", 0)):
         yield from hand.press(key, shift=True) if key else ()
         yield from hand.until(partial(_shows, sheet, frame), f"frame {frame + 1} shows", 60)
-    for step, (point, _) in enumerate(_module("core.tracking.point_names").GUIDE.values()):
+    for step, (point, _) in enumerate(_module("core.face.point_names").GUIDE.values()):
         yield from hand.move(*_in_window(hand, sheet.placement, landmarks[point]))
         if step == 11:
             yield from hand.press("WHEELUPMOUSE")

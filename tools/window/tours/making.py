@@ -18,7 +18,7 @@ def from_photos(hand: "Hand") -> "Steps":
     yield from hand.screenshot("from-photos")
     yield from hand.click("facetensor.show_photo")
     yield from hand.click("facetensor.mark_photo")
-    region = hand.module("scene.correction.viewport").main_region(hand.area)
+    region = hand.module("scene.overlay.viewport").main_region(hand.area)
     across, up = location_3d_to_region_2d(region, region.data, (0.02, -0.08, 0))
     x, y = region.x + round(across), region.y + round(up)
     yield from hand.move(x, y)

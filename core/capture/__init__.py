@@ -1,0 +1,1 @@
+"""From footage or given points to a take."""

@@ -1,0 +1,89 @@
+"""How far the lids and the lips are apart. An audience sees a millimetre here, so these gaps get terms of their own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..face.motion import Motion
+from ..face.rig import Rig
+from ..geometry.camera import Camera
+from ..geometry.units import MM
+from ..solver.terms import LinearTerm
+
+_UPPER = np.array([lm.LEFT_UPPER_LID[2:5], lm.RIGHT_UPPER_LID[2:5], lm.INNER_UPPER_LIP[3:6]])
+_LOWER = np.array([lm.LEFT_LOWER_LID[2:5], lm.RIGHT_LOWER_LID[2:5], lm.INNER_LOWER_LIP[3:6]])
+_BLINKS = ("eyeBlinkLeft", "eyeBlinkRight")
+
+_SHUT_LIDS = 0.2
+"""The network leaves shut lids up to this share of their resting gap apart."""
+_SHUT_LIPS_MM = (0.7, 3.0)
+"""The least and the most that it leaves shut lips apart."""
+_LID_MM = 0.4
+_SEALED_MM = 0.15
+_PARTED_MM = 1.5
+_CROSSING_MM = 0.3
+_CLOSING, _SHUT = 0.6, 0.12
+"""Below the first openness a blink is likelier than a squint, and below the second it is a full one."""
+
+
+def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
+    """(B, 3) metres between the left lids, the right lids and the lips, along the head's vertical; NaN if unseen."""
+    middle = rest[_UPPER].mean(axis=1)
+    up = (
+        camera.project(motion.to_camera(middle + np.array([0, MM, 0]))) - camera.project(motion.to_camera(middle))
+    ) / MM
+    apart = (points[:, _UPPER] - points[:, _LOWER]).mean(axis=2)
+    return (apart * up).sum(axis=-1) / (up**2).sum(axis=-1)
+
+
+def rig_gaps(rig: Rig) -> tuple[Array, Array]:
+    """The three gaps of a landmark rig at rest (3,), and their change with each weight (3, W)."""
+    heights = np.concatenate([rig.rest[None, :, 1], rig.shapes[..., 1]])
+    gaps = (heights[:, _UPPER] - heights[:, _LOWER]).mean(axis=2)
+    return gaps[0], gaps[1:].T
+
+
+def lip_gap(gaps: Array, found: Array) -> Array:
+    """(T,) metres between the lips, exactly 0 where they are as shut as this clip shows them."""
+    seen = gaps[found & np.isfinite(gaps[:, 2]), 2]
+    least, most = (limit * MM for limit in _SHUT_LIPS_MM)
+    shut = np.clip(np.quantile(seen, 0.03) + least if len(seen) else 0, least, most)
+    return np.interp(gaps[:, 2], [shut, 4 * shut, 1], [0, 4 * shut, 1])
+
+
+def lid_openness(gaps: Array, at_rest: Array) -> Array:
+    """(T, 2) 0 for a shut eye and 1 for one as open as `at_rest` (2,)."""
+    share = gaps[:, :2] / np.maximum(at_rest, 3 * MM)
+    return np.maximum(share - _SHUT_LIDS, 0) / (1 - _SHUT_LIDS)
+
+
+@dataclass(frozen=True, eq=False)
+class Apertures:
+    """openness: (B, 2) of the left eye and the right. lips: (B,) metres apart. NaN where not seen."""
+
+    openness: Array
+    lips: Array
+
+    def __getitem__(self, frames: Array) -> "Apertures":
+        return Apertures(self.openness[frames], self.lips[frames])
+
+    def terms(self, rig: Rig, names: tuple[str, ...]) -> list[LinearTerm]:
+        """Terms on a rig of landmarks as they are tied to the mesh."""
+        at_rest, matrix = rig_gaps(rig)
+        targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])
+        lip_deviation = np.interp(self.lips, [0, 4 * MM], [_SEALED_MM, _PARTED_MM])
+        certainty = 1 / (MM * np.column_stack([np.full(self.openness.shape, _LID_MM), lip_deviation]))
+        shut = np.clip(1 - self.openness / _SHUT, 0, 1)
+        certainty[:, :2] *= 1 - shut
+        blinks = np.array([[name == blink for name in names] for blink in _BLINKS], float)
+        if not blinks.any():
+            certainty[:, :2] = 1 / (MM * _LID_MM)
+        closing = np.clip(1 - self.openness / _CLOSING, 0, 1)
+        level = np.zeros((len(targets), 1))
+        return [
+            LinearTerm("gaps", matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
+            LinearTerm("blinks", blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * shut + 15 * closing)),
+            LinearTerm("crossed lips", matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
+        ]

@@ -1,0 +1,108 @@
+"""A clip as far as it is fitted, and the terms that its landmarks give for any of its frames."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..face.gaze import to_angles
+from ..face.motion import Motion
+from ..face.rig import Rig
+from ..solver.expression_prior import Guard
+from ..solver.reprojection import PointTerm
+from ..solver.terms import Term
+from ..tracking.track import Track
+from . import gaze as eyes
+from .apertures import Apertures
+from .identity import Keyframes
+from .observations import landmark_matches, thinning
+from .rest import Rest
+from .subject import Performer
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """Frames as the fitter leaves them: motion, gaze (B, 2, 2), the eyes' openness (B, 2) and confidence (B,)."""
+
+    motion: Motion
+    gaze: Array
+    openness: Array
+    confidence: Array
+
+    def __getitem__(self, rows: Array | list[int]) -> "Solved":
+        return Solved(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
+
+    def spread(self, frames: Array, times: Array) -> "Solved":
+        """All frames of a clip with these times, mixed in a straight line from ours, which are its `frames`."""
+        rows = np.interp(times, times[frames], np.arange(len(frames)))
+        before, after = np.floor(rows).astype(int), np.ceil(rows).astype(int)
+
+        def mix(values: Array) -> Array:
+            return (values[before].T + (rows - before) * (values[after] - values[before]).T).T
+
+        turns = Rotation.from_matrix(self.motion.rotation)
+        onward = Rotation.from_rotvec((turns[after] * turns[before].inv()).as_rotvec() * (rows - before)[:, None])
+        motion = Motion((onward * turns[before]).as_matrix(), mix(self.motion.translation), mix(self.motion.weights))
+        return Solved(motion, mix(self.gaze), mix(self.openness), mix(self.confidence))
+
+    @classmethod
+    def joined(cls, parts: list["Solved"]) -> "Solved":
+        return cls(
+            Motion.joined([part.motion for part in parts]),
+            np.concatenate([part.gaze for part in parts]),
+            np.concatenate([part.openness for part in parts]),
+            np.concatenate([part.confidence for part in parts]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ClipFit:
+    """What is known of a clip as a whole, from which any of its frames can be fitted on its own.
+
+    hints: (T, E) guesses of the weights. eye_shift: (2, 3) where this performer's eyeballs sit, beside the model's.
+    """
+
+    track: Track
+    performer: Performer
+    guard: Guard
+    rest: Rest
+    keys: Keyframes
+    hints: Array
+    apertures: Apertures
+    eye_shift: Array
+
+    @cached_property
+    def _landmark_trust(self) -> Array:
+        return thinning(self.track.points[self.rest.frame])
+
+    @cached_property
+    def marks(self) -> Array:
+        """The skin landmarks that single frames are fitted to."""
+        return np.flatnonzero(self._landmark_trust)
+
+    @cached_property
+    def _marks_rig(self) -> Rig:
+        return self.performer.landmarks[self.marks]
+
+    def landmark_term(self, frames: Array, motion: Motion) -> PointTerm:
+        camera, paths = self.performer.camera, self.performer.outline
+        matches = landmark_matches(camera, paths, motion, self.track.points[frames], self._landmark_trust)
+        return PointTerm("landmarks", camera, self._marks_rig, matches.of_points(self.marks))
+
+    def gaze(self, frames: Array, motion: Motion) -> Array:
+        """(B, 2, 2) from the iris landmarks."""
+        irises = eyes.iris_pixels(self.performer, motion, self.track.points[frames])
+        return np.nan_to_num(to_angles(eyes.directions(self.performer, motion, irises, self.eye_shift)))
+
+    def feature_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
+        """The prior, and the terms of lids, lips and gaze."""
+        names = self.guard.names
+        apertures = replace(self.apertures[frames], openness=openness)
+        seen_gaze = gaze * eyes.iris_trust(openness)[..., None]
+        return [
+            self.guard.term(self.hints[frames]),
+            eyes.gaze_term(seen_gaze, names),
+            *apertures.terms(self.performer.on_mesh, names),
+        ]

@@ -1,0 +1,130 @@
+"""From a fit of single frames to a take: smoothed, bridged and in the take's own terms."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..face.gaze import gaze_channels, weights_from_gaze
+from ..face.landmark_groups import BROWS, LIDS, LIPS
+from ..face.motion import Motion, view_angles
+from ..face.take import Skin, Take
+from ..geometry.quaternions import without_flips
+from ..geometry.units import MM
+from ..tracking.in_picture import share_in_picture
+from ..tracking.occlusion import covered
+from ..tracking.stretches import without_poor_edges
+from ..tracking.track import Track
+from . import gaze as eyes
+from .clip_fit import ClipFit, Solved
+from .smoothing import smooth
+from .subject import Performer
+
+ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
+"""As for the markers of low confidence: a bridge starts from no frame that would be marked."""
+HIDDEN_SHARE_OF_FEATURE = 0.5
+"""A mouth or an eye with this much outside the picture counts as hidden: one lip or lid is then a guess."""
+_HIDDEN_DOUBT = 0.7
+_QUIET_SKIN = 3 * MM
+_QUIET_TURN = np.radians(2)
+_QUIET_GAZE = np.radians(20)
+_CROSSED = np.radians(2)
+"""Eyes that differ from their mean by less than this are taken to be parallel."""
+_BEHIND_LIDS = np.radians(-10)
+_HEAD_RADIUS = 0.1
+
+
+def _regions(shapes: Array) -> list[tuple[Array, Array]]:
+    """The channels that mostly move the lips, the lids and the brows, each with how they move those points."""
+    moves = [shapes[:, points].reshape(len(shapes), -1) / np.sqrt(len(points)) for points in (LIPS, LIDS, BROWS)]
+    home = np.argmax([np.linalg.norm(move, axis=1) for move in moves], axis=0)
+    return [
+        (home == region, _sizes(move[home == region])) for region, move in enumerate(moves) if (home == region).any()
+    ]
+
+
+def _sizes(moves: Array) -> Array:
+    """A square matrix that measures weights as `moves` (D, n) does."""
+    return np.linalg.qr(moves.T)[1].T
+
+
+def _anchors(track: Track, confidence: Array) -> Array:
+    """(T,) bool, the frames that expressions are taken from. The poor ones in which a face is lost or found are not."""
+    usual = np.quantile(confidence[track.found], 0.75)
+    return without_poor_edges(track.found, confidence >= ANCHOR_SHARE_OF_USUAL_CONFIDENCE * usual, track.times)
+
+
+def _steady_gaze(fit: ClipFit, solved: Solved, anchors: Array, strength: float) -> Array:
+    """The eyes rise and fall together, a shut one follows the open one, and in a blink they hold and dip."""
+    seen = eyes.iris_trust(solved.openness)[..., None]
+    both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
+    apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)
+    gaze = both + apart * np.clip(np.abs(apart) / _CROSSED - 1, 0, 1) * [1, 0]
+    either = seen.max(axis=1)[:, 0]
+    trust = anchors * either**2
+    gaze = smooth(gaze.reshape(-1, 4), fit.track.times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(
+        -1, 2, 2
+    )
+    hidden = (anchors * (1 - either))[:, None]
+    gaze[..., 1] += hidden * (np.minimum(gaze[..., 1], _BEHIND_LIDS) - gaze[..., 1])
+    return gaze
+
+
+def _continuous(quaternions: Array) -> Array:
+    """The same rotations with no change of sign from one frame to the next."""
+    return without_flips(quaternions) * (1 if quaternions[0, 3] >= 0 else -1)
+
+
+def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: float) -> Take:
+    track, performer = fit.track, fit.performer
+    names, times, camera = performer.model.expression_names, track.times, performer.camera
+    cut_off = 1 - share_in_picture(track.points, camera.width, camera.height) if track.points.size else 0
+    confidence = solved.confidence * (1 - _HIDDEN_DOUBT * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
+    trust = _anchors(track, confidence).astype(float)
+    skin = performer.on_mesh[: lm.SKIN_COUNT]
+
+    weights = solved.motion.weights[:, : len(names)].copy()
+    for channels, sizes in _regions(skin.shapes[: len(names)]):
+        weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
+    if fit.guard.convex:  # regions that are smoothed apart may add up to more
+        weights[:, fit.guard.mixed] /= np.maximum(weights[:, fit.guard.mixed].sum(axis=1, keepdims=True), 1)
+    gaze = _steady_gaze(fit, solved, trust, strength)
+    detail = solved.motion.weights[:, len(names) :]
+    if detail.size:
+        moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
+        detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN, strength)
+    pose = np.column_stack(
+        [_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation]
+    )
+    sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
+    pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN, strength)
+
+    motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
+    seen = track.found * (1 - _HIDDEN_DOUBT * covered(track.lopsided, view_angles(motion)))
+    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, confidence * seen))
+    return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
+
+
+def in_take_terms(performer: Performer, solved: Solved) -> Take:
+    """Some frames as they are, as a take with no footage and a frame a second."""
+    names, skin, count = performer.model.expression_names, performer.on_mesh[: lm.SKIN_COUNT], len(solved.motion)
+    weights, detail = np.split(solved.motion.weights, [len(names)], axis=1)
+    return Take(
+        source="",
+        rate=1.0,
+        camera=performer.camera,
+        model_name=performer.model.name,
+        identity=performer.identity[: performer.model.identity_count],
+        names=names,
+        times=np.arange(float(count)),
+        tracked=np.ones(count, bool),
+        confidence=solved.confidence,
+        rotation=_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()),
+        translation=solved.motion.translation,
+        weights=np.where(gaze_channels(names), weights_from_gaze(solved.gaze, names), weights.clip(0, 1)),
+        gaze=solved.gaze,
+        skin=Skin(skin.rest, skin.shapes[: len(names)], skin.shapes[len(names) :], detail),
+        sculpt=np.zeros((0, 3)) if performer.relief is None else performer.sculpt,
+    )

@@ -1,0 +1,142 @@
+"""Fitting a track's landmarks: the resting face, then identity and lens, then every frame."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import arkit
+from ..face import landmarks as lm
+from ..face.gaze import gaze_from_weights
+from ..face.motion import Motion, view_angles
+from ..geometry.camera import Camera
+from ..geometry.sampling import spread_frames
+from ..parallel import ordered_map
+from ..progress import Progress
+from ..settings import CaptureSettings
+from ..solver.expression_prior import Guard, from_arkit
+from ..solver.gauss_newton import SolverOptions, solve
+from ..solver.posit import pose_from_points
+from ..solver.terms import Term
+from ..tensor.model import FaceModel
+from ..tracking.occlusion import covered
+from ..tracking.track import Track
+from . import gaze as eyes
+from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
+from .clip_fit import ClipFit, Solved
+from .identity import Keyframes, fit_identity
+from .observations import landmark_confidence, landmark_matches
+from .outline import sliding_paths
+from .rest import Rest, Survey, find_rest
+from .subject import Performer
+
+_BATCH = 32
+_CALM_KEYFRAMES = 14
+_LIVELY_KEYFRAMES = 14
+_NEAR_VIEW = np.radians(4)
+"""Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions."""
+_RESTING_KEYFRAMES = 4
+
+
+def _batches(frames: Array) -> list[Array]:
+    return [frames[start : start + _BATCH] for start in range(0, len(frames), _BATCH)]
+
+
+def _rough_motion(performer: Performer, points: Array, weights: Array) -> Motion:
+    points = points[:, : lm.SKIN_COUNT]
+    seen = np.isfinite(points).all(axis=-1)
+    pose = pose_from_points(performer.camera, performer.landmarks.rest, np.nan_to_num(points), seen)
+    return Motion(*pose, weights.astype(float))
+
+
+def first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array]:
+    """With only the mean face: every frame's pose, its gaps (T, 3), and the best guess of ARKit weights (T, 52)."""
+    guard = Guard.of(performer.model.expression_names, "bounded")
+
+    def look(frames: Array) -> tuple[Motion, Array]:
+        points = track.points[frames]
+        motion = _rough_motion(performer, points, np.zeros((len(frames), len(guard.names))))
+        if track.hints is None:
+            matches = landmark_matches(performer.camera, performer.outline, motion, points)
+            terms: list[Term] = [performer.landmark_term(matches), guard.term(motion.weights)]
+            motion = solve(motion, terms, guard.bounds, SolverOptions("first look", 2)).motion
+        return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
+
+    motions, gaps = zip(*ordered_map(look, _batches(np.flatnonzero(track.found))), strict=True)
+    motion = Motion.joined(motions)[track.rows]
+    fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
+    return motion, np.concatenate(gaps)[track.rows], fitted if track.hints is None else track.hints
+
+
+def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tuple[str, ...]) -> Keyframes:
+    found = np.flatnonzero(track.found)
+    start, angles = int(np.searchsorted(found, rest.frame)), view_angles(rough)[found, :2]
+    effort = hints[found].sum(axis=1)
+    calm = [
+        int((effort + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW) ** 2).argmin())
+        for view in spread_frames(angles, start, _CALM_KEYFRAMES)
+    ]
+    lively = spread_frames(np.column_stack([4 * angles, 0.3 * hints[found]]), start, _LIVELY_KEYFRAMES)
+    others = found[np.union1d(calm, lively).astype(int)]
+    resting = rest.alike[:: -(-len(rest.alike) // _RESTING_KEYFRAMES)]
+    frames = np.concatenate([resting, others])
+    weights = hints[frames].astype(float)
+    weights[: len(resting)] = from_arkit(rest.weights, names)
+    return Keyframes(frames, len(resting), track.points[frames], hints[frames], replace(rough[frames], weights=weights))
+
+
+def openness_of(gaps: Array, rest: Rest, performer: Performer) -> Array:
+    """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
+    neutral, change = (part[:2] for part in rig_gaps(performer.on_mesh))
+    left_open = 1 + change @ from_arkit(rest.weights, performer.model.expression_names) / np.maximum(neutral, 1e-4)
+    return lid_openness(
+        gaps, np.where(left_open > 0.5, gaps[rest.alike, :2].mean(axis=0) / left_open.clip(0.5), neutral)
+    )
+
+
+def with_eyes_placed(fit: ClipFit) -> ClipFit:
+    """The fit with the eyeballs put where the resting frames show the resting gaze."""
+    resting = fit.keys.motion[: fit.keys.resting]
+    irises = eyes.iris_pixels(fit.performer, resting, fit.keys.points[: fit.keys.resting])
+    gaze = gaze_from_weights(fit.rest.weights, arkit.NAMES)
+    return replace(fit, eye_shift=np.nan_to_num(eyes.centre_shift(fit.performer, resting, irises, gaze)))
+
+
+def fit_clip(track: Track, model: FaceModel, camera: Camera, settings: CaptureSettings) -> ClipFit:
+    """What holds for the whole of a track that has at least one face. `camera` has the first guess of the lens."""
+    names = model.expression_names
+    guard = Guard.of(names, settings.guard, model.kind)
+    offsets = np.zeros((lm.SKIN_COUNT, 3))
+    performer = Performer(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
+    rough, gaps, guesses = first_look(track, performer)
+    lips = lip_gap(gaps, track.found)
+    hidden = covered(track.lopsided, towards := view_angles(rough))
+    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), settings.rest_frame)
+    hints = from_arkit(rest.relative(guesses), names)
+    keys = _keyframes(
+        replace(track, found=track.found & (hidden <= max(hidden[rest.frame], 0.3))), rough, rest, hints, names
+    )
+    performer, keys = fit_identity(performer, keys, guard, settings.focal_mm is not None)
+    apertures = Apertures(openness_of(gaps, rest, performer), lips)
+    return with_eyes_placed(ClipFit(track, performer, guard, rest, keys, hints, apertures, np.zeros((2, 3))))
+
+
+def fit_frames(fit: ClipFit, frames: Array) -> Solved:
+    """Fit some frames that have a face to their landmarks."""
+    motion = _rough_motion(fit.performer, fit.track.points[frames], fit.hints[frames])
+    openness = fit.apertures.openness[frames]
+    for steps in (1, 2):
+        seen = fit.landmark_term(frames, motion)
+        terms = [seen, *fit.feature_terms(frames, fit.gaze(frames, motion), openness)]
+        motion = solve(motion, terms, fit.guard.bounds, SolverOptions("frames to landmarks", steps)).motion
+    return Solved(motion, fit.gaze(frames, motion), openness, landmark_confidence(seen, motion))
+
+
+def fit_all_frames(fit: ClipFit, progress: Progress) -> Solved:
+    """Fit the frames that were read, and mix the others from them."""
+    read = fit.track.telling()
+    parts, batches = [], _batches(read)
+    for part in ordered_map(lambda frames: fit_frames(fit, frames), batches):
+        parts.append(part)
+        progress("Fitting the performance", len(parts) / len(batches))
+    return Solved.joined(parts).spread(read, fit.track.times)

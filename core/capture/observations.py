@@ -1,0 +1,67 @@
+"""How far each of the network's landmarks can be believed."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..face.landmark_groups import BROWS, EYE_CORNERS, LIDS, LIPS
+from ..face.motion import Motion
+from ..face.rig import Rig
+from ..geometry.camera import Camera
+from ..geometry.mesh import unit
+from ..geometry.units import MM
+from ..solver.losses import Cauchy
+from ..solver.reprojection import Matches, PointTerm
+from . import outline
+
+_GROUPS = {"lips": LIPS, "lids": LIDS, "corners": EYE_CORNERS, "brows": BROWS, "outline": outline.POINTS}
+_DEVIATION_MM = {"guessed": 3.0, "lips": 1.5, "lids": 1.5, "corners": 1.0, "brows": 1.5, "outline": 3.0}
+"""The network sees the features and guesses the skin between them. Neighbours err together, which these allow for."""
+_THINNING = 4
+_ALONG_OUTLINE = 0.3
+_PIXEL_NOISE = 0.5
+_ENOUGH_PIXELS = 400
+
+
+def pixels_per_metre(camera: Camera, motion: Motion) -> Array:
+    """(B,) the picture's scale at the face, which is about 8 cm before the head's origin."""
+    return camera.focal_px / np.maximum(-motion.translation[:, 2] - 0.08, 0.03)
+
+
+def _deviations() -> Array:
+    deviation = np.full(lm.SKIN_COUNT, _DEVIATION_MM["guessed"])
+    for name, points in _GROUPS.items():
+        deviation[points] = _DEVIATION_MM[name]
+    return deviation * MM
+
+
+def thinning(points: Array) -> Array:
+    """(468,) trust that lets a few of the guessed landmarks speak for all, unless a frame's `points` lack some."""
+    trust = np.ones(lm.SKIN_COUNT)
+    if np.isfinite(points[: lm.SKIN_COUNT]).all():
+        guessed = np.setdiff1d(np.arange(lm.SKIN_COUNT), np.concatenate(list(_GROUPS.values())))
+        trust[guessed] = np.sqrt(_THINNING) * (np.arange(len(guessed)) % _THINNING == 0)
+    return trust
+
+
+def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, trust: Array | float = 1.0) -> Matches:
+    """The skin landmarks of `points` (B, 478, 2) as matches, with the outline slid for this motion.
+
+    trust: scales the certainty, for all or for each (B, 468).
+    """
+    deviation = np.hypot(_deviations() * pixels_per_metre(camera, motion)[:, None], _PIXEL_NOISE)
+    matches = Matches.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
+    slid = outline.slide(camera, paths, motion)
+    matches.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
+    along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
+    matches.whitening[:, outline.POINTS] = matches.whitening[:, outline.POINTS] @ np.stack([slid.outwards, along], -2)
+    return matches
+
+
+def landmark_confidence(term: PointTerm, motion: Motion) -> Array:
+    """(B,) from 0 to 1: high where the fit meets the landmarks and the face is large and turned to the camera."""
+    seen = np.maximum(term.matches.whitening.any(axis=(2, 3)).sum(axis=1), 1)
+    meets = Cauchy(1.0).weight((term.squares(motion).sum(axis=1, dtype=float) / seen) ** 2)
+    facing = -(motion.rotation[:, :, 2] * unit(motion.translation)).sum(axis=1)
+    large = np.clip(pixels_per_metre(term.camera, motion) / _ENOUGH_PIXELS, 0, 1)
+    return meets * np.clip(facing / 0.7, 0, 1) ** 2 * large

@@ -1,0 +1,130 @@
+"""The main job: from footage to a take."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..face.take import Take
+from ..io.video import Clip, Frame, open_clip, read_frames, turned
+from ..progress import Progress, portion, silent
+from ..settings import FOCAL_RANGE_MM, CaptureSettings
+from ..tensor.model import FaceModel
+from ..tracking.follow import follow_face
+from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
+from ..tracking.networks import fallback_warnings
+from ..tracking.orientation import turned_track, turns_to_upright
+from ..tracking.shots import Shots
+from ..tracking.stretches import flags_of, without_poor_edges
+from ..tracking.track import Track
+from .finish import finish
+from .identity import usual_camera
+from .landmark_fit import fit_all_frames, fit_clip
+from .pixels.pixel_pass import fit_pixels
+from .warnings import confidence_warnings, track_warnings
+
+_TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}
+
+
+def capture(
+    clip: Path,
+    model: FaceModel,
+    settings: CaptureSettings | None = None,
+    progress: Progress = silent,
+    *,
+    still: bool = False,
+) -> Take:
+    """Capture the performance in a video or an image sequence. Footage that cannot be used raises InputError.
+
+    still: an image is taken alone, and not as one of a sequence.
+    """
+    settings = settings or CaptureSettings()
+    footage = open_clip(clip, settings.sequence_rate, settings.lens_file, still)
+    return capture_start(footage, math.inf, model, settings, progress)
+
+
+def capture_start(
+    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
+) -> Take:
+    """The take of a clip's first seconds."""
+    warnings: list[str] = []
+    share = _TRACKING_SHARE[settings.quality]
+    frames = takewhile(lambda frame: frame.time <= seconds, read_frames(footage, warnings.append))
+    if is_cut := footage.length > seconds * footage.rate + 1:
+        footage = replace(footage, length=math.ceil(seconds * footage.rate))
+    if settings.tracker_file:
+        track = _follow_patches(footage, frames, model, settings, portion(progress, 0, share))
+    else:
+        warnings += fallback_warnings(footage.path)
+        footage, track = _follow_performer(footage, frames, settings, portion(progress, 0, share))
+    if is_cut and not track.found.any():
+        raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
+    take = fit_track(footage, track, model, settings, portion(progress, share, 1))
+    return replace(take, warnings=(*warnings, *take.warnings, *confidence_warnings(footage, take)))
+
+
+def _follow_performer(
+    footage: Clip, frames: Iterable[Frame], settings: CaptureSettings, progress: Progress
+) -> tuple[Clip, Track]:
+    """The footage turned upright, and its track without other people or a face that is leaving the picture."""
+    shots = Shots() if settings.skip_others else None
+    track = follow_face(footage, frames, settings.person, progress, settings.quality != "best", shots)
+    if shots:
+        strangers = shots.strangers(track.times, settings.rest_frame)
+        track = replace(track, others=strangers.others, unsure=strangers.unsure)
+    whole = share_in_picture(track.points, footage.width, footage.height) >= WHOLE_SHARE
+    kept = without_poor_edges(track.found & ~flags_of(track.others, len(track)), whole, track.times)
+    if settings.rest_frame is not None:
+        kept[settings.rest_frame : settings.rest_frame + 1] = True
+    if (track.found & ~kept).any():
+        track = track.only(kept)
+    if turns := turns_to_upright(track):
+        return turned(footage, turns), turned_track(track, footage.width, footage.height, turns)
+    return footage, track
+
+
+def _follow_patches(
+    footage: Clip, frames: Iterable[Frame], model: FaceModel, settings: CaptureSettings, progress: Progress
+) -> Track:
+    from ..tracking.files.tracker_file import load_tracker
+    from ..tracking.patches.tracker import follow_patches
+    from .sparse.from_patches import Completer
+
+    tracker = load_tracker(Path(settings.tracker_file))
+    camera = usual_camera(footage.width, footage.height, settings.focal_mm)
+    complete = Completer.of(tracker, model, camera, settings.tracker_file)
+    return complete(follow_patches(tracker, footage, frames, portion(progress, 0, 0.7)), portion(progress, 0.7, 1))
+
+
+def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, progress: Progress) -> Take:
+    """The take of a clip whose points are tracked already."""
+    _check(footage, track, settings)
+    progress("Fitting the head", 0)
+    if footage.lens:
+        settings = replace(settings, focal_mm=float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)))
+    fit = fit_clip(track, model, usual_camera(footage.width, footage.height, settings.focal_mm), settings)
+    if settings.quality == "fast":
+        solved = fit_all_frames(fit, progress)
+    else:
+        pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings, progress)
+        fit = pixels.detailed
+    take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
+    warnings = tuple(track_warnings(footage, track, settings))
+    return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
+
+
+def _check(footage: Clip, track: Track, settings: CaptureSettings) -> None:
+    if not track.found.any():
+        if track.people:
+            raise InputError(footage.path, f"there is no person {settings.person}: it shows {track.people} at most")
+        raise InputError(footage.path, "no face was found in it")
+    if settings.rest_frame is not None:
+        if settings.rest_frame >= len(track):
+            raise InputError(footage.path, f"the chosen rest frame lies past the last of its {len(track)} frames")
+        if not track.found[settings.rest_frame]:
+            raise InputError(footage.path, "no face was found in the chosen rest frame")

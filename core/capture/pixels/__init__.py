@@ -1,0 +1,1 @@
+"""Refining a fit against the footage's pixels."""

@@ -1,0 +1,84 @@
+"""Smooth movements of the skin that no shape of the model makes.
+
+Fitted beside the expression weights, they keep a motion that the model lacks from being blamed on the
+wrong channel, and they carry it into the take, for a better rig to act.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import eigsh
+
+from ...arrays import Array
+from ...face.motion import Motion
+from ...face.rig import Rig
+from ...geometry.units import MM
+from ...solver.terms import PriorTerm
+
+_MODES = 36
+_SIZE_MM = 1.5
+_STILL_MM = 0.4
+_MISFIT = 0.4
+_PLACES = 20
+_DEPTH_SHARE = 0.7
+_LEAST_MOBILE = 0.1
+_FINENESS = 1.0
+_REACH = 0.03
+
+
+def detail_shapes(shapes: Array, triangles: Array) -> Array:
+    """(K, V, 3) offsets, each one standard deviation, on a patch of a rig (1 + E, V, 3).
+
+    They are the patch's lowest modes of vibration, so they part at the lips and the lids as skin does.
+    They are larger and finer where the model's own shapes move the skin most.
+    """
+    triangles = _largest_piece(triangles, shapes.shape[1])
+    used, corners = np.unique(triangles, return_inverse=True)
+    count = min(_MODES, len(used) // 4)
+    if count == 0:
+        return np.zeros((0, *shapes.shape[1:]))
+    stiffness, area = _laplacian(shapes[0, used], corners.reshape(-1, 3))
+    mobility = np.sqrt(np.linalg.norm(shapes[1:, used], axis=2).sum(axis=0))
+    mobility = np.maximum(mobility / max(np.quantile(mobility, 0.98), 1e-9), _LEAST_MOBILE)
+    mass = area * mobility**_FINENESS
+    values, modes = eigsh(stiffness, count, sparse.diags(mass), sigma=-1.0, v0=np.linspace(1, 2, len(used)))
+    fields = modes.T / np.sqrt(values + _REACH**-2)[:, None]
+    fields *= mobility * _SIZE_MM * MM / np.sqrt((fields**2).sum(axis=0) @ area / area.sum())
+    detail = np.zeros((count, 3, *shapes.shape[1:]))
+    for axis, share in enumerate((1, 1, _DEPTH_SHARE)):
+        detail[:, axis, used, axis] = fields * share
+    return detail.reshape(-1, *shapes.shape[1:])
+
+
+def detail_prior(rig: Rig, motion: Motion, channels: int) -> PriorTerm:
+    """Detail is likely where the channels move the skin far, and unlikely where they leave it still.
+
+    That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.
+    """
+    acted = motion.weights.clip(0, 1) * (np.arange(len(rig.shapes)) < channels)
+    moved = np.linalg.norm(rig.points(acted) - rig.rest, axis=2)
+    certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT * moved)
+    rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)
+    rows = rows.reshape(len(motion), 3 * len(rig), -1)
+    count = rows.shape[2]
+    return PriorTerm(
+        "detail prior", np.zeros((1, count)), np.eye(count) + rows.transpose(0, 2, 1) @ rows, first=channels
+    )
+
+
+def _largest_piece(triangles: Array, count: int) -> Array:
+    links = sparse.coo_matrix(
+        (np.ones(triangles.size), (triangles.ravel(), np.roll(triangles, 1, 1).ravel())), (count,) * 2
+    )
+    piece = connected_components(links, directed=False)[1][triangles[:, 0]]
+    return triangles[piece == np.bincount(piece).argmax()]
+
+
+def _laplacian(vertices: Array, triangles: Array) -> tuple[sparse.csc_matrix, Array]:
+    """The cotangent stiffness matrix, and each vertex's share of the area."""
+    opposite = vertices[np.roll(triangles, -2, 1)] - vertices[np.roll(triangles, -1, 1)]
+    area = np.maximum(np.linalg.norm(np.cross(opposite[:, 0], opposite[:, 1]), axis=1) / 2, 1e-10)
+    local = opposite @ opposite.transpose(0, 2, 1) / (4 * area[:, None, None])
+    rows, columns = np.repeat(triangles, 3, axis=1).ravel(), np.tile(triangles, 3).ravel()
+    stiffness = sparse.csc_matrix((local.ravel(), (rows, columns)), (len(vertices),) * 2)
+    return stiffness, np.bincount(triangles.ravel(), np.repeat(area / 3, 3), len(vertices))

@@ -1,0 +1,117 @@
+"""Placing the iris by its edge against the white of the eye, more exactly than the network does."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ...arrays import Array
+from ...capture import gaze as eyes
+from ...face import arkit
+from ...face import landmarks as lm
+from ...face.gaze import IRISES, gaze_from_weights, to_angles
+from ...face.motion import Motion
+from ...geometry.mesh import unit
+from ...image.snapshot import Snapshot
+from ..clip_fit import ClipFit, Solved
+from ..subject import Performer
+
+_RADIUS = 12
+"""The iris's radius in the pixels of the patch that is searched."""
+_HALF = 28
+_REACH = 9
+_SPREAD = 0.6 * _RADIUS
+_ANGLES = np.radians(np.concatenate([np.arange(-60, 61, 10), np.arange(120, 241, 10)]))
+_RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).astype(np.float32)
+_SIZES = (0.88, 1.0, 1.12)
+_IRIS = 0.49
+"""The iris's radius over the eyeball's."""
+_CLEAR = 0.07
+"""The strength of an edge that is plain to see."""
+_GONE = (0.1, 0.22)
+"""Edges this weak, beside those of the resting eye, are those of a shut eye and of an open one."""
+_OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH, _REACH + 1)] * 2)).astype(np.float32)
+_NEARNESS = np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD**2))
+_PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF, _HALF + 1)] * 2)).astype(np.float32)
+_CIRCLES = np.rint(_OFFSETS + _RADIUS * np.multiply.outer(_RING, _SIZES).transpose(0, 2, 1)[:, :, None, None] + _HALF)
+_PLACES = _CIRCLES.astype(int) @ [1, len(_PATCH)]
+"""For each angle, size and offset, where that point of a circle is in the flattened patch."""
+
+
+@dataclass(frozen=True, eq=False)
+class RestingEyes:
+    """shift: (2, 3) where the eyeballs sit, beside the model's. edges: (2,) how strong the irises' edges are."""
+
+    shift: Array
+    edges: Array
+
+    @classmethod
+    def of(cls, fit: ClipFit, snapshots: list[Snapshot]) -> "RestingEyes":
+        """From the snapshots of the keyframes, which start with the resting ones."""
+        count = fit.keys.resting
+        motion = fit.keys.motion[:count]
+        irises, edges = _find_irises(fit.performer, motion, fit.keys.points[:count], snapshots[:count])
+        shift = eyes.centre_shift(fit.performer, motion, irises, gaze_from_weights(fit.rest.weights, arkit.NAMES))
+        return cls(np.nan_to_num(shift), edges.mean(axis=0))
+
+    def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: Solved) -> Solved:
+        """Take gaze from the pictures, and shut a narrowed eye in which no iris shows."""
+        irises, edges = _find_irises(fit.performer, solved.motion, fit.track.points[frames], snapshots)
+        gaze = np.nan_to_num(to_angles(eyes.directions(fit.performer, solved.motion, irises, self.shift)))
+        gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE, [1, 0]) * (self.edges > _CLEAR)
+        openness = fit.apertures.openness[frames]
+        return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.6, 0.8], [1, 0])))
+
+
+def _find_irises(performer: Performer, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
+    """The irises (B, 2, 2) and their edges' strength (B, 2). Where an edge is faint, the landmarks' place stands."""
+    centres, radius = eyes.eyeballs(performer)
+    irises = points[:, IRISES].mean(axis=2)
+    looking = np.nan_to_num(eyes.directions(performer, motion, irises))
+    sideways = unit(np.cross([0, 1, 0], looking))
+    rim = np.stack([np.zeros_like(looking), sideways, np.cross(looking, sideways)], axis=2) * radius * _IRIS
+    ring = (centres + radius * looking)[:, :, None] + rim
+    ring = performer.camera.project(motion.to_camera(ring.reshape(-1, 6, 3))).reshape(-1, 2, 3, 2)
+    axes = (ring[:, :, 1:] - ring[:, :, :1]).transpose(0, 1, 3, 2)
+    edges = np.zeros((len(motion), 2))
+    for frame, snapshot in enumerate(snapshots):
+        for eye, lids in enumerate(lm.EYE_RINGS):
+            guess = irises[frame, eye]
+            found, edges[frame, eye] = find_iris(snapshot, guess, axes[frame, eye], points[frame, list(lids)])
+            guess += min(edges[frame, eye] / _CLEAR, 1) * (found - guess)
+    return irises, edges
+
+
+def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) -> tuple[Array, float]:
+    """The iris's centre in the frame's pixels, and the strength of its edge.
+
+    centre: (2,) a first guess. axes: (2, 2) columns from the centre to the rim, sideways and upwards.
+    opening: (n, 2) the ring of the lids.
+    """
+    to_frame = axes / _RADIUS
+    if not (np.isfinite(centre).all() and np.isfinite(opening).all() and abs(np.linalg.det(to_frame)) > 1e-6):
+        return centre, 0.0
+    patch = cv2.GaussianBlur(snapshot.sample(snapshot.local(centre + _PATCH @ to_frame.T)), (0, 0), 1.2)
+    mask: Array = np.zeros(patch.shape, np.float32)
+    cv2.fillPoly(mask, [np.rint((opening - centre) @ np.linalg.inv(to_frame).T + _HALF).astype(np.int32)], (1.0,))
+    mask = cv2.blur(cv2.erode(mask, np.ones((3, 3), np.uint8)), (3, 3))
+    patch = np.log(patch + 0.5 * patch.mean() + 1)
+    across, down = (cv2.Sobel(patch, cv2.CV_32F, *order, scale=1 / 8) * mask for order in ((1, 0), (0, 1)))
+    score = _ring_score(across, down) * _NEARNESS
+    best = float(score.max())
+    if best <= 0:
+        return centre, 0.0
+    share = np.maximum(score - 0.8 * best, 0)
+    offset = (_OFFSETS * share[..., None]).sum(axis=(0, 1)) / share.sum()
+    return centre + to_frame @ offset, best
+
+
+def _ring_score(across: Array, down: Array) -> Array:
+    """For each offset, how much the picture brightens straight outwards along the sides of the best circle there.
+
+    A point counts the root of its edge's strength, times the fourth power of the cosine to the radius.
+    """
+    softened = (cv2.magnitude(across, down) + np.float32(1e-6)) ** np.float32(-7 / 8)
+    outwards = (across * softened).take(_PLACES) * _RING[:, 0, None, None, None]
+    outwards += (down * softened).take(_PLACES) * _RING[:, 1, None, None, None]
+    return np.square(np.square(np.maximum(outwards, 0))).mean(axis=0).max(axis=0)

@@ -1,0 +1,133 @@
+"""Refining frames against the performer's own texture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...face.motion import Motion
+from ...image.snapshot import Snapshot
+from ...solver.bounds import Bounds
+from ...solver.gauss_newton import SolverOptions, solve
+from ...solver.losses import Cauchy
+from ...solver.reprojection import Matches, PointTerm
+from ...solver.terms import Term
+from ..clip_fit import ClipFit, Solved
+from .chart import make_chart
+from .detail import detail_prior, detail_shapes
+from .feature_points import neighbour_term
+from .iris import RestingEyes
+from .photometric import CellShifts, compare, dense_flow
+from .skin_view import SkinRig, SkinView
+from .textures import Textures
+
+_LANDMARK_TRUST = (0.4, 0.05)
+_CONFIRMED = (0.2, 0.6)
+"""Landmarks count less as the agreement of the pixels round them rises over this range."""
+_LOSS = Cauchy(1.5)
+_AGREEING = 0.6
+"""The share of the visible texture that agrees in a frame which is fitted well."""
+
+
+@dataclass(frozen=True)
+class Round:
+    """One turn of comparing and solving.
+
+    far: dense flow first finds skin that the fit has missed widely. eyes: the irises are placed anew.
+    neighbours: feature points tie the frames to each other. steps: of the solver.
+    """
+
+    far: bool = False
+    eyes: bool = False
+    neighbours: bool = False
+    steps: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Frames against the texture: their views, their cells' shifts, and those as matches."""
+
+    views: list[SkinView]
+    shifts: list[CellShifts]
+    matches: Matches
+
+    @property
+    def agreement(self) -> Array:
+        """(B,) the share of the visible texture that looks as it should."""
+        weights = np.array([view.visible * cells.texture for view, cells in zip(self.views, self.shifts, strict=True)])
+        return (weights * [cells.agreement for cells in self.shifts]).sum(axis=1) / (weights.sum(axis=1) + 1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class PixelFit:
+    """A clip's fit with its skin and textures. `detailed` is the same fit with the skin's detail in its rigs."""
+
+    plain: ClipFit
+    detailed: ClipFit
+    skin: SkinRig
+    textures: Textures
+    eyes: RestingEyes
+
+    @classmethod
+    def of(cls, fit: ClipFit, snapshots: list[Snapshot], detail: Array | None = None) -> "PixelFit":
+        """Take the texture from the rest frame, the first of the keyframes' snapshots."""
+        chart = make_chart(fit.performer.model, fit.performer.shapes[0])
+        if detail is None:
+            detail = detail_shapes(fit.performer.shapes, chart.triangles)
+        performer = replace(fit.performer, detail=detail)
+        skin = SkinRig.of(performer, chart)
+        motion = fit.keys.motion[:1].widened(len(skin.cells.shapes))
+        (view,) = skin.views(snapshots[:1], motion)
+        textures = Textures(view.picture[None], view.visible[None], motion)
+        return cls(fit, replace(fit, performer=performer), skin, textures, RestingEyes.of(fit, snapshots))
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.plain.guard.bounds.widened(len(self.skin.cells.shapes))
+
+    def compare(self, snapshots: list[Snapshot], motion: Motion, far: bool) -> Comparison:
+        """Match the cells of some frames."""
+        views, shifts, matched = self.skin.views(snapshots, motion), [], []
+        for view, (texture, trust) in zip(views, self.textures.blended(self.skin, motion), strict=True):
+            flow = dense_flow(texture, view.picture) if far else None
+            cells = compare(self.skin.chart, texture, view.picture, flow)
+            matched.append(view.matched(cells, trust))
+            shifts.append(replace(cells, texture=cells.texture * trust))
+        pixels, whitening = (np.array(part, np.float32) for part in zip(*matched, strict=True))
+        return Comparison(views, shifts, Matches(pixels, whitening, _LOSS))
+
+    def _landmark_trust(self, comparison: Comparison) -> Array:
+        """(B, marks) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
+        chart = self.skin.chart
+        agreement = [
+            chart.at_landmarks(chart.regional(cells.agreement[:, None], view.visible * cells.texture + 0.01, 2.0))[:, 0]
+            for view, cells in zip(comparison.views, comparison.shifts, strict=True)
+        ]
+        return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMED, _LANDMARK_TRUST)
+
+    def priors(self, frames: Array, solved: Solved) -> list[Term]:
+        """Every term but the landmarks' and the pixels'."""
+        detail = detail_prior(self.skin.sparse_cells, solved.motion, len(self.plain.guard.names))
+        return [detail, *self.detailed.feature_terms(frames, solved.gaze, solved.openness)]
+
+    def refine(
+        self, frames: Array, snapshots: list[Snapshot], solved: Solved, rounds: Sequence[Round], bounds: Bounds
+    ) -> Solved:
+        """Compare and solve in turn, for some frames that have a face."""
+        solved = replace(solved, motion=solved.motion.widened(len(self.skin.cells.shapes)))
+        landmarks = self.plain.landmark_term(frames, solved.motion)
+        for look in rounds:
+            comparison = self.compare(snapshots, solved.motion, look.far)
+            if look.eyes:
+                solved = self.eyes.look(self.plain, frames, snapshots, solved)
+            terms = [
+                PointTerm("pixels", self.skin.camera, self.skin.cells, comparison.matches),
+                replace(landmarks, matches=landmarks.matches.trusted(self._landmark_trust(comparison))),
+            ]
+            if look.neighbours:
+                terms.append(neighbour_term(self.skin, frames, snapshots, solved.motion))
+            options = SolverOptions("frames to pixels", look.steps)
+            motion = solve(solved.motion, [*terms, *self.priors(frames, solved)], bounds, options).motion
+            solved = replace(solved, motion=motion)
+        return replace(solved, confidence=solved.confidence * np.clip(comparison.agreement / _AGREEING, 0, 1))

@@ -1,0 +1,39 @@
+"""Smooth swellings and hollows of a face that its model's identities cannot make."""
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...geometry.mesh import unit
+from ...geometry.units import MM
+
+_COUNT = 90
+_SIZE_MM = 1.5
+_WIDTHS_MM = (10.0, 25.0)
+_SYMMETRY = 0.9
+
+
+def relief_shapes(vertices: Array, marks: Array) -> Array:
+    """(C, V, 3) offsets, each one standard deviation, for a neutral head whose landmarks are at `marks`.
+
+    They are the leading components of a nearly symmetric random field in space that pushes outwards
+    from the head's middle, so lids, eyeballs, lips and teeth that lie together move together.
+    """
+    centres = marks[: lm.SKIN_COUNT]
+    middle = centres[list(lm.OUTLINE)].mean(axis=0) - [0, 0, 0.03]
+    spacing = 1 / np.sqrt(np.exp(-cdist(centres, centres, "sqeuclidean") / (10 * MM) ** 2).sum(axis=1))
+    values, vectors = eigh(_covariance(centres, centres, middle[0]) * np.outer(spacing, spacing))
+    mixes = spacing[:, None] * vectors[:, -_COUNT:] / np.sqrt(np.maximum(values[-_COUNT:], 1e-9))
+    fields = _covariance(vertices, centres, middle[0]) @ mixes * (_SIZE_MM * MM)
+    return (fields.T[..., None] * unit(vertices - middle)).astype(np.float32)
+
+
+def _covariance(points: Array, centres: Array, midline: float) -> Array:
+    total = np.zeros((len(points), len(centres)), np.float32)
+    for share, places in ((1.0, centres), (_SYMMETRY, centres * [-1, 1, 1] + [2 * midline, 0, 0])):
+        squares = (cdist(points, places, "sqeuclidean") / MM**2).astype(np.float32)
+        for width in _WIDTHS_MM:
+            total += share * np.exp(-np.minimum(squares / (2 * width**2), 30))
+    return total / len(_WIDTHS_MM)

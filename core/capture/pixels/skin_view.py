@@ -1,0 +1,96 @@
+"""Looking at a frame through its fit: the chart's picture of it, and matches from comparing that with a texture."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...face.motion import Motion
+from ...face.rig import Rig
+from ...geometry.camera import Camera
+from ...geometry.mesh import unit, vertex_normals
+from ...geometry.units import MM
+from ...image.snapshot import Snapshot
+from ..subject import Performer
+from .chart import Chart
+from .photometric import CellShifts, band_pass
+
+SPARSE = 4
+_FACING = (0.2, 0.55)
+_HIDING_CELL = 4 * MM
+_HIDING_DEPTH = 14 * MM
+
+
+@dataclass(frozen=True, eq=False)
+class SkinView:
+    """One frame in the chart.
+
+    picture: (H, W) band-passed. pixels: (P, 2) where the fit puts each cell in the frame.
+    stretch: (P, 2, 2) the frame's pixels for each pixel of the chart. visible: (P,) from 0 to 1.
+    """
+
+    picture: Array
+    pixels: Array
+    stretch: Array
+    visible: Array
+
+    def matched(self, shifts: CellShifts, trust: Array) -> tuple[Array, Array]:
+        """The cells' places in the frame (P, 2), and their whitening (P, 2, 2) in the frame's pixels."""
+        pixels = self.pixels + (self.stretch @ shifts.shift[..., None])[..., 0]
+        (a, b), (c, d) = self.stretch.transpose(1, 2, 0)
+        area = a * d - b * c
+        usual = max(float(np.median(area)), 1e-9)
+        # Skin that is squeezed in the picture is known no better for it, and skin that has folded over not at all.
+        gain = trust * self.visible * np.clip(area / usual * 3, 0, 1) / np.maximum(area, 0.6 * usual)
+        return pixels, shifts.whitening @ np.stack([d, -b, -c, a], axis=1).reshape(-1, 2, 2) * gain[:, None, None]
+
+
+@dataclass(frozen=True, eq=False)
+class SkinRig:
+    """A performer's face as the chart needs it. The rigs' shapes are the model's channels, then the skin's detail."""
+
+    camera: Camera
+    chart: Chart
+    vertices: Rig
+    cells: Rig
+    normals: Array
+
+    @classmethod
+    def of(cls, performer: Performer, chart: Chart) -> "SkinRig":
+        shapes = performer.shapes[:, chart.vertices]
+        normals = unit(chart.points.sample(vertex_normals(performer.shapes[0], chart.triangles)))
+        return cls(performer.camera, chart, Rig(shapes[0], shapes[1:]), performer.rig(chart.points), normals)
+
+    @cached_property
+    def sparse_cells(self) -> Rig:
+        """Every few cells, for what needs no more."""
+        return self.cells[::SPARSE]
+
+    def views(self, snapshots: list[Snapshot], motion: Motion) -> list[SkinView]:
+        vertices, cells = self.camera.project(self.vertices.placed(motion)), self.cells.placed(motion)
+        pixels, (rows, columns) = self.camera.project(cells), self.chart.centres
+        visible = self.visibility(cells, motion)
+        views = []
+        for frame, snapshot in enumerate(snapshots):
+            local = self.chart.spread(snapshot.local(vertices[frame]))
+            steps = [
+                local[rows, columns + 2] - local[rows, columns - 2],
+                local[rows + 2, columns] - local[rows - 2, columns],
+            ]
+            stretch = np.stack(steps, axis=2) / (4 * snapshot.scale[:, None])
+            inside = snapshot.contains(pixels[frame])
+            views.append(SkinView(band_pass(snapshot.sample(local)), pixels[frame], stretch, visible[frame] * inside))
+        return views
+
+    def visibility(self, cells: Array, motion: Motion) -> Array:
+        """(B, P) how squarely cells in the camera's frame face the lens; 0 where the nose or a cheek hides them."""
+        facing = -((self.normals @ motion.rotation.transpose(0, 2, 1)) * unit(cells)).sum(axis=-1)
+        visible = np.clip((facing - _FACING[0]) / (_FACING[1] - _FACING[0]), 0, 1)
+        for frame, points in enumerate(cells):
+            depth = np.maximum(-points[:, 2], MM)
+            square = np.floor(points[:, :2] / depth[:, None] * (depth.mean() / _HIDING_CELL)).astype(int)
+            order = np.argsort(depth)
+            _, first, group = np.unique((square @ [1, 1 << 16])[order], return_index=True, return_inverse=True)
+            visible[frame, order] *= depth[order] < depth[order][first][group] + _HIDING_DEPTH
+        return visible

@@ -1,0 +1,1 @@
+"""Capture from a few points, without the detector."""

@@ -1,0 +1,65 @@
+"""Filling in the landmarks that a sparse track lacks, so that lids, lips and irises can be measured as usual."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...face import arkit
+from ...face import landmarks as lm
+from ...face.motion import Motion
+from ...face.rig import Rig
+from ...face.skin_mesh import spread
+from ...geometry.camera import Camera
+from ...geometry.units import MM
+from ...progress import Progress
+from ...solver.expression_prior import Guard, from_arkit
+from ...solver.gauss_newton import SolverOptions, solve
+from ...solver.losses import Cauchy
+from ...solver.posit import posit
+from ...solver.reprojection import Matches, PointTerm
+from ...tracking.track import Track
+from ..observations import pixels_per_metre
+
+_POINT_MM, _OUTLINE_MM = 1.0, 6.0
+_REACH = 0.015
+_SOLVER = SolverOptions("sparse points", 4)
+_BATCH = 64
+
+
+def as_hints(weights: Array, guard: Guard) -> Array:
+    """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
+    return weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
+
+
+def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Progress) -> Track:
+    """The track with each missing landmark where the rig's fit puts it, moved as its seen neighbours are.
+
+    The outline stays as it is given: its landmarks mark the silhouette, which no other point tells.
+    """
+    points, found = track.points.copy(), np.flatnonzero(track.found)
+    given = np.flatnonzero(np.isfinite(points[..., 0]).any(axis=0))
+    inner = given[~np.isin(given, lm.OUTLINE)]
+    weights = np.zeros((len(track), len(rig.shapes)))
+    for start in range(0, len(found), _BATCH):
+        progress("Fitting the points", start / len(found))
+        frames = found[start : start + _BATCH]
+        seen = points[frames]
+        motion = _fit(camera, rig, guard, given, seen[:, given])
+        fitted, weights[frames] = camera.project(rig.placed(motion)), motion.weights
+        if len(inner):
+            fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH)
+        fitted[:, list(lm.OUTLINE)] = np.nan
+        for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
+            fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]
+        points[frames] = np.where(np.isfinite(seen), seen, fitted)
+    return replace(track, points=points, hints=as_hints(weights, guard))
+
+
+def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) -> Motion:
+    rig, rest = rig[given], np.zeros((len(pixels), len(rig.shapes)))
+    motion = Motion(*posit(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
+    deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
+    certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
+    points = PointTerm("points", camera, rig, Matches.isotropic(pixels, certainty, Cauchy(4.0)))
+    return solve(motion, [points, guard.term(rest)], guard.bounds, _SOLVER).motion

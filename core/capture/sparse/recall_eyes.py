@@ -1,0 +1,57 @@
+"""Lids and irises, which move too fast for optical flow, by their likeness to those of the clicked frame."""
+
+import cv2
+import numpy as np
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...face.skin_mesh import PUPILS
+from ...image.snapshot import resample
+from .recall import Memory
+
+_IRIS, _SEARCH = np.array([23, 11]), np.array([26, 14])
+"""Widths and heights, in the pixels of a follower's window."""
+_NOSTRILS = (98, 327)
+_ROWS = np.arange(-2, 6)[:, None, None]
+_PLAIN_EYE = 3.0
+_SHUT, _OPEN = (0.36, 0.55), (0.45, 0.75)
+_IRIS_ALIKE = 0.4
+
+
+def _patch(picture: Array, size: Array, centre: Array) -> Array:
+    return cv2.getRectSubPix(picture, size.tolist(), centre.tolist())
+
+
+def _upright_edges(picture: Array, points: Array) -> Array:
+    """(3,) how much the picture changes along the line through the left eye, the right eye, and the nostrils."""
+    edges = []
+    for start, end in points[np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS, _NOSTRILS])]:
+        length = max(float(np.linalg.norm(end - start)), 8)
+        along = (end - start) / length
+        steps = np.arange(0.13 * length, 0.87 * length)[:, None] * along + _ROWS * [along[1], -along[0]]
+        edges.append(np.abs(np.diff(resample(picture, (start + steps).astype(np.float32)).astype(float))).mean())
+    return np.array(edges)
+
+
+def blink_limits(memory: Memory, picture: Array, points: Array) -> tuple[Array, Array]:
+    """The least and the most (2,) that the left eye and the right can be shut, with the landmarks at `points`.
+
+    An open eye shows the iris's upright edges wherever it looks, and a shut one has none. Blur takes the nose's too.
+    """
+    first = _upright_edges(memory.picture, memory.points)
+    *eyes, nose = _upright_edges(picture, points) / np.maximum(first, 1e-6)
+    share, plain = np.array(eyes) / np.clip(nose, 0.5, 1), first[:2] < _PLAIN_EYE
+    return np.where(plain, 0, np.interp(share, _SHUT, [1, 0])), np.where(plain, 1, np.interp(share, _OPEN, [1, 0.3]))
+
+
+def find_pupils(memory: Memory, picture: Array, placed: Array) -> Array:
+    """(2, 2) where the right iris and the left are in a window; NaN where nothing between the corners is like it."""
+    pupils = np.full((2, 2), np.nan)
+    for eye, corners in enumerate(map(list, (lm.RIGHT_EYE_CORNERS, lm.LEFT_EYE_CORNERS))):
+        first = memory.points[PUPILS[eye]]
+        centre = first + (placed[corners, :2] - memory.points[corners]).mean(axis=0)
+        around, iris = _patch(picture, _IRIS + _SEARCH, centre), _patch(memory.picture, _IRIS, first)
+        _, best, _, place = cv2.minMaxLoc(cv2.matchTemplate(around, iris, cv2.TM_CCOEFF_NORMED))
+        if best > _IRIS_ALIKE:
+            pupils[eye] = centre + place - _SEARCH / 2
+    return pupils

@@ -1,0 +1,74 @@
+"""One person in one camera: what stays the same through a clip."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..face.rig import Rig
+from ..geometry.camera import Camera
+from ..geometry.mesh import SurfacePoints
+from ..solver.reprojection import Matches, PointTerm
+from ..tensor.model import FaceModel
+
+
+@dataclass(frozen=True, eq=False)
+class Performer:
+    """identity: (I,) weights of the model. paths: where the outline's landmarks slide.
+
+    offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
+    Without them every flaw of the likeness would be taken for an expression.
+    detail: (K, V, 3) movements of the skin beyond the model's, whose weights follow the channels' in every rig.
+    relief: (C, V, 3) changes of the neutral face beyond the model's, whose weights follow the model's in `identity`.
+    """
+
+    model: FaceModel
+    camera: Camera
+    identity: Array
+    offsets: Array
+    paths: SurfacePoints
+    detail: Array | None = None
+    relief: Array | None = None
+
+    @cached_property
+    def sculpt(self) -> Array:
+        """(V, 3) how far the neutral face lies from the model's."""
+        if self.relief is None:
+            return np.zeros((self.model.vertex_count, 3))
+        return np.tensordot(self.identity[self.model.identity_count :].astype(np.float32), self.relief, 1)
+
+    @cached_property
+    def shapes(self) -> Array:
+        """(1 + E + K, V, 3) the neutral face, each channel's offsets, and the detail."""
+        shapes = self.model.shapes(self.identity[: self.model.identity_count])
+        shapes[0] += self.sculpt
+        return shapes if self.detail is None else np.concatenate([shapes, self.detail])
+
+    def by_identity(self, points: SurfacePoints) -> Array:
+        """(P, 3, I + C) how points of the neutral face move with each weight of `identity`."""
+        moves = [self.model.identity_offsets(), *([] if self.relief is None else [self.relief])]
+        return np.concatenate([points.sample(part) for part in moves]).transpose(1, 2, 0)
+
+    def rig(self, points: SurfacePoints) -> Rig:
+        shapes = points.sample(self.shapes)
+        return Rig(shapes[0], shapes[1:])
+
+    @cached_property
+    def on_mesh(self) -> Rig:
+        """The 478 landmarks where they are tied."""
+        return self.rig(self.model.landmarks)
+
+    @cached_property
+    def landmarks(self) -> Rig:
+        """The skin landmarks where the network sees them."""
+        skin = self.on_mesh[: lm.SKIN_COUNT]
+        return Rig(skin.rest + self.offsets, skin.shapes)
+
+    def landmark_term(self, matches: Matches) -> PointTerm:
+        return PointTerm("landmarks", self.camera, self.landmarks, matches)
+
+    @cached_property
+    def outline(self) -> Rig:
+        return self.rig(self.paths)

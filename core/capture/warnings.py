@@ -1,0 +1,65 @@
+"""What a user is told about the frames of a capture that are missing or probably wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..face.take import Take
+from ..io.video import Clip
+from ..settings import CaptureSettings
+from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
+from ..tracking.stretches import flags_of, named, stretches
+from ..tracking.track import Track
+
+LOW_SHARE_OF_USUAL_CONFIDENCE = 0.5
+"""Broad smiles in the test clips, which are fitted well, take the confidence down to about this."""
+LOW_CONFIDENCE = 0.35
+"""Low in any take, so also where all frames are poor. A face with a hidden mouth has 0.3 at most."""
+SAME_STRETCH_SECONDS = 0.3
+SHORTEST_STRETCH_SECONDS = 0.1
+
+
+def track_warnings(footage: Clip, track: Track, settings: CaptureSettings) -> Iterator[str]:
+    """A line each for missing faces, other people, features outside the picture and footage that was turned."""
+    path, others = footage.path, flags_of(track.others, len(track))
+    if (missing := ~track.found & ~others).any():
+        count = f"{missing.sum()} of {len(track)} frames"
+        yield f"{path}: no face was found in {count}; they are bridged ({named(stretches(missing))})"
+    if others.any():
+        yield (
+            f"{path}: cuts to another person in {named(stretches(others))}, which count as having no face; "
+            "if that is the performer, turn off Skip Other People, or give --same-person"
+        )
+    if track.unsure:
+        unsure = named(stretches(flags_of(track.unsure, len(track))))
+        yield f"{path}: cuts to a different view in {unsure}; check that it shows the performer"
+    if track.people > 1 and settings.person is None:
+        yield f"{path}: shows {track.people} people; the largest face was followed"
+    cut_off = share_in_picture(track.points, footage.width, footage.height) < WHOLE_SHARE
+    if runs := _lasting(cut_off, track.times):
+        yield f"{path}: the mouth or an eye is partly outside the picture in {named(runs)}, and is guessed"
+    if footage.extra_turns:
+        lying = "sideways" if footage.extra_turns % 2 else "upside down"
+        yield f"{path}: the face is {lying}, so the footage was turned"
+
+
+def confidence_warnings(footage: Clip, take: Take) -> Iterator[str]:
+    """A line that names the stretches which have a face but a low confidence, if there are any."""
+    usual = np.quantile(take.confidence[take.tracked], 0.75)
+    low = take.tracked & (take.confidence < max(LOW_SHARE_OF_USUAL_CONFIDENCE * usual, LOW_CONFIDENCE))
+    if runs := _lasting(low, take.times):
+        yield f"{footage.path}: low confidence in {named(runs)}; check the result there"
+
+
+def _lasting(flags: Array, times: Array) -> list[range]:
+    """The stretches of `flags` that are more than a flicker. A brief recovery does not end one."""
+    runs: list[range] = []
+    for run in stretches(flags):
+        if runs and times[run.start] - times[runs[-1][-1]] <= SAME_STRETCH_SECONDS:
+            runs[-1] = range(runs[-1].start, run.stop)
+        else:
+            runs.append(run)
+    return [
+        run for run in runs if times[run[-1]] - times[run[0]] >= min(SHORTEST_STRETCH_SECONDS, times[-1] - times[0])
+    ]

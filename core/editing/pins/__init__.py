@@ -1,0 +1,1 @@
+"""Solving a take again around an artist's pins."""

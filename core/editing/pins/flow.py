@@ -1,0 +1,90 @@
+"""Following pins through the footage with optical flow."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import cv2
+import numpy as np
+
+from ...arrays import Array
+from ...capture.observations import pixels_per_metre
+from ...errors import InputError
+from ...face.take_footage import footage_of
+from ...face.take_landmarks import TakeFace
+from ...image.snapshot import resample
+from ...image.window import Window, grey_of
+from ...io.seek import frames_numbered
+from ...progress import Progress
+from .carry import Pull
+from .pin import MAX_REACH, Pin
+
+_SIDE = 128
+_RETURN_PIXELS = 2.0
+_PIXELS_PER_METRE = 1200.0
+_ASTRAY = 0.005
+"""A pin that is this many metres farther from the take than where it was set has ridden off on a hand or hair."""
+
+
+def _follow(before: Array, after: Array, point: Array) -> Array:
+    """Where a point (1, 2) goes, or NaN. The flow is dense, as a lip that an artist must pin outruns Lucas-Kanade."""
+    flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM)
+    flow.setFinestScale(1)
+    there = point + resample(flow.calc(before, after, None), point[None])[0]  # type: ignore[call-overload]
+    back = there + resample(flow.calc(after, before, None), there[None])[0]  # type: ignore[call-overload]
+    came_home = np.linalg.norm(back - point) < _RETURN_PIXELS + np.linalg.norm(there - point) / 2
+    return there if came_home else np.full_like(point, np.nan)
+
+
+class _Follower:
+    """Gathers the footage round one pin. Each window is centred where the pin would be with no flow."""
+
+    def __init__(self, face: TakeFace, pull: Pull) -> None:
+        self.pull = pull
+        self.frames = pull.frames[np.abs(pull.frames - pull.pin.frame) <= MAX_REACH]
+        camera, motion = face.take.camera, face.motion(self.frames)
+        self._start = int(pull.pin.frame - self.frames[0])
+        per_metre = pixels_per_metre(camera, motion)[self._start]
+        self._scale = _PIXELS_PER_METRE / per_metre
+        self._centres = camera.project(face.rig[[pull.pin.point]].placed(motion))[:, 0] + pull.offset
+        self._farthest = np.inf
+        if face.take.tracked[pull.pin.frame]:
+            self._farthest = np.linalg.norm(pull.offset) + _ASTRAY * per_metre
+        self._pictures: list[Array] = []
+
+    def see(self, grey: Array) -> None:
+        self._pictures.append(Window(self._centres[len(self._pictures)], self._scale, _SIDE).cut(grey))
+
+    def offsets(self) -> Array:
+        """(n, 2) for the pull's frames. From where the pin is lost, the last offset holds."""
+        offsets = np.tile(self.pull.offset, (len(self.frames), 1))
+        middle = Window(np.zeros(2), self._scale, _SIDE)
+        for way, end in ((1, len(self.frames)), (-1, -1)):
+            point = middle.local(np.zeros((1, 2)))
+            for row in range(self._start + way, end, way):
+                point = _follow(self._pictures[row - way], self._pictures[row], point)
+                offset = self.pull.offset + middle.in_frame(point)[0]
+                if not np.linalg.norm(offset) <= self._farthest:
+                    break
+                offsets[row::way] = offset
+        self._pictures = []
+        return offsets[np.clip(self.pull.frames - self.frames[0], 0, len(offsets) - 1)]
+
+
+def follow_pins(face: TakeFace, pulls: Sequence[Pull], progress: Progress) -> dict[Pin, Array]:
+    """Each following pin's offsets in the frames of its pull. Without the take's footage there are none."""
+    take, followed = face.take, {}
+    followers = [_Follower(face, pull) for pull in pulls if pull.pin.follow and len(pull.frames) > 1]
+    if not followers or not take.source:
+        return {}
+    wanted = np.unique(np.concatenate([follower.frames for follower in followers]))
+    with suppress(InputError):
+        clip = footage_of(take)
+        for done, (index, picture) in enumerate(frames_numbered(clip, take.times, wanted)):
+            progress("Following the pins", done / len(wanted))
+            grey = grey_of(picture)
+            for follower in followers:
+                if follower.frames[0] <= index <= follower.frames[-1]:
+                    follower.see(grey)
+                if index == follower.frames[-1]:
+                    followed[follower.pull.pin] = follower.offsets()
+    return followed

@@ -1,0 +1,1 @@
+"""The domain: ARKit's channels, landmarks, rigs, heads and takes, and their files."""

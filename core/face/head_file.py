@@ -1,0 +1,79 @@
+"""A portrait as a job hands it to Blender. It is no format for keeping."""
+
+import io
+from itertools import count, takewhile
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.camera import Camera
+from ..io.archive import Archive, Format, read_archive, write_archive
+from .head import Looks, Portrait, View
+from .motion import Motion
+
+_FORMAT = Format("portrait", 1)
+
+
+def portrait_to_bytes(portrait: Portrait) -> bytes:
+    views, looks, buffer = portrait.views, portrait.looks, io.BytesIO()
+    header = {"warnings": portrait.warnings, "extra": list(portrait.extra), "views": [view.name for view in views]}
+    arrays = {"identity": portrait.identity, "sculpt": portrait.sculpt}
+    arrays |= {f"extra {index}": shape for index, shape in enumerate(portrait.extra.values())}
+    if portrait.distances is not None:
+        arrays["distances"] = np.nan_to_num(portrait.distances, nan=-1)
+    for index, view in enumerate(views):
+        motion = view.motion
+        numbers = [view.camera.focal_px, view.placed, *motion.rotation.flat, *motion.translation[0], *motion.weights[0]]
+        arrays |= {f"photo {index}": view.picture, f"view {index}": np.array(numbers, float)}
+    if looks is not None:
+        header |= {"parts": list(looks.pictures), "projected": list(looks.projections)}
+        arrays |= _arrays_of(looks)
+    write_archive(buffer, _FORMAT, header, arrays, deflate=False)
+    return buffer.getvalue()
+
+
+def _arrays_of(looks: Looks) -> dict[str, Array]:
+    arrays = {"colours": looks.colours} | {f"part {index}": each for index, each in enumerate(looks.pictures.values())}
+    for index, (weights, picture) in enumerate(looks.expressions):
+        arrays |= {f"weights {index}": weights, f"expression {index}": picture}
+    for index, (places, gains) in enumerate(looks.projections.values()):
+        arrays |= {f"projection {index}": places, f"gains {index}": gains}
+    return arrays | ({"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {})
+
+
+def portrait_from_bytes(data: bytes, subject: str) -> Portrait:
+    with read_archive(io.BytesIO(data), _FORMAT, subject) as archive:
+        distances = archive.array("distances", float, "V") if archive.has("distances") else None
+        return Portrait(
+            archive.array("identity", float, "I"),
+            archive.array("sculpt", float, "V", 3),
+            _looks(archive) if archive.has("colours") else None,
+            tuple(_view(archive, index, name) for index, name in enumerate(archive.texts("views"))),
+            {name: archive.array(f"extra {index}", float, "V", 3) for index, name in enumerate(archive.texts("extra"))},
+            None if distances is None else np.where(distances < 0, np.nan, distances),
+            archive.texts("warnings"),
+        )
+
+
+def _view(archive: Archive, index: int, name: str) -> View:
+    picture = archive.picture(f"photo {index}")
+    (focal, placed), rotation, translation, weights = np.split(archive.array(f"view {index}", float, "N"), [2, 11, 14])
+    motion = Motion(rotation.reshape(1, 3, 3), translation[None], weights[None])
+    return View(name, picture, Camera(picture.shape[1], picture.shape[0], focal), motion, placed=bool(placed))
+
+
+def _looks(archive: Archive) -> Looks:
+    expressions = takewhile(lambda index: archive.has(f"weights {index}"), count())
+    return Looks(
+        archive.array("colours", np.float32, "V", 3),
+        {part: archive.picture(f"part {index}") for index, part in enumerate(archive.texts("parts"))},
+        tuple(
+            (archive.array(f"weights {index}", float, "E"), archive.picture(f"expression {index}"))
+            for index in expressions
+        ),
+        (archive.picture("cylinder"), archive.array("cylinder uv", float, "C", 2)) if archive.has("cylinder") else None,
+        {
+            name: (archive.array(f"projection {index}", float, "V", 4), archive.array(f"gains {index}", float, 3))
+            for index, name in enumerate(archive.texts("projected"))
+        },
+    )

@@ -1,0 +1,98 @@
+"""The .model file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..assets import BUILTIN_MODEL, asset
+from ..geometry.mesh import SKIN, SurfacePoints, Topology
+from ..io.archive import Archive, Format, read_archive, require, write_archive
+from ..io.atomic import replacing
+from ..settings import MODEL_KINDS
+from ..tensor.model import FaceModel
+from .landmarks import COUNT
+
+FORMAT = Format("model", 1)
+MAX_SHAPE_POINTS = 50_000_000
+_STEP = 1e-6
+"""Identity's effects are stored as whole micrometres, which pack to a fraction of the size of floats."""
+
+
+def save_model(model: FaceModel, path: Path) -> None:
+    topology = model.topology
+    header = {
+        "name": model.name,
+        "credit": model.credit,
+        "expression_names": model.expression_names,
+        "part_names": topology.part_names,
+        "kind": model.kind,
+    }
+    arrays = {
+        "mean": model.core[0].astype(np.float32),
+        "identity_um": _micrometres(model.core[1:]),
+        "support": model.support.astype(np.int32),
+        "corners": topology.corners.astype(np.int32),
+        "sizes": topology.sizes.astype(np.int32),
+        "uv": topology.uv.astype(np.float32),
+        "parts": topology.parts.astype(np.int32),
+        "colours": topology.colours.astype(np.float32),
+        "landmark_vertices": model.landmarks.vertices.astype(np.int32),
+        "landmark_weights": model.landmarks.weights.astype(np.float32),
+    }
+    optional = {"common": model.common, "people": model.people}
+    arrays |= {name: array.astype(np.float32) for name, array in optional.items() if array is not None}
+    arrays |= {f"picture_{topology.part_names.index(part)}": picture for part, picture in topology.pictures.items()}
+    with replacing(Path(path)) as draft:
+        write_archive(draft, FORMAT, header, arrays)
+
+
+def _micrometres(layers: Array) -> Array:
+    """Layer by layer, as a model may fill much of the memory."""
+    small = max(layers.max(initial=0), -layers.min(initial=0)) / _STEP < (1 << 15) - 1
+    steps = np.empty(layers.shape, np.int16 if small else np.int32)
+    for whole, layer in zip(steps, layers, strict=True):
+        whole[:] = np.rint(layer / _STEP)
+    return steps
+
+
+def load_model(path: Path | None = None) -> FaceModel:
+    """Read a .model file, or the built-in model."""
+    path = Path(path) if path else asset(BUILTIN_MODEL)
+    with read_archive(path, FORMAT, path) as archive:
+        topology = _topology(archive)
+        names = archive.texts("expression_names")
+        require(len(set(names)) == len(names), "two of its expressions have one name")
+        points = (1 + len(names)) * topology.vertex_count
+        require(points <= MAX_SHAPE_POINTS, f"expressions times vertices exceed the limit of {MAX_SHAPE_POINTS:,}")
+        support = archive.indices("support", points, "N")
+        require(len(support) > 0 and bool((np.diff(support) > 0).all()), "its support is not in order")
+        identity = archive.array("identity_um", np.float32, "I", "N", 3)
+        identity *= _STEP
+        core = np.concatenate([archive.array("mean", np.float32, "N", 3)[None], identity])
+        landmarks = SurfacePoints(
+            archive.indices("landmark_vertices", topology.vertex_count, COUNT, 3),
+            archive.array("landmark_weights", np.float64, COUNT, 3),
+        )
+        model = FaceModel(archive.text("name"), archive.text("credit"), names, core, support, topology, landmarks)
+        require(archive.text("kind") in MODEL_KINDS, "its kind is not known")
+        return replace(
+            model,
+            common=archive.array("common", np.float32, len(names), "V", 3) if archive.has("common") else None,
+            people=archive.array("people", float, "P", "I") if archive.has("people") else None,
+            kind=archive.text("kind"),
+        )
+
+
+def _topology(archive: Archive) -> Topology:
+    colours = archive.array("colours", np.float32, "V", 3)
+    corners = archive.indices("corners", len(colours), "C")
+    sizes = archive.indices("sizes", len(corners) + 1, "F")
+    require(bool((sizes >= 3).all()) and sizes.sum() == len(corners), "its polygons do not add up")
+    part_names = archive.texts("part_names")
+    parts = archive.indices("parts", len(part_names), "F")
+    require(SKIN in part_names and part_names.index(SKIN) in parts, "it has no skin")
+    stored = (index for index in range(len(part_names)) if archive.has(f"picture_{index}"))
+    pictures = {part_names[index]: archive.picture(f"picture_{index}") for index in stored}
+    return Topology(corners, sizes, archive.array("uv", np.float32, "C", 2), parts, part_names, colours, pictures)

@@ -1,0 +1,44 @@
+"""A linear blendshape rig."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from .motion import Motion
+
+
+def blended(shapes: Array, weights: Array) -> Array:
+    """(V, 3) a rig (1 + E, V, 3), the neutral face and each channel's offsets, at weights (E,)."""
+    return shapes[0] + np.tensordot(weights, shapes[1:], 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """Points of one person's head: rest (P, 3), and shapes (W, P, 3) that the weights mix in."""
+
+    rest: Array
+    shapes: Array
+
+    def __len__(self) -> int:
+        return len(self.rest)
+
+    def __getitem__(self, points: Array | slice | list[int]) -> "Rig":
+        return Rig(self.rest[points], self.shapes[:, points])
+
+    @cached_property
+    def by_point(self) -> Array:
+        """(P, 3, W) the shapes in single precision, laid out for the Jacobian."""
+        return np.ascontiguousarray(self.shapes.transpose(1, 2, 0), np.float32)
+
+    def points(self, weights: Array) -> Array:
+        """(B, P, 3) in the head's frame, for weights (B, W); weights beyond the rig's shapes are ignored."""
+        offsets = (
+            weights[:, : len(self.shapes)].astype(np.float32) @ self.by_point.reshape(3 * len(self), len(self.shapes)).T
+        )
+        return self.rest + offsets.reshape(len(weights), -1, 3)
+
+    def placed(self, motion: Motion) -> Array:
+        """(B, P, 3) in the camera's frame."""
+        return motion.to_camera(self.points(motion.weights))

@@ -1,0 +1,97 @@
+"""A captured performance."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.camera import Camera
+from ..tensor.model import FaceModel
+
+if TYPE_CHECKING:
+    from ..geometry.lens import Lens
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    """How the skin moves at the 468 skin landmarks, in metres in the head's own frame.
+
+    The motion is kept in factors, so that a long take stays small and editing a channel edits the skin.
+    rest: (P, 3) the performer's resting face.
+    shapes: (E, P, 3) what each of the take's channels does to it at weight 1.
+    detail_shapes: (K, P, 3) and detail: (T, K) the motion that the channels cannot explain. K may be 0.
+    """
+
+    rest: Array
+    shapes: Array
+    detail_shapes: Array
+    detail: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One identity and one camera, and a row for each of the clip's T frames.
+
+    source: the path of the footage, or "" where there is none.
+    rate: the footage's usual frames a second; `times` (T,) has each frame's true seconds from the first.
+    model_name, identity (I,): the model that was fitted, and the performer in it.
+    tracked: (T,) bool, False where no face was seen and the frame is bridged.
+    confidence: (T,) from 0 to 1, how well the fit explains the frame.
+    rotation: (T, 4) quaternions x, y, z, w, and translation: (T, 3) metres, from the head's frame to the camera's.
+    weights: (T, E) from 0 to 1, for the channels in `names`.
+    gaze: (T, 2, 2) radians in the head's frame: the left eye and the right, each turned towards +X and up.
+    rest_frame: the frame, from 0, that shows the resting face.
+    warnings: what the user should know about this take, a line each.
+    sculpt: (V, 3) how far the performer's neutral face lies from the model's identity, or empty.
+    lens: the real lens, if the footage was straightened from one to `camera`.
+    turns: the quarter turns, anticlockwise, that put the footage upright after it is shown and straightened.
+    """
+
+    source: str
+    rate: float
+    camera: Camera
+    model_name: str
+    identity: Array
+    names: tuple[str, ...]
+    times: Array
+    tracked: Array
+    confidence: Array
+    rotation: Array
+    translation: Array
+    weights: Array
+    gaze: Array
+    skin: Skin
+    rest_frame: int = 0
+    warnings: tuple[str, ...] = ()
+    sculpt: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    lens: "Lens | None" = None
+    turns: int = 0
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def was_fitted_with(self, model: FaceModel) -> bool:
+        same = (self.model_name, len(self.identity)) == (model.name, model.identity_count)
+        return same and len(self.sculpt) in (0, model.vertex_count)
+
+    def head_shapes(self, model: FaceModel) -> Array:
+        """(1 + E, V, 3) the performer's rig in the model that was fitted, or the mean face's in any other."""
+        if not self.was_fitted_with(model):
+            return model.shapes()
+        shapes = model.shapes(self.identity)
+        shapes[0, : len(self.sculpt)] += self.sculpt
+        return shapes
+
+    def weights_of(self, names: tuple[str, ...]) -> Array:
+        """(T, len(names)) the weights under these names; a channel that the take lacks stays 0."""
+        weights = np.zeros((len(self), len(names)))
+        for column, name in enumerate(names):
+            if name in self.names:
+                weights[:, column] = self.weights[:, self.names.index(name)]
+        return weights
+
+    def skin_motion(self, frames: Array | slice = slice(None)) -> Array:
+        """(frames, P, 3) how far each skin point is from its rest."""
+        channels = np.tensordot(self.weights[frames], self.skin.shapes, 1)
+        return channels + np.tensordot(self.skin.detail[frames], self.skin.detail_shapes, 1)

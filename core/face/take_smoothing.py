@@ -1,0 +1,53 @@
+"""Blurring a take over time, with no lag."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from ..arrays import Array
+from ..geometry.quaternions import without_flips
+from .regions import BLINKS
+from .take import Take
+
+_JITTER, _BLINK = 0.1, 0.25
+"""A blur that changes a lid by less than the first removes jitter; by more than the second, it removes a blink."""
+_MOST_STEPS_A_ROW = 4
+
+
+def smoothed(take: Take, seconds: float) -> Take:
+    """Everything gets the same blur, so channels and detail that cancel each other still do. Blinks are spared."""
+    if len(take) < 2:
+        return take
+
+    def blur(values: Array) -> Array:
+        return _blurred(values, take.times, seconds)
+
+    weights = blur(take.weights)
+    lids = [index for index, name in enumerate(take.names) if name in BLINKS]
+    if lids:
+        lost = take.weights[:, lids] - weights[:, lids]
+        nearby = maximum_filter1d(np.abs(lost).max(axis=1), 2 * round(2 * seconds * take.rate) + 1)
+        spared = np.maximum((nearby[:, None] - _JITTER) / (_BLINK - _JITTER), 4 * take.weights[:, lids] - 2.5)
+        weights[:, lids] += lost * spared.clip(0, 1)
+    rotation = blur(without_flips(take.rotation))
+    return replace(
+        take,
+        weights=weights,
+        gaze=blur(take.gaze),
+        rotation=rotation / np.linalg.norm(rotation, axis=1, keepdims=True),
+        translation=blur(take.translation),
+        skin=replace(take.skin, detail=blur(take.skin.detail)),
+    )
+
+
+def _blurred(values: Array, times: Array, seconds: float) -> Array:
+    """Rows (T, ...) at uneven times are blurred on an even grid."""
+    if values.size == 0:
+        return values
+    steps = min(round((times[-1] - times[0]) / np.median(np.diff(times))), _MOST_STEPS_A_ROW * len(times))
+    grid = np.linspace(times[0], times[-1], steps + 1)
+    even = make_interp_spline(times, values, 1)(grid)
+    even = gaussian_filter1d(even, min(max(seconds / (grid[1] - grid[0]), 0.01), steps), axis=0, mode="nearest")
+    return make_interp_spline(grid, even, 1)(times)

@@ -1,0 +1,112 @@
+"""What a fit to scans needs to know of a model's mesh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import Delaunay, cKDTree
+
+from ..arrays import Array
+from ..geometry.mesh import SKIN, unit
+from ..geometry.surface import Surface
+from ..geometry.units import MM
+from ..tensor.model import FaceModel
+from . import landmarks as lm
+
+_BORDER = 0.015
+_FOLD, _FOLDED, _EAR_REACH = 0.015, 0.75, 0.06
+"""Skin is folded where the cosine between its normal and that of its surroundings is small."""
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    model: FaceModel
+
+    @cached_property
+    def mean(self) -> Array:
+        return self.model.synthesise()
+
+    @cached_property
+    def marks(self) -> Array:
+        return self.model.landmarks.sample(self.mean)
+
+    @cached_property
+    def skin(self) -> Surface:
+        return Surface(self.mean, self.model.topology.triangles_of(SKIN))
+
+    @cached_property
+    def skin_vertices(self) -> Array:
+        return np.unique(self.skin.triangles)
+
+    @cached_property
+    def is_face(self) -> Array:
+        """(V,) true for the skin within the landmarks' outline."""
+        outline = self.marks[list(lm.OUTLINE)]
+        back = np.interp(self.mean[:, 1], *outline[outline[:, 1].argsort()].T[1:])
+        inside = (Delaunay(outline[:, :2]).find_simplex(self.mean[:, :2]) >= 0) & (self.mean[:, 2] > back - 0.005)
+        return inside & np.isin(np.arange(len(self.mean)), self.skin_vertices)
+
+    @cached_property
+    def near_face(self) -> Array:
+        """(V,) 1 on the face, falling to 0 where hair or a collar may be."""
+        return np.clip(1 - cKDTree(self.mean[self.is_face]).query(self.mean)[0] / _BORDER, 0, 1)
+
+    @cached_property
+    def ears(self) -> tuple[Array, Array]:
+        """The vertices of the left ear and of the right: the folded skin just behind the face. A mask has none."""
+        broad = unit(self.skin.smoothed(self.skin.normals, _FOLD))
+        folded = np.isin(np.arange(len(broad)), self.skin_vertices) & (
+            (broad * self.skin.normals).sum(axis=1) < _FOLDED
+        )
+        left, right = (
+            np.flatnonzero(folded & (np.linalg.norm(each, axis=1) < _EAR_REACH) & (each[:, 2] < 0))
+            for each in (self.mean - self.marks[454], self.mean - self.marks[234])
+        )
+        return left, right
+
+    @cached_property
+    def identity_precision(self) -> Array:
+        """(I, I) the prior, which also keeps a skull that no scan shows from bending."""
+        return np.eye(self.model.identity_count) + skull_precision(self.model)
+
+    @cached_property
+    def face_triangles(self) -> Array:
+        return self.skin.triangles[self.is_face[self.skin.triangles].all(axis=1)]
+
+    @cached_property
+    def identity_offsets(self) -> Array:
+        return self.model.identity_offsets()
+
+    @cached_property
+    def _solids(self) -> list[Array]:
+        """The vertices of each eyeball, and of all that is in the mouth."""
+        topology = self.model.topology
+        eyes = np.unique(topology.triangles_of("eyes"))
+        left = self.mean[eyes, 0] > self.marks[lm.NOSE_BRIDGE, 0]
+        groups = [eyes[left], eyes[~left], np.unique(topology.triangles_of("teeth", "gums", "tongue"))]
+        return [group for group in groups if len(group)]
+
+    def keeping_solids(self, offsets: Array, vertices: Array) -> Array:
+        """A field of offsets (V, 3) at these vertices, with eyeballs and teeth moved whole, as their fronts are."""
+        offsets = offsets.copy()
+        for solid in self._solids:
+            depth = vertices[solid, 2]
+            offsets[solid] = offsets[solid[depth >= depth.max() - 0.3 * np.ptp(depth)]].mean(axis=0)
+        return offsets
+
+
+_SKULL_MM = 0.3
+"""Nothing that is tracked shows the skull, so it may stretch with the face, and bend by only about this much."""
+
+
+def skull_precision(model: FaceModel) -> Array:
+    """(I, I) the cost of bending the head above and behind the face."""
+    skin = np.unique(model.topology.triangles_of(SKIN))
+    mean = model.synthesise()
+    marks = model.landmarks.sample(mean)
+    above, behind = mean[skin, 1] > marks[lm.FOREHEAD, 1], mean[skin, 2] < marks[list(lm.OUTLINE), 2].min()
+    skull = skin[above | behind & (mean[skin, 1] > marks[list(lm.LEFT_BROW), 1].max())]
+    stretches = np.linalg.qr(np.column_stack([mean[skull], np.ones(len(skull))]))[0]
+    moves = model.identity_offsets()[:, skull]
+    bends = (moves - stretches @ (stretches.T @ moves)).reshape(len(moves), 3 * len(skull))
+    return bends @ bends.T / (max(len(skull), 1) * (_SKULL_MM * MM) ** 2)

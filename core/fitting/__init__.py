@@ -1,1 +1,0 @@
-"""From points and pixels to identity, pose and expression."""

@@ -1,0 +1,3 @@
+"""Units of length, in metres."""
+
+MM = 1e-3

@@ -1,0 +1,1 @@
+"""A head's shape from photos."""

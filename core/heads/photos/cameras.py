@@ -1,0 +1,116 @@
+"""Cameras and shape together, from the photos in which the network sees the face (Pighin 5.1.1).
+
+The photos are scaled to one camera, as if they were frames of a clip, so that the capture's own fitter serves.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...capture.clip_fit import ClipFit
+from ...capture.identity import USUAL_FOCAL_MM
+from ...capture.landmark_fit import fit_clip, fit_frames
+from ...capture.observations import landmark_matches
+from ...capture.pixels.refine_identity import PIXEL_SHARE, refine_likeness, with_relief
+from ...face import landmarks as lm
+from ...face.head import Portrait, View
+from ...face.motion import Motion
+from ...geometry.camera import Camera
+from ...image.snapshot import Snapshot
+from ...settings import CaptureSettings
+from ...solver.bundle import SharedTerm, bundle
+from ...tensor.model import FaceModel
+from ...tracking.track import Track
+from .photos import Photo
+
+_SIDE = 1400
+_ROUNDS = 4
+_OWN_LENS_SPREAD = 0.25
+_OTHER_LENS = 0.15
+_AGREEING = 0.2
+_ALL_PIXELS, _MOST_SHARE = 7.5, 1.5
+"""How much the pixels of all photos count together, and of one at most: real photos fit worse beyond that."""
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A photo with its landmarks (478, 2) and the network's guess of its weights (52,), if there is one."""
+
+    photo: Photo
+    points: Array
+    hints: Array | None
+
+    def camera(self, focal_mm: float) -> Camera:
+        return Camera.from_focal_mm(self.photo.picture.shape[1], self.photo.picture.shape[0], focal_mm)
+
+
+def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
+    """Unknown lenses start as one. Photos of another size get their own where the landmarks ask for it."""
+    known = [each.photo.focal_mm for each in found if each.photo.focal_mm]
+    lenses = np.array([each.photo.focal_mm or (np.median(known) if known else USUAL_FOCAL_MM) for each in found])
+    fit = _fit_landmarks(model, found, lenses, bool(known))
+    sizes = np.array([each.photo.picture.size for each in found])
+    alike, own = sizes[:, None] == sizes, _own_zooms(fit)
+    zooms = np.where([each.photo.focal_mm is None for each in found], alike @ own / alike.sum(axis=1) - own.mean(), 0)
+    if (np.abs(zooms) > _OTHER_LENS).any():
+        lenses = lenses * np.exp(np.where(np.abs(zooms) > _OTHER_LENS, zooms, 0))
+        fit = _fit_landmarks(model, found, lenses, bool(known))
+    frames, agreement = fit.keys.frames, np.ones(len(found))
+    if len(found) == 1:
+        motion = fit_frames(fit, np.arange(1)).motion
+    else:
+        snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
+        share = float(np.clip(_ALL_PIXELS / len(found), PIXEL_SHARE, _MOST_SHARE))
+        pixels, solved = refine_likeness(with_relief(fit), snapshots, _ROUNDS, bool(known), share)
+        fit = pixels.plain
+        motion = fit_frames(fit, np.arange(len(found))).motion
+        agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
+        for key in reversed(range(len(frames))):
+            motion.rotation[frames[key]] = solved.motion.rotation[key]
+            motion.translation[frames[key]] = solved.motion.translation[key]
+            motion.weights[frames[key]] = solved.motion.weights[key, : model.expression_count]
+    performer, zoom = fit.performer, fit.performer.camera.focal_mm / _shared(lenses).focal_mm
+    views = tuple(
+        View(each.photo.name, each.photo.picture, each.camera(lens * zoom), motion[[index]], each.points)
+        for index, (each, lens) in enumerate(zip(found, lenses, strict=True))
+    )
+    rest = views[fit.rest.frame].name
+    unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _AGREEING)
+    warnings = tuple(f"{name}: does not look like the same head as {rest}" for name in unlike)
+    order = sorted(views, key=lambda view: view.name != rest)
+    return Portrait(performer.identity[: model.identity_count], performer.sculpt, views=tuple(order), warnings=warnings)
+
+
+def _shared(lenses: Array) -> Camera:
+    return Camera.from_focal_mm(_SIDE, _SIDE, float(np.exp(np.log(lenses).mean())))
+
+
+def _in_shared(pixels: Array, camera: Camera, lenses: Array) -> Array:
+    return _shared(lenses).project(camera.rays(pixels))
+
+
+def _snapshot(found: Found, lens: float, lenses: Array) -> Snapshot:
+    own, camera = Snapshot.of(found.photo.picture, found.points), found.camera(lens)
+    corner = _in_shared(own.corner, camera, lenses)
+    return replace(own, corner=corner, scale=own.scale * camera.focal_px / _shared(lenses).focal_px)
+
+
+def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, known: bool) -> ClipFit:
+    points = [_in_shared(each.points, each.camera(lens), lenses) for each, lens in zip(found, lenses, strict=True)]
+    hints = None if found[0].hints is None else np.array([each.hints for each in found])
+    track = Track(100.0 * np.arange(len(found)), np.ones(len(found), bool), np.array(points, np.float32), hints)
+    camera = _shared(lenses)
+    return fit_clip(track, model, camera, CaptureSettings(focal_mm=USUAL_FOCAL_MM if known else None))
+
+
+def _own_zooms(fit: ClipFit) -> Array:
+    """(n,) the logarithm of how much longer each photo's lens seems than the shared one."""
+    performer, frames = fit.performer, np.arange(len(fit.track))
+    motion: Motion = fit_frames(fit, frames).motion
+    matches = landmark_matches(performer.camera, performer.outline, motion, fit.track.points)
+    evidence = SharedTerm(performer.landmark_term(matches), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
+    equations = bundle(motion, [evidence], [fit.guard.term(fit.hints)], fit.guard.bounds)
+    steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
+    return np.array([-gradient[0] / (hessian[0, 0] + _OWN_LENS_SPREAD**-2) for hessian, gradient in steps]).clip(-1, 1)

@@ -1,0 +1,129 @@
+"""Finding a known head in a photo that the landmark network cannot read.
+
+The detector still sees a profile, and places it roughly. Renders of the head from the side are then compared there.
+"""
+
+from cmath import phase
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import cv2
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...face.head import Looks, View
+from ...face.motion import Motion
+from ...face.template import Template
+from ...geometry.camera import Camera
+from ...geometry.units import MM
+from ...image.colour import linear_to_srgb
+from ...image.crop import Crop
+from ...solver.losses import Cauchy
+from ...tracking.detection import Detector, same_face, tiles
+from ...tracking.patches.shape_model import as_complex, similarity
+from ..texture.sight import Sight
+from .evidence import drawn
+
+_YAWS = (70.0, 86.0)
+_ROLLS, _ZOOMS = np.radians(np.arange(-12, 13, 4)), np.geomspace(0.78, 1.35, 14)
+_PIXEL, _SIDE = 4.0 * MM, 72
+"""The size of a pixel at the head, and of the square that is searched."""
+_CAMERA, _DISTANCE = Camera(512, 512, 1400.0), 1.5
+_FOUND = 0.25
+_GLIMPSED = {1: (159, lm.NOSE_TIP, 13, 234), -1: (386, lm.NOSE_TIP, 13, 454)}
+_TRAGUS = np.array([0, -5, -12]) * MM
+"""The landmarks at the detector's eye, nose, mouth and ear as the head looks right or left, and on to the ear."""
+
+
+def find_profile(template: Template, shapes: Array, looks: Looks, view: View) -> Motion | None:
+    """The pose of the rig in a view, or None if it does not show this head."""
+    if (seen := _glimpsed(view.picture)) is None:
+        return None
+    eye, nose, mouth, *ears = as_complex(seen)
+    side = 1 if ((nose - np.mean(ears)) / (mouth - eye)).imag < 0 else -1
+    own = template.model.landmarks[list(_GLIMPSED[side])].sample(shapes[0])
+    own[-1] += _TRAGUS
+    colours = _lab((255 * linear_to_srgb(looks.colours[None, template.is_face])).astype(np.uint8))[0]
+    skin = np.median(colours, axis=0), np.maximum(1.5 * colours.std(axis=0), np.array([25, 4, 4], np.float32))
+    best, found = _FOUND, None
+    for yaw in _YAWS:
+        turn = Rotation.from_euler("y", side * yaw, degrees=True)
+        motion = Motion(turn.as_matrix()[None], np.array([[0, 0, -_DISTANCE]]), view.motion.weights)
+        sight = Sight(replace(view, camera=_CAMERA, motion=motion), shapes, template.model.topology)
+        pattern, mask, origin = _pattern(template, sight, looks, skin)
+        flat = as_complex(turn.apply(own)[:, :2] * [1, -1]) / _PIXEL
+        factor, middle = map(complex, similarity(flat - flat.mean(), np.array([eye, nose, mouth, ears[side < 0]])))
+        for crop, picture in _windows(view.picture, Crop(middle.real, middle.imag, _SIDE * abs(factor), phase(factor))):
+            _, score, _, corner = cv2.minMaxLoc(_correlation(_features(picture, *skin), pattern, mask))
+            if score > best:
+                best, found = score, _pose(view, turn, crop, corner + origin)
+    return found
+
+
+def _windows(picture: Array, likeliest: Crop) -> Iterator[tuple[Crop, Array]]:
+    """Crops of other sizes and angles about the same centre, each with its small picture."""
+    shrink = max(int(likeliest.side / _SIDE / 2), 1)
+    small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
+    for zoom, roll in product(_ZOOMS, _ROLLS):
+        crop = replace(likeliest, side=zoom * likeliest.side, angle=likeliest.angle + roll)
+        window = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).cut(small, 2 * _SIDE)
+        yield crop, cv2.resize(window, (_SIDE, _SIDE), interpolation=cv2.INTER_AREA)
+
+
+def _glimpsed(picture: Array) -> Array | None:
+    """(5, 2) the eyes' middle, nose, mouth, right ear and left ear of the surest face, over several looks."""
+    detector = Detector()
+    found = [each for tile in tiles(picture.shape[1], picture.shape[0], 2) for each in detector.glimpses(picture, tile)]
+    if not found:
+        return None
+    surest = max(found, key=lambda glimpse: glimpse.score)
+    around = (replace(surest.crop, side=zoom * surest.crop.side, angle=0) for zoom in np.geomspace(1, 2.5, 8))
+    again = [each for tile in around for each in detector.glimpses(picture, tile) if same_face(each.crop, surest.crop)]
+    points = np.median([glimpse.points for glimpse in (surest, *again)], axis=0)
+    return np.vstack([points[:2].mean(axis=0), points[2:]])
+
+
+def _pose(view: View, turn: Rotation, crop: Crop, origin: Array) -> Motion:
+    """origin: the head's, in the crop."""
+    place = view.camera.rays(crop.to_picture(origin, _SIDE)) * view.camera.focal_px * _PIXEL * _SIDE / crop.side
+    aim = Rotation.align_vectors(place[None], np.array([[0, 0, -1.0]]))[0] * Rotation.from_euler("z", -crop.angle)
+    return Motion((aim * turn).as_matrix()[None], place[None], view.motion.weights)
+
+
+def _lab(picture: Array) -> Array:
+    return cv2.cvtColor(picture, cv2.COLOR_RGB2LAB).astype(np.float32)
+
+
+def _features(picture: Array, usual: Array, spread: Array) -> Array:
+    """(H, W, 2) where the skin ends; and what is darker than the skin round it, as eyes, brows and nostrils are."""
+    lab = _lab(picture)
+    skin = Cauchy(8.0).weight((((lab - usual) / spread) ** 2).sum(axis=2) ** 2)
+    around = cv2.GaussianBlur(skin, (0, 0), 2.5)
+    level = cv2.GaussianBlur(lab[..., 0] * skin, (0, 0), 2.5) / (around + 1e-3)
+    marks = np.clip(lab[..., 0] / (level + 5) - 1, -0.5, 0.15) * np.clip(5 * around - 2, 0, 1)
+    return np.dstack([skin - around, marks])
+
+
+def _correlation(picture: Array, pattern: Array, mask: Array) -> Array:
+    """The geometric mean over the features, each normalised, but so that a flat part of the picture cannot score."""
+    scores = []
+    for seen, wanted in zip(cv2.split(picture), cv2.split(pattern * mask[..., None]), strict=True):
+        squares = np.maximum(cv2.matchTemplate(seen**2, mask, cv2.TM_CCORR), (wanted**2).sum() / 2)
+        scores.append(cv2.matchTemplate(seen, wanted, cv2.TM_CCORR) / np.sqrt(squares * (wanted**2).sum() + 1e-9))
+    return np.sqrt(scores[0].clip(0) * scores[1].clip(0))
+
+
+def _pattern(template: Template, sight: Sight, looks: Looks, skin: tuple[Array, Array]) -> tuple[Array, ...]:
+    """A small picture of the face and the air before it, its mask, and the place of the head's origin in it."""
+    scale, marks = 1 / (sight.per_metre * _PIXEL), template.model.landmarks.sample(sight.places)[: lm.SKIN_COUNT]
+    ahead = marks + np.array([np.sign(sight.view.motion.rotation[0, 0, 2]) * 25 * MM * sight.per_metre, 0])
+    rendered = np.where(sight.raster.mask[..., None], drawn(sight, looks), np.uint8(235))
+    features = _features(cv2.resize(rendered, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), *skin)
+    hull = cv2.convexHull((np.vstack([marks, ahead]) * scale).astype(np.int32))
+    mask = cv2.fillPoly(np.zeros(features.shape[:2], np.float32), [hull], (1.0,))
+    x, y, width, height = cv2.boundingRect(mask.astype(np.uint8))
+    origin = (sight.local(_CAMERA.project(sight.view.motion.translation[0])) + 0.5) * scale - [x, y]
+    return features[y : y + height, x : x + width], mask[y : y + height, x : x + width], origin

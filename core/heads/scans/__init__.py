@@ -1,0 +1,1 @@
+"""A rigged head from scans."""

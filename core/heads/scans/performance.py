@@ -1,0 +1,78 @@
+"""The fits of a sequence of scans as a take."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...face.gaze import gaze_from_weights
+from ...face.head import Portrait
+from ...face.rig import blended
+from ...face.take import Skin, Take
+from ...geometry.camera import Camera
+from ...geometry.quaternions import without_flips
+from ...geometry.units import MM
+from ...registration.fitter import Frame, ScanFitter
+from ...settings import ScanSettings
+
+_DETAIL_SHAPES = 8
+_FAINT = 0.1 * MM
+_DISTANCE = 0.8
+
+
+def performance(
+    fitter: ScanFitter, portrait: Portrait, first: Frame, frames: Iterable[Frame], settings: ScanSettings
+) -> tuple[Portrait, Take]:
+    """The take, and the portrait with the shapes of its detail if that is to be kept."""
+    model, shapes = fitter.template.model, first.fit.shapes.copy()
+    shapes[0] += portrait.sculpt
+
+    def unexplained(frame: Frame) -> Array:
+        return (frame.vertices - blended(shapes, frame.fit.expression)).astype(np.float32)
+
+    rows = [(frame.fit.expression, frame.placement, unexplained(frame)) for frame in frames]
+    weights, left = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])
+    amounts, detail = _components(left)
+    back, names, ties = first.placement.inverse(), model.expression_names, model.landmarks[: lm.SKIN_COUNT]
+    rotation = Rotation.from_matrix(np.array([back.rotation @ row[1].rotation for row in rows])).as_quat()
+    translation = np.array([back.points(row[1].shift) for row in rows]) - [0, 0, _DISTANCE]
+    channels = shapes[1:]
+    if settings.keep_detail:
+        ends = np.stack([amounts.max(axis=0).clip(1e-9), amounts.min(axis=0).clip(None, -1e-9)], axis=1)
+        own = (ends[..., None, None] * detail[:, None]).reshape(-1, *shapes.shape[1:])
+        extra = {f"detail {index // 2 + 1} {('plus', 'minus')[index % 2]}": shape for index, shape in enumerate(own)}
+        weights = np.hstack([weights, (amounts[..., None] / ends).clip(0).reshape(len(weights), -1)])
+        portrait, names, channels = replace(portrait, extra=extra), (*names, *extra), np.concatenate([channels, own])
+        amounts, detail = amounts[:, :0], detail[:0]
+    take = Take(
+        source="",
+        rate=settings.rate,
+        camera=Camera(1080, 1080, 2200.0),
+        model_name=model.name,
+        identity=portrait.identity,
+        names=names,
+        times=np.arange(len(rows)) / settings.rate,
+        tracked=np.ones(len(rows), bool),
+        confidence=np.ones(len(rows)),
+        rotation=without_flips(rotation),
+        translation=translation,
+        weights=weights,
+        gaze=gaze_from_weights(weights, names),
+        skin=Skin(ties.sample(shapes[0]), ties.sample(channels), ties.sample(detail), amounts),
+        rest_frame=int(weights.sum(axis=1).argmin()),
+        sculpt=portrait.sculpt,
+    )
+    return portrait, take
+
+
+def _components(offsets: Array) -> tuple[Array, Array]:
+    """The amounts (T, K) and the shapes (K, V, 3) that make most of the offsets (T, V, 3)."""
+    flat = offsets.reshape(len(offsets), -1)
+    amounts = np.linalg.eigh((flat @ flat.T).astype(float))[1][:, ::-1][:, :_DETAIL_SHAPES]
+    peaks = np.abs(amounts).max(axis=0)
+    shapes = (amounts.T @ flat * peaks[:, None]).reshape(-1, *offsets.shape[1:])
+    kept = np.abs(shapes).max(axis=(1, 2)) > _FAINT
+    return (amounts / peaks)[:, kept], shapes[kept]

@@ -1,0 +1,1 @@
+"""A head's textures from views of it."""

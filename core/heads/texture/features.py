@@ -1,0 +1,70 @@
+"""The colours of eyes and teeth. They are mostly hidden, so they are tinted and not projected (Pighin 5.2.4)."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...face.head import View
+from ...image.colour import srgb_to_linear
+from ...tensor.model import FaceModel
+
+_FEWEST_PIXELS = 30
+_DARKER = 0.75
+_LUMINANCE = np.array([0.21, 0.72, 0.07])
+
+
+def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Sequence[tuple[View, Array]]) -> Array:
+    """Vertex colours (V, 3) with the irises, the whites and the teeth as views, each with its gains (3,), show them."""
+    colours, irises, whites, teeth = colours.copy(), [], [], []
+    for view, gains in views:
+        if view.points is None or view.motion.rotation[0, 2, 2] < 0.8:
+            continue
+        for ring, iris in zip(lm.EYE_RINGS, (lm.LEFT_IRIS, lm.RIGHT_IRIS), strict=True):
+            pixels, places = _within(view.picture, view.points[list(ring)])
+            centre, *rim = view.points[list(iris)]
+            radii = np.linalg.norm(places - centre, axis=1) / np.linalg.norm(rim - centre, axis=1).mean()
+            coloured, white = pixels[(radii > 0.45) & (radii < 0.85)], pixels[radii > 1.2]
+            if _is_open(coloured, white):
+                irises.append(coloured * gains)
+                whites.append(white * gains)
+        pixels = _within(view.picture, view.points[list(lm.MOUTH_RING)])[0] * gains
+        teeth.append(pixels[pixels[:, 1] > np.maximum(0.78 * pixels[:, 0], 70)])
+    eyes, marks = np.unique(model.topology.triangles_of("eyes")), model.landmarks.sample(neutral)
+    centres, radius = marks[[lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]]], np.ptp(marks[list(lm.LEFT_IRIS), 0]) / 2
+    radii = np.linalg.norm((neutral[eyes, None] - centres) * [1, 1, 0.3], axis=2).min(axis=1) / max(radius, 1e-9)
+    _tint(colours, eyes[radii < 1], eyes[(radii > 0.45) & (radii < 0.85)], irises, 0.5)
+    _tint(colours, eyes[radii >= 1], eyes[(radii > 1.2) & (radii < 2)], whites, 0.9)
+    enamel = np.unique(model.topology.triangles_of("teeth"))
+    _tint(colours, enamel, enamel, teeth, 0.8)
+    return colours
+
+
+def _is_open(iris: Array, white: Array) -> bool:
+    """The network puts an iris on a shut lid too."""
+    if min(len(iris), len(white)) == 0:
+        return False
+    return bool(np.median(iris @ _LUMINANCE) < _DARKER * np.quantile(white @ _LUMINANCE, 0.9))
+
+
+def _within(picture: Array, ring: Array) -> tuple[Array, Array]:
+    """The colours (n, 3) and the places (n, 2) of the pixels in a polygon."""
+    mask = np.zeros(picture.shape[:2], np.uint8)
+    cv2.fillPoly(mask, [ring.astype(np.int32)], (1,))
+    rows, columns = np.nonzero(mask)
+    return picture[rows, columns].astype(float), np.column_stack([columns, rows]) + 0.5
+
+
+def _tint(colours: Array, vertices: Array, typical: Array, samples: list[Array], brightness: float) -> None:
+    """Scale the vertices' colours so that the typical ones have that of the samples at this quantile of brightness."""
+    pixels = np.concatenate([np.zeros((0, 3)), *samples])
+    if len(pixels) >= _FEWEST_PIXELS and len(typical):
+        ranked = pixels[(pixels @ _LUMINANCE).argsort()]
+        middle = round(brightness * len(ranked))
+        seen = srgb_to_linear(
+            ranked[middle - len(ranked) // 12 : middle + len(ranked) // 12].mean(axis=0).clip(0, 255) / 255
+        )
+        share = (colours[vertices] @ _LUMINANCE) / max(np.median(colours[typical] @ _LUMINANCE), 1e-4)
+        colours[vertices] = (share[:, None] * seen).clip(0, 1)

@@ -1,0 +1,68 @@
+"""A performer's texture from the best frames of a take's footage."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ...arrays import Array
+from ...errors import InputError
+from ...face.head import Portrait, View
+from ...face.intensity import take_intensity
+from ...face.motion import Motion, view_angles
+from ...face.regions import BLINKS
+from ...face.take import Take
+from ...face.take_footage import footage_of
+from ...geometry.sampling import spread_frames
+from ...io.seek import frames_numbered
+from ...progress import Progress, silent
+from ...settings import TextureSettings
+from ...tensor.model import FaceModel
+from ...tracking.landmarker import Face, Landmarker
+from .blend import paint
+from .sight import Sight
+from .silhouette import find_subject
+
+_VIEWS = 5
+_DOUBT = 4.0
+_NEAR_VIEW = np.radians(6)
+
+
+def take_motion(take: Take, model: FaceModel) -> Motion:
+    return Motion(
+        Rotation.from_quat(take.rotation).as_matrix(), take.translation, take.weights_of(model.expression_names)
+    )
+
+
+def best_frames(take: Take, motion: Motion) -> Array:
+    """Rising: calm, steady, well-fitted frames with open eyes, from views as different as there are."""
+    angles = view_angles(motion)[:, :2]
+    speed = np.linalg.norm(np.gradient(angles, axis=0), axis=1) * take.rate if len(take) > 1 else 0
+    acting = take_intensity(take) + take.weights_of(BLINKS).sum(axis=1)
+    cost = acting + _DOUBT * (1 - take.confidence) + 0.5 * speed + 100.0 * ~take.tracked
+    good = np.flatnonzero(cost <= np.quantile(cost[take.tracked], 0.5))
+    start = int(np.abs(good - take.rest_frame).argmin())
+    views = good[[start, *spread_frames(angles[good], start, _VIEWS - 1)]]
+    return np.unique(
+        [(cost + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW) ** 2).argmin() for view in views]
+    )
+
+
+def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progress: Progress = silent) -> Portrait:
+    """The performer, textured. `model` is the one that the take was fitted with."""
+    if not take.source or not take.was_fitted_with(model):
+        raise InputError(take.source or "The take", f"was not captured from footage with the model {model.name}")
+    shapes, motion, landmarker = take.head_shapes(model), take_motion(take, model), Landmarker()
+    views: list[View] = []
+    for frame, picture in frames_numbered(footage_of(take), take.times, best_frames(take, motion)):
+        progress("Reading the best frames", 0.6 * len(views) / _VIEWS)
+        view = View(f"frame {frame + 1}", picture, take.camera, motion[[frame]])
+        sight = Sight(view, shapes, model.topology)
+        expected = model.landmarks.sample(sight.pixels)
+        face = landmarker.read(picture, Face(np.pad(expected, ((0, 0), (0, 1))), 1.0).crop)
+        views.append(replace(view, points=face.points[:, :2] if face else expected, subject=find_subject(sight)))
+    if not views:
+        raise InputError(take.source, "is no longer the footage that the take was captured from")
+    progress("Blending the texture", 0.6)
+    sculpt = take.sculpt if len(take.sculpt) else np.zeros((model.vertex_count, 3))
+    return Portrait(take.identity, sculpt, paint(model, shapes, views, replace(settings, mapping="uv")))

@@ -1,0 +1,112 @@
+"""One view as a source of texture: its colours in two bands, and where it is not to be used."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ...arrays import Array
+from ...face import landmarks as lm
+from ...face.template import Template
+from ...geometry.mesh import unit
+from ...geometry.surface import Surface
+from ...geometry.units import MM
+from .clothes import find_clothes
+from .light import even_gains
+from .sight import SIZE, Sight
+
+_BAND = 5 * MM
+_BROAD = 10 * MM
+"""Only shading that is broader than this is taken out: finer relief is not fitted well enough."""
+_RIM = (0.68, 0.88)
+"""As skin turns this far to the side, a photo's detail becomes stretched noise and the shadow of its rim."""
+_FEATURES_DEPTH = 25 * MM
+_CORNERS = (
+    (lm.RIGHT_EYE_CORNERS[0], 20 * MM),
+    (lm.LEFT_EYE_CORNERS[1], 20 * MM),
+    *((corner, 14 * MM) for corner in lm.OUTER_LIP_CORNERS),
+)
+"""Landmarks, and how far from each a profile may show it."""
+_NECK_LENGTH, _NECK_FADE = 50 * MM, 25 * MM
+_ROUND_EAR = 10 * MM
+
+
+class Layer:
+    """low: the window, blurred in the picture, where no seam of the UVs is in the way.
+
+    gains: (V, 3) for its colours. detail: (V,) how much is kept of what is finer than `low`.
+    """
+
+    def __init__(self, sight: Sight) -> None:
+        self.sight, self.gains = sight, np.ones((len(sight.points), 3), np.float32)
+        self.detail = np.ones(len(sight.points), np.float32)
+        valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND * sight.per_metre
+        self.low = (
+            cv2.GaussianBlur(sight.picture * valid, (0, 0), reach) / cv2.GaussianBlur(valid, (0, 0), reach)[..., None]
+        )
+        self.colours = sight.at_vertices(self.low)
+
+    @classmethod
+    def of_photo(cls, sight: Sight, template: Template) -> "Layer":
+        """Without what a photo, unlike the render of a scan, shows in the wrong place."""
+        sight.favour, sight.covered = _favour(sight, template), find_clothes(sight, template)
+        if sight.view.points is not None:
+            return cls(sight)
+        sight.covered |= _corners(sight, template)
+        layer = cls(sight)
+        layer.detail = sight.at_vertices(sight.feathered)
+        return layer
+
+    @property
+    def gain(self) -> Array:
+        """(3,) that of the skin which it sees best."""
+        return np.average(self.gains, axis=0, weights=self.sight.vertex_weights**8.0 + 1e-20).astype(np.float32)
+
+    def projection(self) -> Array:
+        """(V, 4) each vertex's UV in the view's picture, its weight, and its brightness beside `gain`.
+
+        A shader spreads weights over whole triangles, so those that reach a collar or the background get none.
+        """
+        sight = self.sight
+        uv = sight.pixels / [sight.view.camera.width, -sight.view.camera.height] + [0, 1]
+        astray = sight.at_vertices((sight.covered | ~sight.subject).astype(np.float32))
+        triangles, weights = sight.topology.triangles, sight.vertex_weights.copy()
+        weights[triangles[astray[triangles].any(axis=1)]] = 0
+        return np.column_stack([uv, weights, (self.gains / self.gain).mean(axis=1)])
+
+
+def even_out(layers: Sequence[Layer], skin: Surface, leading: Array) -> None:
+    """Set the layers' gains so that they agree with the `leading` ones (L,), and those with each other."""
+    skin, used = skin.part(skin.triangles)
+    colours = np.array([layer.colours[used] for layer in layers], float)
+    weights = np.array([layer.sight.vertex_weights[used] for layer in layers], float)
+    turns = np.array([layer.sight.view.motion.rotation[0] for layer in layers])
+    sideways = turns[:, 0] @ unit(skin.smoothed(skin.normals, _BROAD)).T
+    for layer, gains, own in zip(layers, even_gains(skin, colours, weights, sideways, leading), sideways, strict=True):
+        layer.gains[used] = gains
+        layer.detail[used] *= np.interp(np.abs(own), _RIM, (1, 0.15))
+
+
+def _favour(sight: Sight, template: Template) -> Array:
+    """(V,) scales a photo's weights.
+
+    A profile is placed too roughly for eyes, nose and mouth. The foot of the neck stays with the shoulders when the
+    head turns, so it fades. An ear comes from the photo that faces it (Pighin 5.2.4).
+    """
+    mean, marks = template.mean, template.marks
+    favour = np.clip((mean[:, 1] - marks[lm.CHIN, 1] + _NECK_LENGTH) / _NECK_FADE, 0, 1)
+    if sight.view.points is None:
+        favour *= 1 - 0.8 * np.clip((mean[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
+    for ear, facing in zip(template.ears, (sight.view.from_left, -sight.view.from_left), strict=True):
+        near = np.clip(1.5 - cdist(mean, mean[ear]).min(axis=1, initial=1) / _ROUND_EAR, 0, 1)
+        favour *= 1 - near * (1 - np.clip(facing, 0.3, 1) ** 2)
+    return favour
+
+
+def _corners(sight: Sight, template: Template) -> Array:
+    """(SIZE, SIZE) true round the corners of eyes and mouth, which a profile would show a second time."""
+    discs, places = np.zeros((SIZE, SIZE), np.uint8), template.model.landmarks.sample(sight.places)
+    for mark, radius in _CORNERS:
+        cv2.circle(discs, places[mark].astype(int).tolist(), round(radius * sight.per_metre), (1,), cv2.FILLED)
+    return discs > 0

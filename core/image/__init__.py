@@ -1,0 +1,1 @@
+"""Operations on pictures: crops, colour, optical flow and cloning."""

@@ -1,0 +1,1 @@
+"""Video, sound, pictures, meshes, text tables and archives as files."""

@@ -1,0 +1,61 @@
+"""A clip's sound as an unbroken stream of samples that begins with its first picture."""
+
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+import numpy as np
+from av.container import InputContainer
+
+from ..arrays import Array
+from .container import READ_ERRORS, open_container
+
+SAMPLE_RATE = 48_000
+_SLACK = SAMPLE_RATE // 50
+"""Time stamps are rounded, so the sound is only cut or padded once it is this many samples out."""
+
+
+@dataclass(frozen=True)
+class Sound:
+    """The first sound track of a file, which starts this many seconds after the first picture."""
+
+    file: Path
+    start: float = 0.0
+
+
+def read_sound(sound: Sound | None) -> Generator[Array, None, None]:
+    """Blocks (2, n) of float32 from second 0. Gaps and damaged parts are silent; no sound gives no blocks."""
+    if sound is None:
+        return
+    with open_container(sound.file) as container:
+        position = 0
+        for time, block in _timed_blocks(container):
+            gap = 0 if time is None else round((sound.start + time) * SAMPLE_RATE) - position
+            if position and abs(gap) < _SLACK:
+                gap = 0
+            for done in range(0, gap, SAMPLE_RATE):
+                yield np.zeros((2, min(gap - done, SAMPLE_RATE)), np.float32)
+            kept = block[:, max(-gap, 0) :]
+            if kept.size:
+                yield np.nan_to_num(kept).clip(-1, 1)
+            position += max(gap, 0) + kept.shape[1]
+
+
+def _timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Array]]:
+    """Each block with its seconds from the track's start, where the file tells them."""
+    if not container.streams.audio or container.streams.audio[0].codec_context is None:
+        return
+    stream = container.streams.audio[0]
+    start = float((stream.start_time or 0) * (stream.time_base or 0))
+    resamplers: dict[tuple[str, str, int], av.AudioResampler] = {}
+    with suppress(*READ_ERRORS):  # a file that breaks off keeps the sound that it has
+        for packet in container.demux(stream):
+            with suppress(av.FFmpegError):
+                for frame in stream.decode(packet):
+                    kind = (frame.format.name, frame.layout.name, frame.sample_rate)
+                    if kind not in resamplers:
+                        resamplers[kind] = av.AudioResampler("fltp", "stereo", SAMPLE_RATE)
+                    for block in resamplers[kind].resample(frame):
+                        yield None if block.time is None else block.time - start, block.to_ndarray()

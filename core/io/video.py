@@ -1,0 +1,183 @@
+"""Footage as a stream of upright frames with true time stamps."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError, require_file
+from ..geometry.lens import Lens
+from .container import NOT_VIDEO, decode, open_container, picture_stream
+from .images import find_sequence, is_image, read_image
+from .lens_file import lens_for
+from .rgb import rgb_of
+from .stamps import declared_seconds, read_timing, with_sorted_stamps
+
+MAX_PIXELS = 8192 * 4352
+MAX_FRAMES = 250_000
+_TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
+_LOST_SECONDS = 0.5
+
+Warn = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A video file or an image sequence.
+
+    width, height: of the picture as it is shown, upright and with square pixels.
+    rate: the usual frames a second. length: about how many frames there are, or 0 if the file does not say.
+    turns: the quarter turns, anticlockwise, that put a stored frame upright.
+    sound_start: when the sound starts, in seconds after the first frame, or None if there is no sound.
+    images: an image sequence's frame numbers and files.
+    lens: what its frames are straightened from, if anything.
+    extra_turns: quarter turns, anticlockwise, that the file does not ask for. They come after the lens's straightening.
+    flipped: the file asks for a mirror image, so a stored frame is flipped top to bottom before it is turned.
+    shuffled: as in `stamps.Timing`.
+    """
+
+    path: Path
+    width: int
+    height: int
+    rate: float
+    length: int
+    turns: int = 0
+    sound_start: float | None = None
+    images: tuple[tuple[int, Path], ...] = ()
+    lens: Lens | None = None
+    flipped: bool = False
+    extra_turns: int = 0
+    shuffled: bool = False
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A frame's number from 0 and its seconds from the first. `picture` converts it to RGB uint8, on any thread."""
+
+    index: int
+    time: float
+    picture: Callable[[], Array]
+
+
+def open_clip(path: Path, sequence_rate: float = 24.0, lens_file: str = "", still: bool = False) -> Clip:
+    """Look at a video, a folder of numbered images or one image of such a sequence, unless that is a `still`."""
+    path = Path(path)
+    clip = _open_sequence(path, sequence_rate, still) if path.is_dir() or is_image(path) else _open_video(path)
+    _check_pixels(path, clip.width, clip.height)
+    _check_length(path, clip.length)
+    return replace(clip, lens=lens_for(Path(lens_file), clip.width, clip.height, path)) if lens_file else clip
+
+
+def turned(clip: Clip, turns: int) -> Clip:
+    """The clip with its frames given more quarter turns, anticlockwise."""
+    width, height = (clip.height, clip.width) if turns % 2 else (clip.width, clip.height)
+    return replace(clip, width=width, height=height, extra_turns=(clip.extra_turns + turns) % 4)
+
+
+def read_frames(clip: Clip, warn: Warn = lambda line: None) -> Generator[Frame, None, None]:
+    """Decode every frame in order. Footage that breaks off gives the frames that it has, and calls `warn`."""
+    return _sequence_frames(clip, warn) if clip.images else _video_frames(clip, warn)
+
+
+def _check_pixels(path: Path, width: int, height: int) -> None:
+    if width * height > MAX_PIXELS:
+        raise InputError(path, f"its frames of {width} x {height} pixels are larger than the limit of 8K")
+
+
+def _check_length(path: Path, length: int) -> None:
+    if length > MAX_FRAMES:
+        raise InputError(path, f"has more frames than the limit of {MAX_FRAMES:,}; cut it into parts")
+
+
+def _open_sequence(path: Path, rate: float, still: bool) -> Clip:
+    if not path.is_dir():
+        require_file(path)
+    images = ((0, path),) if still and not path.is_dir() else tuple(find_sequence(path).items())
+    height, width = read_image(images[0][1]).shape[:2]
+    return Clip(path, width, height, rate, len(images), images=images)
+
+
+def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
+    index, saved = 0, turned(clip, -clip.extra_turns)
+    for number, file in clip.images:
+        try:
+            image = read_image(file)
+        except InputError as error:
+            warn(f"{error}; it is left out")
+            continue
+        if image.shape[:2] != (saved.height, saved.width):
+            raise InputError(file, f"is not {saved.width} x {saved.height} pixels like the sequence's first image")
+        yield Frame(index, (number - clip.images[0][0]) / clip.rate, partial(_straightened, image, clip))
+        index += 1
+
+
+def _open_video(path: Path) -> Clip:
+    with open_container(path) as container:
+        stream = picture_stream(container, path)
+        _check_pixels(path, stream.codec_context.width, stream.codec_context.height)
+        first = next(decode(container, stream, []), None)
+        if first is None:
+            raise InputError(path, NOT_VIDEO)
+        rgb_of(first, first.width, first.height, path)  # refuses colours that cannot be converted
+        width, height = round(first.width * float(stream.sample_aspect_ratio or 1)), first.height
+        turns = round(first.rotation / 90) % 4
+        if turns % 2:
+            width, height = height, width
+        sound_start = None
+        if container.streams.audio:
+            sound = container.streams.audio[0]
+            sound_start = float((sound.start_time or 0) * (sound.time_base or 0)) - (first.time or 0.0)
+        flipped = _is_flipped(first)
+    timing = read_timing(path)
+    return Clip(
+        path, width, height, timing.rate, timing.length, turns, sound_start, flipped=flipped, shuffled=timing.shuffled
+    )
+
+
+def _is_flipped(frame: av.VideoFrame) -> bool:
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    return bool(matrix and np.linalg.det(np.frombuffer(bytes(matrix), np.int32).reshape(3, 3)[:2, :2]) < 0)
+
+
+def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
+    faults: list[Exception] = []
+    with open_container(clip.path) as container:
+        stream = picture_stream(container, clip.path)
+        if clip.width * clip.height > 1 << 19:
+            stream.thread_type = "AUTO"
+        count, time, start, shown = 0, 0.0, 0.0, 0.0
+        frames = decode(container, stream, faults)
+        for frame in with_sorted_stamps(frames) if clip.shuffled else frames:
+            _check_length(clip.path, count + 1)
+            if count == 0:
+                start = frame.time or 0.0
+            elif frame.time is not None and frame.time - start > time:
+                time = frame.time - start
+            else:  # no stamp, or one that runs backwards, as where two recordings were joined
+                time += 1 / clip.rate
+                start = start if frame.time is None else frame.time - time
+            shown = max(float((frame.duration or 0) * (frame.time_base or 0)), 1 / clip.rate)
+            yield Frame(count, time, partial(upright, frame, clip))
+            count += 1
+        declared = declared_seconds(container, stream)
+    if declared - time - shown > _LOST_SECONDS:
+        warn(f"{clip.path}: breaks off after {time + shown:.1f} of {declared:.1f} seconds; {count} frames were read")
+    elif faults:
+        warn(f"{clip.path}: is damaged in places; {count} frames were read")
+
+
+def upright(frame: av.VideoFrame, clip: Clip) -> Array:
+    width, height = (clip.height, clip.width) if (clip.turns + clip.extra_turns) % 2 else (clip.width, clip.height)
+    image = rgb_of(frame, width, height, clip.path)
+    image = cv2.flip(image, 0) if clip.flipped else image
+    return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
+
+
+def _straightened(image: Array, clip: Clip) -> Array:
+    image = clip.lens.straightened(image) if clip.lens else image
+    return cv2.rotate(image, _TURNS[clip.extra_turns]) if clip.extra_turns else image

@@ -1,0 +1,1 @@
+"""From a scan or a mesh to the model's mesh."""

@@ -1,0 +1,108 @@
+"""From a raw mesh or cloud of any size to a figure that can be drawn: thinned, with no islands and no spikes."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import cv2
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..geometry.mesh import triangle_normals, unit
+from ..geometry.surface import Surface
+from ..geometry.textured_mesh import Figure
+from ..io.meshes.mesh import Mesh
+
+MOST_POINTS = 120_000
+_ISLAND = 0.03
+_SPIKE = 2.5
+_STRAY = 3.0
+_NEIGHBOURS = 14
+_TEXTURE_SIDE = 2048
+_DISC = np.array([[2.0, 0], [-1, 3**0.5], [-1, -(3**0.5)]])
+
+
+def cleaned(mesh: Mesh) -> tuple[Figure, Array]:
+    """The figure, and its vertices' normals (V, 3). A cloud's points become small triangles."""
+    group = _groups(mesh.vertices)
+    vertices = _means(group, mesh.vertices)
+    colours = np.ones_like(vertices) if mesh.colours is None else _means(group, np.nan_to_num(mesh.colours))
+    tints = np.pad(colours.astype(np.float32), ((0, 0), (0, 1)), constant_values=1)
+    if len(mesh.sizes) == 0:
+        return _splats(vertices, tints)
+    triangles = group[mesh.triangles]
+    chosen = np.flatnonzero((triangles != np.roll(triangles, 1, axis=1)).all(axis=1))
+    if len(chosen):
+        chosen = chosen[_sound(Surface(vertices, triangles[chosen]))]
+    figure = painted(mesh, vertices, triangles[chosen], tints, chosen)
+    return figure, Surface(vertices, figure.triangles).normals
+
+
+def _groups(points: Array) -> Array:
+    """(V,) the same number for points that coincide or, in a scan with too many, that share a small cube."""
+    low = points.min(axis=0)
+    side, bulk = max(np.ptp(points, axis=0).max(), 1e-30) / (1 << 20), np.ptp(np.quantile(points, [0.02, 0.98], 0), 0)
+    while True:
+        cubes, group = np.unique(((points - low) / side).astype(np.int64) @ [1 << 42, 1 << 21, 1], return_inverse=True)
+        if len(cubes) <= MOST_POINTS:
+            return group
+        side = max(side * 1.08 * np.sqrt(min(len(cubes) / MOST_POINTS, 4)), bulk.max() / 400)
+
+
+def _means(group: Array, values: Array) -> Array:
+    return np.column_stack([np.bincount(group, column) for column in values.T]) / np.bincount(group)[:, None]
+
+
+def _sound(surface: Surface) -> Array:
+    """(N,) false for triangles that touch a spike or belong to an island."""
+    edges = surface.edges
+    links = edges.sign()
+    count = np.maximum(np.diff(edges.indptr), 1)
+    usual = np.exp(links @ np.log(np.asarray(edges.sum(axis=1)).ravel() / count + 1e-30) / count)
+    sticking = np.linalg.norm(surface.vertices - links @ surface.vertices / count[:, None], axis=1)
+    spikes = sticking > _SPIKE * np.minimum(usual, 2 * np.median(edges.data)).clip(0.6 * usual)
+    whole = ~spikes[surface.triangles].any(axis=1)
+    piece = surface.pieces[surface.triangles[:, 0]]
+    areas = np.bincount(piece, np.linalg.norm(triangle_normals(surface.vertices, surface.triangles), axis=1) * whole)
+    return whole & (areas[piece] >= _ISLAND * areas.max())
+
+
+def painted(mesh: Mesh, vertices: Array, triangles: Array, tints: Array, chosen: Array) -> Figure:
+    """The `chosen` of a mesh's triangles, as `triangles` of other vertices with RGBA `tints`, wearing its pictures."""
+    figure = replace(Figure.plain(vertices, triangles), colours=tints[triangles])
+    if mesh.uv is None or not mesh.pictures:
+        return figure
+    material = np.repeat(mesh.polygon_materials, mesh.sizes - 2)[chosen]
+    has_picture = np.array([picture is not None for picture in mesh.pictures])[material]
+    return replace(
+        figure,
+        colours=np.where(has_picture[:, None, None], np.float32(1), figure.colours),
+        uv=np.nan_to_num(mesh.uv[mesh.triangle_corners[chosen]]).astype(np.float32),
+        painted=np.where(has_picture, material, -1),
+        textures=tuple(cache(partial(_texture, picture)) for picture in mesh.pictures),
+    )
+
+
+def _texture(picture: Array | None) -> Array:
+    if picture is None:
+        return np.ones((1, 1, 4), np.float32)
+    if (scale := _TEXTURE_SIDE / max(picture.shape)) < 1:
+        picture = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return cv2.cvtColor(picture[::-1], cv2.COLOR_RGB2RGBA) / np.float32(255)
+
+
+def _splats(points: Array, tints: Array) -> tuple[Figure, Array]:
+    """Each point, laid on the plane of its neighbours. One that is far from all of them is left out."""
+    if len(points) <= _NEIGHBOURS:
+        return Figure.plain(points, np.zeros((0, 3), int)), np.zeros_like(points)
+    distances, near = cKDTree(points).query(points, _NEIGHBOURS, workers=-1)
+    kept = distances[:, -1] < _STRAY * np.median(distances[:, -1])
+    around = points[near[kept]]
+    centres = around.mean(axis=1)
+    around -= centres[:, None]
+    axes = np.linalg.eigh(around.transpose(0, 2, 1) @ around)[1]
+    normals = unit(axes[..., 0])
+    middles = points[kept] - normals * ((points[kept] - centres) * normals).sum(axis=1, keepdims=True)
+    corners = middles[:, None] + 0.55 * distances[kept, -1, None, None] * (_DISC @ axes[..., 1:].transpose(0, 2, 1))
+    figure = Figure.plain(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
+    return replace(figure, colours=np.repeat(tints[kept, None], 3, axis=1)), np.repeat(normals, 3, axis=0)

@@ -1,0 +1,147 @@
+"""A model's identity, expression and placement for a scan: first from its landmarks, then by ICP."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..face.gaps import LIDS as PAIRED_LIDS
+from ..face.gaps import gaps
+from ..face.landmark_groups import EYE_CORNERS, LIDS, LIPS
+from ..face.motion import POSE
+from ..face.regions import BLINKS
+from ..face.rig import Rig, blended
+from ..face.template import Template
+from ..geometry.mesh import vertex_normals
+from ..geometry.similarity import Placement
+from ..geometry.units import MM
+from ..solver.distance import DistanceTerm
+from ..solver.expression_prior import Guard
+from ..solver.gauss_newton import SolverOptions, hold_constant, normal_equations, solve
+from ..solver.losses import GemanMcClure
+from ..solver.similarity_step import Linearisation
+from ..solver.terms import LinearTerm, PriorTerm, Term
+from ..tensor.mixing import mixed_identity, needs_mixing
+from ..tensor.model import FaceModel
+from .scan import Scan
+
+CUT_OFF = 0.01
+_SOLVER = SolverOptions("scan", 1)  # the nearest points are found anew after each step
+_SIZE_SPREAD = 0.1  # share by which a scan in unknown units may be off the size that it was given
+_FEATURE_MM, _GUESSED_MM, _OUTLINE_MM, _MARKS_COUNT = 0.7, 2.0, 6.0, 90
+"""The network's landmarks err together, so all of them count as only so many."""
+_AREA_COUNTED = (9 * MM) ** 2
+_OFF_FACE = 0.15
+_MOST_VERTICES = 3500
+_PRICE = 25.0
+_SHUT, _SHUTTING = 0.4, 1e4
+_ASTRAY_MM = 6.0
+_SCALES_MM = (None, None, None, 6.0, 4.0, 3.0, 2.0, 1.5, 1.5)
+"""Round by round, the gap at which a point of the surface counts a quarter. None uses the landmarks alone."""
+_FOLLOWING_MM = (None, 3.0, 2.0, 1.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A face of a model on a scan.
+
+    placement: from the model's frame to the scan's. shapes: (1 + E, V, 3) the person's rig.
+    trust: (478,) how far each of the scan's landmarks was believed, from 0 to 1.
+    """
+
+    placement: Placement
+    identity: Array
+    expression: Array
+    shapes: Array
+    trust: Array = field(default_factory=lambda: np.ones(lm.COUNT))
+
+    @property
+    def vertices(self) -> Array:
+        """(V, 3) in the model's frame."""
+        return blended(self.shapes, self.expression)
+
+
+def fit_global(template: Template, scan: Scan, guard: Guard, person: Posed | None = None) -> Posed:
+    """With a `person`, only the expression and the placement are fitted, starting from that expression."""
+    model, start = template.model, Placement(1.0, np.eye(3), np.zeros(3))
+    if person is None:
+        fit = Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
+    else:
+        fit = replace(person, placement=start)
+    used = template.skin_vertices[:: -(-len(template.skin_vertices) // _MOST_VERTICES)]
+    counts = template.skin.areas[used] / _AREA_COUNTED * len(template.skin_vertices) / len(used)
+    counts *= np.where(template.is_face[used], 1, _OFF_FACE)
+    identities = template.identity_offsets[: 0 if person else None]
+    at_marks, at_used = model.landmarks.sample(identities), identities[:, used]
+    priors = _priors(template, scan, guard, len(identities))
+    for scale in _FOLLOWING_MM if person else _SCALES_MM:
+        vertices, back = fit.vertices, fit.placement.inverse()
+        at = Linearisation(fit.placement, np.concatenate([fit.expression, fit.identity[: len(identities)]]))
+        marks = model.landmarks.sample(vertices)
+        rig = at.rig(marks, model.landmarks.sample(fit.shapes[1:]), at_marks)
+        landmarks, trust = _landmark_term(rig, marks, back.points(scan.marks))
+        terms = [landmarks, *priors]
+        if scale is not None:
+            normals = vertex_normals(vertices, template.skin.triangles)[used] @ fit.placement.rotation.T
+            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals, CUT_OFF)
+            facing, rig = facing @ fit.placement.rotation, at.rig(vertices[used], fit.shapes[1:, used], at_used)
+            targets, loss = vertices[used] + facing * apart[:, None] * back.scale, GemanMcClure(scale * MM)
+            terms.append(DistanceTerm("surface", rig, targets, counts * sure / MM**2, loss, facing))
+        at = _step(model, at, terms, guard, bool(scan.units))
+        expression, identity = np.split(at.weights, [model.expression_count])
+        identity, shapes = (identity, model.shapes(identity)) if len(identity) else (fit.identity, fit.shapes)
+        fit = Posed(at.placement, identity, expression, shapes, trust)
+    return fit
+
+
+def _deviations() -> Array:
+    deviations = np.full(lm.COUNT, _GUESSED_MM)
+    deviations[[*LIPS, *LIDS, *EYE_CORNERS]], deviations[list(lm.OUTLINE)] = _FEATURE_MM, _OUTLINE_MM
+    return deviations
+
+
+def _shut_eyes(template: Template, scan: Scan) -> Array:
+    """(E,) true for the blink of an eye whose lids nearly meet, which is no narrow eye."""
+    seen, usual = (gaps(points, PAIRED_LIDS).mean(axis=1) for points in (scan.marks, template.marks))
+    shut = [blink for blink, openness in zip(BLINKS, seen / usual, strict=True) if openness < _SHUT]
+    return np.isin(template.model.expression_names, shut)
+
+
+def _priors(template: Template, scan: Scan, guard: Guard, identities: int) -> list[Term]:
+    shut, channels = _shut_eyes(template, scan), template.model.expression_count
+    sparsity = (_PRICE if identities else _PRICE / 5) * guard.bounded
+    precision = template.identity_precision[:identities, :identities]
+    return [
+        LinearTerm("blinks", np.eye(channels)[shut], np.ones((1, 1)), np.full((1, shut.sum()), _SHUTTING**0.5)),
+        PriorTerm("expression prior", np.zeros((1, 1)), guard.precision, sparsity),
+        PriorTerm("identity prior", np.zeros((1, 1)), precision, first=channels),
+    ]
+
+
+def _landmark_term(rig: Rig, points: Array, targets: Array) -> tuple[Term, Array]:
+    """The landmarks' term, and each one's robust weight. Outliers are judged against the median residual."""
+    known = np.isfinite(targets[:, 0]) & (np.arange(lm.COUNT) < lm.SKIN_COUNT)
+    targets = np.where(known[:, None], targets, points)
+    lengths = np.linalg.norm(targets - points, axis=1)
+    loss = GemanMcClure(max(_ASTRAY_MM * MM, 2.5 * float(np.median(lengths[known]))))
+    precision = known / (_deviations() * MM) ** 2 * min(_MARKS_COUNT / known.sum(), 1)
+    return DistanceTerm("landmarks", rig, targets, precision, loss), known * loss.weight(lengths**2)
+
+
+def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: Guard, sized: bool) -> Linearisation:
+    """The weights are the expression, perhaps the identity, and the scale, which is constant if the scan is `sized`."""
+    last, own = len(at.weights), slice(model.expression_count, -1)
+    size = PriorTerm("size prior", -np.log([[at.placement.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)
+    terms, bounds = [*terms, size], guard.bounds.widened(last + 1)
+    constant = (np.arange(POSE + last + 1) == POSE + last) & sized
+    motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
+    if last > model.expression_count and needs_mixing(model, guard.convex):
+        order = np.roll(np.arange(len(constant)), -POSE - model.expression_count)
+        hessian, gradient = normal_equations(at.start, terms)
+        hold_constant(hessian, gradient, constant)
+        bounds.low[own] = bounds.high[own] = mixed_identity(
+            model, hessian[0][np.ix_(order, order)], motion.weights[0, own]
+        )
+        motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
+    return at.after(motion)

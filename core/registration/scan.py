@@ -1,0 +1,148 @@
+"""A scan that is ready to be fitted: clean, upright, life-size and cut to the head."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import InputError
+from ..face.average import average_face
+from ..face.landmark_files import landmarks_beside, read_landmarks
+from ..geometry.mesh import triangle_normals, unit
+from ..geometry.similarity import Placement
+from ..geometry.textured_mesh import Figure, affine
+from ..io.meshes.mesh import Mesh
+from ..io.meshes.read import read_mesh
+from .clean import cleaned
+from .landmarks import find_landmarks, head_placement
+from .occlusion import is_covered
+
+UNITS = {"metres": 1.0, "decimetres": 0.1, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
+_SIZES = 1.2
+"""No adult's face is this many times larger or smaller than the average."""
+_HEAD = np.array([[-0.13, -0.19, -0.14], [0.13, 0.19, 0.19]])
+_SPACING = 0.0011
+_MOST_SAMPLES = 120_000
+_OFF_SURFACE = 0.005
+_NO_FACE = 0.015
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Points (N, 3) that cover a surface closely, and their unit normals (N, 3), which may point either way."""
+
+    points: Array
+    normals: Array
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.points, balanced_tree=False, compact_nodes=False)
+
+    def match(self, points: Array, normals: Array, reach: float) -> tuple[Array, Array, Array]:
+        """For each point: the nearest normal, turned its way; how far along that the surface lies; and a trust.
+
+        The trust falls to 0 where the normals differ, past an edge or a hole, and beyond `reach`.
+        """
+        distances, nearest = self.tree.query(points, distance_upper_bound=reach, eps=0.2)
+        nearest = np.minimum(nearest, len(self.points) - 1)
+        agreement = (self.normals[nearest] * normals).sum(axis=1)
+        facing = self.normals[nearest] * np.where(agreement < 0, -1, 1)[:, None]
+        gaps = ((self.points[nearest] - points) * facing).sum(axis=1)
+        aside = np.sqrt(np.maximum(np.minimum(distances, 1) ** 2 - gaps**2, 0))
+        inside = np.clip(2 - aside / (1.5 * _SPACING + 0.35 * np.abs(gaps)), 0, 1)
+        return facing, gaps, np.clip(2.5 * np.abs(agreement) - 1, 0, 1) * inside
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """All lies roughly in the head's frame, into which `placement` leads from the file's.
+
+    units: the file's, or "" if they are none that we know and the face was given the average size.
+    marks: (478, 3) landmarks, NaN where there is none. astray: how many were left out as wrong.
+    """
+
+    name: str
+    placement: Placement
+    units: str
+    figure: Figure
+    cloud: Cloud
+    marks: Array
+    astray: int = 0
+
+    @property
+    def has_colour(self) -> bool:
+        return bool((self.figure.painted >= 0).any() or np.ptp(self.figure.colours[..., :3]) > 0.05)
+
+
+def load_scan(path: Path, landmark_file: Path | None = None) -> Scan:
+    """Landmarks come from the file given, or from one beside the scan, or else from pictures of it."""
+    mesh, landmark_file = read_mesh(path), landmark_file or landmarks_beside(path)
+    return prepare_scan(mesh, str(path), read_landmarks(landmark_file) if landmark_file else None)
+
+
+def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
+    """marks: (478, 3) in the mesh's frame, NaN where not given. Where the network sees the face too, it adds others."""
+    figure, normals = cleaned(mesh)
+    marks, wrong = _joined(marks, find_landmarks(figure), name)
+    placement, units = life_size(head_placement(marks), np.nanmean(marks, axis=0))
+    figure = figure.moved(affine(placement.scale * placement.rotation, placement.inverse().shift))
+    inside = ((figure.vertices > _HEAD[0]) & (figure.vertices < _HEAD[1])).all(axis=1)
+    figure, marks = figure.only(inside[figure.triangles].any(axis=1)), placement.points(marks)
+    if len(figure.triangles) == 0:
+        raise InputError(name, "has no surface where its landmarks are")
+    cloud = _sampled(figure, normals @ placement.rotation.T, len(mesh.sizes) == 0)
+    astray = cloud.tree.query(np.nan_to_num(marks))[0] > _OFF_SURFACE
+    astray &= np.isfinite(marks[:, 0])
+    if 2 * astray.sum() > np.isfinite(marks[:, 0]).sum():
+        raise InputError(name, "most of its landmarks lie off its surface; they were made for another scan")
+    hidden, covered = np.split(is_covered(marks, np.vstack([marks, cloud.points])), [len(marks)])
+    cloud = Cloud(cloud.points[~covered], cloud.normals[~covered]) if covered.any() else cloud
+    marks[astray | hidden] = np.nan
+    return Scan(name, placement, units, figure, cloud, marks, wrong + int(astray.sum()))
+
+
+def life_size(placement: Placement, middle: Array) -> tuple[Placement, str]:
+    """A placement that makes a face average in size, with the nearest units' scale about the face's middle instead."""
+    units = next((each for each, size in UNITS.items() if 1 / _SIZES < placement.scale / size < _SIZES), "")
+    if not units:
+        return placement, units
+    turned = Placement(UNITS[units], placement.rotation, np.zeros(3))
+    return Placement(turned.scale, turned.rotation, placement.points(middle) - turned.points(middle)), units
+
+
+def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array, int]:
+    """The landmarks, and how many of those given are wrong. Where most differ, the set more like a face wins."""
+    if given is None:
+        if found is None:
+            raise InputError(name, "no face was found on it; give it landmarks, as a file or with Click Face")
+        return found, 0
+    if found is None:
+        if _misfit(given) > _NO_FACE:
+            raise InputError(name, "its landmarks do not form a face; check their order, and that left is the person's")
+        return given, 0
+    apart = np.linalg.norm(given - found, axis=1) * head_placement(found).scale
+    wrong = apart > _NO_FACE
+    if wrong.sum() > np.isfinite(apart).sum() / 2 and _misfit(given) < _misfit(found):
+        return given, 0
+    return np.where((apart < _OFF_SURFACE)[:, None], given, found), int(wrong.sum())
+
+
+def _misfit(marks: Array) -> float:
+    return float(np.nanmean(np.linalg.norm(head_placement(marks).points(marks) - average_face()[0], axis=1)))
+
+
+def _sampled(figure: Figure, normals: Array, splats: bool) -> Cloud:
+    """Points at even steps through the triangles' area, each placed in its triangle by a low-discrepancy series."""
+    corners = figure.vertices[figure.triangles]
+    if splats:
+        return Cloud(corners.mean(axis=1), normals[figure.triangles[:, 0]])
+    ends = np.cumsum(np.linalg.norm(triangle_normals(figure.vertices, figure.triangles), axis=1)) / 2
+    steps = np.arange(int(np.clip(ends[-1] / _SPACING**2, 16, _MOST_SAMPLES))) + 0.5
+    chosen = np.searchsorted(ends, steps / len(steps) * ends[-1])
+    pairs = np.outer(steps, [0.7548776662, 0.5698402910]) % 1
+    pairs = np.where(pairs.sum(axis=1, keepdims=True) > 1, 1 - pairs, pairs)
+    shares = np.column_stack([pairs, 1 - pairs.sum(axis=1)])[:, None]
+    return Cloud((shares @ corners[chosen])[:, 0], unit((shares @ normals[figure.triangles[chosen]])[:, 0]))

@@ -1,0 +1,1 @@
+"""Brunton's multilinear wavelet model."""

@@ -1,0 +1,1 @@
+"""The rasteriser, and shading on top of it."""

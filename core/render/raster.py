@@ -1,0 +1,116 @@
+"""A z-buffer rasteriser on whole arrays: which point of which triangle each pixel's centre sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.camera import Camera
+
+NEAR = 1e-3
+"""Triangles with a corner nearer to the camera than this, in metres, are left out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """The N covered pixels of a picture of `shape` (height, width).
+
+    pixels: (N,) rising indices `row * width + column`.
+    triangles: (N,) the triangle that each sees.
+    weights: (N, 3) perspective-correct barycentric coordinates in it.
+    depth: (N,) distance along the lens's axis.
+    """
+
+    shape: tuple[int, int]
+    pixels: Array
+    triangles: Array
+    weights: Array
+    depth: Array
+
+    def interpolate(self, corner_values: Array) -> Array:
+        """Values at the triangles' corners (T, 3, D), such as `colours[triangles]`, at the covered pixels: (N, D)."""
+        return np.einsum("nk,nkd->nd", self.weights, corner_values.take(self.triangles, axis=0))
+
+    def image(self, values: Array, background: float = 0) -> Array:
+        """One value for each covered pixel (N, ...) as a picture (H, W, ...)."""
+        picture = np.full((self.shape[0] * self.shape[1], *values.shape[1:]), background, values.dtype)
+        picture[self.pixels] = values
+        return picture.reshape(*self.shape, *values.shape[1:])
+
+    @property
+    def mask(self) -> Array:
+        """(H, W) True where the mesh is seen."""
+        return self.image(np.ones(len(self.pixels), bool))
+
+
+def rasterise(vertices: Array, triangles: Array, camera: Camera, two_sided: bool = False) -> Raster:
+    """Draw a mesh given in the camera's frame. Triangles that face away are left out unless `two_sided`."""
+    x, y = camera.project(vertices).T[:, triangles.T]
+    depth = -vertices[:, 2][triangles.T]
+    area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
+    facing = np.abs(area) if two_sided else -area
+    drawn = np.flatnonzero((facing > 1e-9) & (depth.min(axis=0) > NEAR))
+    x, y = x[:, drawn], y[:, drawn]
+
+    owner, row, first, count = _spans(x, y, camera)
+    start, slope = _weights_along(x, y, 1 / (area[drawn] * depth[:, drawn]), owner, first + 0.5, row + 0.5)
+    span, step = _expand(count)
+    closeness = start.sum(axis=0).take(span) + slope.sum(axis=0).take(span) * step.astype(np.float32)
+    origin = row * camera.width + first
+    pixels, span = _nearest(origin.take(span) + step, closeness, span, camera.width * camera.height)
+
+    step = (pixels - origin.take(span)).astype(np.float32)
+    weights = np.maximum(start.take(span, axis=1) + slope.take(span, axis=1) * step, 1e-20)
+    distance = 1 / weights.sum(axis=0)
+    return Raster((camera.height, camera.width), pixels, drawn[owner].take(span), (weights * distance).T, distance)
+
+
+def _expand(counts: Array) -> tuple[Array, Array]:
+    """For runs of these lengths laid end to end: each element's run, and its place in that run."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts).take(run)
+
+
+def _first_centre(edge: Array, size: int) -> Array:
+    """The first pixel whose centre lies at or beyond an edge."""
+    return np.ceil(np.clip(edge - 0.5, 0, size)).astype(np.intp)
+
+
+def _spans(x: Array, y: Array, camera: Camera) -> tuple[Array, Array, Array, Array]:
+    """Cut triangles (3, T) into runs of pixels: each run's triangle, row, first column and length.
+
+    An edge is always followed from its upper end, so two triangles that share it leave no crack.
+    """
+    order = np.argsort(y, axis=0)
+    x, y = np.take_along_axis(x, order, 0), np.take_along_axis(y, order, 0)
+    top = _first_centre(y[0], camera.height)
+    owner, step = _expand(_first_centre(y[2], camera.height) - top)
+    row = top.take(owner) + step
+    x, y, level = x.take(owner, axis=1), y.take(owner, axis=1), row + 0.5
+
+    def crossing(a: int, b: int) -> Array:
+        return x[a] + (level - y[a]) * (x[b] - x[a]) / np.maximum(y[b] - y[a], 1e-12)
+
+    long, short = crossing(0, 2), np.where(level < y[1], crossing(0, 1), crossing(1, 2))
+    first = _first_centre(np.minimum(long, short), camera.width)
+    count = _first_centre(np.maximum(long, short), camera.width) - first
+    kept = np.flatnonzero(count)
+    return owner[kept], row[kept], first[kept], count[kept]
+
+
+def _weights_along(x: Array, y: Array, scale: Array, owner: Array, at_x: Array, at_y: Array) -> tuple[Array, Array]:
+    """Barycentric coordinates over depth at the start of each run, and their change for each pixel: (3, runs)."""
+    after, before = [1, 2, 0], [2, 0, 1]
+    along_x = ((y[after] - y[before]) * scale).take(owner, axis=1)
+    along_y = ((x[before] - x[after]) * scale).take(owner, axis=1)
+    start = along_x * (at_x - x[after].take(owner, axis=1)) + along_y * (at_y - y[after].take(owner, axis=1))
+    return start.astype(np.float32), along_x.astype(np.float32)
+
+
+def _nearest(pixel: Array, closeness: Array, label: Array, size: int) -> tuple[Array, Array]:
+    """The covered pixels and the label of the closest fragment in each. Positive floats sort as their bits do."""
+    bits = np.maximum(closeness, np.float32(1e-20)).view(np.int32).astype(np.int64)
+    buffer = np.zeros(size, np.int64)
+    np.maximum.at(buffer, pixel, bits << 32 | label)
+    covered = np.flatnonzero(buffer > 0)
+    return covered, buffer.take(covered) & 0xFFFFFFFF

@@ -1,1 +1,0 @@
-"""3D scans: cleaning them, finding their faces, and fitting a model or a template to them."""

@@ -1,0 +1,1 @@
+"""Terms, robust losses, bounds, the Gauss-Newton loop and bundle adjustment."""

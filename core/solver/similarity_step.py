@@ -1,0 +1,35 @@
+"""A solver's step on a similarity and a rig's weights, which is one round of ICP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..face.motion import Motion
+from ..face.rig import Rig
+from ..geometry.similarity import Placement
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """A face with weights (W,) under a similarity, as the solver's unknowns. The targets are brought into its frame.
+
+    The pose then starts from none, and the logarithm of the change of scale is one more weight, the last.
+    """
+
+    placement: Placement
+    weights: Array
+
+    @property
+    def start(self) -> Motion:
+        return Motion(np.eye(3)[None], np.zeros((1, 3)), np.append(self.weights, 0)[None])
+
+    def rig(self, points: Array, *shapes: Array) -> Rig:
+        """The rig of points (P, 3) that lie there now, and that the weights move by these shapes (w, P, 3) in turn."""
+        moves = np.concatenate([*shapes, points[None]])
+        return Rig(points - np.tensordot(self.weights, moves[:-1], 1), moves)
+
+    def after(self, motion: Motion) -> "Linearisation":
+        old, (*weights, zoom) = self.placement, motion.weights[0]
+        rotation, shift = old.rotation @ motion.rotation[0], old.points(motion.translation[0])
+        return Linearisation(Placement(old.scale * float(np.exp(zoom)), rotation, shift), np.array(weights))

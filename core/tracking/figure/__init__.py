@@ -1,0 +1,1 @@
+"""Finding the face on a textured mesh."""

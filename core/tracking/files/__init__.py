@@ -1,0 +1,1 @@
+"""Files of 2D points, and of trained trackers."""

@@ -1,0 +1,1 @@
+"""Wang's tracker, which is trained on one performer."""

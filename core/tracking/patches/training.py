@@ -1,0 +1,148 @@
+"""Training a patch tracker from pictures with their points."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...arrays import Array
+from ...errors import InputError
+from ...face import ibug
+from ...face import landmarks as lm
+from ...face.average import average_face
+from ...face.point_names import FEWEST_POINTS
+from ...face.take import Take
+from ...face.take_footage import footage_of
+from ...face.take_landmarks import TakeFace
+from ...geometry.sampling import spread_frames
+from ...image.crop import Crop
+from ...io.images import images_in, read_image
+from ...io.seek import frames_numbered
+from ...parallel import ordered_map
+from ...progress import Progress, silent
+from ..files.pts import read_pts
+from ..landmarker import Landmarker
+from .patch_model import CANVAS, canvases, train_patches
+from .shape_model import WIDTH, ShapeModel, as_complex, mirror_partners, procrustes, similarity
+from .tracker import LOOK_WIDTH, PatchTracker, looks_of
+
+FEWEST_PICTURES, MOST_PICTURES, MOST_POINTS = 3, 2000, 500
+OWN_POINTS = np.unique([*ibug.LANDMARKS, 159, 145, 386, 374, lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]])
+_FRAMES = 60
+_SAME_POINT = 0.025 * WIDTH
+_ASKED = 8
+_FACE_SIDE = 2 * CANVAS
+
+
+def train_tracker(
+    samples: Iterable[tuple[Array, Array]], landmarks: Array, progress: Progress = silent
+) -> PatchTracker:
+    """samples: RGB pictures, each with its points (n, 2). Each also counts as it looks in a mirror."""
+    cuts = [_cut(picture, as_complex(points)) for picture, points in samples]
+    known = (landmarks >= 0).all()
+    mean = (
+        as_complex(average_face()[0, landmarks] * [1, -1, 1])
+        if known
+        else procrustes(np.array([each for _, each in cuts]))[1]
+    )
+    partners = mirror_partners(mean - mean.mean())
+    cuts += [(picture[:, ::-1].copy(), _FACE_SIDE - points.conj()[partners]) for picture, points in cuts]
+    shape = ShapeModel.of(np.array([points for _, points in cuts]))
+    factors, shifts = similarity(shape.mean, np.array([points for _, points in cuts]))
+    placed = [(*cut, factor, shift) for cut, factor, shift in zip(cuts, factors, shifts, strict=True)]
+    progress("Learning the patches", 0.5)
+    seen = [(canvases(picture, factor, shift), (points - shift) / factor) for picture, points, factor, shift in placed]
+    patches = ordered_map(
+        lambda level: train_patches([(each[level], points / (2 - level)) for each, points in seen], level), (0, 1)
+    )
+    looks = [_look(picture, factor, shift) for picture, _, factor, shift in placed]
+    tracker = PatchTracker(shape, tuple(patches), np.mean(looks, axis=0), landmarks)
+    return replace(
+        tracker, usual=max(float(np.median([tracker.fit(*cut)[1] for cut in cuts[:: -(-len(cuts) // 40)]])), 1e-3)
+    )
+
+
+def _cut(picture: Array, points: Array) -> tuple[Array, Array]:
+    """The face alone, so that many large pictures need little memory."""
+    middle, side = points.mean(), 2.2 * max(np.ptp(points.real), np.ptp(points.imag))
+    return Crop(middle.real, middle.imag, side).cut(picture, _FACE_SIDE), (
+        points - middle
+    ) * _FACE_SIDE / side + _FACE_SIDE * (0.5 + 0.5j)
+
+
+def _look(picture: Array, factor: complex, shift: complex) -> Array:
+    crop = Crop(shift.real, shift.imag, 2 * WIDTH * abs(factor), float(np.angle(factor))).cut(picture, 4 * LOOK_WIDTH)
+    grey = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_RGB2GRAY), (2 * LOOK_WIDTH,) * 2, interpolation=cv2.INTER_AREA)
+    return looks_of(grey)[LOOK_WIDTH // 2 : -LOOK_WIDTH // 2, LOOK_WIDTH // 2 : -LOOK_WIDTH // 2]
+
+
+def labelled_images(folder: Path) -> list[tuple[Path, Array]]:
+    """The images of a folder that have a .pts file of their name, with its points."""
+    if not folder.is_dir():
+        raise InputError(folder, "is not a folder" if folder.exists() else "no such folder")
+    files = {file.stem: file for file in folder.iterdir() if file.suffix.lower() == ".pts"}
+    pairs = [(image, files[image.stem]) for image in images_in([folder]) if image.stem in files]
+    if not FEWEST_PICTURES <= len(pairs) <= MOST_PICTURES:
+        raise InputError(
+            folder, f"has {len(pairs)} images with a .pts file; give {FEWEST_PICTURES} to {MOST_PICTURES:,}"
+        )
+    labelled = [(image, read_pts(file, any_count=True)) for image, file in pairs]
+    for (_, file), (_, points) in zip(pairs, labelled, strict=True):
+        if len(points) != len(labelled[0][1]):
+            raise InputError(file, f"has {len(points)} points, and {pairs[0][1].name} has {len(labelled[0][1])}")
+        if not FEWEST_POINTS <= len(points) <= MOST_POINTS:
+            raise InputError(file, f"has {len(points)} points; give {FEWEST_POINTS} to {MOST_POINTS}")
+        if not (np.abs(points) < 1e5).all() or np.ptp(points, axis=0).min() < 8:
+            raise InputError(file, "its points span no face, or some are missing; training needs them all")
+    return labelled
+
+
+def train_on_images(labelled: Sequence[tuple[Path, Array]], progress: Progress = silent) -> PatchTracker:
+    def samples() -> Iterator[tuple[Array, Array]]:
+        for done, (image, points) in enumerate(labelled):
+            progress("Reading the pictures", 0.5 * done / len(labelled))
+            yield read_image(image), points
+
+    return train_tracker(samples(), _landmarks_of(labelled), progress)
+
+
+def _landmarks_of(labelled: Sequence[tuple[Path, Array]]) -> Array:
+    """Points of a layout that we do not know are tied to the landmarks that the network puts in the same places."""
+    count = len(labelled[0][1])
+    if count in (len(ibug.LANDMARKS), lm.SKIN_COUNT, lm.COUNT):
+        return ibug.LANDMARKS if count == len(ibug.LANDMARKS) else np.arange(count)
+    landmarker, distances = Landmarker(), []
+    for image, points in labelled[:: -(-len(labelled) // _ASKED)]:
+        for face in landmarker.find(read_image(image), 1)[:1]:
+            distances.append((as_complex(points)[:, None] - as_complex(face.points)) * WIDTH / np.ptp(points[:, 0]))
+    apart, landmarks = np.abs(np.mean(distances or [np.full((count, lm.COUNT), WIDTH)], axis=0)), np.full(count, -1)
+    own, theirs = linear_sum_assignment(np.minimum(apart, 2 * _SAME_POINT))
+    landmarks[own] = np.where(apart[own, theirs] < _SAME_POINT, theirs, -1)
+    if (landmarks >= 0).sum() < FEWEST_POINTS:
+        raise InputError(
+            labelled[0][0].parent,
+            f"its {count} points are no layout that we know, and the network cannot place them; use iBUG's 68",
+        )
+    return landmarks
+
+
+def train_on_take(take: Take, pinned: Sequence[int] = (), progress: Progress = silent) -> PatchTracker:
+    """From the `pinned` frames of the take's footage, and the most different of those that were tracked well."""
+    if not take.source or take.tracked.sum() < FEWEST_PICTURES:
+        raise InputError(take.source or "The take", f"needs footage with {FEWEST_PICTURES} tracked frames to train on")
+    face = TakeFace(take)
+    good = np.flatnonzero(take.tracked & (take.confidence >= np.quantile(take.confidence[take.tracked], 0.3)))
+    good = good[:: -(-len(good) // 3000)]
+    points = face.pixels(face.motion(good))[:, OWN_POINTS]
+    shapes = procrustes(as_complex(points))[0]
+    frames = np.unique([good[0], *good[spread_frames(shapes, 0, _FRAMES)], *pinned])
+
+    def samples() -> Iterator[tuple[Array, Array]]:
+        for done, (frame, picture) in enumerate(frames_numbered(footage_of(take), take.times, frames)):
+            progress("Reading the frames", 0.5 * done / len(frames))
+            yield picture, face.pixels(face.motion([frame]))[0, OWN_POINTS]
+
+    return train_tracker(samples(), OWN_POINTS, progress)

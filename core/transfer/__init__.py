@@ -1,0 +1,1 @@
+"""Making the ARKit shape keys on a mesh that has none."""

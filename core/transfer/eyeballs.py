@@ -1,0 +1,80 @@
+"""Finding a character's eyeballs, and turning them about their own centres."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..face.arkit import FULL_GAZE, NAMES
+from ..geometry.surface import Surface
+from ..solver.losses import GemanMcClure
+
+_WIDEST_TURN = 0.75
+"""A ball whose radius is more than this share of the eye's width turns less, to keep its iris in sight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Eyeball:
+    """All pieces that turn as one: ball, iris and cornea. `vertices` are their indices in the whole character."""
+
+    surface: Surface
+    vertices: Array
+    centre: Array
+    angle: float
+
+    def offsets(self, side: str) -> Array:
+        """(52, V, 3) for the eye on this side, "Left" or "Right"."""
+        outwards = 1 if side == "Left" else -1
+        axes = {"Down": (1, 0, 0), "Up": (-1, 0, 0), "In": (0, -outwards, 0), "Out": (0, outwards, 0)}
+        spokes = self.surface.vertices - self.centre
+        offsets = np.zeros((len(NAMES), *spokes.shape))
+        for way, axis in axes.items():
+            turn = Rotation.from_rotvec(self.angle * np.array(axis))
+            offsets[NAMES.index(f"eyeLook{way}{side}")] = turn.apply(spokes) - spokes
+        return offsets
+
+    def squashed(self) -> Array:
+        """(V, 3) the blink of a cartoon's eye, which has no lids: it flattens to a line."""
+        heights = self.surface.vertices[:, 1]
+        return np.outer(heights.min() + 0.4 * np.ptp(heights) - heights, [0, 0.92, 0])
+
+
+def find_eyeball(whole: Surface, pieces: list[Array], lids: Array) -> Eyeball | None:
+    """The largest round piece behind the lids (P, 3), together with the round pieces in it and on it."""
+    middle, width = lids.mean(axis=0), np.ptp(lids[:, 0])
+    rounds = [piece for piece in pieces if _is_round(whole.vertices[piece], middle, width)]
+    for ball in sorted(rounds, key=lambda piece: -np.ptp(whole.vertices[piece, :2], axis=0).min()):
+        points = whole.vertices[ball]
+        front = points[:, 2] > points[:, 2].min() + 0.2 * np.ptp(points[:, 2])  # half a ball may have a flat back
+        if front.sum() < 5:
+            continue
+        centre, radius, error = _fit_sphere(points[front], whole.areas[ball][front])
+        if error < 0.15 * radius and 0.25 * width < radius < 3 * width and centre[2] < middle[2]:
+            reach = np.linalg.norm(points - centre, axis=1).max() + 0.15 * radius
+            chosen = np.zeros(len(whole), bool)
+            for piece in rounds:
+                spokes = whole.vertices[piece] - centre
+                on_axis = np.linalg.norm(spokes[:, :2].mean(axis=0)) < 0.5 * radius
+                chosen[piece] = piece is ball or (on_axis and np.linalg.norm(spokes, axis=1).max() < reach)
+            return Eyeball(*whole.around(chosen), centre, FULL_GAZE * min(1, _WIDEST_TURN * width / radius))
+    return None
+
+
+def _is_round(points: Array, middle: Array, width: float) -> bool:
+    """Lashes, and the films that line an eye's opening, are far wider than high."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    across, up, _ = high - low
+    centred = np.linalg.norm((low + high)[:2] / 2 - middle[:2]) < width and abs(high[2] - middle[2]) < width
+    return bool(len(points) > 4 and centred and 0.7 * across < up < 1.6 * across and 0.1 * width < across < 3 * width)
+
+
+def _fit_sphere(points: Array, areas: Array) -> tuple[Array, float, float]:
+    """Centre, radius and RMS error. A cornea's bulge or a sunken iris is given little say."""
+    rows, weights = np.column_stack([2 * points, np.ones(len(points))]), np.sqrt(areas)
+    for _ in range(6):
+        centre = np.linalg.lstsq(rows * weights[:, None], (points**2).sum(axis=1) * weights, rcond=None)[0][:3]
+        lengths = np.linalg.norm(points - centre, axis=1)
+        radius = float(np.average(lengths, weights=weights**2))
+        weights = np.sqrt(areas * GemanMcClure(0.02 * radius).weight((lengths - radius) ** 2))
+    return centre, radius, float(np.sqrt(np.average((lengths - radius) ** 2, weights=areas)))

@@ -1,0 +1,34 @@
+"""The head's own frame, from landmarks of which some may be far astray."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Array
+from ..errors import InputError
+from ..face import landmarks as names
+from ..geometry.similarity import Placement, fit_placement
+
+_UNLIKE = 16.0
+"""If half of the landmarks are this far from the average head's, they are no face's."""
+_ASTRAY = 14.0
+_NEIGHBOURS = 48
+
+
+def head_frame(landmarks: Array, average: Array, subject: str) -> tuple[Placement, Array]:
+    """The placement that lays landmarks (478, 3) on the `average` head's, and the landmarks in that frame.
+
+    A landmark that has fallen through an eye's hole onto the back of the head is put back among its neighbours.
+    """
+    if not np.isfinite(landmarks).all() or not np.ptp(landmarks, axis=0).any():
+        raise InputError(subject, "its face has no size")
+    weights = (np.arange(names.COUNT) < names.SKIN_COUNT).astype(float)
+    placement = fit_placement(landmarks, average, weights)
+    for _ in range(8):
+        misses = np.linalg.norm(placement.points(landmarks) - average, axis=1)
+        placement = fit_placement(landmarks, average, weights / (1 + (misses / (3 * np.median(misses) + 1)) ** 4))
+    misses = placement.points(landmarks) - average
+    if np.median(np.linalg.norm(misses, axis=1)) > _UNLIKE:
+        raise InputError(subject, "its face is too unlike a human one to be given shape keys")
+    usual = np.median(misses[cKDTree(average).query(average, _NEIGHBOURS)[1]], axis=1)
+    astray = np.linalg.norm(misses - usual, axis=1, keepdims=True) > _ASTRAY
+    return placement, average + np.where(astray, usual, misses)

@@ -1,0 +1,1 @@
+"""Actions, keys, layers and the timeline."""

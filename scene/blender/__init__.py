@@ -1,0 +1,1 @@
+"""Blender's own data, and the differences between its versions."""

@@ -1,0 +1,35 @@
+"""Where presets lie. This module imports nothing heavy, so panels may read it."""
+
+from pathlib import Path
+
+import bpy
+
+from ...core.editing.presets import BUILT_IN, presets_in
+from ...core.errors import InputError
+
+EXPRESSIONS, VISEMES, IDENTITIES = "expressions", "visemes", "identities"
+
+
+def user_folder(name: str) -> Path:
+    """A folder of the user's own presets. It is among Blender's own, so it outlasts an update or a removal."""
+    return Path(bpy.utils.user_resource("SCRIPTS", path="presets")) / "facetensor" / name
+
+
+def built_in_poses() -> dict[str, Path]:
+    return presets_in(BUILT_IN / EXPRESSIONS) | presets_in(BUILT_IN / VISEMES)
+
+
+def pose_file(name: str) -> Path:
+    """The file of an expression or a viseme. The user's own comes before a built-in one of its name."""
+    return _find(name, built_in_poses() | presets_in(user_folder(EXPRESSIONS)), "expression or viseme")
+
+
+def identity_file(name: str) -> Path:
+    return _find(name, presets_in(user_folder(IDENTITIES)), "saved identity")
+
+
+def _find(name: str, files: dict[str, Path], kind: str) -> Path:
+    found = files.get(name) or next((file for other, file in files.items() if other.lower() == name.lower()), None)
+    if found is None:
+        raise InputError(name or "Name", f"there is no {kind} of this name")
+    return found

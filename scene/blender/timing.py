@@ -1,0 +1,46 @@
+"""Between a take's seconds and a scene's frames."""
+
+import math
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+
+_SNAP_FRAMES = 0.05
+_NTSC = 1.001
+
+
+def scene_rate(scene: bpy.types.Scene) -> float:
+    return float(scene.render.fps / scene.render.fps_base)
+
+
+def set_scene_rate(scene: bpy.types.Scene, rate: float) -> None:
+    whole = max(round(rate), 1)
+    base = whole / rate
+    scene.render.fps, scene.render.fps_base = whole, _NTSC if math.isclose(base, _NTSC, rel_tol=1e-5) else base
+
+
+def frames_at(times: Array, start: int, rate: float) -> Array:
+    """The scene frames of these seconds. They are whole where only the rounding of time stamps says otherwise."""
+    frames = start + times * rate
+    whole = np.rint(frames)
+    fits = np.abs(frames - whole).max() < _SNAP_FRAMES and (np.diff(whole) > 0).all()
+    return whole if fits else frames
+
+
+def start_for(scene: bpy.types.Scene, times: Array) -> int:
+    """The frame for second 0 that puts the first of these seconds on the scene's first frame."""
+    return int(scene.frame_start - math.floor(times[0] * scene_rate(scene) + _SNAP_FRAMES))
+
+
+def fit_frame_range(scene: bpy.types.Scene, last: float, actor: bpy.types.Object) -> None:
+    """End the scene with the take, but never cut short what else is animated."""
+    end = math.ceil(last - _SNAP_FRAMES)
+    others = any(_is_animated(other) for other in scene.objects if other != actor)
+    scene.frame_end = max(end, scene.frame_end) if others else end
+
+
+def _is_animated(candidate: bpy.types.Object) -> bool:
+    owners = (candidate, candidate.data, getattr(candidate.data, "shape_keys", None))
+    return any(getattr(owner, "animation_data", None) for owner in owners)

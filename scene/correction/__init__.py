@@ -1,1 +1,0 @@
-"""The artist's hand in Blender: pins, markers, the clip editor's tracks, and what is drawn over the footage."""

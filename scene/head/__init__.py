@@ -1,0 +1,1 @@
+"""The generated head as an object."""

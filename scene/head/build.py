@@ -1,0 +1,169 @@
+"""A face model as one mesh object with shape keys: Z up, facing -Y, with its origin between the ears."""
+
+import math
+from functools import lru_cache
+from pathlib import Path, PureWindowsPath
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.face.model_file import load_model
+from ...core.geometry.mesh import Topology
+from ...core.tensor.model import FaceModel
+from ..animation.head_keys import LIKENESS, identity_key_name
+from ..blender import records
+from .materials import assign_materials
+
+_IDENTITY_RANGE = 3.0
+_SAME_IDENTITY = 1e-5
+
+
+def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "") -> bpy.types.Object:
+    """Add the model's mean face at the 3D cursor, with keys for its expressions and its identity."""
+    head = add_fixed_head(context, model, np.zeros(model.identity_count))
+    records.update(head.data, records.HEAD, model_file=model_file, fixed=False)
+    basis = positions_of(head.data.shape_keys.reference_key)
+    for index, offsets in enumerate(to_mesh(model.identity_offsets(), head.data)):
+        key = add_key(head, identity_key_name(index), basis + offsets)
+        key.slider_min, key.slider_max = -_IDENTITY_RANGE, _IDENTITY_RANGE
+    return head
+
+
+def add_fixed_head(context: bpy.types.Context, model: FaceModel, identity: Array) -> bpy.types.Object:
+    """Add one person's head, with expression keys alone, as game engines want it."""
+    units = context.scene.unit_settings
+    unit = 1.0 if units.system == "NONE" else 1 / units.scale_length
+    mesh = bpy.data.meshes.new("Head")
+    records.update(mesh, records.HEAD, model_name=model.name, unit=unit, identity=identity.tolist(), fixed=True)
+    neutral, *expressions = to_mesh(model.shapes(identity), mesh)
+    _fill_mesh(mesh, neutral, model.topology)
+    assign_materials(mesh, model.topology)
+    head = bpy.data.objects.new("Head", mesh)
+    head.rotation_mode = "QUATERNION"
+    head.location = context.scene.cursor.location
+    collection = context.collection if context.collection.is_editable else context.scene.collection
+    collection.objects.link(head)
+    add_key(head, "Basis", neutral)
+    for name, offsets in zip(model.expression_names, expressions, strict=True):
+        add_key(head, name, neutral + offsets)
+    return head
+
+
+def model_of(head: bpy.types.Object, spare_file: str = "") -> tuple[FaceModel, str]:
+    """The model that a head was made from, and its file. If it has moved, it is sought beside the .blend."""
+    record = records.read(head.data, records.HEAD)
+    if record["version"] > records.VERSION:
+        raise InputError(head.name, "was made by a newer FaceTensor; update FaceTensor to work on it")
+    own = record.get("model_file", "")
+    beside = bpy.path.abspath(f"//{PureWindowsPath(own).name}") if own and bpy.data.filepath else own
+    for file in dict.fromkeys((own, beside, spare_file)):
+        if not file or Path(file).exists():
+            model = _loaded(file, Path(file).stat().st_mtime_ns if file else 0)
+            if (model.name, model.identity_count) == (record["model_name"], len(record["identity"])):
+                return model, file
+    raise InputError(head.name, f"its model, {record['model_name']}, was not found; choose its file under Head > Model")
+
+
+@lru_cache(maxsize=1)
+def _loaded(file: str, _modified: int) -> FaceModel:
+    """The last model stays in memory, as a slider needs it at every step."""
+    return load_model(Path(file) if file else None)
+
+
+def require_editable(head: bpy.types.Object, model: FaceModel) -> None:
+    """Refuse a head that a take cannot be put on."""
+    mesh = head.data
+    if any(owner.library or owner.override_library for owner in (head, mesh)):
+        raise InputError(head.name, "is linked from another file; make it local first")
+    if mesh.users - mesh.use_fake_user > 1:
+        raise InputError(head.name, "shares its mesh with another object; make it single-user first")
+    if len(mesh.vertices) != model.vertex_count:
+        raise InputError(head.name, "no longer has the vertices of its model; add a new head")
+    if not mesh.shape_keys or not any(name in mesh.shape_keys.key_blocks for name in model.expression_names):
+        raise InputError(head.name, "no longer has its expression shape keys; add a new head")
+
+
+def set_identity(head: bpy.types.Object, model: FaceModel, identity: Array) -> None:
+    """Make a head this person."""
+    fit_expressions(head, model, identity)
+    set_identity_sliders(head, identity)
+
+
+def set_identity_sliders(head: bpy.types.Object, identity: Array) -> None:
+    for index, weight in enumerate(identity):
+        if key := head.data.shape_keys.key_blocks.get(identity_key_name(index)):
+            key.slider_min = min(key.slider_min, math.floor(weight))
+            key.slider_max = max(key.slider_max, math.ceil(weight))
+            key.value = weight
+
+
+def fit_expressions(head: bpy.types.Object, model: FaceModel, identity: Array) -> None:
+    """Give a head this person's expression keys. They move by the difference only, so what was sculpted stays."""
+    mesh = head.data
+    keys = mesh.shape_keys.key_blocks
+    before = np.array(records.read(mesh, records.HEAD)["identity"])
+    if np.abs(identity - before).max(initial=0) < _SAME_IDENTITY:
+        return
+    changes = to_mesh(model.shapes(identity)[1:] - model.shapes(before)[1:], mesh)
+    for name, change in zip(model.expression_names, changes, strict=True):
+        if name in keys:
+            keys[name].points.foreach_set("co", (positions_of(keys[name]) + change).ravel())
+    records.update(mesh, records.HEAD, identity=identity.tolist(), fitted=None)
+    mesh.update()
+
+
+def set_likeness(head: bpy.types.Object, sculpt: Array) -> None:
+    """Give a head what a performer has beyond their identity (V, 3), as a key at 1. Empty offsets turn the key off.
+
+    A fixed head, which acts one take only, gets the offsets built into its mesh instead.
+    """
+    mesh = head.data
+    keys = mesh.shape_keys.key_blocks
+    if len(sculpt) == 0:
+        if LIKENESS in keys:
+            keys[LIKENESS].value = 0.0
+        return
+    offsets = to_mesh(sculpt, mesh)
+    if records.read(mesh, records.HEAD).get("fixed"):
+        for key in keys:
+            key.points.foreach_set("co", (positions_of(key) + offsets).ravel())
+        mesh.vertices.foreach_set("co", positions_of(keys[0]).ravel())
+    else:
+        positions = positions_of(keys[0]) + offsets
+        key = keys.get(LIKENESS) or add_key(head, LIKENESS, positions)
+        key.points.foreach_set("co", positions.ravel())
+        key.value = 1.0
+    mesh.update()
+
+
+def to_mesh(points: Array, mesh: bpy.types.Mesh) -> Array:
+    """Points (..., 3) from the model's axes and metres to the mesh's."""
+    unit = records.read(mesh, records.HEAD)["unit"]
+    return np.ascontiguousarray(points[..., [0, 2, 1]] * [unit, -unit, unit], np.float32)
+
+
+def _fill_mesh(mesh: bpy.types.Mesh, vertices: Array, topology: Topology) -> None:
+    mesh.vertices.add(len(vertices))
+    mesh.vertices.foreach_set("co", vertices.ravel())
+    mesh.loops.add(len(topology.corners))
+    mesh.loops.foreach_set("vertex_index", topology.corners.astype(np.int32))
+    mesh.polygons.add(len(topology.sizes))
+    mesh.polygons.foreach_set("loop_start", (np.cumsum(topology.sizes) - topology.sizes).astype(np.int32))
+    mesh.update(calc_edges=True)
+    mesh.uv_layers.new(name="UVMap").uv.foreach_set("vector", topology.uv.astype(np.float32).ravel())
+    mesh.shade_smooth()
+
+
+def add_key(head: bpy.types.Object, name: str, positions: Array) -> bpy.types.ShapeKey:
+    key = head.shape_key_add(name=name, from_mix=False)
+    key.points.foreach_set("co", positions.ravel())
+    key.value = 0.0
+    return key
+
+
+def positions_of(key: bpy.types.ShapeKey) -> Array:
+    positions = np.empty((len(key.points), 3), np.float32)
+    key.points.foreach_get("co", positions.ravel())
+    return positions

@@ -1,0 +1,112 @@
+"""The head's colours and materials."""
+
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.geometry.mesh import FILMS, SKIN, Topology
+
+COLOUR_ATTRIBUTE = "Color"
+
+
+@dataclass(frozen=True)
+class _Finish:
+    """How a part takes the light. scatter: metres that red light travels under the surface. grain: bump in metres."""
+
+    roughness: float = 0.5
+    specular: float = 0.5
+    scatter: float = 0.0
+    grain: float = 0.0
+
+
+_WET = _Finish(roughness=0.3, specular=0.35)
+_HAIR = _Finish(roughness=0.65, specular=0.1)
+_FINISHES = {
+    SKIN: _Finish(roughness=0.48, specular=0.4, scatter=0.002, grain=0.00012),
+    "mouth": _Finish(roughness=0.45, specular=0.1),
+    "sockets": _WET,
+    "eyes": _Finish(roughness=0.06),
+    "teeth": _Finish(roughness=0.22),
+    "gums": _WET,
+    "tongue": _Finish(roughness=0.36, specular=0.3, grain=0.0003),
+    "lashes": _HAIR,
+    "brows": _HAIR,
+}
+_SCATTER_RGB = (1.0, 0.4, 0.25)
+_GRAINS_ACROSS = 260.0
+
+
+def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
+    """Give a mesh of this topology its colour attribute and a new material for each part, in place of any others."""
+    _write_colours(mesh, topology)
+    mesh.materials.clear()
+    for index, part in enumerate(topology.part_names):
+        material = _material(part, topology.pictures.get(part))
+        vertices = topology.corners[np.repeat(topology.parts == index, topology.sizes)]
+        if len(vertices):
+            material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), float(part != FILMS))
+        mesh.materials.append(material)
+    mesh.polygons.foreach_set("material_index", topology.parts.astype(np.int32))
+    mesh.update()
+
+
+def _write_colours(mesh: bpy.types.Mesh, topology: Topology) -> None:
+    attributes = mesh.color_attributes
+    if COLOUR_ATTRIBUTE in attributes:
+        attributes.remove(attributes[COLOUR_ATTRIBUTE])
+    attribute = attributes.new(COLOUR_ATTRIBUTE, "FLOAT_COLOR", "POINT")
+    opaque = np.pad(topology.colours.astype(np.float32), ((0, 0), (0, 1)), constant_values=1)
+    attribute.data.foreach_set("color", opaque.ravel())
+    attributes.active_color_index = attributes.render_color_index = attributes.find(COLOUR_ATTRIBUTE)
+
+
+def _material(part: str, picture: Array | None) -> bpy.types.Material:
+    """The picture or the colour attribute feeds the base colour directly, the one wiring that glTF can carry."""
+    finish = _FINISHES.get(part, _Finish())
+    material = bpy.data.materials.new(f"FaceTensor {part}")
+    if material.node_tree is None:
+        material.use_nodes = True
+    material.roughness, material.specular_intensity = finish.roughness, finish.specular
+    tree = material.node_tree
+    shader = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
+    if picture is None:
+        colours = add_node(tree, "ShaderNodeVertexColor", -220, 300)
+        colours.layer_name = COLOUR_ATTRIBUTE
+    else:
+        from ..blender.images import packed_image
+
+        colours = tree.nodes.active = add_node(tree, "ShaderNodeTexImage", -320, 400)
+        colours.image = packed_image(f"FaceTensor {part}", picture)
+    shader.inputs["Alpha"].default_value = float(part != FILMS)
+    tree.links.new(colours.outputs["Color"], shader.inputs["Base Color"])
+    shader.inputs["Roughness"].default_value = finish.roughness
+    shader.inputs["Specular IOR Level"].default_value = finish.specular
+    if finish.scatter:
+        shader.subsurface_method = "BURLEY"  # a random walk leaks out of an open mesh
+        shader.inputs["Subsurface Weight"].default_value = 1.0
+        shader.inputs["Subsurface Radius"].default_value = _SCATTER_RGB
+        shader.inputs["Subsurface Scale"].default_value = finish.scatter
+    if finish.grain:
+        tree.links.new(_grain(tree, finish.grain), shader.inputs["Normal"])
+    return material
+
+
+def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
+    """The normal of a fine bump. Generated coordinates are those of the basis, so it moves with the skin."""
+    place = add_node(tree, "ShaderNodeTexCoord", -620, 60)
+    noise = add_node(tree, "ShaderNodeTexNoise", -420, 60)
+    noise.inputs["Scale"].default_value = _GRAINS_ACROSS
+    noise.inputs["Detail"].default_value = 1.0
+    bump = add_node(tree, "ShaderNodeBump", -220, 60)
+    bump.inputs["Distance"].default_value = height
+    tree.links.new(place.outputs["Generated"], noise.inputs["Vector"])
+    tree.links.new(noise.outputs[0], bump.inputs["Height"])
+    return bump.outputs["Normal"]
+
+
+def add_node(tree: bpy.types.NodeTree, kind: str, x: float, y: float) -> bpy.types.Node:
+    node = tree.nodes.new(kind)
+    node.location = (x, y)
+    return node

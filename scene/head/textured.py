@@ -1,0 +1,87 @@
+"""A portrait as a head, with a camera for each of its photos."""
+
+from pathlib import Path
+
+import bpy
+import numpy as np
+from mathutils import Matrix, Vector
+
+from ...core.face.adapt import adapted_shapes
+from ...core.face.head import Portrait, View
+from ...core.geometry.camera import SENSOR_MM
+from ...core.heads.scans.distances import distance_colours
+from ...core.tensor.model import FaceModel
+from ..animation.head_keys import LIKENESS
+from ..animation.motion import Y_UP_TO_Z_UP
+from ..blender import records
+from ..blender.images import packed_image
+from .build import add_key, positions_of, set_identity, set_likeness, to_mesh
+from .identity import identity_of
+from .materials import assign_materials
+from .skin import dress_skin
+
+
+def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Portrait) -> None:
+    """Make a new head of the model this person."""
+    mesh = head.data
+    set_identity(head, model, portrait.identity)
+    set_likeness(head, portrait.sculpt)
+    keys = mesh.shape_keys.key_blocks
+    changes = adapted_shapes(model, portrait.identity, portrait.sculpt)[1:] - model.shapes(portrait.identity)[1:]
+    for name, change in zip(model.expression_names, to_mesh(changes, mesh), strict=True):
+        keys[name].points.foreach_set("co", (positions_of(keys[name]) + change).ravel())
+    for name, offsets in portrait.extra.items():
+        add_key(head, name, positions_of(keys[0]) + to_mesh(offsets, mesh))
+    if hasattr(head, "facetensor_cleanup"):
+        head.facetensor_cleanup.keep_face = True
+    photos = {view.name: packed_image(Path(view.name).stem, view.picture, ".jpg") for view in portrait.views}
+    for view in portrait.views:
+        _add_camera(head, view, photos[view.name])
+    dress(head, model, portrait, photos)
+    if portrait.distances is not None:
+        colours = np.pad(distance_colours(portrait.distances), ((0, 0), (0, 1)), constant_values=1).astype(np.float32)
+        mesh.color_attributes.new(records.DISTANCE, "FLOAT_COLOR", "POINT").data.foreach_set("color", colours.ravel())
+        mesh.color_attributes.active_color_index = 0
+
+
+def dress(head: bpy.types.Object, model: FaceModel, portrait: Portrait, photos: dict[str, bpy.types.Image]) -> None:
+    """Give a head the portrait's looks. The materials that it had stay in the file."""
+    if portrait.looks is not None:
+        for material in filter(None, head.data.materials):
+            material.use_fake_user |= not material.name.startswith("FaceTensor ")
+        assign_materials(head.data, portrait.looks.on(model.topology))
+        dress_skin(head, model, portrait, photos)
+
+
+def _add_camera(head: bpy.types.Object, view: View, photo: bpy.types.Image) -> None:
+    unit, pose = records.read(head.data, records.HEAD)["unit"], np.eye(4)
+    pose[:3, :3], pose[:3, 3] = view.motion.rotation[0], view.motion.translation[0] * unit
+    data = bpy.data.cameras.new(photo.name)
+    data.sensor_width, data.lens = SENSOR_MM, view.camera.focal_mm
+    data.clip_start, data.clip_end, data.display_size = 0.01 * unit, 100 * unit, 0.1 * unit
+    background, data.show_background_images = data.background_images.new(), True
+    background.image, background.display_depth, background.alpha = photo, "FRONT", 0.6
+    camera = bpy.data.objects.new(photo.name, data)
+    head.users_collection[0].objects.link(camera)
+    camera.parent, camera.matrix_basis = head, Y_UP_TO_Z_UP @ Matrix(pose).inverted()
+    size, weights = [view.camera.width, view.camera.height], view.motion.weights[0].tolist()
+    records.update(camera, records.PHOTO, file=view.name, size=size, weights=weights, placed=view.placed)
+
+
+def own_face(head: bpy.types.Object) -> dict[str, list]:
+    """The `identity` and the `sculpt` (V, 3) that a head has now, for a capture to keep."""
+    keys = head.data.shape_keys.key_blocks
+    key, unit = keys.get(LIKENESS) or keys[0], records.read(head.data, records.HEAD)["unit"]
+    sculpt = (positions_of(key) - positions_of(keys[0]))[:, [0, 2, 1]] * [1, 1, -1] * key.value / unit
+    return {"identity": identity_of(head).tolist(), "sculpt": sculpt.tolist()}
+
+
+def vertex_on_ray(head: bpy.types.Object, origin: Vector, direction: Vector) -> int | None:
+    """The vertex nearest to where a ray of the world meets the head as it is posed."""
+    back, shown = head.matrix_world.inverted(), head.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    met, place, _, polygon = shown.ray_cast(back @ origin, back.to_3x3() @ direction)
+    if not met or len(shown.data.vertices) != len(head.data.vertices):
+        return None
+    return int(
+        min(shown.data.polygons[polygon].vertices, key=lambda vertex: (shown.data.vertices[vertex].co - place).length)
+    )

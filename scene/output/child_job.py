@@ -1,0 +1,89 @@
+"""Work that a second Blender does on a copy of the open file.
+
+The user's file cannot be changed by it, Blender stays usable, and it stops at once. This imports nothing heavy.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import bpy
+
+from ...core.errors import InputError
+from ...core.io.atomic import replacing, require_writable
+from ...core.jobs.job import Job
+from ...core.jobs.protocol import LOG, MESSAGES, REQUEST, Result
+from ..blender.quiet import quiet
+
+_SCRIPT = Path(__file__).with_name("child_main.py")
+
+
+class SceneJob(Job):
+    """One job of `child_tasks.TASKS`, whose result is the bytes of the file `target`.
+
+    advice: what to add to the message if that Blender crashes.
+    """
+
+    advice = ""
+
+    def __init__(self, kind: str, scene: bpy.types.Scene, arguments: Mapping[str, object], target: Path) -> None:
+        self.subject = self.target = target
+        self.stage, self.done, self._position = "Starting", 0.0, 0
+        require_writable(target)
+        try:
+            self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
+        except OSError as error:
+            raise InputError(target, f"work on it could not start: {error}") from error
+        try:
+            self.process = _launch(self.folder, kind, {**arguments, **_copy(scene, self.folder), "target": str(target)})
+        except BaseException as error:
+            shutil.rmtree(self.folder, ignore_errors=True)
+            if isinstance(error, OSError | RuntimeError):
+                raise InputError(target, f"work on it could not start: {error}") from error
+            raise
+
+    def deliver(self, result: Result) -> list[str]:
+        """Put the result in the target's place, and give what the user should be told."""
+        with replacing(self.target) as draft:
+            draft.write_bytes(result.data)
+        return list(result.values["notes"])
+
+    def _crash(self, status: int) -> InputError:
+        error = super()._crash(status)
+        return InputError(error.subject, f"{error.cause}; {self.advice}") if self.advice else error
+
+
+def _copy(scene: bpy.types.Scene, folder: Path) -> dict[str, object]:
+    """The copy runs its scripts only where the user lets this file run them."""
+    file = str(folder / "copy.blend")
+    with quiet():
+        bpy.ops.wm.save_as_mainfile(filepath=file, copy=True, compress=False, relative_remap=True)
+    trusted = bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
+    return {"file": file, "scene": scene.name, "trusted": trusted}
+
+
+def _launch(folder: Path, kind: str, arguments: Mapping[str, object]) -> subprocess.Popen[bytes]:
+    paths = [path for path in sys.path if path and not Path(path, "bpy", "ops.py").exists()]  # it would hide the module
+    request = {"kind": kind, "arguments": arguments, "module_paths": paths}
+    (folder / REQUEST).write_text(json.dumps(request), encoding="ascii")
+    (folder / MESSAGES).touch()
+    with (folder / LOG).open("wb") as log:
+        return subprocess.Popen(
+            [*_command(), str(folder / REQUEST)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=log,
+            env=os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder)),
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+
+
+def _command() -> list[str]:
+    if bpy.app.binary_path in ("", sys.executable):  # Blender is a module of this Python
+        return [sys.executable, "-I", "-X", "utf8", str(_SCRIPT)]
+    return [bpy.app.binary_path, "--background", "--python-exit-code", "1", "--python", str(_SCRIPT), "--"]

@@ -1,0 +1,163 @@
+"""The open scene, or a take on a head, as a .blend, .glb or .fbx file."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.face.take import Take
+from ...core.io.atomic import replacing
+from ...core.io.glb import stretch_times
+from ...core.tensor.model import FaceModel
+from ..blender.quiet import quiet
+from ..blender.studio import add_lights, rendered_objects
+from ..blender.timing import set_scene_rate
+from ..blender.view import look_through_camera, select_only, show_colours
+from ..character.rest import set_for_now
+from ..head.build import add_fixed_head, add_head
+from ..performance.perform import Staging, apply_take
+
+ENDINGS = (".blend", ".glb", ".fbx")
+Objects = Sequence[bpy.types.Object] | None
+
+
+def export_scene(path: Path, objects: Objects = None) -> None:
+    """Write the open scene as it plays over its frame range, with layers, drivers and constraints baked.
+
+    objects: all that a .glb or an .fbx is to hold, beside their parents. None is all that a render would show.
+    """
+    with _writing(Path(path)) as write:
+        write(objects, True)
+
+
+def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True, model_file: str = "") -> None:
+    """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
+    with _writing(Path(path)) as write:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        if Path(path).suffix.lower() == ".blend":
+            _stage_shot(take, model, head_motion, model_file)
+        else:
+            _stage_asset(take, model, head_motion)
+        write(None, False)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Callable[[Objects, bool], None]]:
+    ending = path.suffix.lower()
+    if ending not in ENDINGS:
+        raise InputError(path, f"its ending is none of {', '.join(ENDINGS)}")
+    with replacing(path.absolute()) as draft, quiet():
+        draft.touch()  # an unwritable place fails here, plainly and before the work
+        draft.unlink()
+        written = draft.with_suffix(ending)  # Blender's exporters add their ending to one in upper case
+        try:
+            yield partial(_write, written)
+            written.replace(draft)
+        except RuntimeError as error:
+            raise InputError(path, f"cannot be written: {_cause(error)}") from error
+        finally:
+            if not draft.exists():
+                written.unlink(missing_ok=True)
+
+
+def _cause(error: RuntimeError) -> str:
+    return [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")][-1]
+
+
+def _stage_shot(take: Take, model: FaceModel, head_motion: bool, model_file: str) -> None:
+    """A scene that is ready to play and render."""
+    context = bpy.context
+    head = add_head(context, model, model_file)
+    apply_take(context.scene, head, model, take, Staging(head_motion, adopt_rate=True))
+    add_lights(context.scene)
+    select_only(context, head)
+    screen = bpy.data.screens.get("Layout")
+    show_colours(context, screen)
+    look_through_camera(screen)
+
+
+def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
+    """The head alone, starting at second 0, at a whole rate as game engines like it."""
+    scene = bpy.context.scene
+    scene.frame_start = scene.frame_current = 0
+    set_scene_rate(scene, max(round(take.rate), 1))
+    identity = take.identity if take.was_fitted_with(model) else np.zeros(model.identity_count)
+    head = add_fixed_head(bpy.context, model, identity)
+    apply_take(scene, head, model, take, Staging(head_motion, camera=False, sound=False))
+
+
+def _write(file: Path, objects: Objects, bake: bool) -> None:
+    """bake: sample what plays. Otherwise glTF copies the active actions' keys, which is far quicker."""
+    if file.suffix == ".blend":
+        bpy.ops.wm.save_as_mainfile(filepath=str(file), copy=True, compress=True, relative_remap=True)
+        return
+    with ExitStack() as stack:
+        collection = _gather(stack, _shown_objects() if objects is None else objects)
+        if file.suffix == ".glb":
+            _write_glb(stack, file, collection, bake)
+        else:
+            _write_fbx(stack, file, collection)
+
+
+def _shown_objects() -> list[bpy.types.Object]:
+    bpy.context.view_layer.update()
+    widgets = {bone.custom_shape for rig in bpy.context.scene.objects if rig.pose for bone in rig.pose.bones}
+    return [each for each in rendered_objects() if each.type not in ("CAMERA", "LIGHT") and each not in widgets]
+
+
+def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:
+    """Name a collection that holds the objects, their parents and their rigs, all evaluated, until the stack closes."""
+    collection = bpy.data.collections.new("FaceTensor Export")
+    stack.callback(bpy.data.collections.remove, collection)
+    bpy.context.scene.collection.children.link(collection)
+    waiting = list(objects)
+    while waiting:
+        member = waiting.pop()
+        if member is not None and member not in collection.objects.values():
+            collection.objects.link(member)
+            set_for_now(stack, member, "hide_viewport", False)
+            waiting += [member.parent, *(each.object for each in member.modifiers if each.type == "ARMATURE")]
+    bpy.context.view_layer.update()
+    return str(collection.name)
+
+
+def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> None:
+    render = bpy.context.scene.render
+    base = render.fps_base
+    set_for_now(stack, render, "fps_base", 1.0)  # the exporter multiplies by it where it should divide
+    bpy.ops.export_scene.gltf(
+        filepath=str(file),
+        export_format="GLB",
+        collection=collection,
+        use_active_scene=True,
+        export_animation_mode="SCENE" if bake else "ACTIVE_ACTIONS",
+        export_force_sampling=bake,
+        export_anim_scene_split_object=False,
+        export_anim_slide_to_zero=True,
+    )
+    if base != 1:
+        stretch_times(file, base)
+
+
+def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
+    """The exporter tells textures apart by their paths, which those from a glTF lack."""
+    for index, image in enumerate(bpy.data.images):
+        if image.packed_file and not image.filepath_raw:
+            ending = "jpg" if image.packed_file.data.startswith(b"\xff\xd8") else "png"
+            set_for_now(stack, image, "filepath_raw", f"//{bpy.path.clean_name(image.name)}_{index}.{ending}")
+    bpy.ops.export_scene.fbx(
+        filepath=str(file),
+        collection=collection,
+        use_mesh_modifiers=False,
+        apply_scale_options="FBX_SCALE_UNITS",
+        add_leaf_bones=False,
+        path_mode="COPY",
+        embed_textures=True,
+        bake_anim_use_all_actions=False,
+        bake_anim_use_nla_strips=False,
+        bake_anim_simplify_factor=0.0,
+    )

@@ -1,0 +1,1 @@
+"""Drawing over the 3D view."""

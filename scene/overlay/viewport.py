@@ -1,0 +1,94 @@
+"""Where a take's footage is in a 3D view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+
+from ...core.arrays import Array
+from ...core.face.take_landmarks import TakeFace
+from ..blender import records
+from ..performance.camera import is_mirrored
+from ..performance.perform import frames_of
+from ..performance.pinned import face_of
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """The footage's pixel p is at `corner + p * scale` in a region."""
+
+    corner: Array
+    scale: Array
+
+    def in_region(self, pixels: Array) -> Array:
+        return self.corner + pixels * self.scale
+
+    def in_footage(self, places: Array) -> Array:
+        return (places - self.corner) / self.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """The take that a view shows through its camera, and the `frame` of its footage."""
+
+    block: bpy.types.Text
+    face: TakeFace
+    frame: int
+    placement: Placement
+
+
+def main_region(area: bpy.types.Area) -> bpy.types.Region:
+    return next(region for region in reversed(area.regions) if region.type == "WINDOW")
+
+
+def pointer_in(area: bpy.types.Area, event: bpy.types.Event) -> Array | None:
+    """The pointer's place in a view's main region; None if it is outside, or on a side panel or header."""
+    place, main = np.array([event.mouse_x, event.mouse_y], float), main_region(area)
+    under = [
+        region.type
+        for region in area.regions
+        if 0 <= place[0] - region.x < region.width and 0 <= place[1] - region.y < region.height
+    ]
+    return place - [main.x, main.y] if set(under) == {"WINDOW"} else None
+
+
+def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | None:
+    """None unless the region looks through the camera of the current take, at a frame of that take."""
+    scene, actor = context.scene, records.current_actor(context)
+    block, camera = records.take_block(actor), records.footage_camera(actor, scene)
+    if block is None or camera is None:
+        return None
+    face = face_of(block)
+    frames = frames_of(actor, face.take)
+    if not frames[0] - 1 < scene.frame_current < frames[-1] + 1:
+        return None
+    placement = camera_placement(context, region, camera, (face.take.camera.width, face.take.camera.height))
+    return (
+        None if placement is None else Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement)
+    )
+
+
+def camera_placement(
+    context: bpy.types.Context, region: bpy.types.Region, camera: bpy.types.Object, size: Sequence[int]
+) -> Placement | None:
+    """Where a picture of this size lies that fills the camera's frame; None unless the region looks through it."""
+    scene, space, matrix = context.scene, context.space_data, camera.matrix_world.normalized()
+    if camera != (space.camera if space.use_local_camera else scene.camera) or region.data.view_perspective != "CAMERA":
+        return None
+    corners = [
+        location_3d_to_region_2d(region, region.data, matrix @ corner) for corner in camera.data.view_frame(scene=scene)
+    ]
+    if None in corners:
+        return None
+    (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
+    if any(map(is_mirrored, footage_backgrounds(camera))):
+        left, right = right, left
+    return Placement(np.array([left, top]), np.array([right - left, bottom - top]) / size)
+
+
+def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:
+    """The backgrounds of a camera that show a take's footage."""
+    images = camera.data.background_images if camera else ()
+    return [image for image in images if records.read(image.clip, records.FOOTAGE)]

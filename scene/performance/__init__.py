@@ -1,0 +1,1 @@
+"""A take on a head or a character."""

@@ -1,0 +1,150 @@
+"""The camera that matches the footage, with the footage behind it."""
+
+import math
+from typing import TYPE_CHECKING
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...core.errors import InputError
+from ...core.face.take import Take
+from ...core.geometry.camera import SENSOR_MM, Camera
+from ...core.jobs.footage import Footage
+from ..animation.keys import write_keys
+from ..blender import compat, records
+from ..blender.timing import scene_rate
+
+if TYPE_CHECKING:
+    from ...core.geometry.lens import Lens
+
+
+def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> bpy.types.Object:
+    """Make the actor's camera the scene's. An earlier take's camera serves again, unless the user has animated it."""
+    camera = records.footage_camera(actor, scene)
+    if camera is None or camera.animation_data or camera.data.animation_data or camera.constraints:
+        camera = bpy.data.objects.new(f"{actor.name} Camera", bpy.data.cameras.new(f"{actor.name} Camera"))
+        actor.users_collection[0].objects.link(camera)
+        records.update(actor, records.STAGING, camera=camera)
+    camera.parent, camera.parent_type, camera.parent_bone = actor.parent, actor.parent_type, actor.parent_bone
+    camera.matrix_parent_inverse = actor.matrix_parent_inverse
+    _put(camera, actor, matrix)
+    _set_lens(camera.data, lens, (camera.location - actor.location).length)
+    render = scene.render
+    render.resolution_x, render.resolution_y = lens.width, lens.height
+    render.pixel_aspect_x = render.pixel_aspect_y = 1.0
+    scene.camera = camera
+    return camera
+
+
+def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix) -> None:
+    """Move the actor's camera, unless the user has."""
+    camera, place = records.footage_camera(actor, scene), records.read(actor, records.STAGING).get("camera_at")
+    if camera is not None and place is not None and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
+        _put(camera, actor, matrix)
+
+
+def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bool) -> None:
+    """Show the footage behind the actor's camera as a mirror does, or as it was shot."""
+    camera = records.footage_camera(actor, scene)
+    for background in camera.data.background_images if camera else ():
+        if records.read(background.clip, records.FOOTAGE):
+            _flip(background, mirrored)
+
+
+def is_mirrored(background: bpy.types.CameraBackgroundImage) -> bool:
+    return (background.use_flip_x, background.use_flip_y) != _own_flips(background)
+
+
+def _own_flips(background: bpy.types.CameraBackgroundImage) -> tuple[bool, ...]:
+    return tuple(map(bool, records.read(background.clip, records.FOOTAGE).get("flips", (0, 0))))
+
+
+def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
+    """A mirror adds to the flips that the file itself asks for."""
+    sideways, (across, down) = abs(math.sin(background.rotation)) > 0.5, _own_flips(background)
+    background.use_flip_x = across != (mirrored and not sideways)
+    background.use_flip_y = down != (mirrored and sideways)
+
+
+def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> None:
+    location, rotation, _ = matrix.decompose()
+    camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
+    records.update(actor, records.STAGING, camera_at=np.ravel(camera.matrix_basis).tolist())
+
+
+def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:
+    data.type, data.sensor_fit, data.sensor_width, data.lens = "PERSP", "AUTO", SENSOR_MM, lens.focal_mm
+    data.shift_x = data.shift_y = 0.0
+    data.clip_start, data.clip_end, data.display_size = distance / 50, distance * 500, distance / 5
+
+
+def clear_background(camera: bpy.types.Object) -> None:
+    """Take an earlier take's footage from behind the camera."""
+    backgrounds = camera.data.background_images
+    for background in list(backgrounds):
+        clip = background.clip
+        if records.read(clip, records.FOOTAGE):
+            background.clip = None  # removing a background does not release its clip
+            backgrounds.remove(background)
+            if clip.users == 0 and not clip.tracking.tracks:
+                bpy.data.movieclips.remove(clip)
+            elif clip.users == 0:
+                clip.use_fake_user = True
+
+
+def show_footage(
+    scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage, start: int | None = None
+) -> None:
+    """Put the footage behind the camera, filling its frame, from the frame `start` on, or else the scene's first."""
+    try:
+        clip = bpy.data.movieclips.load(footage.file)
+    except RuntimeError as error:
+        raise InputError(footage.file, "Blender cannot play it, so the camera has no background") from error
+    records.update(clip, records.FOOTAGE)
+    clip.frame_start = scene.frame_start if start is None else start
+    _keep_in_step(clip, take, scene_rate(scene))
+    background = camera.data.background_images.new()
+    background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
+    _fill_frame(background, take.camera, take.turns + (0 if compat.TURNS_VIDEO_UPRIGHT else footage.turns))
+    sideways = compat.TURNS_VIDEO_UPRIGHT and footage.turns % 2 == 1
+    records.update(clip, records.FOOTAGE, flips=[footage.flipped and sideways, footage.flipped and not sideways])
+    _flip(background, False)
+    if take.lens is not None:
+        _straighten(background, take.lens, take.turns)
+    camera.data.show_background_images = True
+
+
+def _straighten(background: bpy.types.CameraBackgroundImage, lens: "Lens", turns: int) -> None:
+    """Let Blender take the distortion out as the capture did, and bring the lens's axis to the middle."""
+    tracked, middle = background.clip.tracking.camera, (lens.cx + 0.5, lens.height - lens.cy - 0.5)
+    tracked.distortion_model, tracked.focal_length_pixels, tracked.principal_point_pixels = "BROWN", lens.fx, middle
+    tracked.brown_k1, tracked.brown_k2, p1, p2, tracked.brown_k3 = lens.distortion
+    tracked.brown_p1, tracked.brown_p2 = p2, -p1  # Blender swaps the two, and its Y runs up
+    background.clip_user.use_render_undistorted = True
+    right, up = 0.5 - middle[0] / lens.width, 0.5 - middle[1] / lens.height
+    for _ in range(turns):
+        right, up = -up, right
+    # Blender scales the upward offset by the camera's aspect over that of the footage before it is turned
+    background.offset = (right, up * (lens.width / lens.height) ** (2 * (turns % 2)))
+
+
+def _fill_frame(background: bpy.types.CameraBackgroundImage, lens: Camera, turns: int) -> None:
+    width, height = (lens.height, lens.width) if turns % 2 else (lens.width, lens.height)
+    stored_width, stored_height = background.clip.size
+    if stored_width and stored_height:
+        background.clip.display_aspect = (width / height * stored_height / stored_width, 1.0)
+    background.rotation = -turns * math.pi / 2
+    background.frame_method = "FIT" if turns % 2 else "STRETCH"
+    background.scale = max(width, height) / min(width, height) if turns % 2 else 1.0
+
+
+def _keep_in_step(clip: bpy.types.MovieClip, take: Take, rate: float) -> None:
+    """Blender shows one frame of a clip for each of the scene, whatever their rates. Keys on its offset mend that."""
+    clip_rate = clip.fps if clip.source == "MOVIE" else take.rate
+    steps = np.arange(math.ceil(take.times[-1] * rate) + 1)
+    offsets = np.rint(np.minimum(steps / rate, take.times[-1]) * clip_rate) - steps
+    if offsets[:-1].any():
+        changes = np.flatnonzero(np.diff(offsets, prepend=np.nan))
+        values = {("frame_offset", 0): offsets[changes]}
+        write_keys(clip, f"{clip.name} Timing", clip.frame_start + steps[changes], values, "CONSTANT")

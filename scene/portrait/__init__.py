@@ -1,1 +1,0 @@
-"""Textured heads of one person in a scene."""
