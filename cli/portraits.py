@@ -11,7 +11,7 @@ from .console import progress_bar, say, show
 from .outputs import BLENDER_ENDINGS
 
 if TYPE_CHECKING:
-    from ..core.face.head import Portrait
+    from ..core.face.head import Head
     from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
@@ -33,7 +33,7 @@ def texture_size(options: argparse.Namespace) -> int:
 
 
 def write_portrait(
-    portrait: "Portrait",
+    portrait: "Head",
     model: "FaceModel",
     options: argparse.Namespace,
     paths: Sequence[Path],
@@ -51,7 +51,7 @@ def write_portrait(
         show(f"Wrote {path}")
 
 
-def _write(portrait: "Portrait", model: "FaceModel", path: Path, take: "Take | None") -> None:
+def _write(portrait: "Head", model: "FaceModel", path: Path, take: "Take | None") -> None:
     from ..core.face.model_file import save_model
     from ..core.geometry.mesh import SKIN
     from ..core.heads.turntable import write_turntable

@@ -12,6 +12,22 @@ MAY_IMPORT = {
     "panels": {"panels", "operators", "scene", "core"},
     "cli": {"cli", "scene", "core"},
 }
+ROWS = {
+    "core": (
+        "arrays errors parallel progress settings",
+        "assets geometry image",
+        "io tensor render",
+        "face",
+        "solver",
+        "tracking",
+        "capture registration",
+        "retarget transfer",
+        "editing exchange heads live modelling preview reenact",
+        "jobs",
+    ),
+    "scene": ("blender", "animation", "head character", "performance", "output overlay"),
+}
+"""The folders and modules of each package, from the bottom up."""
 BLENDER = {"bpy", "bmesh", "mathutils", "bpy_extras", "gpu", "addon_utils"}
 
 
@@ -26,6 +42,19 @@ def test_imports_run_one_way(layer):
     ours = [(file, path[1]) for file, path in imports(layer) if path[0] == "facetensor" and len(path) > 1]
     assert ours
     assert [(file, other) for file, other in ours if other not in MAY_IMPORT[layer]] == []
+
+
+@pytest.mark.parametrize("package", ROWS)
+def test_a_folder_imports_only_from_the_rows_below_it(package):
+    row_of = {name: row for row, names in enumerate(ROWS[package]) for name in names.split()}
+    links = {
+        (file, file.split("/")[1].removesuffix(".py"), path[2])
+        for file, path in imports(package)
+        if path[:2] == ["facetensor", package] and len(path) > 2
+    }
+    present = {name.split("/")[1].removesuffix(".py") for name in files_of((package,))} - {"__init__"}
+    assert present == set(row_of)
+    assert sorted((file, used) for file, own, used in links if used != own and row_of[used] >= row_of[own]) == []
 
 
 def test_the_core_knows_no_blender():

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.motion import Motion
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.units import MM
 from ..solver.terms import LinearTerm
@@ -38,7 +38,7 @@ def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> 
     return (apart * up).sum(axis=-1) / (up**2).sum(axis=-1)
 
 
-def rig_gaps(rig: Rig) -> tuple[Array, Array]:
+def rig_gaps(rig: BlendshapeRig) -> tuple[Array, Array]:
     """The three gaps of a landmark rig at rest (3,), and their change with each weight (3, W)."""
     heights = np.concatenate([rig.rest[None, :, 1], rig.shapes[..., 1]])
     gaps = (heights[:, _UPPER] - heights[:, _LOWER]).mean(axis=2)
@@ -69,7 +69,7 @@ class Apertures:
     def __getitem__(self, frames: Array) -> "Apertures":
         return Apertures(self.openness[frames], self.lips[frames])
 
-    def terms(self, rig: Rig, names: tuple[str, ...]) -> list[LinearTerm]:
+    def terms(self, rig: BlendshapeRig, names: tuple[str, ...]) -> list[LinearTerm]:
         """Terms on a rig of landmarks as they are tied to the mesh."""
         at_rest, matrix = rig_gaps(rig)
         targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])

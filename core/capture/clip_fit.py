@@ -9,17 +9,17 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..face.gaze import to_angles
 from ..face.motion import Motion
-from ..face.rig import Rig
-from ..solver.expression_prior import Guard
-from ..solver.reprojection import PointTerm
+from ..face.rig import BlendshapeRig
+from ..solver.expression_prior import ExpressionPrior
+from ..solver.reprojection import ReprojectionTerm
 from ..solver.terms import Term
 from ..tracking.track import Track
 from . import gaze as eyes
 from .apertures import Apertures
 from .identity import Keyframes
-from .observations import landmark_matches, thinning
+from .observations import landmark_observations, thinning
 from .rest import Rest
-from .subject import Performer
+from .subject import Subject
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ class ClipFit:
     """
 
     track: Track
-    performer: Performer
-    guard: Guard
+    performer: Subject
+    guard: ExpressionPrior
     rest: Rest
     keys: Keyframes
     hints: Array
@@ -83,13 +83,13 @@ class ClipFit:
         return np.flatnonzero(self._landmark_trust)
 
     @cached_property
-    def _marks_rig(self) -> Rig:
+    def _marks_rig(self) -> BlendshapeRig:
         return self.performer.landmarks[self.marks]
 
-    def landmark_term(self, frames: Array, motion: Motion) -> PointTerm:
+    def landmark_term(self, frames: Array, motion: Motion) -> ReprojectionTerm:
         camera, paths = self.performer.camera, self.performer.outline
-        matches = landmark_matches(camera, paths, motion, self.track.points[frames], self._landmark_trust)
-        return PointTerm("landmarks", camera, self._marks_rig, matches.of_points(self.marks))
+        matches = landmark_observations(camera, paths, motion, self.track.points[frames], self._landmark_trust)
+        return ReprojectionTerm("landmarks", camera, self._marks_rig, matches.of_points(self.marks))
 
     def gaze(self, frames: Array, motion: Motion) -> Array:
         """(B, 2, 2) from the iris landmarks."""

@@ -20,7 +20,7 @@ from ..tracking.track import Track
 from . import gaze as eyes
 from .clip_fit import ClipFit, Solved
 from .smoothing import smooth
-from .subject import Performer
+from .subject import Subject
 
 ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
 """As for the markers of low confidence: a bridge starts from no frame that would be marked."""
@@ -107,7 +107,7 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 
 
-def in_take_terms(performer: Performer, solved: Solved) -> Take:
+def in_take_terms(performer: Subject, solved: Solved) -> Take:
     """Some frames as they are, as a take with no footage and a frame a second."""
     names, skin, count = performer.model.expression_names, performer.on_mesh[: lm.SKIN_COUNT], len(solved.motion)
     weights, detail = np.split(solved.motion.weights, [len(names)], axis=1)

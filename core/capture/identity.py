@@ -13,15 +13,15 @@ from ..geometry.units import MM
 from ..settings import FOCAL_RANGE_MM
 from ..solver.bounds import Bounds
 from ..solver.bundle import SharedTerm, bundle, zoomed
-from ..solver.expression_prior import Guard
+from ..solver.expression_prior import ExpressionPrior
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.losses import Squared
 from ..solver.quadratic import solve_bounded
-from ..solver.reprojection import Matches, linearise
+from ..solver.reprojection import Observations, linearise
 from ..solver.terms import Term
 from ..tensor.mixing import mixed_identity, needs_mixing
-from .observations import landmark_matches
-from .subject import Performer
+from .observations import landmark_observations
+from .subject import Subject
 
 USUAL_FOCAL_MM = 40.0
 _FOCAL_SPREAD = 0.3
@@ -57,13 +57,13 @@ class Keyframes:
         others = len(self.frames) - self.resting
         return np.repeat([_REST_SHARE / self.resting, _OTHERS_SHARE / max(others, 1)], [self.resting, others])
 
-    def bounds(self, guard: Guard) -> Bounds:
+    def bounds(self, guard: ExpressionPrior) -> Bounds:
         low, high = (np.tile(side, (len(self.frames), 1)) for side in (guard.bounds.low, guard.bounds.high))
         low[: self.resting] = high[: self.resting] = self.motion.weights[: self.resting, : low.shape[1]]
         return replace(guard.bounds, low=low, high=high)
 
 
-def _proportions(performer: Performer, unknowns: int) -> tuple[Array, Array]:
+def _proportions(performer: Subject, unknowns: int) -> tuple[Array, Array]:
     """By how many spreads the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
     points = performer.model.landmarks[: lm.SKIN_COUNT]
     moves = performer.by_identity(points)
@@ -75,7 +75,7 @@ def _proportions(performer: Performer, unknowns: int) -> tuple[Array, Array]:
 
 
 def shared_step(
-    performer: Performer, hessian: Array, gradient: Array, guard: Guard, lens_known: bool
+    performer: Subject, hessian: Array, gradient: Array, guard: ExpressionPrior, lens_known: bool
 ) -> tuple[Array, Array, float]:
     """Add the priors and solve for shared unknowns that start with identity and end with the lens.
 
@@ -109,7 +109,9 @@ def by_identity(tensor: Array, weights: Array) -> Array:
     return moves.transpose(1, 2, 0).reshape(len(weights), *tensor.shape[2:], len(tensor) - 1)
 
 
-def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known: bool) -> tuple[Performer, Keyframes]:
+def fit_identity(
+    performer: Subject, keys: Keyframes, guard: ExpressionPrior, lens_known: bool
+) -> tuple[Subject, Keyframes]:
     """The likeness, the lens and the landmarks' offsets that explain the keyframes."""
     tensor = performer.model.tensor_at(performer.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(_ROUNDS):
@@ -126,14 +128,14 @@ def fit_identity(performer: Performer, keys: Keyframes, guard: Guard, lens_known
     return performer, keys
 
 
-def _refit(performer: Performer, keys: Keyframes, guard: Guard) -> tuple[Keyframes, Matches]:
-    matches = landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
+def _refit(performer: Subject, keys: Keyframes, guard: ExpressionPrior) -> tuple[Keyframes, Observations]:
+    matches = landmark_observations(performer.camera, performer.outline, keys.motion, keys.points)
     terms: list[Term] = [performer.landmark_term(matches), guard.term(keys.hints)]
     keys = replace(keys, motion=solve(keys.motion, terms, keys.bounds(guard), SolverOptions("keyframes", 2)).motion)
-    return keys, landmark_matches(performer.camera, performer.outline, keys.motion, keys.points)
+    return keys, landmark_observations(performer.camera, performer.outline, keys.motion, keys.points)
 
 
-def fit_offsets(performer: Performer, keys: Keyframes, matches: Matches) -> Array:
+def fit_offsets(performer: Subject, keys: Keyframes, matches: Observations) -> Array:
     """(468, 3) offsets that make the resting frames fit exactly; the other frames tell their depth."""
     camera, motion = performer.camera, keys.motion
     linear = linearise(camera, motion, performer.landmarks.points(motion.weights), replace(matches, loss=Squared()))

@@ -14,7 +14,7 @@ from ..geometry.sampling import spread_frames
 from ..parallel import ordered_map
 from ..progress import Progress
 from ..settings import CaptureSettings
-from ..solver.expression_prior import Guard, from_arkit
+from ..solver.expression_prior import ExpressionPrior, from_arkit
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.posit import pose_from_points
 from ..solver.terms import Term
@@ -25,10 +25,10 @@ from . import gaze as eyes
 from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
 from .clip_fit import ClipFit, Solved
 from .identity import Keyframes, fit_identity
-from .observations import landmark_confidence, landmark_matches
+from .observations import landmark_confidence, landmark_observations
 from .outline import sliding_paths
 from .rest import Rest, Survey, find_rest
-from .subject import Performer
+from .subject import Subject
 
 _BATCH = 32
 _CALM_KEYFRAMES = 14
@@ -42,22 +42,22 @@ def _batches(frames: Array) -> list[Array]:
     return [frames[start : start + _BATCH] for start in range(0, len(frames), _BATCH)]
 
 
-def _rough_motion(performer: Performer, points: Array, weights: Array) -> Motion:
+def _rough_motion(performer: Subject, points: Array, weights: Array) -> Motion:
     points = points[:, : lm.SKIN_COUNT]
     seen = np.isfinite(points).all(axis=-1)
     pose = pose_from_points(performer.camera, performer.landmarks.rest, np.nan_to_num(points), seen)
     return Motion(*pose, weights.astype(float))
 
 
-def first_look(track: Track, performer: Performer) -> tuple[Motion, Array, Array]:
+def first_look(track: Track, performer: Subject) -> tuple[Motion, Array, Array]:
     """With only the mean face: every frame's pose, its gaps (T, 3), and the best guess of ARKit weights (T, 52)."""
-    guard = Guard.of(performer.model.expression_names, "bounded")
+    guard = ExpressionPrior.of(performer.model.expression_names, "bounded")
 
     def look(frames: Array) -> tuple[Motion, Array]:
         points = track.points[frames]
         motion = _rough_motion(performer, points, np.zeros((len(frames), len(guard.names))))
         if track.hints is None:
-            matches = landmark_matches(performer.camera, performer.outline, motion, points)
+            matches = landmark_observations(performer.camera, performer.outline, motion, points)
             terms: list[Term] = [performer.landmark_term(matches), guard.term(motion.weights)]
             motion = solve(motion, terms, guard.bounds, SolverOptions("first look", 2)).motion
         return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
@@ -85,7 +85,7 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     return Keyframes(frames, len(resting), track.points[frames], hints[frames], replace(rough[frames], weights=weights))
 
 
-def openness_of(gaps: Array, rest: Rest, performer: Performer) -> Array:
+def openness_of(gaps: Array, rest: Rest, performer: Subject) -> Array:
     """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
     neutral, change = (part[:2] for part in rig_gaps(performer.on_mesh))
     left_open = 1 + change @ from_arkit(rest.weights, performer.model.expression_names) / np.maximum(neutral, 1e-4)
@@ -105,9 +105,9 @@ def with_eyes_placed(fit: ClipFit) -> ClipFit:
 def fit_clip(track: Track, model: FaceModel, camera: Camera, settings: CaptureSettings) -> ClipFit:
     """What holds for the whole of a track that has at least one face. `camera` has the first guess of the lens."""
     names = model.expression_names
-    guard = Guard.of(names, settings.guard, model.kind)
+    guard = ExpressionPrior.of(names, settings.guard, model.kind)
     offsets = np.zeros((lm.SKIN_COUNT, 3))
-    performer = Performer(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
+    performer = Subject(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
     rough, gaps, guesses = first_look(track, performer)
     lips = lip_gap(gaps, track.found)
     hidden = covered(track.lopsided, towards := view_angles(rough))

@@ -6,12 +6,12 @@ from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.landmark_groups import BROWS, EYE_CORNERS, LIDS, LIPS
 from ..face.motion import Motion
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.mesh import unit
 from ..geometry.units import MM
 from ..solver.losses import Cauchy
-from ..solver.reprojection import Matches, PointTerm
+from ..solver.reprojection import Observations, ReprojectionTerm
 from . import outline
 
 _GROUPS = {"lips": LIPS, "lids": LIDS, "corners": EYE_CORNERS, "brows": BROWS, "outline": outline.POINTS}
@@ -44,13 +44,15 @@ def thinning(points: Array) -> Array:
     return trust
 
 
-def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, trust: Array | float = 1.0) -> Matches:
+def landmark_observations(
+    camera: Camera, paths: BlendshapeRig, motion: Motion, points: Array, trust: Array | float = 1.0
+) -> Observations:
     """The skin landmarks of `points` (B, 478, 2) as matches, with the outline slid for this motion.
 
     trust: scales the certainty, for all or for each (B, 468).
     """
     deviation = np.hypot(_deviations() * pixels_per_metre(camera, motion)[:, None], _PIXEL_NOISE)
-    matches = Matches.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
+    matches = Observations.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
     slid = outline.slide(camera, paths, motion)
     matches.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
     along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
@@ -58,7 +60,7 @@ def landmark_matches(camera: Camera, paths: Rig, motion: Motion, points: Array, 
     return matches
 
 
-def landmark_confidence(term: PointTerm, motion: Motion) -> Array:
+def landmark_confidence(term: ReprojectionTerm, motion: Motion) -> Array:
     """(B,) from 0 to 1: high where the fit meets the landmarks and the face is large and turned to the camera."""
     seen = np.maximum(term.matches.whitening.any(axis=(2, 3)).sum(axis=1), 1)
     meets = Cauchy(1.0).weight((term.squares(motion).sum(axis=1, dtype=float) / seen) ** 2)

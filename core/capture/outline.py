@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.motion import Motion
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN, SurfacePoints, unit
 from ..tensor.model import FaceModel
@@ -46,7 +46,7 @@ class Slide:
     distance: Array
 
 
-def slide(camera: Camera, paths: Rig, motion: Motion) -> Slide:
+def slide(camera: Camera, paths: BlendshapeRig, motion: Motion) -> Slide:
     """How far the silhouette lies outside each outline landmark's own place on the skin."""
     pixels = camera.project(paths.placed(motion)).reshape(len(motion), len(POINTS), _STOPS, 2)
     ring = pixels[:, :, 0]

@@ -7,15 +7,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import landmarks as lm
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.mesh import SurfacePoints
-from ..solver.reprojection import Matches, PointTerm
+from ..solver.reprojection import Observations, ReprojectionTerm
 from ..tensor.model import FaceModel
 
 
 @dataclass(frozen=True, eq=False)
-class Performer:
+class Subject:
     """identity: (I,) weights of the model. paths: where the outline's landmarks slide.
 
     offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
@@ -51,24 +51,24 @@ class Performer:
         moves = [self.model.identity_offsets(), *([] if self.relief is None else [self.relief])]
         return np.concatenate([points.sample(part) for part in moves]).transpose(1, 2, 0)
 
-    def rig(self, points: SurfacePoints) -> Rig:
+    def rig(self, points: SurfacePoints) -> BlendshapeRig:
         shapes = points.sample(self.shapes)
-        return Rig(shapes[0], shapes[1:])
+        return BlendshapeRig(shapes[0], shapes[1:])
 
     @cached_property
-    def on_mesh(self) -> Rig:
+    def on_mesh(self) -> BlendshapeRig:
         """The 478 landmarks where they are tied."""
         return self.rig(self.model.landmarks)
 
     @cached_property
-    def landmarks(self) -> Rig:
+    def landmarks(self) -> BlendshapeRig:
         """The skin landmarks where the network sees them."""
         skin = self.on_mesh[: lm.SKIN_COUNT]
-        return Rig(skin.rest + self.offsets, skin.shapes)
+        return BlendshapeRig(skin.rest + self.offsets, skin.shapes)
 
-    def landmark_term(self, matches: Matches) -> PointTerm:
-        return PointTerm("landmarks", self.camera, self.landmarks, matches)
+    def landmark_term(self, matches: Observations) -> ReprojectionTerm:
+        return ReprojectionTerm("landmarks", self.camera, self.landmarks, matches)
 
     @cached_property
-    def outline(self) -> Rig:
+    def outline(self) -> BlendshapeRig:
         return self.rig(self.paths)

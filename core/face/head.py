@@ -68,7 +68,7 @@ class Looks:
 
 
 @dataclass(frozen=True, eq=False)
-class Portrait:
+class Head:
     """identity: (I,) in the model. sculpt: (V, 3) how far the neutral face lies from that.
 
     extra: further shapes (V, 3) by name. distances: (V,) metres to a scan, NaN where that means nothing.

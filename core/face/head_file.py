@@ -8,13 +8,13 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..io.archive import Archive, Format, read_archive, write_archive
-from .head import Looks, Portrait, View
+from .head import Head, Looks, View
 from .motion import Motion
 
 _FORMAT = Format("portrait", 1)
 
 
-def portrait_to_bytes(portrait: Portrait) -> bytes:
+def portrait_to_bytes(portrait: Head) -> bytes:
     views, looks, buffer = portrait.views, portrait.looks, io.BytesIO()
     header = {"warnings": portrait.warnings, "extra": list(portrait.extra), "views": [view.name for view in views]}
     arrays = {"identity": portrait.identity, "sculpt": portrait.sculpt}
@@ -41,10 +41,10 @@ def _arrays_of(looks: Looks) -> dict[str, Array]:
     return arrays | ({"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {})
 
 
-def portrait_from_bytes(data: bytes, subject: str) -> Portrait:
+def portrait_from_bytes(data: bytes, subject: str) -> Head:
     with read_archive(io.BytesIO(data), _FORMAT, subject) as archive:
         distances = archive.array("distances", float, "V") if archive.has("distances") else None
-        return Portrait(
+        return Head(
             archive.array("identity", float, "I"),
             archive.array("sculpt", float, "V", 3),
             _looks(archive) if archive.has("colours") else None,

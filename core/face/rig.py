@@ -15,7 +15,7 @@ def blended(shapes: Array, weights: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Rig:
+class BlendshapeRig:
     """Points of one person's head: rest (P, 3), and shapes (W, P, 3) that the weights mix in."""
 
     rest: Array
@@ -24,8 +24,8 @@ class Rig:
     def __len__(self) -> int:
         return len(self.rest)
 
-    def __getitem__(self, points: Array | slice | list[int]) -> "Rig":
-        return Rig(self.rest[points], self.shapes[:, points])
+    def __getitem__(self, points: Array | slice | list[int]) -> "BlendshapeRig":
+        return BlendshapeRig(self.rest[points], self.shapes[:, points])
 
     @cached_property
     def by_point(self) -> Array:

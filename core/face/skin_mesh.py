@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..geometry.mesh import unit, vertex_normals
 from . import landmarks as lm
 from .motion import Motion
-from .rig import Rig
+from .rig import BlendshapeRig
 
 LIP_RING = (lm.OUTER_LIP_CORNERS[0], *lm.OUTER_UPPER_LIP, lm.OUTER_LIP_CORNERS[1], *lm.OUTER_LOWER_LIP[::-1])
 OPENINGS = (*lm.EYE_RINGS, lm.MOUTH_RING)
@@ -17,7 +17,7 @@ _AXIS_BEHIND = 0.04
 _FORWARDS = 0.5
 
 
-def skin_triangles(rig: Rig) -> Array:
+def skin_triangles(rig: BlendshapeRig) -> Array:
     """(N, 3) anticlockwise triangles between the skin landmarks, which also span the eyes and the mouth."""
     skin = rig[: lm.SKIN_COUNT]
     parting = (skin.shapes[:, list(lm.INNER_UPPER_LIP), 1] - skin.shapes[:, list(lm.INNER_LOWER_LIP), 1]).sum(axis=1)
@@ -36,7 +36,7 @@ def skin_edges(triangles: Array) -> Array:
     return np.unique(np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], 2).reshape(-1, 2), axis=1), axis=0)
 
 
-def skin_normals(rig: Rig, triangles: Array) -> Array:
+def skin_normals(rig: BlendshapeRig, triangles: Array) -> Array:
     """(P, 3) at rest, leant forwards, as the rims of lids and lips are seen although they face each other."""
     normals = vertex_normals(rig.rest, triangles)
     normals[[point for ring in OPENINGS for point in ring]] = 0
@@ -48,13 +48,13 @@ def facing(normals: Array, motion: Motion) -> Array:
     return -(unit(motion.translation)[:, None] @ motion.rotation)[:, 0] @ normals.T
 
 
-def separation(rig: Rig, points: Array) -> Array:
+def separation(rig: BlendshapeRig, points: Array) -> Array:
     """(n, P) metres from some points to all, counting how differently they move, so that two lips are far apart."""
     traits = np.concatenate([rig.rest[None], rig.shapes]).transpose(1, 0, 2).reshape(len(rig), -1)
     return cdist(traits[points], traits)
 
 
-def spread(rig: Rig, points: Array, values: Array, reach: float) -> Array:
+def spread(rig: BlendshapeRig, points: Array, values: Array, reach: float) -> Array:
     """(B, P, D) smooth fields through the values (B, n, D) at some points, fading beyond `reach`. NaN is no value."""
     distance = separation(rig, points) / reach
     kernel = (1 + distance) * np.exp(-distance)

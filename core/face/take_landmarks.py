@@ -11,7 +11,7 @@ from . import arkit, skin_mesh
 from . import landmarks as lm
 from .gaze import gaze_from_weights
 from .motion import Motion
-from .rig import Rig
+from .rig import BlendshapeRig
 from .take import Take
 
 _PUPIL_ABOVE_LIDS = np.array([0, 0.018, 0.005])
@@ -21,13 +21,13 @@ _IN_SIGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class TakeFace:
+class TakeLandmarks:
     """The 478 landmarks of a take. The rig's shapes are its channels, then its detail."""
 
     take: Take
 
     @cached_property
-    def rig(self) -> Rig:
+    def rig(self) -> BlendshapeRig:
         """A take keeps no irises, so each is one point that the gaze channels move about the middle of the lids."""
         skin, names = self.take.skin, self.take.names
         middles = skin.rest[np.array(lm.EYE_RINGS)].mean(axis=1)
@@ -36,7 +36,7 @@ class TakeFace:
         moves = np.pad(turns, ((0, len(skin.detail_shapes)), (0, 0), (0, 1))) * np.sin(arkit.FULL_GAZE)
         eye = np.isin(np.arange(lm.SKIN_COUNT, lm.COUNT), lm.RIGHT_IRIS).astype(int)
         shapes = np.concatenate([skin.shapes, skin.detail_shapes])
-        return Rig(
+        return BlendshapeRig(
             np.concatenate([skin.rest, (middles + apart * _PUPIL_ABOVE_LIDS)[eye]]),
             np.concatenate([shapes, moves[:, eye] * apart * _EYE_RADIUS], axis=1),
         )

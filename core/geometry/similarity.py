@@ -8,7 +8,7 @@ from ..arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class Similarity:
     """A similarity: `scale * rotation @ point + shift`."""
 
     scale: float
@@ -21,11 +21,11 @@ class Placement:
     def vectors(self, vectors: Array) -> Array:
         return vectors @ (self.scale * self.rotation.T).astype(vectors.dtype)
 
-    def inverse(self) -> "Placement":
-        return Placement(1 / self.scale, self.rotation.T, -self.shift @ self.rotation / self.scale)
+    def inverse(self) -> "Similarity":
+        return Similarity(1 / self.scale, self.rotation.T, -self.shift @ self.rotation / self.scale)
 
 
-def fit_placement(source: Array, target: Array, weights: Array | None = None) -> Placement:
+def fit_placement(source: Array, target: Array, weights: Array | None = None) -> Similarity:
     """The placement that takes points (P, 3) onto others, never through a mirror.
 
     The scale is the ratio of the two spreads (Horn 1987), so a poor match does not shrink the source.
@@ -38,4 +38,4 @@ def fit_placement(source: Array, target: Array, weights: Array | None = None) ->
     left, _, right = np.linalg.svd(after.T @ before)
     rotation = left * [1, 1, np.sign(np.linalg.det(left @ right))] @ right
     scale = float(np.linalg.norm(after) / np.linalg.norm(before))
-    return Placement(scale, rotation, end - scale * rotation @ start)
+    return Similarity(scale, rotation, end - scale * rotation @ start)

@@ -15,7 +15,7 @@ _WELD = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class TexturedMesh:
     """vertices: (V, 3) and triangles: (N, 3).
 
     colours: (N, 3, 4) linear RGBA and uv: (N, 3, 2) at the triangles' corners.
@@ -31,16 +31,16 @@ class Figure:
     textures: tuple[Callable[[], Array], ...] = ()
 
     @classmethod
-    def plain(cls, vertices: Array, triangles: Array) -> "Figure":
+    def plain(cls, vertices: Array, triangles: Array) -> "TexturedMesh":
         count = len(triangles)
         return cls(vertices, triangles, np.ones((count, 3, 4)), np.zeros((count, 3, 2)), np.full(count, -1))
 
-    def only(self, chosen: Array) -> "Figure":
+    def only(self, chosen: Array) -> "TexturedMesh":
         """Some of the triangles, on the same vertices."""
         parts = {name: getattr(self, name)[chosen] for name in ("triangles", "colours", "uv", "painted")}
         return replace(self, **parts)
 
-    def moved(self, matrix: Array) -> "Figure":
+    def moved(self, matrix: Array) -> "TexturedMesh":
         return replace(self, vertices=transformed(self.vertices, matrix))
 
     @cached_property

@@ -17,7 +17,7 @@ from .making import model_in
 from .protocol import MESSAGES, Result, receive, send
 
 if TYPE_CHECKING:
-    from ..retarget.control_rig import Puppet
+    from ..retarget.control_rig import ControlRig
 
 _PUPPET = "puppet.npz"
 _STOPPING_SECONDS = 20.0
@@ -26,7 +26,7 @@ _STOPPING_SECONDS = 20.0
 class LiveJob(Job):
     """arguments: `camera`, an index, or else a `clip`; `model` and `settings`. It gives `takes` and `warnings`."""
 
-    def __init__(self, arguments: Mapping[str, Any], puppet: "Puppet | None" = None) -> None:
+    def __init__(self, arguments: Mapping[str, Any], puppet: "ControlRig | None" = None) -> None:
         files = {f"{ORDERS}/{MESSAGES}": b""}
         if puppet is not None:
             import numpy as np
@@ -69,12 +69,12 @@ def serve_live(arguments: dict[str, Any], progress: Progress) -> Result:
 
     from ..live.session import Session
     from ..live.sources import camera_pictures, file_pictures
-    from ..retarget.control_rig import Puppet
+    from ..retarget.control_rig import ControlRig
 
     folder, puppet, position = Path(arguments["folder"]), None, 0
     if (folder / _PUPPET).exists():
         with np.load(folder / _PUPPET) as stored:
-            puppet = Puppet(**{each.name: stored.get(each.name) for each in fields(Puppet)})
+            puppet = ControlRig(**{each.name: stored.get(each.name) for each in fields(ControlRig)})
 
     def orders() -> list[dict[str, Any]]:
         nonlocal position

@@ -20,13 +20,13 @@ def _capture(arguments: dict[str, Any], progress: Progress) -> Result:
     import numpy as np
 
     from ..capture.pipeline import capture
-    from ..face.head import Portrait
+    from ..face.head import Head
     from ..face.take_file import take_to_bytes
 
     footage = _footage(arguments, progress).values
     model = making.model_in(arguments)
     if face := arguments.get("face"):
-        person = Portrait(np.array(face["identity"]), np.array(face["sculpt"]))
+        person = Head(np.array(face["identity"]), np.array(face["sculpt"]))
         model = person.as_model(model, model.name)
     if arguments.keys() & {"points", "clicks", "tracks"}:
         take = correction.take_from_points(arguments, model, progress)

@@ -11,9 +11,9 @@ from ..arrays import Array
 from ..capture.apertures import Apertures, lip_gap
 from ..capture.clip_fit import ClipFit, Solved
 from ..capture.landmark_fit import first_look, fit_clip, fit_frames, openness_of
-from ..capture.subject import Performer
+from ..capture.subject import Subject
 from ..face import landmarks as lm
-from ..face.head import Portrait
+from ..face.head import Head
 from ..geometry.camera import Camera
 from ..settings import CaptureSettings
 from ..solver.expression_prior import from_arkit
@@ -29,7 +29,7 @@ class Settled:
     """A fit of some frames. average: the mean face in its camera. gaps: (T, 3) as that face measures them."""
 
     fit: ClipFit
-    average: Performer
+    average: Subject
     gaps: Array
 
     @classmethod
@@ -81,7 +81,7 @@ class LiveFitter:
             named = len(self._frames) - 1 if self._resting else None
             self._start(list(self._frames), self._model, camera, replace(self._settings, rest_frame=named))
         elif self._coming is None and self._resting:
-            person = Portrait(self.identity, np.zeros((self._model.vertex_count, 3))).as_model(
+            person = Head(self.identity, np.zeros((self._model.vertex_count, 3))).as_model(
                 self._model, self._model.name
             )
             frames, camera = list(self._frames)[-_RESTING_FRAMES:], self.settled.fit.performer.camera

@@ -18,7 +18,7 @@ from ..capture.identity import usual_camera
 from ..errors import InputError
 from ..geometry.lens import Lens
 from ..io.lens_file import lens_for
-from ..retarget.control_rig import Puppet
+from ..retarget.control_rig import ControlRig
 from ..retarget.solve import Solver, solver_for
 from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings
@@ -44,7 +44,7 @@ class Session:
 
     model: FaceModel
     settings: CaptureSettings
-    puppet: Puppet | None = None
+    puppet: ControlRig | None = None
     takes: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -15,7 +15,7 @@ from ..face.intensity import expression_intensity, level_frames
 from ..face.landmark_groups import INNER
 from ..face.template import Template
 from ..geometry.mesh import SurfacePoints, Topology
-from ..geometry.similarity import Placement, fit_placement
+from ..geometry.similarity import Similarity, fit_placement
 from ..geometry.units import MM
 from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
@@ -189,9 +189,9 @@ class Gatherer:
         return faces
 
 
-def _rigid(source: Array, target: Array, weights: Array | None = None) -> Placement:
+def _rigid(source: Array, target: Array, weights: Array | None = None) -> Similarity:
     rotation = fit_placement(source, target, weights).rotation
-    return Placement(1.0, rotation, np.average(target - source @ rotation.T, axis=0, weights=weights))
+    return Similarity(1.0, rotation, np.average(target - source @ rotation.T, axis=0, weights=weights))
 
 
 def _steadied(vertices: Array, neutral: Array) -> Array:

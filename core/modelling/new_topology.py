@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..face import landmarks as lm
 from ..face.model_file import load_model
 from ..geometry.mesh import SKIN, SurfacePoints, Topology
-from ..geometry.similarity import Placement
+from ..geometry.similarity import Similarity
 from ..geometry.surface import Surface
 from ..geometry.textured_mesh import transformed
 from ..geometry.units import MM
@@ -32,7 +32,7 @@ _SEAM_MM = 0.01
 class Tied:
     """placement: from the mesh's frame to the head's."""
 
-    placement: Placement
+    placement: Similarity
     topology: Topology
     landmarks: SurfacePoints
 
@@ -49,7 +49,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     if face is None:
         raise InputError(subject, "no face was found on it")
     scale = float(np.cbrt(np.linalg.det(face.matrix[:3, :3])))
-    usual = Placement(scale, face.matrix[:3, :3] / scale, face.matrix[:3, 3])
+    usual = Similarity(scale, face.matrix[:3, :3] / scale, face.matrix[:3, 3])
     vertices = transformed(mesh.vertices, face.matrix) / MM
     whole, welded = weld(vertices, mesh.triangles, _SEAM_MM)
     anatomy, builtin = find_anatomy(whole, face.points / MM), load_model()

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..geometry.mesh import triangle_normals, unit
 from ..geometry.surface import Surface
-from ..geometry.textured_mesh import Figure
+from ..geometry.textured_mesh import TexturedMesh
 from ..io.meshes.mesh import Mesh
 
 MOST_POINTS = 120_000
@@ -22,7 +22,7 @@ _TEXTURE_SIDE = 2048
 _DISC = np.array([[2.0, 0], [-1, 3**0.5], [-1, -(3**0.5)]])
 
 
-def cleaned(mesh: Mesh) -> tuple[Figure, Array]:
+def cleaned(mesh: Mesh) -> tuple[TexturedMesh, Array]:
     """The figure, and its vertices' normals (V, 3). A cloud's points become small triangles."""
     group = _groups(mesh.vertices)
     vertices = _means(group, mesh.vertices)
@@ -67,9 +67,9 @@ def _sound(surface: Surface) -> Array:
     return whole & (areas[piece] >= _ISLAND * areas.max())
 
 
-def painted(mesh: Mesh, vertices: Array, triangles: Array, tints: Array, chosen: Array) -> Figure:
+def painted(mesh: Mesh, vertices: Array, triangles: Array, tints: Array, chosen: Array) -> TexturedMesh:
     """The `chosen` of a mesh's triangles, as `triangles` of other vertices with RGBA `tints`, wearing its pictures."""
-    figure = replace(Figure.plain(vertices, triangles), colours=tints[triangles])
+    figure = replace(TexturedMesh.plain(vertices, triangles), colours=tints[triangles])
     if mesh.uv is None or not mesh.pictures:
         return figure
     material = np.repeat(mesh.polygon_materials, mesh.sizes - 2)[chosen]
@@ -91,10 +91,10 @@ def _texture(picture: Array | None) -> Array:
     return cv2.cvtColor(picture[::-1], cv2.COLOR_RGB2RGBA) / np.float32(255)
 
 
-def _splats(points: Array, tints: Array) -> tuple[Figure, Array]:
+def _splats(points: Array, tints: Array) -> tuple[TexturedMesh, Array]:
     """Each point, laid on the plane of its neighbours. One that is far from all of them is left out."""
     if len(points) <= _NEIGHBOURS:
-        return Figure.plain(points, np.zeros((0, 3), int)), np.zeros_like(points)
+        return TexturedMesh.plain(points, np.zeros((0, 3), int)), np.zeros_like(points)
     distances, near = cKDTree(points).query(points, _NEIGHBOURS, workers=-1)
     kept = distances[:, -1] < _STRAY * np.median(distances[:, -1])
     around = points[near[kept]]
@@ -104,5 +104,5 @@ def _splats(points: Array, tints: Array) -> tuple[Figure, Array]:
     normals = unit(axes[..., 0])
     middles = points[kept] - normals * ((points[kept] - centres) * normals).sum(axis=1, keepdims=True)
     corners = middles[:, None] + 0.55 * distances[kept, -1, None, None] * (_DISC @ axes[..., 1:].transpose(0, 2, 1))
-    figure = Figure.plain(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
+    figure = TexturedMesh.plain(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))
     return replace(figure, colours=np.repeat(tints[kept, None], 3, axis=1)), np.repeat(normals, 3, axis=0)

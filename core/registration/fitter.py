@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.template import Template
-from ..geometry.similarity import Placement
+from ..geometry.similarity import Similarity
 from ..geometry.surface import Surface
-from ..solver.expression_prior import Guard
+from ..solver.expression_prior import ExpressionPrior
 from ..tensor.model import FaceModel
 from .global_fit import Posed, fit_global
 from .scan import Scan
@@ -23,7 +23,7 @@ class Frame:
     fit: Posed
     refined: Refined
     vertices: Array
-    placement: Placement
+    placement: Similarity
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class ScanFitter:
     def fit(self, scan: Scan, first: Frame | None = None, last: Frame | None = None) -> Frame:
         """Given the `first` frame of a sequence and the `last` before this, the identity is the first's."""
         model = self.template.model
-        guard = Guard.of(model.expression_names, "bounded", model.kind)
+        guard = ExpressionPrior.of(model.expression_names, "bounded", model.kind)
         if first is None or last is None:
             fit = fit_global(self.template, scan, guard)
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness)
@@ -53,7 +53,7 @@ class ScanFitter:
             fit = fit_global(self.template, scan, guard, replace(last.fit, shapes=shapes))
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness, (first.refined, last.vertices))
         back, placement = scan.placement.inverse(), fit.placement
-        to_file = Placement(
+        to_file = Similarity(
             back.scale * placement.scale, back.rotation @ placement.rotation, back.points(placement.shift)
         )
         return Frame(fit, refined, fit.vertices + self.carried(refined.offsets), to_file)

@@ -11,13 +11,13 @@ from ..face.gaps import gaps
 from ..face.landmark_groups import EYE_CORNERS, LIDS, LIPS
 from ..face.motion import POSE
 from ..face.regions import BLINKS
-from ..face.rig import Rig, blended
+from ..face.rig import BlendshapeRig, blended
 from ..face.template import Template
 from ..geometry.mesh import vertex_normals
-from ..geometry.similarity import Placement
+from ..geometry.similarity import Similarity
 from ..geometry.units import MM
 from ..solver.distance import DistanceTerm
-from ..solver.expression_prior import Guard
+from ..solver.expression_prior import ExpressionPrior
 from ..solver.gauss_newton import SolverOptions, hold_constant, normal_equations, solve
 from ..solver.losses import GemanMcClure
 from ..solver.similarity_step import Linearisation
@@ -50,7 +50,7 @@ class Posed:
     trust: (478,) how far each of the scan's landmarks was believed, from 0 to 1.
     """
 
-    placement: Placement
+    placement: Similarity
     identity: Array
     expression: Array
     shapes: Array
@@ -62,9 +62,9 @@ class Posed:
         return blended(self.shapes, self.expression)
 
 
-def fit_global(template: Template, scan: Scan, guard: Guard, person: Posed | None = None) -> Posed:
+def fit_global(template: Template, scan: Scan, guard: ExpressionPrior, person: Posed | None = None) -> Posed:
     """With a `person`, only the expression and the placement are fitted, starting from that expression."""
-    model, start = template.model, Placement(1.0, np.eye(3), np.zeros(3))
+    model, start = template.model, Similarity(1.0, np.eye(3), np.zeros(3))
     if person is None:
         fit = Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
     else:
@@ -108,7 +108,7 @@ def _shut_eyes(template: Template, scan: Scan) -> Array:
     return np.isin(template.model.expression_names, shut)
 
 
-def _priors(template: Template, scan: Scan, guard: Guard, identities: int) -> list[Term]:
+def _priors(template: Template, scan: Scan, guard: ExpressionPrior, identities: int) -> list[Term]:
     shut, channels = _shut_eyes(template, scan), template.model.expression_count
     sparsity = (_PRICE if identities else _PRICE / 5) * guard.bounded
     precision = template.identity_precision[:identities, :identities]
@@ -119,7 +119,7 @@ def _priors(template: Template, scan: Scan, guard: Guard, identities: int) -> li
     ]
 
 
-def _landmark_term(rig: Rig, points: Array, targets: Array) -> tuple[Term, Array]:
+def _landmark_term(rig: BlendshapeRig, points: Array, targets: Array) -> tuple[Term, Array]:
     """The landmarks' term, and each one's robust weight. Outliers are judged against the median residual."""
     known = np.isfinite(targets[:, 0]) & (np.arange(lm.COUNT) < lm.SKIN_COUNT)
     targets = np.where(known[:, None], targets, points)
@@ -129,7 +129,7 @@ def _landmark_term(rig: Rig, points: Array, targets: Array) -> tuple[Term, Array
     return DistanceTerm("landmarks", rig, targets, precision, loss), known * loss.weight(lengths**2)
 
 
-def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: Guard, sized: bool) -> Linearisation:
+def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: ExpressionPrior, sized: bool) -> Linearisation:
     """The weights are the expression, perhaps the identity, and the scale, which is constant if the scan is `sized`."""
     last, own = len(at.weights), slice(model.expression_count, -1)
     size = PriorTerm("size prior", -np.log([[at.placement.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)

@@ -7,8 +7,8 @@ from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.landmark_groups import INNER
-from ..geometry.similarity import Placement, fit_placement
-from ..geometry.textured_mesh import Figure, affine, transformed
+from ..geometry.similarity import Similarity, fit_placement
+from ..geometry.textured_mesh import TexturedMesh, affine, transformed
 from ..render.picture import before_lens, lens, look, picture, visible_part
 from ..tracking.figure.locate import CLOSE_UP, glances
 from ..tracking.landmarker import Landmarker
@@ -20,7 +20,7 @@ _UNLIKE = 0.009
 _FEWEST = 150
 
 
-def find_landmarks(figure: Figure) -> Array | None:
+def find_landmarks(figure: TexturedMesh) -> Array | None:
     """(478, 3) in the figure's own frame, NaN where the scan has a hole; None if no face is seen."""
     landmarker = Landmarker()
     for matrix in glances(figure, np.eye(3), landmarker) if len(figure.triangles) else ():
@@ -35,7 +35,7 @@ def find_landmarks(figure: Figure) -> Array | None:
     return None
 
 
-def head_placement(points: Array) -> Placement:
+def head_placement(points: Array) -> Similarity:
     """From the frame of some landmarks (478, 3), of which some are NaN or astray, to the head's."""
     known = np.isfinite(points).all(axis=1)
     source, average = points[known], average_face()[0, known]
@@ -52,7 +52,7 @@ def _is_face(points: Array) -> bool:
     return bool(np.nanmedian(misses[INNER]) < _UNLIKE)
 
 
-def _seen(figure: Figure, matrix: Array, degrees: float, landmarker: Landmarker) -> Array | None:
+def _seen(figure: TexturedMesh, matrix: Array, degrees: float, landmarker: Landmarker) -> Array | None:
     """The landmarks of one portrait, each on the surface that its pixel shows."""
     view = affine(Rotation.from_euler("y", degrees, degrees=True).as_matrix(), np.zeros(3)) @ CLOSE_UP @ matrix
     shown = visible_part(figure.moved(view))

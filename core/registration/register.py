@@ -9,7 +9,7 @@ from ..face.landmark_groups import INNER
 from ..face.template import Template
 from ..geometry.mesh import triangle_normals, vertex_normals
 from ..geometry.units import MM
-from ..solver.expression_prior import Guard
+from ..solver.expression_prior import ExpressionPrior
 from .cpd import drift
 from .global_fit import CUT_OFF, Posed, fit_global
 from .scan import Scan
@@ -55,7 +55,7 @@ class Registered:
 
 def register(template: Template, scan: Scan, person: Registered | None = None) -> tuple[Registered, Posed]:
     """With the `person`'s neutral face, that is the template, so what no scan shows is alike in all their faces."""
-    guard = Guard.of(template.model.expression_names, "bounded")
+    guard = ExpressionPrior.of(template.model.expression_names, "bounded")
     fit = fit_global(template, scan, guard, None if person is None else as_person(template, scan, person))
     vertices = _unfolded(template, fit.vertices, drift(template, scan, fit))
     return Registered(vertices, fit.identity, fit.expression, measure(template, scan, fit, vertices)), fit

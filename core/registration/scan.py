@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..face.average import average_face
 from ..face.landmark_files import landmarks_beside, read_landmarks
 from ..geometry.mesh import triangle_normals, unit
-from ..geometry.similarity import Placement
-from ..geometry.textured_mesh import Figure, affine
+from ..geometry.similarity import Similarity
+from ..geometry.textured_mesh import TexturedMesh, affine
 from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
 from .clean import cleaned
@@ -65,9 +65,9 @@ class Scan:
     """
 
     name: str
-    placement: Placement
+    placement: Similarity
     units: str
-    figure: Figure
+    figure: TexturedMesh
     cloud: Cloud
     marks: Array
     astray: int = 0
@@ -104,13 +104,13 @@ def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
     return Scan(name, placement, units, figure, cloud, marks, wrong + int(astray.sum()))
 
 
-def life_size(placement: Placement, middle: Array) -> tuple[Placement, str]:
+def life_size(placement: Similarity, middle: Array) -> tuple[Similarity, str]:
     """A placement that makes a face average in size, with the nearest units' scale about the face's middle instead."""
     units = next((each for each, size in UNITS.items() if 1 / _SIZES < placement.scale / size < _SIZES), "")
     if not units:
         return placement, units
-    turned = Placement(UNITS[units], placement.rotation, np.zeros(3))
-    return Placement(turned.scale, turned.rotation, placement.points(middle) - turned.points(middle)), units
+    turned = Similarity(UNITS[units], placement.rotation, np.zeros(3))
+    return Similarity(turned.scale, turned.rotation, placement.points(middle) - turned.points(middle)), units
 
 
 def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array, int]:
@@ -134,7 +134,7 @@ def _misfit(marks: Array) -> float:
     return float(np.nanmean(np.linalg.norm(head_placement(marks).points(marks) - average_face()[0], axis=1)))
 
 
-def _sampled(figure: Figure, normals: Array, splats: bool) -> Cloud:
+def _sampled(figure: TexturedMesh, normals: Array, splats: bool) -> Cloud:
     """Points at even steps through the triangles' area, each placed in its triangle by a low-discrepancy series."""
     corners = figure.vertices[figure.triangles]
     if splats:

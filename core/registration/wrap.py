@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.mesh import SKIN, SurfacePoints, unit
-from ..geometry.similarity import Placement, fit_placement
+from ..geometry.similarity import Similarity, fit_placement
 from ..geometry.surface import Surface, factorise
 from ..solver.bounds import Bounds
 from ..solver.distance import DistanceTerm
@@ -54,7 +54,7 @@ class Wrap:
     """
 
     identity: Array
-    placement: Placement
+    placement: Similarity
     vertices: Array
 
 
@@ -115,7 +115,7 @@ def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks, settin
 
 
 def _match(
-    model: FaceModel, face: Array, target: Surface, placement: Placement, settings: WrapSettings
+    model: FaceModel, face: Array, target: Surface, placement: Similarity, settings: WrapSettings
 ) -> tuple[Array, Array, Array]:
     """The skin's vertices, their nearest places on the target in the model's frame, and the weight of each."""
     skin, used = Surface(face, model.topology.triangles).part(model.topology.triangles_of(SKIN))

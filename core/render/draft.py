@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.camera import Camera
-from ..geometry.textured_mesh import Figure
+from ..geometry.textured_mesh import TexturedMesh
 from ..image.colour import linear_to_srgb
 from .raster import Raster, rasterise
 from .shading import shade
@@ -26,12 +26,12 @@ _SPOTS = np.array([[i, j, 4 - i - j] for i in range(5) for j in range(5 - i)]) /
 class Paint:
     """What stays the same from frame to frame: a figure, its textures as RGBA uint8, and its triangles in layers."""
 
-    figure: Figure
+    figure: TexturedMesh
     textures: Sequence[Array]
     layers: Sequence[Array]
 
 
-def paint_of(figure: Figure) -> Paint:
+def paint_of(figure: TexturedMesh) -> Paint:
     textures = [(texture().clip(0, 1) * 255 + 0.5).astype(np.uint8) for texture in figure.textures]
     holed = np.zeros(len(figure.triangles), bool)
     for index, texture in enumerate(textures):

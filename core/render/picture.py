@@ -6,7 +6,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.mesh import unit, vertex_normals
-from ..geometry.textured_mesh import Figure
+from ..geometry.textured_mesh import TexturedMesh
 from ..image.colour import linear_to_srgb, srgb_to_linear
 from .raster import Raster, rasterise
 from .shading import shade
@@ -28,7 +28,7 @@ def before_lens(points: Array) -> Array:
     return points - [0, 0, _DISTANCE]
 
 
-def visible_part(figure: Figure) -> Figure:
+def visible_part(figure: TexturedMesh) -> TexturedMesh:
     """The triangles of a figure in the view's frame that reach into the picture and are not see-through."""
     corners = figure.vertices[figure.triangles.T]
     low, high = corners.min(axis=0), corners.max(axis=0)
@@ -40,11 +40,11 @@ def visible_part(figure: Figure) -> Figure:
     return near.only(alpha > 0.45) if (alpha > 0.45).any() else near
 
 
-def look(figure: Figure, size: int) -> Raster:
+def look(figure: TexturedMesh, size: int) -> Raster:
     return rasterise(before_lens(figure.vertices), figure.triangles, lens(size), two_sided=True)
 
 
-def picture(figure: Figure, raster: Raster) -> Array:
+def picture(figure: TexturedMesh, raster: Raster) -> Array:
     """An sRGB uint8 picture. Creases are darkened, so that the lips and lids of an unpainted head show."""
     if len(raster.pixels) == 0:
         return np.zeros((*raster.shape, 3), np.uint8)
@@ -59,7 +59,7 @@ def picture(figure: Figure, raster: Raster) -> Array:
     return cv2.GaussianBlur(image.astype(np.uint8), (0, 0), 0.7)
 
 
-def albedo(figure: Figure, raster: Raster) -> Array:
+def albedo(figure: TexturedMesh, raster: Raster) -> Array:
     """(N, 3) the linear colour that each covered pixel shows."""
     colours, painted = raster.interpolate(figure.colours)[:, :3], figure.painted[raster.triangles]
     uv = raster.interpolate(figure.uv)

@@ -11,7 +11,7 @@ from ..face import landmarks as lm
 from ..face.gaps import LIDS, gaps
 from ..face.schemes import Recipe
 from ..tracking.figure.face import Face
-from .control_rig import BLINKS, Puppet, as_row, gaze_copies
+from .control_rig import BLINKS, ControlRig, as_row, gaze_copies
 from .identify import ALIKE, guess_recipes, key_rows, likeness, open_gaps, standard_rows
 from .mapping import Choice
 
@@ -34,7 +34,7 @@ class Casting:
     reasons: tuple[str, ...]
     recipes: Array
     used: Array
-    puppet: Puppet
+    puppet: ControlRig
 
 
 def needs_trying(named: Sequence[Recipe | None], choices: Sequence[Choice | None]) -> Array:
@@ -82,7 +82,9 @@ def cast_keys(
     openings = np.zeros((2, 3)) if face is None else _openings(face, shapes, recipes, used & measured)
     rest = None if face is None else face.points[: lm.SKIN_COUNT]
     copies = _copies(recipes, chosen)[used]
-    puppet = Puppet(rest, shapes[used, : lm.SKIN_COUNT], measured[used], recipes[used], high[used], copies, openings)
+    puppet = ControlRig(
+        rest, shapes[used, : lm.SKIN_COUNT], measured[used], recipes[used], high[used], copies, openings
+    )
     return Casting(tuple(reasons), recipes, used, puppet)
 
 

@@ -13,7 +13,7 @@ BLINKS = [arkit.NAMES.index("eyeBlinkLeft"), arkit.NAMES.index("eyeBlinkRight")]
 
 
 @dataclass(frozen=True, eq=False)
-class Puppet:
+class ControlRig:
     """K controls on a face, in the head's frame and life-size.
 
     rest: (468, 3) the skin landmarks, or None where no face was found and only the recipes are known.
@@ -40,6 +40,6 @@ def as_row(recipe: Recipe) -> Array:
 
 
 def gaze_copies(recipes: Array) -> Array:
-    """(K, 52) `Puppet.copies` for the controls that only turn the eyes."""
+    """(K, 52) `ControlRig.copies` for the controls that only turn the eyes."""
     looks = recipes * ~recipes[:, ~GAZE].any(axis=1, keepdims=True)
     return looks / np.maximum((looks**2).sum(axis=1, keepdims=True), 1e-12)

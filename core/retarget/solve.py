@@ -17,7 +17,7 @@ from ..face.gaps import LIDS, LIPS, gaps
 from ..face.gaze import weights_from_gaze
 from ..face.take import Take
 from ..solver.quadratic import solve_capped
-from .control_rig import BLINKS, Puppet
+from .control_rig import BLINKS, ControlRig
 from .metric import MM, weighed
 from .proportions import motion_scale
 
@@ -42,7 +42,7 @@ class Solver:
     controls' `shapes` (K, 468, 3).
     """
 
-    puppet: Puppet
+    puppet: ControlRig
     factors: Array
     shapes: Array
 
@@ -72,12 +72,12 @@ class _Target:
     channels: Array
 
 
-def solve_weights(take: Take, puppet: Puppet) -> Array:
+def solve_weights(take: Take, puppet: ControlRig) -> Array:
     """(T, K) the weight of each control at each frame."""
     return solver_for(take, puppet)(take)
 
 
-def solver_for(take: Take, puppet: Puppet) -> Solver:
+def solver_for(take: Take, puppet: ControlRig) -> Solver:
     skin, standard = take.skin, average_face()[1:, : lm.SKIN_COUNT].copy()
     for name, shape in zip(take.names, skin.shapes, strict=True):
         if name in arkit.NAMES:
@@ -91,7 +91,7 @@ def solver_for(take: Take, puppet: Puppet) -> Solver:
     return Solver(puppet, factors, shapes)
 
 
-def _solve_free(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
+def _solve_free(take: Take, puppet: ControlRig, target: _Target, weights: Array, solved: Array) -> Array:
     """Bones have no bounds, so each frame is the same linear map. Lids slide on the eyeball, at whatever depth."""
     counts = np.ones((lm.SKIN_COUNT, 3)) / MM
     counts[LIDS, 2] = 0
@@ -117,7 +117,7 @@ def _held_shut(blinks: Array) -> Array:
     return blinks * np.clip((blinks - _BLINK_FROM) / (_BLINK_TO - _BLINK_FROM), 0, 1)
 
 
-def _solve_keys(take: Take, puppet: Puppet, target: _Target, weights: Array, solved: Array) -> Array:
+def _solve_keys(take: Take, puppet: ControlRig, target: _Target, weights: Array, solved: Array) -> Array:
     (own, mixed), recipes = target.solver.products, puppet.recipes * np.isin(arkit.NAMES, take.names)
     gram = own + _PRIOR * recipes @ recipes.T
     wanted = target.amounts @ mixed + _PRIOR * target.channels @ recipes.T
@@ -145,7 +145,7 @@ def _is_pose(recipes: Array) -> Array:
     return ((mouth > 0).sum(axis=1) > 1) & (mouth.sum(axis=1) > recipes.sum(axis=1) / 2)
 
 
-def _gap_terms(take: Take, puppet: Puppet, target: _Target) -> tuple[Array, Array, Array]:
+def _gap_terms(take: Take, puppet: ControlRig, target: _Target) -> tuple[Array, Array, Array]:
     """For each pair of `LIPS`: how the controls part it (3, K), and how far and how firmly (T, 3) they should."""
     parted = target.amounts @ gaps(target.solver.factors, LIPS)
     apart = gaps(take.skin.rest, LIPS) + target.amounts[:, : len(take.names)] @ gaps(take.skin.shapes, LIPS)

@@ -14,7 +14,7 @@ from ..face.motion import POSE, Motion
 from ..geometry.camera import Camera
 from .bounds import Bounds
 from .gauss_newton import hold_constant, normal_equations
-from .reprojection import PointTerm, jacobian, linearise
+from .reprojection import ReprojectionTerm, jacobian, linearise
 from .terms import Term
 
 
@@ -26,7 +26,7 @@ class SharedTerm:
     The last shared unknown is the logarithm of the focal length, which also moves the head away so as to keep its size.
     """
 
-    term: PointTerm
+    term: ReprojectionTerm
     by_shared: Array
 
     def rows(self, motion: Motion) -> Array:

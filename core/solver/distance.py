@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.motion import POSE, Motion
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from .losses import Loss
 
 
@@ -18,7 +18,7 @@ class DistanceTerm:
     """
 
     name: str
-    rig: Rig
+    rig: BlendshapeRig
     targets: Array
     precision: Array
     loss: Loss

@@ -51,7 +51,7 @@ def _covariance(names: tuple[str, ...]) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Guard:
+class ExpressionPrior:
     """Keeps expressions plausible in one of Papanek's ways (3.5.5).
 
     Bounded weights stay from 0 to 1 and pay a price for leaving 0. Regularised ones are only drawn to their mean.
@@ -65,7 +65,7 @@ class Guard:
     sparse: bool = False
 
     @classmethod
-    def of(cls, names: tuple[str, ...], kind: str, model_kind: str = "") -> "Guard":
+    def of(cls, names: tuple[str, ...], kind: str, model_kind: str = "") -> "ExpressionPrior":
         sparse = model_kind == FOUR_WAY
         bounded = sparse or kind != "regularised"
         return cls(names, bounded, np.linalg.inv(_covariance(names)) * (1 if bounded else 4), kind == "convex", sparse)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.motion import POSE, Motion
-from ..face.rig import Rig
+from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from .losses import Cauchy, Loss
 
@@ -15,7 +15,7 @@ _NEAREST_M = np.float32(1e-3)  # keeps a point behind the lens finite
 
 
 @dataclass(frozen=True, eq=False)
-class Matches:
+class Observations:
     """Where P points were seen in B frames. Landmarks, optical flow, pixel cells and pins all take this form.
 
     pixels: (B, P, 2), finite.
@@ -28,16 +28,16 @@ class Matches:
     loss: Loss = USUAL_LOSS
 
     @classmethod
-    def isotropic(cls, pixels: Array, certainty: Array, loss: Loss = USUAL_LOSS) -> "Matches":
+    def isotropic(cls, pixels: Array, certainty: Array, loss: Loss = USUAL_LOSS) -> "Observations":
         """From a certainty (B, P), which is one over the standard deviation in pixels. NaN pixels were not seen."""
         seen = np.isfinite(pixels).all(axis=-1)
         whitening = (certainty * seen)[..., None, None] * np.eye(2)
         return cls(np.where(seen[..., None], pixels, 0), whitening.astype(np.float32), loss)
 
-    def of_points(self, points: Array) -> "Matches":
-        return Matches(self.pixels[:, points], self.whitening[:, points], self.loss)
+    def of_points(self, points: Array) -> "Observations":
+        return Observations(self.pixels[:, points], self.whitening[:, points], self.loss)
 
-    def trusted(self, trust: Array) -> "Matches":
+    def trusted(self, trust: Array) -> "Observations":
         """The same with the certainty scaled by `trust` (B, P)."""
         return replace(self, whitening=self.whitening * trust[..., None, None].astype(np.float32))
 
@@ -58,7 +58,7 @@ class _Projection:
     Components come first, so that each is one contiguous (B, P) array.
     """
 
-    def __init__(self, camera: Camera, motion: Motion, points: Array, matches: Matches) -> None:
+    def __init__(self, camera: Camera, motion: Motion, points: Array, matches: Observations) -> None:
         self.rotation, self.focal = motion.rotation.astype(np.float32), np.float32(camera.focal_px)
         turned = self.rotation @ points.astype(np.float32, copy=False).transpose(0, 2, 1)
         x, y, z = (turned + motion.translation[..., None].astype(np.float32)).transpose(1, 0, 2)
@@ -71,7 +71,7 @@ class _Projection:
         self.squares = (self.residuals**2).sum(axis=0)
 
 
-def linearise(camera: Camera, motion: Motion, points: Array, matches: Matches) -> Linearised:
+def linearise(camera: Camera, motion: Motion, points: Array, matches: Observations) -> Linearised:
     """The reprojection residuals of points (B, P, 3) of the head's frame, with their derivatives."""
     at = _Projection(camera, motion, points, matches)
     robust = np.sqrt(matches.loss.weight(at.squares), dtype=np.float32)
@@ -85,7 +85,7 @@ def linearise(camera: Camera, motion: Motion, points: Array, matches: Matches) -
     return Linearised((at.residuals * robust).transpose(1, 2, 0), *(part.transpose(1, 2, 0, 3) for part in parts))
 
 
-def jacobian(linear: Linearised, rig: Rig) -> Array:
+def jacobian(linear: Linearised, rig: BlendshapeRig) -> Array:
     """(B, 2P, 6 + W + 1) the derivatives by a frame's unknowns, with the residuals as the last column."""
     frames, points = linear.residuals.shape[:2]
     rows = np.empty((points, 2, frames, POSE + len(rig.shapes) + 1), np.float32)
@@ -98,13 +98,13 @@ def jacobian(linear: Linearised, rig: Rig) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class PointTerm:
+class ReprojectionTerm:
     """The reprojection error of a rig's points."""
 
     name: str
     camera: Camera
-    rig: Rig
-    matches: Matches
+    rig: BlendshapeRig
+    matches: Observations
 
     def squares(self, motion: Motion) -> Array:
         """(B, P) each point's squared residual, in standard deviations."""

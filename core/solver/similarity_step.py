@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.motion import Motion
-from ..face.rig import Rig
-from ..geometry.similarity import Placement
+from ..face.rig import BlendshapeRig
+from ..geometry.similarity import Similarity
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,19 +17,19 @@ class Linearisation:
     The pose then starts from none, and the logarithm of the change of scale is one more weight, the last.
     """
 
-    placement: Placement
+    placement: Similarity
     weights: Array
 
     @property
     def start(self) -> Motion:
         return Motion(np.eye(3)[None], np.zeros((1, 3)), np.append(self.weights, 0)[None])
 
-    def rig(self, points: Array, *shapes: Array) -> Rig:
+    def rig(self, points: Array, *shapes: Array) -> BlendshapeRig:
         """The rig of points (P, 3) that lie there now, and that the weights move by these shapes (w, P, 3) in turn."""
         moves = np.concatenate([*shapes, points[None]])
-        return Rig(points - np.tensordot(self.weights, moves[:-1], 1), moves)
+        return BlendshapeRig(points - np.tensordot(self.weights, moves[:-1], 1), moves)
 
     def after(self, motion: Motion) -> "Linearisation":
         old, (*weights, zoom) = self.placement, motion.weights[0]
         rotation, shift = old.rotation @ motion.rotation[0], old.points(motion.translation[0])
-        return Linearisation(Placement(old.scale * float(np.exp(zoom)), rotation, shift), np.array(weights))
+        return Linearisation(Similarity(old.scale * float(np.exp(zoom)), rotation, shift), np.array(weights))

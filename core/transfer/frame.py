@@ -6,7 +6,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..errors import InputError
 from ..face import landmarks as names
-from ..geometry.similarity import Placement, fit_placement
+from ..geometry.similarity import Similarity, fit_placement
 
 _UNLIKE = 16.0
 """If half of the landmarks are this far from the average head's, they are no face's."""
@@ -14,7 +14,7 @@ _ASTRAY = 14.0
 _NEIGHBOURS = 48
 
 
-def head_frame(landmarks: Array, average: Array, subject: str) -> tuple[Placement, Array]:
+def head_frame(landmarks: Array, average: Array, subject: str) -> tuple[Similarity, Array]:
     """The placement that lays landmarks (478, 3) on the `average` head's, and the landmarks in that frame.
 
     A landmark that has fallen through an eye's hole onto the back of the head is put back among its neighbours.

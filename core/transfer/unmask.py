@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import landmarks as names
-from ..geometry.textured_mesh import Figure, transformed
+from ..geometry.textured_mesh import TexturedMesh, transformed
 from ..tracking.figure.face import Face
 from ..tracking.figure.locate import locate_face
 from .front import FrontView
@@ -12,7 +12,7 @@ from .front import FrontView
 _STANDS_OFF = 5.0
 
 
-def unmasked(figure: Figure, face: Face) -> Face:
+def unmasked(figure: TexturedMesh, face: Face) -> Face:
     """The face as it is seen with the pieces before its eyes taken away, if there are any."""
     if face.clicked or face.eyeballs.all():
         return face

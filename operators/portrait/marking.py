@@ -17,7 +17,7 @@ from .settings import DRAG
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
-    from ...scene.overlay.viewport import Placement
+    from ...scene.overlay.viewport import FootageInView
 
 _HELP = "Mark the photo with the left mouse button, then press Make Head.  Esc or right click: done"
 _COLOUR = (1.0, 0.6, 0.1, 1.0)
@@ -101,7 +101,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
                 pen.dots(places[-1:], _COLOUR, 3)
 
 
-def _placement(context: bpy.types.Context, region: bpy.types.Region) -> "Placement | None":
+def _placement(context: bpy.types.Context, region: bpy.types.Region) -> "FootageInView | None":
     from ...scene.overlay.viewport import camera_placement
 
     camera = shown_photo(context.scene)

@@ -11,7 +11,7 @@ from mathutils.interpolate import poly_3d_calc
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.geometry.textured_mesh import Figure, transformed
+from ...core.geometry.textured_mesh import TexturedMesh, transformed
 from ...core.tracking.figure.face import Face
 from ...core.tracking.figure.locate import CLICKS, face_from_clicks, locate_face
 from ..blender import records
@@ -33,7 +33,7 @@ class FoundFace:
     """
 
     meshes: tuple[bpy.types.Object, ...]
-    figure: Figure
+    figure: TexturedMesh
     face: Face
     starts: Array
 
@@ -107,7 +107,7 @@ def store_clicks(character: Character, places: Sequence[float]) -> None:
         raise InputError(character.name, f"the clicks span no face; click its {', '.join(CLICKS)}, in that order")
 
 
-def _suspects(character: Character, meshes: Sequence[bpy.types.Object], figure: Figure) -> list[Array]:
+def _suspects(character: Character, meshes: Sequence[bpy.types.Object], figure: TexturedMesh) -> list[Array]:
     """The vertices above the head's bone, and those that shape keys move."""
     suspects = []
     if (rig := character.armature) and (head := find_bones(rig).get("head")):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.geometry.textured_mesh import Figure
+from ...core.geometry.textured_mesh import TexturedMesh
 from .rest import world_vertices
 
 MAX_VERTICES = 2_000_000
@@ -16,7 +16,7 @@ _TEXTURE_SIDE = 1024
 _COLOUR_INPUTS = ("Base Color", "Color", "Lit Color", "Diffuse Color", "MainTexture", "Emission Color")
 
 
-def read_figure(meshes: Sequence[bpy.types.Object]) -> Figure:
+def read_figure(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
     """The meshes as they are now, in the world, their vertices one mesh after another."""
     if sum(len(mesh.data.vertices) for mesh in meshes) > MAX_VERTICES:
         raise InputError(meshes[0].name, f"the character has more than {MAX_VERTICES:,} vertices")
@@ -29,7 +29,7 @@ def read_figure(meshes: Sequence[bpy.types.Object]) -> Figure:
         raise InputError(meshes[0].name, "the character has vertices whose place is not a number")
     triangles, colours, uv, painted = map(np.concatenate, zip(*parts, strict=True))
     textures: list[Callable[[], Array]] = [cache(partial(pixels_of, image)) for image in images]
-    return Figure(points, triangles, colours, uv, painted, tuple(textures))
+    return TexturedMesh(points, triangles, colours, uv, painted, tuple(textures))
 
 
 def read_array(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:

@@ -12,7 +12,7 @@ from ...core.face import landmarks as lm
 from ...core.face.gaze import IRISES
 from ...core.face.schemes import Recipe
 from ...core.retarget.channel_assignment import cast_keys, needs_trying
-from ...core.retarget.control_rig import GAZE, Puppet
+from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choice
 from .controls import Control, Dial, Turn
 from .face import FoundFace
@@ -41,7 +41,7 @@ class Part:
 @dataclass(frozen=True, eq=False)
 class KeyFace:
     controls: list[Control]
-    puppet: Puppet
+    puppet: ControlRig
     parts: list[Part]
 
 

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...core.face import arkit
 from ...core.geometry.textured_mesh import affine
 from ...core.retarget.channel_assignment import UNKNOWN
-from ...core.retarget.control_rig import GAZE, Puppet
+from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choices
 from .controls import Control, bone_axes
 from .face import FoundFace, find_face, likely_axes
@@ -39,7 +39,7 @@ class Rigging:
 
     character: Character
     controls: list[Control]
-    puppet: Puppet
+    puppet: ControlRig
     head: list[Joint]
     eyes: dict[int, Joint] = field(default_factory=dict)
     carriers: dict[bpy.types.Object, Array] = field(default_factory=dict)

@@ -18,7 +18,7 @@ from ...core.face.gaze import gaze_from_weights
 from ...core.face.schemes import FOLDER
 from ...core.geometry.textured_mesh import transformed
 from ...core.retarget.batches import far_apart, shared_out
-from ...core.retarget.control_rig import GAZE, Puppet
+from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.tracking.figure.face import laid_on
 from .controls import Control, Dial, Turn, bone_axes, tried
 from .members import Character
@@ -39,7 +39,7 @@ class BoneFace:
     """frame: (4, 4) from the world to the head's frame."""
 
     controls: list[Control]
-    puppet: Puppet
+    puppet: ControlRig
     frame: Array
 
 
@@ -81,7 +81,7 @@ def rigify_face(character: Character) -> BoneFace:
     copies = np.zeros((len(controls), len(arkit.NAMES)))
     copies[np.arange(len(gaze)), list(gaze)] = 1
     high, measured = np.where(copies.any(axis=1), 1, np.inf), np.ones(len(controls), bool)
-    return BoneFace(controls, Puppet(face, shapes, measured, copies, high, copies, gaps(face, LIDS), points), frame)
+    return BoneFace(controls, ControlRig(face, shapes, measured, copies, high, copies, gaps(face, LIDS), points), frame)
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.face import landmarks as lm
-from ...core.face.head import Looks, Portrait, View
+from ...core.face.head import Head, Looks, View
 from ...core.face.motion import view_angles
 from ...core.face.regions import BLINKS, region_of
 from ...core.geometry.mesh import SKIN
@@ -26,9 +26,7 @@ _SOFT = 0.012
 Socket: TypeAlias = bpy.types.NodeSocket
 
 
-def dress_skin(
-    head: bpy.types.Object, model: FaceModel, portrait: Portrait, photos: dict[str, bpy.types.Image]
-) -> None:
+def dress_skin(head: bpy.types.Object, model: FaceModel, portrait: Head, photos: dict[str, bpy.types.Image]) -> None:
     """Add to the skin's material what the portrait's looks have beside their plain texture."""
     looks, mesh = portrait.looks, head.data
     assert looks is not None
@@ -127,7 +125,7 @@ def _lights(mesh: bpy.types.Mesh, tree: bpy.types.NodeTree, brightness: list[Arr
     return [_attribute(tree, name) for name in names]
 
 
-def _regions(model: FaceModel, portrait: Portrait) -> Array:
+def _regions(model: FaceModel, portrait: Head) -> Array:
     """(V, 3) each vertex's share in the upper face, the lower left and the lower right."""
     neutral = model.synthesise(portrait.identity)
     x, y, _ = (neutral - model.landmarks.sample(neutral)[[lm.NOSE_BRIDGE, 197]].mean(axis=0)).T

@@ -7,7 +7,7 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from ...core.face.adapt import adapted_shapes
-from ...core.face.head import Portrait, View
+from ...core.face.head import Head, View
 from ...core.geometry.camera import SENSOR_MM
 from ...core.heads.scans.distances import distance_colours
 from ...core.tensor.model import FaceModel
@@ -21,7 +21,7 @@ from .materials import assign_materials
 from .skin import dress_skin
 
 
-def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Portrait) -> None:
+def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Head) -> None:
     """Make a new head of the model this person."""
     mesh = head.data
     set_identity(head, model, portrait.identity)
@@ -44,7 +44,7 @@ def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Portrait) 
         mesh.color_attributes.active_color_index = 0
 
 
-def dress(head: bpy.types.Object, model: FaceModel, portrait: Portrait, photos: dict[str, bpy.types.Image]) -> None:
+def dress(head: bpy.types.Object, model: FaceModel, portrait: Head, photos: dict[str, bpy.types.Image]) -> None:
     """Give a head the portrait's looks. The materials that it had stay in the file."""
     if portrait.looks is not None:
         for material in filter(None, head.data.materials):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 
-from ...core.face.head import Portrait
+from ...core.face.head import Head
 from ...core.face.take import Take
 from ...core.tensor.model import FaceModel
 from ..blender.quiet import quiet
@@ -19,7 +19,7 @@ from .render_framing import add_portrait_camera
 
 
 def export_portrait(
-    portrait: Portrait, model: FaceModel, path: Path, take: Take | None = None, model_file: str = ""
+    portrait: Head, model: FaceModel, path: Path, take: Take | None = None, model_file: str = ""
 ) -> None:
     """This replaces the file that Blender has open with an empty one. Other programs get the plain texture alone."""
     with quiet():

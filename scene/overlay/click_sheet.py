@@ -12,7 +12,7 @@ from ...core.face.point_names import GUIDE
 from ...core.face.skin_mesh import LIP_RING
 from ...core.jobs.protocol import Result
 from . import pen
-from .viewport import Placement, main_region
+from .viewport import FootageInView, main_region
 
 STEPS = tuple(GUIDE.values())
 _GROUND, _BAR = (0.1, 0.1, 0.1, 1.0), (0.0, 0.0, 0.0, 0.75)
@@ -36,7 +36,7 @@ class ClickSheet:
     frame: int = 0
     rate: float = 24.0
     size: Array = field(default_factory=lambda: np.ones(2))
-    placement: Placement | None = None
+    placement: FootageInView | None = None
     note: str | None = None
     _picture: Array | None = None
     _texture: Any = None
@@ -55,11 +55,11 @@ class ClickSheet:
             low = np.array([_LEFT, _BAR_HEIGHT]) * pen.ui_scale()
             room = np.maximum([region.width - side, region.height - 60 * pen.ui_scale()] - low, 50)
             scale = (room / self.size).min() * np.array([1, -1])
-            self.placement = Placement(low + room / 2 - self.size * scale / 2, scale)
+            self.placement = FootageInView(low + room / 2 - self.size * scale / 2, scale)
 
     def move_view(self, about: Array, zoom: float, shift: Array | float = 0.0) -> None:
         if self.placement:
-            self.placement = Placement(
+            self.placement = FootageInView(
                 about + (self.placement.corner - about) * zoom + shift, self.placement.scale * zoom
             )
 

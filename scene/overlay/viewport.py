@@ -8,7 +8,7 @@ import numpy as np
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 from ...core.arrays import Array
-from ...core.face.take_landmarks import TakeFace
+from ...core.face.take_landmarks import TakeLandmarks
 from ..blender import records
 from ..performance.camera import is_mirrored
 from ..performance.perform import frames_of
@@ -16,7 +16,7 @@ from ..performance.pinned import face_of
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class FootageInView:
     """The footage's pixel p is at `corner + p * scale` in a region."""
 
     corner: Array
@@ -34,9 +34,9 @@ class Shown:
     """The take that a view shows through its camera, and the `frame` of its footage."""
 
     block: bpy.types.Text
-    face: TakeFace
+    face: TakeLandmarks
     frame: int
-    placement: Placement
+    placement: FootageInView
 
 
 def main_region(area: bpy.types.Area) -> bpy.types.Region:
@@ -72,7 +72,7 @@ def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | No
 
 def camera_placement(
     context: bpy.types.Context, region: bpy.types.Region, camera: bpy.types.Object, size: Sequence[int]
-) -> Placement | None:
+) -> FootageInView | None:
     """Where a picture of this size lies that fills the camera's frame; None unless the region looks through it."""
     scene, space, matrix = context.scene, context.space_data, camera.matrix_world.normalized()
     if camera != (space.camera if space.use_local_camera else scene.camera) or region.data.view_perspective != "CAMERA":
@@ -85,7 +85,7 @@ def camera_placement(
     (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
     if any(map(is_mirrored, footage_backgrounds(camera))):
         left, right = right, left
-    return Placement(np.array([left, top]), np.array([right - left, bottom - top]) / size)
+    return FootageInView(np.array([left, top]), np.array([right - left, bottom - top]) / size)
 
 
 def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:

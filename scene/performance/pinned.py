@@ -16,7 +16,7 @@ from ..blender import records
 
 if TYPE_CHECKING:
     from ...core.face.take import Take
-    from ...core.face.take_landmarks import TakeFace
+    from ...core.face.take_landmarks import TakeLandmarks
 
 PINNED = "facetensor_pinned"
 """On a take's block: the .take file's data of the `unpinned` take, the pins that it was `solved` with as JSON, and
@@ -36,19 +36,19 @@ def solved_pins(block: bpy.types.Text) -> list[dict[str, object]]:
     return json.loads(records.read(block, PINNED).get("solved", "[]"))
 
 
-def face_of(block: bpy.types.Text, unpinned: bool = False) -> "TakeFace":
+def face_of(block: bpy.types.Text, unpinned: bool = False) -> "TakeLandmarks":
     """A block's take, read once for all the redraws that show it."""
     return _face(block.session_uid, block.name, unpinned)
 
 
 @lru_cache(maxsize=2)
-def _face(uid: int, name: str, unpinned: bool) -> "TakeFace":
+def _face(uid: int, name: str, unpinned: bool) -> "TakeLandmarks":
     from ...core.face.take_file import take_from_bytes
-    from ...core.face.take_landmarks import TakeFace
+    from ...core.face.take_landmarks import TakeLandmarks
 
     block = next(block for block in bpy.data.texts if block.session_uid == uid)
     data = unpinned_data(block) if unpinned else bytes(records.read(block, records.TAKE)["data"])
-    return TakeFace(take_from_bytes(data, name))
+    return TakeLandmarks(take_from_bytes(data, name))
 
 
 def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take", pins: Sequence[Pin]) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from facetensor.core.face.point_names import GUIDE
-from facetensor.core.face.take_landmarks import TakeFace
+from facetensor.core.face.take_landmarks import TakeLandmarks
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.render.raster import rasterise
@@ -48,7 +48,7 @@ def filmed_puppet(model, path):
 
 def landmarks_of(take):
     """(T, 478, 2) pixels."""
-    face = TakeFace(take)
+    face = TakeLandmarks(take)
     return face.pixels(face.motion(np.arange(len(take))))
 
 

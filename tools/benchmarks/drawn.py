@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from ...core.arrays import Array
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SurfacePoints, unit
-from ...core.geometry.similarity import Placement
+from ...core.geometry.similarity import Similarity
 from ...core.io.meshes.mesh import Mesh
 from ...core.modelling.new_topology import tie_topology
 from ...core.render.raster import rasterise
@@ -107,7 +107,7 @@ def write_mesh(mesh: Mesh, path: Path) -> Path:
 
 def scanned(
     vertices: Array, triangles: Array, colours: Array | None, seed: int, count: int = 50_000, noise: float = 0.2
-) -> tuple[Mesh, Placement]:
+) -> tuple[Mesh, Similarity]:
     """A head in millimetres as a range scan of about `count` points: noisy, holed, spiked, with an island, and moved.
 
     Gives the scan, and the placement that moved it.
@@ -131,7 +131,7 @@ def scanned(
     island = len(points) + np.arange(3)
     points, faces = np.vstack([points, tip + np.eye(3) * 9 + [150, 80, 30]]), np.vstack([faces, island])
     tints = None if colours is None else np.vstack([seen.sample(colours), np.eye(3)])
-    placement = Placement(
+    placement = Similarity(
         10.0 ** random.choice([-3, -1, 0]), Rotation.random(random_state=seed).as_matrix(), random.normal(0, 2, 3)
     )
     return Mesh(placement.points(points), faces.ravel(), np.full(len(faces), 3), colours=tints), placement

@@ -13,16 +13,16 @@ from ...core.capture.identity import by_identity, usual_camera
 from ...core.face import landmarks as lm
 from ...core.face.model_file import load_model
 from ...core.face.motion import Motion, view_angles
-from ...core.face.rig import Rig
+from ...core.face.rig import BlendshapeRig
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SKIN
 from ...core.geometry.nearest import nearest_points
 from ...core.geometry.sampling import spread_frames
 from ...core.solver.bundle import SharedTerm, bundle
-from ...core.solver.expression_prior import Guard
+from ...core.solver.expression_prior import ExpressionPrior
 from ...core.solver.gauss_newton import SolverOptions, solve
 from ...core.solver.posit import pose_from_points
-from ...core.solver.reprojection import Matches, PointTerm
+from ...core.solver.reprojection import Observations, ReprojectionTerm
 
 _FRAMES, _POINTS, _ROUNDS = 100, 500, 3
 _KEYFRAMES = 28
@@ -33,20 +33,20 @@ _NOISE_PIXELS = 0.5
 _HIS_SECONDS = {"regularised": 36.0, "bounded": 53.0}
 
 
-def _rig(tensor: Array, identity: Array) -> Rig:
+def _rig(tensor: Array, identity: Array) -> BlendshapeRig:
     shapes = np.tensordot(np.append(1, identity).astype(np.float32), tensor, 1)
-    return Rig(shapes[0], shapes[1:])
+    return BlendshapeRig(shapes[0], shapes[1:])
 
 
-def _fit(camera: Camera, tensor: Array, guard: Guard, pixels: Array) -> Array:
+def _fit(camera: Camera, tensor: Array, guard: ExpressionPrior, pixels: Array) -> Array:
     """From the mean face and no pose to all unknowns. Gives the fitted points' pixels."""
     identity = np.zeros(len(tensor) - 1)
     rig, seen = _rig(tensor, identity), np.ones(pixels.shape[:2])
     motion = Motion(*pose_from_points(camera, rig.rest, pixels, seen), np.zeros((len(pixels), len(rig.shapes))))
     prior, batches = guard.term(np.zeros((1, len(rig.shapes)))), np.array_split(np.arange(len(pixels)), _BATCHES)
 
-    def term(rows: Array) -> PointTerm:
-        return PointTerm("points", camera, rig, Matches.isotropic(pixels[rows], seen[rows] / 2))
+    def term(rows: Array) -> ReprojectionTerm:
+        return ReprojectionTerm("points", camera, rig, Observations.isotropic(pixels[rows], seen[rows] / 2))
 
     for _ in range(_ROUNDS):
         solutions = [solve(motion[rows], [term(rows), prior], guard.bounds, _SOLVER) for rows in batches]
@@ -76,7 +76,7 @@ def measure_papanek(repeats: int = 3) -> dict[str, float]:
         seconds = []
         for _ in range(repeats):
             start = time.process_time()
-            fitted = _fit(camera, tensor, Guard.of(model.expression_names, kind), pixels)
+            fitted = _fit(camera, tensor, ExpressionPrior.of(model.expression_names, kind), pixels)
             seconds.append(time.process_time() - start)
         error = float(np.linalg.norm(fitted - truth, axis=2).mean())
         figures |= {

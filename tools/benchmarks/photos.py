@@ -10,10 +10,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.capture.pipeline import capture
 from ...core.face import landmarks as lm
-from ...core.face.head import Portrait, View
+from ...core.face.head import Head, View
 from ...core.face.landmark_groups import INNER
 from ...core.face.motion import Motion
-from ...core.face.rig import Rig
+from ...core.face.rig import BlendshapeRig
 from ...core.face.template import Template
 from ...core.geometry.similarity import fit_placement
 from ...core.geometry.units import MM
@@ -26,7 +26,7 @@ from ...core.settings import PhotoSettings, TextureSettings
 from ...core.solver.bounds import Bounds
 from ...core.solver.gauss_newton import SolverOptions, solve
 from ...core.solver.posit import pose_from_points
-from ...core.solver.reprojection import Matches, PointTerm
+from ...core.solver.reprojection import Observations, ReprojectionTerm
 from ...core.tracking.calibration import calibrate
 from ...core.tracking.landmarker import Landmarker
 from .bench import Bench, Table, mean_of, pictures_of
@@ -45,7 +45,7 @@ _CURVES = {
 _BARE = PhotoSettings(texture=TextureSettings(0))
 
 
-def _neutral(bench: Bench, portrait: Portrait) -> Array:
+def _neutral(bench: Bench, portrait: Head) -> Array:
     return bench.model.synthesise(portrait.identity) + portrait.sculpt
 
 
@@ -116,8 +116,8 @@ def _missed(bench: Bench, head: Array, view: View, points: Array) -> float:
     shown = np.asarray(INNER)[marks[INNER].sample(template.skin.normals) @ turn[2] > 0.3]
     rest, pixels = marks[shown].sample(head), points[None, shown]
     motion = Motion(*pose_from_points(view.camera, rest, pixels, np.ones((1, len(rest)))), np.zeros((1, 0)))
-    rig = Rig(rest, np.zeros((0, *rest.shape)))
-    term = PointTerm("landmarks", view.camera, rig, Matches.isotropic(pixels, np.full((1, len(rest)), 0.2)))
+    rig = BlendshapeRig(rest, np.zeros((0, *rest.shape)))
+    term = ReprojectionTerm("landmarks", view.camera, rig, Observations.isotropic(pixels, np.full((1, len(rest)), 0.2)))
     motion = solve(motion, [term], Bounds.none(0), SolverOptions("pose", 8)).motion
     placed = rig.placed(motion)
     return float(np.linalg.norm(view.camera.rays(pixels) * -placed[..., 2:] - placed, axis=2).mean() / MM)

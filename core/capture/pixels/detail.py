@@ -11,7 +11,7 @@ from scipy.sparse.linalg import eigsh
 
 from ...arrays import Array
 from ...face.motion import Motion
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...geometry.units import MM
 from ...solver.terms import PriorTerm
 
@@ -50,7 +50,7 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
     return detail.reshape(-1, *shapes.shape[1:])
 
 
-def detail_prior(rig: Rig, motion: Motion, channels: int) -> PriorTerm:
+def detail_prior(rig: BlendshapeRig, motion: Motion, channels: int) -> PriorTerm:
     """Detail is likely where the channels move the skin far, and unlikely where they leave it still.
 
     That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.

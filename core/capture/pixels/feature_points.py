@@ -13,7 +13,7 @@ from ...geometry.units import MM
 from ...image.optical_flow import follow_points
 from ...image.snapshot import Snapshot
 from ...solver.losses import Cauchy
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ..observations import pixels_per_metre
 from .skin_view import SPARSE, SkinRig
 
@@ -21,7 +21,7 @@ _DEVIATION_MM = 0.8
 _LOSS = Cauchy(1.0)
 
 
-def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], motion: Motion) -> PointTerm:
+def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], motion: Motion) -> ReprojectionTerm:
     """Matches for some frames, from those among them that come directly before and after."""
     placed = skin.cells.placed(motion)
     visible = skin.visibility(placed, motion)[:, ::SPARSE]
@@ -35,5 +35,5 @@ def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], moti
             total[target] += np.nan_to_num(snapshots[target].in_frame(found))
             count[target] += np.isfinite(found[:, 0])
     certainty = np.sqrt(count) * visible / (_DEVIATION_MM * MM * pixels_per_metre(skin.camera, motion)[:, None])
-    matches = Matches.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)
-    return PointTerm("neighbours", skin.camera, skin.sparse_cells, matches)
+    matches = Observations.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)
+    return ReprojectionTerm("neighbours", skin.camera, skin.sparse_cells, matches)

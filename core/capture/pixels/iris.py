@@ -14,7 +14,7 @@ from ...face.motion import Motion
 from ...geometry.mesh import unit
 from ...image.snapshot import Snapshot
 from ..clip_fit import ClipFit, Solved
-from ..subject import Performer
+from ..subject import Subject
 
 _RADIUS = 12
 """The iris's radius in the pixels of the patch that is searched."""
@@ -63,7 +63,7 @@ class RestingEyes:
         return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.6, 0.8], [1, 0])))
 
 
-def _find_irises(performer: Performer, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
+def _find_irises(performer: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
     """The irises (B, 2, 2) and their edges' strength (B, 2). Where an edge is faint, the landmarks' place stands."""
     centres, radius = eyes.eyeballs(performer)
     irises = points[:, IRISES].mean(axis=2)

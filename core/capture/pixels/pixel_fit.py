@@ -11,7 +11,7 @@ from ...image.snapshot import Snapshot
 from ...solver.bounds import Bounds
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import Term
 from ..clip_fit import ClipFit, Solved
 from .chart import make_chart
@@ -50,7 +50,7 @@ class Comparison:
 
     views: list[SkinView]
     shifts: list[CellShifts]
-    matches: Matches
+    matches: Observations
 
     @property
     def agreement(self) -> Array:
@@ -95,7 +95,7 @@ class PixelFit:
             matched.append(view.matched(cells, trust))
             shifts.append(replace(cells, texture=cells.texture * trust))
         pixels, whitening = (np.array(part, np.float32) for part in zip(*matched, strict=True))
-        return Comparison(views, shifts, Matches(pixels, whitening, _LOSS))
+        return Comparison(views, shifts, Observations(pixels, whitening, _LOSS))
 
     def _landmark_trust(self, comparison: Comparison) -> Array:
         """(B, marks) landmarks hold the skin that the pixels cannot, and give way elsewhere."""
@@ -122,7 +122,7 @@ class PixelFit:
             if look.eyes:
                 solved = self.eyes.look(self.plain, frames, snapshots, solved)
             terms = [
-                PointTerm("pixels", self.skin.camera, self.skin.cells, comparison.matches),
+                ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.matches),
                 replace(landmarks, matches=landmarks.matches.trusted(self._landmark_trust(comparison))),
             ]
             if look.neighbours:

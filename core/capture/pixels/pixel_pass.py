@@ -14,7 +14,7 @@ from ...settings import CaptureSettings
 from ..clip_fit import ClipFit, Solved
 from ..landmark_fit import fit_frames
 from .pixel_fit import PixelFit, Round
-from .refine_identity import refine_likeness, with_relief, with_textures
+from .refine_identity import refine_identity, with_relief, with_textures
 
 Footage = Callable[[], Iterable[Frame]]
 """Starts a new reading of the clip."""
@@ -53,7 +53,7 @@ def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) ->
     read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
     snapshots = [read[index] for index in wanted]
     fit = with_relief(fit) if plan.relief and fit.performer.model.identity_count else fit
-    pixels, keys = refine_likeness(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
+    pixels, keys = refine_identity(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
 
 

@@ -19,11 +19,11 @@ from ...parallel import batched, ordered_map
 from ...solver.bounds import Bounds
 from ...solver.bundle import SharedTerm, bundle, zoom_shift, zoomed
 from ...solver.losses import Cauchy
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ..clip_fit import ClipFit, Solved
 from ..identity import by_identity, fit_offsets, shared_step
 from ..landmark_fit import fit_frames, with_eyes_placed
-from ..observations import landmark_matches
+from ..observations import landmark_observations
 from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
 from .textures import Textures, confirmed
@@ -70,7 +70,7 @@ def with_relief(fit: ClipFit) -> ClipFit:
     )
 
 
-def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> SharedTerm:
+def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Observations) -> SharedTerm:
     skin, rest = pixels.skin, motion[:1]
     points = skin.cells.points(rest.weights)[0]
     rays = unit(rest.to_camera(points)[0]) @ rest.rotation[0]
@@ -79,19 +79,19 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Matches) -> Shared
     identity = pixels.plain.performer.by_identity(skin.chart.points)
     moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
     matches.whitening[0] = 0
-    return SharedTerm(PointTerm("pixels", skin.camera, skin.cells, matches), moves[None])
+    return SharedTerm(ReprojectionTerm("pixels", skin.camera, skin.cells, matches), moves[None])
 
 
 def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> SharedTerm:
     performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
     shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
     trust = np.sqrt(shares / pixel_shares)[:, None]
-    matches = landmark_matches(performer.camera, performer.outline, motion, fit.keys.points, trust)
+    matches = landmark_observations(performer.camera, performer.outline, motion, fit.keys.points, trust)
     relief = performer.by_identity(performer.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
     moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
     moves[..., len(tensor) - 1 : -POSE - 1] = relief
     moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
-    return SharedTerm(PointTerm("landmarks", performer.camera, rig, matches), moves)
+    return SharedTerm(ReprojectionTerm("landmarks", performer.camera, rig, matches), moves)
 
 
 def _step(
@@ -111,11 +111,11 @@ def _step(
     steps[0, :POSE], steps[:, POSE:] = rest_step, 0
     camera, motion = zoomed(fit.performer.camera, motion.stepped(steps), zoom)
     performer, keys = replace(fit.performer, identity=identity, camera=camera), replace(fit.keys, motion=motion)
-    offsets = fit_offsets(performer, keys, landmark_matches(camera, performer.outline, motion, keys.points))
+    offsets = fit_offsets(performer, keys, landmark_observations(camera, performer.outline, motion, keys.points))
     return with_eyes_placed(replace(fit, performer=replace(performer, offsets=offsets), keys=keys))
 
 
-def refine_likeness(
+def refine_identity(
     fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_known: bool, share: float = PIXEL_SHARE
 ) -> tuple[PixelFit, Solved]:
     """A fit that is ready for pixels, and its keyframes as solved with them. `snapshots` are the keyframes'."""

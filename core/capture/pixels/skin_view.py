@@ -7,12 +7,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...face.motion import Motion
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...geometry.mesh import unit, vertex_normals
 from ...geometry.units import MM
 from ...image.snapshot import Snapshot
-from ..subject import Performer
+from ..subject import Subject
 from .chart import Chart
 from .photometric import CellShifts, band_pass
 
@@ -52,18 +52,18 @@ class SkinRig:
 
     camera: Camera
     chart: Chart
-    vertices: Rig
-    cells: Rig
+    vertices: BlendshapeRig
+    cells: BlendshapeRig
     normals: Array
 
     @classmethod
-    def of(cls, performer: Performer, chart: Chart) -> "SkinRig":
+    def of(cls, performer: Subject, chart: Chart) -> "SkinRig":
         shapes = performer.shapes[:, chart.vertices]
         normals = unit(chart.points.sample(vertex_normals(performer.shapes[0], chart.triangles)))
-        return cls(performer.camera, chart, Rig(shapes[0], shapes[1:]), performer.rig(chart.points), normals)
+        return cls(performer.camera, chart, BlendshapeRig(shapes[0], shapes[1:]), performer.rig(chart.points), normals)
 
     @cached_property
-    def sparse_cells(self) -> Rig:
+    def sparse_cells(self) -> BlendshapeRig:
         """Every few cells, for what needs no more."""
         return self.cells[::SPARSE]
 

@@ -9,16 +9,16 @@ from ...errors import InputError
 from ...face import landmarks as lm
 from ...face.motion import Motion
 from ...face.point_names import FEWEST_POINTS
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...face.skin_mesh import spread
 from ...geometry.camera import Camera
 from ...geometry.mesh import unit
 from ...geometry.units import MM
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.posit import pose_from_points
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PriorTerm, Term
 from ...tensor.model import FaceModel
 from ..observations import pixels_per_metre
@@ -34,7 +34,7 @@ _MOST_TURNED = np.cos(np.radians(75))
 _MOST_MISSED = 0.02
 
 
-def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) -> tuple[Rig, Motion]:
+def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) -> tuple[BlendshapeRig, Motion]:
     """A rig of the 478 landmarks, and its one frame of motion, that meet `points` (478, 2), NaN where not given.
 
     What identity and expression cannot explain, such as a puppet's proportions, is warped into the rig's rest.
@@ -44,26 +44,32 @@ def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) 
     given = np.flatnonzero(np.isfinite(points).all(axis=1))
     pixels, channels = points[given][None], model.expression_count
     tensor = model.tensor_at(model.landmarks).astype(float)
-    both = Rig(tensor[0, 0], np.concatenate([tensor[0, 1:], tensor[1:, 0]]))[given]
+    both = BlendshapeRig(tensor[0, 0], np.concatenate([tensor[0, 1:], tensor[1:, 0]]))[given]
     pose = pose_from_points(camera, both.rest, pixels, np.ones((1, len(given))))
-    motion, guard = Motion(*pose, np.zeros((1, len(both.shapes)))), Guard.of(model.expression_names, "bounded")
+    motion, guard = (
+        Motion(*pose, np.zeros((1, len(both.shapes)))),
+        ExpressionPrior.of(model.expression_names, "bounded"),
+    )
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _CLICK_MM) * MM * pixels_per_metre(camera, motion)
     terms: list[Term] = [
-        PointTerm("clicks", camera, both, Matches.isotropic(pixels, 1 / deviation[None], Cauchy(4.0))),
+        ReprojectionTerm("clicks", camera, both, Observations.isotropic(pixels, 1 / deviation[None], Cauchy(4.0))),
         PriorTerm("expression prior", np.zeros((1, channels)), _CALM * guard.precision),
         PriorTerm("identity prior", np.zeros((1, 1)), np.eye(model.identity_count), first=channels),
     ]
     motion = solve(motion, terms, guard.bounds.widened(len(both.shapes)), _SOLVER).motion
 
     shapes = np.tensordot(np.append(1, motion.weights[0, channels:]), tensor, 1)
-    rig, motion = Rig(shapes[0], shapes[1:]), Motion(motion.rotation, motion.translation, motion.weights[:, :channels])
+    rig, motion = (
+        BlendshapeRig(shapes[0], shapes[1:]),
+        Motion(motion.rotation, motion.translation, motion.weights[:, :channels]),
+    )
     placed = rig[given].placed(motion)
     missed = (camera.rays(pixels) * -placed[..., 2:] - placed) @ motion.rotation
     turned = -unit(motion.translation[0]) @ motion.rotation[0, :, 2] < _MOST_TURNED
     if turned or np.median(np.linalg.norm(missed, axis=2)) > _MOST_MISSED:
         raise InputError(subject, "the points do not form a face; check their order, and that left is the performer's")
     missed[:, np.isin(given, lm.OUTLINE) & (given != lm.CHIN)] = np.nan  # a silhouette is no place on the skin
-    return Rig(rig.rest + spread(rig, given, missed, _WARP_REACH)[0], rig.shapes), motion
+    return BlendshapeRig(rig.rest + spread(rig, given, missed, _WARP_REACH)[0], rig.shapes), motion
 
 
 def _with_seam(points: Array) -> Array:

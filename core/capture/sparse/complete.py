@@ -8,16 +8,16 @@ from ...arrays import Array
 from ...face import arkit
 from ...face import landmarks as lm
 from ...face.motion import Motion
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...face.skin_mesh import spread
 from ...geometry.camera import Camera
 from ...geometry.units import MM
 from ...progress import Progress
-from ...solver.expression_prior import Guard, from_arkit
+from ...solver.expression_prior import ExpressionPrior, from_arkit
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.posit import posit
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ...tracking.track import Track
 from ..observations import pixels_per_metre
 
@@ -27,12 +27,12 @@ _SOLVER = SolverOptions("sparse points", 4)
 _BATCH = 64
 
 
-def as_hints(weights: Array, guard: Guard) -> Array:
+def as_hints(weights: Array, guard: ExpressionPrior) -> Array:
     """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
     return weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
 
 
-def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Progress) -> Track:
+def completed(track: Track, camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, progress: Progress) -> Track:
     """The track with each missing landmark where the rig's fit puts it, moved as its seen neighbours are.
 
     The outline stays as it is given: its landmarks mark the silhouette, which no other point tells.
@@ -56,10 +56,10 @@ def completed(track: Track, camera: Camera, rig: Rig, guard: Guard, progress: Pr
     return replace(track, points=points, hints=as_hints(weights, guard))
 
 
-def _fit(camera: Camera, rig: Rig, guard: Guard, given: Array, pixels: Array) -> Motion:
+def _fit(camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, given: Array, pixels: Array) -> Motion:
     rig, rest = rig[given], np.zeros((len(pixels), len(rig.shapes)))
     motion = Motion(*posit(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
     certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
-    points = PointTerm("points", camera, rig, Matches.isotropic(pixels, certainty, Cauchy(4.0)))
+    points = ReprojectionTerm("points", camera, rig, Observations.isotropic(pixels, certainty, Cauchy(4.0)))
     return solve(motion, [points, guard.term(rest)], guard.bounds, _SOLVER).motion

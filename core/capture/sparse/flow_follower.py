@@ -7,15 +7,15 @@ from ...face import landmarks as lm
 from ...face import skin_mesh
 from ...face.landmark_groups import BROWS, EYE_CORNERS, LIDS, LIPS
 from ...face.motion import Motion
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...geometry.units import MM
 from ...image.optical_flow import follow_points
 from ...image.window import Window
 from ...solver.bounds import Bounds
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...solver.gauss_newton import SolverOptions, solve
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PriorTerm, Term
 from ..observations import pixels_per_metre
 from .recall import Memory, evenly_lit, sharpness
@@ -45,7 +45,7 @@ class FlowFollower:
     `trust`, from 0 to 1, says how many were in the latest frame.
     """
 
-    def __init__(self, camera: Camera, rig: Rig, guard: Guard, motion: Motion, grey: Array) -> None:
+    def __init__(self, camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, motion: Motion, grey: Array) -> None:
         self._camera, self._rig, self._guard, self._motion = camera, rig, guard, motion
         triangles = skin_mesh.skin_triangles(rig)
         self._normals = skin_mesh.skin_normals(rig, triangles)
@@ -107,9 +107,9 @@ class FlowFollower:
         seen = np.flatnonzero(np.isfinite(points[:, 0]))
         if not len(seen):
             return
-        matches = Matches(points[None, seen], certainty[None, seen] / self._per_mm())
+        matches = Observations(points[None, seen], certainty[None, seen] / self._per_mm())
         terms: list[Term] = [
-            PointTerm("flow", self._camera, self._rig[seen], matches),
+            ReprojectionTerm("flow", self._camera, self._rig[seen], matches),
             self._guard.term(np.zeros_like(before.weights)),
             PriorTerm("inertia", before.weights, _INERTIA * self._guard.precision),
         ]

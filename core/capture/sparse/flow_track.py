@@ -10,13 +10,13 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ...face.motion import Motion
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...image.window import grey_of
 from ...io.rewind import Spool
 from ...io.video import Clip, Frame
 from ...progress import Progress
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...tracking.track import Track
 from ..observations import pixels_per_metre
 from .complete import as_hints
@@ -34,7 +34,11 @@ class FlowTrack(Track):
 
 
 def flow_track(
-    clip: Clip, frames: Iterable[Frame], start: int, face: tuple[Camera, Rig, Guard, Motion], progress: Progress
+    clip: Clip,
+    frames: Iterable[Frame],
+    start: int,
+    face: tuple[Camera, BlendshapeRig, ExpressionPrior, Motion],
+    progress: Progress,
 ) -> FlowTrack:
     """Follow a face that is fitted in frame `start`. The frames before it wait in a temporary file."""
     camera, rig, guard, motion = face

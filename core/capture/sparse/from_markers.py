@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ...face.point_names import FEWEST_POINTS
 from ...face.take import Take
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from ...io.video import Clip, read_frames
 from ...progress import Progress, portion
 from ...settings import CaptureSettings
@@ -50,7 +50,7 @@ def capture_tracks(
 
     def fitted(named: Points) -> Array:
         if tracks.earlier is not None:
-            face, frames = TakeFace(tracks.earlier), np.arange(len(tracks.earlier))
+            face, frames = TakeLandmarks(tracks.earlier), np.arange(len(tracks.earlier))
             parts = np.array_split(frames, len(frames) // 256 + 1)
             pixels = np.concatenate([face.pixels(face.motion(part)).astype(np.float32) for part in parts])
             camera = tracks.earlier.camera

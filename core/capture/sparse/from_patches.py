@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...progress import Progress, silent
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...tensor.model import FaceModel
 from ...tracking.patches.tracker import PatchTracker
 from ...tracking.track import Track
@@ -20,14 +20,14 @@ class Completer:
     """rig: the landmarks of the tracker's own mean face."""
 
     camera: Camera
-    rig: Rig
-    guard: Guard
+    rig: BlendshapeRig
+    guard: ExpressionPrior
 
     @classmethod
     def of(cls, tracker: PatchTracker, model: FaceModel, camera: Camera, subject: str) -> "Completer":
         points = tracker.shape.mean / np.ptp(tracker.shape.mean.real) * camera.focal_px / 4
         rig = align(model, camera, tracker.as_landmarks(points + complex(camera.width, camera.height) / 2), subject)[0]
-        return cls(camera, rig, Guard.of(model.expression_names, "bounded"))
+        return cls(camera, rig, ExpressionPrior.of(model.expression_names, "bounded"))
 
     def __call__(self, track: Track, progress: Progress = silent) -> Track:
         return completed(track, self.camera, self.rig, self.guard, progress)

@@ -13,7 +13,7 @@ from ...face.take import Take
 from ...io.video import Clip, Frame, read_frames
 from ...progress import Progress, portion, silent
 from ...settings import CaptureSettings
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...tensor.model import FaceModel
 from ...tracking.points import Points
 from ...tracking.track import Track
@@ -50,7 +50,7 @@ def track_points(
     progress("Placing the face", 0)
     _check_inside(clip, points)
     camera = usual_camera(clip.width, clip.height, settings.focal_mm)
-    guard = Guard.of(model.expression_names, "bounded")
+    guard = ExpressionPrior.of(model.expression_names, "bounded")
     typical = _typical_row(points.pixels)
     rig, motion = align(model, camera, points.as_landmarks(typical), points.source)
     if len(points.frames) == 1:

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ...arrays import Array
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from .pin import Pin
 
 
@@ -25,7 +25,7 @@ class Pull:
     shares: Array
 
 
-def pulls_of(face: TakeFace, pins: Sequence[Pin]) -> list[Pull]:
+def pulls_of(face: TakeLandmarks, pins: Sequence[Pin]) -> list[Pull]:
     """The pins' pulls. Of two pins on the same point and frame, the later in the list counts."""
     latest = sorted({(pin.point, pin.frame): pin for pin in pins}.items())
     rows = ([pin for _, pin in row] for _, row in groupby(latest, lambda entry: entry[0][0]))
@@ -43,7 +43,7 @@ def differing_frames(these: Sequence[Pull], those: Sequence[Pull], count: int) -
     return differing
 
 
-def _pulls_on_point(face: TakeFace, row: list[Pin]) -> Iterator[Pull]:
+def _pulls_on_point(face: TakeLandmarks, row: list[Pin]) -> Iterator[Pull]:
     tracked = face.take.tracked
     for before, pin, after in zip([None, *row[:-1]], row, [*row[1:], None], strict=True):
         earlier, later = _side(tracked, pin, before, -1), _side(tracked, pin, after, 1)
@@ -84,7 +84,7 @@ class Carried:
     loose: Array
 
 
-def carry(face: TakeFace, pulls: Sequence[Pull], followed: Mapping[Pin, Array]) -> Carried:
+def carry(face: TakeLandmarks, pulls: Sequence[Pull], followed: Mapping[Pin, Array]) -> Carried:
     """Add the pulls up. `followed` has, for some pins, an offset (n, 2) in each frame of their pull."""
     frames = np.unique(np.concatenate([pull.frames for pull in pulls]))
     points = np.unique([pull.pin.point for pull in pulls])

@@ -8,13 +8,13 @@ from ...face import landmarks as lm
 from ...face.gaze import gaze_channels
 from ...face.motion import POSE, Motion
 from ...face.skin_mesh import PUPILS, separation
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from ...geometry.units import MM
 from ...solver.bounds import Bounds
-from ...solver.expression_prior import Guard
+from ...solver.expression_prior import ExpressionPrior
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Squared
-from ...solver.reprojection import Matches, PointTerm
+from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PosePrior, PriorTerm, Term
 from .carry import Carried
 
@@ -31,7 +31,7 @@ _TURN, _DISTANCE = np.radians(12), 0.03
 _SOLVER = SolverOptions("pins", 4)
 
 
-def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
+def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
     """Some of the frames that pins reach. The head itself moves only for a pin on bone, or where no face was seen."""
     take, strength = face.take, carried.strength[rows]
     start, channels = face.motion(carried.frames[rows]), len(take.names)
@@ -44,13 +44,13 @@ def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
     held = (1 - np.sqrt(strength)[..., None] * near).prod(axis=1) ** 2
     certainty = held / ((_CACHED_MM + loose * _LOOSE_MM) * per_mm)
     targets = cached[:, carried.points] + carried.offsets[rows]
-    pinned = Matches.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
+    pinned = Observations.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
     distance = np.abs(start.translation[:, 2:])
     pose_deviation = np.hstack([np.full((len(start), 3), _TURN), distance, distance, _DISTANCE * distance])
-    guard, detail = Guard.of(take.names, "bounded"), start.weights[:, channels:]
+    guard, detail = ExpressionPrior.of(take.names, "bounded"), start.weights[:, channels:]
     terms: list[Term] = [
-        PointTerm("take", take.camera, face.rig, Matches.isotropic(cached, certainty)),
-        PointTerm("pins", take.camera, face.rig[carried.points], pinned),
+        ReprojectionTerm("take", take.camera, face.rig, Observations.isotropic(cached, certainty)),
+        ReprojectionTerm("pins", take.camera, face.rig[carried.points], pinned),
         PriorTerm("expression prior", start.weights[:, :channels], guard.precision),
         PriorTerm("detail prior", detail, _DETAIL_PRECISION * np.eye(detail.shape[1]), first=channels),
         PosePrior(start, (pose_deviation * np.where(loose > 0, loose, 1)) ** -2),
@@ -63,7 +63,7 @@ def fit_pins(face: TakeFace, carried: Carried, rows: Array) -> Motion:
     return solve(start, terms, _bounds(start.weights, strength, usable), _SOLVER, constant).motion
 
 
-def _on_bone(face: TakeFace, points: Array, moves: Array) -> Array:
+def _on_bone(face: TakeLandmarks, points: Array, moves: Array) -> Array:
     """(Q,) the ridge of the nose, the corners of the eyes, and skin away from the lids that no channel moves far."""
     from_eyes = np.linalg.norm(face.rig.rest[points, None] - face.rig.rest[list(PUPILS)], axis=2).min(axis=1)
     still = (moves.max(axis=1, initial=0) < _BONY_MM * MM) & (from_eyes > _ROUND_THE_EYE_MM * MM)

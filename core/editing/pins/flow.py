@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...capture.observations import pixels_per_metre
 from ...errors import InputError
 from ...face.take_footage import footage_of
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from ...image.snapshot import resample
 from ...image.window import Window, grey_of
 from ...io.seek import frames_numbered
@@ -38,7 +38,7 @@ def _follow(before: Array, after: Array, point: Array) -> Array:
 class _Follower:
     """Gathers the footage round one pin. Each window is centred where the pin would be with no flow."""
 
-    def __init__(self, face: TakeFace, pull: Pull) -> None:
+    def __init__(self, face: TakeLandmarks, pull: Pull) -> None:
         self.pull = pull
         self.frames = pull.frames[np.abs(pull.frames - pull.pin.frame) <= MAX_REACH]
         camera, motion = face.take.camera, face.motion(self.frames)
@@ -70,7 +70,7 @@ class _Follower:
         return offsets[np.clip(self.pull.frames - self.frames[0], 0, len(offsets) - 1)]
 
 
-def follow_pins(face: TakeFace, pulls: Sequence[Pull], progress: Progress) -> dict[Pin, Array]:
+def follow_pins(face: TakeLandmarks, pulls: Sequence[Pull], progress: Progress) -> dict[Pin, Array]:
     """Each following pin's offsets in the frames of its pull. Without the take's footage there are none."""
     take, followed = face.take, {}
     followers = [_Follower(face, pull) for pull in pulls if pull.pin.follow and len(pull.frames) > 1]

@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...face.gaze import gaze_channels, gaze_from_weights, weights_from_gaze
 from ...face.motion import Motion
 from ...face.take import Take
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from ...progress import Progress, portion, silent
 from .carry import carry, differing_frames, pulls_of
 from .fit import fit_pins
@@ -28,7 +28,7 @@ def solve_pins(
     """
     from .flow import follow_pins  # it loads FFmpeg, which must stay out of Blender, where `solve_frame` runs
 
-    face = TakeFace(take)
+    face = TakeLandmarks(take)
     pulls, stale = pulls_of(face, pins), np.ones(len(take), bool)
     if earlier is not None:
         stale = differing_frames(pulls, pulls_of(face, earlier[1]), len(take))
@@ -44,7 +44,7 @@ def solve_pins(
     return _with_motion(take, carried.frames[rows], Motion.joined(parts))
 
 
-def solve_frame(face: TakeFace, pins: Sequence[Pin], frame: int) -> Motion:
+def solve_frame(face: TakeLandmarks, pins: Sequence[Pin], frame: int) -> Motion:
     """One frame that has a pin, without the footage: quick enough to follow a drag."""
     carried = carry(face, pulls_of(face, pins), {})
     return fit_pins(face, carried, np.flatnonzero(carried.frames == frame))

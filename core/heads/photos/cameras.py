@@ -12,10 +12,10 @@ from ...arrays import Array
 from ...capture.clip_fit import ClipFit
 from ...capture.identity import USUAL_FOCAL_MM
 from ...capture.landmark_fit import fit_clip, fit_frames
-from ...capture.observations import landmark_matches
-from ...capture.pixels.refine_identity import PIXEL_SHARE, refine_likeness, with_relief
+from ...capture.observations import landmark_observations
+from ...capture.pixels.refine_identity import PIXEL_SHARE, refine_identity, with_relief
 from ...face import landmarks as lm
-from ...face.head import Portrait, View
+from ...face.head import Head, View
 from ...face.motion import Motion
 from ...geometry.camera import Camera
 from ...image.snapshot import Snapshot
@@ -46,7 +46,7 @@ class Found:
         return Camera.from_focal_mm(self.photo.picture.shape[1], self.photo.picture.shape[0], focal_mm)
 
 
-def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
+def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
     """Unknown lenses start as one. Photos of another size get their own where the landmarks ask for it."""
     known = [each.photo.focal_mm for each in found if each.photo.focal_mm]
     lenses = np.array([each.photo.focal_mm or (np.median(known) if known else USUAL_FOCAL_MM) for each in found])
@@ -63,7 +63,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
     else:
         snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
         share = float(np.clip(_ALL_PIXELS / len(found), PIXEL_SHARE, _MOST_SHARE))
-        pixels, solved = refine_likeness(with_relief(fit), snapshots, _ROUNDS, bool(known), share)
+        pixels, solved = refine_identity(with_relief(fit), snapshots, _ROUNDS, bool(known), share)
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion
         agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
@@ -80,7 +80,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Portrait:
     unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _AGREEING)
     warnings = tuple(f"{name}: does not look like the same head as {rest}" for name in unlike)
     order = sorted(views, key=lambda view: view.name != rest)
-    return Portrait(performer.identity[: model.identity_count], performer.sculpt, views=tuple(order), warnings=warnings)
+    return Head(performer.identity[: model.identity_count], performer.sculpt, views=tuple(order), warnings=warnings)
 
 
 def _shared(lenses: Array) -> Camera:
@@ -109,7 +109,7 @@ def _own_zooms(fit: ClipFit) -> Array:
     """(n,) the logarithm of how much longer each photo's lens seems than the shared one."""
     performer, frames = fit.performer, np.arange(len(fit.track))
     motion: Motion = fit_frames(fit, frames).motion
-    matches = landmark_matches(performer.camera, performer.outline, motion, fit.track.points)
+    matches = landmark_observations(performer.camera, performer.outline, motion, fit.track.points)
     evidence = SharedTerm(performer.landmark_term(matches), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
     equations = bundle(motion, [evidence], [fit.guard.term(fit.hints)], fit.guard.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)

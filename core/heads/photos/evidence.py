@@ -14,7 +14,7 @@ from ...geometry.units import MM
 from ...image.colour import linear_to_srgb
 from ...image.snapshot import resample
 from ...solver.losses import Loss
-from ...solver.reprojection import Matches
+from ...solver.reprojection import Observations
 from ..texture.sight import SIZE, Sight
 
 _FLOW_MM = 2.5
@@ -47,8 +47,8 @@ class Sighted:
             *(np.vstack([getattr(part, name) for part in parts]) for name in ("pixels", "whitening")),
         )
 
-    def matches(self, loss: Loss) -> Matches:
-        return Matches(self.pixels[None], self.whitening[None], loss)
+    def matches(self, loss: Loss) -> Observations:
+        return Observations(self.pixels[None], self.whitening[None], loss)
 
 
 def at_vertices(vertices: Array) -> SurfacePoints:

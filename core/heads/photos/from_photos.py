@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ...face.head import Looks, Portrait, View
+from ...face.head import Head, Looks, View
 from ...face.marks import Mark
 from ...face.motion import Motion
 from ...face.point_names import FEWEST_POINTS
@@ -43,7 +43,7 @@ def head_from_photos(
     settings: PhotoSettings | None = None,
     marks: Sequence[Mark] = (),
     progress: Progress = silent,
-) -> Portrait:
+) -> Head:
     """files: photos of one person, or folders of them. One that cannot be used is left out with a warning."""
     settings, files, template = settings or PhotoSettings(), images_in(files), Template(model)
     if len(files) > MAX_PHOTOS:
@@ -79,7 +79,7 @@ def head_from_photos(
     left_out = [f"{line}; it is left out" for line in missing]
     warnings = (*left_out, *portrait.warnings, *fallback_warnings(found[0].photo.name))
     looks = paint(model, shapes, placed, settings.texture) if settings.texture.size else None
-    return Portrait(portrait.identity, portrait.sculpt + field, looks, (*placed, *lost), warnings=warnings)
+    return Head(portrait.identity, portrait.sculpt + field, looks, (*placed, *lost), warnings=warnings)
 
 
 def _check_marks(marks: Sequence[Mark], files: Sequence[Path], model: FaceModel) -> None:

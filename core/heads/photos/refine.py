@@ -12,14 +12,14 @@ from ...face.head import Looks, View
 from ...face.landmark_groups import INNER
 from ...face.marks import Mark
 from ...face.motion import POSE
-from ...face.rig import Rig
+from ...face.rig import BlendshapeRig
 from ...face.template import Template
 from ...geometry.units import MM
 from ...parallel import ordered_map
 from ...solver.bounds import Bounds
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy, Loss, Squared
-from ...solver.reprojection import PointTerm
+from ...solver.reprojection import ReprojectionTerm
 from ...solver.terms import PosePrior, Term
 from ..texture.sight import Sight
 from .ears import ear_evidence
@@ -99,6 +99,6 @@ def _aligned(template: Template, view: View, shapes: Array, evidence: Evidence) 
     for sighted, loss in evidence:
         own, on_face = sighted.points.sample(shapes), sighted.points.sample(template.near_face[:, None]).T
         matches = sighted.matches(loss).trusted(np.maximum(on_face, loss is _SURE))
-        terms.append(PointTerm("points", view.camera, Rig(own[0], own[1:]), matches))
+        terms.append(ReprojectionTerm("points", view.camera, BlendshapeRig(own[0], own[1:]), matches))
     bounds, constant = Bounds.none(len(shapes) - 1), np.arange(POSE + len(shapes) - 1) >= POSE
     return replace(view, motion=solve(view.motion, terms, bounds, SolverOptions("profile", 4), constant).motion)

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...face.head import Looks, View
 from ...face.motion import Motion
 from ...geometry.camera import Camera
-from ...geometry.textured_mesh import Figure
+from ...geometry.textured_mesh import TexturedMesh
 from ...image.colour import linear_to_srgb
 from ...parallel import ordered_map
 from ...registration.global_fit import Posed
@@ -53,7 +53,7 @@ def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings:
     return paint(model, shapes, list(ordered_map(photograph, _TURNS)), replace(settings, mapping="uv"), photos=False)
 
 
-def _unlit(figure: Figure, motion: Motion, camera: Camera) -> tuple[Array, Array]:
+def _unlit(figure: TexturedMesh, motion: Motion, camera: Camera) -> tuple[Array, Array]:
     """The picture, and its depth."""
     raster = rasterise(motion.to_camera(figure.vertices)[0], figure.triangles, camera, two_sided=True)
     depth = raster.image(raster.depth, np.inf)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ...arrays import Array
-from ...face.head import Portrait
+from ...face.head import Head
 from ...face.take import Take
-from ...geometry.similarity import Placement
+from ...geometry.similarity import Similarity
 from ...progress import Progress, silent
 from ...registration.fitter import Frame, ScanFitter
 from ...registration.scan import Scan
@@ -23,9 +23,9 @@ class FittedScan:
     take: the performance, if there were several scans.
     """
 
-    portrait: Portrait
+    portrait: Head
     posed: Array
-    placement: Placement
+    placement: Similarity
     take: Take | None = None
 
 
@@ -48,7 +48,7 @@ def fit_scans(
         looks = scan_looks(model, scan, first.fit, first.vertices, settings.texture)
     warnings = [f"{scan.name}: {scan.astray} of its landmarks are wrong, and were left out"] if scan.astray > 3 else []
     sculpt, distances = fitter.carried(first.refined.neutral), fitter.distances(scan, first)
-    portrait = Portrait(first.fit.identity, sculpt, looks, distances=distances, warnings=tuple(warnings))
+    portrait = Head(first.fit.identity, sculpt, looks, distances=distances, warnings=tuple(warnings))
     if count == 1:
         return FittedScan(portrait, first.vertices, first.placement)
     portrait, take = performance(fitter, portrait, first, _followed(fitter, first, scans, count, progress), settings)

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from ...arrays import Array
 from ...face import landmarks as lm
 from ...face.gaze import gaze_from_weights
-from ...face.head import Portrait
+from ...face.head import Head
 from ...face.rig import blended
 from ...face.take import Skin, Take
 from ...geometry.camera import Camera
@@ -24,8 +24,8 @@ _DISTANCE = 0.8
 
 
 def performance(
-    fitter: ScanFitter, portrait: Portrait, first: Frame, frames: Iterable[Frame], settings: ScanSettings
-) -> tuple[Portrait, Take]:
+    fitter: ScanFitter, portrait: Head, first: Frame, frames: Iterable[Frame], settings: ScanSettings
+) -> tuple[Head, Take]:
     """The take, and the portrait with the shapes of its detail if that is to be kept."""
     model, shapes = fitter.template.model, first.fit.shapes.copy()
     shapes[0] += portrait.sculpt

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ...arrays import Array
 from ...errors import InputError
-from ...face.head import Portrait, View
+from ...face.head import Head, View
 from ...face.intensity import take_intensity
 from ...face.motion import Motion, view_angles
 from ...face.regions import BLINKS
@@ -48,7 +48,7 @@ def best_frames(take: Take, motion: Motion) -> Array:
     )
 
 
-def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progress: Progress = silent) -> Portrait:
+def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progress: Progress = silent) -> Head:
     """The performer, textured. `model` is the one that the take was fitted with."""
     if not take.source or not take.was_fitted_with(model):
         raise InputError(take.source or "The take", f"was not captured from footage with the model {model.name}")
@@ -65,4 +65,4 @@ def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progres
         raise InputError(take.source, "is no longer the footage that the take was captured from")
     progress("Blending the texture", 0.6)
     sculpt = take.sculpt if len(take.sculpt) else np.zeros((model.vertex_count, 3))
-    return Portrait(take.identity, sculpt, paint(model, shapes, views, replace(settings, mapping="uv")))
+    return Head(take.identity, sculpt, paint(model, shapes, views, replace(settings, mapping="uv")))

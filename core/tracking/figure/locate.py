@@ -11,7 +11,7 @@ from ...face import landmarks as lm
 from ...face.average import average_face
 from ...face.landmark_groups import INNER
 from ...geometry.mesh import unit
-from ...geometry.textured_mesh import Figure, affine, transformed
+from ...geometry.textured_mesh import TexturedMesh, affine, transformed
 from ...render.picture import before_lens, lens, look, picture, visible_part
 from ..landmarker import Landmarker
 from .face import Face, best_turn, laid_on
@@ -32,7 +32,7 @@ _RIGHT_ANGLES = Rotation.create_group("O").as_matrix().round()
 _SIDES = Rotation.from_euler("yx", [(0, 0), (180, 0), (0, -90), (0, 90), (90, 0), (-90, 0)], degrees=True).as_matrix()
 
 
-def locate_face(figure: Figure, axes: Array, suspects: Sequence[Array] = ()) -> Face | None:
+def locate_face(figure: TexturedMesh, axes: Array, suspects: Sequence[Array] = ()) -> Face | None:
     """The face, or None if none is seen.
 
     axes: (3, 3) the rotation that most likely turns the figure Y up and facing +Z.
@@ -43,13 +43,15 @@ def locate_face(figure: Figure, axes: Array, suspects: Sequence[Array] = ()) -> 
     return next(filter(None, portraits), None)
 
 
-def glances(figure: Figure, axes: Array, landmarker: Landmarker, suspects: Sequence[Array] = ()) -> Iterator[Array]:
+def glances(
+    figure: TexturedMesh, axes: Array, landmarker: Landmarker, suspects: Sequence[Array] = ()
+) -> Iterator[Array]:
     """Rough matrices into the head's frame of all that looks like a face, the likeliest first."""
     for view in _views(figure, axes, suspects):
         yield from _glance(figure, view, axes, landmarker)
 
 
-def face_from_clicks(figure: Figure, axes: Array, clicks: Array) -> Face | None:
+def face_from_clicks(figure: TexturedMesh, axes: Array, clicks: Array) -> Face | None:
     """The average face, stretched to the `CLICKS` (4, 3) and cast on the figure. None if they span no face."""
     average = average_face()[0]
     wanted = np.array([average[list(group)].mean(axis=0) for group in _CLICKED])
@@ -65,7 +67,7 @@ def face_from_clicks(figure: Figure, axes: Array, clicks: Array) -> Face | None:
     return cast and Face(matrix, cast[0], transformed(cast[0].sample(figure.vertices), matrix), *cast[1:], clicked=True)
 
 
-def _views(figure: Figure, axes: Array, suspects: Sequence[Array]) -> Iterator[Array]:
+def _views(figure: TexturedMesh, axes: Array, suspects: Sequence[Array]) -> Iterator[Array]:
     """Matrices into views that may show the face, the likeliest first."""
     whole = figure.vertices[np.unique(figure.triangles)]
     for turn in _SIDES @ axes:
@@ -78,7 +80,7 @@ def _views(figure: Figure, axes: Array, suspects: Sequence[Array]) -> Iterator[A
                 yield affine(turn / span, (low + high) / 2 @ turn)
 
 
-def _glance(figure: Figure, view: Array, axes: Array, landmarker: Landmarker) -> Iterator[Array]:
+def _glance(figure: TexturedMesh, view: Array, axes: Array, landmarker: Landmarker) -> Iterator[Array]:
     """Rough matrices into the head's frame, from a small picture held each way up."""
     seen = visible_part(figure.moved(view))
     raster = look(seen, _GLANCE_SIZE)
@@ -91,7 +93,7 @@ def _glance(figure: Figure, view: Array, axes: Array, landmarker: Landmarker) ->
                 yield _head_frame(transformed(points, np.linalg.inv(view) @ back), axes)
 
 
-def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker) -> Face | None:
+def _portrait(figure: TexturedMesh, matrix: Array, axes: Array, landmarker: Landmarker) -> Face | None:
     """Look at a suspected face from the front until it stays put, and cast its landmarks."""
     for _ in range(2):
         view = CLOSE_UP @ matrix
@@ -109,7 +111,7 @@ def _portrait(figure: Figure, matrix: Array, axes: Array, landmarker: Landmarker
     return face if face.misfit < _MISFIT else None
 
 
-def _sight(seen: Figure, landmarker: Landmarker) -> tuple[Array, Array] | None:
+def _sight(seen: TexturedMesh, landmarker: Landmarker) -> tuple[Array, Array] | None:
     """The landmarks of a portrait: in a picture of `SIZE` (478, 2), and in the view's frame (478, 3)."""
     raster = look(seen, _PORTRAIT_SIZE)
     faces = landmarker.find(picture(seen, raster), depth=0)

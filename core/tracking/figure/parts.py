@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Array
 from ...face import landmarks as lm
 from ...geometry.mesh import SurfacePoints
-from ...geometry.textured_mesh import Figure
+from ...geometry.textured_mesh import TexturedMesh
 from ...render.picture import look
 from ...render.raster import Raster
 
@@ -35,7 +35,7 @@ class Parts:
     outer: SurfacePoints
 
 
-def parts_of(figure: Figure, pixels: Array) -> Parts | None:
+def parts_of(figure: TexturedMesh, pixels: Array) -> Parts | None:
     """The parts of a figure in the view's frame, whose landmarks (478, 2) are seen in a picture of `SIZE`."""
     pieces, raster = figure.pieces(), look(figure, SIZE)
     if len(raster.pixels) < lm.COUNT:
@@ -55,7 +55,7 @@ def parts_of(figure: Figure, pixels: Array) -> Parts | None:
     return Parts(skin, (eyeballs[0], eyeballs[1]), veils & ~eyeballs.any(axis=0), width, outer)
 
 
-def bared(figure: Figure, pixels: Array) -> Figure:
+def bared(figure: TexturedMesh, pixels: Array) -> TexturedMesh:
     """The figure without glasses and lashes, and with irises on blank eyeballs, as the network reads it best."""
     if (parts := parts_of(figure, pixels)) is None:
         return figure
@@ -69,7 +69,7 @@ def bared(figure: Figure, pixels: Array) -> Figure:
     return replace(figure, colours=colours).only(~parts.veils)
 
 
-def ties_of(figure: Figure, raster: Raster, hits: Array) -> SurfacePoints:
+def ties_of(figure: TexturedMesh, raster: Raster, hits: Array) -> SurfacePoints:
     return SurfacePoints(figure.triangles[raster.triangles[hits]], raster.weights[hits].astype(float))
 
 

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...arrays import Array
 from ...face import landmarks as lm
 from ...geometry.mesh import SurfacePoints
-from ...geometry.textured_mesh import Figure
+from ...geometry.textured_mesh import TexturedMesh
 from ...render.picture import look
 from ...render.raster import Raster
 from .parts import SIZE, nearest_hits, parts_of, ties_of
@@ -17,7 +17,7 @@ _LIDS = ((lm.LEFT_UPPER_LID, lm.LEFT_LOWER_LID), (lm.RIGHT_UPPER_LID, lm.RIGHT_L
 _IRISES = (lm.LEFT_IRIS, lm.RIGHT_IRIS)
 
 
-def cast_landmarks(figure: Figure, pixels: Array) -> tuple[SurfacePoints, Array, SurfacePoints] | None:
+def cast_landmarks(figure: TexturedMesh, pixels: Array) -> tuple[SurfacePoints, Array, SurfacePoints] | None:
     """Ties for landmarks (478, 2) in a picture of `SIZE`, which eyes (2,) have eyeballs, and `Face.outer`.
 
     The figure is in the view's frame. Hair, glasses and lashes are looked through.
@@ -40,7 +40,7 @@ def cast_landmarks(figure: Figure, pixels: Array) -> tuple[SurfacePoints, Array,
     return ties_of(bare, raster, hits), np.array([on_eye.any() for on_eye in on_eyes]), parts.outer
 
 
-def _part_lips(figure: Figure, raster: Raster, on_skin: Array, pixels: Array, hits: Array) -> None:
+def _part_lips(figure: TexturedMesh, raster: Raster, on_skin: Array, pixels: Array, hits: Array) -> None:
     """Lips that touch are told apart by the way along the mesh to each one's outer edge."""
     graph, corners = figure.edge_lengths(), figure.welded[figure.triangles[raster.triangles]]
     ways = []

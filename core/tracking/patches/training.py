@@ -16,7 +16,7 @@ from ...face.average import average_face
 from ...face.point_names import FEWEST_POINTS
 from ...face.take import Take
 from ...face.take_footage import footage_of
-from ...face.take_landmarks import TakeFace
+from ...face.take_landmarks import TakeLandmarks
 from ...geometry.sampling import spread_frames
 from ...image.crop import Crop
 from ...io.images import images_in, read_image
@@ -133,7 +133,7 @@ def train_on_take(take: Take, pinned: Sequence[int] = (), progress: Progress = s
     """From the `pinned` frames of the take's footage, and the most different of those that were tracked well."""
     if not take.source or take.tracked.sum() < FEWEST_PICTURES:
         raise InputError(take.source or "The take", f"needs footage with {FEWEST_PICTURES} tracked frames to train on")
-    face = TakeFace(take)
+    face = TakeLandmarks(take)
     good = np.flatnonzero(take.tracked & (take.confidence >= np.quantile(take.confidence[take.tracked], 0.3)))
     good = good[:: -(-len(good) // 3000)]
     points = face.pixels(face.motion(good))[:, OWN_POINTS]

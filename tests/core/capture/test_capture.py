@@ -11,7 +11,7 @@ from facetensor.core.capture.apertures import rig_gaps
 from facetensor.core.capture.pipeline import capture, fit_track
 from facetensor.core.errors import InputError
 from facetensor.core.face import landmarks as lm
-from facetensor.core.face.rig import Rig
+from facetensor.core.face.rig import BlendshapeRig
 from facetensor.core.geometry.units import MM
 from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.progress import silent
@@ -85,7 +85,7 @@ def test_pixels_show_winks_sealed_lips_and_the_faint_channels(take_at, script, q
     take = take_at(quality)
     wink = at(take, script, WINK)
     assert wink["eyeBlinkLeft"] > 0.9 and wink["eyeBlinkRight"] < 0.3
-    lips = take.weights @ rig_gaps(Rig(take.skin.rest, take.skin.shapes))[1][2]
+    lips = take.weights @ rig_gaps(BlendshapeRig(take.skin.rest, take.skin.shapes))[1][2]
     assert -1 * MM < lips[script.frame_of(FAINT[0])] < 0.3 * MM
     for pose in FAINT:
         assert all(at(take, script, pose)[name] > 0.3 * weight for name, weight in pose.items()), pose

@@ -8,7 +8,7 @@ from facetensor.core.errors import InputError
 from facetensor.core.face.adapt import adapted_shapes
 from facetensor.core.face.landmark_groups import INNER
 from facetensor.core.face.marks import Mark
-from facetensor.core.face.rig import Rig
+from facetensor.core.face.rig import BlendshapeRig
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.geometry.similarity import fit_placement
 from facetensor.core.heads.photos.from_photos import head_from_photos
@@ -53,7 +53,7 @@ def test_a_pin_draws_the_head_to_it_and_lids_still_shut(model, photos):
     found, shapes = chin(head_from_photos(photos[:1], model, BARE, [Mark(photos[0].name, "chin", (tuple(wanted),))]))
     assert np.linalg.norm(found - wanted) < 2.5
     marks = model.landmarks.sample(shapes)
-    opened, change = rig_gaps(Rig(marks[0], marks[1:]))
+    opened, change = rig_gaps(BlendshapeRig(marks[0], marks[1:]))
     assert opened[0] + change[0, model.expression_names.index("eyeBlinkLeft")] < 0.001 < 0.005 < opened[0]
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from facetensor.core.geometry.textured_mesh import Figure
+from facetensor.core.geometry.textured_mesh import TexturedMesh
 from facetensor.core.render.draft import draw, paint_of
 
 
@@ -12,6 +12,6 @@ def test_a_texture_is_upright_and_its_holes_show_what_lies_behind():
     texture = np.zeros((16, 16, 4))
     texture[:8], texture[8:, :8] = (1, 0, 0, 1), (0, 1, 0, 1)
     uv = (square[triangles % 4] + 1) / 2
-    figure = Figure(points, triangles, colours, uv, np.array([0, 0, -1, -1]), (lambda: texture,))
+    figure = TexturedMesh(points, triangles, colours, uv, np.array([0, 0, -1, -1]), (lambda: texture,))
     picture = draw(paint_of(figure), points, np.tile([0.0, 0, 1], (4, 3, 1)), (40, 20))
     assert picture[5::10, 10::20].argmax(axis=2).tolist() == [[1, 2], [0, 0]]

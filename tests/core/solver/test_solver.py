@@ -9,16 +9,16 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from facetensor.core.face.motion import POSE, Motion
-from facetensor.core.face.rig import Rig
+from facetensor.core.face.rig import BlendshapeRig
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.solver.bounds import Bounds
 from facetensor.core.solver.bundle import SharedTerm, bundle, zoomed
 from facetensor.core.solver.distance import DistanceTerm
-from facetensor.core.solver.expression_prior import Guard
+from facetensor.core.solver.expression_prior import ExpressionPrior
 from facetensor.core.solver.gauss_newton import AT_LIMIT, CONVERGED, NO_DESCENT, SolverOptions, normal_equations, solve
 from facetensor.core.solver.losses import Cauchy, GemanMcClure, Squared
 from facetensor.core.solver.posit import pose_from_points
-from facetensor.core.solver.reprojection import Matches, PointTerm, jacobian, linearise
+from facetensor.core.solver.reprojection import Observations, ReprojectionTerm, jacobian, linearise
 from facetensor.core.solver.terms import LinearTerm, PosePrior, PriorTerm
 from facetensor.tools.sources import ROOT
 
@@ -29,7 +29,7 @@ FREE, OPTIONS = Bounds.none(SHAPES), SolverOptions("test", 25, tolerance=1e-4)
 
 def scene(seed):
     random = np.random.default_rng(seed)
-    rig = Rig(random.normal(0, 0.04, (POINTS, 3)), random.normal(0, 0.005, (SHAPES, POINTS, 3)))
+    rig = BlendshapeRig(random.normal(0, 0.04, (POINTS, 3)), random.normal(0, 0.005, (SHAPES, POINTS, 3)))
     turns = Rotation.from_rotvec(random.normal(0, 0.3, (FRAMES, 3))).as_matrix()
     places = random.normal(0, 0.04, (FRAMES, 3)) + np.array([0, 0, -0.7])
     return rig, Motion(turns, places, random.random((FRAMES, SHAPES))), random
@@ -41,13 +41,13 @@ def first_guess(rig, pixels):
 
 
 def term_of(rig, pixels):
-    return PointTerm("points", CAMERA, rig, Matches.isotropic(pixels, np.ones(pixels.shape[:2])))
+    return ReprojectionTerm("points", CAMERA, rig, Observations.isotropic(pixels, np.ones(pixels.shape[:2])))
 
 
 @given(st.integers(0, 9999))
 def test_the_jacobian_is_that_of_finite_differences(seed):
     rig, motion, random = scene(seed)
-    matches = Matches(
+    matches = Observations(
         random.uniform(0, 480, (FRAMES, POINTS, 2)), random.normal(size=(FRAMES, POINTS, 2, 2)), Squared()
     )
     rows = jacobian(linearise(CAMERA, motion, rig.points(motion.weights), matches), rig)
@@ -78,7 +78,7 @@ def test_pose_and_weights_are_recovered_past_outliers_and_unseen_points(seed):
 def test_only_the_bounded_guard_holds_weights_from_0_to_1(kind):
     rig, motion, _ = scene(0)
     pixels = CAMERA.project(rig.placed(replace(motion, weights=np.tile([-0.6, 1.6, 0.5, 0.5], (FRAMES, 1)))))
-    guard = Guard.of(("jawOpen", "browInnerUp", "mouthPucker", "tongueOut"), kind)
+    guard = ExpressionPrior.of(("jawOpen", "browInnerUp", "mouthPucker", "tongueOut"), kind)
     start = first_guess(rig, pixels)
     found = solve(start, [term_of(rig, pixels), guard.term(start.weights)], guard.bounds, OPTIONS).motion.weights
     assert_allclose(found[:, 3], 0, atol=1e-9)
@@ -92,10 +92,10 @@ def test_joint_steps_find_a_shared_shape_and_the_lens():
     rig, motion, random = scene(1)
     build = random.normal(0, 0.004, (POINTS, 3))
     pixels = CAMERA.project(replace(rig, rest=rig.rest + 0.8 * build).placed(motion))
-    matches = Matches.isotropic(pixels, np.full((FRAMES, POINTS), 10.0), Squared())
+    matches = Observations.isotropic(pixels, np.full((FRAMES, POINTS), 10.0), Squared())
     (camera, motion), amount = zoomed(CAMERA, motion, 0.2), 0.0
     for _ in range(8):
-        term = PointTerm("points", camera, replace(rig, rest=rig.rest + amount * build), matches)
+        term = ReprojectionTerm("points", camera, replace(rig, rest=rig.rest + amount * build), matches)
         equations = bundle(motion, [SharedTerm(term, np.dstack([build, 0 * build])[None])], [], FREE)
         hessian, gradient = equations.reduced(np.ones(FRAMES))
         step = -np.linalg.solve(hessian, gradient)
@@ -112,7 +112,7 @@ def every_term(rig, motion, random):
     measures = random.normal(size=(5, SHAPES)), random.normal(size=(FRAMES, 5)), random.random((FRAMES, 5))
     return [
         *(
-            PointTerm("points", CAMERA, rig, Matches(pixels, whitening, loss))
+            ReprojectionTerm("points", CAMERA, rig, Observations(pixels, whitening, loss))
             for loss in (Squared(), Cauchy(2.0), GemanMcClure(4.0))
         ),
         DistanceTerm("to points", rig, targets, 1e4 * random.random(POINTS), Cauchy(0.01)),

@@ -11,7 +11,7 @@ import numpy as np
 if TYPE_CHECKING:
     from ....core.arrays import Array
     from ....scene.overlay.click_sheet import ClickSheet
-    from ....scene.overlay.viewport import Placement, Shown
+    from ....scene.overlay.viewport import FootageInView, Shown
     from ..hand import Hand, Steps
 
 _LOWER_LIP = 17
@@ -30,7 +30,7 @@ def _landmarks(frame: int) -> "Array":
     return face.pixels(face.motion([frame]))[0]
 
 
-def _in_window(hand: "Hand", placement: "Placement", pixel: "Array") -> tuple[int, int]:
+def _in_window(hand: "Hand", placement: "FootageInView", pixel: "Array") -> tuple[int, int]:
     region = _module("scene.overlay.viewport").main_region(hand.area)
     x, y = placement.in_region(pixel)
     return round(region.x + x), round(region.y + y)
