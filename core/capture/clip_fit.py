@@ -23,7 +23,7 @@ from .subject import Subject
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class FrameFits:
     """Frames as the fitter leaves them: motion, gaze (B, 2, 2), the eyes' openness (B, 2) and confidence (B,)."""
 
     motion: Motion
@@ -31,10 +31,10 @@ class Solved:
     openness: Array
     confidence: Array
 
-    def __getitem__(self, rows: Array | list[int]) -> "Solved":
-        return Solved(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
+    def __getitem__(self, rows: Array | list[int]) -> "FrameFits":
+        return FrameFits(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
 
-    def spread(self, frames: Array, times: Array) -> "Solved":
+    def spread(self, frames: Array, times: Array) -> "FrameFits":
         """All frames of a clip with these times, mixed in a straight line from ours, which are its `frames`."""
         rows = np.interp(times, times[frames], np.arange(len(frames)))
         before, after = np.floor(rows).astype(int), np.ceil(rows).astype(int)
@@ -45,16 +45,25 @@ class Solved:
         turns = Rotation.from_matrix(self.motion.rotation)
         onward = Rotation.from_rotvec((turns[after] * turns[before].inv()).as_rotvec() * (rows - before)[:, None])
         motion = Motion((onward * turns[before]).as_matrix(), mix(self.motion.translation), mix(self.motion.weights))
-        return Solved(motion, mix(self.gaze), mix(self.openness), mix(self.confidence))
+        return FrameFits(motion, mix(self.gaze), mix(self.openness), mix(self.confidence))
 
     @classmethod
-    def joined(cls, parts: list["Solved"]) -> "Solved":
+    def joined(cls, parts: list["FrameFits"]) -> "FrameFits":
         return cls(
             Motion.joined([part.motion for part in parts]),
             np.concatenate([part.gaze for part in parts]),
             np.concatenate([part.openness for part in parts]),
             np.concatenate([part.confidence for part in parts]),
         )
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None finds it."""
+
+    guard: str = "bounded"
+    lens_known: bool = False
+    rest_frame: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +74,14 @@ class ClipFit:
     """
 
     track: Track
-    performer: Subject
-    guard: ExpressionPrior
+    subject: Subject
+    prior: ExpressionPrior
     rest: Rest
     keys: Keyframes
     hints: Array
     apertures: Apertures
     eye_shift: Array
+    lens_known: bool
 
     @cached_property
     def _landmark_trust(self) -> Array:
@@ -84,25 +94,25 @@ class ClipFit:
 
     @cached_property
     def _marks_rig(self) -> BlendshapeRig:
-        return self.performer.landmarks[self.marks]
+        return self.subject.landmarks[self.marks]
 
     def landmark_term(self, frames: Array, motion: Motion) -> ReprojectionTerm:
-        camera, paths = self.performer.camera, self.performer.outline
-        matches = landmark_observations(camera, paths, motion, self.track.points[frames], self._landmark_trust)
-        return ReprojectionTerm("landmarks", camera, self._marks_rig, matches.of_points(self.marks))
+        camera, paths = self.subject.camera, self.subject.outline
+        observations = landmark_observations(camera, paths, motion, self.track.points[frames], self._landmark_trust)
+        return ReprojectionTerm("landmarks", camera, self._marks_rig, observations.of_points(self.marks))
 
     def gaze(self, frames: Array, motion: Motion) -> Array:
         """(B, 2, 2) from the iris landmarks."""
-        irises = eyes.iris_pixels(self.performer, motion, self.track.points[frames])
-        return np.nan_to_num(to_angles(eyes.directions(self.performer, motion, irises, self.eye_shift)))
+        irises = eyes.iris_pixels(self.subject, motion, self.track.points[frames])
+        return np.nan_to_num(to_angles(eyes.directions(self.subject, motion, irises, self.eye_shift)))
 
     def feature_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
         """The prior, and the terms of lids, lips and gaze."""
-        names = self.guard.names
+        names = self.prior.names
         apertures = replace(self.apertures[frames], openness=openness)
         seen_gaze = gaze * eyes.iris_trust(openness)[..., None]
         return [
-            self.guard.term(self.hints[frames]),
+            self.prior.term(self.hints[frames]),
             eyes.gaze_term(seen_gaze, names),
-            *apertures.terms(self.performer.on_mesh, names),
+            *apertures.terms(self.subject.on_mesh, names),
         ]

@@ -18,7 +18,7 @@ from ..tracking.occlusion import covered
 from ..tracking.stretches import without_poor_edges
 from ..tracking.track import Track
 from . import gaze as eyes
-from .clip_fit import ClipFit, Solved
+from .clip_fit import ClipFit, FrameFits
 from .smoothing import smooth
 from .subject import Subject
 
@@ -56,7 +56,7 @@ def _anchors(track: Track, confidence: Array) -> Array:
     return without_poor_edges(track.found, confidence >= ANCHOR_SHARE_OF_USUAL_CONFIDENCE * usual, track.times)
 
 
-def _steady_gaze(fit: ClipFit, solved: Solved, anchors: Array, strength: float) -> Array:
+def _steady_gaze(fit: ClipFit, solved: FrameFits, anchors: Array, strength: float) -> Array:
     """The eyes rise and fall together, a shut one follows the open one, and in a blink they hold and dip."""
     seen = eyes.iris_trust(solved.openness)[..., None]
     both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
@@ -77,19 +77,19 @@ def _continuous(quaternions: Array) -> Array:
     return without_flips(quaternions) * (1 if quaternions[0, 3] >= 0 else -1)
 
 
-def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: float) -> Take:
-    track, performer = fit.track, fit.performer
-    names, times, camera = performer.model.expression_names, track.times, performer.camera
+def finish(fit: ClipFit, solved: FrameFits, strength: float, source: str, rate: float) -> Take:
+    track, subject = fit.track, fit.subject
+    names, times, camera = subject.model.expression_names, track.times, subject.camera
     cut_off = 1 - share_in_picture(track.points, camera.width, camera.height) if track.points.size else 0
     confidence = solved.confidence * (1 - _HIDDEN_DOUBT * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
     trust = _anchors(track, confidence).astype(float)
-    skin = performer.on_mesh[: lm.SKIN_COUNT]
+    skin = subject.on_mesh[: lm.SKIN_COUNT]
 
     weights = solved.motion.weights[:, : len(names)].copy()
     for channels, sizes in _regions(skin.shapes[: len(names)]):
         weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
-    if fit.guard.convex:  # regions that are smoothed apart may add up to more
-        weights[:, fit.guard.mixed] /= np.maximum(weights[:, fit.guard.mixed].sum(axis=1, keepdims=True), 1)
+    if fit.prior.convex:  # regions that are smoothed apart may add up to more
+        weights[:, fit.prior.mixed] /= np.maximum(weights[:, fit.prior.mixed].sum(axis=1, keepdims=True), 1)
     gaze = _steady_gaze(fit, solved, trust, strength)
     detail = solved.motion.weights[:, len(names) :]
     if detail.size:
@@ -103,20 +103,20 @@ def finish(fit: ClipFit, solved: Solved, strength: float, source: str, rate: flo
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
     seen = track.found * (1 - _HIDDEN_DOUBT * covered(track.lopsided, view_angles(motion)))
-    take = in_take_terms(performer, Solved(motion, gaze, solved.openness, confidence * seen))
+    take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence * seen))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 
 
-def in_take_terms(performer: Subject, solved: Solved) -> Take:
+def in_take_terms(subject: Subject, solved: FrameFits) -> Take:
     """Some frames as they are, as a take with no footage and a frame a second."""
-    names, skin, count = performer.model.expression_names, performer.on_mesh[: lm.SKIN_COUNT], len(solved.motion)
+    names, skin, count = subject.model.expression_names, subject.on_mesh[: lm.SKIN_COUNT], len(solved.motion)
     weights, detail = np.split(solved.motion.weights, [len(names)], axis=1)
     return Take(
         source="",
         rate=1.0,
-        camera=performer.camera,
-        model_name=performer.model.name,
-        identity=performer.identity[: performer.model.identity_count],
+        camera=subject.camera,
+        model_name=subject.model.name,
+        identity=subject.identity[: subject.model.identity_count],
         names=names,
         times=np.arange(float(count)),
         tracked=np.ones(count, bool),
@@ -126,5 +126,5 @@ def in_take_terms(performer: Subject, solved: Solved) -> Take:
         weights=np.where(gaze_channels(names), weights_from_gaze(solved.gaze, names), weights.clip(0, 1)),
         gaze=solved.gaze,
         skin=Skin(skin.rest, skin.shapes[: len(names)], skin.shapes[len(names) :], detail),
-        sculpt=np.zeros((0, 3)) if performer.relief is None else performer.sculpt,
+        sculpt=np.zeros((0, 3)) if subject.relief is None else subject.sculpt,
     )

@@ -17,24 +17,24 @@ _SETBACK = 0.13
 """How far, in radii, an iris is seen behind the rim that a model draws on its eyeball."""
 
 
-def eyeballs(performer: Subject) -> tuple[Array, float]:
+def eyeballs(subject: Subject) -> tuple[Array, float]:
     """The centres (2, 3) of the left eye and the right, and their radius."""
-    irises = performer.on_mesh.rest[IRISES[:, 1:]].mean(axis=1)
+    irises = subject.on_mesh.rest[IRISES[:, 1:]].mean(axis=1)
     radius = _RADIUS * float(np.linalg.norm(irises[0] - irises[1]))
     return irises - [0, 0, radius * (1 + _SETBACK)], radius
 
 
-def iris_pixels(performer: Subject, motion: Motion, points: Array) -> Array:
+def iris_pixels(subject: Subject, motion: Motion, points: Array) -> Array:
     """(B, 2, 2) the irises among the landmarks (B, 478, 2), moved by half the fit's error at the eye corners."""
-    corners = performer.camera.project(performer.landmarks[_CORNERS.ravel()].placed(motion))
+    corners = subject.camera.project(subject.landmarks[_CORNERS.ravel()].placed(motion))
     error = corners.reshape(-1, 2, 2, 2) - points[:, _CORNERS]
     return points[:, IRISES].mean(axis=2) + error.mean(axis=2) / 2
 
 
-def directions(performer: Subject, motion: Motion, irises: Array, shift: Array | float = 0.0) -> Array:
+def directions(subject: Subject, motion: Motion, irises: Array, shift: Array | float = 0.0) -> Array:
     """(B, 2, 3) unit vectors from each eyeball's centre, moved by `shift` (2, 3), to the iris seen at these pixels."""
-    centres, radius = eyeballs(performer)
-    rays = unit(performer.camera.rays(irises) @ motion.rotation)
+    centres, radius = eyeballs(subject)
+    rays = unit(subject.camera.rays(irises) @ motion.rotation)
     lens = (-motion.translation[:, None] @ motion.rotation - centres - shift) / radius
     closest = lens - rays * (lens * rays).sum(axis=-1, keepdims=True)
     aside = np.linalg.norm(closest, axis=-1, keepdims=True)
@@ -42,11 +42,11 @@ def directions(performer: Subject, motion: Motion, irises: Array, shift: Array |
     return closest - rays * np.sqrt(1 - np.minimum(aside, 0.9) ** 2)
 
 
-def centre_shift(performer: Subject, motion: Motion, irises: Array, gaze: Array) -> Array:
+def centre_shift(subject: Subject, motion: Motion, irises: Array, gaze: Array) -> Array:
     """(2, 3) where the eyeballs must sit for these frames to show the gaze (2, 2)."""
-    shift, radius = np.zeros((2, 3)), eyeballs(performer)[1]
+    shift, radius = np.zeros((2, 3)), eyeballs(subject)[1]
     for _ in range(4):
-        error = directions(performer, motion, irises, shift).mean(axis=0) - to_vectors(gaze)
+        error = directions(subject, motion, irises, shift).mean(axis=0) - to_vectors(gaze)
         shift[:, :2] += radius * error[:, :2]
     return shift
 

@@ -57,49 +57,49 @@ class Keyframes:
         others = len(self.frames) - self.resting
         return np.repeat([_REST_SHARE / self.resting, _OTHERS_SHARE / max(others, 1)], [self.resting, others])
 
-    def bounds(self, guard: ExpressionPrior) -> Bounds:
-        low, high = (np.tile(side, (len(self.frames), 1)) for side in (guard.bounds.low, guard.bounds.high))
+    def bounds(self, prior: ExpressionPrior) -> Bounds:
+        low, high = (np.tile(side, (len(self.frames), 1)) for side in (prior.bounds.low, prior.bounds.high))
         low[: self.resting] = high[: self.resting] = self.motion.weights[: self.resting, : low.shape[1]]
-        return replace(guard.bounds, low=low, high=high)
+        return replace(prior.bounds, low=low, high=high)
 
 
-def _proportions(performer: Subject, unknowns: int) -> tuple[Array, Array]:
+def _proportions(subject: Subject, unknowns: int) -> tuple[Array, Array]:
     """By how many spreads the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
-    points = performer.model.landmarks[: lm.SKIN_COUNT]
-    moves = performer.by_identity(points)
-    mean: Array = performer.rig(points).rest - moves @ performer.identity
+    points = subject.model.landmarks[: lm.SKIN_COUNT]
+    moves = subject.by_identity(points)
+    mean: Array = subject.rig(points).rest - moves @ subject.identity
     mean -= mean.mean(axis=0)
     size, depth = (np.tensordot(part, moves, 2) / (part**2).sum() for part in (mean * [1, 1, 0], mean * [0, 0, 1]))
     slopes = np.array([size / _SIZE_SPREAD, depth / _DEPTH_SPREAD])
-    return slopes @ performer.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
+    return slopes @ subject.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
 
 
 def shared_step(
-    performer: Subject, hessian: Array, gradient: Array, guard: ExpressionPrior, lens_known: bool
+    subject: Subject, hessian: Array, gradient: Array, prior: ExpressionPrior, lens_known: bool
 ) -> tuple[Array, Array, float]:
     """Add the priors and solve for shared unknowns that start with identity and end with the lens.
 
     Gives the new identity, the step of the unknowns in between, and the step of the lens.
     """
-    count, focal_mm = len(performer.identity), performer.camera.focal_mm
+    count, focal_mm = len(subject.identity), subject.camera.focal_mm
     precision, mean_error = np.zeros(len(gradient)), np.zeros(len(gradient))
-    precision[:count], mean_error[:count] = 1, performer.identity
+    precision[:count], mean_error[:count] = 1, subject.identity
     precision[-1], mean_error[-1] = _FOCAL_SPREAD**-2, np.log(focal_mm / USUAL_FOCAL_MM)
     low, high = np.full(len(gradient), -np.inf), np.full(len(gradient), np.inf)
-    if guard.bounded:
-        low[:count], high[:count] = -_MOST_DEVIATIONS - performer.identity, _MOST_DEVIATIONS - performer.identity
+    if prior.bounded:
+        low[:count], high[:count] = -_MOST_DEVIATIONS - subject.identity, _MOST_DEVIATIONS - subject.identity
     low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
-    excess, slopes = _proportions(performer, len(gradient))
-    skull = skull_precision(performer.model)
+    excess, slopes = _proportions(subject, len(gradient))
+    skull = skull_precision(subject.model)
     prior = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
     problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
-    if needs_mixing(performer.model, guard.convex):
-        own = slice(performer.model.identity_count)
-        mix = mixed_identity(performer.model, problem[0], performer.identity[own] + step[own])
-        low[own] = high[own] = mix - performer.identity[own]
+    if needs_mixing(subject.model, prior.convex):
+        own = slice(subject.model.identity_count)
+        mix = mixed_identity(subject.model, problem[0], subject.identity[own] + step[own])
+        low[own] = high[own] = mix - subject.identity[own]
         step = solve_bounded(*(part[None] for part in problem))[0]
-    return performer.identity + step[:count], step[count:-1], float(step[-1])
+    return subject.identity + step[:count], step[count:-1], float(step[-1])
 
 
 def by_identity(tensor: Array, weights: Array) -> Array:
@@ -110,41 +110,41 @@ def by_identity(tensor: Array, weights: Array) -> Array:
 
 
 def fit_identity(
-    performer: Subject, keys: Keyframes, guard: ExpressionPrior, lens_known: bool
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, lens_known: bool
 ) -> tuple[Subject, Keyframes]:
     """The likeness, the lens and the landmarks' offsets that explain the keyframes."""
-    tensor = performer.model.tensor_at(performer.model.landmarks[: lm.SKIN_COUNT])
+    tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(_ROUNDS):
-        keys, matches = _refit(performer, keys, guard)
+        keys, observations = _refit(subject, keys, prior)
         moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
-        shared = [SharedTerm(performer.landmark_term(matches), moves)]
-        equations = bundle(keys.motion, shared, [guard.term(keys.hints)], keys.bounds(guard))
-        identity, _, zoom = shared_step(performer, *equations.reduced(keys.shares), guard, lens_known)
-        camera, motion = zoomed(performer.camera, keys.motion, zoom)
-        performer, keys = replace(performer, identity=identity, camera=camera), replace(keys, motion=motion)
+        shared = [SharedTerm(subject.landmark_term(observations), moves)]
+        equations = bundle(keys.motion, shared, [prior.term(keys.hints)], keys.bounds(prior))
+        identity, _, zoom = shared_step(subject, *equations.reduced(keys.shares), prior, lens_known)
+        camera, motion = zoomed(subject.camera, keys.motion, zoom)
+        subject, keys = replace(subject, identity=identity, camera=camera), replace(keys, motion=motion)
     for _ in range(_OFFSET_ROUNDS):
-        keys, matches = _refit(performer, keys, guard)
-        performer = replace(performer, offsets=fit_offsets(performer, keys, matches))
-    return performer, keys
+        keys, observations = _refit(subject, keys, prior)
+        subject = replace(subject, offsets=fit_offsets(subject, keys, observations))
+    return subject, keys
 
 
-def _refit(performer: Subject, keys: Keyframes, guard: ExpressionPrior) -> tuple[Keyframes, Observations]:
-    matches = landmark_observations(performer.camera, performer.outline, keys.motion, keys.points)
-    terms: list[Term] = [performer.landmark_term(matches), guard.term(keys.hints)]
-    keys = replace(keys, motion=solve(keys.motion, terms, keys.bounds(guard), SolverOptions("keyframes", 2)).motion)
-    return keys, landmark_observations(performer.camera, performer.outline, keys.motion, keys.points)
+def _refit(subject: Subject, keys: Keyframes, prior: ExpressionPrior) -> tuple[Keyframes, Observations]:
+    observations = landmark_observations(subject.camera, subject.outline, keys.motion, keys.points)
+    terms: list[Term] = [subject.landmark_term(observations), prior.term(keys.hints)]
+    keys = replace(keys, motion=solve(keys.motion, terms, keys.bounds(prior), SolverOptions("keyframes", 2)).motion)
+    return keys, landmark_observations(subject.camera, subject.outline, keys.motion, keys.points)
 
 
-def fit_offsets(performer: Subject, keys: Keyframes, matches: Observations) -> Array:
+def fit_offsets(subject: Subject, keys: Keyframes, observations: Observations) -> Array:
     """(468, 3) offsets that make the resting frames fit exactly; the other frames tell their depth."""
-    camera, motion = performer.camera, keys.motion
-    linear = linearise(camera, motion, performer.landmarks.points(motion.weights), replace(matches, loss=Squared()))
+    camera, motion = subject.camera, keys.motion
+    linear = linearise(camera, motion, subject.landmarks.points(motion.weights), replace(observations, loss=Squared()))
     shares = np.where(np.arange(len(motion)) < keys.resting, 100 / keys.resting, 20 / len(motion))
     weighted = linear.by_point.transpose(0, 1, 3, 2) * shares[:, None, None, None]
     precision = (_OFFSET_DEPTH_MM * MM) ** -2
     hessian = (weighted @ linear.by_point).sum(axis=0) + precision * np.eye(3)
-    gradient = (weighted @ linear.residuals[..., None]).sum(axis=0) + precision * performer.offsets[..., None]
-    return performer.offsets - np.linalg.solve(hessian, gradient)[..., 0]
+    gradient = (weighted @ linear.residuals[..., None]).sum(axis=0) + precision * subject.offsets[..., None]
+    return subject.offsets - np.linalg.solve(hessian, gradient)[..., 0]
 
 
 def usual_camera(width: int, height: int, focal_mm: float | None) -> Camera:

@@ -13,7 +13,6 @@ from ..geometry.camera import Camera
 from ..geometry.sampling import spread_frames
 from ..parallel import ordered_map
 from ..progress import Progress
-from ..settings import CaptureSettings
 from ..solver.expression_prior import ExpressionPrior, from_arkit
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.posit import pose_from_points
@@ -23,7 +22,7 @@ from ..tracking.occlusion import covered
 from ..tracking.track import Track
 from . import gaze as eyes
 from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
-from .clip_fit import ClipFit, Solved
+from .clip_fit import ClipFit, FitOptions, FrameFits
 from .identity import Keyframes, fit_identity
 from .observations import landmark_confidence, landmark_observations
 from .outline import sliding_paths
@@ -42,29 +41,29 @@ def _batches(frames: Array) -> list[Array]:
     return [frames[start : start + _BATCH] for start in range(0, len(frames), _BATCH)]
 
 
-def _rough_motion(performer: Subject, points: Array, weights: Array) -> Motion:
+def _rough_motion(subject: Subject, points: Array, weights: Array) -> Motion:
     points = points[:, : lm.SKIN_COUNT]
     seen = np.isfinite(points).all(axis=-1)
-    pose = pose_from_points(performer.camera, performer.landmarks.rest, np.nan_to_num(points), seen)
+    pose = pose_from_points(subject.camera, subject.landmarks.rest, np.nan_to_num(points), seen)
     return Motion(*pose, weights.astype(float))
 
 
-def first_look(track: Track, performer: Subject) -> tuple[Motion, Array, Array]:
+def first_look(track: Track, subject: Subject) -> tuple[Motion, Array, Array]:
     """With only the mean face: every frame's pose, its gaps (T, 3), and the best guess of ARKit weights (T, 52)."""
-    guard = ExpressionPrior.of(performer.model.expression_names, "bounded")
+    prior = ExpressionPrior.of(subject.model.expression_names)
 
     def look(frames: Array) -> tuple[Motion, Array]:
         points = track.points[frames]
-        motion = _rough_motion(performer, points, np.zeros((len(frames), len(guard.names))))
+        motion = _rough_motion(subject, points, np.zeros((len(frames), len(prior.names))))
         if track.hints is None:
-            matches = landmark_observations(performer.camera, performer.outline, motion, points)
-            terms: list[Term] = [performer.landmark_term(matches), guard.term(motion.weights)]
-            motion = solve(motion, terms, guard.bounds, SolverOptions("first look", 2)).motion
-        return motion, measure_gaps(performer.camera, performer.landmarks.rest, motion, points)
+            observations = landmark_observations(subject.camera, subject.outline, motion, points)
+            terms: list[Term] = [subject.landmark_term(observations), prior.term(motion.weights)]
+            motion = solve(motion, terms, prior.bounds, SolverOptions("first look", 2)).motion
+        return motion, measure_gaps(subject.camera, subject.landmarks.rest, motion, points)
 
     motions, gaps = zip(*ordered_map(look, _batches(np.flatnonzero(track.found))), strict=True)
     motion = Motion.joined(motions)[track.rows]
-    fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
+    fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), prior.names).T
     return motion, np.concatenate(gaps)[track.rows], fitted if track.hints is None else track.hints
 
 
@@ -85,10 +84,10 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     return Keyframes(frames, len(resting), track.points[frames], hints[frames], replace(rough[frames], weights=weights))
 
 
-def openness_of(gaps: Array, rest: Rest, performer: Subject) -> Array:
+def openness_of(gaps: Array, rest: Rest, subject: Subject) -> Array:
     """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
-    neutral, change = (part[:2] for part in rig_gaps(performer.on_mesh))
-    left_open = 1 + change @ from_arkit(rest.weights, performer.model.expression_names) / np.maximum(neutral, 1e-4)
+    neutral, change = (part[:2] for part in rig_gaps(subject.on_mesh))
+    left_open = 1 + change @ from_arkit(rest.weights, subject.model.expression_names) / np.maximum(neutral, 1e-4)
     return lid_openness(
         gaps, np.where(left_open > 0.5, gaps[rest.alike, :2].mean(axis=0) / left_open.clip(0.5), neutral)
     )
@@ -97,46 +96,48 @@ def openness_of(gaps: Array, rest: Rest, performer: Subject) -> Array:
 def with_eyes_placed(fit: ClipFit) -> ClipFit:
     """The fit with the eyeballs put where the resting frames show the resting gaze."""
     resting = fit.keys.motion[: fit.keys.resting]
-    irises = eyes.iris_pixels(fit.performer, resting, fit.keys.points[: fit.keys.resting])
+    irises = eyes.iris_pixels(fit.subject, resting, fit.keys.points[: fit.keys.resting])
     gaze = gaze_from_weights(fit.rest.weights, arkit.NAMES)
-    return replace(fit, eye_shift=np.nan_to_num(eyes.centre_shift(fit.performer, resting, irises, gaze)))
+    return replace(fit, eye_shift=np.nan_to_num(eyes.centre_shift(fit.subject, resting, irises, gaze)))
 
 
-def fit_clip(track: Track, model: FaceModel, camera: Camera, settings: CaptureSettings) -> ClipFit:
+def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions) -> ClipFit:
     """What holds for the whole of a track that has at least one face. `camera` has the first guess of the lens."""
     names = model.expression_names
-    guard = ExpressionPrior.of(names, settings.guard, model.kind)
+    prior = ExpressionPrior.of(names, options.guard, model.kind)
     offsets = np.zeros((lm.SKIN_COUNT, 3))
-    performer = Subject(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
-    rough, gaps, guesses = first_look(track, performer)
+    subject = Subject(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
+    rough, gaps, guesses = first_look(track, subject)
     lips = lip_gap(gaps, track.found)
     hidden = covered(track.lopsided, towards := view_angles(rough))
-    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), settings.rest_frame)
+    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), options.rest_frame)
     hints = from_arkit(rest.relative(guesses), names)
     keys = _keyframes(
         replace(track, found=track.found & (hidden <= max(hidden[rest.frame], 0.3))), rough, rest, hints, names
     )
-    performer, keys = fit_identity(performer, keys, guard, settings.focal_mm is not None)
-    apertures = Apertures(openness_of(gaps, rest, performer), lips)
-    return with_eyes_placed(ClipFit(track, performer, guard, rest, keys, hints, apertures, np.zeros((2, 3))))
+    subject, keys = fit_identity(subject, keys, prior, options.lens_known)
+    apertures = Apertures(openness_of(gaps, rest, subject), lips)
+    return with_eyes_placed(
+        ClipFit(track, subject, prior, rest, keys, hints, apertures, np.zeros((2, 3)), options.lens_known)
+    )
 
 
-def fit_frames(fit: ClipFit, frames: Array) -> Solved:
+def fit_frames(fit: ClipFit, frames: Array) -> FrameFits:
     """Fit some frames that have a face to their landmarks."""
-    motion = _rough_motion(fit.performer, fit.track.points[frames], fit.hints[frames])
+    motion = _rough_motion(fit.subject, fit.track.points[frames], fit.hints[frames])
     openness = fit.apertures.openness[frames]
     for steps in (1, 2):
         seen = fit.landmark_term(frames, motion)
         terms = [seen, *fit.feature_terms(frames, fit.gaze(frames, motion), openness)]
-        motion = solve(motion, terms, fit.guard.bounds, SolverOptions("frames to landmarks", steps)).motion
-    return Solved(motion, fit.gaze(frames, motion), openness, landmark_confidence(seen, motion))
+        motion = solve(motion, terms, fit.prior.bounds, SolverOptions("frames to landmarks", steps)).motion
+    return FrameFits(motion, fit.gaze(frames, motion), openness, landmark_confidence(seen, motion))
 
 
-def fit_all_frames(fit: ClipFit, progress: Progress) -> Solved:
+def fit_all_frames(fit: ClipFit, progress: Progress) -> FrameFits:
     """Fit the frames that were read, and mix the others from them."""
     read = fit.track.telling()
     parts, batches = [], _batches(read)
     for part in ordered_map(lambda frames: fit_frames(fit, frames), batches):
         parts.append(part)
         progress("Fitting the performance", len(parts) / len(batches))
-    return Solved.joined(parts).spread(read, fit.track.times)
+    return FrameFits.joined(parts).spread(read, fit.track.times)

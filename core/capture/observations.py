@@ -52,17 +52,19 @@ def landmark_observations(
     trust: scales the certainty, for all or for each (B, 468).
     """
     deviation = np.hypot(_deviations() * pixels_per_metre(camera, motion)[:, None], _PIXEL_NOISE)
-    matches = Observations.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
+    observations = Observations.isotropic(points[:, : lm.SKIN_COUNT], trust / deviation)
     slid = outline.slide(camera, paths, motion)
-    matches.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
+    observations.pixels[:, outline.POINTS] -= slid.outwards * slid.distance[..., None]
     along = slid.outwards[..., ::-1] * [-_ALONG_OUTLINE, _ALONG_OUTLINE]
-    matches.whitening[:, outline.POINTS] = matches.whitening[:, outline.POINTS] @ np.stack([slid.outwards, along], -2)
-    return matches
+    observations.whitening[:, outline.POINTS] = observations.whitening[:, outline.POINTS] @ np.stack(
+        [slid.outwards, along], -2
+    )
+    return observations
 
 
 def landmark_confidence(term: ReprojectionTerm, motion: Motion) -> Array:
     """(B,) from 0 to 1: high where the fit meets the landmarks and the face is large and turned to the camera."""
-    seen = np.maximum(term.matches.whitening.any(axis=(2, 3)).sum(axis=1), 1)
+    seen = np.maximum(term.observations.whitening.any(axis=(2, 3)).sum(axis=1), 1)
     meets = Cauchy(1.0).weight((term.squares(motion).sum(axis=1, dtype=float) / seen) ** 2)
     facing = -(motion.rotation[:, :, 2] * unit(motion.translation)).sum(axis=1)
     large = np.clip(pixels_per_metre(term.camera, motion) / _ENOUGH_PIXELS, 0, 1)

@@ -22,6 +22,7 @@ from ..tracking.orientation import turned_track, turns_to_upright
 from ..tracking.shots import Shots
 from ..tracking.stretches import flags_of, without_poor_edges
 from ..tracking.track import Track
+from .clip_fit import FitOptions
 from .finish import finish
 from .identity import usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
@@ -103,28 +104,28 @@ def _follow_patches(
 
 def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, progress: Progress) -> Take:
     """The take of a clip whose points are tracked already."""
-    _check(footage, track, settings)
+    _check(footage, track, settings.person, settings.rest_frame)
     progress("Fitting the head", 0)
-    if footage.lens:
-        settings = replace(settings, focal_mm=float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)))
-    fit = fit_clip(track, model, usual_camera(footage.width, footage.height, settings.focal_mm), settings)
+    focal_mm = float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)) if footage.lens else settings.focal_mm
+    options = FitOptions(settings.guard, focal_mm is not None, settings.rest_frame)
+    fit = fit_clip(track, model, usual_camera(footage.width, footage.height, focal_mm), options)
     if settings.quality == "fast":
         solved = fit_all_frames(fit, progress)
     else:
-        pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings, progress)
+        pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings.quality, progress)
         fit = pixels.detailed
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-    warnings = tuple(track_warnings(footage, track, settings))
+    warnings = tuple(track_warnings(footage, track, settings.person))
     return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
 
 
-def _check(footage: Clip, track: Track, settings: CaptureSettings) -> None:
+def _check(footage: Clip, track: Track, person: int | None, rest_frame: int | None) -> None:
     if not track.found.any():
         if track.people:
-            raise InputError(footage.path, f"there is no person {settings.person}: it shows {track.people} at most")
+            raise InputError(footage.path, f"there is no person {person}: it shows {track.people} at most")
         raise InputError(footage.path, "no face was found in it")
-    if settings.rest_frame is not None:
-        if settings.rest_frame >= len(track):
+    if rest_frame is not None:
+        if rest_frame >= len(track):
             raise InputError(footage.path, f"the chosen rest frame lies past the last of its {len(track)} frames")
-        if not track.found[settings.rest_frame]:
+        if not track.found[rest_frame]:
             raise InputError(footage.path, "no face was found in the chosen rest frame")

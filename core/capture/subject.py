@@ -66,8 +66,8 @@ class Subject:
         skin = self.on_mesh[: lm.SKIN_COUNT]
         return BlendshapeRig(skin.rest + self.offsets, skin.shapes)
 
-    def landmark_term(self, matches: Observations) -> ReprojectionTerm:
-        return ReprojectionTerm("landmarks", self.camera, self.landmarks, matches)
+    def landmark_term(self, observations: Observations) -> ReprojectionTerm:
+        return ReprojectionTerm("landmarks", self.camera, self.landmarks, observations)
 
     @cached_property
     def outline(self) -> BlendshapeRig:

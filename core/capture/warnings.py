@@ -7,7 +7,6 @@ import numpy as np
 from ..arrays import Array
 from ..face.take import Take
 from ..io.video import Clip
-from ..settings import CaptureSettings
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
 from ..tracking.stretches import flags_of, named, stretches
 from ..tracking.track import Track
@@ -20,7 +19,7 @@ SAME_STRETCH_SECONDS = 0.3
 SHORTEST_STRETCH_SECONDS = 0.1
 
 
-def track_warnings(footage: Clip, track: Track, settings: CaptureSettings) -> Iterator[str]:
+def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[str]:
     """A line each for missing faces, other people, features outside the picture and footage that was turned."""
     path, others = footage.path, flags_of(track.others, len(track))
     if (missing := ~track.found & ~others).any():
@@ -34,7 +33,7 @@ def track_warnings(footage: Clip, track: Track, settings: CaptureSettings) -> It
     if track.unsure:
         unsure = named(stretches(flags_of(track.unsure, len(track))))
         yield f"{path}: cuts to a different view in {unsure}; check that it shows the performer"
-    if track.people > 1 and settings.person is None:
+    if track.people > 1 and person is None:
         yield f"{path}: shows {track.people} people; the largest face was followed"
     cut_off = share_in_picture(track.points, footage.width, footage.height) < WHOLE_SHARE
     if runs := _lasting(cut_off, track.times):

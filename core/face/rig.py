@@ -21,6 +21,11 @@ class BlendshapeRig:
     rest: Array
     shapes: Array
 
+    @classmethod
+    def stacked(cls, shapes: Array) -> "BlendshapeRig":
+        """From (1 + W, P, 3): the rest, then the shapes."""
+        return cls(shapes[0], shapes[1:])
+
     def __len__(self) -> int:
         return len(self.rest)
 

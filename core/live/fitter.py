@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture.apertures import Apertures, lip_gap
-from ..capture.clip_fit import ClipFit, Solved
+from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
 from ..capture.landmark_fit import first_look, fit_clip, fit_frames, openness_of
 from ..capture.subject import Subject
 from ..face import landmarks as lm
@@ -36,17 +36,18 @@ class Settled:
     def of(cls, frames: Sequence[Track], model: FaceModel, camera: Camera, settings: CaptureSettings) -> "Settled":
         hints = None if frames[0].hints is None else np.concatenate([frame.hints for frame in frames])
         points = np.concatenate([frame.points for frame in frames])
+        track = Track(np.arange(len(frames)) / 30, np.ones(len(frames), bool), points, hints)
         fit = fit_clip(
-            Track(np.arange(len(frames)) / 30, np.ones(len(frames), bool), points, hints), model, camera, settings
+            track, model, camera, FitOptions(settings.guard, settings.focal_mm is not None, settings.rest_frame)
         )
-        average = replace(fit.performer, identity=0 * fit.performer.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
+        average = replace(fit.subject, identity=0 * fit.subject.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
         return cls(fit, average, first_look(fit.track, average)[1])
 
-    def solve(self, frame: Track) -> Solved:
+    def solve(self, frame: Track) -> FrameFits:
         fit, (_, gaps, guess) = self.fit, first_look(frame, self.average)
         gaps = np.vstack([self.gaps, gaps])
-        apertures = Apertures(openness_of(gaps, fit.rest, fit.performer), lip_gap(gaps, np.ones(len(gaps), bool)))
-        hints = from_arkit(fit.rest.relative(guess), fit.guard.names)
+        apertures = Apertures(openness_of(gaps, fit.rest, fit.subject), lip_gap(gaps, np.ones(len(gaps), bool)))
+        hints = from_arkit(fit.rest.relative(guess), fit.prior.names)
         own = replace(
             fit, track=frame, hints=hints, apertures=apertures[np.array([-1])], rest=replace(fit.rest, frame=0)
         )
@@ -68,7 +69,7 @@ class LiveFitter:
         """Take the face that shows now as the resting one, as soon as the identity is held."""
         self._resting = True
 
-    def solve(self, frame: Track, camera: Camera, time: float) -> Solved:
+    def solve(self, frame: Track, camera: Camera, time: float) -> FrameFits:
         self._frames.append(frame)
         self._began = min(self._began, time)
         if self.settled is None:
@@ -76,7 +77,7 @@ class LiveFitter:
         elif self._coming is not None and self._coming.done():
             self.settled, self._coming = self._coming.result(), None
             if not self.is_held:
-                self.identity, self.is_held = self.settled.fit.performer.identity, True
+                self.identity, self.is_held = self.settled.fit.subject.identity, True
         elif self._coming is None and not self.is_held and (self._resting or time > self._began + SETTLING_SECONDS):
             named = len(self._frames) - 1 if self._resting else None
             self._start(list(self._frames), self._model, camera, replace(self._settings, rest_frame=named))
@@ -84,7 +85,7 @@ class LiveFitter:
             person = Head(self.identity, np.zeros((self._model.vertex_count, 3))).as_model(
                 self._model, self._model.name
             )
-            frames, camera = list(self._frames)[-_RESTING_FRAMES:], self.settled.fit.performer.camera
+            frames, camera = list(self._frames)[-_RESTING_FRAMES:], self.settled.fit.subject.camera
             self._start(
                 frames, person, camera, replace(self._settings, rest_frame=len(frames) - 1, focal_mm=camera.focal_mm)
             )

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..capture.clip_fit import Solved
+from ..capture.clip_fit import FrameFits
 from ..capture.finish import finish
 from ..face.take_file import save_take
 from ..io.movie import write_movie
@@ -29,9 +29,9 @@ class Recorder:
         self._pictures: queue.Queue[tuple[float, Array] | None] = queue.Queue(_WAITING)
         self._writing = self._pool.submit(write_movie, video, iter(self._pictures.get, None), _USUAL_RATE)
         self._times: list[float] = []
-        self._solved: dict[int, Solved] = {}
+        self._solved: dict[int, FrameFits] = {}
 
-    def add(self, arrival: Arrival, solved: Solved | None) -> None:
+    def add(self, arrival: Arrival, solved: FrameFits | None) -> None:
         """A frame that the encoder has no time for is left out of both."""
         if self._writing.done():
             self._writing.result()
@@ -57,7 +57,7 @@ class Recorder:
             return None
         times, frames, fit = np.array(self._times) - self._times[0], np.array(list(self._solved)), fitter.settled.fit
         track = Track(times, np.isin(np.arange(len(times)), frames), np.zeros((len(times), 0, 2)))
-        solved = Solved.joined(list(self._solved.values())).spread(frames, times)
+        solved = FrameFits.joined(list(self._solved.values())).spread(frames, times)
         rate = float(round(track.rate, 1)) if len(times) > 1 else _USUAL_RATE
         take = finish(replace(fit, track=track), solved, smoothing, str(self.video.absolute()), rate)
         rest = int((take.weights.sum(axis=1) + 100 * ~take.tracked).argmin())

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..capture import gaze as eyes
-from ..capture.clip_fit import ClipFit, Solved
+from ..capture.clip_fit import ClipFit, FrameFits
 from ..capture.finish import in_take_terms
 from ..capture.identity import usual_camera
 from ..errors import InputError
@@ -113,14 +113,14 @@ class Session:
         )
         return self._state
 
-    def _acted(self, fit: ClipFit, solved: Solved, moment: float) -> State:
+    def _acted(self, fit: ClipFit, solved: FrameFits, moment: float) -> State:
         """The state with a frame's smoothed weights and turns."""
         turn = Rotation.from_matrix(fit.keys.motion.rotation[0].T @ solved.motion.rotation[0]).as_rotvec()
         gaze = solved.gaze[0] * eyes.iris_trust(solved.openness[0])[:, None]
         values: Array = self._filter(moment, np.concatenate([solved.motion.weights[0], turn, gaze.ravel()]))
         weights, turn, gaze = np.split(values, [-7, -4])
         steady = replace(solved, motion=replace(solved.motion, weights=weights[None]), gaze=gaze.reshape(1, 2, 2))
-        take = in_take_terms(fit.performer, steady)
+        take = in_take_terms(fit.subject, steady)
         if self.puppet is not None and (self._solver is None or self._solver[0] is not fit):
             self._solver = fit, solver_for(take, self.puppet)
         acting = take.weights if self._solver is None else self._solver[1](take)

@@ -91,7 +91,7 @@ def fit_global(template: Template, scan: Scan, guard: ExpressionPrior, person: P
         at = _step(model, at, terms, guard, bool(scan.units))
         expression, identity = np.split(at.weights, [model.expression_count])
         identity, shapes = (identity, model.shapes(identity)) if len(identity) else (fit.identity, fit.shapes)
-        fit = Posed(at.placement, identity, expression, shapes, trust)
+        fit = Posed(at.similarity, identity, expression, shapes, trust)
     return fit
 
 
@@ -132,7 +132,7 @@ def _landmark_term(rig: BlendshapeRig, points: Array, targets: Array) -> tuple[T
 def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: ExpressionPrior, sized: bool) -> Linearisation:
     """The weights are the expression, perhaps the identity, and the scale, which is constant if the scan is `sized`."""
     last, own = len(at.weights), slice(model.expression_count, -1)
-    size = PriorTerm("size prior", -np.log([[at.placement.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)
+    size = PriorTerm("size prior", -np.log([[at.similarity.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)
     terms, bounds = [*terms, size], guard.bounds.widened(last + 1)
     constant = (np.arange(POSE + last + 1) == POSE + last) & sized
     motion = solve(at.start, terms, bounds, _SOLVER, constant).motion

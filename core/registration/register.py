@@ -55,7 +55,7 @@ class Registered:
 
 def register(template: Template, scan: Scan, person: Registered | None = None) -> tuple[Registered, Posed]:
     """With the `person`'s neutral face, that is the template, so what no scan shows is alike in all their faces."""
-    guard = ExpressionPrior.of(template.model.expression_names, "bounded")
+    guard = ExpressionPrior.of(template.model.expression_names)
     fit = fit_global(template, scan, guard, None if person is None else as_person(template, scan, person))
     vertices = _unfolded(template, fit.vertices, drift(template, scan, fit))
     return Registered(vertices, fit.identity, fit.expression, measure(template, scan, fit, vertices)), fit

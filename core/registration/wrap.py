@@ -73,20 +73,20 @@ def fit_identity(model: FaceModel, target: Surface, marks: Marks, settings: Wrap
     for step in range(2 + settings.identity_rounds):
         rig, goal = (
             at.rig(marks.points.sample(face), marks.points.sample(basis)),
-            at.placement.inverse().points(marks.places),
+            at.similarity.inverse().points(marks.places),
         )
         terms: list[Term] = [
             prior,
             DistanceTerm("marks", rig, goal, per_mark * marks.trust, Cauchy(2 * settings.mark_error)),
         ]
         if step >= 2:
-            used, places, shares = _match(model, face, target, at.placement, settings)
+            used, places, shares = _match(model, face, target, at.similarity, settings)
             terms.append(
                 DistanceTerm("surface", at.rig(face[used], basis[:, used]), places, per_mark * shares, Squared())
             )
         at = at.after(solve(at.start, terms, Bounds.none(count + 1), SolverOptions("wrap", 1)).motion)
         face = mean + np.tensordot(at.weights, basis, 1)
-    return Wrap(at.weights, at.placement, face)
+    return Wrap(at.weights, at.similarity, face)
 
 
 def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks, settings: WrapSettings) -> Wrap:

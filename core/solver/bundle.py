@@ -32,7 +32,7 @@ class SharedTerm:
     def rows(self, motion: Motion) -> Array:
         """(B, 2P, 6 + W + 1 + S) the Jacobian with its residuals, then the derivatives by the shared unknowns."""
         points = self.term.rig.points(motion.weights)
-        linear = linearise(self.term.camera, motion, points, self.term.matches)
+        linear = linearise(self.term.camera, motion, points, self.term.observations)
         by_shared = linear.by_point @ self.by_shared.astype(np.float32)
         by_shared[..., -1] += (linear.by_shift * zoom_shift(motion, points)[:, :, None]).sum(axis=-1)
         by_shared = by_shared.reshape(len(motion), -1, by_shared.shape[-1])

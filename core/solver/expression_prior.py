@@ -65,7 +65,7 @@ class ExpressionPrior:
     sparse: bool = False
 
     @classmethod
-    def of(cls, names: tuple[str, ...], kind: str, model_kind: str = "") -> "ExpressionPrior":
+    def of(cls, names: tuple[str, ...], kind: str = "bounded", model_kind: str = "") -> "ExpressionPrior":
         sparse = model_kind == FOUR_WAY
         bounded = sparse or kind != "regularised"
         return cls(names, bounded, np.linalg.inv(_covariance(names)) * (1 if bounded else 4), kind == "convex", sparse)

@@ -58,23 +58,23 @@ class _Projection:
     Components come first, so that each is one contiguous (B, P) array.
     """
 
-    def __init__(self, camera: Camera, motion: Motion, points: Array, matches: Observations) -> None:
+    def __init__(self, camera: Camera, motion: Motion, points: Array, observations: Observations) -> None:
         self.rotation, self.focal = motion.rotation.astype(np.float32), np.float32(camera.focal_px)
         turned = self.rotation @ points.astype(np.float32, copy=False).transpose(0, 2, 1)
         x, y, z = (turned + motion.translation[..., None].astype(np.float32)).transpose(1, 0, 2)
         self.turned, self.inverse_depth = turned.transpose(1, 0, 2), 1 / np.maximum(-z, _NEAREST_M)
         self.x, self.y = x * self.inverse_depth, y * self.inverse_depth
-        across = camera.width / 2 + self.focal * self.x - matches.pixels[..., 0].astype(np.float32)
-        down = camera.height / 2 - self.focal * self.y - matches.pixels[..., 1].astype(np.float32)
-        self.per_across, self.per_down = np.ascontiguousarray(matches.whitening.transpose(3, 2, 0, 1), np.float32)
+        across = camera.width / 2 + self.focal * self.x - observations.pixels[..., 0].astype(np.float32)
+        down = camera.height / 2 - self.focal * self.y - observations.pixels[..., 1].astype(np.float32)
+        self.per_across, self.per_down = np.ascontiguousarray(observations.whitening.transpose(3, 2, 0, 1), np.float32)
         self.residuals = self.per_across * across + self.per_down * down
         self.squares = (self.residuals**2).sum(axis=0)
 
 
-def linearise(camera: Camera, motion: Motion, points: Array, matches: Observations) -> Linearised:
+def linearise(camera: Camera, motion: Motion, points: Array, observations: Observations) -> Linearised:
     """The reprojection residuals of points (B, P, 3) of the head's frame, with their derivatives."""
-    at = _Projection(camera, motion, points, matches)
-    robust = np.sqrt(matches.loss.weight(at.squares), dtype=np.float32)
+    at = _Projection(camera, motion, points, observations)
+    robust = np.sqrt(observations.loss.weight(at.squares), dtype=np.float32)
     gain = robust * at.focal * at.inverse_depth
     dx, dy = at.per_across * gain, -at.per_down * gain
     dz = dx * at.x + dy * at.y
@@ -104,18 +104,18 @@ class ReprojectionTerm:
     name: str
     camera: Camera
     rig: BlendshapeRig
-    matches: Observations
+    observations: Observations
 
     def squares(self, motion: Motion) -> Array:
         """(B, P) each point's squared residual, in standard deviations."""
-        return _Projection(self.camera, motion, self.rig.points(motion.weights), self.matches).squares
+        return _Projection(self.camera, motion, self.rig.points(motion.weights), self.observations).squares
 
     def cost(self, motion: Motion) -> Array:
-        return self.matches.loss.cost(self.squares(motion)).sum(axis=1, dtype=float)
+        return self.observations.loss.cost(self.squares(motion)).sum(axis=1, dtype=float)
 
     def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
         size = POSE + len(self.rig.shapes)
-        rows = jacobian(linearise(self.camera, motion, self.rig.points(motion.weights), self.matches), self.rig)
+        rows = jacobian(linearise(self.camera, motion, self.rig.points(motion.weights), self.observations), self.rig)
         normal = rows.transpose(0, 2, 1) @ rows
         hessian[:, :size, :size] += normal[:, :-1, :-1]
         gradient[:, :size] += normal[:, :-1, -1]

@@ -17,7 +17,7 @@ class Linearisation:
     The pose then starts from none, and the logarithm of the change of scale is one more weight, the last.
     """
 
-    placement: Similarity
+    similarity: Similarity
     weights: Array
 
     @property
@@ -30,6 +30,6 @@ class Linearisation:
         return BlendshapeRig(points - np.tensordot(self.weights, moves[:-1], 1), moves)
 
     def after(self, motion: Motion) -> "Linearisation":
-        old, (*weights, zoom) = self.placement, motion.weights[0]
+        old, (*weights, zoom) = self.similarity, motion.weights[0]
         rotation, shift = old.rotation @ motion.rotation[0], old.points(motion.translation[0])
         return Linearisation(Similarity(old.scale * float(np.exp(zoom)), rotation, shift), np.array(weights))

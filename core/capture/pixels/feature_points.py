@@ -35,5 +35,5 @@ def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], moti
             total[target] += np.nan_to_num(snapshots[target].in_frame(found))
             count[target] += np.isfinite(found[:, 0])
     certainty = np.sqrt(count) * visible / (_DEVIATION_MM * MM * pixels_per_metre(skin.camera, motion)[:, None])
-    matches = Observations.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)
-    return ReprojectionTerm("neighbours", skin.camera, skin.sparse_cells, matches)
+    observations = Observations.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)
+    return ReprojectionTerm("neighbours", skin.camera, skin.sparse_cells, observations)

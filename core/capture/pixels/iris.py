@@ -13,7 +13,7 @@ from ...face.gaze import IRISES, gaze_from_weights, to_angles
 from ...face.motion import Motion
 from ...geometry.mesh import unit
 from ...image.snapshot import Snapshot
-from ..clip_fit import ClipFit, Solved
+from ..clip_fit import ClipFit, FrameFits
 from ..subject import Subject
 
 _RADIUS = 12
@@ -50,28 +50,28 @@ class RestingEyes:
         """From the snapshots of the keyframes, which start with the resting ones."""
         count = fit.keys.resting
         motion = fit.keys.motion[:count]
-        irises, edges = _find_irises(fit.performer, motion, fit.keys.points[:count], snapshots[:count])
-        shift = eyes.centre_shift(fit.performer, motion, irises, gaze_from_weights(fit.rest.weights, arkit.NAMES))
+        irises, edges = _find_irises(fit.subject, motion, fit.keys.points[:count], snapshots[:count])
+        shift = eyes.centre_shift(fit.subject, motion, irises, gaze_from_weights(fit.rest.weights, arkit.NAMES))
         return cls(np.nan_to_num(shift), edges.mean(axis=0))
 
-    def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: Solved) -> Solved:
+    def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
         """Take gaze from the pictures, and shut a narrowed eye in which no iris shows."""
-        irises, edges = _find_irises(fit.performer, solved.motion, fit.track.points[frames], snapshots)
-        gaze = np.nan_to_num(to_angles(eyes.directions(fit.performer, solved.motion, irises, self.shift)))
+        irises, edges = _find_irises(fit.subject, solved.motion, fit.track.points[frames], snapshots)
+        gaze = np.nan_to_num(to_angles(eyes.directions(fit.subject, solved.motion, irises, self.shift)))
         gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE, [1, 0]) * (self.edges > _CLEAR)
         openness = fit.apertures.openness[frames]
         return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.6, 0.8], [1, 0])))
 
 
-def _find_irises(performer: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
+def _find_irises(subject: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
     """The irises (B, 2, 2) and their edges' strength (B, 2). Where an edge is faint, the landmarks' place stands."""
-    centres, radius = eyes.eyeballs(performer)
+    centres, radius = eyes.eyeballs(subject)
     irises = points[:, IRISES].mean(axis=2)
-    looking = np.nan_to_num(eyes.directions(performer, motion, irises))
+    looking = np.nan_to_num(eyes.directions(subject, motion, irises))
     sideways = unit(np.cross([0, 1, 0], looking))
     rim = np.stack([np.zeros_like(looking), sideways, np.cross(looking, sideways)], axis=2) * radius * _IRIS
     ring = (centres + radius * looking)[:, :, None] + rim
-    ring = performer.camera.project(motion.to_camera(ring.reshape(-1, 6, 3))).reshape(-1, 2, 3, 2)
+    ring = subject.camera.project(motion.to_camera(ring.reshape(-1, 6, 3))).reshape(-1, 2, 3, 2)
     axes = (ring[:, :, 1:] - ring[:, :, :1]).transpose(0, 1, 3, 2)
     edges = np.zeros((len(motion), 2))
     for frame, snapshot in enumerate(snapshots):

@@ -13,7 +13,7 @@ from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import Term
-from ..clip_fit import ClipFit, Solved
+from ..clip_fit import ClipFit, FrameFits
 from .chart import make_chart
 from .detail import detail_prior, detail_shapes
 from .feature_points import neighbour_term
@@ -50,7 +50,7 @@ class Comparison:
 
     views: list[SkinView]
     shifts: list[CellShifts]
-    matches: Observations
+    observations: Observations
 
     @property
     def agreement(self) -> Array:
@@ -72,19 +72,19 @@ class PixelFit:
     @classmethod
     def of(cls, fit: ClipFit, snapshots: list[Snapshot], detail: Array | None = None) -> "PixelFit":
         """Take the texture from the rest frame, the first of the keyframes' snapshots."""
-        chart = make_chart(fit.performer.model, fit.performer.shapes[0])
+        chart = make_chart(fit.subject.model, fit.subject.shapes[0])
         if detail is None:
-            detail = detail_shapes(fit.performer.shapes, chart.triangles)
-        performer = replace(fit.performer, detail=detail)
-        skin = SkinRig.of(performer, chart)
+            detail = detail_shapes(fit.subject.shapes, chart.triangles)
+        subject = replace(fit.subject, detail=detail)
+        skin = SkinRig.of(subject, chart)
         motion = fit.keys.motion[:1].widened(len(skin.cells.shapes))
         (view,) = skin.views(snapshots[:1], motion)
         textures = Textures(view.picture[None], view.visible[None], motion)
-        return cls(fit, replace(fit, performer=performer), skin, textures, RestingEyes.of(fit, snapshots))
+        return cls(fit, replace(fit, subject=subject), skin, textures, RestingEyes.of(fit, snapshots))
 
     @property
     def bounds(self) -> Bounds:
-        return self.plain.guard.bounds.widened(len(self.skin.cells.shapes))
+        return self.plain.prior.bounds.widened(len(self.skin.cells.shapes))
 
     def compare(self, snapshots: list[Snapshot], motion: Motion, far: bool) -> Comparison:
         """Match the cells of some frames."""
@@ -106,14 +106,14 @@ class PixelFit:
         ]
         return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMED, _LANDMARK_TRUST)
 
-    def priors(self, frames: Array, solved: Solved) -> list[Term]:
+    def priors(self, frames: Array, solved: FrameFits) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
-        detail = detail_prior(self.skin.sparse_cells, solved.motion, len(self.plain.guard.names))
+        detail = detail_prior(self.skin.sparse_cells, solved.motion, len(self.plain.prior.names))
         return [detail, *self.detailed.feature_terms(frames, solved.gaze, solved.openness)]
 
     def refine(
-        self, frames: Array, snapshots: list[Snapshot], solved: Solved, rounds: Sequence[Round], bounds: Bounds
-    ) -> Solved:
+        self, frames: Array, snapshots: list[Snapshot], solved: FrameFits, rounds: Sequence[Round], bounds: Bounds
+    ) -> FrameFits:
         """Compare and solve in turn, for some frames that have a face."""
         solved = replace(solved, motion=solved.motion.widened(len(self.skin.cells.shapes)))
         landmarks = self.plain.landmark_term(frames, solved.motion)
@@ -122,8 +122,8 @@ class PixelFit:
             if look.eyes:
                 solved = self.eyes.look(self.plain, frames, snapshots, solved)
             terms = [
-                ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.matches),
-                replace(landmarks, matches=landmarks.matches.trusted(self._landmark_trust(comparison))),
+                ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.observations),
+                replace(landmarks, observations=landmarks.observations.trusted(self._landmark_trust(comparison))),
             ]
             if look.neighbours:
                 terms.append(neighbour_term(self.skin, frames, snapshots, solved.motion))

@@ -10,8 +10,7 @@ from ...image.snapshot import Snapshot
 from ...io.video import Frame
 from ...parallel import batched, ordered_map
 from ...progress import Progress
-from ...settings import CaptureSettings
-from ..clip_fit import ClipFit, Solved
+from ..clip_fit import ClipFit, FrameFits
 from ..landmark_fit import fit_frames
 from .pixel_fit import PixelFit, Round
 from .refine_identity import refine_identity, with_relief, with_textures
@@ -22,7 +21,7 @@ Footage = Callable[[], Iterable[Frame]]
 
 @dataclass(frozen=True)
 class _Plan:
-    likeness_rounds: int
+    identity_rounds: int
     relief: bool
     key_textures: bool
     rounds: tuple[Round, ...]
@@ -45,26 +44,24 @@ def _snapshot(fit: ClipFit, frame: Frame) -> Snapshot:
     return Snapshot.of(frame.picture(), fit.track.points[frame.index])
 
 
-def prepare_pixels(fit: ClipFit, footage: Footage, settings: CaptureSettings) -> PixelFit:
-    """Read the keyframes, refine the likeness with them and take the textures."""
-    plan, wanted = _PLANS[settings.quality], fit.keys.frames.tolist()
+def _prepare(fit: ClipFit, footage: Footage, plan: _Plan) -> PixelFit:
+    """Read the keyframes, refine the identity with them and take the textures."""
+    wanted = fit.keys.frames.tolist()
     last = max(wanted)
     frames = takewhile(lambda frame: frame.index <= last, footage())
     read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
     snapshots = [read[index] for index in wanted]
-    fit = with_relief(fit) if plan.relief and fit.performer.model.identity_count else fit
-    pixels, keys = refine_identity(fit, snapshots, plan.likeness_rounds, settings.focal_mm is not None)
+    fit = with_relief(fit) if plan.relief and fit.subject.model.identity_count else fit
+    pixels, keys = refine_identity(fit, snapshots, plan.identity_rounds)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
 
 
-def fit_pixels(
-    fit: ClipFit, footage: Footage, settings: CaptureSettings, progress: Progress
-) -> tuple[PixelFit, Solved]:
+def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress) -> tuple[PixelFit, FrameFits]:
     """Every frame, fitted to its landmarks and then to its pixels."""
-    plan, track = _PLANS[settings.quality], fit.track
-    pixels = prepare_pixels(fit, footage, settings)
+    plan, track = _PLANS[quality], fit.track
+    pixels = _prepare(fit, footage, plan)
 
-    def fit_batch(batch: list[Frame]) -> Solved:
+    def fit_batch(batch: list[Frame]) -> FrameFits:
         frames = np.array([frame.index for frame in batch])
         snapshots = [_snapshot(fit, frame) for frame in batch]
         return pixels.refine(frames, snapshots, fit_frames(pixels.plain, frames), plan.rounds, pixels.bounds)
@@ -75,4 +72,4 @@ def fit_pixels(
     for part in ordered_map(fit_batch, batched(frames, plan.batch)):
         parts.append(part)
         progress("Following the skin", len(parts) * plan.batch / len(chosen))
-    return pixels, Solved.joined(parts).spread(chosen, track.times)
+    return pixels, FrameFits.joined(parts).spread(chosen, track.times)

@@ -20,7 +20,7 @@ from ...solver.bounds import Bounds
 from ...solver.bundle import SharedTerm, bundle, zoom_shift, zoomed
 from ...solver.losses import Cauchy
 from ...solver.reprojection import Observations, ReprojectionTerm
-from ..clip_fit import ClipFit, Solved
+from ..clip_fit import ClipFit, FrameFits
 from ..identity import by_identity, fit_offsets, shared_step
 from ..landmark_fit import fit_frames, with_eyes_placed
 from ..observations import landmark_observations
@@ -39,18 +39,18 @@ _ROUNDS = (Round(far=True, steps=2), Round())
 
 def _key_bounds(pixels: PixelFit) -> Bounds:
     keys = pixels.plain.keys
-    return keys.bounds(pixels.plain.guard).widened(len(pixels.skin.cells.shapes))
+    return keys.bounds(pixels.plain.prior).widened(len(pixels.skin.cells.shapes))
 
 
-def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved) -> Solved:
+def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
     """The keyframes fitted to the rest view, which itself stays as it is."""
     frames, bounds = pixels.plain.keys.frames, _key_bounds(pixels)
 
-    def refine(rows: list[int]) -> Solved:
+    def refine(rows: list[int]) -> FrameFits:
         return pixels.refine(frames[rows], [snapshots[row] for row in rows], solved[rows], _ROUNDS, bounds[rows])
 
     rest = replace(solved[[0]], motion=pixels.textures.motion[:1])
-    return Solved.joined([rest, *ordered_map(refine, batched(range(1, len(frames)), _BATCH))])
+    return FrameFits.joined([rest, *ordered_map(refine, batched(range(1, len(frames)), _BATCH))])
 
 
 def _by_rest_pose(rest: Motion, points: Array) -> Array:
@@ -63,73 +63,69 @@ def _by_rest_pose(rest: Motion, points: Array) -> Array:
 
 def with_relief(fit: ClipFit) -> ClipFit:
     """The same fit, free to leave the model's span."""
-    performer = fit.performer
-    relief = relief_shapes(performer.shapes[0], performer.on_mesh.rest)
-    return replace(
-        fit, performer=replace(performer, relief=relief, identity=np.pad(performer.identity, (0, len(relief))))
-    )
+    subject = fit.subject
+    relief = relief_shapes(subject.shapes[0], subject.on_mesh.rest)
+    return replace(fit, subject=replace(subject, relief=relief, identity=np.pad(subject.identity, (0, len(relief)))))
 
 
-def _cell_evidence(pixels: PixelFit, motion: Motion, matches: Observations) -> SharedTerm:
+def _cell_evidence(pixels: PixelFit, motion: Motion, observations: Observations) -> SharedTerm:
     skin, rest = pixels.skin, motion[:1]
     points = skin.cells.points(rest.weights)[0]
     rays = unit(rest.to_camera(points)[0]) @ rest.rotation[0]
     slant = np.minimum((rays * skin.normals).sum(axis=1), -0.3)
     along_ray = rays[:, :, None] * skin.normals[:, None] / slant[:, None, None]
-    identity = pixels.plain.performer.by_identity(skin.chart.points)
+    identity = pixels.plain.subject.by_identity(skin.chart.points)
     moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
-    matches.whitening[0] = 0
-    return SharedTerm(ReprojectionTerm("pixels", skin.camera, skin.cells, matches), moves[None])
+    observations.whitening[0] = 0
+    return SharedTerm(ReprojectionTerm("pixels", skin.camera, skin.cells, observations), moves[None])
 
 
 def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> SharedTerm:
-    performer, rig = fit.performer, fit.performer.on_mesh[: lm.SKIN_COUNT]
+    subject, rig = fit.subject, fit.subject.on_mesh[: lm.SKIN_COUNT]
     shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
     trust = np.sqrt(shares / pixel_shares)[:, None]
-    matches = landmark_observations(performer.camera, performer.outline, motion, fit.keys.points, trust)
-    relief = performer.by_identity(performer.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
+    observations = landmark_observations(subject.camera, subject.outline, motion, fit.keys.points, trust)
+    relief = subject.by_identity(subject.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
     moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
     moves[..., len(tensor) - 1 : -POSE - 1] = relief
     moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
-    return SharedTerm(ReprojectionTerm("landmarks", performer.camera, rig, matches), moves)
+    return SharedTerm(ReprojectionTerm("landmarks", subject.camera, rig, observations), moves)
 
 
-def _step(
-    pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, tensor: Array, lens_known: bool, share: float
-) -> ClipFit:
+def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits, tensor: Array, share: float) -> ClipFit:
     fit, motion = pixels.plain, solved.motion
-    matches = pixels.compare(snapshots, motion, far=False).matches
+    observations = pixels.compare(snapshots, motion, far=False).observations
     moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
     shares = share * Cauchy(_CALM_MM * MM).weight(moved)
-    evidence = [_cell_evidence(pixels, motion, matches), _landmark_evidence(fit, motion, tensor, shares)]
+    evidence = [_cell_evidence(pixels, motion, observations), _landmark_evidence(fit, motion, tensor, shares)]
     # The first keyframe's pose is among the shared unknowns, so it has none of its own.
     equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), _key_bounds(pixels), posed=[0])
     hessian, gradient = equations.reduced(shares)
-    identity, rest_step, zoom = shared_step(fit.performer, hessian, gradient, fit.guard, lens_known)
+    identity, rest_step, zoom = shared_step(fit.subject, hessian, gradient, fit.prior, fit.lens_known)
 
-    steps = equations.own_steps(np.concatenate([identity - fit.performer.identity, rest_step, [zoom]]))
+    steps = equations.own_steps(np.concatenate([identity - fit.subject.identity, rest_step, [zoom]]))
     steps[0, :POSE], steps[:, POSE:] = rest_step, 0
-    camera, motion = zoomed(fit.performer.camera, motion.stepped(steps), zoom)
-    performer, keys = replace(fit.performer, identity=identity, camera=camera), replace(fit.keys, motion=motion)
-    offsets = fit_offsets(performer, keys, landmark_observations(camera, performer.outline, motion, keys.points))
-    return with_eyes_placed(replace(fit, performer=replace(performer, offsets=offsets), keys=keys))
+    camera, motion = zoomed(fit.subject.camera, motion.stepped(steps), zoom)
+    subject, keys = replace(fit.subject, identity=identity, camera=camera), replace(fit.keys, motion=motion)
+    offsets = fit_offsets(subject, keys, landmark_observations(camera, subject.outline, motion, keys.points))
+    return with_eyes_placed(replace(fit, subject=replace(subject, offsets=offsets), keys=keys))
 
 
 def refine_identity(
-    fit: ClipFit, snapshots: list[Snapshot], rounds: int, lens_known: bool, share: float = PIXEL_SHARE
-) -> tuple[PixelFit, Solved]:
+    fit: ClipFit, snapshots: list[Snapshot], rounds: int, share: float = PIXEL_SHARE
+) -> tuple[PixelFit, FrameFits]:
     """A fit that is ready for pixels, and its keyframes as solved with them. `snapshots` are the keyframes'."""
     pixels = PixelFit.of(fit, snapshots)
     solved = _refine_keys(pixels, snapshots, fit_frames(fit, fit.keys.frames))
-    tensor = fit.performer.model.tensor_at(fit.performer.model.landmarks[: lm.SKIN_COUNT])
+    tensor = fit.subject.model.tensor_at(fit.subject.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(rounds):
-        fit = _step(pixels, snapshots, solved, tensor, lens_known, share)
-        pixels = PixelFit.of(fit, snapshots, pixels.detailed.performer.detail)
+        fit = _step(pixels, snapshots, solved, tensor, share)
+        pixels = PixelFit.of(fit, snapshots, pixels.detailed.subject.detail)
         solved = _refine_keys(pixels, snapshots, replace(solved, motion=fit.keys.motion))
     return pixels, solved
 
 
-def with_textures(pixels: PixelFit, snapshots: list[Snapshot], solved: Solved, of_all_keys: bool) -> PixelFit:
+def with_textures(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits, of_all_keys: bool) -> PixelFit:
     """Take the rest view, or the views of all keyframes, as textures, as far as the other keyframes confirm them."""
     views = pixels.skin.views(snapshots, solved.motion)
     pictures, visible = np.array([view.picture for view in views]), np.array([view.visible for view in views])

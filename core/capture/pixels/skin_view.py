@@ -57,10 +57,10 @@ class SkinRig:
     normals: Array
 
     @classmethod
-    def of(cls, performer: Subject, chart: Chart) -> "SkinRig":
-        shapes = performer.shapes[:, chart.vertices]
-        normals = unit(chart.points.sample(vertex_normals(performer.shapes[0], chart.triangles)))
-        return cls(performer.camera, chart, BlendshapeRig(shapes[0], shapes[1:]), performer.rig(chart.points), normals)
+    def of(cls, subject: Subject, chart: Chart) -> "SkinRig":
+        shapes = subject.shapes[:, chart.vertices]
+        normals = unit(chart.points.sample(vertex_normals(subject.shapes[0], chart.triangles)))
+        return cls(subject.camera, chart, BlendshapeRig(shapes[0], shapes[1:]), subject.rig(chart.points), normals)
 
     @cached_property
     def sparse_cells(self) -> BlendshapeRig:

@@ -46,17 +46,17 @@ def align(model: FaceModel, camera: Camera, points: Array, subject: str | Path) 
     tensor = model.tensor_at(model.landmarks).astype(float)
     both = BlendshapeRig(tensor[0, 0], np.concatenate([tensor[0, 1:], tensor[1:, 0]]))[given]
     pose = pose_from_points(camera, both.rest, pixels, np.ones((1, len(given))))
-    motion, guard = (
+    motion, prior = (
         Motion(*pose, np.zeros((1, len(both.shapes)))),
-        ExpressionPrior.of(model.expression_names, "bounded"),
+        ExpressionPrior.of(model.expression_names),
     )
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _CLICK_MM) * MM * pixels_per_metre(camera, motion)
     terms: list[Term] = [
         ReprojectionTerm("clicks", camera, both, Observations.isotropic(pixels, 1 / deviation[None], Cauchy(4.0))),
-        PriorTerm("expression prior", np.zeros((1, channels)), _CALM * guard.precision),
+        PriorTerm("expression prior", np.zeros((1, channels)), _CALM * prior.precision),
         PriorTerm("identity prior", np.zeros((1, 1)), np.eye(model.identity_count), first=channels),
     ]
-    motion = solve(motion, terms, guard.bounds.widened(len(both.shapes)), _SOLVER).motion
+    motion = solve(motion, terms, prior.bounds.widened(len(both.shapes)), _SOLVER).motion
 
     shapes = np.tensordot(np.append(1, motion.weights[0, channels:]), tensor, 1)
     rig, motion = (

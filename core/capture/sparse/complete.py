@@ -27,12 +27,12 @@ _SOLVER = SolverOptions("sparse points", 4)
 _BATCH = 64
 
 
-def as_hints(weights: Array, guard: ExpressionPrior) -> Array:
+def as_hints(weights: Array, prior: ExpressionPrior) -> Array:
     """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
-    return weights @ from_arkit(np.eye(len(arkit.NAMES)), guard.names).T
+    return weights @ from_arkit(np.eye(len(arkit.NAMES)), prior.names).T
 
 
-def completed(track: Track, camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, progress: Progress) -> Track:
+def completed(track: Track, camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, progress: Progress) -> Track:
     """The track with each missing landmark where the rig's fit puts it, moved as its seen neighbours are.
 
     The outline stays as it is given: its landmarks mark the silhouette, which no other point tells.
@@ -45,7 +45,7 @@ def completed(track: Track, camera: Camera, rig: BlendshapeRig, guard: Expressio
         progress("Fitting the points", start / len(found))
         frames = found[start : start + _BATCH]
         seen = points[frames]
-        motion = _fit(camera, rig, guard, given, seen[:, given])
+        motion = _fit(camera, rig, prior, given, seen[:, given])
         fitted, weights[frames] = camera.project(rig.placed(motion)), motion.weights
         if len(inner):
             fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH)
@@ -53,13 +53,13 @@ def completed(track: Track, camera: Camera, rig: BlendshapeRig, guard: Expressio
         for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
             fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]
         points[frames] = np.where(np.isfinite(seen), seen, fitted)
-    return replace(track, points=points, hints=as_hints(weights, guard))
+    return replace(track, points=points, hints=as_hints(weights, prior))
 
 
-def _fit(camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, given: Array, pixels: Array) -> Motion:
+def _fit(camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, given: Array, pixels: Array) -> Motion:
     rig, rest = rig[given], np.zeros((len(pixels), len(rig.shapes)))
     motion = Motion(*posit(camera, rig.rest, np.nan_to_num(pixels), np.isfinite(pixels[..., 0])), rest)
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
     certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
     points = ReprojectionTerm("points", camera, rig, Observations.isotropic(pixels, certainty, Cauchy(4.0)))
-    return solve(motion, [points, guard.term(rest)], guard.bounds, _SOLVER).motion
+    return solve(motion, [points, prior.term(rest)], prior.bounds, _SOLVER).motion

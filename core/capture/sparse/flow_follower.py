@@ -45,14 +45,14 @@ class FlowFollower:
     `trust`, from 0 to 1, says how many were in the latest frame.
     """
 
-    def __init__(self, camera: Camera, rig: BlendshapeRig, guard: ExpressionPrior, motion: Motion, grey: Array) -> None:
-        self._camera, self._rig, self._guard, self._motion = camera, rig, guard, motion
+    def __init__(self, camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, motion: Motion, grey: Array) -> None:
+        self._camera, self._rig, self._guard, self._motion = camera, rig, prior, motion
         triangles = skin_mesh.skin_triangles(rig)
         self._normals = skin_mesh.skin_normals(rig, triangles)
         self._remembered = self._in_sight()
         self._points = np.where(self._remembered[:, None], self._fitted(), np.nan)
         self._lost = False
-        self._blinks = [guard.names.index(name) for name in ("eyeBlinkLeft", "eyeBlinkRight") if name in guard.names]
+        self._blinks = [prior.names.index(name) for name in ("eyeBlinkLeft", "eyeBlinkRight") if name in prior.names]
         window = self._window()
         self._memory = Memory(evenly_lit(window.cut(grey)), window.local(self._fitted()), triangles)
         self._earlier = window, self._memory.picture
@@ -107,9 +107,9 @@ class FlowFollower:
         seen = np.flatnonzero(np.isfinite(points[:, 0]))
         if not len(seen):
             return
-        matches = Observations(points[None, seen], certainty[None, seen] / self._per_mm())
+        observations = Observations(points[None, seen], certainty[None, seen] / self._per_mm())
         terms: list[Term] = [
-            ReprojectionTerm("flow", self._camera, self._rig[seen], matches),
+            ReprojectionTerm("flow", self._camera, self._rig[seen], observations),
             self._guard.term(np.zeros_like(before.weights)),
             PriorTerm("inertia", before.weights, _INERTIA * self._guard.precision),
         ]

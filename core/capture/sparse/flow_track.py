@@ -41,7 +41,7 @@ def flow_track(
     progress: Progress,
 ) -> FlowTrack:
     """Follow a face that is fitted in frame `start`. The frames before it wait in a temporary file."""
-    camera, rig, guard, motion = face
+    camera, rig, prior, motion = face
     shrink = max(int(pixels_per_metre(camera, motion)[0] / (_SPARE_DETAIL * PIXELS_PER_METRE)), 1)
     size = (max(camera.width // shrink, 1), max(camera.height // shrink, 1))
     small = Camera(*size, camera.focal_px * size[0] / camera.width)
@@ -63,7 +63,7 @@ def flow_track(
                     spool.add(grey)
                     continue
                 if not followers:
-                    followers = [FlowFollower(small, rig, guard, motion, grey) for _ in range(2)]
+                    followers = [FlowFollower(small, rig, prior, motion, grey) for _ in range(2)]
                     for earlier in spool.backwards():
                         follow(followers[1], earlier)
                     steps.reverse()
@@ -74,5 +74,5 @@ def flow_track(
         raise InputError(clip.path, f"the points are on frame {start + 1}, past the last of its {len(times)} frames")
     landmarks, weights, trust = (np.array(column) for column in zip(*steps, strict=True))
     return FlowTrack(
-        np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks, as_hints(weights, guard), trust=trust
+        np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks, as_hints(weights, prior), trust=trust
     )

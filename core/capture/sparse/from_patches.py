@@ -21,13 +21,13 @@ class Completer:
 
     camera: Camera
     rig: BlendshapeRig
-    guard: ExpressionPrior
+    prior: ExpressionPrior
 
     @classmethod
     def of(cls, tracker: PatchTracker, model: FaceModel, camera: Camera, subject: str) -> "Completer":
         points = tracker.shape.mean / np.ptp(tracker.shape.mean.real) * camera.focal_px / 4
         rig = align(model, camera, tracker.as_landmarks(points + complex(camera.width, camera.height) / 2), subject)[0]
-        return cls(camera, rig, ExpressionPrior.of(model.expression_names, "bounded"))
+        return cls(camera, rig, ExpressionPrior.of(model.expression_names))
 
     def __call__(self, track: Track, progress: Progress = silent) -> Track:
-        return completed(track, self.camera, self.rig, self.guard, progress)
+        return completed(track, self.camera, self.rig, self.prior, progress)

@@ -50,16 +50,16 @@ def track_points(
     progress("Placing the face", 0)
     _check_inside(clip, points)
     camera = usual_camera(clip.width, clip.height, settings.focal_mm)
-    guard = ExpressionPrior.of(model.expression_names, "bounded")
+    prior = ExpressionPrior.of(model.expression_names)
     typical = _typical_row(points.pixels)
     rig, motion = align(model, camera, points.as_landmarks(typical), points.source)
     if len(points.frames) == 1:
-        return flow_track(clip, frames, int(points.frames[0]), (camera, rig, guard, motion), progress)
+        return flow_track(clip, frames, int(points.frames[0]), (camera, rig, prior, motion), progress)
     times = []
     for frame in frames:
         progress("Reading the footage", 0.5 * frame.index / max(clip.length, frame.index + 1))
         times.append(frame.time)
-    return completed(_as_track(np.array(times), points, clip), camera, rig, guard, portion(progress, 0.5, 1))
+    return completed(_as_track(np.array(times), points, clip), camera, rig, prior, portion(progress, 0.5, 1))
 
 
 def _check_inside(clip: Clip, points: Points) -> None:

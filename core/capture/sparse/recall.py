@@ -42,7 +42,7 @@ def sharpness(picture: Array, points: Array) -> Array:
     return np.sqrt(sizes / (sizes + _PLAIN))[..., None] * axes.transpose(0, 2, 1)
 
 
-def likeness(first: Array, second: Array) -> Array:
+def correlation(first: Array, second: Array) -> Array:
     """The correlation of patches along their last axis."""
     first, second = (patch - patch.mean(axis=-1, keepdims=True) for patch in (first, second))
     return (first * second).sum(axis=-1) / (np.linalg.norm(first, axis=-1) * np.linalg.norm(second, axis=-1) + 1e-6)
@@ -77,4 +77,4 @@ class Memory:
         start = np.where((wanted & clear)[:, None], placed[:, :2], np.nan).astype(np.float32)
         found = follow_points(expected, picture, start)
         before, after = _read(expected, start[:, None] + _PATCH), _read(picture, found[:, None] + _PATCH)
-        return np.where((likeness(before, after) > _ALIKE)[:, None], found, np.nan), clear
+        return np.where((correlation(before, after) > _ALIKE)[:, None], found, np.nan), clear

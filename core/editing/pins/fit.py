@@ -47,7 +47,7 @@ def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
     pinned = Observations.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
     distance = np.abs(start.translation[:, 2:])
     pose_deviation = np.hstack([np.full((len(start), 3), _TURN), distance, distance, _DISTANCE * distance])
-    guard, detail = ExpressionPrior.of(take.names, "bounded"), start.weights[:, channels:]
+    guard, detail = ExpressionPrior.of(take.names), start.weights[:, channels:]
     terms: list[Term] = [
         ReprojectionTerm("take", take.camera, face.rig, Observations.isotropic(cached, certainty)),
         ReprojectionTerm("pins", take.camera, face.rig[carried.points], pinned),

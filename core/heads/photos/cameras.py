@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ...capture.clip_fit import ClipFit
+from ...capture.clip_fit import ClipFit, FitOptions
 from ...capture.identity import USUAL_FOCAL_MM
 from ...capture.landmark_fit import fit_clip, fit_frames
 from ...capture.observations import landmark_observations
@@ -19,7 +19,6 @@ from ...face.head import Head, View
 from ...face.motion import Motion
 from ...geometry.camera import Camera
 from ...image.snapshot import Snapshot
-from ...settings import CaptureSettings
 from ...solver.bundle import SharedTerm, bundle
 from ...tensor.model import FaceModel
 from ...tracking.track import Track
@@ -63,7 +62,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
     else:
         snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
         share = float(np.clip(_ALL_PIXELS / len(found), PIXEL_SHARE, _MOST_SHARE))
-        pixels, solved = refine_identity(with_relief(fit), snapshots, _ROUNDS, bool(known), share)
+        pixels, solved = refine_identity(with_relief(fit), snapshots, _ROUNDS, share)
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion
         agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
@@ -71,7 +70,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
             motion.rotation[frames[key]] = solved.motion.rotation[key]
             motion.translation[frames[key]] = solved.motion.translation[key]
             motion.weights[frames[key]] = solved.motion.weights[key, : model.expression_count]
-    performer, zoom = fit.performer, fit.performer.camera.focal_mm / _shared(lenses).focal_mm
+    performer, zoom = fit.subject, fit.subject.camera.focal_mm / _shared(lenses).focal_mm
     views = tuple(
         View(each.photo.name, each.photo.picture, each.camera(lens * zoom), motion[[index]], each.points)
         for index, (each, lens) in enumerate(zip(found, lenses, strict=True))
@@ -102,15 +101,15 @@ def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, know
     hints = None if found[0].hints is None else np.array([each.hints for each in found])
     track = Track(100.0 * np.arange(len(found)), np.ones(len(found), bool), np.array(points, np.float32), hints)
     camera = _shared(lenses)
-    return fit_clip(track, model, camera, CaptureSettings(focal_mm=USUAL_FOCAL_MM if known else None))
+    return fit_clip(track, model, camera, FitOptions(lens_known=known))
 
 
 def _own_zooms(fit: ClipFit) -> Array:
     """(n,) the logarithm of how much longer each photo's lens seems than the shared one."""
-    performer, frames = fit.performer, np.arange(len(fit.track))
+    performer, frames = fit.subject, np.arange(len(fit.track))
     motion: Motion = fit_frames(fit, frames).motion
     matches = landmark_observations(performer.camera, performer.outline, motion, fit.track.points)
     evidence = SharedTerm(performer.landmark_term(matches), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
-    equations = bundle(motion, [evidence], [fit.guard.term(fit.hints)], fit.guard.bounds)
+    equations = bundle(motion, [evidence], [fit.prior.term(fit.hints)], fit.prior.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
     return np.array([-gradient[0] / (hessian[0, 0] + _OWN_LENS_SPREAD**-2) for hessian, gradient in steps]).clip(-1, 1)
