@@ -1,4 +1,4 @@
-"""How far the lids and the lips are apart. An audience sees a millimetre here, so these gaps get terms of their own."""
+"""The gaps between the lids and between the lips, and their terms. An audience sees a millimetre here."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.motion import Motion
+from ..face.regions import BLINKS
 from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.units import MM
@@ -14,18 +15,12 @@ from ..solver.terms import LinearTerm
 
 _UPPER = np.array([lm.LEFT_UPPER_LID[2:5], lm.RIGHT_UPPER_LID[2:5], lm.INNER_UPPER_LIP[3:6]])
 _LOWER = np.array([lm.LEFT_LOWER_LID[2:5], lm.RIGHT_LOWER_LID[2:5], lm.INNER_LOWER_LIP[3:6]])
-_BLINKS = ("eyeBlinkLeft", "eyeBlinkRight")
 
-_SHUT_LIDS = 0.2
-"""The network leaves shut lids up to this share of their resting gap apart."""
-_SHUT_LIPS_MM = (0.7, 3.0)
-"""The least and the most that it leaves shut lips apart."""
-_LID_MM = 0.4
-_SEALED_MM = 0.15
-_PARTED_MM = 1.5
-_CROSSING_MM = 0.3
-_CLOSING, _SHUT = 0.6, 0.12
-"""Below the first openness a blink is likelier than a squint, and below the second it is a full one."""
+_SHUT_LIDS_SHARE = 0.2  # of their resting gap: what the network leaves between shut lids in the test footage
+_SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
+_LID_MM, _SEALED_MM, _PARTED_MM, _CROSSING_MM = 0.4, 0.15, 1.5, 0.3  # standard deviations of the gaps, by eye
+_CLOSING_OPENNESS, _SHUT_OPENNESS = 0.6, 0.12  # by eye: a blink is likelier than a squint; it is a full one
+_SHUT_CERTAINTY, _CLOSING_CERTAINTY = 100, 15  # one over the deviation of a blink's weight, by eye
 
 
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
@@ -56,7 +51,7 @@ def lip_gap(gaps: Array, found: Array) -> Array:
 def lid_openness(gaps: Array, at_rest: Array) -> Array:
     """(T, 2) 0 for a shut eye and 1 for one as open as `at_rest` (2,)."""
     share = gaps[:, :2] / np.maximum(at_rest, 3 * MM)
-    return np.maximum(share - _SHUT_LIDS, 0) / (1 - _SHUT_LIDS)
+    return np.maximum(share - _SHUT_LIDS_SHARE, 0) / (1 - _SHUT_LIDS_SHARE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +70,20 @@ class Apertures:
         targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])
         lip_deviation = np.interp(self.lips, [0, 4 * MM], [_SEALED_MM, _PARTED_MM])
         certainty = 1 / (MM * np.column_stack([np.full(self.openness.shape, _LID_MM), lip_deviation]))
-        shut = np.clip(1 - self.openness / _SHUT, 0, 1)
+        shut = np.clip(1 - self.openness / _SHUT_OPENNESS, 0, 1)
         certainty[:, :2] *= 1 - shut
-        blinks = np.array([[name == blink for name in names] for blink in _BLINKS], float)
+        blinks = np.array([[name == blink for name in names] for blink in BLINKS], float)
         if not blinks.any():
             certainty[:, :2] = 1 / (MM * _LID_MM)
-        closing = np.clip(1 - self.openness / _CLOSING, 0, 1)
+        closing = np.clip(1 - self.openness / _CLOSING_OPENNESS, 0, 1)
         level = np.zeros((len(targets), 1))
         return [
             LinearTerm("gaps", matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
-            LinearTerm("blinks", blinks, np.nan_to_num(1 - self.openness), np.nan_to_num(100 * shut + 15 * closing)),
+            LinearTerm(
+                "blinks",
+                blinks,
+                np.nan_to_num(1 - self.openness),
+                np.nan_to_num(_SHUT_CERTAINTY * shut + _CLOSING_CERTAINTY * closing),
+            ),
             LinearTerm("crossed lips", matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
         ]

@@ -80,8 +80,8 @@ class ClipFit:
     keys: Keyframes
     hints: Array
     apertures: Apertures
-    eye_shift: Array
     lens_known: bool
+    eye_shift: Array | float = 0.0
 
     @cached_property
     def _landmark_trust(self) -> Array:

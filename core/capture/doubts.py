@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..face.take import Take
+from ..tracking.stretches import stretches
 
-_SAME_STRETCH_SECONDS = 0.3
+_SAME_STRETCH_SECONDS = 0.3  # a briefer recovery does not end a stretch: about a blink's length
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,24 @@ def find_doubts(take: Take, threshold: float) -> list[Doubt]:
 
     The measure is relative, as a small or dim face lowers the confidence of all its frames alike.
     """
-    usual = np.quantile(take.confidence[take.tracked], 0.75) if take.tracked.any() else 1.0
-    low = np.flatnonzero((take.confidence < threshold * usual) | ~take.tracked)
-    ends = (np.diff(low) > 1) & (np.diff(take.times[low]) > _SAME_STRETCH_SECONDS)
+    low = (take.confidence < threshold * usual_confidence(take.confidence, take.tracked)) | ~take.tracked
     doubts = []
-    for frames in np.split(low, np.flatnonzero(ends) + 1) if len(low) else ():
+    for run in joined_stretches(low, take.times):
+        frames = run.start + np.flatnonzero(low[run])
         worst = frames[take.confidence[frames] == take.confidence[frames].min()]
-        doubts.append(Doubt(int(frames[0]), int(frames[-1]), int(worst[len(worst) // 2])))
+        doubts.append(Doubt(run.start, run[-1], int(worst[len(worst) // 2])))
     return doubts
+
+
+def usual_confidence(confidence: Array, tracked: Array) -> float:
+    """The upper quartile over the frames with a face, which a long poor stretch does not lower."""
+    return float(np.quantile(confidence[tracked], 0.75)) if tracked.any() else 1.0
+
+
+def joined_stretches(flags: Array, times: Array) -> list[range]:
+    """The stretches of `flags` (T,), joined across brief gaps."""
+    runs: list[range] = []
+    for run in stretches(flags):
+        goes_on = runs and times[run.start] - times[runs[-1][-1]] <= _SAME_STRETCH_SECONDS
+        runs.append(range(runs.pop().start, run.stop) if goes_on else run)
+    return runs

@@ -19,6 +19,7 @@ from ..tracking.stretches import without_poor_edges
 from ..tracking.track import Track
 from . import gaze as eyes
 from .clip_fit import ClipFit, FrameFits
+from .doubts import usual_confidence
 from .smoothing import smooth
 from .subject import Subject
 
@@ -26,14 +27,12 @@ ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
 """As for the markers of low confidence: a bridge starts from no frame that would be marked."""
 HIDDEN_SHARE_OF_FEATURE = 0.5
 """A mouth or an eye with this much outside the picture counts as hidden: one lip or lid is then a guess."""
-_HIDDEN_DOUBT = 0.7
-_QUIET_SKIN = 3 * MM
-_QUIET_TURN = np.radians(2)
-_QUIET_GAZE = np.radians(20)
-_CROSSED = np.radians(2)
-"""Eyes that differ from their mean by less than this are taken to be parallel."""
-_BEHIND_LIDS = np.radians(-10)
-_HEAD_RADIUS = 0.1
+_HIDDEN_DOUBT_SHARE = 0.7  # of the confidence, lost with a hidden feature: enough to be marked
+# Slower motion is taken for noise. Set against the jitter of the accuracy benchmark.
+_QUIET_SKIN_M_S, _QUIET_TURN_RAD_S, _QUIET_GAZE_RAD_S = 3 * MM, np.radians(2), np.radians(20)
+_CROSSED_RAD = np.radians(2)  # eyes that differ less from their mean are parallel: half the error of gaze
+_BLINK_GAZE_RAD = np.radians(-10)  # the eyes dip in a blink; by eye
+_HEAD_RADIUS_M = 0.1  # turns a shift into a turn of like size
 
 
 def _regions(shapes: Array) -> list[tuple[Array, Array]]:
@@ -52,7 +51,7 @@ def _sizes(moves: Array) -> Array:
 
 def _anchors(track: Track, confidence: Array) -> Array:
     """(T,) bool, the frames that expressions are taken from. The poor ones in which a face is lost or found are not."""
-    usual = np.quantile(confidence[track.found], 0.75)
+    usual = usual_confidence(confidence, track.found)
     return without_poor_edges(track.found, confidence >= ANCHOR_SHARE_OF_USUAL_CONFIDENCE * usual, track.times)
 
 
@@ -61,48 +60,47 @@ def _steady_gaze(fit: ClipFit, solved: FrameFits, anchors: Array, strength: floa
     seen = eyes.iris_trust(solved.openness)[..., None]
     both = (solved.gaze * seen).sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
     apart = (solved.gaze - both)[..., :1] * seen.min(axis=1, keepdims=True)
-    gaze = both + apart * np.clip(np.abs(apart) / _CROSSED - 1, 0, 1) * [1, 0]
+    gaze = both + apart * np.clip(np.abs(apart) / _CROSSED_RAD - 1, 0, 1) * [1, 0]
     either = seen.max(axis=1)[:, 0]
     trust = anchors * either**2
-    gaze = smooth(gaze.reshape(-1, 4), fit.track.times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE, strength).reshape(
-        -1, 2, 2
-    )
+    gaze = smooth(gaze.reshape(-1, 4), fit.track.times, trust, np.eye(4) / 2**0.5, _QUIET_GAZE_RAD_S, strength)
+    gaze = gaze.reshape(-1, 2, 2)
     hidden = (anchors * (1 - either))[:, None]
-    gaze[..., 1] += hidden * (np.minimum(gaze[..., 1], _BEHIND_LIDS) - gaze[..., 1])
+    gaze[..., 1] += hidden * (np.minimum(gaze[..., 1], _BLINK_GAZE_RAD) - gaze[..., 1])
     return gaze
 
 
-def _continuous(quaternions: Array) -> Array:
-    """The same rotations with no change of sign from one frame to the next."""
+def _quaternions(motion: Motion) -> Array:
+    """(B, 4) the head's rotations, with no change of sign from one frame to the next."""
+    quaternions = Rotation.from_matrix(motion.rotation).as_quat()
     return without_flips(quaternions) * (1 if quaternions[0, 3] >= 0 else -1)
 
 
 def finish(fit: ClipFit, solved: FrameFits, strength: float, source: str, rate: float) -> Take:
+    """The take of a clip whose frames with a face are fitted. `strength` is that of the smoothing."""
     track, subject = fit.track, fit.subject
     names, times, camera = subject.model.expression_names, track.times, subject.camera
     cut_off = 1 - share_in_picture(track.points, camera.width, camera.height) if track.points.size else 0
-    confidence = solved.confidence * (1 - _HIDDEN_DOUBT * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
+    confidence = solved.confidence * (1 - _HIDDEN_DOUBT_SHARE * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
     trust = _anchors(track, confidence).astype(float)
     skin = subject.on_mesh[: lm.SKIN_COUNT]
 
     weights = solved.motion.weights[:, : len(names)].copy()
     for channels, sizes in _regions(skin.shapes[: len(names)]):
-        weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN, strength)
+        weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN_M_S, strength)
     if fit.prior.convex:  # regions that are smoothed apart may add up to more
         weights[:, fit.prior.mixed] /= np.maximum(weights[:, fit.prior.mixed].sum(axis=1, keepdims=True), 1)
     gaze = _steady_gaze(fit, solved, trust, strength)
     detail = solved.motion.weights[:, len(names) :]
     if detail.size:
         moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
-        detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN, strength)
-    pose = np.column_stack(
-        [_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()), solved.motion.translation]
-    )
-    sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS, 1 / _HEAD_RADIUS, 0.2 / _HEAD_RADIUS])
-    pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN, strength)
+        detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN_M_S, strength)
+    pose = np.column_stack([_quaternions(solved.motion), solved.motion.translation])
+    sizes = np.diag([2, 2, 2, 2, 1 / _HEAD_RADIUS_M, 1 / _HEAD_RADIUS_M, 0.2 / _HEAD_RADIUS_M])
+    pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN_RAD_S, strength)
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
-    seen = track.found * (1 - _HIDDEN_DOUBT * covered(track.lopsided, view_angles(motion)))
+    seen = track.found * (1 - _HIDDEN_DOUBT_SHARE * covered(track.lopsided, view_angles(motion)))
     take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence * seen))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 
@@ -121,7 +119,7 @@ def in_take_terms(subject: Subject, solved: FrameFits) -> Take:
         times=np.arange(float(count)),
         tracked=np.ones(count, bool),
         confidence=solved.confidence,
-        rotation=_continuous(Rotation.from_matrix(solved.motion.rotation).as_quat()),
+        rotation=_quaternions(solved.motion),
         translation=solved.motion.translation,
         weights=np.where(gaze_channels(names), weights_from_gaze(solved.gaze, names), weights.clip(0, 1)),
         gaze=solved.gaze,

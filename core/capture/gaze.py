@@ -11,17 +11,18 @@ from ..solver.terms import LinearTerm
 from .subject import Subject
 
 _CORNERS = np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS])
-_RADIUS = 0.19
-"""From the centre of an eyeball to its iris, as a share of the distance between the eyes."""
-_SETBACK = 0.13
-"""How far, in radii, an iris is seen behind the rim that a model draws on its eyeball."""
+_RADIUS_SHARE = 0.19  # of the distance between the eyes: an eyeball of 12 mm in 63 mm
+_SETBACK_RADII = 0.13  # how far the iris is seen behind the rim that a model draws: 1.5 mm, by eye
+_MOST_SINE = 0.9  # of the angle between gaze and lens; a ray beyond it grazes the eyeball
+_GAZE_CERTAINTY = 200.0  # per unit of weight: as good as fixed
+_IRIS_SHOWS_OPENNESS = (0.1, 0.45)  # by eye
 
 
 def eyeballs(subject: Subject) -> tuple[Array, float]:
     """The centres (2, 3) of the left eye and the right, and their radius."""
     irises = subject.on_mesh.rest[IRISES[:, 1:]].mean(axis=1)
-    radius = _RADIUS * float(np.linalg.norm(irises[0] - irises[1]))
-    return irises - [0, 0, radius * (1 + _SETBACK)], radius
+    radius = _RADIUS_SHARE * float(np.linalg.norm(irises[0] - irises[1]))
+    return irises - [0, 0, radius * (1 + _SETBACK_RADII)], radius
 
 
 def iris_pixels(subject: Subject, motion: Motion, points: Array) -> Array:
@@ -38,8 +39,8 @@ def directions(subject: Subject, motion: Motion, irises: Array, shift: Array | f
     lens = (-motion.translation[:, None] @ motion.rotation - centres - shift) / radius
     closest = lens - rays * (lens * rays).sum(axis=-1, keepdims=True)
     aside = np.linalg.norm(closest, axis=-1, keepdims=True)
-    closest *= np.minimum(1, 0.9 / np.maximum(aside, 1e-9))
-    return closest - rays * np.sqrt(1 - np.minimum(aside, 0.9) ** 2)
+    closest *= np.minimum(1, _MOST_SINE / np.maximum(aside, 1e-9))
+    return closest - rays * np.sqrt(1 - np.minimum(aside, _MOST_SINE) ** 2)
 
 
 def centre_shift(subject: Subject, motion: Motion, irises: Array, gaze: Array) -> Array:
@@ -55,9 +56,9 @@ def gaze_term(gaze: Array, names: tuple[str, ...]) -> LinearTerm:
     """Holds the eyeLook channels at a measured gaze, so that the lids that follow it are not taken for a blink."""
     channels = gaze_channels(names)
     targets = weights_from_gaze(gaze, names)[:, channels]
-    return LinearTerm("gaze", np.eye(len(names))[channels], targets, np.full(targets.shape, 200.0))
+    return LinearTerm("gaze", np.eye(len(names))[channels], targets, np.full(targets.shape, _GAZE_CERTAINTY))
 
 
 def iris_trust(openness: Array) -> Array:
     """From 0 to 1, how well an iris can be placed behind lids that are this open."""
-    return np.clip((np.nan_to_num(openness) - 0.1) / 0.35, 0, 1)
+    return np.interp(np.nan_to_num(openness), _IRIS_SHOWS_OPENNESS, (0, 1))

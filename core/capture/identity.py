@@ -1,4 +1,4 @@
-"""One identity and one lens for a clip, from the landmarks of its best-spread frames."""
+"""Bundle adjustment of one identity and one lens on the landmarks of a clip's keyframes."""
 
 from dataclasses import dataclass, replace
 
@@ -23,19 +23,20 @@ from ..tensor.mixing import mixed_identity, needs_mixing
 from .observations import landmark_observations
 from .subject import Subject
 
-USUAL_FOCAL_MM = 40.0
-_FOCAL_SPREAD = 0.3
-_MOST_DEVIATIONS = 3.0
-_SIZE_SPREAD = 0.003
+USUAL_FOCAL_MM = 40.0  # between a phone's 26 mm and a portrait lens's 60
+_LOG_FOCAL_DEVIATION = 0.3  # puts those two within 1.5 deviations
+_MOST_DEVIATIONS = 3.0  # of an identity weight, as in Papanek 3.5.5
+# The rest are round guesses, checked by the pose and the shape of the accuracy benchmark.
+_SIZE_DEVIATION_SHARE = 0.003
 """One camera cannot tell a small head from a far one, and a small head would make every error look small."""
-_DEPTH_SPREAD = 0.02
+_DEPTH_DEVIATION_SHARE = 0.02
 """Nor can it easily tell a deep face that turns a little from a flat one that turns a lot."""
-_ROUNDS = 4
-_REST_SHARE = 1.0
-_OTHERS_SHARE = 2.0
+_ROUNDS, _OFFSET_ROUNDS = 4, 3
+_RESTING_FRAMES, _OTHER_FRAMES = 1.0, 2.0
 """The network makes much the same errors in every frame, so all frames together count as only so many."""
 _OFFSET_DEPTH_MM = 3.0
-_OFFSET_ROUNDS = 3
+_OFFSET_RESTING_FRAMES, _OFFSET_OTHER_FRAMES = 100, 20
+_MOST_LOG_ZOOM_STEP = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Keyframes:
     def shares(self) -> Array:
         """(K,) how much each frame's landmarks count."""
         others = len(self.frames) - self.resting
-        return np.repeat([_REST_SHARE / self.resting, _OTHERS_SHARE / max(others, 1)], [self.resting, others])
+        return np.repeat([_RESTING_FRAMES / self.resting, _OTHER_FRAMES / max(others, 1)], [self.resting, others])
 
     def bounds(self, prior: ExpressionPrior) -> Bounds:
         low, high = (np.tile(side, (len(self.frames), 1)) for side in (prior.bounds.low, prior.bounds.high))
@@ -64,13 +65,13 @@ class Keyframes:
 
 
 def _proportions(subject: Subject, unknowns: int) -> tuple[Array, Array]:
-    """By how many spreads the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
+    """By how many deviations the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
     points = subject.model.landmarks[: lm.SKIN_COUNT]
     moves = subject.by_identity(points)
     mean: Array = subject.rig(points).rest - moves @ subject.identity
     mean -= mean.mean(axis=0)
     size, depth = (np.tensordot(part, moves, 2) / (part**2).sum() for part in (mean * [1, 1, 0], mean * [0, 0, 1]))
-    slopes = np.array([size / _SIZE_SPREAD, depth / _DEPTH_SPREAD])
+    slopes = np.array([size / _SIZE_DEVIATION_SHARE, depth / _DEPTH_DEVIATION_SHARE])
     return slopes @ subject.identity, np.pad(slopes, ((0, 0), (0, unknowns - len(size))))
 
 
@@ -84,15 +85,16 @@ def shared_step(
     count, focal_mm = len(subject.identity), subject.camera.focal_mm
     precision, mean_error = np.zeros(len(gradient)), np.zeros(len(gradient))
     precision[:count], mean_error[:count] = 1, subject.identity
-    precision[-1], mean_error[-1] = _FOCAL_SPREAD**-2, np.log(focal_mm / USUAL_FOCAL_MM)
+    precision[-1], mean_error[-1] = _LOG_FOCAL_DEVIATION**-2, np.log(focal_mm / USUAL_FOCAL_MM)
     low, high = np.full(len(gradient), -np.inf), np.full(len(gradient), np.inf)
     if prior.bounded:
         low[:count], high[:count] = -_MOST_DEVIATIONS - subject.identity, _MOST_DEVIATIONS - subject.identity
-    low[-1], high[-1] = (0, 0) if lens_known else np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -0.4, 0.4)
+    zoom = np.clip(np.log(np.array(FOCAL_RANGE_MM) / focal_mm), -_MOST_LOG_ZOOM_STEP, _MOST_LOG_ZOOM_STEP)
+    low[-1], high[-1] = (0, 0) if lens_known else zoom
     excess, slopes = _proportions(subject, len(gradient))
     skull = skull_precision(subject.model)
-    prior = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
-    problem = (hessian + prior + slopes.T @ slopes, gradient + prior @ mean_error + excess @ slopes, low, high)
+    stiffness = np.diag(precision) + np.pad(skull, (0, len(gradient) - len(skull)))
+    problem = (hessian + stiffness + slopes.T @ slopes, gradient + stiffness @ mean_error + excess @ slopes, low, high)
     step = solve_bounded(*(part[None] for part in problem))[0]
     if needs_mixing(subject.model, prior.convex):
         own = slice(subject.model.identity_count)
@@ -112,7 +114,7 @@ def by_identity(tensor: Array, weights: Array) -> Array:
 def fit_identity(
     subject: Subject, keys: Keyframes, prior: ExpressionPrior, lens_known: bool
 ) -> tuple[Subject, Keyframes]:
-    """The likeness, the lens and the landmarks' offsets that explain the keyframes."""
+    """The identity, the lens and the landmarks' offsets that explain the keyframes."""
     tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(_ROUNDS):
         keys, observations = _refit(subject, keys, prior)
@@ -139,7 +141,9 @@ def fit_offsets(subject: Subject, keys: Keyframes, observations: Observations) -
     """(468, 3) offsets that make the resting frames fit exactly; the other frames tell their depth."""
     camera, motion = subject.camera, keys.motion
     linear = linearise(camera, motion, subject.landmarks.points(motion.weights), replace(observations, loss=Squared()))
-    shares = np.where(np.arange(len(motion)) < keys.resting, 100 / keys.resting, 20 / len(motion))
+    shares = np.where(
+        np.arange(len(motion)) < keys.resting, _OFFSET_RESTING_FRAMES / keys.resting, _OFFSET_OTHER_FRAMES / len(motion)
+    )
     weighted = linear.by_point.transpose(0, 1, 3, 2) * shares[:, None, None, None]
     precision = (_OFFSET_DEPTH_MM * MM) ** -2
     hessian = (weighted @ linear.by_point).sum(axis=0) + precision * np.eye(3)

@@ -29,16 +29,16 @@ from .outline import sliding_paths
 from .rest import Rest, Survey, find_rest
 from .subject import Subject
 
-_BATCH = 32
-_CALM_KEYFRAMES = 14
-_LIVELY_KEYFRAMES = 14
-_NEAR_VIEW = np.radians(4)
-"""Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions."""
-_RESTING_KEYFRAMES = 4
+_BATCH = 32  # frames solved at once: small enough for the cache
+# Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions. Round guesses.
+_RESTING_KEYFRAMES, _CALM_KEYFRAMES, _LIVELY_KEYFRAMES = 4, 14, 14
+_NEAR_VIEW_RAD = np.radians(4)  # a view this far from the wanted one costs as much as one channel at 1
+_HINT_RAD = 0.075  # the turn that a unit of weight equals, in spreading the lively ones
+_UNCOVERED = 0.3  # the most occlusion in a keyframe
 
 
 def _batches(frames: Array) -> list[Array]:
-    return [frames[start : start + _BATCH] for start in range(0, len(frames), _BATCH)]
+    return np.split(frames, range(_BATCH, len(frames), _BATCH))
 
 
 def _rough_motion(subject: Subject, points: Array, weights: Array) -> Motion:
@@ -72,10 +72,10 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     start, angles = int(np.searchsorted(found, rest.frame)), view_angles(rough)[found, :2]
     effort = hints[found].sum(axis=1)
     calm = [
-        int((effort + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW) ** 2).argmin())
+        int((effort + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW_RAD) ** 2).argmin())
         for view in spread_frames(angles, start, _CALM_KEYFRAMES)
     ]
-    lively = spread_frames(np.column_stack([4 * angles, 0.3 * hints[found]]), start, _LIVELY_KEYFRAMES)
+    lively = spread_frames(np.column_stack([angles, _HINT_RAD * hints[found]]), start, _LIVELY_KEYFRAMES)
     others = found[np.union1d(calm, lively).astype(int)]
     resting = rest.alike[:: -(-len(rest.alike) // _RESTING_KEYFRAMES)]
     frames = np.concatenate([resting, others])
@@ -112,14 +112,11 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     hidden = covered(track.lopsided, towards := view_angles(rough))
     rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), options.rest_frame)
     hints = from_arkit(rest.relative(guesses), names)
-    keys = _keyframes(
-        replace(track, found=track.found & (hidden <= max(hidden[rest.frame], 0.3))), rough, rest, hints, names
-    )
+    clear = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED))
+    keys = _keyframes(replace(track, found=clear), rough, rest, hints, names)
     subject, keys = fit_identity(subject, keys, prior, options.lens_known)
     apertures = Apertures(openness_of(gaps, rest, subject), lips)
-    return with_eyes_placed(
-        ClipFit(track, subject, prior, rest, keys, hints, apertures, np.zeros((2, 3)), options.lens_known)
-    )
+    return with_eyes_placed(ClipFit(track, subject, prior, rest, keys, hints, apertures, options.lens_known))
 
 
 def fit_frames(fit: ClipFit, frames: Array) -> FrameFits:

@@ -1,4 +1,4 @@
-"""The outline's landmarks mark where the face ends in the picture, so they slide over the skin as the head turns."""
+"""Sliding contour landmarks: the outline marks the silhouette, which moves over the skin as the head turns."""
 
 from dataclasses import dataclass
 
@@ -14,9 +14,9 @@ from ..geometry.mesh import SKIN, SurfacePoints, unit
 from ..tensor.model import FaceModel
 
 POINTS = np.array(lm.OUTLINE)
-_STOPS = 8
-_REACH = 0.55
-"""How far a path runs from the outline towards the middle of the face."""
+_STOPS = 8  # points on each path: about one to an edge of the built-in mesh
+_REACH_SHARE = 0.55  # of the way to the middle of the face that a path runs; by eye
+_BULGE = np.array([1.3, 1.3, 0.9])  # powers for X, Y and Z that bend a path round the cheek; by eye
 
 
 def sliding_paths(model: FaceModel) -> SurfacePoints:
@@ -28,8 +28,8 @@ def sliding_paths(model: FaceModel) -> SurfacePoints:
     top, bottom = marks[lm.NOSE_BRIDGE, 1], marks[lm.OUTER_LOWER_LIP[4], 1]
     goal = np.column_stack([np.full(len(start), middle[0]), np.clip(start[:, 1], bottom, top), start[:, 2]])
     goal[:, 2] = np.maximum(start[:, 2], middle[2])
-    share = np.linspace(0, _REACH, _STOPS)[:, None]
-    wanted = start[:, None] + (goal - start)[:, None] * share ** np.array([1.3, 1.3, 0.9])
+    share = np.linspace(0, _REACH_SHARE, _STOPS)[:, None]
+    wanted = start[:, None] + (goal - start)[:, None] * share**_BULGE
     skin = np.unique(model.topology.triangles_of(SKIN))
     nearest = skin[cKDTree(vertices[skin]).query(wanted)[1]]
     corners = np.repeat(nearest[..., None], 3, axis=2)

@@ -29,7 +29,7 @@ from .landmark_fit import fit_all_frames, fit_clip
 from .pixels.pixel_pass import fit_pixels
 from .warnings import confidence_warnings, track_warnings
 
-_TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}
+_TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}  # of the progress bar
 
 
 def capture(

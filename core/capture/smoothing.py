@@ -6,10 +6,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array
 
-_STILL_SECONDS = 0.15
-"""How far the smoothing reaches, each way, while nothing moves."""
-_MOVING_SECONDS = 0.012
-_TREND_SECONDS = 0.07
+# Set against the jitter and the blinks of the accuracy benchmark.
+_STILL_SECONDS, _MOVING_SECONDS = 0.15, 0.012  # how far the smoothing reaches, each way
+_TREND_SECONDS = 0.07  # the blur under which speed is measured
 
 
 def smooth(values: Array, times: Array, trust: Array, sizes: Array, quiet: float, strength: float) -> Array:

@@ -19,7 +19,7 @@ class Subject:
     """identity: (I,) weights of the model. paths: where the outline's landmarks slide.
 
     offsets: (468, 3) how far the network puts each landmark of this face from its place on the mesh.
-    Without them every flaw of the likeness would be taken for an expression.
+    Without them every error of the identity would be taken for an expression.
     detail: (K, V, 3) movements of the skin beyond the model's, whose weights follow the channels' in every rig.
     relief: (C, V, 3) changes of the neutral face beyond the model's, whose weights follow the model's in `identity`.
     """
@@ -52,8 +52,7 @@ class Subject:
         return np.concatenate([points.sample(part) for part in moves]).transpose(1, 2, 0)
 
     def rig(self, points: SurfacePoints) -> BlendshapeRig:
-        shapes = points.sample(self.shapes)
-        return BlendshapeRig(shapes[0], shapes[1:])
+        return BlendshapeRig.stacked(points.sample(self.shapes))
 
     @cached_property
     def on_mesh(self) -> BlendshapeRig:

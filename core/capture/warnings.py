@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..arrays import Array
 from ..face.take import Take
 from ..io.video import Clip
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
 from ..tracking.stretches import flags_of, named, stretches
 from ..tracking.track import Track
+from .doubts import joined_stretches, usual_confidence
 
 LOW_SHARE_OF_USUAL_CONFIDENCE = 0.5
 """Broad smiles in the test clips, which are fitted well, take the confidence down to about this."""
 LOW_CONFIDENCE = 0.35
 """Low in any take, so also where all frames are poor. A face with a hidden mouth has 0.3 at most."""
-SAME_STRETCH_SECONDS = 0.3
-SHORTEST_STRETCH_SECONDS = 0.1
+SHORTEST_STRETCH_SECONDS = 0.1  # three frames of video
 
 
 def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[str]:
@@ -45,20 +43,13 @@ def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[
 
 def confidence_warnings(footage: Clip, take: Take) -> Iterator[str]:
     """A line that names the stretches which have a face but a low confidence, if there are any."""
-    usual = np.quantile(take.confidence[take.tracked], 0.75)
+    usual = usual_confidence(take.confidence, take.tracked)
     low = take.tracked & (take.confidence < max(LOW_SHARE_OF_USUAL_CONFIDENCE * usual, LOW_CONFIDENCE))
     if runs := _lasting(low, take.times):
         yield f"{footage.path}: low confidence in {named(runs)}; check the result there"
 
 
 def _lasting(flags: Array, times: Array) -> list[range]:
-    """The stretches of `flags` that are more than a flicker. A brief recovery does not end one."""
-    runs: list[range] = []
-    for run in stretches(flags):
-        if runs and times[run.start] - times[runs[-1][-1]] <= SAME_STRETCH_SECONDS:
-            runs[-1] = range(runs[-1].start, run.stop)
-        else:
-            runs.append(run)
-    return [
-        run for run in runs if times[run[-1]] - times[run[0]] >= min(SHORTEST_STRETCH_SECONDS, times[-1] - times[0])
-    ]
+    """The stretches of `flags` that are more than a flicker."""
+    shortest = min(SHORTEST_STRETCH_SECONDS, times[-1] - times[0])
+    return [run for run in joined_stretches(flags, times) if times[run[-1]] - times[run[0]] >= shortest]

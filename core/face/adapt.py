@@ -10,8 +10,8 @@ from ..geometry.surface import Surface
 from ..tensor.model import FaceModel
 from . import landmarks as lm
 
-_MOVING = 4e-4
-_RIDING = 0.004
+_MOVING_M = 4e-4  # a smaller offset is not adapted in full, so still skin stays still
+_RIDING_M = 0.012  # the longest lashes, which follow the skin at their root
 _SEAMS = (
     ("eyeBlinkLeft", (), lm.LEFT_UPPER_LID, lm.LEFT_LOWER_LID),
     ("eyeBlinkRight", (), lm.RIGHT_UPPER_LID, lm.RIGHT_LOWER_LID),
@@ -30,7 +30,7 @@ def adapted_shapes(model: FaceModel, identity: Array, sculpt: Array) -> Array:
     skin, used = Surface(shapes[0], topology.triangles).part(topology.triangles_of(SKIN, "mouth", "sockets"))
     offsets = before[1:, used]
     changes = DeformationTransfer(before[0, used], skin.triangles, offsets).onto(skin.vertices) - offsets
-    shapes[1:, used] += changes * np.minimum(np.linalg.norm(offsets, axis=2, keepdims=True) / _MOVING, 1)
+    shapes[1:, used] += changes * np.minimum(np.linalg.norm(offsets, axis=2, keepdims=True) / _MOVING_M, 1)
     slots = {name: slot for slot, name in enumerate(model.expression_names, 1)}
     for name, others, moving, still in _SEAMS:
         if slots.keys() >= {name, *others}:
@@ -38,7 +38,7 @@ def adapted_shapes(model: FaceModel, identity: Array, sculpt: Array) -> Array:
             _shut(model, shapes, used, slots[name], (before[acting].sum(axis=0), acting), (list(moving), list(still)))
     hair = np.unique(topology.triangles_of("lashes", "brows"))
     distances, roots = cKDTree(skin.vertices).query(shapes[0, hair])
-    shapes[1:, hair] += (shapes[1:] - before[1:])[:, used[roots]] * (distances < 3 * _RIDING)[:, None]
+    shapes[1:, hair] += (shapes[1:] - before[1:])[:, used[roots]] * (distances < _RIDING_M)[:, None]
     return shapes
 
 
@@ -60,5 +60,5 @@ def _shut(
         np.interp(own[:, 0], edge[order, 0], values[order]) for values in (*errors.T, *moving.sample(shapes[slot]).T)
     ]
     travel = np.column_stack(along[3:])
-    shares = (shapes[slot, used] * travel).sum(axis=1) / np.maximum((travel**2).sum(axis=1), _MOVING**2)
+    shares = (shapes[slot, used] * travel).sum(axis=1) / np.maximum((travel**2).sum(axis=1), _MOVING_M**2)
     shapes[slot, used] += shares.clip(0, 1.2)[:, None] * np.column_stack(along[:3])

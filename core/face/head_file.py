@@ -1,4 +1,4 @@
-"""A portrait as a job hands it to Blender. It is no format for keeping."""
+"""A Head as a job hands it to Blender. It is no format for keeping."""
 
 import io
 from itertools import count, takewhile
@@ -14,13 +14,13 @@ from .motion import Motion
 _FORMAT = Format("portrait", 1)
 
 
-def portrait_to_bytes(portrait: Head) -> bytes:
-    views, looks, buffer = portrait.views, portrait.looks, io.BytesIO()
-    header = {"warnings": portrait.warnings, "extra": list(portrait.extra), "views": [view.name for view in views]}
-    arrays = {"identity": portrait.identity, "sculpt": portrait.sculpt}
-    arrays |= {f"extra {index}": shape for index, shape in enumerate(portrait.extra.values())}
-    if portrait.distances is not None:
-        arrays["distances"] = np.nan_to_num(portrait.distances, nan=-1)
+def portrait_to_bytes(head: Head) -> bytes:
+    views, looks, buffer = head.views, head.looks, io.BytesIO()
+    header = {"warnings": head.warnings, "extra": list(head.extra), "views": [view.name for view in views]}
+    arrays = {"identity": head.identity, "sculpt": head.sculpt}
+    arrays |= {f"extra {index}": shape for index, shape in enumerate(head.extra.values())}
+    if head.distances is not None:
+        arrays["distances"] = np.nan_to_num(head.distances, nan=-1)
     for index, view in enumerate(views):
         motion = view.motion
         numbers = [view.camera.focal_px, view.placed, *motion.rotation.flat, *motion.translation[0], *motion.weights[0]]

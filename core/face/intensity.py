@@ -6,15 +6,15 @@ from scipy.ndimage import gaussian_filter1d
 from ..arrays import Array
 from .take import Take
 
-_PHASE = 30
+_PHASE_STEPS = 30
 """The template rises over this many steps, stays, and falls again."""
-_MOST_POINTS = 120
+_MOST_EDGES = 120  # times tried for a transition, for speed
 
 
 def expression_intensity(points: Array) -> Array:
     """(T,) from 0 to 1, for points (T, N, 3) without the head's motion, that go from rest to an apex and perhaps back.
 
-    Each point's travel along its own main direction is a candidate, which counts by its likeness to a box.
+    Each point's travel along its own main direction is a candidate, which counts by its distance from a box.
     """
     centred = (points - points.mean(axis=0)).transpose(1, 0, 2)
     travel = (centred @ np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)[1][..., -1:])[..., 0]
@@ -34,7 +34,7 @@ def _reference(features: Array) -> Array:
     """The box, with one transition or two, that the points follow best. It starts at rest."""
     count = features.shape[1]
     sums = np.cumsum(np.pad(features - features.mean(axis=1, keepdims=True), ((0, 0), (1, 0))), axis=1)
-    edges = np.unique(np.linspace(1, count, min(count, _MOST_POINTS)).astype(int))
+    edges = np.unique(np.linspace(1, count, min(count, _MOST_EDGES)).astype(int))
     rise, fall = (edges[each] for each in np.triu_indices(len(edges), 1))
     lengths = fall - rise
     best = (np.abs(sums[:, fall] - sums[:, rise]).sum(axis=0) / np.sqrt(lengths * (count - lengths))).argmax()
@@ -69,6 +69,6 @@ def warp_path(sequence: Array, template: Array) -> Array:
 
 def level_frames(intensity: Array, levels: int) -> Array:
     """(1 + levels,) the frames of the rest and of evenly rising levels, from the recording warped onto a trapezoid."""
-    rise = np.linspace(0, 1, _PHASE * levels + 1)
+    rise = np.linspace(0, 1, _PHASE_STEPS * levels + 1)
     intensity = gaussian_filter1d(intensity, max(len(intensity) / 100, 0.3), mode="nearest")
-    return warp_path(intensity, np.concatenate([rise, np.ones(_PHASE), rise[::-1]]))[: len(rise) : _PHASE]
+    return warp_path(intensity, np.concatenate([rise, np.ones(_PHASE_STEPS), rise[::-1]]))[: len(rise) : _PHASE_STEPS]

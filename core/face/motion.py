@@ -1,4 +1,4 @@
-"""What is solved for in each frame, and the points that it moves."""
+"""The unknowns of a batch of frames: pose and weights."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -13,8 +13,8 @@ from .rig import BlendshapeRig
 LIP_RING = (lm.OUTER_LIP_CORNERS[0], *lm.OUTER_UPPER_LIP, lm.OUTER_LIP_CORNERS[1], *lm.OUTER_LOWER_LIP[::-1])
 OPENINGS = (*lm.EYE_RINGS, lm.MOUTH_RING)
 PUPILS = (lm.RIGHT_IRIS[0], lm.LEFT_IRIS[0])
-_AXIS_BEHIND = 0.04
-_FORWARDS = 0.5
+_AXIS_BEHIND_M = 0.04  # the cylinder that unrolls the face lies behind its outline
+_FORWARDS_SHARE = 0.5  # of a unit normal; by eye
 
 
 def skin_triangles(rig: BlendshapeRig) -> Array:
@@ -22,7 +22,7 @@ def skin_triangles(rig: BlendshapeRig) -> Array:
     skin = rig[: lm.SKIN_COUNT]
     parting = (skin.shapes[:, list(lm.INNER_UPPER_LIP), 1] - skin.shapes[:, list(lm.INNER_LOWER_LIP), 1]).sum(axis=1)
     x, y, z = (skin.rest + skin.shapes[parting.argmax()] / 2 if len(parting) else skin.rest).T
-    depth = z - z.min() + _AXIS_BEHIND
+    depth = z - z.min() + _AXIS_BEHIND_M
     triangles = Delaunay(
         np.column_stack([np.arctan2(x - x.mean(), depth) * depth.max(), y]), qhull_options="QJ"
     ).simplices
@@ -40,7 +40,7 @@ def skin_normals(rig: BlendshapeRig, triangles: Array) -> Array:
     """(P, 3) at rest, leant forwards, as the rims of lids and lips are seen although they face each other."""
     normals = vertex_normals(rig.rest, triangles)
     normals[[point for ring in OPENINGS for point in ring]] = 0
-    return unit(normals + np.array([0, 0, _FORWARDS]))
+    return unit(normals + np.array([0, 0, _FORWARDS_SHARE]))
 
 
 def facing(normals: Array, motion: Motion) -> Array:

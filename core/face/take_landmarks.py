@@ -1,4 +1,4 @@
-"""A take as the fitter sees it, which is all the cache that solving again needs."""
+"""A take's landmarks as a rig in its camera, for overlays and for solving again."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +17,7 @@ from .take import Take
 _PUPIL_ABOVE_LIDS = np.array([0, 0.018, 0.005])
 _EYE_RADIUS = 0.198
 """Both are shares of the distance between the eyes, as measured on the built-in heads."""
-_IN_SIGHT = 0.1
+_IN_SIGHT_COSINE = 0.1  # 84 degrees off the lens
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,6 @@ class TakeLandmarks:
 
     def in_sight(self, motion: Motion) -> Array:
         """(B, 478) true for the points of the skin that face the lens, and for the pupils."""
-        seen = skin_mesh.facing(self.normals, motion) > _IN_SIGHT
+        seen = skin_mesh.facing(self.normals, motion) > _IN_SIGHT_COSINE
         seen[:, lm.SKIN_COUNT :] &= np.isin(np.arange(lm.SKIN_COUNT, lm.COUNT), skin_mesh.PUPILS)
         return seen

@@ -11,9 +11,9 @@ from ..geometry.quaternions import without_flips
 from .regions import BLINKS
 from .take import Take
 
-_JITTER, _BLINK = 0.1, 0.25
+_JITTER_WEIGHT, _BLINK_WEIGHT = 0.1, 0.25
 """A blur that changes a lid by less than the first removes jitter; by more than the second, it removes a blink."""
-_MOST_STEPS_A_ROW = 4
+_MOST_STEPS_A_ROW = 4  # bounds the even grid of a take with long gaps
 
 
 def smoothed(take: Take, seconds: float) -> Take:
@@ -29,7 +29,9 @@ def smoothed(take: Take, seconds: float) -> Take:
     if lids:
         lost = take.weights[:, lids] - weights[:, lids]
         nearby = maximum_filter1d(np.abs(lost).max(axis=1), 2 * round(2 * seconds * take.rate) + 1)
-        spared = np.maximum((nearby[:, None] - _JITTER) / (_BLINK - _JITTER), 4 * take.weights[:, lids] - 2.5)
+        spared = np.maximum(
+            (nearby[:, None] - _JITTER_WEIGHT) / (_BLINK_WEIGHT - _JITTER_WEIGHT), 4 * take.weights[:, lids] - 2.5
+        )
         weights[:, lids] += lost * spared.clip(0, 1)
     rotation = blur(without_flips(take.rotation))
     return replace(

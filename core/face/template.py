@@ -13,8 +13,8 @@ from ..geometry.units import MM
 from ..tensor.model import FaceModel
 from . import landmarks as lm
 
-_BORDER = 0.015
-_FOLD, _FOLDED, _EAR_REACH = 0.015, 0.75, 0.06
+_BORDER_M = 0.015  # from the outline to a usual hairline
+_FOLD_M, _FOLDED_COSINE, _EAR_REACH_M = 0.015, 0.75, 0.06  # an ear is 6 cm tall; the others by eye on the built-in head
 """Skin is folded where the cosine between its normal and that of its surroundings is small."""
 
 
@@ -49,17 +49,17 @@ class Template:
     @cached_property
     def near_face(self) -> Array:
         """(V,) 1 on the face, falling to 0 where hair or a collar may be."""
-        return np.clip(1 - cKDTree(self.mean[self.is_face]).query(self.mean)[0] / _BORDER, 0, 1)
+        return np.clip(1 - cKDTree(self.mean[self.is_face]).query(self.mean)[0] / _BORDER_M, 0, 1)
 
     @cached_property
     def ears(self) -> tuple[Array, Array]:
         """The vertices of the left ear and of the right: the folded skin just behind the face. A mask has none."""
-        broad = unit(self.skin.smoothed(self.skin.normals, _FOLD))
+        broad = unit(self.skin.smoothed(self.skin.normals, _FOLD_M))
         folded = np.isin(np.arange(len(broad)), self.skin_vertices) & (
-            (broad * self.skin.normals).sum(axis=1) < _FOLDED
+            (broad * self.skin.normals).sum(axis=1) < _FOLDED_COSINE
         )
         left, right = (
-            np.flatnonzero(folded & (np.linalg.norm(each, axis=1) < _EAR_REACH) & (each[:, 2] < 0))
+            np.flatnonzero(folded & (np.linalg.norm(each, axis=1) < _EAR_REACH_M) & (each[:, 2] < 0))
             for each in (self.mean - self.marks[454], self.mean - self.marks[234])
         )
         return left, right

@@ -1,4 +1,4 @@
-"""What faces tend to do, before any footage is seen."""
+"""The prior on expression weights: a correlated Gaussian, an L1 penalty, and bounds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,11 +12,12 @@ from ..tensor.mixing import EMOTIONS
 from .bounds import Bounds
 from .terms import PriorTerm
 
-_SPREAD = 0.3
-_RARE = {"jawForward": 0.3, "jawLeft": 0.6, "jawRight": 0.6, "cheekPuff": 0.6}
+# Round guesses, checked by the miss of the accuracy benchmark.
+_DEVIATION = 0.3  # of a weight
+_RARE_SHARE = {"jawForward": 0.3, "jawLeft": 0.6, "jawRight": 0.6, "cheekPuff": 0.6}  # of that deviation
 _UNSEEN = ("tongueOut",)
 """Nothing that is tracked shows these, so they are left to the animator."""
-_SYMMETRY = 0.85
+_SIDES_CORRELATION = 0.85
 _APART = ("jaw", "mouth", "eyeLookIn", "eyeLookOut", "eyeBlink")
 """Left and right are directions in the first of these, and a wink must not draw the other eye shut."""
 _TOGETHER = (
@@ -29,9 +30,9 @@ _TOGETHER = (
     ("mouthShrugLower", "mouthShrugUpper", "mouthPress", "mouthFrown"),
 )
 """Actions that share muscles or that people commonly make at once."""
-_TOGETHERNESS = 0.4
-_PRICE = 1.0
-_HINT_TRUST = 0.7
+_TOGETHER_COVARIANCE = 0.4  # beside a channel's own variance of 1
+_COST_PER_WEIGHT = 1.0
+_HINT_SHARE = 0.7  # of the network's guess, which is the prior's mean
 
 
 def _action(name: str) -> str:
@@ -41,12 +42,12 @@ def _action(name: str) -> str:
 def _covariance(names: tuple[str, ...]) -> Array:
     actions = np.array([_action(name) for name in names])
     paired = (actions[:, None] == actions) & ~np.isin(actions, _APART)
-    shared = _SYMMETRY * paired
+    shared = _SIDES_CORRELATION * paired
     np.fill_diagonal(shared, 1)
     for group in _TOGETHER:
         member = np.isin(actions, group)
-        shared += _TOGETHERNESS * np.outer(member, member)
-    spread = _SPREAD * np.array([_RARE.get(name, 1.0) for name in names]) / np.sqrt(np.diag(shared))
+        shared += _TOGETHER_COVARIANCE * np.outer(member, member)
+    spread = _DEVIATION * np.array([_RARE_SHARE.get(name, 1.0) for name in names]) / np.sqrt(np.diag(shared))
     return shared * np.outer(spread, spread)
 
 
@@ -84,7 +85,9 @@ class ExpressionPrior:
 
     def term(self, hints: Array) -> PriorTerm:
         """The prior for frames whose weights are guessed to be `hints` (B, E)."""
-        return PriorTerm("expression prior", _HINT_TRUST * hints, self.precision, _PRICE if self.bounded else 0.0)
+        return PriorTerm(
+            "expression prior", _HINT_SHARE * hints, self.precision, _COST_PER_WEIGHT if self.bounded else 0.0
+        )
 
 
 def from_arkit(weights: Array, names: tuple[str, ...]) -> Array:

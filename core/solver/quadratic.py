@@ -4,9 +4,9 @@ import numpy as np
 
 from ..arrays import Array
 
-_ROUNDS = 12
-_STEPS = 200
-_CAPPING = 1e3
+_ROUNDS = 12  # a problem that needs more is cycling
+_STEPS = 200  # a few for each of the 52 unknowns
+_CAP_STIFFNESS = 1e3  # times the Hessian's trace: the sum is met to a thousandth
 
 
 def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> Array:
@@ -35,7 +35,7 @@ def solve_capped(
     """As `solve_bounded`, and the unknowns of the mask `members` (n,) add up to no more than `room` (B,)."""
     x, room = solve_bounded(hessian, gradient, low, high), np.broadcast_to(room, len(gradient))
     if (over := x @ members > room).any():
-        firmness = _CAPPING * np.einsum("bnn,n->b", hessian[over], members.astype(float))[:, None]
+        firmness = _CAP_STIFFNESS * np.einsum("bnn,n->b", hessian[over], members.astype(float))[:, None]
         bound = hessian[over] + firmness[..., None] * np.outer(members, members)
         x[over] = solve_bounded(bound, gradient[over] - firmness * room[over, None] * members, low[over], high[over])
     return x

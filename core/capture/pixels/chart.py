@@ -18,13 +18,13 @@ from ...geometry.mesh import SKIN, SurfacePoints
 from ...render.raster import rasterise
 from ...tensor.model import FaceModel
 
-CELL = 6
+CELL = 6  # pixels of about 0.9 mm: the smallest patch that has texture to match
 ROWS, COLUMNS = 34, 30
 SHAPE = (ROWS * CELL, COLUMNS * CELL)
-_FAR = 20.0
-_BEHIND = 0.25
+_FAR_M = 20.0  # a camera this far away is as good as orthographic
+_BEHIND_SHARE = 0.25
 """The cylinder's axis lies this share of the face's height behind its outline, which keeps the cheeks' sides narrow."""
-_LASHES = 5
+_LASHES_PX = 5  # the band round each eye that lashes may cross
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +84,12 @@ def make_chart(model: FaceModel, neutral: Array) -> Chart:
     marks = model.landmarks.sample(neutral)
     top, bottom = marks[lm.FOREHEAD, 1], marks[lm.CHIN, 1]
     pixel = float(top - bottom) / (SHAPE[0] - 2 * CELL)
-    axis = marks[list(lm.OUTLINE), 2].min() - _BEHIND * (top - bottom)
+    axis = marks[list(lm.OUTLINE), 2].min() - _BEHIND_SHARE * (top - bottom)
     across = neutral[:, 0] - marks[lm.NOSE_BRIDGE, 0]
     angle, radius = np.arctan2(across, neutral[:, 2] - axis), np.hypot(across, neutral[:, 2] - axis)
     widest = 1.04 * np.abs(model.landmarks.sample(angle[:, None])).max()
-    flat = np.column_stack([angle / widest * pixel * SHAPE[1] / 2, neutral[:, 1] - (top + bottom) / 2, radius - _FAR])
-    camera = Camera(SHAPE[1], SHAPE[0], _FAR / pixel)
+    flat = np.column_stack([angle / widest * pixel * SHAPE[1] / 2, neutral[:, 1] - (top + bottom) / 2, radius - _FAR_M])
+    camera = Camera(SHAPE[1], SHAPE[0], _FAR_M / pixel)
 
     skin = model.topology.triangles_of(SKIN)
     near = (np.abs(angle) < 1.2 * widest) & (neutral[:, 2] > axis) & (np.abs(flat[:, 1]) < pixel * SHAPE[0] * 0.6)
@@ -120,6 +120,6 @@ def _face_mask(marks: Array) -> Array:
     for eye in lm.EYE_RINGS:
         ring = [marks[list(eye)].astype(np.int32)]
         cv2.fillPoly(mask, ring, (0,))
-        cv2.polylines(mask, ring, True, (0,), _LASHES)
+        cv2.polylines(mask, ring, True, (0,), _LASHES_PX)
     mask[:, :2] = mask[:, -2:] = 0
     return mask.astype(np.float32)

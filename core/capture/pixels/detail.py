@@ -15,15 +15,13 @@ from ...face.rig import BlendshapeRig
 from ...geometry.units import MM
 from ...solver.terms import PriorTerm
 
-_MODES = 36
-_SIZE_MM = 1.5
-_STILL_MM = 0.4
-_MISFIT = 0.4
-_PLACES = 20
-_DEPTH_SHARE = 0.7
-_LEAST_MOBILE = 0.1
-_FINENESS = 1.0
-_REACH = 0.03
+# Round guesses, checked by the miss of the character benchmark, which is solved from the detail.
+_MODES = 36  # for each axis
+_SIZE_MM, _DEPTH_SHARE = 1.5, 0.7  # the deviation of the detail, and its share of that in depth
+_STILL_MM, _MISFIT_SHARE = 0.4, 0.4  # the deviation where the channels move nothing, and what their motion adds
+_PLACES = 20  # how many independent places of the skin that prior counts as
+_LEAST_MOBILE_SHARE = 0.1
+_REACH_M = 0.03  # wider modes are all equally likely
 
 
 def detail_shapes(shapes: Array, triangles: Array) -> Array:
@@ -39,10 +37,10 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
         return np.zeros((0, *shapes.shape[1:]))
     stiffness, area = _laplacian(shapes[0, used], corners.reshape(-1, 3))
     mobility = np.sqrt(np.linalg.norm(shapes[1:, used], axis=2).sum(axis=0))
-    mobility = np.maximum(mobility / max(np.quantile(mobility, 0.98), 1e-9), _LEAST_MOBILE)
-    mass = area * mobility**_FINENESS
+    mobility = np.maximum(mobility / max(np.quantile(mobility, 0.98), 1e-9), _LEAST_MOBILE_SHARE)
+    mass = area * mobility
     values, modes = eigsh(stiffness, count, sparse.diags(mass), sigma=-1.0, v0=np.linspace(1, 2, len(used)))
-    fields = modes.T / np.sqrt(values + _REACH**-2)[:, None]
+    fields = modes.T / np.sqrt(values + _REACH_M**-2)[:, None]
     fields *= mobility * _SIZE_MM * MM / np.sqrt((fields**2).sum(axis=0) @ area / area.sum())
     detail = np.zeros((count, 3, *shapes.shape[1:]))
     for axis, share in enumerate((1, 1, _DEPTH_SHARE)):
@@ -51,19 +49,18 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
 
 
 def detail_prior(rig: BlendshapeRig, motion: Motion, channels: int) -> PriorTerm:
-    """Detail is likely where the channels move the skin far, and unlikely where they leave it still.
+    """The prior on the detail, which is likely where the channels move the skin far.
 
     That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.
     """
     acted = motion.weights.clip(0, 1) * (np.arange(len(rig.shapes)) < channels)
     moved = np.linalg.norm(rig.points(acted) - rig.rest, axis=2)
-    certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT * moved)
+    certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT_SHARE * moved)
     rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)
     rows = rows.reshape(len(motion), 3 * len(rig), -1)
     count = rows.shape[2]
-    return PriorTerm(
-        "detail prior", np.zeros((1, count)), np.eye(count) + rows.transpose(0, 2, 1) @ rows, first=channels
-    )
+    precision = np.eye(count) + rows.transpose(0, 2, 1) @ rows
+    return PriorTerm("detail prior", np.zeros((1, count)), precision, first=channels)
 
 
 def _largest_piece(triangles: Array, count: int) -> Array:

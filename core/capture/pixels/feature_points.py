@@ -17,12 +17,12 @@ from ...solver.reprojection import Observations, ReprojectionTerm
 from ..observations import pixels_per_metre
 from .skin_view import SPARSE, SkinRig
 
-_DEVIATION_MM = 0.8
-_LOSS = Cauchy(1.0)
+_DEVIATION_MM = 0.8  # about a pixel of the chart
+_LOSS = Cauchy(1.0)  # standard deviations; flow has gross errors
 
 
 def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], motion: Motion) -> ReprojectionTerm:
-    """Matches for some frames, from those among them that come directly before and after."""
+    """The reprojection term of some frames, from those among them that come directly before and after."""
     placed = skin.cells.placed(motion)
     visible = skin.visibility(placed, motion)[:, ::SPARSE]
     pixels = skin.camera.project(placed[:, ::SPARSE])

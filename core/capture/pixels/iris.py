@@ -16,24 +16,21 @@ from ...image.snapshot import Snapshot
 from ..clip_fit import ClipFit, FrameFits
 from ..subject import Subject
 
-_RADIUS = 12
-"""The iris's radius in the pixels of the patch that is searched."""
-_HALF = 28
-_REACH = 9
-_SPREAD = 0.6 * _RADIUS
-_ANGLES = np.radians(np.concatenate([np.arange(-60, 61, 10), np.arange(120, 241, 10)]))
+_RADIUS_PX, _HALF_PX, _REACH_PX = 12, 28, 9  # the iris, half the patch that is searched, and the farthest shift
+_SPREAD_PX = 0.6 * _RADIUS_PX  # the deviation of the network's guess, by eye
+_ANGLES = np.radians(np.concatenate([np.arange(-60, 61, 10), np.arange(120, 241, 10)]))  # sides only
 _RING = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]).astype(np.float32)
-_SIZES = (0.88, 1.0, 1.12)
-_IRIS = 0.49
-"""The iris's radius over the eyeball's."""
-_CLEAR = 0.07
-"""The strength of an edge that is plain to see."""
-_GONE = (0.1, 0.22)
-"""Edges this weak, beside those of the resting eye, are those of a shut eye and of an open one."""
-_OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH, _REACH + 1)] * 2)).astype(np.float32)
-_NEARNESS = np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD**2))
-_PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF, _HALF + 1)] * 2)).astype(np.float32)
-_CIRCLES = np.rint(_OFFSETS + _RADIUS * np.multiply.outer(_RING, _SIZES).transpose(0, 2, 1)[:, :, None, None] + _HALF)
+_SIZES = (0.88, 1.0, 1.12)  # irises are 10 to 13 mm wide
+_IRIS_SHARE = 0.49  # of the eyeball's radius: 5.85 mm of 12
+_CLEAR_EDGE = 0.07  # the score of an edge that is plain to see in the test footage
+_GONE_SHARE = (0.1, 0.22)  # of the resting eye's edge: a shut eye and an open one, by eye
+_NARROWED_OPENNESS = (0.6, 0.8)  # a wider eye is never shut for want of an iris
+_OFFSETS = np.dstack(np.meshgrid(*[np.arange(-_REACH_PX, _REACH_PX + 1)] * 2)).astype(np.float32)
+_NEARNESS = np.exp(-(_OFFSETS**2).sum(axis=2) / (2 * _SPREAD_PX**2))
+_PATCH = np.dstack(np.meshgrid(*[np.arange(-_HALF_PX, _HALF_PX + 1)] * 2)).astype(np.float32)
+_CIRCLES = np.rint(
+    _OFFSETS + _RADIUS_PX * np.multiply.outer(_RING, _SIZES).transpose(0, 2, 1)[:, :, None, None] + _HALF_PX
+)
 _PLACES = _CIRCLES.astype(int) @ [1, len(_PATCH)]
 """For each angle, size and offset, where that point of a circle is in the flattened patch."""
 
@@ -58,9 +55,11 @@ class RestingEyes:
         """Take gaze from the pictures, and shut a narrowed eye in which no iris shows."""
         irises, edges = _find_irises(fit.subject, solved.motion, fit.track.points[frames], snapshots)
         gaze = np.nan_to_num(to_angles(eyes.directions(fit.subject, solved.motion, irises, self.shift)))
-        gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE, [1, 0]) * (self.edges > _CLEAR)
+        gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE_SHARE, [1, 0]) * (self.edges > _CLEAR_EDGE)
         openness = fit.apertures.openness[frames]
-        return replace(solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, [0.6, 0.8], [1, 0])))
+        return replace(
+            solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, _NARROWED_OPENNESS, [1, 0]))
+        )
 
 
 def _find_irises(subject: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
@@ -69,7 +68,7 @@ def _find_irises(subject: Subject, motion: Motion, points: Array, snapshots: lis
     irises = points[:, IRISES].mean(axis=2)
     looking = np.nan_to_num(eyes.directions(subject, motion, irises))
     sideways = unit(np.cross([0, 1, 0], looking))
-    rim = np.stack([np.zeros_like(looking), sideways, np.cross(looking, sideways)], axis=2) * radius * _IRIS
+    rim = np.stack([np.zeros_like(looking), sideways, np.cross(looking, sideways)], axis=2) * radius * _IRIS_SHARE
     ring = (centres + radius * looking)[:, :, None] + rim
     ring = subject.camera.project(motion.to_camera(ring.reshape(-1, 6, 3))).reshape(-1, 2, 3, 2)
     axes = (ring[:, :, 1:] - ring[:, :, :1]).transpose(0, 1, 3, 2)
@@ -78,7 +77,7 @@ def _find_irises(subject: Subject, motion: Motion, points: Array, snapshots: lis
         for eye, lids in enumerate(lm.EYE_RINGS):
             guess = irises[frame, eye]
             found, edges[frame, eye] = find_iris(snapshot, guess, axes[frame, eye], points[frame, list(lids)])
-            guess += min(edges[frame, eye] / _CLEAR, 1) * (found - guess)
+            guess += min(edges[frame, eye] / _CLEAR_EDGE, 1) * (found - guess)
     return irises, edges
 
 
@@ -88,12 +87,12 @@ def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) ->
     centre: (2,) a first guess. axes: (2, 2) columns from the centre to the rim, sideways and upwards.
     opening: (n, 2) the ring of the lids.
     """
-    to_frame = axes / _RADIUS
+    to_frame = axes / _RADIUS_PX
     if not (np.isfinite(centre).all() and np.isfinite(opening).all() and abs(np.linalg.det(to_frame)) > 1e-6):
         return centre, 0.0
     patch = cv2.GaussianBlur(snapshot.sample(snapshot.local(centre + _PATCH @ to_frame.T)), (0, 0), 1.2)
     mask: Array = np.zeros(patch.shape, np.float32)
-    cv2.fillPoly(mask, [np.rint((opening - centre) @ np.linalg.inv(to_frame).T + _HALF).astype(np.int32)], (1.0,))
+    cv2.fillPoly(mask, [np.rint((opening - centre) @ np.linalg.inv(to_frame).T + _HALF_PX).astype(np.int32)], (1.0,))
     mask = cv2.blur(cv2.erode(mask, np.ones((3, 3), np.uint8)), (3, 3))
     patch = np.log(patch + 0.5 * patch.mean() + 1)
     across, down = (cv2.Sobel(patch, cv2.CV_32F, *order, scale=1 / 8) * mask for order in ((1, 0), (0, 1)))

@@ -2,7 +2,7 @@
 
 The Jacobian of a pixel's error is the texture's gradient times the motion of its point of skin. Over
 one cell of the chart that motion is as good as constant, so the cell's pixels sum exactly to one
-match: a shift, and a 2 x 2 matrix of how surely it is known. The fitter sees 1,000 points, not 40,000 pixels.
+observation: a shift, and a 2 x 2 matrix of how surely it is known. The fitter sees 1,000 points, not 40,000 pixels.
 """
 
 import threading
@@ -16,18 +16,18 @@ from ...geometry.units import MM
 from ...image.snapshot import resample
 from .chart import SHAPE, Chart
 
-_FINE, _COARSE, _CONTRAST = 0.8, 4.0, 5.0
+# Round guesses, checked by the scores of the accuracy, spoilt and held_out benchmarks.
+_FINE_PX, _COARSE_PX, _CONTRAST_PX = 0.8, 4.0, 5.0
 """Standard deviations, in the chart's pixels, of the band that is kept and of the area whose contrast is evened."""
-_FLAT = 0.004
-"""Contrast below this share of the brightness is noise, and is not raised."""
-_AGREEMENT = (0.3, 0.8)
-_BOLD = 1.3
+_FLAT_SHARE = 0.004  # of the brightness: less contrast is noise, and is not raised
+_AGREEING_CORRELATION = (0.3, 0.8)  # from no trust in a cell to full
+_STEP_GAIN = 1.3
 """Noise steepens the gradients and so shortens every step; it is lengthened by this, and more where views differ."""
-_NOISE_FLOOR = 0.03
-_INDEPENDENT = 6.0
-"""How many independent samples a cell's pixels amount to."""
+_LEAST_VARIANCE = 0.03  # of the band-passed picture, whose own is about 1
+_SAMPLES_PER_CELL = 6.0  # how many independent ones its pixels amount to
 _SKIN_MM = 0.3
 """No cell is believed more closely than this, since the model is not the performer's skin."""
+_DAMPING_SHARE = 0.02  # of the trace: keeps a cell on an edge from sliding along it
 _GRID = np.dstack(np.meshgrid(np.arange(SHAPE[1]), np.arange(SHAPE[0]))).astype(np.float32)
 
 
@@ -38,15 +38,14 @@ def _blur(picture: Array, deviation: float) -> Array:
 
 def band_pass(grey: Array) -> Array:
     """A picture with its shading taken out and its contrast evened, so that changes of light do not count."""
-    light = _blur(grey, _COARSE)
-    band = _blur(grey, _FINE) - light
-    return band / np.sqrt(_blur(band * band, _CONTRAST) + (_FLAT * light + 0.3) ** 2)
+    light = _blur(grey, _COARSE_PX)
+    band = _blur(grey, _FINE_PX) - light
+    return band / np.sqrt(_blur(band * band, _CONTRAST_PX) + (_FLAT_SHARE * light + 0.3) ** 2)
 
 
 def gradients(picture: Array) -> tuple[Array, Array]:
-    return cv2.Sobel(picture, cv2.CV_32F, 1, 0, ksize=1, scale=0.5), cv2.Sobel(
-        picture, cv2.CV_32F, 0, 1, ksize=1, scale=0.5
-    )
+    across, down = (cv2.Sobel(picture, cv2.CV_32F, *order, ksize=1, scale=0.5) for order in ((1, 0), (0, 1)))
+    return across, down
 
 
 class _Flow(threading.local):
@@ -86,14 +85,8 @@ def cell_equations(chart: Chart, texture: Array, view: Array) -> tuple[Array, Ar
     """Each cell's Gauss-Newton matrix (P, 3: xx, xy, yy) and gradient (P, 2) of half the mean squared difference."""
     across, down = gradients((texture + view) / 2)
     error = view - texture
-    masked_across, masked_down = across * chart.mask, down * chart.mask
-    products = (
-        masked_across * across,
-        masked_across * down,
-        masked_down * down,
-        masked_across * error,
-        masked_down * error,
-    )
+    x, y = across * chart.mask, down * chart.mask
+    products = x * across, x * down, y * down, x * error, y * error
     sums = np.column_stack([chart.cell_means(product) for product in products]).astype(float)
     return sums[:, :3], sums[:, 3:]
 
@@ -106,16 +99,15 @@ def compare(chart: Chart, texture: Array, view: Array, flow: Array | None = None
     products: tuple[Array, ...] = (texture * view, texture * texture, view * view)
     both, first, second = (cv2.boxFilter(product, -1, (11, 11))[chart.centres] for product in products)
     correlation = both / np.sqrt(first * second + 1e-6)
-    low, high = _AGREEMENT
-    agreement = np.clip((correlation - low) / (high - low), 0, 1)
+    agreement = np.interp(correlation, _AGREEING_CORRELATION, (0, 1))
     xx, xy, yy = matrix.T
-    damping = 0.02 * (xx + yy) + 1e-3
+    damping = _DAMPING_SHARE * (xx + yy) + 1e-3
     xx, yy = xx + damping, yy + damping
     shift = np.column_stack([xy * gradient[:, 1] - yy * gradient[:, 0], xy * gradient[:, 0] - xx * gradient[:, 1]])
-    shift *= (_BOLD * 2 / (1 + np.maximum(correlation, 0)) / (xx * yy - xy * xy))[:, None]
+    shift *= (_STEP_GAIN * 2 / (1 + np.maximum(correlation, 0)) / (xx * yy - xy * xy))[:, None]
     if flow is not None:
         shift += flow[chart.centres]
-    noise = (np.maximum(first + second - 2 * both, 0) + _NOISE_FLOOR) / _INDEPENDENT
+    noise = (np.maximum(first + second - 2 * both, 0) + _LEAST_VARIANCE) / _SAMPLES_PER_CELL
     whitening = _capped_root(matrix / noise[:, None], _SKIN_MM * MM / chart.pixel) * agreement[:, None, None]
     return CellShifts(shift, whitening, agreement, np.clip(2 * first, 0, 1))
 

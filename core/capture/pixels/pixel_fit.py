@@ -22,12 +22,12 @@ from .photometric import CellShifts, compare, dense_flow
 from .skin_view import SkinRig, SkinView
 from .textures import Textures
 
+# Round guesses, checked by the scores of the accuracy and spoilt benchmarks.
 _LANDMARK_TRUST = (0.4, 0.05)
-_CONFIRMED = (0.2, 0.6)
+_CONFIRMING_AGREEMENT = (0.2, 0.6)
 """Landmarks count less as the agreement of the pixels round them rises over this range."""
-_LOSS = Cauchy(1.5)
-_AGREEING = 0.6
-"""The share of the visible texture that agrees in a frame which is fitted well."""
+_LOSS = Cauchy(1.5)  # standard deviations
+_AGREEING_SHARE = 0.6  # of the visible texture, in a frame that is fitted well
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Round:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Frames against the texture: their views, their cells' shifts, and those as matches."""
+    """Frames against the texture: their views, their cells' shifts, and those as observations."""
 
     views: list[SkinView]
     shifts: list[CellShifts]
@@ -104,7 +104,7 @@ class PixelFit:
             chart.at_landmarks(chart.regional(cells.agreement[:, None], view.visible * cells.texture + 0.01, 2.0))[:, 0]
             for view, cells in zip(comparison.views, comparison.shifts, strict=True)
         ]
-        return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMED, _LANDMARK_TRUST)
+        return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMING_AGREEMENT, _LANDMARK_TRUST)
 
     def priors(self, frames: Array, solved: FrameFits) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
@@ -130,4 +130,4 @@ class PixelFit:
             options = SolverOptions("frames to pixels", look.steps)
             motion = solve(solved.motion, [*terms, *self.priors(frames, solved)], bounds, options).motion
             solved = replace(solved, motion=motion)
-        return replace(solved, confidence=solved.confidence * np.clip(comparison.agreement / _AGREEING, 0, 1))
+        return replace(solved, confidence=solved.confidence * np.clip(comparison.agreement / _AGREEING_SHARE, 0, 1))

@@ -28,11 +28,11 @@ from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
 from .textures import Textures, confirmed
 
+# Round guesses, checked by the shape of the accuracy benchmark.
 PIXEL_SHARE = 0.5
 """How much the pixels of one keyframe of a clip count. Its many keyframes make much the same errors."""
-_CALM_MM = 3.0
-_LANDMARK_SHARE = 1.0
-_TURNED_SHARE = 0.05
+_CALM_MM = 3.0  # a keyframe whose skin has moved this far counts half
+_TURNED_SHARE = 0.05  # what the other keyframes' landmarks count beside the resting ones'
 _BATCH = 8
 _ROUNDS = (Round(far=True, steps=2), Round())
 
@@ -82,7 +82,7 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, observations: Observations)
 
 def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array) -> SharedTerm:
     subject, rig = fit.subject, fit.subject.on_mesh[: lm.SKIN_COUNT]
-    shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, _LANDMARK_SHARE, _TURNED_SHARE)
+    shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, 1, _TURNED_SHARE)
     trust = np.sqrt(shares / pixel_shares)[:, None]
     observations = landmark_observations(subject.camera, subject.outline, motion, fit.keys.points, trust)
     relief = subject.by_identity(subject.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]

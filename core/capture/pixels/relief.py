@@ -9,10 +9,11 @@ from ...face import landmarks as lm
 from ...geometry.mesh import unit
 from ...geometry.units import MM
 
+# Round guesses, checked by the shape of the accuracy and photos benchmarks.
 _COUNT = 90
 _SIZE_MM = 1.5
 _WIDTHS_MM = (10.0, 25.0)
-_SYMMETRY = 0.9
+_MIRROR_CORRELATION = 0.9
 
 
 def relief_shapes(vertices: Array, marks: Array) -> Array:
@@ -32,7 +33,7 @@ def relief_shapes(vertices: Array, marks: Array) -> Array:
 
 def _covariance(points: Array, centres: Array, midline: float) -> Array:
     total = np.zeros((len(points), len(centres)), np.float32)
-    for share, places in ((1.0, centres), (_SYMMETRY, centres * [-1, 1, 1] + [2 * midline, 0, 0])):
+    for share, places in ((1.0, centres), (_MIRROR_CORRELATION, centres * [-1, 1, 1] + [2 * midline, 0, 0])):
         squares = (cdist(points, places, "sqeuclidean") / MM**2).astype(np.float32)
         for width in _WIDTHS_MM:
             total += share * np.exp(-np.minimum(squares / (2 * width**2), 30))

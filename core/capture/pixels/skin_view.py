@@ -1,4 +1,4 @@
-"""Looking at a frame through its fit: the chart's picture of it, and matches from comparing that with a texture."""
+"""A frame resampled into the chart through its fit, and the observations that its cells' shifts give."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,10 +16,10 @@ from ..subject import Subject
 from .chart import Chart
 from .photometric import CellShifts, band_pass
 
-SPARSE = 4
-_FACING = (0.2, 0.55)
-_HIDING_CELL = 4 * MM
-_HIDING_DEPTH = 14 * MM
+SPARSE = 4  # one cell in so many serves the priors, for speed
+_FACING_COSINE = (0.2, 0.55)  # skin fades in from 78 to 57 degrees off the lens; by eye
+_HIDING_CELL_M = 4 * MM  # the z-buffer's pixel: about a cell
+_HIDING_DEPTH_M = 14 * MM  # about half the nose's height
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,9 @@ class SkinRig:
 
     @classmethod
     def of(cls, subject: Subject, chart: Chart) -> "SkinRig":
-        shapes = subject.shapes[:, chart.vertices]
+        vertices = BlendshapeRig.stacked(subject.shapes[:, chart.vertices])
         normals = unit(chart.points.sample(vertex_normals(subject.shapes[0], chart.triangles)))
-        return cls(subject.camera, chart, BlendshapeRig(shapes[0], shapes[1:]), subject.rig(chart.points), normals)
+        return cls(subject.camera, chart, vertices, subject.rig(chart.points), normals)
 
     @cached_property
     def sparse_cells(self) -> BlendshapeRig:
@@ -86,11 +86,11 @@ class SkinRig:
     def visibility(self, cells: Array, motion: Motion) -> Array:
         """(B, P) how squarely cells in the camera's frame face the lens; 0 where the nose or a cheek hides them."""
         facing = -((self.normals @ motion.rotation.transpose(0, 2, 1)) * unit(cells)).sum(axis=-1)
-        visible = np.clip((facing - _FACING[0]) / (_FACING[1] - _FACING[0]), 0, 1)
+        visible = np.interp(facing, _FACING_COSINE, (0, 1))
         for frame, points in enumerate(cells):
             depth = np.maximum(-points[:, 2], MM)
-            square = np.floor(points[:, :2] / depth[:, None] * (depth.mean() / _HIDING_CELL)).astype(int)
+            square = np.floor(points[:, :2] / depth[:, None] * (depth.mean() / _HIDING_CELL_M)).astype(int)
             order = np.argsort(depth)
             _, first, group = np.unique((square @ [1, 1 << 16])[order], return_index=True, return_inverse=True)
-            visible[frame, order] *= depth[order] < depth[order][first][group] + _HIDING_DEPTH
+            visible[frame, order] *= depth[order] < depth[order][first][group] + _HIDING_DEPTH_M
         return visible

@@ -13,13 +13,13 @@ from ...solver.losses import GemanMcClure
 from .chart import CELL, COLUMNS, ROWS, SHAPE, Chart
 from .skin_view import SkinRig
 
+# Round guesses, checked by the scores of the accuracy and spoilt benchmarks.
 _REGION_CELLS = 3.0
-_ALIKE_MM = 2.0
-_TURN_MM = 6.0
-"""A turn of one radian changes the skin's looks as much as a movement of this size."""
-_REST_FAVOUR = 2.0
-_WITNESSES = 6
-_CONFIRMED = (0.1, 0.3)
+_ALIKE_MM = 2.0  # a key whose skin lies this far off counts a quarter
+_TURN_MM_PER_RAD = 6.0  # the movement that changes the skin's looks as much as a turn
+_REST_FAVOUR = 2.0  # times the weight of another key
+_WITNESSES = 6  # the fewest views that can outvote a cell
+_CONFIRMING_CORRELATION = (0.1, 0.3)
 
 
 def confirmed(chart: Chart, pictures: Array, visible: Array, resting: int) -> Array:
@@ -40,7 +40,7 @@ def confirmed(chart: Chart, pictures: Array, visible: Array, resting: int) -> Ar
     alike = np.where(witness, products / (sizes[:, :, None] * sizes[:, None]), -np.inf)
     witnesses = witness.sum(axis=2)
     support = np.take_along_axis(np.sort(alike, axis=2), -1 - witnesses[..., None] // 2, axis=2)[..., 0]
-    return np.where(witnesses < _WITNESSES, 1, np.interp(support, _CONFIRMED, (0, 1))).T
+    return np.where(witnesses < _WITNESSES, 1, np.interp(support, _CONFIRMING_CORRELATION, (0, 1))).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Textures:
         for points, angles in zip(skin.cells.points(motion.weights), view_angles(motion), strict=True):
             apart = (((keys - points) / MM) ** 2).sum(axis=2).T
             apart = skin.chart.at_cells(skin.chart.regional(apart, np.ones(len(apart)), _REGION_CELLS))
-            apart += _TURN_MM**2 * ((key_angles - angles) ** 2).sum(axis=1)
+            apart += _TURN_MM_PER_RAD**2 * ((key_angles - angles) ** 2).sum(axis=1)
             shares = (self.trust.T + 1e-3) * GemanMcClure(_ALIKE_MM).weight(apart)
             shares[:, 0] *= _REST_FAVOUR
             shares /= shares.sum(axis=1, keepdims=True)

@@ -21,8 +21,8 @@ from ...solver.reprojection import Observations, ReprojectionTerm
 from ...tracking.track import Track
 from ..observations import pixels_per_metre
 
-_POINT_MM, _OUTLINE_MM = 1.0, 6.0
-_REACH = 0.015
+_POINT_MM, _OUTLINE_MM = 1.0, 6.0  # the deviation of a tracker's point, a round guess
+_REACH_M = 0.015  # how far a residual carries to its neighbours; by eye
 _SOLVER = SolverOptions("sparse points", 4)
 _BATCH = 64
 
@@ -48,7 +48,7 @@ def completed(track: Track, camera: Camera, rig: BlendshapeRig, prior: Expressio
         motion = _fit(camera, rig, prior, given, seen[:, given])
         fitted, weights[frames] = camera.project(rig.placed(motion)), motion.weights
         if len(inner):
-            fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH)
+            fitted += spread(rig, inner, (seen - fitted)[:, inner], _REACH_M)
         fitted[:, list(lm.OUTLINE)] = np.nan
         for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
             fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]

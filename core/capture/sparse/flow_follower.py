@@ -7,6 +7,7 @@ from ...face import landmarks as lm
 from ...face import skin_mesh
 from ...face.landmark_groups import BROWS, EYE_CORNERS, LIDS, LIPS
 from ...face.motion import Motion
+from ...face.regions import BLINKS
 from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...geometry.units import MM
@@ -21,20 +22,21 @@ from ..observations import pixels_per_metre
 from .recall import Memory, evenly_lit, sharpness
 from .recall_eyes import blink_limits, find_pupils
 
-PIXELS_PER_METRE = 1400.0
-_SIDE = 352
+PIXELS_PER_METRE = 1400.0  # a face 200 pixels wide, which suits Lucas-Kanade's window
+_SIDE_PX = 352  # 25 cm
 _SEAM = (*lm.INNER_UPPER_LIP, *lm.INNER_LOWER_LIP, 12, 38, 268, 15, 86, 316)
 """Where shut lips meet, the points of both would follow the same dark line and hold the mouth shut."""
 _FOLLOWED = np.isin(np.arange(lm.COUNT), [*LIPS, *LIDS, *EYE_CORNERS, *BROWS, *range(0, lm.SKIN_COUNT, 2)])
 _FOLLOWED[[*lm.OUTLINE, *_SEAM]] = False
-_FACING = 0.5
-_RECALLED_MM, _CHAINED_MM = 0.7, 1.5
+# Set by eye on the test footage.
+_FACING_COSINE = 0.5
+_RECALLED_MM, _CHAINED_MM = 0.7, 1.5  # deviations of a point found from the first frame, and from the last
 _ASTRAY_MM = 3.0
-_ENOUGH = 0.15
+_ENOUGH_SHARE = 0.15
 """The share of the points in sight that must be followed, or found again, for the face to count as seen."""
-_FAMILIAR = 0.5
+_FAMILIAR_SHARE = 0.5
 """The share of them that is found again in a frame which is followed well."""
-_INERTIA = 2.0
+_INERTIA_PRECISION = 2.0  # times the expression prior's
 
 
 class FlowFollower:
@@ -52,7 +54,7 @@ class FlowFollower:
         self._remembered = self._in_sight()
         self._points = np.where(self._remembered[:, None], self._fitted(), np.nan)
         self._lost = False
-        self._blinks = [prior.names.index(name) for name in ("eyeBlinkLeft", "eyeBlinkRight") if name in prior.names]
+        self._blinks = [prior.names.index(name) for name in BLINKS if name in prior.names]
         window = self._window()
         self._memory = Memory(evenly_lit(window.cut(grey)), window.local(self._fitted()), triangles)
         self._earlier = window, self._memory.picture
@@ -71,7 +73,7 @@ class FlowFollower:
     def advance(self, grey: Array) -> Array:
         """Go on to the next frame, and give its landmarks."""
         window, before = self._window(), self._motion
-        picture, needed = evenly_lit(window.cut(grey)), max(_ENOUGH * self._in_sight().sum(), 10)
+        picture, needed = evenly_lit(window.cut(grey)), max(_ENOUGH_SHARE * self._in_sight().sum(), 10)
         points = np.full_like(self._points, np.nan)
         if not self._lost:
             points = window.in_frame(follow_points(self._earlier[1], picture, self._earlier[0].local(self._points)))
@@ -91,7 +93,7 @@ class FlowFollower:
         fitted = self._fitted()
         kept = np.linalg.norm(points - fitted, axis=1) < _ASTRAY_MM * self._per_mm()
         self._lost, self._earlier = bool(kept.sum() < needed * (2 if self._lost else 1)), (window, picture)
-        self.trust = min((kept & recalled[:, 0]).sum() / max(_FAMILIAR * wanted.sum(), 1), 1.0)
+        self.trust = min((kept & recalled[:, 0]).sum() / max(_FAMILIAR_SHARE * wanted.sum(), 1), 1.0)
         self._points = np.where((self._in_sight() & clear)[:, None], np.where(kept[:, None], points, fitted), np.nan)
         if self._lost:
             self._motion = before
@@ -111,7 +113,7 @@ class FlowFollower:
         terms: list[Term] = [
             ReprojectionTerm("flow", self._camera, self._rig[seen], observations),
             self._guard.term(np.zeros_like(before.weights)),
-            PriorTerm("inertia", before.weights, _INERTIA * self._guard.precision),
+            PriorTerm("inertia", before.weights, _INERTIA_PRECISION * self._guard.precision),
         ]
         self._motion = solve(self._motion, terms, bounds, SolverOptions("optical flow", 3)).motion
 
@@ -124,8 +126,8 @@ class FlowFollower:
     def _in_sight(self) -> Array:
         pixels = self._fitted()
         inside = ((pixels > 0) & (pixels < [self._camera.width, self._camera.height])).all(axis=1)
-        return _FOLLOWED & inside & (skin_mesh.facing(self._normals, self._motion)[0] > _FACING)
+        return _FOLLOWED & inside & (skin_mesh.facing(self._normals, self._motion)[0] > _FACING_COSINE)
 
     def _window(self) -> Window:
         pixels = self._fitted()
-        return Window((pixels.min(axis=0) + pixels.max(axis=0)) / 2, PIXELS_PER_METRE * MM / self._per_mm(), _SIDE)
+        return Window((pixels.min(axis=0) + pixels.max(axis=0)) / 2, PIXELS_PER_METRE * MM / self._per_mm(), _SIDE_PX)

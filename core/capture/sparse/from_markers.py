@@ -20,7 +20,7 @@ from ...tracking.points import Points
 from .from_points import capture_points, track_points
 from .markers import Marker, as_points
 
-_PLACING_SHARE = 0.2
+_PLACING_SHARE = 0.2  # of the progress bar
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ from .clicks import align
 from .complete import completed
 from .flow_track import FlowTrack, flow_track
 
-_TRACKING_SHARE = {"fast": 0.8, "standard": 0.4, "best": 0.2}
+_TRACKING_SHARE = {"fast": 0.8, "standard": 0.4, "best": 0.2}  # of the progress bar
 _SPARE_FRAMES = 2
 """Decoders disagree on a clip's length by as many."""
 

@@ -14,9 +14,9 @@ from ...face.skin_mesh import PUPILS
 from ...tracking.points import Points
 
 _CANDIDATES = np.array([*np.setdiff1d(np.arange(lm.SKIN_COUNT), lm.OUTLINE), *PUPILS])
-_ON_THE_FACE = 0.15
+_ON_THE_FACE_SHARE = 0.15
 """How far a track may lie from its landmark, as a share of the distance between the outer corners of the eyes."""
-_SAMPLES = 30
+_SAMPLED_FRAMES = 30  # enough for a median
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +48,20 @@ def as_points(source: str, markers: Sequence[Marker], fitted: Callable[[Points],
 
 def _by_place(markers: Sequence[Marker], face: Array, free: Array) -> dict[int, Marker]:
     """Each track takes a free landmark that stays near it, and is moved onto that landmark."""
-    offsets, costs = np.zeros((len(markers), len(free), 2)), np.full((len(markers), len(free)), _ON_THE_FACE)
+    offsets, costs = np.zeros((len(markers), len(free), 2)), np.full((len(markers), len(free)), _ON_THE_FACE_SHARE)
     width = np.linalg.norm(face[:, lm.RIGHT_EYE_CORNERS[0]] - face[:, lm.LEFT_EYE_CORNERS[1]], axis=1)
     for row, marker in enumerate(markers):
         shared = np.flatnonzero(np.isin(marker.frames, np.flatnonzero(width > 0)))
-        shared = shared[:: len(shared) // _SAMPLES + 1]
+        shared = shared[:: len(shared) // _SAMPLED_FRAMES + 1]
         if len(shared):
             frames = marker.frames[shared]
             apart = face[frames][:, free] - marker.pixels[shared, None]
             distance = (np.linalg.norm(apart, axis=2) / width[frames, None]).mean(axis=0)
-            offsets[row], costs[row] = np.median(apart, axis=0), np.fmin(distance, _ON_THE_FACE)
+            offsets[row], costs[row] = np.median(apart, axis=0), np.fmin(distance, _ON_THE_FACE_SHARE)
     return {
         int(free[column]): Marker(markers[row].name, markers[row].frames, markers[row].pixels + offsets[row, column])
         for row, column in zip(*linear_sum_assignment(costs), strict=True)
-        if costs[row, column] < _ON_THE_FACE
+        if costs[row, column] < _ON_THE_FACE_SHARE
     }
 
 

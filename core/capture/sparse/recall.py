@@ -10,14 +10,14 @@ from ...geometry.camera import Camera
 from ...image.optical_flow import follow_points
 from ...render.raster import rasterise
 
+# Set by eye on the test footage.
 _GRAIN_PIXELS, _LIGHT_PIXELS = 0.8, 6.0
-_NOISE = 6.0
+_NOISE_LEVELS = 6.0  # of 255
 _PATCH = np.dstack(np.meshgrid(*[np.arange(-6, 7, 2)] * 2)).reshape(-1, 2).astype(np.float32)
 _CORNERS = np.array([[-4, -4], [-4, 4], [4, -4], [4, 4]], np.float32)
-_STEP = 0.012
-_ALIKE = 0.6
-_PLAIN = 12.0
-"""The squared slope of a picture at which a point counts half."""
+_EDGE_DEPTH_M = 0.012
+_LEAST_CORRELATION = 0.6
+_PLAIN_SLOPE_SQUARED = 12.0  # levels a pixel, at which a point counts half
 
 
 def evenly_lit(grey: Array) -> Array:
@@ -25,7 +25,7 @@ def evenly_lit(grey: Array) -> Array:
     smooth: Array = cv2.GaussianBlur(grey.astype(np.float32), (0, 0), _GRAIN_PIXELS)
     detail = smooth - cv2.GaussianBlur(smooth, (0, 0), _LIGHT_PIXELS)
     contrast = cv2.blur(np.abs(detail), (21, 21))
-    return np.clip(128 + 45 * detail / (contrast + _NOISE), 0, 255).astype(np.uint8)
+    return np.clip(128 + 45 * detail / (contrast + _NOISE_LEVELS), 0, 255).astype(np.uint8)
 
 
 def _read(picture: Array, places: Array) -> Array:
@@ -39,7 +39,7 @@ def sharpness(picture: Array, points: Array) -> Array:
     products = cv2.blur(np.dstack([across * across, across * down, down * down]), (11, 11))
     sizes, axes = np.linalg.eigh(_read(products, points[None])[0][:, [[0, 1], [1, 2]]])
     sizes = np.maximum(sizes, 0)
-    return np.sqrt(sizes / (sizes + _PLAIN))[..., None] * axes.transpose(0, 2, 1)
+    return np.sqrt(sizes / (sizes + _PLAIN_SLOPE_SQUARED))[..., None] * axes.transpose(0, 2, 1)
 
 
 def correlation(first: Array, second: Array) -> Array:
@@ -73,8 +73,8 @@ class Memory:
         """
         expected, depth = self.posed(placed, picture.shape)
         around = _read(np.minimum(depth, 1e3).astype(np.float32), placed[:, None, :2].astype(np.float32) + _CORNERS)
-        clear = (np.abs(around - placed[:, 2:]) < _STEP).all(axis=1)
+        clear = (np.abs(around - placed[:, 2:]) < _EDGE_DEPTH_M).all(axis=1)
         start = np.where((wanted & clear)[:, None], placed[:, :2], np.nan).astype(np.float32)
         found = follow_points(expected, picture, start)
         before, after = _read(expected, start[:, None] + _PATCH), _read(picture, found[:, None] + _PATCH)
-        return np.where((correlation(before, after) > _ALIKE)[:, None], found, np.nan), clear
+        return np.where((correlation(before, after) > _LEAST_CORRELATION)[:, None], found, np.nan), clear

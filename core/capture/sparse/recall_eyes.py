@@ -1,4 +1,4 @@
-"""Lids and irises, which move too fast for optical flow, by their likeness to those of the clicked frame."""
+"""Lids and irises, which move too fast for optical flow, by comparison with those of the clicked frame."""
 
 import cv2
 import numpy as np
@@ -9,13 +9,13 @@ from ...face.skin_mesh import PUPILS
 from ...image.snapshot import resample
 from .recall import Memory
 
-_IRIS, _SEARCH = np.array([23, 11]), np.array([26, 14])
-"""Widths and heights, in the pixels of a follower's window."""
+_IRIS_PX, _SEARCH_PX = np.array([23, 11]), np.array([26, 14])  # widths and heights in a follower's window
 _NOSTRILS = (98, 327)
 _ROWS = np.arange(-2, 6)[:, None, None]
-_PLAIN_EYE = 3.0
-_SHUT, _OPEN = (0.36, 0.55), (0.45, 0.75)
-_IRIS_ALIKE = 0.4
+# Set by eye on the test footage.
+_PLAIN_EYE_LEVELS = 3.0  # a pixel: an eye with weaker edges tells nothing
+_SHUT_SHARE, _OPEN_SHARE = (0.36, 0.55), (0.45, 0.75)  # of the first frame's edges
+_LEAST_CORRELATION = 0.4
 
 
 def _patch(picture: Array, size: Array, centre: Array) -> Array:
@@ -40,8 +40,10 @@ def blink_limits(memory: Memory, picture: Array, points: Array) -> tuple[Array, 
     """
     first = _upright_edges(memory.picture, memory.points)
     *eyes, nose = _upright_edges(picture, points) / np.maximum(first, 1e-6)
-    share, plain = np.array(eyes) / np.clip(nose, 0.5, 1), first[:2] < _PLAIN_EYE
-    return np.where(plain, 0, np.interp(share, _SHUT, [1, 0])), np.where(plain, 1, np.interp(share, _OPEN, [1, 0.3]))
+    share, plain = np.array(eyes) / np.clip(nose, 0.5, 1), first[:2] < _PLAIN_EYE_LEVELS
+    return np.where(plain, 0, np.interp(share, _SHUT_SHARE, [1, 0])), np.where(
+        plain, 1, np.interp(share, _OPEN_SHARE, [1, 0.3])
+    )
 
 
 def find_pupils(memory: Memory, picture: Array, placed: Array) -> Array:
@@ -50,8 +52,8 @@ def find_pupils(memory: Memory, picture: Array, placed: Array) -> Array:
     for eye, corners in enumerate(map(list, (lm.RIGHT_EYE_CORNERS, lm.LEFT_EYE_CORNERS))):
         first = memory.points[PUPILS[eye]]
         centre = first + (placed[corners, :2] - memory.points[corners]).mean(axis=0)
-        around, iris = _patch(picture, _IRIS + _SEARCH, centre), _patch(memory.picture, _IRIS, first)
+        around, iris = _patch(picture, _IRIS_PX + _SEARCH_PX, centre), _patch(memory.picture, _IRIS_PX, first)
         _, best, _, place = cv2.minMaxLoc(cv2.matchTemplate(around, iris, cv2.TM_CCOEFF_NORMED))
-        if best > _IRIS_ALIKE:
-            pupils[eye] = centre + place - _SEARCH / 2
+        if best > _LEAST_CORRELATION:
+            pupils[eye] = centre + place - _SEARCH_PX / 2
     return pupils
