@@ -1,12 +1,13 @@
 # mypy: disable-error-code="valid-type"
 """From a clip to an animated head or character."""
 
-from dataclasses import asdict
+from pathlib import Path
 
 import bpy
 from bpy.props import StringProperty
 
 from ..core.errors import InputError
+from ..core.jobs.capturing import CaptureTask, PointSource
 from ..core.jobs.footage import Footage
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
@@ -21,22 +22,21 @@ from .running import JobAction, needs_idle
 class Capturing(JobAction):
     """Mixed into an operator whose job gives a take. It may define `source`."""
 
-    def source(self, context: bpy.types.Context) -> dict[str, object]:
-        """The job's arguments that give points in place of the detector, or another `clip` than the panel's."""
-        return {}
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
+        """Another clip than the panel's, or "", and points in place of the detector."""
+        return "", None
 
     def start(self, context: bpy.types.Context) -> Job:
-        settings = context.scene.facetensor
-        arguments: dict[str, object] = {"clip": full_path(settings.clip), **self.source(context)}
-        if not arguments["clip"]:
+        settings, (clip, points), face = context.scene.facetensor, self.source(context), None
+        if not (clip := clip or full_path(settings.clip)):
             raise InputError("Video", "choose a video or an image sequence first")
         self._cast = Cast(context)
-        arguments |= {"model": self._cast.model_file, "settings": asdict(settings.capture_settings())}
         if settings.own_face and records.is_head(head := cast_object(context)):
             from ..scene.head.textured import own_face
 
-            arguments["face"] = own_face(head)
-        return Job("capture", arguments, str(arguments["clip"]))
+            face = (own := own_face(head))["identity"], own["sculpt"]
+        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, model=self._cast.model_file)
+        return Job(task, clip)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ..core.face.take_file import take_from_bytes
@@ -59,8 +59,8 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
     def poll(cls, context: bpy.types.Context) -> bool:
         return allowed(cls, needs_idle(), needs_object_mode(context))
 
-    def source(self, context: bpy.types.Context) -> dict[str, object]:
-        return {"clip": full_path(self.filepath)} if self.filepath else {}
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
+        return full_path(self.filepath), None
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         Capturing.finish(self, context, result)

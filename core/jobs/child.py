@@ -8,17 +8,17 @@ from typing import Any
 
 from ..errors import InputError
 from ..progress import Progress
+from .encoding import decode
 from .protocol import DATA, send
-from .table import JOBS
 
-_SMALLEST_STEP = 0.002
+_SMALLEST_STEP_SHARE = 0.002  # finer than a progress bar shows
 
 
 def serve(folder: Path, request: dict[str, Any]) -> None:
     """Do the requested job. An error that is no InputError ends the process, with its traceback in the log."""
     _leave_with_parent(folder)
     try:
-        result = JOBS[request["kind"]]({**request["arguments"], "folder": str(folder)}, _reporter(folder))
+        result = decode(request["task"]).run(folder, _reporter(folder))
     except InputError as error:
         send(folder, "error", subject=error.subject, cause=error.cause)
     else:
@@ -31,7 +31,7 @@ def _reporter(folder: Path) -> Progress:
 
     def report(stage: str, done: float) -> None:
         nonlocal told
-        if stage != told[0] or done - told[1] >= _SMALLEST_STEP:
+        if stage != told[0] or done - told[1] >= _SMALLEST_STEP_SHARE:
             told = (stage, done)
             send(folder, "progress", stage=stage, done=float(done))
 

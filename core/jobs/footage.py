@@ -1,13 +1,16 @@
 """What Blender must know to play a clip. A child finds it out, so that no second FFmpeg is loaded into Blender."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from pathlib import Path
 
+from ..progress import Progress
 from .job import Job
+from .protocol import Result, Task
 
 
 @dataclass(frozen=True)
 class Footage:
-    """file: a video, or a sequence's first image. turns, sound_start, flipped: as in `tracking.video.Clip`."""
+    """file: a video, or a sequence's first image. turns, sound_start, flipped: as in `io.video.Clip`."""
 
     file: str
     turns: int = 0
@@ -15,5 +18,17 @@ class Footage:
     flipped: bool = False
 
 
+@dataclass(frozen=True)
+class FootageTask(Task):
+    clip: Path
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..io.video import open_clip
+
+        clip = open_clip(self.clip)
+        file = clip.images[0][1] if clip.images else clip.path
+        return Result({"footage": asdict(Footage(str(file.absolute()), clip.turns, clip.sound_start, clip.flipped))})
+
+
 def look_up_footage(clip: str) -> Footage:
-    return Footage(**Job("footage", {"clip": clip}, clip).wait().values["footage"])
+    return Footage(**Job(FootageTask(Path(clip)), clip).wait().values["footage"])

@@ -15,30 +15,28 @@ from pathlib import Path
 from ..errors import InputError
 from ..parallel import LIBRARY_THREADS
 from ..progress import Progress, silent
-from .protocol import DATA, LOG, MESSAGES, REQUEST, Result, receive
+from .encoding import encode
+from .protocol import DATA, LOG, MESSAGES, REQUEST, Result, Task, receive
 
 _BOOTSTRAP = Path(__file__).with_name("bootstrap.py")
-_WAIT_SECONDS = 0.1
-_DELETING_TRIES = 5
+_WAIT_SECONDS, _DELETING_TRIES = 0.1, 5  # round guesses
 _TRACEBACK = "Traceback (most recent call last)"
 
 
 class Job:
-    """One job of `table.JOBS`, running in a child of this Python. A failure is an InputError.
+    """A task running in a child of this Python. A failure is an InputError.
 
     subject: the file to name if the child fails without naming one.
     stage, done: the latest progress that `poll` has seen.
-    files: to put into the job's own folder, which the child finds as the argument `folder`.
+    files: to put into the job's own folder, where the task's relative paths start.
     """
 
-    def __init__(
-        self, kind: str, arguments: Mapping[str, object], subject: str | Path, files: Mapping[str, bytes] | None = None
-    ) -> None:
+    def __init__(self, task: Task, subject: str | Path, files: Mapping[str, bytes] | None = None) -> None:
         self.subject = subject
         self.stage, self.done = "Starting", 0.0
         self._position = 0
         paths = [str(path) for path in sys.path if path]
-        request = json.dumps({"kind": kind, "arguments": arguments, "module_paths": paths})
+        request = json.dumps({"task": encode(task), "module_paths": paths})
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
             self.process = _launch(self.folder, request, files or {})

@@ -1,152 +1,196 @@
-"""The jobs that make models, heads, trackers and movies. Like the others, they import their libraries when called.
+"""The tasks that make models, heads, trackers and movies. Those with a `target` give a `summary` and `warnings`."""
 
-`model` is a path, or "" for the built-in model. `folder` holds the files that the parent gave the job.
-"""
-
-from dataclasses import replace
+import base64
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from ..face.marks import Mark
 from ..progress import Progress
 from ..settings import BuildSettings, CaptureSettings, PhotoSettings, ScanSettings, TextureSettings
-from .correction import packed, unpacked
-from .protocol import Result
+from .protocol import Result, Task
 
 if TYPE_CHECKING:
+    from ..face.take import Take
     from ..tensor.model import FaceModel
 
-Arguments = dict[str, Any]
+
+def take_in(data: bytes | str) -> "Take":
+    """The take in a task's bytes, or in a result's Base64 text."""
+    from ..face.take_file import take_from_bytes
+
+    return take_from_bytes(base64.b64decode(data) if isinstance(data, str) else data, "The take")
 
 
-def model_in(arguments: Arguments) -> "FaceModel":
-    from ..face.model_file import load_model
+@dataclass(frozen=True, kw_only=True)
+class ModelTask(Task):
+    """model: a .model file. None or "" is the built-in model."""
 
-    return load_model(Path(arguments["model"]) if arguments["model"] else None)
+    model: Path | str | None = None
 
+    def load_model(self) -> "FaceModel":
+        from ..face.model_file import load_model
 
-def _given(arguments: Arguments, name: str) -> Path:
-    """A file of the user's, or of the job's own folder if its name is not absolute."""
-    return Path(arguments["folder"], name)
-
-
-def import_model(arguments: Arguments, progress: Progress) -> Result:
-    """`source`, a FaceXModel folder or a packed mesh with keys, is saved as the model `target`."""
-    from ..face.model_file import save_model
-    from ..io.meshes.packed import ENDING, unpack_mesh
-    from ..modelling.rigged import import_folder, model_from_shapes
-
-    source, target = _given(arguments, arguments["source"]), Path(arguments["target"])
-    if source.suffix == ENDING:
-        progress("Tying the landmarks", 0.2)
-        model = model_from_shapes(
-            *unpack_mesh(source), target.stem, f"Made from the mesh {arguments['name']}.", arguments["name"]
-        )
-    else:
-        model = import_folder(source, progress)
-    save_model(model, target)
-    return Result(
-        {"summary": f"{model.identity_count} identities and {model.expression_count} expressions", "warnings": []}
-    )
+        return load_model(Path(self.model) if self.model else None)
 
 
-def build_model(arguments: Arguments, progress: Progress) -> Result:
-    """The scans in `source`, perhaps listed in a `table`, are built into the model `target` as `settings` say."""
-    from ..modelling.build import build_to
-    from ..modelling.catalogue import read_catalogue
+@dataclass(frozen=True)
+class ImportTask(Task):
+    """source: a FaceXModel folder, or the packed mesh, with keys, of the object `name`."""
 
-    catalogue = read_catalogue(
-        _given(arguments, arguments["source"]), Path(arguments["table"]) if arguments["table"] else None
-    )
-    report = build_to(Path(arguments["target"]), catalogue, BuildSettings(**arguments["settings"]), progress)
-    return Result({"summary": report.summary, "warnings": report.warnings})
+    source: Path
+    target: Path
+    name: str = ""
 
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..face.model_file import save_model
+        from ..io.meshes.packed import unpack_mesh
+        from ..modelling.rigged import import_folder, model_from_shapes
 
-def head_from_photos(arguments: Arguments, progress: Progress) -> Result:
-    """`photos`, `marks`, the lens and `texture` give a portrait's bytes."""
-    from ..face.head_file import portrait_to_bytes
-    from ..face.marks import Mark
-    from ..heads.photos import from_photos
-
-    settings = PhotoSettings(arguments["focal_mm"], arguments["lens_file"], TextureSettings(**arguments["texture"]))
-    marks = [Mark(photo, name, tuple(map(tuple, pixels)), prepared=True) for photo, name, pixels in arguments["marks"]]
-    portrait = from_photos.head_from_photos(
-        list(map(Path, arguments["photos"])), model_in(arguments), settings, marks, progress
-    )
-    return Result(data=portrait_to_bytes(portrait))
+        if name := self.name:
+            progress("Tying the landmarks", 0.2)
+            mesh, keys = unpack_mesh(folder / self.source)
+            model = model_from_shapes(mesh, keys, self.target.stem, f"Made from the mesh {name}.", name)
+        else:
+            model = import_folder(self.source, progress)
+        save_model(model, self.target)
+        summary = f"{model.identity_count} identities and {model.expression_count} expressions"
+        return Result({"summary": summary, "warnings": []})
 
 
-def texture_from_take(arguments: Arguments, progress: Progress) -> Result:
-    """A packed `take` and `texture` give a portrait's bytes."""
-    from ..face.head_file import portrait_to_bytes
-    from ..heads.texture.from_footage import portrait_of
+@dataclass(frozen=True)
+class BuildTask(Task):
+    """source: a folder of scans, perhaps listed in a `table`."""
 
-    portrait = portrait_of(
-        unpacked(arguments["take"]), model_in(arguments), TextureSettings(**arguments["texture"]), progress
-    )
-    return Result(data=portrait_to_bytes(portrait))
+    source: Path
+    table: Path | None
+    settings: BuildSettings
+    target: Path
 
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..modelling.build import build_to
+        from ..modelling.catalogue import read_catalogue
 
-def fit_scans(arguments: Arguments, progress: Progress) -> Result:
-    """`scans`, each with its name, and perhaps the first one's `marks`, give a portrait's bytes, and more in values."""
-    import numpy as np
-
-    from ..face.head_file import portrait_to_bytes
-    from ..face.take_file import take_to_bytes
-    from ..heads.scans import fit_scans as fitting
-    from ..heads.scans.distances import cumulative_plot, summary_of
-    from ..io.meshes.read import read_mesh
-    from ..registration.scan import Scan, load_scan, prepare_scan
-
-    def load(index: int, file: str, name: str) -> Scan:
-        marks = np.array(arguments["marks"]) if index == 0 and arguments["marks"] else None
-        return (
-            load_scan(Path(file))
-            if Path(file).is_absolute()
-            else prepare_scan(read_mesh(_given(arguments, file)), name, marks)
-        )
-
-    settings = replace(ScanSettings(**arguments["settings"]), texture=TextureSettings(**arguments["texture"]))
-    scans = (load(index, *each) for index, each in enumerate(arguments["scans"]))
-    fitted = fitting.fit_scans(scans, model_in(arguments), settings, progress, len(arguments["scans"]))
-    placement, distances = fitted.placement, fitted.portrait.distances
-    assert distances is not None
-    values = {
-        "matrix": np.column_stack([placement.scale * placement.rotation, placement.shift]).tolist(),
-        "take": packed(take_to_bytes(fitted.take)) if fitted.take else "",
-        "summary": summary_of(distances),
-        "plot": cumulative_plot(distances),
-    }
-    return Result(values, portrait_to_bytes(fitted.portrait))
+        report = build_to(self.target, read_catalogue(folder / self.source, self.table), self.settings, progress)
+        return Result({"summary": report.summary, "warnings": report.warnings})
 
 
-def calibrate(arguments: Arguments, progress: Progress) -> Result:
-    """`files` that show a `board` are saved as the camera `target`."""
-    from ..io.lens_file import save_lens
-    from ..tracking import calibration
+@dataclass(frozen=True)
+class PhotosTask(ModelTask):
+    """Gives a head's bytes."""
 
-    found = calibration.calibrate(list(map(Path, arguments["files"])), tuple(arguments["board"]), progress)
-    save_lens(found.lens, Path(arguments["target"]), found.error_px)
-    return Result({"summary": found.summary, "warnings": found.warnings})
+    photos: Path
+    marks: tuple[Mark, ...]
+    settings: PhotoSettings
 
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..face.head_file import portrait_to_bytes
+        from ..heads.photos.from_photos import head_from_photos
 
-def reenact(arguments: Arguments, progress: Progress) -> Result:
-    """`source` acts in `shown`, which is saved as `target`."""
-    from ..reenact import reenact as reenacting
-
-    files = (Path(arguments[name]) for name in ("source", "shown", "target"))
-    settings = CaptureSettings(**arguments["settings"])
-    warnings = reenacting.reenact(next(files), next(files), next(files), model_in(arguments), settings, progress)
-    return Result({"summary": "marked as altered footage", "warnings": warnings})
+        head = head_from_photos([self.photos], self.load_model(), self.settings, list(self.marks), progress)
+        return Result(data=portrait_to_bytes(head))
 
 
-def train_tracker(arguments: Arguments, progress: Progress) -> Result:
-    """A folder of `images`, or else a packed `take` with its `pinned` frames, is saved as the tracker `target`."""
-    from ..tracking.files.tracker_file import save_tracker
-    from ..tracking.patches.training import labelled_images, train_on_images, train_on_take
+@dataclass(frozen=True)
+class TextureTask(ModelTask):
+    """Gives the bytes of a head that is painted from the take's footage."""
 
-    if arguments["images"]:
-        tracker = train_on_images(labelled_images(Path(arguments["images"])), progress)
-    else:
-        tracker = train_on_take(unpacked(arguments["take"]), arguments["pinned"], progress)
-    save_tracker(tracker, Path(arguments["target"]))
-    return Result({"summary": f"{len(tracker.landmarks)} points", "warnings": []})
+    take: bytes
+    settings: TextureSettings
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..face.head_file import portrait_to_bytes
+        from ..heads.texture.from_footage import portrait_of
+
+        head = portrait_of(take_in(self.take), self.load_model(), self.settings, progress)
+        return Result(data=portrait_to_bytes(head))
+
+
+@dataclass(frozen=True)
+class ScansTask(ModelTask):
+    """Gives a head's bytes, and more in values. scans: each file with its name. marks: the first one's landmarks."""
+
+    scans: tuple[tuple[Path, str], ...]
+    marks: tuple[object, ...]
+    settings: ScanSettings
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        import numpy as np
+
+        from ..face.head_file import portrait_to_bytes
+        from ..face.take_file import take_to_bytes
+        from ..heads.scans.distances import cumulative_plot, summary_of
+        from ..heads.scans.fit_scans import fit_scans
+        from ..io.meshes.read import read_mesh
+        from ..registration.scan import Scan, load_scan, prepare_scan
+
+        def load(index: int, file: Path, name: str) -> Scan:
+            marks = np.array(self.marks) if index == 0 and self.marks else None
+            return load_scan(file) if file.is_absolute() else prepare_scan(read_mesh(folder / file), name, marks)
+
+        scans = (load(index, *each) for index, each in enumerate(self.scans))
+        fitted = fit_scans(scans, self.load_model(), self.settings, progress, len(self.scans))
+        placement, distances = fitted.placement, fitted.portrait.distances
+        assert distances is not None
+        values = {
+            "matrix": np.column_stack([placement.scale * placement.rotation, placement.shift]).tolist(),
+            "take": base64.b64encode(take_to_bytes(fitted.take)).decode("ascii") if fitted.take else "",
+            "summary": summary_of(distances),
+            "plot": cumulative_plot(distances),
+        }
+        return Result(values, portrait_to_bytes(fitted.portrait))
+
+
+@dataclass(frozen=True)
+class CalibrateTask(Task):
+    """files: images, folders or a video of a chessboard. board: its inner corners, along and across."""
+
+    files: tuple[Path, ...]
+    board: tuple[int, int]
+    target: Path
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..io.lens_file import save_lens
+        from ..tracking.calibration import calibrate
+
+        found = calibrate(self.files, self.board, progress)
+        save_lens(found.lens, self.target, found.error_px)
+        return Result({"summary": found.summary, "warnings": found.warnings})
+
+
+@dataclass(frozen=True)
+class ReenactTask(ModelTask):
+    """The face in `shown` is given the expressions of `source`."""
+
+    source: Path
+    shown: Path
+    settings: CaptureSettings
+    target: Path
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..reenact.reenact import reenact
+
+        warnings = reenact(self.source, self.shown, self.target, self.load_model(), self.settings, progress)
+        return Result({"summary": "marked as altered footage", "warnings": warnings})
+
+
+@dataclass(frozen=True)
+class TrainTask(Task):
+    """source: labelled images, a .take file, or a take's bytes. pinned: the take's frames that have pins."""
+
+    source: Path | bytes
+    target: Path
+    pinned: tuple[int, ...] = ()
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..face.take_file import load_take
+        from ..tracking.files.tracker_file import save_tracker
+        from ..tracking.patches.training import labelled_images, train_on_images, train_on_take
+
+        if isinstance(self.source, Path) and not self.source.is_file() and self.source.suffix != ".take":
+            tracker = train_on_images(labelled_images(self.source), progress)
+        else:
+            take = load_take(self.source) if isinstance(self.source, Path) else take_in(self.source)
+            tracker = train_on_take(take, self.pinned, progress)
+        save_tracker(tracker, self.target)
+        return Result({"summary": f"{len(tracker.landmarks)} points", "warnings": []})

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..progress import Progress
+
 REQUEST = "request.json"
 MESSAGES = "messages.jsonl"
 DATA = "result.bin"
@@ -21,6 +23,14 @@ class Result:
 
     values: dict[str, Any] = field(default_factory=dict)
     data: bytes = b""
+
+
+class Task:
+    """The arguments of a job, as a frozen dataclass. `run` imports its libraries, so the parent loads none."""
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        """folder: where relative paths start. In a job it holds the files that the parent gave."""
+        raise NotImplementedError
 
 
 def send(folder: Path, kind: str, **fields: object) -> None:

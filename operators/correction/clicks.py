@@ -1,12 +1,14 @@
 """The tool that guides the user's clicks in one frame of the footage."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import bpy
 
 from ...core.errors import InputError
 from ...core.face.point_names import FEWEST_POINTS, GUIDE
+from ...core.jobs.capturing import StillTask
 from ...core.jobs.job import Job
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import model_for
@@ -104,7 +106,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
             context.area.tag_redraw()
 
     def _fetch(self) -> Job:
-        return Job("still", {"clip": self._clip, "frame": self._wanted}, self._clip)
+        return Job(StillTask(Path(self._clip), self._wanted), self._clip)
 
     def _receive(self, context: bpy.types.Context) -> None:
         if self._job and (still := self._job.poll()):

@@ -1,14 +1,14 @@
 # mypy: disable-error-code="valid-type"
 """Adding and removing pins. Each change solves the unpinned take again, in one step of Undo."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import bpy
 from bpy.props import IntProperty
 
 from ...core.editing.pins.pin import Pin, check_pins
 from ...core.errors import InputError
-from ...core.jobs.correction import packed
+from ...core.jobs.capturing import PinsTask
 from ...core.jobs.job import Job
 from ...core.jobs.protocol import Result
 from ...scene.blender import records
@@ -44,10 +44,9 @@ class _Solving(JobAction):
         self._pins = self.changed(context, pinned.pins_of(block))
         check_pins(self._pins, len(pinned.face_of(block).take), block.name)
         self._uids, self._name = (actor.session_uid, block.session_uid), block.name
-        arguments = {"take": packed(pinned.unpinned_data(block)), "pins": [asdict(pin) for pin in self._pins]}
-        solved = pinned.solved_pins(block) if self._reuses else []
-        earlier = {"take": packed(bytes(block[records.TAKE]["data"])), "pins": solved} if solved else None
-        return Job("pins", {**arguments, "earlier": earlier}, block.name)
+        solved = pinned.solved_pins(block) if self._reuses else ()
+        earlier = (bytes(block[records.TAKE]["data"]), solved) if solved else None
+        return Job(PinsTask(pinned.unpinned_data(block), tuple(self._pins), earlier), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.take_file import take_from_bytes

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import StringProperty
 
 from ...core.errors import InputError
-from ...core.jobs.correction import packed
+from ...core.jobs.capturing import Clicks, PointFile, PointSource, Tracks
 from ...scene.blender import compat, records
 from ..base import Status, allowed, needs_object_mode
 from ..capture import Capturing
@@ -54,10 +54,10 @@ class FACETENSOR_OT_capture_points(Capturing, bpy.types.Operator):
         bpy.ops.facetensor.capture_points("INVOKE_DEFAULT", True, filepath=self.filepath)  # so that it does not block
         return {"CANCELLED"}
 
-    def source(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         if not self.filepath:
             raise InputError("Points", "choose a .pts file or an OpenFace .csv")
-        return {"points": full_path(self.filepath)}
+        return "", PointFile(Path(full_path(self.filepath)))
 
 
 class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
@@ -71,9 +71,9 @@ class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
         unclicked = None if has_clicks(context) else "Click points in this video first"
         return allowed(cls, needs_clip(context), unclicked, needs_idle(), needs_object_mode(context))
 
-    def source(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         settings = context.scene.facetensor_correction
-        return {"frame": settings.clicked_frame, "clicks": [(at.point, at.x, at.y) for at in settings.clicks]}
+        return "", Clicks(settings.clicked_frame, tuple((at.point, at.x, at.y) for at in settings.clicks))
 
 
 class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
@@ -87,7 +87,7 @@ class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
         unchosen = None if context.scene.facetensor_correction.movie_clip else "Choose a movie clip with tracks first"
         return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
 
-    def source(self, context: bpy.types.Context) -> dict[str, object]:
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         from ...core.face.point_names import FEWEST_POINTS
         from ...scene.blender.tracks import tracks_of
         from ...scene.performance.pinned import face_of
@@ -96,10 +96,10 @@ class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
         file, tracks = full_path(bpy.path.abspath(clip.filepath, library=clip.library)), tracks_of(clip)
         if len(tracks) < FEWEST_POINTS:
             raise InputError(clip.name, f"has {len(tracks)} tracks; put at least {FEWEST_POINTS} on the face")
-        block, take = records.take_block(records.current_actor(context)), ""
+        block, take = records.take_block(records.current_actor(context)), b""
         if block is not None and Path(face_of(block).take.source) == Path(file):
-            take = packed(bytes(records.read(block, records.TAKE)["data"]))
-        return {"clip": file, "name": clip.name, "tracks": tracks, "take": take, "upright": compat.TURNS_VIDEO_UPRIGHT}
+            take = bytes(records.read(block, records.TAKE)["data"])
+        return file, Tracks(clip.name, tuple(tracks.items()), take, compat.TURNS_VIDEO_UPRIGHT)
 
 
 CLASSES = (FACETENSOR_OT_capture_points, FACETENSOR_OT_capture_clicks, FACETENSOR_OT_capture_tracks)

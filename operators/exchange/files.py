@@ -1,7 +1,6 @@
 # mypy: disable-error-code="valid-type"
 """Importing a performance, and exporting for other programs."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
@@ -10,6 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from ...core.errors import InputError
 from ...scene.blender import records
 from ...scene.output.child_job import SceneJob
+from ...scene.output.child_tasks import ExportWriter, TableWriter
 from ..base import Action, Status, allowed, needs_object_mode
 from ..head import put_on_actor
 from ..properties import FILE_OPTIONS, full_path, take_rate_property
@@ -130,7 +130,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         self.check(context)
         path, objects = Path(full_path(self.filepath)), [each.name for each in subject_objects(context)]
         if ENDINGS[self.file_format] != ".csv":
-            return SceneJob("export", context.scene, {"objects": objects}, path)
+            return SceneJob(ExportWriter(tuple(objects)), context.scene, path)
         return self._table_job(context, subject_of(context), path)
 
     def _table_job(self, context: bpy.types.Context, actor: bpy.types.Object, path: Path) -> SceneJob:
@@ -138,6 +138,5 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
 
         if records.take_block(actor) is None:
             raise InputError(actor.name, "acts no take, so there is no table to export")
-        table = {"live_link": self.file_format == "LIVE_LINK", "swap_sides": self.swap_sides}
-        arguments = {"objects": [actor.name], "cleanup": asdict(cleanup_of(actor)), **table}
-        return SceneJob("table", context.scene, arguments, path)
+        writer = TableWriter((actor.name,), cleanup_of(actor), self.file_format == "LIVE_LINK", self.swap_sides)
+        return SceneJob(writer, context.scene, path)

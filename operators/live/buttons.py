@@ -1,13 +1,12 @@
 """Start, rest, record and stop."""
 
 import time
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
 
 from ...core.errors import InputError
-from ...core.jobs.live import LiveJob
+from ...core.jobs.live import LiveJob, LiveTask
 from ...core.jobs.protocol import Result
 from ...core.live import channel
 from ...scene.blender import view
@@ -55,15 +54,13 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
         if cast_object(context) is None:
             view.look_at(context.screen, new_head(self, context, *model_for(context, None)))
         cast = Cast(context)
-        place = (
-            {"clip": full_path(scene.facetensor.clip), "camera": 0}
-            if source == CLIP
-            else {"clip": "", "camera": int(source)}
-        )
-        arguments = {**place, "model": cast.model_file, "settings": asdict(scene.facetensor.capture_settings())}
+        place = Path(full_path(scene.facetensor.clip)) if source == CLIP else int(source)
         rigging = cast.rigging
         pose = CharacterPose(rigging) if rigging else HeadPose(cast_object(context), cast.model)
-        running.current = running.Live(LiveJob(arguments, rigging.puppet if rigging else None), cast, pose)
+        task = LiveTask(
+            place, scene.facetensor.capture_settings(), rigging.puppet if rigging else None, model=cast.model_file
+        )
+        running.current = running.Live(LiveJob(task), cast, pose)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if (status := self.execute(context)) != {"FINISHED"} or bpy.app.background:

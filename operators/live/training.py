@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ...core.jobs.correction import packed
 from ...core.jobs.job import Job
+from ...core.jobs.making import TrainTask
 from ...scene.blender import records
 from ..base import allowed, needs_acted_take
 from ..file_making import MakingFile, new_file
@@ -25,16 +25,13 @@ class FACETENSOR_OT_train_tracker(MakingFile, bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> Job:
         settings = context.scene.facetensor_live
-        arguments: dict[str, object] = {"images": (name := full_path(settings.images))}
-        if not name:
-            block: bpy.types.Text = records.take_block(records.current_actor(context))
-            name = block.name
-            arguments |= {
-                "take": packed(bytes(block[records.TAKE]["data"])),
-                "pinned": [pin.frame for pin in block.facetensor_pins],
-            }
-        self.target = new_file(settings.output, Path(name).stem, ".tracker")
-        return Job("train", {**arguments, "target": str(self.target)}, name)
+        if name := full_path(settings.images):
+            self.target = new_file(settings.output, Path(name).stem, ".tracker")
+            return Job(TrainTask(Path(name), self.target), name)
+        block: bpy.types.Text = records.take_block(records.current_actor(context))
+        self.target = new_file(settings.output, Path(block.name).stem, ".tracker")
+        pinned = tuple(pin.frame for pin in block.facetensor_pins)
+        return Job(TrainTask(bytes(block[records.TAKE]["data"]), self.target, pinned), block.name)
 
     def use(self, context: bpy.types.Context) -> None:
         context.scene.facetensor.tracker_file = str(self.target)

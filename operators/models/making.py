@@ -3,12 +3,12 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
 
 from ...core.jobs.job import Job
+from ...core.jobs.making import BuildTask, ImportTask
 from ..base import Action, allowed, needs_object_mode
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
@@ -40,7 +40,7 @@ class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> Job:
         folder = full_path(context.scene.facetensor_models.ict_folder)
-        return Job("import", {"source": folder, "target": self.name_model(context, "ict")}, folder)
+        return Job(ImportTask(Path(folder), Path(self.name_model(context, "ict"))), folder)
 
 
 class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
@@ -60,8 +60,8 @@ class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
         from ...scene.performance.meshes import packed_rig
 
         head = context.view_layer.objects.active
-        arguments = {"source": f"head{ENDING}", "name": head.name, "target": self.name_model(context, head.name)}
-        return Job("import", arguments, head.name, {f"head{ENDING}": packed_rig(head)})
+        task = ImportTask(Path(f"head{ENDING}"), Path(self.name_model(context, head.name)), head.name)
+        return Job(task, head.name, {f"head{ENDING}": packed_rig(head)})
 
 
 def _needs_scans(context: bpy.types.Context) -> str | None:
@@ -126,17 +126,10 @@ class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
         settings, collection = context.scene.facetensor_models, context.scene.facetensor_models.collection
         source, table = (_SCANS, "") if collection else (full_path(settings.folder), full_path(settings.table))
         name = collection.name if collection else Path(source).name
-        arguments = {
-            "source": source,
-            "table": table,
-            "settings": asdict(settings.build_settings()),
-            "target": self.name_model(context, name),
-        }
+        target = Path(self.name_model(context, name))
+        files = {file: packed_scan(each) for file, each in _named_meshes(collection)} if collection else {}
         return Job(
-            "build",
-            arguments,
-            name,
-            {file: packed_scan(each) for file, each in _named_meshes(collection)} if collection else {},
+            BuildTask(Path(source), Path(table) if table else None, settings.build_settings(), target), name, files
         )
 
     def use(self, context: bpy.types.Context) -> None:

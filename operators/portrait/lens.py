@@ -6,6 +6,7 @@ import bpy
 
 from ...core.errors import InputError
 from ...core.jobs.job import Job
+from ...core.jobs.making import CalibrateTask
 from ...core.settings import FOCAL_RANGE_MM
 from ..base import Action, allowed
 from ..file_making import MakingFile, new_file
@@ -32,9 +33,7 @@ class FACETENSOR_OT_calibrate(MakingFile, bpy.types.Operator):
         boards = Path(full_path(settings.boards))
         boards = boards.parent if boards.suffix.lower() in bpy.path.extensions_image else boards
         self.target = new_file("" if bpy.data.filepath else str(boards.parent), f"{boards.stem}_camera", ".json")
-        return Job(
-            "calibrate", {"files": [str(boards)], "board": settings.board[:], "target": str(self.target)}, boards
-        )
+        return Job(CalibrateTask((boards,), settings.board[:], self.target), boards)
 
     def use(self, context: bpy.types.Context) -> None:
         context.scene.facetensor.lens_file = str(self.target)

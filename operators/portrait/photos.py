@@ -2,16 +2,17 @@
 """Making a head from photos, and a texture from the video."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
 from bpy.props import StringProperty
 
 from ...core.errors import InputError
-from ...core.jobs.correction import packed
+from ...core.face.marks import Mark
 from ...core.jobs.job import Job
+from ...core.jobs.making import PhotosTask, TextureTask
 from ...core.jobs.protocol import Result
+from ...core.settings import PhotoSettings
 from ...scene.blender import records, view
 from ...scene.head.photos import photo_cameras, show_photo
 from ..base import Action, allowed, needs_object_mode, needs_take
@@ -35,15 +36,9 @@ class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
         settings, capture = context.scene.facetensor_photos, context.scene.facetensor.capture_settings()
         photos, (self._model, self._file) = full_path(settings.photos), model_for(context, None)
         own = (mark for mark in settings.marks if Path(photos) in (Path(mark.photo), Path(mark.photo).parent))
-        arguments = {
-            "photos": [photos],
-            "marks": [(mark.photo, mark.name, json.loads(mark.pixels)) for mark in own],
-            "model": self._file,
-            "focal_mm": capture.focal_mm,
-            "lens_file": capture.lens_file,
-            "texture": asdict(settings.texture_settings()),
-        }
-        return Job("photos", arguments, photos)
+        marks = tuple(Mark(mark.photo, mark.name, json.loads(mark.pixels), prepared=True) for mark in own)
+        chosen = PhotoSettings(capture.focal_mm, capture.lens_file, settings.texture_settings())
+        return Job(PhotosTask(Path(photos), marks, chosen, model=self._file), photos)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import portrait_from_bytes
@@ -100,12 +95,8 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
         self._model, file = model_for(context, head)
         self._uid = head.session_uid
         block = head[records.STAGING]["take"]
-        texture = asdict(context.scene.facetensor_photos.texture_settings())
-        return Job(
-            "texture",
-            {"take": packed(bytes(block[records.TAKE]["data"])), "model": file, "texture": texture},
-            block.name,
-        )
+        texture = context.scene.facetensor_photos.texture_settings()
+        return Job(TextureTask(bytes(block[records.TAKE]["data"]), texture, model=file), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import portrait_from_bytes

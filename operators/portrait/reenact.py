@@ -1,11 +1,11 @@
 """Giving the video's expressions to someone in other footage."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
 
 from ...core.jobs.job import Job
+from ...core.jobs.making import ReenactTask
 from ..base import allowed
 from ..exchange import render
 from ..file_making import MakingFile, new_file
@@ -28,13 +28,8 @@ class FACETENSOR_OT_reenact(MakingFile, bpy.types.Operator):
     def start(self, context: bpy.types.Context) -> Job:
         settings, shown = context.scene.facetensor, full_path(context.scene.facetensor_photos.shown)
         self.target = new_file(context.scene.facetensor_photos.reenacted, f"{Path(shown).stem}_reenacted", ".mp4")
-        files = {
-            "source": full_path(settings.clip),
-            "shown": shown,
-            "target": str(self.target),
-            "model": full_path(settings.model),
-        }
-        return Job("reenact", {**files, "settings": asdict(settings.capture_settings())}, shown)
+        source, model = Path(full_path(settings.clip)), full_path(settings.model)
+        return Job(ReenactTask(source, Path(shown), settings.capture_settings(), self.target, model=model), shown)
 
     def use(self, context: bpy.types.Context) -> None:
         render.last_movie = self.target

@@ -1,7 +1,6 @@
 # mypy: disable-error-code="valid-type"
 """Fitting a head to scans, and judging the fit."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 import bpy
@@ -10,10 +9,10 @@ from mathutils import Matrix
 
 from ...core.errors import InputError
 from ...core.io.atomic import replacing
-from ...core.jobs.correction import unpacked
 from ...core.jobs.job import Job
+from ...core.jobs.making import ScansTask, take_in
 from ...core.jobs.protocol import Result
-from ...core.settings import MAX_SMOOTHING
+from ...core.settings import MAX_SMOOTHING, ScanSettings
 from ...scene.blender import records, view
 from ..base import Action, allowed, needs_object_mode
 from ..file_making import new_file
@@ -65,24 +64,15 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         scene, settings, files, marks = context.scene, context.scene.facetensor_scans, {}, []
         (self._model, self._file), self._in_place = model_for(context, None), not settings.file
         if settings.file:
-            scans = [(str(file), str(file)) for file in meshes_in([Path(full_path(settings.file))])]
+            scans = [(file, str(file)) for file in meshes_in([Path(full_path(settings.file))])]
         else:
             chosen = sorted(selected_scans(context), key=lambda each: natural_order(each.name))
             files = {f"{index}{ENDING}": packed_scan(each) for index, each in enumerate(chosen)}
             marks = clicked_landmarks(chosen[0])
-            scans = list(zip(files, (each.name for each in chosen), strict=True))
-        own = {
-            "smoothness": settings.smoothness,
-            "keep_detail": settings.keep_detail,
-            "rate": scene.facetensor.sequence_rate,
-        }
-        texture = asdict(scene.facetensor_photos.texture_settings())
-        return Job(
-            "scans",
-            {"scans": scans, "marks": marks, "model": self._file, "settings": own, "texture": texture},
-            scans[0][1],
-            files,
-        )
+            scans = list(zip(map(Path, files), (each.name for each in chosen), strict=True))
+        texture = scene.facetensor_photos.texture_settings()
+        own = ScanSettings(settings.smoothness, settings.keep_detail, scene.facetensor.sequence_rate, texture)
+        return Job(ScansTask(tuple(scans), tuple(marks), own, model=self._file), scans[0][1], files)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import portrait_from_bytes
@@ -100,7 +90,7 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
             head.matrix_world = Matrix([*values["matrix"], (0, 0, 0, 1)]) @ Y_UP_TO_Z_UP.inverted() @ unit
         if values["take"]:
             staging = Staging(settings.head_motion, False, False, settings.adopt_rate, identity=False)
-            self.warn(stage(context, head, unpacked(values["take"]), staging, model=self._model))
+            self.warn(stage(context, head, take_in(values["take"]), staging, model=self._model))
         view.show_colours(context, context.screen)
         view.look_at(context.screen, head)
         self.report({"INFO"}, values["summary"])

@@ -9,29 +9,30 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import bpy
 
 from ...core.errors import InputError
 from ...core.io.atomic import replacing, require_writable
+from ...core.jobs.encoding import encode
 from ...core.jobs.job import Job
 from ...core.jobs.protocol import LOG, MESSAGES, REQUEST, Result
 from ..blender.quiet import quiet
+from .child_tasks import COPY, SceneTask, Writer
 
 _SCRIPT = Path(__file__).with_name("child_main.py")
 
 
 class SceneJob(Job):
-    """One job of `child_tasks.TASKS`, whose result is the bytes of the file `target`.
+    """A job whose result is the bytes of the file `target`.
 
     advice: what to add to the message if that Blender crashes.
     """
 
     advice = ""
 
-    def __init__(self, kind: str, scene: bpy.types.Scene, arguments: Mapping[str, object], target: Path) -> None:
+    def __init__(self, writer: Writer, scene: bpy.types.Scene, target: Path) -> None:
         self.subject = self.target = target
         self.stage, self.done, self._position = "Starting", 0.0, 0
         require_writable(target)
@@ -40,7 +41,7 @@ class SceneJob(Job):
         except OSError as error:
             raise InputError(target, f"work on it could not start: {error}") from error
         try:
-            self.process = _launch(self.folder, kind, {**arguments, **_copy(scene, self.folder), "target": str(target)})
+            self.process = _launch(self.folder, SceneTask(writer, scene.name, _save_copy(self.folder), target))
         except BaseException as error:
             shutil.rmtree(self.folder, ignore_errors=True)
             if isinstance(error, OSError | RuntimeError):
@@ -58,18 +59,16 @@ class SceneJob(Job):
         return InputError(error.subject, f"{error.cause}; {self.advice}") if self.advice else error
 
 
-def _copy(scene: bpy.types.Scene, folder: Path) -> dict[str, object]:
-    """The copy runs its scripts only where the user lets this file run them."""
-    file = str(folder / "copy.blend")
+def _save_copy(folder: Path) -> bool:
+    """Save the copy, and say whether it may run its scripts: only where the user lets this file run them."""
     with quiet():
-        bpy.ops.wm.save_as_mainfile(filepath=file, copy=True, compress=False, relative_remap=True)
-    trusted = bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
-    return {"file": file, "scene": scene.name, "trusted": trusted}
+        bpy.ops.wm.save_as_mainfile(filepath=str(folder / COPY), copy=True, compress=False, relative_remap=True)
+    return bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
 
 
-def _launch(folder: Path, kind: str, arguments: Mapping[str, object]) -> subprocess.Popen[bytes]:
+def _launch(folder: Path, task: SceneTask) -> subprocess.Popen[bytes]:
     paths = [path for path in sys.path if path and not Path(path, "bpy", "ops.py").exists()]  # it would hide the module
-    request = {"kind": kind, "arguments": arguments, "module_paths": paths}
+    request = {"task": encode(task), "module_paths": paths}
     (folder / REQUEST).write_text(json.dumps(request), encoding="ascii")
     (folder / MESSAGES).touch()
     with (folder / LOG).open("wb") as log:

@@ -16,7 +16,7 @@ def main(request_file: Path) -> None:
     sys.path += [path for path in request["module_paths"] if path not in sys.path]  # in the child alone
     sys.modules[_PACKAGE] = ModuleType(_PACKAGE)
     sys.modules[_PACKAGE].__path__ = [str(Path(__file__).parents[2])]
-    importlib.import_module(f"{_PACKAGE}.scene.output.child_tasks").serve_task(request_file.parent, request)
+    importlib.import_module(f"{_PACKAGE}.core.jobs.child").serve(request_file.parent, request)
 
 
 if __name__ == "__main__":

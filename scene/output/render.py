@@ -1,7 +1,7 @@
 """The scene's animation as an MP4 with its sound. A second Blender renders it, so the scene is never changed."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import bpy
@@ -9,6 +9,7 @@ import bpy
 from ...core.errors import InputError
 from ...core.progress import Progress, silent
 from .child_job import SceneJob
+from .child_tasks import Writer
 
 QUALITIES = ("draft", "standard", "scene")
 SIZES = (16, 4096)
@@ -34,13 +35,22 @@ class RenderSettings:
 DRAFT = RenderSettings()
 
 
+@dataclass(frozen=True)
+class MovieWriter(Writer):
+    settings: RenderSettings
+
+    def write(self, objects: list[bpy.types.Object], file: Path, progress: Progress) -> list[str]:
+        from .render_frames import render_frames
+
+        return render_frames(bpy.context.scene, objects, file, self.settings, progress)
+
+
 def start_render(
     scene: bpy.types.Scene, subject_objects: Sequence[bpy.types.Object], path: Path, settings: RenderSettings = DRAFT
 ) -> SceneJob:
     if path.suffix.lower() != ".mp4":
         raise InputError(path, "its ending is not .mp4")
-    arguments = {"objects": [each.name for each in subject_objects], "settings": asdict(settings)}
-    job = SceneJob("render", scene, arguments, path)
+    job = SceneJob(MovieWriter(tuple(each.name for each in subject_objects), settings), scene, path)
     if settings.quality == "scene":
         job.advice = "if the scene's engine needs a graphics card, choose the quality Standard or Draft"
     return job

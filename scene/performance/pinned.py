@@ -31,9 +31,9 @@ def unpinned_data(block: bpy.types.Text) -> bytes:
     return bytes(records.read(block, PINNED).get("unpinned") or records.read(block, records.TAKE)["data"])
 
 
-def solved_pins(block: bpy.types.Text) -> list[dict[str, object]]:
-    """The fields of the pins as they were when the take was solved; the user may have changed them since."""
-    return json.loads(records.read(block, PINNED).get("solved", "[]"))
+def solved_pins(block: bpy.types.Text) -> tuple[Pin, ...]:
+    """The pins as they were when the take was solved; the user may have changed them since."""
+    return tuple(Pin(**fields) for fields in json.loads(records.read(block, PINNED).get("solved", "[]")))
 
 
 def face_of(block: bpy.types.Text, unpinned: bool = False) -> "TakeLandmarks":

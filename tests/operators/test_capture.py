@@ -4,6 +4,7 @@ import bpy
 import pytest
 
 import facetensor
+from facetensor.core.jobs.capturing import CaptureTask
 from facetensor.core.jobs.job import Job
 from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
 from facetensor.operators import running
@@ -70,7 +71,7 @@ def disable_and_enable():
 
 @pytest.mark.parametrize("interrupt", [bpy.ops.facetensor.cancel, reset, disable_and_enable])
 def test_an_interrupted_job_leaves_nothing(scene, short_clip, interrupt):
-    job = Job("capture", {"clip": str(short_clip), "model": "", "settings": {}}, short_clip)
+    job = Job(CaptureTask(short_clip), short_clip)
     running.current = running.Running(job, bpy.context.window_manager.event_timer_add(1))
     assert not bpy.ops.facetensor.capture.poll()
     interrupt()

@@ -15,7 +15,7 @@ from ...core.face import landmarks as lm
 from ...core.io.images import read_image
 from ...core.io.movie import write_movie
 from ...core.io.video import Frame, open_clip, read_frames
-from ...core.jobs.live import LiveJob
+from ...core.jobs.live import LiveJob, LiveTask
 from ...core.live.channel import RECORD
 from ...core.tracking.follow import follow_face
 from ...core.tracking.landmarker import Landmarker
@@ -44,7 +44,7 @@ def measure_live(bench: Bench) -> Table:
     )
     write_movie(clip, ((index / _RATE, each) for index, each in enumerate(wide)), _RATE)
     rigging = study(load_character(bench.shared / "data/characters/rpm_brunette-t.glb"))
-    job = LiveJob({"clip": str(clip), "camera": 0, "model": "", "settings": {}}, rigging.puppet)
+    job = LiveJob(LiveTask(clip, control_rig=rigging.puppet))
     pose = CharacterPose(rigging)
     job.order(RECORD, video=str(bench.scratch / "recorded.mp4"))
     rows = {}

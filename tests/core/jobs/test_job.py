@@ -8,16 +8,18 @@ import pytest
 
 from facetensor.core.errors import InputError
 from facetensor.core.jobs import job as job_module
+from facetensor.core.jobs.capturing import CaptureTask, StillTask
 from facetensor.core.jobs.footage import Footage, look_up_footage
 from facetensor.core.jobs.job import Job
 from facetensor.core.jobs.protocol import LOG, MESSAGES, receive, send
+from facetensor.core.settings import CaptureSettings
 from facetensor.tests.support.takes import grey_pictures, write_clip
 from facetensor.tests.support.windows import UNDER_WINE
 
 
 @pytest.fixture
 def job(sample_clip):
-    started = Job("capture", {"clip": str(sample_clip), "model": "", "settings": {}}, "clip")
+    started = Job(CaptureTask(sample_clip), "clip")
     yield started
     started.close()
 
@@ -50,8 +52,8 @@ def test_progress_arrives_and_closing_leaves_nothing(job):
 
 
 def test_a_fault_in_the_child_is_named():
-    with pytest.raises(InputError, match=r"^clip: work on it failed: KeyError"):
-        Job("no such kind", {}, "clip").wait()
+    with pytest.raises(InputError, match=r"^clip: work on it failed: TypeError"):
+        Job(StillTask(None, 0), "clip").wait()
 
 
 def test_a_child_whose_parent_died_cleans_up(job):
@@ -78,7 +80,7 @@ def test_the_child_finds_a_package_of_any_name_and_the_parents_libraries(tmp_pat
 
 @pytest.mark.parametrize("share", [0, 0.05, 0.2])
 def test_a_child_that_is_killed_at_any_stage_leaves_nothing(short_clip, share):
-    job = Job("capture", {"clip": str(short_clip), "model": "", "settings": {"quality": "best"}}, "clip")
+    job = Job(CaptureTask(short_clip, CaptureSettings("best")), "clip")
     while job.done < share:
         assert job.poll() is None
         time.sleep(0.005)
