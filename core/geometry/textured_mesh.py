@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
+from .similarity import Similarity
 
 _WELD = 1e-6
 """Vertices this close, as a share of the figure's size, are one: files split meshes along their seams."""
@@ -31,17 +32,19 @@ class TexturedMesh:
     textures: tuple[Callable[[], Array], ...] = ()
 
     @classmethod
-    def plain(cls, vertices: Array, triangles: Array) -> "TexturedMesh":
-        count = len(triangles)
-        return cls(vertices, triangles, np.ones((count, 3, 4)), np.zeros((count, 3, 2)), np.full(count, -1))
+    def plain(cls, vertices: Array, triangles: Array, colours: Array | None = None) -> "TexturedMesh":
+        """With no textures: white, or in linear RGB colours (V, 3)."""
+        count, rgba = len(triangles), np.ones((len(triangles), 3, 4))
+        rgba[..., :3] = 1 if colours is None else colours[triangles]
+        return cls(vertices, triangles, rgba, np.zeros((count, 3, 2)), np.full(count, -1))
 
     def only(self, chosen: Array) -> "TexturedMesh":
         """Some of the triangles, on the same vertices."""
         parts = {name: getattr(self, name)[chosen] for name in ("triangles", "colours", "uv", "painted")}
         return replace(self, **parts)
 
-    def moved(self, matrix: Array) -> "TexturedMesh":
-        return replace(self, vertices=transformed(self.vertices, matrix))
+    def moved(self, by: Similarity) -> "TexturedMesh":
+        return replace(self, vertices=by.points(self.vertices))
 
     @cached_property
     def welded(self) -> Array:
@@ -68,15 +71,3 @@ class TexturedMesh:
     def pieces(self) -> Array:
         """(N,) the same number for triangles that hang together."""
         return connected_components(self.edge_lengths(), directed=False)[1][self.welded[self.triangles[:, 0]]]
-
-
-def transformed(points: Array, matrix: Array) -> Array:
-    """Points (..., 3) through a matrix (4, 4)."""
-    return points @ matrix[:3, :3].T + matrix[:3, 3]
-
-
-def affine(linear: Array, origin: Array) -> Array:
-    """The matrix (4, 4) that brings `origin` to zero and then applies `linear` (3, 3)."""
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = linear, -linear @ origin
-    return matrix

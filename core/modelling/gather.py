@@ -15,17 +15,17 @@ from ..face.intensity import expression_intensity, level_frames
 from ..face.landmark_groups import INNER
 from ..face.template import Template
 from ..geometry.mesh import SurfacePoints, Topology
-from ..geometry.similarity import Similarity, fit_placement
+from ..geometry.similarity import fit_similarity, fit_similarity_robustly
 from ..geometry.units import MM
 from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
 from ..parallel import ordered_map
 from ..progress import Progress
 from ..registration.clean import cleaned
-from ..registration.landmarks import find_landmarks
 from ..registration.register import Quality, Registered, register
 from ..registration.scan import life_size, load_scan
 from ..settings import BuildSettings
+from ..tracking.on_mesh.surface import find_landmarks
 from .catalogue import MOST_LEVELS, NEUTRAL, Catalogue, Entry
 from .new_topology import Tied, tie_topology
 from .store import Store
@@ -50,6 +50,7 @@ BONE = [
 _ASTRAY = 5 * MM
 _DISTORTED = 0.45
 _CHECKED = 3
+_STILL = (1.0, 0.3)  # a face is laid on the neutral one by the 30% of its vertices that move least; a round guess
 
 
 @dataclass
@@ -141,7 +142,7 @@ class Gatherer:
         stack = np.array([marks for _, marks in usable])
         seen = stack.any(axis=2).all(axis=0)
         bone = np.intersect1d(BONE, np.flatnonzero(seen))
-        steady = np.array([_rigid(marks[bone], stack[0, bone]).points(marks) for marks in stack])
+        steady = np.array([fit_similarity(marks[bone], stack[0, bone], scale=1).points(marks) for marks in stack])
         chosen = [
             usable[frame][0] for frame in level_frames(expression_intensity(steady[:, seen]), self.settings.levels)
         ]
@@ -156,7 +157,7 @@ class Gatherer:
         (first, tied), mesh = self._shared, read_mesh(file)
         _require_polygons(file, mesh, first)
         marks = tied.landmarks.sample(mesh.vertices)
-        placement = life_size(fit_placement(marks[INNER], average_face()[0, INNER]), marks.mean(axis=0))[0]
+        placement = life_size(fit_similarity(marks[INNER], average_face()[0, INNER]), marks.mean(axis=0))[0]
         sides = (each.vertices[first.triangles[:, 0]] - each.vertices[first.triangles[:, 1]] for each in (mesh, first))
         own, usual = (np.log(np.linalg.norm(side, axis=1) + 1e-12) for side in sides)
         if not np.median(np.abs(own - usual - np.median(own - usual))) < _DISTORTED:
@@ -181,25 +182,13 @@ class Gatherer:
         for entry in sorted(entries, key=lambda entry: (entry.level, entry.expression)):
             if (vertices := self._try(self._stacked if self._shared else registered, entry.file)) is not None:
                 if self._shared:
-                    vertices = _rigid(self.landmarks[BONE].sample(vertices), anchor).points(vertices)
+                    vertices = fit_similarity(self.landmarks[BONE].sample(vertices), anchor, scale=1).points(vertices)
                     if faces:
-                        vertices = _steadied(vertices, faces[0][1])
+                        still = fit_similarity_robustly(vertices, faces[0][1], np.ones(len(vertices)), _STILL, scale=1)
+                        vertices = still.points(vertices)
                     anchor = anchor if faces else self.landmarks[BONE].sample(vertices)
                 faces.append((entry, vertices.astype(np.float32)))
         return faces
-
-
-def _rigid(source: Array, target: Array, weights: Array | None = None) -> Similarity:
-    rotation = fit_placement(source, target, weights).rotation
-    return Similarity(1.0, rotation, np.average(target - source @ rotation.T, axis=0, weights=weights))
-
-
-def _steadied(vertices: Array, neutral: Array) -> Array:
-    """Laid on the neutral face by the vertices that move least."""
-    for _ in range(8):
-        moves = np.linalg.norm(vertices - neutral, axis=1)
-        vertices = _rigid(vertices, neutral, 1 / (1 + (moves / (np.quantile(moves, 0.3) + 1e-7)) ** 4)).points(vertices)
-    return vertices
 
 
 def _require_polygons(file: Path, mesh: Mesh, first: Mesh) -> None:
@@ -211,6 +200,6 @@ def _require_same_landmarks(file: Path, mesh: Mesh, tied: Tied) -> None:
     """A scanner's grid has the same polygons for everyone, but not the nose on the same vertex."""
     found = find_landmarks(cleaned(mesh)[0])
     marks = tied.landmarks.sample(mesh.vertices)[INNER]
-    scale = fit_placement(marks, average_face()[0, INNER]).scale
+    scale = fit_similarity(marks, average_face()[0, INNER]).scale
     if found is None or np.nanmedian(np.linalg.norm(found[INNER] - marks, axis=1)) * scale > _ASTRAY:
         raise InputError(file, "does not correspond to the other meshes: its features lie on other vertices")

@@ -10,7 +10,6 @@ from ..face.model_file import load_model
 from ..geometry.mesh import SKIN, SurfacePoints, Topology
 from ..geometry.similarity import Similarity
 from ..geometry.surface import Surface
-from ..geometry.textured_mesh import transformed
 from ..geometry.units import MM
 from ..geometry.weld import weld
 from ..io.meshes.mesh import Mesh
@@ -18,7 +17,7 @@ from ..registration.clean import painted
 from ..registration.scan import life_size
 from ..registration.wrap import wrap
 from ..tensor.model import FaceModel
-from ..tracking.figure.locate import locate_face
+from ..tracking.on_mesh.locate import locate_face
 from ..transfer.anatomy import Anatomy, find_anatomy
 from ..transfer.donor import landmark_marks
 from ..transfer.openings import LIDS, LIPS
@@ -48,9 +47,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     face = locate_face(figure, np.eye(3)) if len(mesh.sizes) else None
     if face is None:
         raise InputError(subject, "no face was found on it")
-    scale = float(np.cbrt(np.linalg.det(face.matrix[:3, :3])))
-    usual = Similarity(scale, face.matrix[:3, :3] / scale, face.matrix[:3, 3])
-    vertices = transformed(mesh.vertices, face.matrix) / MM
+    vertices = face.to_head.points(mesh.vertices) / MM
     whole, welded = weld(vertices, mesh.triangles, _SEAM_MM)
     anatomy, builtin = find_anatomy(whole, face.points / MM), load_model()
     openings = [(LIPS, anatomy.lips), *((LIDS[side], lids) for side, lids in anatomy.eyes.items())]
@@ -70,7 +67,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
                 axis=1
             )
             ties.vertices[row], ties.weights[row] = own[nearest], edge.weights[nearest]
-    return Tied(life_size(usual, face.ties.sample(mesh.vertices).mean(axis=0))[0], topology, ties)
+    return Tied(life_size(face.to_head, face.ties.sample(mesh.vertices).mean(axis=0))[0], topology, ties)
 
 
 def _ties(builtin: FaceModel, donor: Surface, anatomy: Anatomy, mesh: Surface, topology: Topology) -> SurfacePoints:

@@ -5,8 +5,8 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 from ..arrays import Array
+from ..geometry.similarity import as_complex, as_pairs
 from ..image.snapshot import resample
-from ..tracking.patches.shape_model import as_complex, as_pairs
 from .cloning import poisson_clone
 
 _MOUTH_SIDE = 110

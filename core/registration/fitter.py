@@ -52,10 +52,7 @@ class ScanFitter:
             shapes[0] += self.carried(first.refined.neutral)
             fit = fit_global(self.template, scan, guard, replace(last.fit, shapes=shapes))
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness, (first.refined, last.vertices))
-        back, placement = scan.placement.inverse(), fit.placement
-        to_file = Similarity(
-            back.scale * placement.scale, back.rotation @ placement.rotation, back.points(placement.shift)
-        )
+        to_file = scan.placement.inverse() @ fit.placement
         return Frame(fit, refined, fit.vertices + self.carried(refined.offsets), to_file)
 
     def distances(self, scan: Scan, frame: Frame, vertices: Array | None = None) -> Array:

@@ -64,7 +64,7 @@ class Posed:
 
 def fit_global(template: Template, scan: Scan, guard: ExpressionPrior, person: Posed | None = None) -> Posed:
     """With a `person`, only the expression and the placement are fitted, starting from that expression."""
-    model, start = template.model, Similarity(1.0, np.eye(3), np.zeros(3))
+    model, start = template.model, Similarity()
     if person is None:
         fit = Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
     else:

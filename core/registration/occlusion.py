@@ -7,7 +7,7 @@ from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.landmark_groups import INNER
-from .landmarks import head_placement
+from ..tracking.on_mesh.surface import robust_head_frame
 
 _COVERED, _RISING = 0.017, 0.006
 """No lip or nose stands as far before the average face as the first; a cover goes on while it stands the second."""
@@ -27,7 +27,7 @@ def is_covered(marks: Array, points: Array) -> Array:
         near = np.linalg.norm((average - average[list(feature)].mean(axis=0))[:, :2], axis=1) < _FEATURE_REACH
         others = np.where(near[:, None], np.nan, marks)
         if np.isfinite(others[:, 0]).sum() > _FEWEST:
-            placement = head_placement(others)
+            placement = robust_head_frame(others)
             covered |= _on_cover(placement.points(marks), near, placement.points(points))
     return covered
 

@@ -9,15 +9,14 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..errors import InputError
-from ..face.average import average_face
 from ..face.landmark_files import landmarks_beside, read_landmarks
 from ..geometry.mesh import triangle_normals, unit
 from ..geometry.similarity import Similarity
-from ..geometry.textured_mesh import TexturedMesh, affine
+from ..geometry.textured_mesh import TexturedMesh
 from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
+from ..tracking.on_mesh.surface import find_landmarks, residuals_from_average, robust_head_frame
 from .clean import cleaned
-from .landmarks import find_landmarks, head_placement
 from .occlusion import is_covered
 
 UNITS = {"metres": 1.0, "decimetres": 0.1, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
@@ -87,8 +86,8 @@ def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
     """marks: (478, 3) in the mesh's frame, NaN where not given. Where the network sees the face too, it adds others."""
     figure, normals = cleaned(mesh)
     marks, wrong = _joined(marks, find_landmarks(figure), name)
-    placement, units = life_size(head_placement(marks), np.nanmean(marks, axis=0))
-    figure = figure.moved(affine(placement.scale * placement.rotation, placement.inverse().shift))
+    placement, units = life_size(robust_head_frame(marks), np.nanmean(marks, axis=0))
+    figure = figure.moved(placement)
     inside = ((figure.vertices > _HEAD[0]) & (figure.vertices < _HEAD[1])).all(axis=1)
     figure, marks = figure.only(inside[figure.triangles].any(axis=1)), placement.points(marks)
     if len(figure.triangles) == 0:
@@ -109,8 +108,7 @@ def life_size(placement: Similarity, middle: Array) -> tuple[Similarity, str]:
     units = next((each for each, size in UNITS.items() if 1 / _SIZES < placement.scale / size < _SIZES), "")
     if not units:
         return placement, units
-    turned = Similarity(UNITS[units], placement.rotation, np.zeros(3))
-    return Similarity(turned.scale, turned.rotation, placement.points(middle) - turned.points(middle)), units
+    return Similarity(UNITS[units], placement.rotation).taking(middle, placement.points(middle)), units
 
 
 def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array, int]:
@@ -123,7 +121,7 @@ def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array,
         if _misfit(given) > _NO_FACE:
             raise InputError(name, "its landmarks do not form a face; check their order, and that left is the person's")
         return given, 0
-    apart = np.linalg.norm(given - found, axis=1) * head_placement(found).scale
+    apart = np.linalg.norm(given - found, axis=1) * robust_head_frame(found).scale
     wrong = apart > _NO_FACE
     if wrong.sum() > np.isfinite(apart).sum() / 2 and _misfit(given) < _misfit(found):
         return given, 0
@@ -131,7 +129,7 @@ def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array,
 
 
 def _misfit(marks: Array) -> float:
-    return float(np.nanmean(np.linalg.norm(head_placement(marks).points(marks) - average_face()[0], axis=1)))
+    return float(np.nanmean(residuals_from_average(marks)))
 
 
 def _sampled(figure: TexturedMesh, normals: Array, splats: bool) -> Cloud:

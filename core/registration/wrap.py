@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.mesh import SKIN, SurfacePoints, unit
-from ..geometry.similarity import Similarity, fit_placement
+from ..geometry.similarity import Similarity, fit_similarity
 from ..geometry.surface import Surface, factorise
 from ..solver.bounds import Bounds
 from ..solver.distance import DistanceTerm
@@ -68,7 +68,7 @@ def fit_identity(model: FaceModel, target: Surface, marks: Marks, settings: Wrap
     """The likeliest face of the model, given the marks and then also the target's surface."""
     face = mean = model.synthesise()
     basis, count = model.identity_offsets(), model.identity_count
-    at = Linearisation(fit_placement(marks.points.sample(mean), marks.places, marks.trust), np.zeros(count))
+    at = Linearisation(fit_similarity(marks.points.sample(mean), marks.places, marks.trust), np.zeros(count))
     prior, per_mark = PriorTerm("identity prior", np.zeros((1, 1)), np.eye(count)), settings.mark_error**-2
     for step in range(2 + settings.identity_rounds):
         rig, goal = (

@@ -10,7 +10,7 @@ from ..face import arkit
 from ..face import landmarks as lm
 from ..face.gaps import LIDS, gaps
 from ..face.schemes import Recipe
-from ..tracking.figure.face import Face
+from ..tracking.on_mesh.face import MeshFace
 from .control_rig import BLINKS, ControlRig, as_row, gaze_copies
 from .identify import ALIKE, guess_recipes, key_rows, likeness, open_gaps, standard_rows
 from .mapping import Choice
@@ -48,7 +48,7 @@ def needs_trying(named: Sequence[Recipe | None], choices: Sequence[Choice | None
 
 
 def cast_keys(
-    face: Face | None,
+    face: MeshFace | None,
     shapes: Array,
     named: Sequence[Recipe | None],
     choices: Sequence[Choice | None],
@@ -103,7 +103,7 @@ def _spare(recipes: Array) -> Array:
     return ((recipes > 0).sum(axis=1) > 1) & ~(main & ~_covered(recipes)).any(axis=1)
 
 
-def _check_names(face: Face, shapes: Array, recipes: Array) -> tuple[Array, Array]:
+def _check_names(face: MeshFace, shapes: Array, recipes: Array) -> tuple[Array, Array]:
     """(K,) the keys that do what their names say where the landmarks lie, and those that plainly do something else."""
     rows, standard = key_rows(shapes), standard_rows(face)
     cosines, ratios = likeness(rows, recipes @ standard)
@@ -117,7 +117,7 @@ def _check_names(face: Face, shapes: Array, recipes: Array) -> tuple[Array, Arra
     return agree & ((agree | misnamed).sum() > _TRUSTED * moving.sum()), misnamed
 
 
-def _openings(face: Face, shapes: Array, recipes: Array, measured: Array) -> Array:
+def _openings(face: MeshFace, shapes: Array, recipes: Array, measured: Array) -> Array:
     """The lids' travel is that of the key that is named a blink. One that plainly overshoots has its recipe raised."""
     openings = open_gaps(face)
     for eye, channel in enumerate(BLINKS):

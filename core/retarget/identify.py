@@ -12,7 +12,7 @@ from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.gaps import LIDS, gaps
 from ..face.gaze import IRISES, gaze_from_weights
-from ..tracking.figure.face import Face
+from ..tracking.on_mesh.face import MeshFace
 from .control_rig import BLINKS, GAZE
 from .metric import weighed
 from .proportions import motion_scale
@@ -31,12 +31,12 @@ _EYEBALL = 0.45
 """An eyeball's radius, as a share of the eye's width."""
 
 
-def open_gaps(face: Face) -> Array:
+def open_gaps(face: MeshFace) -> Array:
     """(2, 3) how far the pairs of `LIDS` lie apart where eyeballs show the lids' rims, else 0."""
     return np.maximum(gaps(face.points, LIDS), 0) * (face.eyeballs & (not face.clicked))[:, None]
 
 
-def standard_rows(face: Face, mask: Array | float = 1.0) -> Array:
+def standard_rows(face: MeshFace, mask: Array | float = 1.0) -> Array:
     """(52, n) the ARKit channels on this face's proportions, as `key_rows` gives keys."""
     average = average_face()[:, : lm.SKIN_COUNT]
     ratios = open_gaps(face) / gaps(average[0], LIDS)
@@ -53,7 +53,7 @@ def likeness(rows: Array, others: Array) -> tuple[Array, Array]:
     return np.einsum("...n,...n->...", rows, others) / (one * other), one / other
 
 
-def guess_recipes(face: Face, shapes: Array, taken: Array) -> Array:
+def guess_recipes(face: MeshFace, shapes: Array, taken: Array) -> Array:
     """(K, 52) the recipes of keys that move the landmarks (K, 478, 3) so; zeros for one that is no expression.
 
     Among many keys, each is paired with a channel that is not `taken` (52,). One of a few is a mix of channels.
@@ -75,7 +75,7 @@ def guess_recipes(face: Face, shapes: Array, taken: Array) -> Array:
     return _with_true_blinks(face, shapes, recipes)
 
 
-def gaze_recipes(face: Face, shapes: Array) -> Array:
+def gaze_recipes(face: MeshFace, shapes: Array) -> Array:
     """(K, 52) the recipes of the keys that turn eyeballs and do little else."""
     widths = np.ptp(face.points[np.array([lm.LEFT_EYE_CORNERS, lm.RIGHT_EYE_CORNERS]), 0], axis=1)
     shifts = shapes[:, IRISES, :2].mean(axis=2) * face.eyeballs[:, None]
@@ -126,7 +126,7 @@ def _mix(row: Array, standard: Array) -> Array:
     return recipe * (likeness(row, recipe @ standard)[0] > _EXPLAINED)
 
 
-def _with_true_blinks(face: Face, shapes: Array, recipes: Array) -> Array:
+def _with_true_blinks(face: MeshFace, shapes: Array, recipes: Array) -> Array:
     """A blink's strength is the share of the eye's opening that it shuts."""
     for eye, (channel, opening) in enumerate(zip(BLINKS, open_gaps(face).mean(axis=1), strict=True)):
         if opening > 0:

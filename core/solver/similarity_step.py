@@ -30,6 +30,5 @@ class Linearisation:
         return BlendshapeRig(points - np.tensordot(self.weights, moves[:-1], 1), moves)
 
     def after(self, motion: Motion) -> "Linearisation":
-        old, (*weights, zoom) = self.similarity, motion.weights[0]
-        rotation, shift = old.rotation @ motion.rotation[0], old.points(motion.translation[0])
-        return Linearisation(Similarity(old.scale * float(np.exp(zoom)), rotation, shift), np.array(weights))
+        step = Similarity(float(np.exp(motion.weights[0, -1])), motion.rotation[0], motion.translation[0])
+        return Linearisation(self.similarity @ step, motion.weights[0, :-1])

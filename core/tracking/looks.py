@@ -18,8 +18,8 @@ from scipy.spatial import Delaunay
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.average import average_face
+from ..geometry.similarity import fit_similarity
 from ..image.crop import Crop
-from .figure.face import best_turn
 from .reading import Reading
 
 _COLUMNS, _ROWS, _CELL_PIXELS, _BINS = 39, 27, 3, 8
@@ -47,7 +47,7 @@ class Looks:
     @classmethod
     def of(cls, readings: list[Reading], heads: list[Array]) -> "Looks":
         """heads: pictures from `head_picture`."""
-        turns = [best_turn(each.face.points[: lm.SKIN_COUNT] * [1, -1, -1], _skin()) for each in readings]
+        turns = [fit_similarity(each.face.points[: lm.SKIN_COUNT] * [1, -1, -1], _skin()).rotation for each in readings]
         towards = np.array(turns)[:, :, 2]
         towards[:, 0] = np.where(np.abs(towards[:, 0]) < np.sin(MIRRORED_RADIANS), np.abs(towards[:, 0]), towards[:, 0])
         return cls(np.array([*map(gradients_of, readings)]), towards, np.array([*map(_palette, heads)]))

@@ -6,12 +6,13 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..errors import InputError
 from ..face import landmarks as names
-from ..geometry.similarity import Similarity, fit_placement
+from ..geometry.similarity import Similarity, fit_similarity_robustly
 
 _UNLIKE = 16.0
 """If half of the landmarks are this far from the average head's, they are no face's."""
 _ASTRAY = 14.0
 _NEIGHBOURS = 48
+_CUT_OFF_MEDIANS = 3.0  # the residual that has half the weight; a round guess
 
 
 def head_frame(landmarks: Array, average: Array, subject: str) -> tuple[Similarity, Array]:
@@ -22,10 +23,7 @@ def head_frame(landmarks: Array, average: Array, subject: str) -> tuple[Similari
     if not np.isfinite(landmarks).all() or not np.ptp(landmarks, axis=0).any():
         raise InputError(subject, "its face has no size")
     weights = (np.arange(names.COUNT) < names.SKIN_COUNT).astype(float)
-    placement = fit_placement(landmarks, average, weights)
-    for _ in range(8):
-        misses = np.linalg.norm(placement.points(landmarks) - average, axis=1)
-        placement = fit_placement(landmarks, average, weights / (1 + (misses / (3 * np.median(misses) + 1)) ** 4))
+    placement = fit_similarity_robustly(landmarks, average, weights, (_CUT_OFF_MEDIANS, 0.5))
     misses = placement.points(landmarks) - average
     if np.median(np.linalg.norm(misses, axis=1)) > _UNLIKE:
         raise InputError(subject, "its face is too unlike a human one to be given shape keys")

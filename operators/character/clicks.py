@@ -73,7 +73,7 @@ class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
             context.window.cursor_modal_restore()
 
     def _ask(self, context: bpy.types.Context) -> None:
-        from ...core.tracking.figure.locate import CLICKS
+        from ...core.tracking.on_mesh.locate import CLICKS
 
         done = len(self._clicked) // 3
         context.area.header_text_set(

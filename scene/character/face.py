@@ -11,9 +11,10 @@ from mathutils.interpolate import poly_3d_calc
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.geometry.textured_mesh import TexturedMesh, transformed
-from ...core.tracking.figure.face import Face
-from ...core.tracking.figure.locate import CLICKS, face_from_clicks, locate_face
+from ...core.geometry.similarity import transformed
+from ...core.geometry.textured_mesh import TexturedMesh
+from ...core.tracking.on_mesh.face import MeshFace
+from ...core.tracking.on_mesh.locate import CLICKS, face_from_clicks, locate_face
 from ..blender import records
 from .bones import find_bones, leftward
 from .figure import read_array, read_figure
@@ -28,13 +29,13 @@ _KEYS_TRIED = 12
 class FoundFace:
     """A face on `figure`, which is the `meshes` at rest in the world, one after another, with Mirror applied.
 
-    `face.matrix` leads from the world to the head's frame, where `face.points` (478, 3) lie.
+    `face.to_head` leads from the world to the head's frame, where `face.points` (478, 3) lie.
     starts: the figure's number for each mesh's first vertex.
     """
 
     meshes: tuple[bpy.types.Object, ...]
     figure: TexturedMesh
-    face: Face
+    face: MeshFace
     starts: Array
 
     def owners(self, vertices: Array) -> tuple[Array, Array]:

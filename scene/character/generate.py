@@ -15,7 +15,6 @@ from ...core.face.schemes import ARKIT, recognise
 from ...core.geometry.surface import Surface
 from ...core.progress import Progress, portion, silent
 from ...core.transfer.shapes import Shapes, generate_shapes
-from ...core.transfer.unmask import unmasked
 from .face import find_face
 from .figure import read_array
 from .members import Character
@@ -55,7 +54,7 @@ def generate_keys(character: Character, progress: Progress = silent) -> Generate
             character.name, "no face was found on it; if it has one, use Click Face in the Character panel"
         )
     parts = _undeformed(character, found.meshes)
-    surface, ties = Surface(np.concatenate(parts), found.figure.triangles), unmasked(found.figure, found.face).ties
+    surface, ties = Surface(np.concatenate(parts), found.figure.triangles), found.face.ties
     starts = np.cumsum([0, *map(len, parts)])
     face = int(np.searchsorted(starts, ties.vertices[NOSE_TIP, 0], "right")) - 1
     if not _arkit_keys(found.meshes[face]).issuperset(NAMES):

@@ -7,7 +7,6 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.face import landmarks as lm
 from ...core.geometry.mesh import SurfacePoints
-from ...core.geometry.textured_mesh import transformed
 from ...core.retarget.cartoon import cartoon_recipes
 from .controls import Control, tried
 from .face import FoundFace
@@ -27,13 +26,13 @@ class Probe:
         self._ties = SurfacePoints(corners.reshape(-1, 3), np.vstack([face.ties.weights, face.outer.weights]))
         owners, numbers = found.owners(used)
         self._meshes = [(found.meshes[owner], numbers[owners == owner]) for owner in np.unique(owners)]
-        self._to_head = face.matrix[:3, :3]
+        self._to_head = face.to_head
         self._rest = self._points()
 
     def effect(self, control: Control, weight: float = 1.0) -> Array:
         """(478, 3) offsets in the head's frame at weight 1. If the skin stays still, those of what lies on it."""
         with tried(control, weight):
-            skin, outer = np.split((self._points() - self._rest) @ self._to_head.T / weight, 2)
+            skin, outer = np.split(self._to_head.vectors(self._points() - self._rest) / weight, 2)
         if np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY * np.linalg.norm(outer[: lm.SKIN_COUNT]):
             skin[: lm.SKIN_COUNT] = outer[: lm.SKIN_COUNT]
         return np.nan_to_num(skin, posinf=0, neginf=0)
@@ -41,14 +40,14 @@ class Probe:
     def sketch(self, controls: Sequence[Control]) -> Array:
         """(K, 52) what these controls look like, by all the vertices of the face's front."""
         found = self._found
-        rest = transformed(found.figure.vertices, found.face.matrix)
+        rest = self._to_head.points(found.figure.vertices)
         front = np.flatnonzero((np.abs(rest[:, :2]) < _FACE_REACH).all(axis=1) & (rest[:, 2] > _FACE_FROM))
         front = front[:: len(front) // _MOST_VERTICES + 1]
         offsets = []
         for control in controls:
             with tried(control):
                 moved = np.concatenate([world_vertices(mesh) for mesh in found.meshes])[front]
-            offsets.append(transformed(moved, found.face.matrix) - rest[front])
+            offsets.append(self._to_head.points(moved) - rest[front])
         return cartoon_recipes(found.face.points, rest[front], np.nan_to_num(offsets, posinf=0, neginf=0))
 
     def _points(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.face.schemes import recognise
-from ...core.geometry.textured_mesh import transformed
+from ...core.geometry.similarity import transformed
 from ..animation import layers
 from ..blender import compat
 from .members import Character

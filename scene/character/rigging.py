@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.face import arkit
-from ...core.geometry.textured_mesh import affine
+from ...core.geometry.similarity import Similarity
 from ...core.retarget.channel_assignment import UNKNOWN
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choices
@@ -59,7 +59,7 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         movable = key_controls(stack, groups, choices.keys)
         found = find_face(character)
         probe = Probe(found) if found else None
-        frame = found.face.matrix if found else affine(likely_axes(character), np.zeros(3))
+        frame = (found.face.to_head if found else Similarity(rotation=likely_axes(character))).matrix
         bones = chosen_bones(character, found, choices.bones)
         jaw_bone = rig.pose.bones.get(bones.get("jaw", "")) if rig else None
         jaw = Joint(jaw_bone, bone_axes(jaw_bone, frame)) if jaw_bone else None
@@ -89,10 +89,10 @@ def _study_rigify(character: Character, choices: Choices) -> Rigging:
 
 def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, Array]:
     """A head or a bust turns as a whole. A body does not."""
-    if np.ptp(found.figure.vertices @ found.face.matrix[1, :3]) > _BUST_HEIGHT:
+    if np.ptp(found.face.to_head.points(found.figure.vertices)[:, 1]) > _BUST_HEIGHT:
         return {}
     tops = (each for each in character.objects if each == character.root or each.parent == character.root.parent)
-    return {top: found.face.matrix @ np.array(top.matrix_world) for top in tops}
+    return {top: found.face.to_head.matrix @ np.array(top.matrix_world) for top in tops}
 
 
 def _notes(rigging: Rigging) -> list[str]:

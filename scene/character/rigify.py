@@ -16,10 +16,9 @@ from ...core.face.average import average_face
 from ...core.face.gaps import LIDS, gaps
 from ...core.face.gaze import gaze_from_weights
 from ...core.face.schemes import FOLDER
-from ...core.geometry.textured_mesh import transformed
+from ...core.geometry.similarity import fit_similarity, transformed
 from ...core.retarget.batches import far_apart, shared_out
 from ...core.retarget.control_rig import GAZE, ControlRig
-from ...core.tracking.figure.face import laid_on
 from .controls import Control, Dial, Turn, bone_axes, tried
 from .members import Character
 from .rest import set_for_now
@@ -65,8 +64,8 @@ def rigify_face(character: Character) -> BoneFace:
         for mesh in character.meshes:
             set_for_now(stack, mesh, "hide_viewport", True)
         rest = places()
-        frame = laid_on(rest, average[points], _upright(rig, rest, list(ends)))
-        at = transformed(rest, frame)
+        to_head = fit_similarity(rest, average[points], rotation=_upright(rig, rest, list(ends)))
+        frame, at = to_head.matrix, to_head.points(rest)
         gaze = _gaze_controls(rig, frame)
         wide, local = [*gaze.values(), *_jaw_controls(rig, frame)], _point_controls(rig, frame, at)
         controls = [*wide, *local]
@@ -74,9 +73,7 @@ def rigify_face(character: Character) -> BoneFace:
         shapes = np.zeros((len(controls), lm.SKIN_COUNT, 3))
         for batch in far_apart(sites):
             with tried(tuple(part for index in batch for part in controls[index])):
-                shapes[np.array(batch)[:, None], points] = shared_out(
-                    transformed(places(), frame) - at, at, sites[batch]
-                )
+                shapes[np.array(batch)[:, None], points] = shared_out(to_head.points(places()) - at, at, sites[batch])
     face = average + RBFInterpolator(average[points], at - average[points], kernel="linear")(average)
     copies = np.zeros((len(controls), len(arkit.NAMES)))
     copies[np.arange(len(gaze)), list(gaze)] = 1

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.geometry.mesh import unit
-from ...core.geometry.textured_mesh import transformed
+from ...core.geometry.similarity import transformed
 from ...core.parallel import ordered_map
 from ...core.render.draft import Paint, draw, paint_of
 from ..blender.studio import rendered_objects

@@ -10,8 +10,7 @@ from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.face.landmarks import SKIN_COUNT
 from ...core.geometry.camera import SENSOR_MM
-from ...core.geometry.textured_mesh import transformed
-from ...core.tracking.figure.face import laid_on
+from ...core.geometry.similarity import fit_similarity
 from ..blender import records, view
 from ..character.bones import find_bones
 from ..character.face import find_face
@@ -57,9 +56,9 @@ def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> 
             scene.frame_set(int(frame))
             vertices = np.concatenate([world_vertices(mesh) for mesh in meshes])
             if found:
-                pose = laid_on(found.face.points[:SKIN_COUNT], found.face.ties[:SKIN_COUNT].sample(vertices))
-                points.append(transformed(_HEAD_BOX, pose))
-                fronts.append(pose[:3, 2])
+                pose = fit_similarity(found.face.points[:SKIN_COUNT], found.face.ties[:SKIN_COUNT].sample(vertices))
+                points.append(pose.points(_HEAD_BOX))
+                fronts.append(pose.scale * pose.rotation[:, 2])
             else:
                 points.append(_above_neck(character, vertices))
                 fronts.append(np.array(character.root.matrix_world)[:3, :3] @ _FRONT if is_head else _FRONT)

@@ -17,8 +17,8 @@ from ...core.arrays import Array
 from ...core.face import landmarks as names
 from ...core.geometry.mesh import SKIN, SurfacePoints
 from ...core.geometry.nearest import nearest_points
-from ...core.tracking.landmarker import Landmarker
-from ...core.tracking.on_mesh import tie_landmarks
+from ...core.geometry.textured_mesh import TexturedMesh
+from ...core.tracking.on_mesh.surface import find_landmarks
 from .cage import NOSE_TIP
 from .head import Head
 from .landmark_table import write_landmarks
@@ -55,15 +55,16 @@ def tie_skin(head: Head, population: Population) -> SurfacePoints:
 
 
 def _average_places(head: Head, population: Population, average: Array) -> Array:
-    random, landmarker, topology = np.random.default_rng(1), Landmarker(), head.topology
+    random, topology = np.random.default_rng(1), head.topology
     places = []
     for _ in range(_PEOPLE):
         person = head.rig(population.draw(random))[0]
-        points = tie_landmarks(person, topology.triangles, topology.colours, landmarker, topology.triangles_of(SKIN))
+        points = find_landmarks(TexturedMesh.plain(person, topology.solid_triangles, topology.colours))
         if points is None:
             raise RuntimeError("the network sees no face in the built-in head")
-        places.append(points[: names.SKIN_COUNT].sample(average))
-    return np.median(places, axis=0)
+        ties = nearest_points(person, topology.triangles_of(SKIN), np.nan_to_num(points))
+        places.append(np.where(np.isnan(points), np.nan, ties.sample(average))[: names.SKIN_COUNT])
+    return np.nanmedian(places, axis=0)
 
 
 def _outer_skin(head: Head) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.face import landmarks as lm
+from ...core.geometry.similarity import as_complex
 from ...core.io.images import read_image
 from ...core.io.movie import write_movie
 from ...core.io.video import Frame, open_clip, read_frames
@@ -19,7 +20,6 @@ from ...core.jobs.live import LiveJob, LiveTask
 from ...core.live.channel import RECORD
 from ...core.tracking.follow import follow_face
 from ...core.tracking.landmarker import Landmarker
-from ...core.tracking.patches.shape_model import as_complex
 from ...core.tracking.patches.tracker import PatchTracker, follow_patches
 from ...core.tracking.patches.training import labelled_images, train_on_images, train_on_take
 from ...scene.character.load import load_character

@@ -15,7 +15,7 @@ from ...core.face.landmark_groups import INNER
 from ...core.face.motion import Motion
 from ...core.face.rig import BlendshapeRig
 from ...core.face.template import Template
-from ...core.geometry.similarity import fit_placement
+from ...core.geometry.similarity import fit_similarity
 from ...core.geometry.units import MM
 from ...core.heads.photos.from_photos import head_from_photos
 from ...core.heads.texture.from_footage import take_motion
@@ -130,7 +130,7 @@ def measure_distances(bench: Bench) -> Table:
     heads = {name: _neutral(bench, each)[face] for name, each in portraits.items()}
 
     def apart(one: Array, other: Array) -> float:
-        return float(np.median(np.linalg.norm(fit_placement(one, other).points(one) - other, axis=1)) / MM)
+        return float(np.median(np.linalg.norm(fit_similarity(one, other).points(one) - other, axis=1)) / MM)
 
     return {
         name: {

@@ -18,12 +18,12 @@ from ...face.head import Looks, View
 from ...face.motion import Motion
 from ...face.template import Template
 from ...geometry.camera import Camera
+from ...geometry.similarity import as_complex, fit_in_plane
 from ...geometry.units import MM
 from ...image.colour import linear_to_srgb
 from ...image.crop import Crop
 from ...solver.losses import Cauchy
 from ...tracking.detection import Detector, same_face, tiles
-from ...tracking.patches.shape_model import as_complex, similarity
 from ..texture.sight import Sight
 from .evidence import drawn
 
@@ -55,7 +55,7 @@ def find_profile(template: Template, shapes: Array, looks: Looks, view: View) ->
         sight = Sight(replace(view, camera=_CAMERA, motion=motion), shapes, template.model.topology)
         pattern, mask, origin = _pattern(template, sight, looks, skin)
         flat = as_complex(turn.apply(own)[:, :2] * [1, -1]) / _PIXEL
-        factor, middle = map(complex, similarity(flat - flat.mean(), np.array([eye, nose, mouth, ears[side < 0]])))
+        factor, middle = map(complex, fit_in_plane(flat - flat.mean(), np.array([eye, nose, mouth, ears[side < 0]])))
         for crop, picture in _windows(view.picture, Crop(middle.real, middle.imag, _SIDE * abs(factor), phase(factor))):
             _, score, _, corner = cv2.minMaxLoc(_correlation(_features(picture, *skin), pattern, mask))
             if score > best:

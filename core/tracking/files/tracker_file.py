@@ -6,10 +6,11 @@ import numpy as np
 
 from ...face.landmarks import COUNT
 from ...face.point_names import FEWEST_POINTS
+from ...geometry.similarity import as_complex, as_pairs
 from ...io.archive import Format, read_archive, require, write_archive
 from ...io.atomic import replacing
 from ..patches.patch_model import SIDES
-from ..patches.shape_model import ShapeModel, as_complex, as_pairs
+from ..patches.shape_model import ShapeModel
 from ..patches.tracker import LOOK_WIDTH, PatchTracker
 
 FORMAT = Format("tracker", 1)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from ...arrays import Array
+from ...geometry.similarity import as_pairs
 from ...image.crop import Crop
-from .shape_model import as_pairs
 
 CANVAS = 176
 SIDES = (9, 13)

@@ -7,24 +7,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...arrays import Array
+from ...geometry.similarity import as_complex, as_pairs, fit_in_plane
 
 WIDTH = 100.0
 """Of the reference shape, in pixels."""
 _KEPT, _MOST_MODES = 0.985, 30
 _CLAMP = 3.0
-
-
-def as_complex(points: Array) -> Array:
-    return points[..., 0] + 1j * points[..., 1]
-
-
-def as_pairs(points: Array) -> Array:
-    return np.stack([points.real, points.imag], axis=-1)
-
-
-def similarity(reference: Array, shapes: Array) -> tuple[Array, Array]:
-    """The factor and the shift (...,) that best lay a centred reference (n,) on shapes (..., n)."""
-    return shapes @ reference.conj() / (reference @ reference.conj()).real, shapes.mean(axis=-1)
 
 
 def procrustes(shapes: Array) -> tuple[Array, Array]:
@@ -33,7 +21,7 @@ def procrustes(shapes: Array) -> tuple[Array, Array]:
     mean = (centred / np.linalg.norm(centred, axis=1, keepdims=True)).mean(axis=0)
     for _ in range(6):
         mean = mean * WIDTH / np.ptp(mean.real)
-        aligned = centred / similarity(mean, centred)[0][:, None]
+        aligned = centred / fit_in_plane(mean, centred)[0][:, None]
         mean = aligned.mean(axis=0)
     return aligned, mean
 
@@ -43,7 +31,7 @@ def mirror_partners(mean: Array) -> Array:
     mirrored = -mean.conj()
     for _ in range(4):
         partners = linear_sum_assignment(np.abs(mean[:, None] - mirrored) ** 2)[1]
-        mirrored = mirrored / similarity(mean, mirrored[partners])[0]
+        mirrored = mirrored / fit_in_plane(mean, mirrored[partners])[0]
     return partners
 
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...face import landmarks as lm
+from ...geometry.similarity import as_pairs, fit_in_plane
 from ...io.video import Clip, Frame
 from ...progress import Progress, silent
 from ..track import Track
 from .patch_model import Search, canvases
-from .shape_model import WIDTH, ShapeModel, as_pairs, similarity
+from .shape_model import WIDTH, ShapeModel
 
 LOOK_WIDTH = 24
 _SEARCHES = ((0, 4), (1, 3), (1, 2))
@@ -43,7 +44,7 @@ class PatchTracker:
 
     def fit(self, picture: Array, start: Array) -> tuple[Array, float]:
         """The points (n,) near those of `start`, and how well they match: 1 as in training, and 0 not at all."""
-        factor, shift = similarity(self.shape.mean, start)
+        factor, shift = fit_in_plane(self.shape.mean, start)
         levels, points = canvases(picture, complex(factor), complex(shift)), (start - shift) / factor
         for level, search in self._searches:
             scale = 2 - level

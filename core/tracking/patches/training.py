@@ -18,6 +18,7 @@ from ...face.take import Take
 from ...face.take_footage import footage_of
 from ...face.take_landmarks import TakeLandmarks
 from ...geometry.sampling import spread_frames
+from ...geometry.similarity import as_complex, fit_in_plane
 from ...image.crop import Crop
 from ...io.images import images_in, read_image
 from ...io.seek import frames_numbered
@@ -26,7 +27,7 @@ from ...progress import Progress, silent
 from ..files.pts import read_pts
 from ..landmarker import Landmarker
 from .patch_model import CANVAS, canvases, train_patches
-from .shape_model import WIDTH, ShapeModel, as_complex, mirror_partners, procrustes, similarity
+from .shape_model import WIDTH, ShapeModel, mirror_partners, procrustes
 from .tracker import LOOK_WIDTH, PatchTracker, looks_of
 
 FEWEST_PICTURES, MOST_PICTURES, MOST_POINTS = 3, 2000, 500
@@ -51,7 +52,7 @@ def train_tracker(
     partners = mirror_partners(mean - mean.mean())
     cuts += [(picture[:, ::-1].copy(), _FACE_SIDE - points.conj()[partners]) for picture, points in cuts]
     shape = ShapeModel.of(np.array([points for _, points in cuts]))
-    factors, shifts = similarity(shape.mean, np.array([points for _, points in cuts]))
+    factors, shifts = fit_in_plane(shape.mean, np.array([points for _, points in cuts]))
     placed = [(*cut, factor, shift) for cut, factor, shift in zip(cuts, factors, shifts, strict=True)]
     progress("Learning the patches", 0.5)
     seen = [(canvases(picture, factor, shift), (points - shift) / factor) for picture, points, factor, shift in placed]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from facetensor.core.geometry.similarity import Similarity, fit_placement
+from facetensor.core.geometry.similarity import Similarity, fit_similarity
 from facetensor.core.geometry.surface import Surface
 from facetensor.core.geometry.weld import weld
 
@@ -17,12 +17,12 @@ def test_a_placement_is_found_again_and_can_be_undone(seed):
     random = np.random.default_rng(seed)
     true = Similarity(10 ** random.uniform(-3, 3), Rotation.from_rotvec(random.normal(size=3)).as_matrix(), np.ones(3))
     points = random.normal(size=(9, 3))
-    found = fit_placement(points, true.points(points), random.uniform(0.1, 1, 9))
+    found = fit_similarity(points, true.points(points), random.uniform(0.1, 1, 9))
     assert found.inverse().points(true.points(points)) == pytest.approx(points, abs=1e-8)
 
 
 def test_a_placement_never_mirrors():
-    assert np.linalg.det(fit_placement(CORNERS, CORNERS * [-1, 1, 1]).rotation) == pytest.approx(1)
+    assert np.linalg.det(fit_similarity(CORNERS, CORNERS * [-1, 1, 1]).rotation) == pytest.approx(1)
 
 
 def test_loose_triangles_are_welded_into_one_surface():

@@ -6,7 +6,7 @@ from facetensor.core.errors import InputError
 from facetensor.core.face.landmark_groups import INNER
 from facetensor.core.face.take_file import load_take
 from facetensor.core.geometry.mesh import SKIN
-from facetensor.core.geometry.similarity import fit_placement
+from facetensor.core.geometry.similarity import fit_similarity
 from facetensor.core.heads.scans.fit_scans import fit_scans
 from facetensor.core.io.meshes.mesh import Mesh
 from facetensor.core.io.meshes.read import read_mesh
@@ -46,7 +46,7 @@ def test_a_smiling_scan_gives_its_neutral_face_and_its_colour_on_the_face_alone(
             face(model, 2, EMOTIONS["happy"]),
         )
     )
-    assert rms_mm(fit_placement(found, true).points(found) - true) < 0.5 * rms_mm(smiling - true)
+    assert rms_mm(fit_similarity(found, true).points(found) - true) < 0.5 * rms_mm(smiling - true)
     skin = np.unique(model.topology.triangles_of(SKIN))
     back = skin[model.synthesise()[skin, 2] < 0]
     assert (

@@ -10,7 +10,7 @@ from facetensor.core.face.landmark_groups import INNER
 from facetensor.core.face.marks import Mark
 from facetensor.core.face.rig import BlendshapeRig
 from facetensor.core.geometry.mesh import SKIN
-from facetensor.core.geometry.similarity import fit_placement
+from facetensor.core.geometry.similarity import fit_similarity
 from facetensor.core.heads.photos.from_photos import head_from_photos
 from facetensor.core.heads.photos.photos import read_photo
 from facetensor.core.io.images import read_image, write_png
@@ -36,7 +36,7 @@ def test_three_photos_give_the_shape_the_cameras_and_a_texture_without_backgroun
         model.landmarks[INNER].sample(each)
         for each in (model.synthesise(portrait.identity) + portrait.sculpt, model.synthesise())
     )
-    error, unfitted = (rms_mm(fit_placement(each, true).points(each) - true) for each in (found, mean))
+    error, unfitted = (rms_mm(fit_similarity(each, true).points(each) - true) for each in (found, mean))
     assert error < 0.85 * unfitted
     yaws = {view.name: np.degrees(np.arcsin(view.motion.rotation[0, 0, 2])) for view in portrait.views if view.placed}
     assert yaws == pytest.approx(dict(zip(map(str, photos), (0, -30, 30), strict=True)), abs=4)

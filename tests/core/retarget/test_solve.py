@@ -11,12 +11,13 @@ from facetensor.core.face.average import average_face
 from facetensor.core.face.gaps import LIDS, LIPS, gaps
 from facetensor.core.face.schemes import recognise
 from facetensor.core.face.take import Skin
+from facetensor.core.geometry.similarity import Similarity
 from facetensor.core.retarget.channel_assignment import cast_keys
 from facetensor.core.retarget.control_rig import GAZE, as_row
 from facetensor.core.retarget.mapping import Choice
 from facetensor.core.retarget.report import arkit_weights
 from facetensor.core.retarget.solve import solve_weights
-from facetensor.core.tracking.figure.face import Face
+from facetensor.core.tracking.on_mesh.face import MeshFace
 from facetensor.tests.support.takes import synthetic_take
 
 NAMED = [{name: 1.0} for name in arkit.NAMES]
@@ -43,7 +44,7 @@ def lively(model):
 
 
 def solved(take, rest, shapes, named, choices=None):
-    face = None if rest is None else Face(np.eye(4), None, rest, np.ones(2, bool), None)
+    face = None if rest is None else MeshFace(Similarity(), None, rest, np.ones(2, bool), None)
     casting = cast_keys(face, shapes, named, choices or [None] * len(named), np.ones(len(named)))
     weights = np.zeros((len(take), len(named)))
     weights[:, casting.used] = solve_weights(take, casting.puppet)

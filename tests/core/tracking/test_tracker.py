@@ -9,10 +9,11 @@ from facetensor.core.capture.pipeline import capture
 from facetensor.core.errors import InputError
 from facetensor.core.face import ibug
 from facetensor.core.face.take_file import save_take
+from facetensor.core.geometry.similarity import as_complex
 from facetensor.core.io.images import write_png
 from facetensor.core.settings import CaptureSettings
 from facetensor.core.tracking.landmarker import Landmarker
-from facetensor.core.tracking.patches.shape_model import ShapeModel, as_complex, procrustes
+from facetensor.core.tracking.patches.shape_model import ShapeModel, procrustes
 from facetensor.core.tracking.patches.training import OWN_POINTS, labelled_images, train_on_images, train_on_take
 from facetensor.tests.support.command import status_of
 from facetensor.tests.support.puppet import filmed_puppet, jaw_of, landmarks_of, puppet_pictures

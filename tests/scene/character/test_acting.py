@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from facetensor.core.face import landmarks as lm
+from facetensor.core.geometry.similarity import fit_similarity
 from facetensor.core.retarget.mapping import Choice, Choices
-from facetensor.core.tracking.figure.face import best_turn
 from facetensor.scene.blender import compat
 from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.characters import (
@@ -35,7 +35,7 @@ def in_head_frame(mesh, root, frame):
 
 
 def turn_between(before, after):
-    return Rotation.from_matrix(best_turn(before.astype(float), after.astype(float))).as_rotvec(degrees=True)
+    return Rotation.from_matrix(fit_similarity(before, after).rotation).as_rotvec(degrees=True)
 
 
 def eyeballs(model):

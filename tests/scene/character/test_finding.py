@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from facetensor.core.errors import InputError
 from facetensor.core.face import landmarks as lm
-from facetensor.core.geometry.textured_mesh import transformed
+from facetensor.core.geometry.similarity import transformed
 from facetensor.scene.character.bones import find_bones
 from facetensor.scene.character.face import find_face, place_under
 from facetensor.scene.character.load import load_character

@@ -8,7 +8,6 @@ from facetensor.tests.support.blender import bpy
 
 # isort: split
 from facetensor.cli.main import make_parser, run
-from facetensor.core.transfer.unmask import unmasked
 from facetensor.scene.character.face import find_face
 from facetensor.scene.character.figure import read_array
 from facetensor.scene.character.generate import generate_keys
@@ -119,4 +118,4 @@ def test_the_ict_head_gets_keys_like_its_own(scene, shared):
 
 def test_eyes_are_found_behind_opaque_glasses(scene, shared):
     found = find_face(load_character(shared / "data/characters/Michelle.glb"))
-    assert unmasked(found.figure, found.face).eyeballs.any()
+    assert found.face.eyeballs.any()

@@ -1,1 +1,0 @@
-"""Finding the face on a textured mesh."""

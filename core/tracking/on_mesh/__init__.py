@@ -1,0 +1,1 @@
+"""Finding the face's landmarks on a mesh, by showing the network renders of it."""
