@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..face import landmarks as lm
+from ..face.gaps import MIDDLES, gaps
 from ..face.motion import Motion
 from ..face.regions import BLINKS
 from ..face.rig import BlendshapeRig
@@ -13,8 +13,7 @@ from ..geometry.camera import Camera
 from ..geometry.units import MM
 from ..solver.terms import LinearTerm
 
-_UPPER = np.array([lm.LEFT_UPPER_LID[2:5], lm.RIGHT_UPPER_LID[2:5], lm.INNER_UPPER_LIP[3:6]])
-_LOWER = np.array([lm.LEFT_LOWER_LID[2:5], lm.RIGHT_LOWER_LID[2:5], lm.INNER_LOWER_LIP[3:6]])
+_UPPER, _LOWER = MIDDLES[:, 0], MIDDLES[:, 1]
 
 _SHUT_LIDS_SHARE = 0.2  # of their resting gap: what the network leaves between shut lids in the test footage
 _SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
@@ -35,9 +34,8 @@ def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> 
 
 def rig_gaps(rig: BlendshapeRig) -> tuple[Array, Array]:
     """The three gaps of a landmark rig at rest (3,), and their change with each weight (3, W)."""
-    heights = np.concatenate([rig.rest[None, :, 1], rig.shapes[..., 1]])
-    gaps = (heights[:, _UPPER] - heights[:, _LOWER]).mean(axis=2)
-    return gaps[0], gaps[1:].T
+    apart = gaps(np.concatenate([rig.rest[None], rig.shapes]), MIDDLES).mean(axis=2)
+    return apart[0], apart[1:].T
 
 
 def lip_gap(gaps: Array, found: Array) -> Array:

@@ -9,11 +9,11 @@ from ..face import landmarks as names
 from ..face.arkit import NAMES
 from ..geometry.deformation_transfer import DeformationTransfer
 from ..geometry.mesh import SKIN
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from ..registration.wrap import Marks, wrap
 from ..tensor.model import FaceModel
 from .openings import Opening, Rows, along
-from .ramp import ramp
 
 _EDGE_TRUST = 12.0
 _OUTLINE_TRUST = 0.1

@@ -6,11 +6,11 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..face import landmarks as names
 from ..face.arkit import NAMES
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from .anatomy import in_mouth
 from .mouth import Jaw
 from .openings import Opening, along
-from .ramp import ramp
 
 _LIP = 5.0
 _OPEN = NAMES.index("jawOpen")

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 from ..arrays import Array
 from ..face import landmarks as names
 from ..face.arkit import NAMES
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from .donor import Donor
-from .ramp import ramp
 
 _MIDDLE_OF_LIPS = [13, 14]
 _WIDEST_TOOTH = 25.0

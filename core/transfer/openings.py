@@ -8,9 +8,9 @@ from scipy import ndimage
 from ..arrays import Array
 from ..face import landmarks as names
 from ..geometry.mesh import SurfacePoints
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from .front import FrontView
-from .ramp import ramp
 
 _COLUMNS = 41
 _PIXEL = 0.15

@@ -6,9 +6,9 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array
 from ..face import landmarks as names
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from .openings import Opening
-from .ramp import ramp
 
 _TOUCH = 3.0
 _BY_LID = 4.5

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..face.arkit import NAMES
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
 from ..geometry.weld import weld
 from ..progress import Progress, silent
@@ -18,7 +19,6 @@ from .frame import head_frame
 from .lining import follow_lips, hollow_mouth, line_mouth
 from .mouth import Jaw, find_tongue, move_mouth
 from .openings import LIDS, LIPS
-from .ramp import ramp
 from .riders import move_riders
 from .shut import clear_eyeball, shut_lids, shut_lips
 from .skin import transfer

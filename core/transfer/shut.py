@@ -7,11 +7,11 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..face.arkit import NAMES
 from ..geometry.mesh import triangle_normals, unit
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface, factorise
 from .eyeballs import Eyeball
 from .front import FrontView
 from .openings import Opening, along
-from .ramp import ramp
 
 _REACH = 7.0
 _OVERLAP = 0.5

@@ -5,11 +5,11 @@ from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.mesh import SurfacePoints, unit
+from ..geometry.ramp import ramp
 from ..geometry.surface import Surface, factorise
 from .anatomy import in_head
 from .donor import Donor
 from .openings import LIPS, Opening, Rows, along
-from .ramp import ramp
 
 _SMOOTHING = 0.8
 """Millimetres over which matched skin is smoothed. Where a match is doubtful, the length grows."""

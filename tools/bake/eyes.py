@@ -6,8 +6,9 @@ from scipy.spatial.transform import Rotation
 from ...core.arrays import Array
 from ...core.face.arkit import FULL_GAZE, NAMES
 from ...core.geometry.mesh import unit
+from ...core.geometry.ramp import ramp
 from .cage import LID_EDGE, LID_LININGS, Cage
-from .pieces import Piece, capped_tube, circle, colour, mix, ramp
+from .pieces import Piece, capped_tube, circle, colour, mix
 from .seams import Seam
 
 RADIUS = 13.8

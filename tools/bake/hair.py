@@ -5,8 +5,9 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.geometry.mesh import unit, vertex_normals
 from ...core.geometry.nearest import nearest_points
+from ...core.geometry.ramp import ramp
 from .cage import LASH_LINE, Cage
-from .pieces import Piece, colour, join, ramp, sheet
+from .pieces import Piece, colour, join, sheet
 from .seams import interpolation, split_loop
 
 _BROW_X = np.array([9.5, 14, 24, 36, 45, 52, 57])

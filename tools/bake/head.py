@@ -7,13 +7,14 @@ from ...core.arrays import Array
 from ...core.face.arkit import NAMES, mirrored
 from ...core.geometry.deformation_transfer import DeformationTransfer
 from ...core.geometry.mesh import SKIN
+from ...core.geometry.ramp import ramp
 from .cage import LIP_LINE, Cage
 from .eyes import Lids, eyeball, gaze_offsets
 from .hair import Brow, Lashes, lash_piece
 from .jaws import Jaws
 from .makehuman import MakeHuman
 from .paint import paint
-from .pieces import FLIP, Piece, join, ramp, topology_of
+from .pieces import FLIP, Piece, join, topology_of
 from .sculpt import Sculptor
 from .seams import Seam
 from .shapes import make_shapes

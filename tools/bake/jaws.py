@@ -5,8 +5,9 @@ from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
 from ...core.face.arkit import NAMES
+from ...core.geometry.ramp import ramp
 from .cage import CHIN, NOSE_TIP, Cage
-from .pieces import join, ramp
+from .pieces import join
 from .seams import Seam
 from .teeth import LOWER, UPPER, dentition, tongue, tongue_out
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.geometry.ramp import ramp
 from .cage import LID_LININGS, LIP_BORDER, Cage
 from .hair import brow_density
-from .pieces import colour, mix, ramp
+from .pieces import colour, mix
 from .sculpt import Sculptor
 from .seams import Seam
 

@@ -7,9 +7,9 @@ from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
+from ...core.geometry.ramp import ramp
 from .cage import EAR_CANAL, Cage
 from .makehuman import MakeHuman
-from .pieces import ramp
 from .sliders import ASYMMETRIES, ASYMMETRY_SPREAD, SLIDERS
 
 ANCESTRIES = ("african", "asian", "caucasian")

@@ -40,12 +40,6 @@ def mix(first: Array, second: Array, share: Array) -> Array:
     return first + (second - first) * np.asarray(share)[..., None]
 
 
-def ramp(values: Array, start: float, end: float) -> Array:
-    """A smooth step from 0 at `start` to 1 at `end`."""
-    share = np.clip((values - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)
-
-
 def sheet(points: Array, colours: Array, part: str, closed: bool = False) -> Piece:
     """A grid of points (rows, columns, 3). Seen from outside, columns run to the right when rows run down.
 

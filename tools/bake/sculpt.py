@@ -4,10 +4,10 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.geometry.mesh import unit
+from ...core.geometry.ramp import ramp
 from .cage import Cage
 from .eyes import Lids
 from .makehuman import MakeHuman
-from .pieces import ramp
 from .seams import Seam
 
 Triple = tuple[float, float, float]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.geometry.ramp import ramp
 from .cage import Cage
-from .pieces import ramp
 
 OVERLAP = 0.1
 """Millimetres by which the upper edge passes the lower when shut, so that no light leaks between them."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.face.arkit import NAMES, mirrored
+from ...core.geometry.ramp import ramp
 from .jaws import TONGUE_OPENING, Jaws
-from .pieces import ramp
 from .sculpt import Sculptor
 
 _STILL = (0.04, 0.25)

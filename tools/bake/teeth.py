@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.geometry.mesh import unit
-from .pieces import Piece, capped_tube, circle, colour, join, mix, ramp, sheet
+from ...core.geometry.ramp import ramp
+from .pieces import Piece, capped_tube, circle, colour, join, mix, sheet
 
 _UP = np.array([0.0, 1.0, 0.0])
 _ARCH_DEPTH = 44.0

@@ -11,6 +11,7 @@ from ...face import landmarks as lm
 from ...face.head import View
 from ...geometry.camera import Camera
 from ...geometry.mesh import SKIN, Topology, unit, vertex_normals
+from ...geometry.ramp import ramp
 from ...geometry.units import MM
 from ...image.snapshot import resample
 from ...render.raster import Raster, rasterise
@@ -101,13 +102,12 @@ class Sight:
             (cv2.distanceTransform(inside.astype(np.uint8), cv2.DIST_L2, 3) - 1) / (width * self.per_metre)
             for inside, width in ((bare & (~steps | (nose > 0)), _FEATHER), (~steps, _NOSE_FEATHER))
         )
-        ramp = np.minimum(*ramps).clip(0, 1)
         skin = np.ones((SIZE, SIZE), np.float32)
         if self.view.points is not None:
             rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, lm.MOUTH_RING))
             opened = [ring for ring in rings if cv2.contourArea(ring) > 70 * (MM * self.per_metre) ** 2]
             cv2.fillPoly(skin, [np.rint(8 * ring).astype(np.int32) for ring in opened], (0,), shift=3)
-        return ramp**2 * (3 - 2 * ramp) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4
+        return ramp(np.minimum(*ramps)) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4
 
     def showing(self, vertices: Array) -> Array:
         """(SIZE, SIZE) true where the window shows the part of the head that a mask (V,) picks."""

@@ -11,6 +11,7 @@ from ...face import landmarks as lm
 from ...face.template import Template
 from ...geometry.camera import Camera
 from ...geometry.mesh import SurfacePoints, unit
+from ...geometry.ramp import ramp
 from ...render.raster import rasterise
 
 USUAL_SHAPE = (113, 113)
@@ -53,8 +54,7 @@ def make_grid(template: Template, shape: tuple[int, int] = USUAL_SHAPE) -> Grid:
     nearest = distance_transform_edt(~raster.mask, return_distances=False, return_indices=True)
     shown = raster.image(np.arange(len(raster.pixels)))[tuple(nearest)].ravel()
     places = SurfacePoints(triangles[raster.triangles[shown]], raster.weights[shown].astype(float))
-    inside = np.clip((1 - np.abs(flat)) / _FADING, 0, 1)
-    fading = (inside**2 * (3 - 2 * inside)).prod(axis=1)
+    fading = ramp(1 - np.abs(flat), 0, _FADING).prod(axis=1)
     return Grid(shape, places, raster.mask.ravel(), _bilinear(half + flat.clip(-1, 1) * half * [1, -1], fading, shape))
 
 
