@@ -1,1 +1,1 @@
-"""Operations on pictures: crops, colour, optical flow and cloning."""
+"""Operations on pictures: crops, resampling, colour and optical flow."""

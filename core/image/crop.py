@@ -1,43 +1,92 @@
-"""Turned squares of a picture, which is what the networks look at."""
+"""A rectangle of a picture with a pixel grid of its own, and the mapping between the two."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
 from ..arrays import Array
 
+_SAMPLE_STEP_PX = 1.25  # `cut` averages several samples once they can lie this far apart; a round guess
+_ALIASING_SCALE = 0.6  # `cut_smooth` halves the picture until the crop's scale is above this; a round guess
+
 
 @dataclass(frozen=True)
 class Crop:
-    """A square's centre and side in pixels, and the angle of its X axis in radians, clockwise on the screen."""
+    """A centre and a width `side` in the picture's pixels, whose coordinates start at its corner as a Camera's do.
+
+    angle: of its X axis in radians, clockwise on the screen. aspect: its height over its width.
+    size: the width and height of its own grid. Its `local` coordinates are OpenCV's: the first pixel's centre is 0.
+    """
 
     x: float
     y: float
     side: float
     angle: float = 0.0
+    size: tuple[int, int] = (1, 1)
+    aspect: float = 1.0
 
-    def matrix(self, size: int) -> Array:
-        """(2, 3) from the pixel coordinates of the crop, drawn `size` pixels wide, to the picture's."""
-        cos, sin = math.cos(self.angle) * self.side / size, math.sin(self.angle) * self.side / size
-        half = size / 2
-        return np.array([[cos, -sin, self.x - (cos - sin) * half], [sin, cos, self.y - (sin + cos) * half]])
+    @classmethod
+    def square(cls, centre: Array, scale: float, size: int) -> "Crop":
+        """An upright square of `size` pixels, with `scale` of them to one of the picture's."""
+        return cls(float(centre[0]), float(centre[1]), size / scale, size=(size, size))
 
-    def to_picture(self, points: Array, size: int) -> Array:
-        matrix = self.matrix(size)
-        return points @ matrix[:, :2].T + matrix[:, 2]
+    @classmethod
+    def around(cls, points: Array, picture: Array, margin_share: float, margin_px: float = 0) -> "Crop":
+        """The picture's whole pixels, at least one, in the bounding box of points (P, 2) and a margin round it."""
+        low, high, size = np.nanmin(points, axis=0), np.nanmax(points, axis=0), np.array(picture.shape[1::-1])
+        margin = margin_share * (high - low).max() + margin_px
+        low = np.clip(low - margin, 0, size - 1).astype(int)
+        (x, y), (width, height) = low.tolist(), (np.clip(high + margin, low + 1, size).astype(int) - low).tolist()
+        return cls(x + width / 2, y + height / 2, width, 0.0, (width, height), height / width)
 
-    def cut(self, image: Array, size: int) -> Array:
-        """The crop as an image (size, size, ...), black outside the picture. A large crop is averaged down."""
-        shrink = int(self.side / size / 1.25)
-        if shrink < 2:
-            return _warp(image, self.matrix(size), size)
-        large = _warp(image, self.matrix(size * shrink), size * shrink)
-        return cv2.resize(large, (size, size), interpolation=cv2.INTER_AREA)
+    def sized(self, width: int, height: int | None = None) -> "Crop":
+        """The same rectangle with another grid."""
+        return replace(self, size=(width, height or width))
 
+    @property
+    def scale(self) -> Array:
+        """(2,) how many of its pixels go to one of the picture's, along its own axes."""
+        return np.array(self.size) / (self.side, self.side * self.aspect)
 
-def _warp(image: Array, matrix: Array, size: int) -> Array:
-    centred = matrix.copy()
-    centred[:, 2] += matrix[:, :2].sum(axis=1) / 2 - 0.5  # OpenCV puts a pixel's centre at whole numbers
-    return cv2.warpAffine(image, centred, (size, size), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    @property
+    def matrix(self) -> Array:
+        """(2, 3) from local coordinates to the picture's."""
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        linear = np.array([[cos, -sin], [sin, cos]]) * (self.side, self.side * self.aspect) / self.size
+        return np.column_stack([linear, (self.x, self.y) - linear @ (np.array(self.size) - 1) / 2])
+
+    def in_frame(self, local: Array) -> Array:
+        """Local coordinates (..., 2) as the picture's."""
+        matrix = self.matrix
+        return local @ matrix[:, :2].T + matrix[:, 2]
+
+    def local(self, pixels: Array) -> Array:
+        """The picture's coordinates (..., 2) as local ones, in single precision."""
+        matrix = cv2.invertAffineTransform(self.matrix)
+        return (pixels @ matrix[:, :2].T + matrix[:, 2]).astype(np.float32)
+
+    def view(self, picture: Array) -> Array:
+        """The pixels of a crop from `around`, not copied."""
+        x, y, right, bottom = np.rint(self.in_frame(np.array([(0, 0), self.size]) - 0.5)).astype(int).flat
+        return picture[y:bottom, x:right]
+
+    def warp(self, picture: Array, border: int = cv2.BORDER_CONSTANT) -> Array:
+        """The crop as a picture, with one bilinear sample for each pixel. By default it is black beyond the edge."""
+        matrix, flags = self.matrix - [0, 0, 0.5], cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(picture, matrix, self.size, flags=flags, borderMode=border)
+
+    def cut(self, picture: Array) -> Array:
+        """`warp`, supersampled where the crop shrinks much. Its cost does not depend on the rest of the picture."""
+        if (samples := int(self.side / self.size[0] / _SAMPLE_STEP_PX)) < 2:
+            return self.warp(picture)
+        large = self.sized(samples * self.size[0], samples * self.size[1]).warp(picture)
+        return cv2.resize(large, self.size, interpolation=cv2.INTER_AREA)
+
+    def cut_smooth(self, picture: Array, border: int = cv2.BORDER_REPLICATE) -> Array:
+        """`warp` from a level of the Gaussian pyramid: slower than `cut`, but without the aliasing that upsets flow."""
+        if self.scale[0] >= _ALIASING_SCALE:
+            return self.warp(picture, border)
+        halved = replace(self, x=self.x / 2 + 0.25, y=self.y / 2 + 0.25, side=self.side / 2)
+        return halved.cut_smooth(cv2.pyrDown(picture), border)

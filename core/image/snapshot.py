@@ -1,4 +1,4 @@
-"""The part of a frame that shows the face, in grey and no finer than the fit can use."""
+"""The face's crop of a frame, in grey and no finer than the fit can use."""
 
 from dataclasses import dataclass
 
@@ -6,49 +6,31 @@ import cv2
 import numpy as np
 
 from ..arrays import Array
+from .crop import Crop
+from .optical_flow import grey_of
 
-_MARGIN = 0.2
-_LARGEST = 420
+_MARGIN_SHARE = 0.2  # of the face's size; this and the next line are round guesses
+_SIDE_PX, _LEAST_SHRINK = 420, 1.2  # a crop is shrunk to this side, if it is so many times as large
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """grey: (h, w) float32 from 0 to 255. A frame's pixel p is at (p - corner) * scale here."""
+    """grey: (h, w) float32 from 0 to 255, on the grid of `crop`."""
 
     grey: Array
-    corner: Array
-    scale: Array
+    crop: Crop
 
     @classmethod
     def of(cls, image: Array, points: Array) -> "Snapshot":
         """Cut an RGB frame round some points (P, 2)."""
-        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-        margin, size = _MARGIN * (high - low).max(), np.array(image.shape[1::-1])
-        low = np.clip(low - margin, 0, size - 1).astype(int)
-        high = np.clip(high + margin, low + 1, size).astype(int)
-        grey = cv2.cvtColor(image[low[1] : high[1], low[0] : high[0]], cv2.COLOR_RGB2GRAY)
-        shrink = (high - low).max() / _LARGEST
-        if shrink > 1.2:
-            width, height = np.maximum((high - low) / shrink, 1).astype(int).tolist()
-            grey = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
-        return cls(grey.astype(np.float32), low, np.array(grey.shape[::-1]) / (high - low))
-
-    def local(self, pixels: Array) -> Array:
-        """The frame's pixels (..., 2) in OpenCV's coordinates of `grey`."""
-        return ((pixels - self.corner) * self.scale - 0.5).astype(np.float32)
-
-    def in_frame(self, local: Array) -> Array:
-        return (local + 0.5) / self.scale + self.corner
+        crop = Crop.around(points, image, _MARGIN_SHARE)
+        grey, shrink = grey_of(crop.view(image)), max(crop.size) / _SIDE_PX
+        if shrink > _LEAST_SHRINK:
+            crop = crop.sized(*(max(int(side / shrink), 1) for side in crop.size))
+            grey = cv2.resize(grey, crop.size, interpolation=cv2.INTER_AREA)
+        return cls(grey.astype(np.float32), crop)
 
     def contains(self, pixels: Array) -> Array:
-        local = self.local(pixels)
-        return ((local > 1) & (local < np.array(self.grey.shape[::-1]) - 2)).all(axis=-1)
-
-    def sample(self, local: Array) -> Array:
-        """The grey values at a picture (H, W, 2) of local coordinates."""
-        return resample(self.grey, local)
-
-
-def resample(picture: Array, places: Array) -> Array:
-    """A picture read at float32 places (H, W, 2) in OpenCV's coordinates; its edge goes on for ever."""
-    return cv2.remap(picture, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)  # type: ignore
+        """Whether the frame's pixels (..., 2) lie more than a pixel inside."""
+        local = self.crop.local(pixels)
+        return ((local > 1) & (local < np.array(self.crop.size) - 2)).all(axis=-1)

@@ -7,6 +7,7 @@ from ..arrays import Array
 from ..face import landmarks as marks
 from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN
+from ..image.crop import Crop
 from ..render.raster import Raster
 from ..tensor.model import FaceModel
 
@@ -36,9 +37,9 @@ _PUPILS = [marks.RIGHT_IRIS[0], marks.LEFT_IRIS[0]]
 class Overlay:
     """Draws one model's face. `neutral` (V, 3) decides which wires belong to the face."""
 
-    def __init__(self, model: FaceModel, neutral: Array) -> None:
+    def __init__(self, model: FaceModel, neutral: Array, camera: Camera) -> None:
         topology = model.topology
-        self._landmarks = model.landmarks
+        self._landmarks, self._camera = model.landmarks, camera
         polygon = np.repeat(np.arange(len(topology.sizes)), topology.sizes)
         ends = np.cumsum(topology.sizes)
         following = np.arange(len(polygon)) + 1
@@ -50,33 +51,32 @@ class Overlay:
         on_face = ((neutral > low) & (neutral < high)).all(axis=1)
         self._edges = np.unique(np.sort(edges[on_face[edges].all(axis=1)], axis=1), axis=0)
 
-    def draw(self, picture: Array, vertices: Array, camera: Camera, raster: Raster) -> Array:
+    def draw(self, picture: Array, vertices: Array, crop: Crop, raster: Raster) -> Array:
         """A copy of the picture with the lines on it. `raster` shows these vertices, and hides what is behind."""
         depth = raster.image(raster.depth, np.inf)
-        pixels, seen = _project(vertices, camera, depth, _DEPTH_SLACK)
+        pixels, seen = self._project(vertices, crop, depth, _DEPTH_SLACK)
         wires = pixels[self._edges[seen[self._edges].all(axis=1)]]
         wires = wires[np.linalg.norm(wires[:, 0] - wires[:, 1], axis=1) > _SHORTEST_WIRE_PX]
         picture = _blend(picture, _lines(picture.copy(), wires, _WIRE), _WIRE_OPACITY)
 
         lined = picture.copy()
-        pixels, seen = _project(self._landmarks.sample(vertices), camera, depth, 3 * _DEPTH_SLACK)
+        pixels, seen = self._project(self._landmarks.sample(vertices), crop, depth, 3 * _DEPTH_SLACK)
         for ring, colour in _RINGS:
             _lines(lined, pixels[ring[seen[ring].all(axis=1)]], colour)
         for pupil in pixels[_PUPILS][seen[_PUPILS]]:
             _lines(lined, pupil + 2.5 * np.array([[[-1, 0], [1, 0]], [[0, -1], [0, 1]]]), _IRIS)
         return _blend(picture, lined, _LINE_OPACITY)
 
-
-def _project(points: Array, camera: Camera, depth: Array, slack: float) -> tuple[Array, Array]:
-    """Where points fall in the picture, and whether each is seen there."""
-    pixels = camera.project(points)
-    within = pixels.clip(0, [camera.width - 1, camera.height - 1])
-    column, row = within.astype(np.intp).T
-    return pixels, (within == pixels).all(axis=1) & (-points[:, 2] < depth[row, column] + slack)
+    def _project(self, points: Array, crop: Crop, depth: Array, slack: float) -> tuple[Array, Array]:
+        """The points' places in the crop, and whether each passes the depth test there."""
+        places = crop.local(self._camera.project(points))
+        within = places.clip(0, np.array(crop.size) - 1)
+        column, row = np.rint(within).astype(np.intp).T
+        return places, (within == places).all(axis=1) & (-points[:, 2] < depth[row, column] + slack)
 
 
 def _lines(picture: Array, segments: Array, colour: tuple[int, int, int]) -> Array:
-    fixed = np.rint((segments - 0.5) * (1 << _SUBPIXEL_BITS)).astype(np.int32)
+    fixed = np.rint(segments * (1 << _SUBPIXEL_BITS)).astype(np.int32)
     return cv2.polylines(picture, list(fixed), False, colour, 1, cv2.LINE_AA, _SUBPIXEL_BITS)
 
 

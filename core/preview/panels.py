@@ -9,7 +9,7 @@ from ..face.take import Take
 from ..geometry.camera import Camera
 from ..geometry.mesh import vertex_normals
 from ..image.colour import linear_to_srgb
-from ..render.raster import Raster, rasterise
+from ..render.raster import Raster, rasterise, rasterise_local
 from ..render.shading import shade
 from ..tensor.model import FaceModel
 from .framing import follow_face
@@ -34,22 +34,22 @@ class Panels:
         weights = take.weights_of(model.expression_names)
         self._weights = np.column_stack([np.ones(len(take)), weights]).astype(np.float32)
         self._turns = Rotation.from_quat(take.rotation).as_matrix()
-        self._windows = follow_face(take)
-        self._overlay = Overlay(model, self._shapes[0])
+        self._windows = follow_face(take, SIZE)
+        self._overlay = Overlay(model, self._shapes[0], take.camera)
 
     def draw(self, index: int, footage: Array) -> Array:
         """(SIZE, 3 * SIZE, 3) RGB: the footage, the overlay and the head."""
         take, window, triangles = self._take, self._windows[index], self._triangles
         face = np.tensordot(self._weights[index], self._shapes, 1)
         normals = vertex_normals(face, triangles)
-        crop = window.crop(footage, SIZE)
-        posed, camera = window.view(face @ self._turns[index].T + take.translation[index], take.camera, SIZE)
-        raster = rasterise(posed, triangles, camera)
+        crop = window.cut_smooth(footage, cv2.BORDER_CONSTANT)
+        posed = face @ self._turns[index].T + take.translation[index]
+        raster = rasterise_local(window.local(take.camera.project(posed)), -posed[:, 2], triangles, window.size)
         if self._head_motion:
             head = self._shaded(raster, normals @ self._turns[index].T)
         else:
             head = self._shaded(rasterise(face + _STILL_PLACE, triangles, _STILL_CAMERA), normals)
-        overlay = self._overlay.draw(crop, posed, camera, raster) if take.tracked[index] else _marked_lost(crop)
+        overlay = self._overlay.draw(crop, posed, window, raster) if take.tracked[index] else _marked_lost(crop)
         _write(head, f"frame {index + 1}", f"{take.times[index]:.2f} s")
         return cv2.hconcat([crop, overlay, head])
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.gaze import IRISES
-from .window import filled
+from .inpainting import filled
 
 _CLEARED = (1.15, 1.45)
 """The iris's radii over which the painted white fades into the frame's own."""

@@ -6,7 +6,7 @@ from scipy.interpolate import RBFInterpolator
 
 from ..arrays import Array
 from ..geometry.similarity import as_complex, as_pairs
-from ..image.snapshot import resample
+from ..image.sampling import resample
 from .cloning import poisson_clone
 
 _MOUTH_SIDE = 110

@@ -15,12 +15,15 @@ from ..face.regions import BLINKS
 from ..face.template import Template
 from ..geometry.mesh import unit, vertex_normals
 from ..geometry.units import MM
-from ..image.snapshot import resample
+from ..image.crop import Crop
+from ..image.sampling import resample
+from ..render.raster import rasterise_local
 from .actor import MOUTH, Actor
 from .eyes import Eyes
+from .inpainting import continued
 from .mouth import clone_mouth
-from .window import Window, continued
 
+_MARGIN_SHARE, _FIELD_PX = 0.3, 420
 _NEARER_MM = (0.7, 3.0)
 _LIGHT_MM, _CALM_MM = 9.0, 5.0
 """Light is compared over this width, on skin that is moved less than this: further, a lip may be taken for the chin."""
@@ -70,33 +73,37 @@ class Canvas:
         own, wanted = actor.face(actor.weights[frame]), actor.face(weights)
         points = actor.placed(wanted, frame)
         before, after = actor.take.camera.project(actor.placed(own, frame)), actor.take.camera.project(points)
-        window = Window(np.vstack([before[triangles[:, 0]], after[triangles[:, 0]]]), picture.shape)
-        if min(window.size) < 16:
+        crop = Crop.around(np.vstack([before[triangles[:, 0]], after[triangles[:, 0]]]), picture, _MARGIN_SHARE)
+        if min(crop.size) < 16:
             return picture
+        scale = min(_FIELD_PX / max(crop.size), 1)
+        coarse = crop.sized(*(max(round(side * scale), 1) for side in crop.size))
         per_metre = actor.take.camera.focal_px / np.median(-points[:, 2])
         changed = np.linalg.norm(wanted - own, axis=1) / MM
         share = np.interp(changed - 0.7 * np.linalg.norm(wanted - rest, axis=1) / MM, _NEARER_MM, (0, 1))
         share = np.maximum(share, (amount := self._eye_change(frame, weights)) * self._lids)
-        raster = window.rasterise(after, -points[:, 2], triangles)
+        raster = rasterise_local(coarse.local(after), -points[:, 2], triangles, coarse.size)
         values = np.column_stack(
             [before - after, rest_pixels - after, share * rest_seen * self._template.near_face, changed]
         )
         values = raster.image(raster.interpolate(values[triangles].astype(np.float32)))
         eyes = raster.image(is_eye[raster.triangles])
-        skin, marks = raster.mask & ~eyes, actor.model.landmarks.sample(after) - window.corner
-        result: Array = resample(picture, window.places(continued(values[..., :2], skin))).astype(np.float32)
+        skin, marks = raster.mask & ~eyes, crop.local(actor.model.landmarks.sample(after)) + 0.5
+        result: Array = resample(picture, _displaced(crop, continued(values[..., :2], skin))).astype(np.float32)
         if share.any():
-            places = window.places(continued(values[..., 2:4], skin))
+            places = _displaced(crop, continued(values[..., 2:4], skin))
             resting = self._eyes.looking(resample(self._eyes.blank, places), marks)
-            calm = window.enlarged(skin / (1 + (values[..., 5] / _CALM_MM) ** 4))
+            calm = _enlarged(crop, skin / (1 + (values[..., 5] / _CALM_MM) ** 4))
             light = _light(result, resting, calm, _LIGHT_MM * MM * per_metre)
-            soft = 1.5 * MM * per_metre * window.scale
-            shares = window.enlarged(cv2.GaussianBlur(np.where(eyes, amount, values[..., 4]), (0, 0), soft))
+            soft = 1.5 * MM * per_metre * scale
+            shares = _enlarged(crop, cv2.GaussianBlur(np.where(eyes, amount, values[..., 4]), (0, 0), soft))
             result = cv2.blendLinear(cv2.multiply(resting, light), result, shares, 1 - shares)
         opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), (0.3, 1.2), (0, 1)))
         if opening and mouth:
             clone_mouth(result, marks[MOUTH], mouth, opening)
-        return window.pasted(picture, result)
+        picture = picture.copy()
+        crop.view(picture)[:] = (result + 0.5).clip(0, 255)
+        return picture
 
     def _eye_change(self, frame: int, weights: Array) -> float:
         """From 0, where the frame's own eyes will do, to 1."""
@@ -104,6 +111,17 @@ class Canvas:
         return float(
             np.interp(np.abs(weights - self.actor.weights[frame])[of_eyes].max(initial=0), (0.03, 0.12), (0, 1))
         )
+
+
+def _enlarged(crop: Crop, field: Array) -> Array:
+    return cv2.resize(field.astype(np.float32), crop.size)
+
+
+def _displaced(crop: Crop, offsets: Array) -> Array:
+    """(h, w, 2) where in the frame each pixel of the crop is sampled, for a coarser field of offsets."""
+    corner = crop.in_frame(np.zeros(2)) - 0.5
+    axes = (np.arange(side, dtype=np.float32) + round(start) for start, side in zip(corner, crop.size, strict=True))
+    return _enlarged(crop, offsets) + np.dstack(np.meshgrid(*axes))
 
 
 def _light(present: Array, resting: Array, weights: Array, reach: float) -> Array:

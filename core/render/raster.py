@@ -65,6 +65,12 @@ def rasterise(vertices: Array, triangles: Array, camera: Camera, two_sided: bool
     return Raster((camera.height, camera.width), pixels, drawn[owner].take(span), (weights * distance).T, distance)
 
 
+def rasterise_local(places: Array, depth: Array, triangles: Array, size: tuple[int, int]) -> Raster:
+    """Draw a mesh that is projected already: places (V, 2) in the local coordinates of a crop, at depths (V,)."""
+    camera = Camera(*size, 1.0)
+    return rasterise(camera.rays(places + 0.5) * depth[:, None], triangles, camera)
+
+
 def _expand(counts: Array) -> tuple[Array, Array]:
     """For runs of these lengths laid end to end: each element's run, and its place in that run."""
     run = np.repeat(np.arange(len(counts)), counts)

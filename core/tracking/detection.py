@@ -77,12 +77,12 @@ class Detector:
 
     def glimpses(self, image: Array, tile: Crop) -> list[Glimpse]:
         """The faces in one tile of an RGB image, with upright crops, the surest first."""
-        outputs = self._network(tile.cut(image, _SIZE).astype(np.float32) / 127.5 - 1)
+        outputs = self._network(tile.sized(_SIZE).cut(image).astype(np.float32) / 127.5 - 1)
         scores = expit(outputs["classificators"])
         boxes = outputs["regressors"].reshape(len(scores), 8, 2)
         found: list[Glimpse] = []
         for index in sorted(np.flatnonzero(scores > _THRESHOLD), key=lambda index: -scores[index]):
-            places = tile.to_picture(boxes[index] + self._anchors[index], _SIZE)
+            places = tile.sized(_SIZE).in_frame(boxes[index] + self._anchors[index] - 0.5)
             side = float(boxes[index, 1].max()) * tile.side / _SIZE * _MARGIN
             across = places[3] - places[2]
             crop = Crop(float(places[0, 0]), float(places[0, 1]), side, math.atan2(across[1], across[0]))

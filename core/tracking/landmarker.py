@@ -55,12 +55,12 @@ class Landmarker:
 
     def read(self, image: Array, crop: Crop) -> Face | None:
         """The face in a crop, or None if the network sees none."""
-        outputs = self._network(np.multiply(crop.cut(image, SIZE), np.float32(1 / 255), dtype=np.float32))
+        outputs = self._network(np.multiply(crop.sized(SIZE).cut(image), np.float32(1 / 255), dtype=np.float32))
         presence = float(expit(outputs["Identity_1"][0]))
         if not presence >= _PRESENT:
             return None
         points = outputs["Identity"].reshape(COUNT, 3).copy()
-        points[:, :2] = crop.to_picture(points[:, :2], SIZE)
+        points[:, :2] = crop.sized(SIZE).in_frame(points[:, :2] - 0.5)
         points[:, 2] *= crop.side / SIZE
         return Face(points, presence)
 

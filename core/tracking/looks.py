@@ -65,7 +65,7 @@ class Looks:
 
 def head_picture(image: Array, crop: Crop) -> Array:
     """A small RGB picture of the face and the hair in a face's crop, black outside the frame."""
-    return cv2.resize(crop.cut(image, 128)[10:110, 26:102], (32, 32), interpolation=cv2.INTER_AREA)
+    return cv2.resize(crop.sized(128).cut(image)[10:110, 26:102], (32, 32), interpolation=cv2.INTER_AREA)
 
 
 def _palette(head: Array) -> Array:

@@ -20,7 +20,7 @@ class Sighting:
 
     @classmethod
     def of(cls, face: Face, image: Array) -> "Sighting":
-        small = cv2.resize(face.crop.cut(image, 64), (16, 16), interpolation=cv2.INTER_AREA).astype(np.float32)
+        small = cv2.resize(face.crop.sized(64).cut(image), (16, 16), interpolation=cv2.INTER_AREA).astype(np.float32)
         small -= small.mean()
         return cls(face.crop, small / max(float(np.linalg.norm(small)), 1e-6))
 

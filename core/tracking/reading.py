@@ -43,10 +43,8 @@ class Reading:
     @property
     def thumbnail_points(self) -> Array:
         """(478, 2) the landmarks in the thumbnail's pixels."""
-        back = cv2.invertAffineTransform(
-            replace(self.crop, side=self.crop.side * _FEATURES).matrix(len(self.thumbnail))
-        )
-        return self.face.points[:, :2] @ back[:, :2].T + back[:, 2]
+        crop = replace(self.crop, side=self.crop.side * _FEATURES).sized(len(self.thumbnail))
+        return crop.local(self.face.points[:, :2]) + 0.5
 
     @property
     def lopsided(self) -> float:
@@ -66,7 +64,7 @@ class Reading:
 
 
 def _thumbnail(image: Array, crop: Crop) -> Array:
-    large = replace(crop, side=crop.side * _FEATURES).cut(image, 96)
+    large = replace(crop, side=crop.side * _FEATURES).sized(96).cut(image)
     grey = cv2.cvtColor(cv2.resize(large, (48, 48), interpolation=cv2.INTER_AREA), cv2.COLOR_RGB2GRAY)
     return grey.astype(np.float32)
 

@@ -17,7 +17,7 @@ from ...core.capture.pipeline import capture
 from ...core.face import landmarks as lm
 from ...core.face.motion import Motion
 from ...core.face.take import Take
-from ...core.image.snapshot import resample
+from ...core.image.sampling import resample
 from ...core.io.video import open_clip, read_frames
 from ...core.settings import QUALITIES, CaptureSettings
 from ...core.tracking.follow import follow_face

@@ -30,9 +30,9 @@ def neighbour_term(skin: SkinRig, frames: Array, snapshots: list[Snapshot], moti
     total, count = np.zeros(pixels.shape), np.zeros(visible.shape)
     for first in np.flatnonzero(np.diff(frames) == 1):
         for source, target in ((first, first + 1), (first + 1, first)):
-            start = np.where(visible[source, :, None] > 0.5, snapshots[source].local(pixels[source]), np.nan)
-            found = follow_points(greys[source], greys[target], start, snapshots[target].local(pixels[target]))
-            total[target] += np.nan_to_num(snapshots[target].in_frame(found))
+            start = np.where(visible[source, :, None] > 0.5, snapshots[source].crop.local(pixels[source]), np.nan)
+            found = follow_points(greys[source], greys[target], start, snapshots[target].crop.local(pixels[target]))
+            total[target] += np.nan_to_num(snapshots[target].crop.in_frame(found))
             count[target] += np.isfinite(found[:, 0])
     certainty = np.sqrt(count) * visible / (_DEVIATION_MM * MM * pixels_per_metre(skin.camera, motion)[:, None])
     observations = Observations.isotropic(total / np.maximum(count, 1)[..., None], certainty, _LOSS)

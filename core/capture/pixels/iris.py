@@ -12,6 +12,7 @@ from ...face import landmarks as lm
 from ...face.gaze import IRISES, gaze_from_weights, to_angles
 from ...face.motion import Motion
 from ...geometry.mesh import unit
+from ...image.sampling import resample
 from ...image.snapshot import Snapshot
 from ..clip_fit import ClipFit, FrameFits
 from ..subject import Subject
@@ -90,7 +91,7 @@ def find_iris(snapshot: Snapshot, centre: Array, axes: Array, opening: Array) ->
     to_frame = axes / _RADIUS_PX
     if not (np.isfinite(centre).all() and np.isfinite(opening).all() and abs(np.linalg.det(to_frame)) > 1e-6):
         return centre, 0.0
-    patch = cv2.GaussianBlur(snapshot.sample(snapshot.local(centre + _PATCH @ to_frame.T)), (0, 0), 1.2)
+    patch = cv2.GaussianBlur(resample(snapshot.grey, snapshot.crop.local(centre + _PATCH @ to_frame.T)), (0, 0), 1.2)
     mask: Array = np.zeros(patch.shape, np.float32)
     cv2.fillPoly(mask, [np.rint((opening - centre) @ np.linalg.inv(to_frame).T + _HALF_PX).astype(np.int32)], (1.0,))
     mask = cv2.blur(cv2.erode(mask, np.ones((3, 3), np.uint8)), (3, 3))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry.units import MM
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from .chart import SHAPE, Chart
 
 # Round guesses, checked by the scores of the accuracy, spoilt and held_out benchmarks.

@@ -11,6 +11,7 @@ from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...geometry.mesh import unit, vertex_normals
 from ...geometry.units import MM
+from ...image.sampling import resample
 from ...image.snapshot import Snapshot
 from ..subject import Subject
 from .chart import Chart
@@ -73,14 +74,16 @@ class SkinRig:
         visible = self.visibility(cells, motion)
         views = []
         for frame, snapshot in enumerate(snapshots):
-            local = self.chart.spread(snapshot.local(vertices[frame]))
+            local = self.chart.spread(snapshot.crop.local(vertices[frame]))
             steps = [
                 local[rows, columns + 2] - local[rows, columns - 2],
                 local[rows + 2, columns] - local[rows - 2, columns],
             ]
-            stretch = np.stack(steps, axis=2) / (4 * snapshot.scale[:, None])
+            stretch = np.stack(steps, axis=2) / (4 * snapshot.crop.scale[:, None])
             inside = snapshot.contains(pixels[frame])
-            views.append(SkinView(band_pass(snapshot.sample(local)), pixels[frame], stretch, visible[frame] * inside))
+            views.append(
+                SkinView(band_pass(resample(snapshot.grey, local)), pixels[frame], stretch, visible[frame] * inside)
+            )
         return views
 
     def visibility(self, cells: Array, motion: Motion) -> Array:

@@ -11,8 +11,8 @@ from ...face.regions import BLINKS
 from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
 from ...geometry.units import MM
+from ...image.crop import Crop
 from ...image.optical_flow import follow_points
-from ...image.window import Window
 from ...solver.bounds import Bounds
 from ...solver.expression_prior import ExpressionPrior
 from ...solver.gauss_newton import SolverOptions, solve
@@ -56,7 +56,7 @@ class FlowFollower:
         self._lost = False
         self._blinks = [prior.names.index(name) for name in BLINKS if name in prior.names]
         window = self._window()
-        self._memory = Memory(evenly_lit(window.cut(grey)), window.local(self._fitted()), triangles)
+        self._memory = Memory(evenly_lit(window.cut_smooth(grey)), window.local(self._fitted()), triangles)
         self._earlier = window, self._memory.picture
         self.trust = 1.0
 
@@ -73,7 +73,7 @@ class FlowFollower:
     def advance(self, grey: Array) -> Array:
         """Go on to the next frame, and give its landmarks."""
         window, before = self._window(), self._motion
-        picture, needed = evenly_lit(window.cut(grey)), max(_ENOUGH_SHARE * self._in_sight().sum(), 10)
+        picture, needed = evenly_lit(window.cut_smooth(grey)), max(_ENOUGH_SHARE * self._in_sight().sum(), 10)
         points = np.full_like(self._points, np.nan)
         if not self._lost:
             points = window.in_frame(follow_points(self._earlier[1], picture, self._earlier[0].local(self._points)))
@@ -99,7 +99,7 @@ class FlowFollower:
             self._motion = before
         return self.landmarks()
 
-    def _lid_bounds(self, picture: Array, window: Window) -> Bounds:
+    def _lid_bounds(self, picture: Array, window: Crop) -> Bounds:
         low, high = self._guard.bounds.low.copy(), self._guard.bounds.high.copy()
         if len(self._blinks) == 2:
             low[self._blinks], high[self._blinks] = blink_limits(self._memory, picture, window.local(self._fitted()))
@@ -128,6 +128,8 @@ class FlowFollower:
         inside = ((pixels > 0) & (pixels < [self._camera.width, self._camera.height])).all(axis=1)
         return _FOLLOWED & inside & (skin_mesh.facing(self._normals, self._motion)[0] > _FACING_COSINE)
 
-    def _window(self) -> Window:
+    def _window(self) -> Crop:
         pixels = self._fitted()
-        return Window((pixels.min(axis=0) + pixels.max(axis=0)) / 2, PIXELS_PER_METRE * MM / self._per_mm(), _SIDE_PX)
+        return Crop.square(
+            (pixels.min(axis=0) + pixels.max(axis=0)) / 2, PIXELS_PER_METRE * MM / self._per_mm(), _SIDE_PX
+        )

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...face.motion import Motion
 from ...face.rig import BlendshapeRig
 from ...geometry.camera import Camera
-from ...image.window import grey_of
+from ...image.optical_flow import grey_of
 from ...io.rewind import Spool
 from ...io.video import Clip, Frame
 from ...progress import Progress

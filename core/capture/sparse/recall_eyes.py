@@ -6,7 +6,7 @@ import numpy as np
 from ...arrays import Array
 from ...face import landmarks as lm
 from ...face.skin_mesh import PUPILS
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from .recall import Memory
 
 _IRIS_PX, _SEARCH_PX = np.array([23, 11]), np.array([26, 14])  # widths and heights in a follower's window

@@ -11,8 +11,9 @@ from ...capture.observations import pixels_per_metre
 from ...errors import InputError
 from ...face.take_footage import footage_of
 from ...face.take_landmarks import TakeLandmarks
-from ...image.snapshot import resample
-from ...image.window import Window, grey_of
+from ...image.crop import Crop
+from ...image.optical_flow import grey_of
+from ...image.sampling import resample
 from ...io.seek import frames_numbered
 from ...progress import Progress
 from .carry import Pull
@@ -52,12 +53,12 @@ class _Follower:
         self._pictures: list[Array] = []
 
     def see(self, grey: Array) -> None:
-        self._pictures.append(Window(self._centres[len(self._pictures)], self._scale, _SIDE).cut(grey))
+        self._pictures.append(Crop.square(self._centres[len(self._pictures)], self._scale, _SIDE).cut_smooth(grey))
 
     def offsets(self) -> Array:
         """(n, 2) for the pull's frames. From where the pin is lost, the last offset holds."""
         offsets = np.tile(self.pull.offset, (len(self.frames), 1))
-        middle = Window(np.zeros(2), self._scale, _SIDE)
+        middle = Crop.square(np.zeros(2), self._scale, _SIDE)
         for way, end in ((1, len(self.frames)), (-1, -1)):
             point = middle.local(np.zeros((1, 2)))
             for row in range(self._start + way, end, way):

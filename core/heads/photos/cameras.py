@@ -92,8 +92,9 @@ def _in_shared(pixels: Array, camera: Camera, lenses: Array) -> Array:
 
 def _snapshot(found: Found, lens: float, lenses: Array) -> Snapshot:
     own, camera = Snapshot.of(found.photo.picture, found.points), found.camera(lens)
-    corner = _in_shared(own.corner, camera, lenses)
-    return replace(own, corner=corner, scale=own.scale * camera.focal_px / _shared(lenses).focal_px)
+    x, y = _in_shared(np.array([own.crop.x, own.crop.y]), camera, lenses)
+    side = own.crop.side * _shared(lenses).focal_px / camera.focal_px
+    return Snapshot(own.grey, replace(own.crop, x=x, y=y, side=side))
 
 
 def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, known: bool) -> ClipFit:

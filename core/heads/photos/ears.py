@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...face.template import Template
 from ...geometry.units import MM
 from ...image.crop import Crop
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from ..texture.complexion import unlike_skin
 from ..texture.sight import Sight
 from .evidence import Sighted, at_vertices, log_grey
@@ -30,23 +30,23 @@ def ear_evidence(sight: Sight, template: Template) -> Sighted | None:
         return None
     places = sight.places[ear] + 0.5
     x, y = (places.min(axis=0) + places.max(axis=0)) / 2
-    own = Crop(x, y, _SIDE * _PIXEL * sight.per_metre)
+    own = Crop(x, y, _SIDE * _PIXEL * sight.per_metre).sized(_SIDE)
     places = (places - [own.x, own.y]) * _SIDE / own.side + _SIDE / 2
     hull = cv2.fillPoly(np.zeros((_SIDE, _SIDE), np.uint8), [cv2.convexHull(places.astype(np.int32))], (1,))
-    mask = cv2.dilate(hull, np.ones((11, 11), np.uint8)) * own.cut(sight.raster.mask.astype(np.uint8), _SIDE)
-    pattern, wide = _edges(own.cut(_relief(sight, ear), _SIDE)), _SIDE + 2 * _SEARCH
+    mask = cv2.dilate(hull, np.ones((11, 11), np.uint8)) * own.cut(sight.raster.mask.astype(np.uint8))
+    pattern, wide = _edges(own.cut(_relief(sight, ear))), _SIDE + 2 * _SEARCH
     photo = log_grey(sight.picture)
     chosen = np.linspace(0, len(ear) - 1, _POINTS).astype(int)
     best, found = _FOUND, None
     for zoom, roll in product(_ZOOMS, _ROLLS):
         crop = Crop(own.x, own.y, zoom * own.side * wide / _SIDE, roll)
-        scores = cv2.matchTemplate(_edges(crop.cut(photo, wide)), pattern, cv2.TM_CCOEFF_NORMED, mask=mask)
+        scores = cv2.matchTemplate(_edges(crop.sized(wide).cut(photo)), pattern, cv2.TM_CCOEFF_NORMED, mask=mask)
         _, score, _, corner = cv2.minMaxLoc(np.nan_to_num(scores, posinf=0, neginf=0))
         if score > best:
-            best, found = score, (crop.to_picture(places + corner, wide) - 0.5).astype(np.float32)
+            best, found = score, (crop.sized(wide).in_frame(places + corner - 0.5) - 0.5).astype(np.float32)
     if found is None or resample(unlike_skin(sight, template).astype(np.float32), found[None]).mean() > _MOST_HAIR:
         return None
-    return Sighted.of(sight, at_vertices(ear[chosen]), sight.in_picture(found[chosen]), _EAR_MM / facing**2)
+    return Sighted.of(sight, at_vertices(ear[chosen]), sight.crop.in_frame(found[chosen]), _EAR_MM / facing**2)
 
 
 def _relief(sight: Sight, ear: Array) -> Array:

@@ -12,7 +12,7 @@ from ...face.template import Template
 from ...geometry.mesh import SKIN, SurfacePoints
 from ...geometry.units import MM
 from ...image.colour import linear_to_srgb
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from ...solver.losses import Loss
 from ...solver.reprojection import Observations
 from ..texture.sight import SIZE, Sight
@@ -93,7 +93,7 @@ def texture_evidence(sight: Sight, template: Template, looks: Looks) -> Sighted:
         np.linalg.norm(there[rows, columns] + resample(back, moved[None])[0], axis=1) < 1.5 if len(places) else rows > 0
     )
     kept &= (points.sample(template.near_face[:, None])[:, 0] > 0.9) & (contrast > 8)
-    return Sighted.of(sight, points[kept], sight.in_picture(moved[kept]), _FLOW_MM)
+    return Sighted.of(sight, points[kept], sight.crop.in_frame(moved[kept]), _FLOW_MM)
 
 
 def log_grey(picture: Array) -> Array:

@@ -8,7 +8,7 @@ from ...face import landmarks as lm
 from ...face.template import Template
 from ...geometry.mesh import SurfacePoints, unit
 from ...geometry.units import MM
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from ..texture.complexion import unlike_skin
 from ..texture.sight import Sight
 from .evidence import Sighted, shown_at
@@ -60,7 +60,7 @@ def outline_evidence(sight: Sight, template: Template) -> Sighted:
     low = heights < template.marks[lm.CHIN, 1] - _THROAT_MM * MM
     mm = np.where(distance < 0, 2 * _FACE_EDGE_MM, _SKULL_EDGE_MM) * np.where(hair | low, _LOOSE, 1)
     mm = mm * (1 - on_face) + _FACE_EDGE_MM * on_face
-    return Sighted.of(sight, points[clean], sight.in_picture(edges[clean]), mm[clean], outwards[clean])
+    return Sighted.of(sight, points[clean], sight.crop.in_frame(edges[clean]), mm[clean], outwards[clean])
 
 
 def _at(picture: Array, places: Array) -> Array:

@@ -69,7 +69,7 @@ def _windows(picture: Array, likeliest: Crop) -> Iterator[tuple[Crop, Array]]:
     small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
     for zoom, roll in product(_ZOOMS, _ROLLS):
         crop = replace(likeliest, side=zoom * likeliest.side, angle=likeliest.angle + roll)
-        window = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).cut(small, 2 * _SIDE)
+        window = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).sized(2 * _SIDE).cut(small)
         yield crop, cv2.resize(window, (_SIDE, _SIDE), interpolation=cv2.INTER_AREA)
 
 
@@ -88,7 +88,9 @@ def _glimpsed(picture: Array) -> Array | None:
 
 def _pose(view: View, turn: Rotation, crop: Crop, origin: Array) -> Motion:
     """origin: the head's, in the crop."""
-    place = view.camera.rays(crop.to_picture(origin, _SIDE)) * view.camera.focal_px * _PIXEL * _SIDE / crop.side
+    place = (
+        view.camera.rays(crop.sized(_SIDE).in_frame(origin - 0.5)) * view.camera.focal_px * _PIXEL * _SIDE / crop.side
+    )
     aim = Rotation.align_vectors(place[None], np.array([[0, 0, -1.0]]))[0] * Rotation.from_euler("z", -crop.angle)
     return Motion((aim * turn).as_matrix()[None], place[None], view.motion.weights)
 
@@ -125,5 +127,5 @@ def _pattern(template: Template, sight: Sight, looks: Looks, skin: tuple[Array, 
     hull = cv2.convexHull((np.vstack([marks, ahead]) * scale).astype(np.int32))
     mask = cv2.fillPoly(np.zeros(features.shape[:2], np.float32), [hull], (1.0,))
     x, y, width, height = cv2.boundingRect(mask.astype(np.uint8))
-    origin = (sight.local(_CAMERA.project(sight.view.motion.translation[0])) + 0.5) * scale - [x, y]
+    origin = (sight.crop.local(_CAMERA.project(sight.view.motion.translation[0])) + 0.5) * scale - [x, y]
     return features[y : y + height, x : x + width], mask[y : y + height, x : x + width], origin

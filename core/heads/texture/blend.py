@@ -14,7 +14,7 @@ from ...geometry.mesh import SKIN
 from ...geometry.surface import Surface, factorise
 from ...geometry.units import MM
 from ...image.colour import srgb_to_linear
-from ...image.snapshot import resample
+from ...image.sampling import resample
 from ...parallel import ordered_map
 from ...render.atlas import Atlas, cylinder_uv, has_own_map, make_atlas
 from ...settings import TextureSettings

@@ -9,12 +9,12 @@ import numpy as np
 from ...arrays import Array
 from ...face import landmarks as lm
 from ...face.head import View
-from ...geometry.camera import Camera
 from ...geometry.mesh import SKIN, Topology, unit, vertex_normals
 from ...geometry.ramp import ramp
 from ...geometry.units import MM
-from ...image.snapshot import resample
-from ...render.raster import Raster, rasterise
+from ...image.crop import Crop
+from ...image.sampling import resample
+from ...render.raster import Raster, rasterise_local
 
 SIZE = 512
 _HIDDEN, _STEP = 4 * MM, 9 * MM
@@ -38,23 +38,16 @@ class Sight:
         if not fills:
             low, high = np.array([[0.12], [0.88]]) * view.picture.shape[1::-1]
         side = min(1.3 * (high - low).max(), 4.0 * max(view.picture.shape))
-        self._corner, self.scale = (low + high - side) / 2, SIZE / side
+        self.crop, self.scale = Crop.square((low + high) / 2, SIZE / side, SIZE), SIZE / side
         self.depth = np.maximum(-self.points[:, 2], MM)
         self.per_metre = float(self.scale * view.camera.focal_px / np.median(self.depth))
-        self.places = self.local(self.pixels)
-        self._matrix = np.column_stack([self.scale * np.eye(2), self.local(np.full(2, 0.5))])
+        self.places = self.crop.local(self.pixels)
         self.favour, self.covered = np.ones(len(self.points)), np.zeros((SIZE, SIZE), bool)
-
-    def local(self, pixels: Array) -> Array:
-        return ((pixels - self._corner) * self.scale - 0.5).astype(np.float32)
-
-    def in_picture(self, places: Array) -> Array:
-        return (places + 0.5) / self.scale + self._corner
 
     def cut(self, picture: Array, border: int = cv2.BORDER_REPLICATE) -> Array:
         """The window's part of a picture of the view's size."""
         picture = cv2.GaussianBlur(picture, (0, 0), 0.4 / self.scale) if self.scale < 0.7 else picture
-        return cv2.warpAffine(picture, self._matrix, (SIZE, SIZE), borderMode=border)
+        return self.crop.warp(picture, border)
 
     @cached_property
     def picture(self) -> Array:
@@ -67,8 +60,7 @@ class Sight:
 
     @cached_property
     def raster(self) -> Raster:
-        rays = (self.places + 0.5 - SIZE / 2) * [1, -1] * self.depth[:, None]
-        return rasterise(np.column_stack([rays, -self.depth]), self.topology.solid_triangles, Camera(SIZE, SIZE, 1.0))
+        return rasterise_local(self.places, self.depth, self.topology.solid_triangles, self.crop.size)
 
     @cached_property
     def normals(self) -> Array:
@@ -96,7 +88,7 @@ class Sight:
         bare = self.subject & self.raster.mask & ~self.covered
         nose = np.zeros((SIZE, SIZE), np.uint8)
         if self.view.points is not None:
-            tip = self.local(self.view.points[lm.NOSE_TIP]).astype(int).tolist()
+            tip = self.crop.local(self.view.points[lm.NOSE_TIP]).astype(int).tolist()
             cv2.circle(nose, tip, round(_NOSE * self.per_metre), (1,), cv2.FILLED)
         ramps = (
             (cv2.distanceTransform(inside.astype(np.uint8), cv2.DIST_L2, 3) - 1) / (width * self.per_metre)
@@ -104,7 +96,7 @@ class Sight:
         )
         skin = np.ones((SIZE, SIZE), np.float32)
         if self.view.points is not None:
-            rings = (self.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, lm.MOUTH_RING))
+            rings = (self.crop.local(self.view.points[list(ring)]) for ring in (*lm.EYE_RINGS, lm.MOUTH_RING))
             opened = [ring for ring in rings if cv2.contourArea(ring) > 70 * (MM * self.per_metre) ** 2]
             cv2.fillPoly(skin, [np.rint(8 * ring).astype(np.int32) for ring in opened], (0,), shift=3)
         return ramp(np.minimum(*ramps)) * cv2.GaussianBlur(skin, (3, 3), 0) ** 4
@@ -136,7 +128,7 @@ class Sight:
     def from_window(self, picture: Array) -> Array:
         """A picture of the window at the view's own size, and black around."""
         size = self.view.picture.shape[1::-1]
-        return cv2.warpAffine(picture, self._matrix, size, flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
+        return cv2.warpAffine(picture, self.crop.matrix - [0, 0, 0.5], size)
 
 
 def _in_rows(read: Callable[[Array], Array], values: Array) -> Array:

@@ -28,7 +28,7 @@ def canvases(picture: Array, factor: complex, shift: complex) -> tuple[Array, Ar
     (x, y), (right, bottom) = (np.array([[-0.71], [0.71]]) * side + [shift.real, shift.imag]).clip(0, last).astype(int)
     near = cv2.cvtColor(picture[y : bottom + 1, x : right + 1], cv2.COLOR_RGB2GRAY)
     crop = Crop(shift.real - x, shift.imag - y, side, float(np.angle(factor)))
-    grey = cv2.LUT(crop.cut(near, CANVAS), _LOGS)
+    grey = cv2.LUT(crop.sized(CANVAS).cut(near), _LOGS)
     return _evened(cv2.resize(grey, (CANVAS // 2,) * 2, interpolation=cv2.INTER_AREA)), _evened(grey)
 
 

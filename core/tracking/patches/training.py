@@ -69,13 +69,14 @@ def train_tracker(
 def _cut(picture: Array, points: Array) -> tuple[Array, Array]:
     """The face alone, so that many large pictures need little memory."""
     middle, side = points.mean(), 2.2 * max(np.ptp(points.real), np.ptp(points.imag))
-    return Crop(middle.real, middle.imag, side).cut(picture, _FACE_SIDE), (
+    return Crop(middle.real, middle.imag, side).sized(_FACE_SIDE).cut(picture), (
         points - middle
     ) * _FACE_SIDE / side + _FACE_SIDE * (0.5 + 0.5j)
 
 
 def _look(picture: Array, factor: complex, shift: complex) -> Array:
-    crop = Crop(shift.real, shift.imag, 2 * WIDTH * abs(factor), float(np.angle(factor))).cut(picture, 4 * LOOK_WIDTH)
+    square = Crop(shift.real, shift.imag, 2 * WIDTH * abs(factor), float(np.angle(factor)))
+    crop = square.sized(4 * LOOK_WIDTH).cut(picture)
     grey = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_RGB2GRAY), (2 * LOOK_WIDTH,) * 2, interpolation=cv2.INTER_AREA)
     return looks_of(grey)[LOOK_WIDTH // 2 : -LOOK_WIDTH // 2, LOOK_WIDTH // 2 : -LOOK_WIDTH // 2]
 

@@ -28,7 +28,7 @@ def pictures(clip, start, stop):
 def framed(shot, side=1.2, size=(256, 224)):
     """The pictures cut round the first one's face, so that any two shots have the face in the same place."""
     crop = max((face.crop for face in Landmarker().find(shot[0], 0)), key=lambda crop: crop.side)
-    return [replace(crop, side=side * crop.side, angle=0).cut(each, size[0])[: size[1]] for each in shot]
+    return [replace(crop, side=side * crop.side, angle=0).sized(size[0]).cut(each)[: size[1]] for each in shot]
 
 
 @pytest.fixture(scope="module")

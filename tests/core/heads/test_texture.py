@@ -9,7 +9,7 @@ from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.heads.texture.blend import paint
 from facetensor.core.heads.texture.sight import Sight
 from facetensor.core.heads.texture.silhouette import find_subject
-from facetensor.core.image.snapshot import resample
+from facetensor.core.image.sampling import resample
 from facetensor.core.settings import TextureSettings
 from facetensor.tests.support.photos import view_of
 
@@ -39,7 +39,7 @@ def test_a_collar_of_any_colour_stays_off_the_neck(model, cloth):
 def test_a_front_view_counts_fully_beside_the_nostrils_and_fades_at_the_cheeks(model):
     view = view_of(model, model.shapes(), 0)
     sight = Sight(view, model.shapes(), model.topology)
-    feathered = resample(sight.feathered, sight.local(view.points)[None])[0]
+    feathered = resample(sight.feathered, sight.crop.local(view.points)[None])[0]
     assert feathered[[240, 460]].min() > 0.9 and feathered[[132, 361]].max() < 0.3
 
 

@@ -1,33 +1,20 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 from facetensor.core.errors import InputError
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.io.video import open_clip, read_frames
-from facetensor.core.preview.framing import Window, follow_face
+from facetensor.core.preview.framing import follow_face
 from facetensor.core.preview.panels import LOST, SIZE, Panels
 from facetensor.core.preview.write import write_preview
 from facetensor.tests.support.takes import grey_pictures, seen_vertices, synthetic_take, write_clip
 
 
-@pytest.mark.parametrize("side", [60, 200, 900])
-def test_a_point_is_drawn_where_the_crop_shows_it(side):
-    camera, window = Camera(1001, 601, 800), Window(790.3, 120.7, side)
-    picture = np.zeros((601, 1001), np.float32)
-    picture[100:120, 790:810] = 1
-    crop = window.crop(picture, 200)
-    centre = (np.indices(crop.shape)[::-1] * crop).sum(axis=(1, 2)) / crop.sum() + 0.5
-    point, view = window.view(2.5 * camera.rays(np.array([[800.0, 110.0]])), camera, 200)
-    assert_allclose(view.project(point)[0], centre, atol=0.15)
-
-
 def test_a_small_face_fills_its_window_on_both_sides_of_a_cut(model):
     take = synthetic_take(model, 20, camera=Camera(3840, 2160, 2000))
     take.translation[10:, 0] -= 0.4
-    for index, window in enumerate(follow_face(take)):
-        face, view = window.view(model.landmarks.sample(seen_vertices(take, model, index)), take.camera, 100)
-        pixels = view.project(face)
+    for index, crop in enumerate(follow_face(take, 100)):
+        pixels = crop.local(take.camera.project(model.landmarks.sample(seen_vertices(take, model, index))))
         assert pixels.min() > 0 and pixels.max() < 100 and np.ptp(pixels[:, 1]) > 45
 
 
