@@ -28,8 +28,8 @@ def folder(tmp_path, monkeypatch):
 
 def test_every_setting_has_a_flag():
     flags = "--quality fast --focal 50 --guard regularised --smoothing 0 --rest-frame 1 --person 2 --sequence-rate 30"
-    chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d"))
-    assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30, "c", "d")
+    chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d --same-person"))
+    assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30, "c", "d", False)
     assert not asdict(chosen).items() & asdict(CaptureSettings()).items()
     assert settings_of(parse("capture a -o b")) == CaptureSettings()
 

@@ -52,7 +52,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed(clips, tmp_path):
             while not (busy := [address for address, tasks in client.processing().items() if tasks]):
                 assert process.poll() is None
                 time.sleep(0.02)
-            os.kill(workers[busy[0]], signal.SIGKILL)
+            os.kill(workers[busy[0]], getattr(signal, "SIGKILL", signal.SIGTERM))  # on Windows the latter kills
             told = process.communicate(timeout=240)[0]
     assert (process.returncode, told.splitlines()[-1]) == (0, "2 done, 0 skipped, 0 failed")
     assert [len(load_take(tmp_path / name)) for name in ("a.take", "b b.take")] == [12, 12]
