@@ -76,7 +76,7 @@ def put_on_actor(operator: Action, context: bpy.types.Context, take: "Take", sub
     head = actor or records.current_head(context)
     model, file = model_for(context, head)
     if not set(take.names) <= set(model.expression_names):
-        from ..core.retarget.report import as_arkit
+        from ..core.retarget.arkit_weights import as_arkit
 
         take = as_arkit(take)
     if not set(take.names) & set(model.expression_names):

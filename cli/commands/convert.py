@@ -26,7 +26,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [path for path in (options.take, options.model) if path])
     from ...core.face.model_file import load_model
-    from ...core.retarget.report import as_arkit
+    from ...core.retarget.arkit_weights import as_arkit
 
     model, cleanup = load_model(options.model), cleanup_of(options)
     raw = take_from(options, model)

@@ -14,7 +14,7 @@ from ..io.atomic import replacing
 from ..io.delimited import Table
 from ..io.row_times import TIMECODE, read_times
 from ..io.timecode import timecode
-from ..retarget.report import as_arkit
+from ..retarget.arkit_weights import as_arkit
 from .rows import SIDEWAYS, Rows, bridged, read_columns, read_weights, swapped_sides
 
 ANGLES = tuple(part + angle for part in ("Head", "LeftEye", "RightEye") for angle in ("Yaw", "Pitch", "Roll"))

@@ -11,7 +11,7 @@ from ..face.take import Take
 from ..io.atomic import replacing
 from ..io.delimited import Table
 from ..io.row_times import read_times
-from ..retarget.report import as_arkit
+from ..retarget.arkit_weights import as_arkit
 from .rows import Rows, bridged, read_columns, read_weights
 
 POSE = ("head_qx", "head_qy", "head_qz", "head_qw", "head_x", "head_y", "head_z")

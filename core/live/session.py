@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..geometry.lens import Lens
 from ..io.lens_file import lens_for
 from ..retarget.control_rig import ControlRig
-from ..retarget.solve import Solver, solver_for
+from ..retarget.solve import Retargeter
 from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
@@ -56,7 +56,7 @@ class Session:
         self._filter = OneEuro(_STILL_HERTZ / max(self.settings.smoothing, 1e-3), gains)
         self._recorder: Recorder | None = None
         self._lens: Lens | None = None
-        self._solver: tuple[ClipFit, Solver] | None = None
+        self._solver: tuple[ClipFit, Retargeter] | None = None
         self._state = State(0, 0.0, False, False, False, [], [], [])
 
     def run(self, pictures: Pictures, name: str, orders: Orders, tell: Callable[[State], None]) -> None:
@@ -122,7 +122,7 @@ class Session:
         steady = replace(solved, motion=replace(solved.motion, weights=weights[None]), gaze=gaze.reshape(1, 2, 2))
         take = in_take_terms(fit.subject, steady)
         if self.puppet is not None and (self._solver is None or self._solver[0] is not fit):
-            self._solver = fit, solver_for(take, self.puppet)
+            self._solver = fit, Retargeter(take, self.puppet)
         acting = take.weights if self._solver is None else self._solver[1](take)
         return replace(
             self._state,

@@ -4,15 +4,14 @@ import numpy as np
 
 from ..arrays import Array
 
-_APART = 0.09
-"""Controls this far apart, in metres, move different points."""
+_APART_M = 0.09  # controls this far apart move different points; a round guess
 
 
 def far_apart(places: Array) -> list[list[int]]:
     """The controls at these places (K, 3) in batches that can be tried together. One whose place is NaN is alone."""
     batches: list[list[int]] = []
     for control, place in enumerate(places):
-        fitting = (batch for batch in batches if (np.linalg.norm(places[batch] - place, axis=1) > _APART).all())
+        fitting = (batch for batch in batches if (np.linalg.norm(places[batch] - place, axis=1) > _APART_M).all())
         if (batch := next(fitting, None)) is None:
             batches.append([control])
         else:

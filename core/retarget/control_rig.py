@@ -1,42 +1,54 @@
-"""A character as the solver knows it: what each of its controls does to the skin."""
+"""A character's controls as a blendshape rig on the skin landmarks, with what each means in ARKit's channels."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
-from ..face import arkit
+from ..face import arkit, regions
+from ..face.rig import BlendshapeRig
 from ..face.schemes import Recipe
 
-GAZE = np.array([name.startswith("eyeLook") for name in arkit.NAMES])
-BLINKS = [arkit.NAMES.index("eyeBlinkLeft"), arkit.NAMES.index("eyeBlinkRight")]
+GAZE = np.array([regions.region_of(name) == "gaze" for name in arkit.NAMES])
+BLINKS = [arkit.NAMES.index(name) for name in regions.BLINKS]
+LEAST_BLINK = 0.3  # weight in a key's recipe from which it can serve as the blink; a round guess
 
 
 @dataclass(frozen=True, eq=False)
-class ControlRig:
-    """K controls on a face, in the head's frame and life-size.
+class ControlRig(BlendshapeRig):
+    """The 468 skin landmarks of a character, in the head's frame and life-size, with a shape for each of K controls.
 
-    rest: (468, 3) the skin landmarks, or None where no face was found and only the recipes are known.
-    shapes: (K, 468, 3) how each control moves them at weight 1, and measured: (K,) False where its recipe must serve.
+    measured: (K,) False where a control's shape is unknown or doubtful, and its recipe must serve.
     recipes: (K, 52) the ARKit weights that look like each control at 1; zeros where that is unknown.
     high: (K,) the greatest weights; the least are 0. A control whose `high` is infinite is free both ways.
     copies: (K, 52) for a control that is not solved, its weight for each unit of each ARKit channel; else zeros.
     openings: (2, 3) how far each pair of `LIDS` travels to shut the eye, or 0 where that is unknown.
-    points: the landmarks that the character has, if not all.
+    landmarks: the indices of those that the character has, if not all.
+    face_found: False where only the recipes are known, and `rest` is the average face.
     """
 
-    rest: Array | None
-    shapes: Array
     measured: Array
     recipes: Array
     high: Array
     copies: Array
     openings: Array
-    points: Array | None = None
+    landmarks: Array | None = None
+    face_found: bool = True
 
 
 def as_row(recipe: Recipe) -> Array:
     return np.array([recipe.get(name, 0.0) for name in arkit.NAMES])
+
+
+def channel_counts(recipes: Array) -> Array:
+    return (recipes > 0).sum(axis=1)
+
+
+def blink_keys(recipes: Array) -> list[tuple[int, int, int]]:
+    """For each eye that some key shuts: the eye, its blink channel, and the key that is most purely that blink."""
+    blinks = recipes[:, BLINKS] * (recipes[:, BLINKS] > LEAST_BLINK)
+    purity = blinks / np.maximum(recipes.sum(axis=1, keepdims=True), 1e-9)
+    return [(eye, BLINKS[eye], column.argmax()) for eye, column in enumerate(purity.T) if column.any()]
 
 
 def gaze_copies(recipes: Array) -> Array:

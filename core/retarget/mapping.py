@@ -1,4 +1,4 @@
-"""The user's word on a character's keys and bones, and the file that keeps it."""
+"""The user's mapping of a character's keys and bones, and its JSON file."""
 
 import json
 from collections.abc import Mapping
@@ -12,8 +12,7 @@ from ..io.atomic import replacing
 VERSION = 1
 USES = ("auto", "solve", "copy", "off")
 BONE_ROLES = ("head", "neck", "jaw", "left_eye", "right_eye")
-MAX_GAIN = 10.0
-MAX_BYTES = 1 << 20
+MAX_GAIN, MAX_BYTES = 10.0, 1 << 20  # round limits of the format
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,8 @@
-"""The weights with which a character's own controls make a take's skin motion.
+"""The weights with which a character's own controls reproduce a take's skin motion.
 
-Each frame is a small bounded least-squares problem. The take's motion is in factors, so the landmarks only
-enter products that all frames share.
+The residual is linear in the weights, so each frame is one bounded quadratic programme and needs no Gauss-Newton
+loop. The take's motion is in factors, so the landmarks only enter products that all frames share.
 """
-
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -16,154 +13,113 @@ from ..face.average import average_face
 from ..face.gaps import LIDS, LIPS, gaps
 from ..face.gaze import weights_from_gaze
 from ..face.take import Take
+from ..geometry.units import MM
 from ..solver.quadratic import solve_capped
-from .control_rig import BLINKS, ControlRig
-from .metric import MM, weighed
-from .proportions import motion_scale
+from .control_rig import BLINKS, LEAST_BLINK, ControlRig, blink_keys, channel_counts
+from .skin_motion import motion_scale, whitened
 
-_PRIOR = 0.25
-"""Straying by 1 from a channel of the take costs as much as this mean square error on the skin, in mm²."""
-_RIDGE = 0.03
-_DETAIL_GAIN = 1.4
-"""The fit draws detail towards zero, so it is a little larger than it looks."""
-_SEALING = 0.3
-_OPENING, _FEW = 0.02, 20
-"""A few keys cannot make all of the motion, and then it matters most that the mouth opens as far."""
-_LIPS_APART = 2 * MM
-_BLINK_FROM, _BLINK_TO = 0.6, 0.85
-_FREE_RIDGE = 0.02
+# Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard: 0.303.
+_PRIOR_COST_MM2 = 0.25  # of straying by 1 from a channel; a quarter of it misses 0.306, and four times 0.317
+_DETAIL_GAIN = 1.4  # the capture shrinks detail towards zero; without the gain the miss is 0.314
+# Round guesses, which that benchmark hardly feels: its rig has one key for each channel, and lips and lids that meet.
+_RIDGE_COST_MM2, _BONE_RIDGE_COST_MM2 = 0.0075, 0.02  # for keys that share channels, and for bones
+_SEALED_LIPS_COST_PER_MM2, _LIPS_APART_M = 0.3, 2 * MM
+_OPEN_LIPS_COST_PER_MM2, _FEW_KEYS = 0.02, 20  # few keys must above all open the mouth; on a full set it misses 0.324
+_FULL_BLINK_WEIGHTS = (0.6, 0.85)
 _MOUTH = np.array([name.startswith(("mouth", "jaw")) for name in arkit.NAMES])
-_CHUNK = 256
+_CHUNK_FRAMES = 256  # bounds the memory of the frames' Hessians
 
 
-@dataclass(frozen=True, eq=False)
-class Solver:
-    """What holds for all takes of one skin: its `factors` (F, 468, 3) on the character's proportions, and the
-    controls' `shapes` (K, 468, 3).
-    """
+def solve_weights(take: Take, rig: ControlRig) -> Array:
+    """(T, K) the weight of each control at each frame."""
+    return Retargeter(take, rig)(take)
 
-    puppet: ControlRig
-    factors: Array
-    shapes: Array
 
-    @cached_property
-    def products(self) -> tuple[Array, Array]:
-        """Of the shapes (K, K), and of the factors (F, K), with the shapes."""
-        own = weighed(self.shapes)
-        return own @ own.T, weighed(self.factors) @ own.T
+class Retargeter:
+    """Solves a rig for any take that has this take's skin. `amounts` (T, F) are its weights, then its detail."""
+
+    def __init__(self, take: Take, rig: ControlRig) -> None:
+        skin, standard = take.skin, average_face()[1:, : lm.SKIN_COUNT].copy()
+        for name, shape in zip(take.names, skin.shapes, strict=True):
+            if name in arkit.NAMES:
+                standard[arkit.NAMES.index(name)] = shape
+        blinks = np.maximum(-gaps(standard[BLINKS], LIDS)[[0, 1], [0, 1]], MM)
+        scale = motion_scale(skin.rest, rig.rest, rig.openings / blinks) if rig.face_found else 1.0
+        self._rig = rig
+        self._factors = np.concatenate([skin.shapes, _DETAIL_GAIN * rig.face_found * skin.detail_shapes]) * scale
+        self._shapes = np.where(rig.measured[:, None, None], rig.shapes, np.tensordot(rig.recipes, standard * scale, 1))
+        own = whitened(self._shapes)
+        self._gram, self._projection = own @ own.T, whitened(self._factors) @ own.T
 
     def __call__(self, take: Take) -> Array:
-        puppet, lacking = self.puppet, ~np.isin(arkit.NAMES, take.names)
+        rig, lacking = self._rig, ~np.isin(arkit.NAMES, take.names)
         channels = take.weights_of(arkit.NAMES) + lacking * weights_from_gaze(take.gaze, arkit.NAMES)
-        target = _Target(self, np.hstack([take.weights, take.skin.detail]), channels)
-        weights, solved = np.clip(channels @ puppet.copies.T, 0, puppet.high), ~puppet.copies.any(axis=1)
+        weights, solved = np.clip(channels @ rig.copies.T, 0, rig.high), ~rig.copies.any(axis=1)
         if solved.any():
-            solve = _solve_free if np.isinf(puppet.high[solved]).all() else _solve_keys
-            weights[:, solved] = solve(take, puppet, target, weights, solved)
+            solve = self._solve_bones if np.isinf(rig.high[solved]).all() else self._solve_keys
+            weights[:, solved] = solve(take, np.hstack([take.weights, take.skin.detail]), channels, weights, solved)
         return weights
 
+    def _solve_bones(self, take: Take, amounts: Array, channels: Array, copied: Array, solved: Array) -> Array:
+        """Ridge regression: bones have no bounds, so one linear map serves every frame.
 
-@dataclass(frozen=True, eq=False)
-class _Target:
-    """A take as `amounts` (T, F) of the solver's factors, and as ARKit's `channels` (T, 52)."""
+        Each blink is first changed so that lids meet in a full one and never pass through each other.
+        """
+        narrowing = -gaps(self._factors, LIDS).mean(axis=2)
+        for eye, channel in enumerate(BLINKS):
+            if (name := arkit.NAMES[channel]) in take.names and narrowing[column := take.names.index(name), eye] > 0:
+                shut, least = amounts @ narrowing[:, eye] / narrowing[column, eye], _held_shut(channels[:, channel])
+                amounts[:, column] += np.clip(shut, np.where(least > 0, least, -np.inf), 1) - shut
+        counts, points = np.ones((lm.SKIN_COUNT, 3)) / MM, self._rig.landmarks
+        counts[LIDS, 2] = 0  # lids slide on the eyeball, at whatever depth
+        own, wanted = ((each * counts)[:, points].reshape(len(each), -1) for each in (self._shapes, self._factors))
+        fit = np.linalg.solve(own[solved] @ own[solved].T + _BONE_RIDGE_COST_MM2 * np.eye(solved.sum()), own[solved]).T
+        return amounts @ (wanted @ fit) - copied @ (own @ fit)
 
-    solver: Solver
-    amounts: Array
-    channels: Array
+    def _solve_keys(self, take: Take, amounts: Array, channels: Array, copied: Array, solved: Array) -> Array:
+        """Bounded least squares of the skin's residual, the lips' gaps, and a prior towards the take's channels."""
+        recipes = self._rig.recipes * np.isin(arkit.NAMES, take.names)
+        gram = self._gram + _PRIOR_COST_MM2 * recipes @ recipes.T
+        wanted = amounts @ self._projection + _PRIOR_COST_MM2 * channels @ recipes.T
+        alone = (channel_counts(recipes) == 1) & ((recipes > 0) @ (channel_counts(recipes.T) == 1))
+        hessian = (gram + np.diag(np.where(alone, 1e-7, _RIDGE_COST_MM2)))[np.ix_(solved, solved)]
+
+        rows, goals, costs = self._lip_term(take, amounts)
+        gradient: Array = (copied @ gram - wanted + (costs * (copied @ rows.T - goals)) @ rows)[:, solved]
+        squares = (rows[:, solved, None] * rows[:, None, solved]).reshape(len(rows), -1)
+        high = np.broadcast_to(self._rig.high[solved], gradient.shape)
+        low = np.minimum(_blink_floor(recipes[solved], channels), high)
+        visemes, parts = _is_viseme(self._rig.recipes[solved]).astype(float), []
+        for start in range(0, len(gradient), _CHUNK_FRAMES):
+            frames = slice(start, start + _CHUNK_FRAMES)
+            hessians = hessian + (costs[frames] @ squares).reshape(-1, *hessian.shape)
+            parts.append(solve_capped(hessians, gradient[frames], low[frames], high[frames], visemes, 1.0))
+        return np.concatenate(parts)
+
+    def _lip_term(self, take: Take, amounts: Array) -> tuple[Array, Array, Array]:
+        """For each pair of `LIPS`, in mm: its gap's change with each control (3, K), its goal and its cost (T, 3)."""
+        parted = amounts @ gaps(self._factors, LIPS)
+        apart = gaps(take.skin.rest, LIPS) + take.weights @ gaps(take.skin.shapes, LIPS)
+        shut = np.clip(1 - apart / _LIPS_APART_M, 0, 1)
+        room = np.clip(gaps(self._rig.rest, LIPS), 0, _LIPS_APART_M)
+        goals = np.maximum(parted - shut * np.maximum(parted, 0), -room)
+        costs = _OPEN_LIPS_COST_PER_MM2 * (len(self._shapes) < _FEW_KEYS) + _SEALED_LIPS_COST_PER_MM2 * shut**2
+        return gaps(self._shapes, LIPS).T / MM, goals / MM, costs * self._rig.measured.any()
 
 
-def solve_weights(take: Take, puppet: ControlRig) -> Array:
-    """(T, K) the weight of each control at each frame."""
-    return solver_for(take, puppet)(take)
-
-
-def solver_for(take: Take, puppet: ControlRig) -> Solver:
-    skin, standard = take.skin, average_face()[1:, : lm.SKIN_COUNT].copy()
-    for name, shape in zip(take.names, skin.shapes, strict=True):
-        if name in arkit.NAMES:
-            standard[arkit.NAMES.index(name)] = shape
-    scale, detail = np.ones(3), 0.0
-    if puppet.rest is not None:
-        blinks = -gaps(standard[BLINKS], LIDS)[[0, 1], [0, 1]]
-        scale, detail = motion_scale(skin.rest, puppet.rest, puppet.openings / np.maximum(blinks, MM)), _DETAIL_GAIN
-    factors = np.concatenate([skin.shapes, detail * skin.detail_shapes]) * scale
-    shapes = np.where(puppet.measured[:, None, None], puppet.shapes, np.tensordot(puppet.recipes, standard * scale, 1))
-    return Solver(puppet, factors, shapes)
-
-
-def _solve_free(take: Take, puppet: ControlRig, target: _Target, weights: Array, solved: Array) -> Array:
-    """Bones have no bounds, so each frame is the same linear map. Lids slide on the eyeball, at whatever depth."""
-    counts = np.ones((lm.SKIN_COUNT, 3)) / MM
-    counts[LIDS, 2] = 0
-    moves = target.solver.shapes, target.solver.factors
-    own, wanted = ((each * counts)[:, puppet.points].reshape(len(each), -1) for each in moves)
-    fit = np.linalg.solve(own[solved] @ own[solved].T + _FREE_RIDGE * np.eye(solved.sum()), own[solved]).T
-    return _within_shut_lids(take, target) @ (wanted @ fit) - weights @ (own @ fit)
-
-
-def _within_shut_lids(take: Take, target: _Target) -> Array:
-    """The amounts, with each blink changed so that lids meet in a full blink and never pass through each other."""
-    amounts, narrowing = target.amounts.copy(), -gaps(target.solver.factors, LIDS).mean(axis=2)
-    for eye, channel in enumerate(BLINKS):
-        if (name := arkit.NAMES[channel]) in take.names and narrowing[column := take.names.index(name), eye] > 0:
-            shut = amounts @ narrowing[:, eye] / narrowing[column, eye]
-            least = _held_shut(target.channels[:, channel])
-            amounts[:, column] += np.clip(shut, np.where(least > 0, least, -np.inf), 1) - shut
-    return amounts
+def _is_viseme(recipes: Array) -> Array:
+    """(K,) the keys that are whole poses of the mouth. They blend but do not pile up: their sum is 1 at most."""
+    return (channel_counts(recipes[:, _MOUTH]) > 1) & (recipes[:, _MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
 
 
 def _held_shut(blinks: Array) -> Array:
     """The least that an eye may be shut: nothing for a half blink, and all of a full one."""
-    return blinks * np.clip((blinks - _BLINK_FROM) / (_BLINK_TO - _BLINK_FROM), 0, 1)
-
-
-def _solve_keys(take: Take, puppet: ControlRig, target: _Target, weights: Array, solved: Array) -> Array:
-    (own, mixed), recipes = target.solver.products, puppet.recipes * np.isin(arkit.NAMES, take.names)
-    gram = own + _PRIOR * recipes @ recipes.T
-    wanted = target.amounts @ mixed + _PRIOR * target.channels @ recipes.T
-    alone = ((recipes > 0).sum(axis=1) == 1) & ((recipes > 0) @ ((recipes > 0).sum(axis=0) == 1))
-    hessian = (gram + np.diag(np.where(alone, 1e-7, _RIDGE * _PRIOR)))[np.ix_(solved, solved)]
-    gradient: Array = (weights @ gram - wanted)[:, solved]
-
-    rows, goals, firmness = _gap_terms(take, puppet, target)
-    goals, rows = goals - weights @ rows.T, rows[:, solved]
-    gradient -= (firmness * goals) @ rows
-    squares = (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
-    high = np.broadcast_to(puppet.high[solved], gradient.shape)
-    low = np.minimum(_blink_floor(recipes * solved[:, None], target.channels)[:, solved], high)
-    poses, parts = _is_pose(puppet.recipes[solved]).astype(float), []
-    for start in range(0, len(gradient), _CHUNK):
-        frames = slice(start, start + _CHUNK)
-        hessians = hessian + (firmness[frames] @ squares).reshape(-1, *hessian.shape)
-        parts.append(solve_capped(hessians, gradient[frames], low[frames], high[frames], poses, 1.0))
-    return np.concatenate(parts)
-
-
-def _is_pose(recipes: Array) -> Array:
-    """Visemes are whole poses of the mouth, which blend but do not pile up: their weights sum to 1 at most."""
-    mouth = recipes[:, _MOUTH]
-    return ((mouth > 0).sum(axis=1) > 1) & (mouth.sum(axis=1) > recipes.sum(axis=1) / 2)
-
-
-def _gap_terms(take: Take, puppet: ControlRig, target: _Target) -> tuple[Array, Array, Array]:
-    """For each pair of `LIPS`: how the controls part it (3, K), and how far and how firmly (T, 3) they should."""
-    parted = target.amounts @ gaps(target.solver.factors, LIPS)
-    apart = gaps(take.skin.rest, LIPS) + target.amounts[:, : len(take.names)] @ gaps(take.skin.shapes, LIPS)
-    shut = np.clip(1 - apart / _LIPS_APART, 0, 1)
-    room = np.maximum(gaps(take.skin.rest if puppet.rest is None else puppet.rest, LIPS), 0)
-    goals = np.maximum(parted - shut * np.maximum(parted, 0), -np.minimum(room, _LIPS_APART))
-    opening = _OPENING * (len(target.solver.shapes) < _FEW)
-    firmness = (opening + _SEALING * shut**2) * puppet.measured.any()
-    return gaps(target.solver.shapes, LIPS).T / MM, goals / MM, firmness
+    return blinks * np.interp(blinks, _FULL_BLINK_WEIGHTS, (0, 1))
 
 
 def _blink_floor(recipes: Array, channels: Array) -> Array:
-    """(T, K) the least weights, which shut the eyes with the keys that are made for it and leave a wink one-eyed."""
+    """(T, K) the lower bounds that shut the eyes with the keys made for it. A key for both eyes ignores a wink."""
     floor, held = np.zeros((len(channels), len(recipes))), _held_shut(channels[:, BLINKS])
-    shuts = recipes[:, BLINKS] > 0.3
-    purity = recipes[:, BLINKS] / np.maximum(recipes.sum(axis=1, keepdims=True), 1e-9) * shuts
-    for eye, channel in enumerate(BLINKS):
-        if shuts[:, eye].any():
-            key = purity[:, eye].argmax()
-            floor[:, key] = held[:, shuts[key]].min(axis=1) / recipes[key, channel]
+    for _, channel, key in blink_keys(recipes):
+        floor[:, key] = held[:, recipes[key, BLINKS] > LEAST_BLINK].min(axis=1) / recipes[key, channel]
     return floor

@@ -8,7 +8,7 @@ from ..face.take import Take
 
 
 def head_turns(take: Take) -> Rotation:
-    """From the performer's average pose, which is taken as upright."""
+    """The head's rotation in each frame from the performer's average pose, which is taken as upright."""
     poses = Rotation.from_quat(take.rotation)
     return poses.mean(take.tracked.astype(float) if take.tracked.any() else None).inv() * poses
 

@@ -11,7 +11,7 @@ from ...core.face import arkit
 from ...core.face import landmarks as lm
 from ...core.face.gaze import IRISES
 from ...core.face.schemes import Recipe
-from ...core.retarget.channel_assignment import cast_keys, needs_trying
+from ...core.retarget.channel_assignment import assign_channels, needs_trying
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choice
 from .controls import Control, Dial, Turn
@@ -83,14 +83,14 @@ def key_face(
         shapes.append(_effect(probe, controls[-1]))
     table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
     sketch = (lambda keys: probe.sketch([controls[key] for key in np.flatnonzero(keys)])) if probe else None
-    casting = cast_keys(found.face if found else None, table, named, chosen, np.array(limits), sketch)
+    assigned = assign_channels(found.face if found else None, table, named, chosen, np.array(limits), sketch)
     schemes = {group.name: group.match.scheme.name for group in groups if group.match}
     parts = [
         Part(name, reason, _as_recipe(row), bool(used), schemes.get(name, ""))
-        for name, reason, row, used in zip(names, casting.reasons, casting.recipes, casting.used, strict=True)
+        for name, reason, row, used in zip(names, assigned.reasons, assigned.recipes, assigned.used, strict=True)
     ]
     return KeyFace(
-        [control for control, used in zip(controls, casting.used, strict=True) if used], casting.puppet, parts
+        [control for control, used in zip(controls, assigned.used, strict=True) if used], assigned.rig, parts
     )
 
 

@@ -97,7 +97,7 @@ def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, 
 
 def _notes(rigging: Rigging) -> list[str]:
     notes, puppet = [], rigging.puppet
-    if puppet.rest is None:
+    if not puppet.face_found:
         notes.append("no face is seen on it, so its keys go by their names alone; Click Face in Blender marks one")
     if not rigging.parts:
         notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...core.face import arkit
 from ...core.face.take import Take
 from ...core.jobs.footage import Footage
-from ...core.retarget.report import arkit_weights
+from ...core.retarget.arkit_weights import arkit_weights
 from ...core.retarget.solve import solve_weights
 from ...core.retarget.turns import eye_turns, head_turns
 from ..animation import layers

@@ -14,7 +14,7 @@ from facetensor.core.io.meshes.mesh import Mesh
 from facetensor.core.modelling import gather
 from facetensor.core.modelling.build import build_to
 from facetensor.core.modelling.catalogue import read_catalogue
-from facetensor.core.retarget.report import as_arkit
+from facetensor.core.retarget.arkit_weights import as_arkit
 from facetensor.core.settings import BuildSettings, CaptureSettings
 from facetensor.tests.support.command import status_of
 from facetensor.tests.support.filming import Script, film

@@ -12,10 +12,10 @@ from facetensor.core.face.gaps import LIDS, LIPS, gaps
 from facetensor.core.face.schemes import recognise
 from facetensor.core.face.take import Skin
 from facetensor.core.geometry.similarity import Similarity
-from facetensor.core.retarget.channel_assignment import cast_keys
+from facetensor.core.retarget.arkit_weights import arkit_weights
+from facetensor.core.retarget.channel_assignment import assign_channels
 from facetensor.core.retarget.control_rig import GAZE, as_row
 from facetensor.core.retarget.mapping import Choice
-from facetensor.core.retarget.report import arkit_weights
 from facetensor.core.retarget.solve import solve_weights
 from facetensor.core.tracking.on_mesh.face import MeshFace
 from facetensor.tests.support.takes import synthetic_take
@@ -45,10 +45,10 @@ def lively(model):
 
 def solved(take, rest, shapes, named, choices=None):
     face = None if rest is None else MeshFace(Similarity(), None, rest, np.ones(2, bool), None)
-    casting = cast_keys(face, shapes, named, choices or [None] * len(named), np.ones(len(named)))
+    assigned = assign_channels(face, shapes, named, choices or [None] * len(named), np.ones(len(named)))
     weights = np.zeros((len(take), len(named)))
-    weights[:, casting.used] = solve_weights(take, casting.puppet)
-    return weights, casting
+    weights[:, assigned.used] = solve_weights(take, assigned.rig)
+    return weights, assigned
 
 
 def miss(take, weights, shapes):
@@ -63,9 +63,9 @@ def visemes(shapes):
 
 def test_the_performer_s_own_rig_gets_the_take_s_weights(model, head):
     take = lively(model)
-    weights, casting = solved(take, *head, NAMED)
+    weights, assigned = solved(take, *head, NAMED)
     assert np.abs(weights - take.weights).max() < 0.01
-    assert np.allclose(arkit_weights(take, casting.puppet, weights, False), weights)
+    assert np.allclose(arkit_weights(take, assigned.rig, weights, False), weights)
 
 
 def test_strong_keys_get_less_weight_than_a_copy(model, head):
@@ -76,9 +76,9 @@ def test_strong_keys_get_less_weight_than_a_copy(model, head):
 @pytest.mark.parametrize("names", [[None] * 52, NAMED[7:] + NAMED[:7]], ids=["meaningless", "wrong"])
 def test_keys_of_any_name_and_strength_make_the_motion(model, head, names):
     take, shapes = lively(model), head[1] * 2 ** np.random.default_rng(1).uniform(-1, 1, (52, 1, 1))
-    weights, casting = solved(take, head[0], shapes, names)
+    weights, assigned = solved(take, head[0], shapes, names)
     assert miss(take, weights, shapes) < 0.02
-    assert (casting.recipes.argmax(axis=1) == np.arange(52))[:-1].all()
+    assert (assigned.recipes.argmax(axis=1) == np.arange(52))[:-1].all()
 
 
 def test_motion_that_no_channel_explains_reaches_a_key_that_can_make_it(model, head):
@@ -142,21 +142,21 @@ def test_a_full_blink_is_full_even_where_other_keys_could_narrow_the_eye(model, 
 
 def test_without_a_face_names_are_copied(model, head):
     take = lively(model)
-    weights, casting = solved(take, None, np.zeros((53, 478, 3)), [*NAMED, None])
+    weights, assigned = solved(take, None, np.zeros((53, 478, 3)), [*NAMED, None])
     assert np.abs(weights[:, :52] - take.weights).max() < 0.01
-    assert (casting.reasons[-1], casting.used[-1]) == ("unknown", False)
+    assert (assigned.reasons[-1], assigned.used[-1]) == ("unknown", False)
 
 
 def test_visemes_and_unknown_keys_rest_beside_a_full_set(model, head):
     shapes, named = visemes(head[1])
-    casting = solved(lively(model), head[0], np.concatenate([head[1], shapes, shapes[:1]]), [*NAMED, *named, None])[1]
-    assert casting.used.tolist() == [True] * 52 + [False] * 7
+    assigned = solved(lively(model), head[0], np.concatenate([head[1], shapes, shapes[:1]]), [*NAMED, *named, None])[1]
+    assert assigned.used.tolist() == [True] * 52 + [False] * 7
 
 
 def test_keys_that_reshape_the_head_are_no_expressions(model, head):
     builds = 3 * model.landmarks.sample(model.identity_offsets()[:5])
-    casting = solved(lively(model), head[0], np.concatenate([head[1][[17]], builds]), [None] * 6)[1]
-    assert casting.used.tolist() == [True] + [False] * 5
+    assigned = solved(lively(model), head[0], np.concatenate([head[1][[17]], builds]), [None] * 6)[1]
+    assert assigned.used.tolist() == [True] + [False] * 5
 
 
 def test_a_take_of_other_channels_is_solved_by_its_skin_and_gaze(model, head):

@@ -14,13 +14,10 @@ from .control_rig import GAZE, ControlRig, gaze_copies
 from .solve import solve_weights
 
 
-def arkit_weights(take: Take, puppet: ControlRig, weights: Array, eye_bones: bool) -> Array:
+def arkit_weights(take: Take, rig: ControlRig, weights: Array, eye_bones: bool) -> Array:
     """(T, 52) from the controls' weights (T, K). A key counts as its recipe, and bones as the take's own channels."""
-    own = take.weights_of(arkit.NAMES)
-    if np.isinf(puppet.high).any():
-        return own
-    solved = np.clip(weights @ puppet.recipes, 0, 1)
-    return np.where(GAZE & eye_bones, own, solved)
+    by_bones = (GAZE & eye_bones) | np.isinf(rig.high).any()
+    return np.where(by_bones, take.weights_of(arkit.NAMES), np.clip(weights @ rig.recipes, 0, 1))
 
 
 def as_arkit(take: Take) -> Take:
@@ -31,6 +28,6 @@ def as_arkit(take: Take) -> Take:
         return take
     rest, shapes = take.skin.rest, average_face()[1:, : lm.SKIN_COUNT]
     recipes, high = np.eye(len(shapes)), np.where(np.array(arkit.NAMES) == "tongueOut", 1e-6, 1.0)
-    puppet = ControlRig(rest, shapes, np.ones(len(shapes), bool), recipes, high, gaze_copies(recipes), gaps(rest, LIDS))
+    rig = ControlRig(rest, shapes, np.ones(len(shapes), bool), recipes, high, gaze_copies(recipes), gaps(rest, LIDS))
     skin = Skin(rest, shapes, shapes[:0], np.zeros((len(take), 0)))
-    return replace(take, names=arkit.NAMES, weights=solve_weights(take, puppet), skin=skin)
+    return replace(take, names=arkit.NAMES, weights=solve_weights(take, rig), skin=skin)
