@@ -1,21 +1,28 @@
 """A character's file, and the files in which it acts a take."""
 
-from collections.abc import Sequence
+import importlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
-from .console import progress_bar, say, show
-from .outputs import why_no_blender
+from ..core.progress import Progress
+from .console import say, warn
 
 if TYPE_CHECKING:
-    import bpy
-
     from ..core.face.take import Take
     from ..scene.character.rigging import Rigging
 
-_ORDER = (".csv", ".glb", ".fbx", ".mp4", ".blend")
-"""The .blend is last, as it may be given a camera and lights."""
+
+def why_no_blender() -> str:
+    """Load bpy. What stands in the way, or "" if nothing does."""
+    try:
+        importlib.import_module("bpy")
+    except ModuleNotFoundError:
+        return "needs bpy: install FaceTensor with its extra [blender], on Python 3.11 or 3.13"
+    except ImportError as error:
+        return f"needs bpy, which does not load ({error}); docs/install.md lists the system libraries that it needs"
+    return ""
 
 
 def open_character(path: Path, mapping: Path | None = None, name: str | None = None) -> "Rigging":
@@ -42,72 +49,74 @@ def open_character(path: Path, mapping: Path | None = None, name: str | None = N
     return rigging
 
 
-def write_character(
-    rigging: "Rigging",
-    take: "Take",
-    paths: Sequence[Path],
-    head_motion: bool,
-    render: str = "draft",
-    tolerance: float = 0.0,
-) -> None:
-    ordered = sorted(dict.fromkeys(paths), key=lambda path: _ORDER.index(path.suffix.lower()))
-    staged = False
-    for path in ordered:
-        ending = path.suffix.lower()
-        if ending != ".csv" and not staged:
-            _stage(rigging, take, head_motion, tolerance)
-            staged = True
-        _write(rigging, take, path, render)
-        show(f"Wrote {path}")
-
-
-def _stage(rigging: "Rigging", take: "Take", head_motion: bool, tolerance: float) -> None:
-    """A user's .blend that has animation keeps its frame rate."""
+def export_keys(character: object, path: Path, progress: Progress) -> None:
+    """Write the scene with the character that was given keys."""
     import bpy
 
-    from ..scene.animation.keys import keying
-    from ..scene.performance.on_character import apply_to_character
-    from ..scene.performance.perform import Staging
-
-    staging = Staging(head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
-    with keying(tolerance):
-        notes = apply_to_character(bpy.context.scene, rigging.character, take, staging, rigging=rigging)
-    for note in notes:
-        if note not in rigging.notes:
-            say(f"warning: {note}")
-
-
-def _set_up_studio(objects: "Sequence[bpy.types.Object]") -> None:
-    """Make an imported character ready to render."""
-    import bpy
-
-    from ..scene.blender.studio import add_lights, is_lit, own_camera
-    from ..scene.output.render_framing import add_portrait_camera
-
-    scene = bpy.context.scene
-    scene.camera = own_camera(scene) or add_portrait_camera(scene, objects)
-    if not is_lit(scene):
-        add_lights(scene, scene.camera)
-
-
-def _write(rigging: "Rigging", take: "Take", path: Path, render: str) -> None:
-    import bpy
-
-    from ..core.exchange.take_table import write_take_table
     from ..scene.output.export import export_scene
-    from ..scene.output.render import RenderSettings, render_movie
-    from ..scene.performance.on_character import as_solved
 
-    ending, objects, notes = path.suffix.lower(), rigging.character.objects, []
-    with progress_bar() as progress:
-        progress(f"Writing {path.suffix}", 0)
-        if ending == ".csv":
-            write_take_table(as_solved(take, rigging), path)
-        elif ending == ".mp4":
-            notes = render_movie(bpy.context.scene, objects, path, RenderSettings(render), progress)
-        else:
-            if ending == ".blend" and not bpy.data.filepath:
-                _set_up_studio(objects)
-            export_scene(path, objects)
-    for note in notes:
-        say(f"warning: {note}")
+    export_scene(path)
+    if bpy.data.actions and path.suffix.lower() != ".blend":
+        say(f"{path}: the character's separate animation clips are left out; a .blend keeps them")
+
+
+@dataclass
+class Acting:
+    """A character and its take, which is keyed when the first file needs that. look: the quality of a render."""
+
+    rigging: "Rigging"
+    take: "Take"
+    head_motion: bool
+    tolerance: float
+    look: str = "draft"
+    _keyed: bool = False
+
+    def write_table(self, path: Path, progress: Progress) -> None:
+        from ..core.exchange.take_table import write_take_table
+        from ..scene.performance.on_character import as_solved
+
+        write_take_table(as_solved(self.take, self.rigging), path)
+
+    def export(self, path: Path, progress: Progress) -> None:
+        from ..scene.output.export import export_scene
+
+        self._key()
+        export_scene(path, self.rigging.character.objects)
+
+    def render(self, path: Path, progress: Progress) -> None:
+        import bpy
+
+        from ..scene.output.render import RenderSettings, render_movie
+
+        self._key()
+        warn(render_movie(bpy.context.scene, self.rigging.character.objects, path, RenderSettings(self.look), progress))
+
+    def write_blend(self, path: Path, progress: Progress) -> None:
+        """An imported character is given a camera and lights."""
+        import bpy
+
+        from ..scene.blender.studio import add_lights, is_lit, own_camera
+        from ..scene.output.render_framing import add_portrait_camera
+
+        self._key()
+        if not bpy.data.filepath:
+            scene = bpy.context.scene
+            scene.camera = own_camera(scene) or add_portrait_camera(scene, self.rigging.character.objects)
+            if not is_lit(scene):
+                add_lights(scene, scene.camera)
+        self.export(path, progress)
+
+    def _key(self) -> None:
+        """A user's .blend that has animation keeps its frame rate."""
+        import bpy
+
+        from ..scene.animation.keys import keying
+        from ..scene.performance.on_character import apply_to_character
+        from ..scene.performance.perform import Staging
+
+        if not self._keyed:
+            self._keyed, rigging = True, self.rigging
+            staging = Staging(self.head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
+            with keying(self.tolerance):
+                notes = apply_to_character(bpy.context.scene, rigging.character, self.take, staging, rigging=rigging)
+            warn(note for note in notes if note not in rigging.notes)

@@ -18,7 +18,7 @@ from .outputs import WRITERS, check_outputs
 
 NAME = "{name}"
 DONE, SKIPPED, FAILED = "done", "skipped", "failed"
-_CONNECTING_SECONDS = 10
+_CONNECTING_SECONDS = 10  # a round guess
 
 
 @dataclass(frozen=True)
@@ -30,31 +30,29 @@ class Outcome:
 
 
 def add_batch(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "a folder of videos", f"OUT is then a folder, or has {NAME} for each clip's name"
-    ).add_argument
+    text = f"OUT is then a folder, or has {NAME} for each clip's name"
+    add = parser.add_argument_group("a folder of videos", text).add_argument
     add("--again", action="store_true", help="capture also the clips whose outputs are there and newer")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, whose workers see the same files")
     add("--only", type=Path, help=argparse.SUPPRESS)
 
 
 def videos_in(path: Path) -> list[Path]:
-    """None for a file, or for a folder that is an image sequence."""
+    """A folder's videos. A file has none, and neither has a folder that is an image sequence."""
     files = sorted(path.iterdir()) if path.is_dir() else []
     return [file for file in files if file.suffix.lower() in VIDEO_ENDINGS and file.name[0] != "." and file.is_file()]
 
 
 def outputs_of(clip: Path, patterns: Sequence[Path]) -> list[Path]:
-    """Clips of one name keep their endings in it."""
+    """One clip's output files. Clips that share a stem keep their endings in the name."""
     shared = sum(other.stem.lower() == clip.stem.lower() for other in videos_in(clip.parent)) > 1
     name, outputs = clip.name if shared else clip.stem, []
     for pattern in patterns:
         if NAME in str(pattern):
             outputs.append(Path(str(pattern).replace(NAME, name)))
-        elif pattern.suffix.lower() in WRITERS and not pattern.is_dir():
-            raise InputError(
-                pattern, f"is one file for many clips; give a folder, or a name such as {NAME}{pattern.suffix}"
-            )
+        elif pattern.suffix.lower() in WRITERS["take"] and not pattern.is_dir():
+            advice = f"give a folder, or a name such as {NAME}{pattern.suffix}"
+            raise InputError(pattern, f"is one file for many clips; {advice}")
         else:
             outputs += [pattern / f"{name}{ending}" for ending in (".take", ".csv")]
     return outputs
@@ -63,9 +61,8 @@ def outputs_of(clip: Path, patterns: Sequence[Path]) -> list[Path]:
 def run_batch(options: argparse.Namespace, videos: list[Path]) -> None:
     made = {path.resolve() for clip in videos for path in outputs_of(clip, options.output)}
     outputs = {clip: outputs_of(clip, options.output) for clip in videos if clip.resolve() not in made}
-    check_outputs(
-        [path for paths in outputs.values() for path in paths] or list(made), videos if not outputs else list(outputs)
-    )
+    paths = [path for own in outputs.values() for path in own]
+    check_outputs(paths or list(made), outputs or videos, WRITERS["take"])
     waiting = [clip for clip, paths in outputs.items() if options.again or not _is_done(clip, paths)]
     outcomes = [Outcome(clip.name, SKIPPED, note="its outputs are there") for clip in outputs if clip not in waiting]
     tasks = [(clip.name, [*options.arguments, f"--only={clip}"], os.getcwd()) for clip in waiting]  # noqa: PTH109
@@ -74,10 +71,7 @@ def run_batch(options: argparse.Namespace, videos: list[Path]) -> None:
         for done, outcome in enumerate(_on_cluster(options.scheduler, tasks) if options.scheduler else _here(tasks), 1):
             outcomes.append(outcome)
             progress(f"{done} of {len(tasks)} clips", done / len(tasks))
-    rows = (
-        [each.clip, each.status, f"{each.seconds:.0f}", each.note]
-        for each in sorted(outcomes, key=lambda each: each.clip)
-    )
+    rows = sorted([each.clip, each.status, f"{each.seconds:.0f}", each.note] for each in outcomes)
     show_table([["clip", "result", "seconds", "note"], *rows])
     show(", ".join(f"{sum(each.status == status for each in outcomes)} {status}" for status in (DONE, SKIPPED, FAILED)))
     if failed := sum(each.status == FAILED for each in outcomes):
@@ -89,7 +83,7 @@ def _is_done(clip: Path, outputs: Sequence[Path]) -> bool:
 
 
 def capture_one(name: str, arguments: Sequence[str], folder: str, running: list | None = None) -> Outcome:
-    """running: is given the process, so that it can be stopped."""
+    """Capture one clip in a new process, which is added to `running` so that it can be stopped."""
     blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
     program = [blender, "--command"] if blender not in ("", sys.executable) else [sys.executable, "-m"]
     start = time.monotonic()
@@ -106,16 +100,10 @@ def capture_one(name: str, arguments: Sequence[str], folder: str, running: list 
         (running if running is not None else []).append(process)
         told, complaints = (text.splitlines() for text in process.communicate())
     notes = [line.removeprefix("facetensor: ") for line in complaints if line.startswith("facetensor: ")]
+    seconds, tracked = time.monotonic() - start, [line for line in told if line.startswith("Tracked")]
     if process.returncode:
-        return Outcome(
-            name, FAILED, time.monotonic() - start, (notes or complaints or [f"exit status {process.returncode}"])[-1]
-        )
-    return Outcome(
-        name,
-        DONE,
-        time.monotonic() - start,
-        "; ".join([*(line for line in told if line.startswith("Tracked")), *notes]),
-    )
+        return Outcome(name, FAILED, seconds, (notes or complaints or [f"exit status {process.returncode}"])[-1])
+    return Outcome(name, DONE, seconds, "; ".join(tracked + notes))
 
 
 def _here(tasks: Sequence[tuple[str, list[str], str]]) -> Iterator[Outcome]:
@@ -130,7 +118,7 @@ def _here(tasks: Sequence[tuple[str, list[str], str]]) -> Iterator[Outcome]:
 
 
 def _on_cluster(address: str, tasks: Sequence[tuple[str, list[str], str]]) -> Iterator[Outcome]:
-    """The scheduler gives the clips of a worker that dies to another."""
+    """Capture on a Dask cluster. Its scheduler gives the clips of a worker that dies to another."""
     try:
         import distributed
     except ImportError:

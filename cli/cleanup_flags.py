@@ -28,7 +28,6 @@ def add_cleanup(parser: argparse.ArgumentParser) -> None:
 
 
 def cleanup_of(options: argparse.Namespace) -> Cleanup:
-    """For `core.editing.cleanup.edited`. Its tolerance counts for keys written inside `scene.keys.keying`."""
     return Cleanup(
         mirror=options.mirror,
         smoothing=options.smooth,

@@ -5,14 +5,13 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from ..core.progress import Progress, silent
 
-_BAR_WIDTH = 24
-_REDRAW_SECONDS = 0.1
+_BAR_WIDTH, _REDRAW_SECONDS = 24, 0.1  # in columns and seconds; set by eye
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)
 """What writing to a closed pipe raises: the second on Windows."""
 
@@ -35,6 +34,11 @@ class _Width:
 def say(line: str) -> None:
     """A warning or a refusal."""
     _print(f"facetensor: {line}", sys.stderr)
+
+
+def warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        say(f"warning: {line}")
 
 
 def show(line: str) -> None:

@@ -1,128 +1,85 @@
-"""The formats that a take is written in, and the checks that come before the long work."""
+"""The table of output formats, and the checks that come before the long work."""
 
-import importlib
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
 from ..core.io.atomic import require_writable
+from ..core.jobs.protocol import Task
 from ..core.progress import Progress
-from .console import progress_bar, show
+from .acting import Acting, export_keys, why_no_blender
+from .console import progress_bar, show, warn
+from .heads import MadeHead
+from .performance import Performance
 
-if TYPE_CHECKING:
-    from ..core.face.take import Take
-    from ..core.tensor.model import FaceModel
+Writers = dict[str, Callable[[Any, Path, Progress], None]]
 
-BLENDER_ENDINGS = (".blend", ".glb", ".fbx")
-TABLES = ("table", "live-link", "live-link-swapped")
-
-
-@dataclass(frozen=True)
-class Performance:
-    """All that the writers need.
-
-    tolerance: how far a curve may stray where keys are left out. table: which of TABLES a .csv is.
-    on_footage: whether the take still lies on its footage, so that a preview can show both.
-    """
-
-    take: "Take"
-    model: "FaceModel"
-    head_motion: bool = True
-    tolerance: float = 0.0
-    table: str = TABLES[0]
-    on_footage: bool = True
-    model_file: Path | None = None
-
-    @classmethod
-    def cleaned(cls, raw: "Take", model: "FaceModel", cleanup: Cleanup, head_motion: bool) -> "Performance":
-        from ..core.editing.cleanup import edited
-
-        take = edited(raw, cleanup)
-        whole = len(take) == len(raw) and take.times[0] == 0 and not cleanup.mirror
-        on_footage = whole and bool(take.source) and Path(take.source).exists()
-        return cls(take, model, head_motion, cleanup.tolerance, on_footage=on_footage)
-
-
-def _write_take(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.face.take_file import save_take
-
-    save_take(performance.take, path)
-
-
-def _write_table(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.exchange.live_link import write_live_link
-    from ..core.exchange.take_table import write_take_table
-
-    if performance.table == TABLES[0]:
-        write_take_table(performance.take, path)
-    else:
-        write_live_link(performance.take, path, swap_sides=performance.table == TABLES[2])
-
-
-def _write_head(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.io.obj import write_obj
-
-    write_obj(performance.take.head_shapes(performance.model)[0], performance.model.topology, path)
-
-
-def _write_preview(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..core.preview.head_alone import write_head_movie
-    from ..core.preview.write import write_preview
-
-    write = write_preview if performance.on_footage else write_head_movie
-    write(performance.take, performance.model, path, performance.head_motion, progress)
-
-
-def _write_with_blender(performance: Performance, path: Path, progress: Progress) -> None:
-    from ..scene.animation.keys import keying
-    from ..scene.output.export import export_take
-
-    with keying(performance.tolerance):
-        file = str(performance.model_file.absolute()) if performance.model_file else ""
-        export_take(performance.take, performance.model, path, performance.head_motion, file)
-
-
-WRITERS: dict[str, Callable[[Performance, Path, Progress], None]] = {
-    ".take": _write_take,
-    ".csv": _write_table,
-    ".obj": _write_head,
-    **dict.fromkeys(BLENDER_ENDINGS, _write_with_blender),
-    ".mp4": _write_preview,
+_SCENES = (".glb", ".fbx", ".blend")
+_ACTING: Writers = {".csv": Acting.write_table, ".glb": Acting.export, ".fbx": Acting.export}
+_HEAD: Writers = {
+    ".obj": MadeHead.write_mesh,
+    ".model": MadeHead.write_model,
+    ".png": MadeHead.write_texture,
+    **dict.fromkeys(_SCENES, MadeHead.export),
+    ".mp4": MadeHead.write_turntable,
 }
-"""In the order of writing: the quickest first, so that an interruption loses the least."""
+WRITERS: dict[str, Writers] = {
+    "take": {
+        ".take": Performance.write_take,
+        ".csv": Performance.write_table,
+        ".obj": Performance.write_mesh,
+        **dict.fromkeys(_SCENES, Performance.export),
+        ".mp4": Performance.write_preview,
+    },
+    "character": {**_ACTING, ".blend": Acting.write_blend},
+    "retarget": {**_ACTING, ".mp4": Acting.render, ".blend": Acting.write_blend},
+    "keys": dict.fromkeys(_SCENES, export_keys),
+    "head": _HEAD,
+    "scan": {".svg": MadeHead.write_distances, **_HEAD},
+}
+"""For each kind of result, its formats in the order of writing.
+
+The quickest come first, so that an interruption loses the least. A character's .blend is last, as it may get lights.
+"""
 
 
-def write_outputs(performance: Performance, paths: Iterable[Path]) -> None:
-    for path in sorted(dict.fromkeys(paths), key=lambda path: list(WRITERS).index(path.suffix.lower())):
-        with progress_bar() as progress:
-            progress(f"Writing {path.suffix}", 0)
-            WRITERS[path.suffix.lower()](performance, path, progress)
-        show(f"Wrote {path}")
+def write_outputs(paths: Sequence[Path], **results: object) -> None:
+    """Write each path from the last of the results, named by their rows of WRITERS, that has its format."""
+    kind_of = {ending: kind for kind in results for ending in WRITERS[kind]}
+    for kind, result in results.items():
+        for ending, write in WRITERS[kind].items():
+            for path in (each for each in dict.fromkeys(paths) if each.suffix.lower() == ending):
+                if kind_of[ending] == kind:
+                    with progress_bar() as progress:
+                        progress(f"Writing {path.suffix}", 0)
+                        write(result, path, progress)
+                    show(f"Wrote {path}")
 
 
-def check_outputs(paths: Sequence[Path], inputs: Sequence[Path], endings: Collection[str] = WRITERS) -> None:
+def run_task(task: Task) -> str:
+    """Do, in this process, a task that saves its own file. Prints its warnings, and gives its summary."""
+    with progress_bar() as progress:
+        values = task.run(Path(), progress).values
+    warn(values["warnings"])
+    return str(values["summary"])
+
+
+def texture_size(paths: Sequence[Path], size: int) -> int:
+    """The size that was asked for, or 0 where no output has a use for a texture."""
+    return size if {path.suffix.lower() for path in paths} & (_HEAD.keys() - {".obj"}) else 0
+
+
+def check_outputs(paths: Sequence[Path], inputs: Iterable[Path | None], endings: Collection[str]) -> None:
     """Refuse what could not be written, or would replace an input. This leaves nothing behind."""
+    present = [each for each in inputs if each and os.path.exists(each)]  # noqa: PTH110 (never raises)
     for path in paths:
         if path.suffix.lower() not in endings:
             raise InputError(path, f"its ending is none of {', '.join(endings)}")
         require_writable(path)
-        if path.exists() and any(os.path.exists(each) and path.samefile(each) for each in inputs):  # noqa: PTH110 (never raises)
+        if path.exists() and any(map(path.samefile, present)):
             raise InputError(path, "is also an input; choose another name")
     for path in paths:
-        if path.suffix.lower() in BLENDER_ENDINGS and (cause := why_no_blender()):
+        if path.suffix.lower() in _SCENES and (cause := why_no_blender()):
             raise InputError(path, cause)
-
-
-def why_no_blender() -> str:
-    """Load bpy. What stands in the way, or "" if nothing does."""
-    try:
-        importlib.import_module("bpy")
-    except ModuleNotFoundError:
-        return "needs bpy: install FaceTensor with its extra [blender], on Python 3.11 or 3.13"
-    except ImportError as error:
-        return f"needs bpy, which does not load ({error}); docs/install.md lists the system libraries that it needs"
-    return ""

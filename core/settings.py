@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 QUALITIES = ("fast", "standard", "best")
-GUARDS = ("bounded", "regularised", "convex")
+LIMITS = {"hard": "bounded", "soft": "regularised", "mix": "convex"}
+"""From the words that users see to the kinds of expression prior, which files and older programs name."""
 MODEL_KINDS = SUBSPACE, BASIC, PURSUIT, FOUR_WAY = ("subspace", "basic", "pursuit", "four-way")
 REGISTERING = ("auto", "always", "never")
 MAPPINGS = ("uv", "cylinder", "view")
@@ -13,7 +14,13 @@ VIDEO_ENDINGS = (
 )  # fmt: skip
 MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml")
 FOCAL_RANGE_MM = (8.0, 1000.0)
-MAX_SMOOTHING = 10.0
+MAX_SMOOTHING = 10.0  # times the usual amount; like the lenses and rates, a generous limit and no measurement
+
+
+def check(holds: bool, cause: str) -> None:
+    """Raise ValueError unless a setting's condition holds."""
+    if not holds:
+        raise ValueError(cause)
 
 
 @dataclass(frozen=True)
@@ -22,8 +29,8 @@ class CaptureSettings:
 
     quality: "fast" fits landmarks, "standard" adds pixels, "best" adds all there is.
     focal_mm: the lens, for a sensor 36 mm long on the picture's longer side. None estimates it.
-    guard: what keeps faces plausible (Papanek 3.5.5): weights held within bounds, only drawn towards the mean,
-        or held to a mix of the model's own people and expressions.
+    guard: the panel's Limits (Papanek 3.5.5). "hard" keeps weights from 0 to 1, "soft" only draws them towards rest,
+        and "mix" allows only mixes of the model's own people and expressions. It reads back as its value in LIMITS.
     smoothing: 0 for none, 1 for the usual amount.
     rest_frame: the frame, from 0, that shows the resting face. None finds it.
     person: whom to follow where there are several, counted from 1 at the left. None follows the largest face.
@@ -35,7 +42,7 @@ class CaptureSettings:
 
     quality: str = "standard"
     focal_mm: float | None = None
-    guard: str = "bounded"
+    guard: str = "hard"
     smoothing: float = 1.0
     rest_frame: int | None = None
     person: int | None = None
@@ -45,22 +52,15 @@ class CaptureSettings:
     skip_others: bool = True
 
     def __post_init__(self) -> None:
-        shortest, longest = FOCAL_RANGE_MM
-        checks = (
-            (self.quality in QUALITIES, f"quality must be one of {', '.join(QUALITIES)}"),
-            (self.guard in GUARDS, f"guard must be one of {', '.join(GUARDS)}"),
-            (
-                self.focal_mm is None or shortest <= self.focal_mm <= longest,
-                f"the focal length must be from {shortest:g} to {longest:g} mm",
-            ),
-            (0 <= self.smoothing <= MAX_SMOOTHING, f"smoothing must be from 0 to {MAX_SMOOTHING:g}"),
-            (self.rest_frame is None or self.rest_frame >= 0, "the rest frame cannot come before the first"),
-            (self.person is None or self.person >= 1, "people are counted from 1"),
-            (0.01 <= self.sequence_rate <= 1000, "the rate of an image sequence must be from 0.01 to 1000"),
-        )
-        for holds, cause in checks:
-            if not holds:
-                raise ValueError(cause)
+        object.__setattr__(self, "guard", LIMITS.get(self.guard, self.guard))
+        (short, long), lens = FOCAL_RANGE_MM, self.focal_mm
+        check(self.quality in QUALITIES, f"quality must be one of {', '.join(QUALITIES)}")
+        check(self.guard in LIMITS.values(), f"the limits must be one of {', '.join(LIMITS)}")
+        check(lens is None or short <= lens <= long, f"the focal length must be from {short:g} to {long:g} mm")
+        check(0 <= self.smoothing <= MAX_SMOOTHING, f"smoothing must be from 0 to {MAX_SMOOTHING:g}")
+        check(self.rest_frame is None or self.rest_frame >= 0, "the rest frame cannot come before the first")
+        check(self.person is None or self.person >= 1, "people are counted from 1")
+        check(0.01 <= self.sequence_rate <= 1000, "the rate of an image sequence must be from 0.01 to 1000")
 
 
 @dataclass(frozen=True)

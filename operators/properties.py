@@ -7,7 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..core.io.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
-from ..core.settings import FOCAL_RANGE_MM, MAX_SMOOTHING, CaptureSettings
+from ..core.settings import FOCAL_RANGE_MM, LIMITS, MAX_SMOOTHING, CaptureSettings
 from ..scene.blender.compat import PATH_OPTIONS
 
 FILE_OPTIONS = {"SKIP_SAVE", *PATH_OPTIONS}
@@ -20,9 +20,9 @@ _QUALITIES = (
     ("best", "Best", "Use all that the footage shows, which takes longest"),
 )
 _GUARDS = (
-    ("bounded", "Hard", "Solve each expression between 0 and 1"),
-    ("regularised", "Soft", "Only draw each expression towards the resting face"),
-    ("convex", "Mix", "Allow only mixes of the model's own people and expressions, whose shares add up to 1"),
+    (LIMITS["hard"], "Hard", "Solve each expression between 0 and 1"),
+    (LIMITS["soft"], "Soft", "Only draw each expression towards the resting face"),
+    (LIMITS["mix"], "Mix", "Allow only mixes of the model's own people and expressions, whose shares add up to 1"),
 )
 
 

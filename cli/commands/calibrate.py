@@ -2,20 +2,23 @@
 
 import argparse
 import re
-from pathlib import Path
 
-from ..console import progress_bar, say, show
-from ..outputs import check_outputs
+from ...core.jobs.making import CalibrateTask
+from ..console import show
+from ..flags import (
+    add_file,
+    add_output,
+)
+from ..outputs import check_outputs, run_task
 from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    add = add_command(commands, "calibrate", "measure a lens from pictures of a chessboard", run).add_argument
-    add("images", type=Path, nargs="+", metavar="IMAGE", help="photos, a folder of them, or a video")
-    add(
-        "--board", type=_board, default=(9, 6), metavar="9x6", help="its inner corners, along and across (default: 9x6)"
-    )
-    add("-o", "--output", type=Path, required=True, metavar="CAMERA.json", help="the camera, for --camera")
+    parser = add_command(commands, "calibrate", "measure a lens from pictures of a chessboard", run)
+    add_file(parser, "images", "photos, a folder of them, or a video", "IMAGE", nargs="+")
+    corners = "its inner corners, along and across (default: 9x6)"
+    parser.add_argument("--board", type=_board, default=(9, 6), metavar="9x6", help=corners)
+    add_output(parser, "CAMERA.json", "the camera, for --camera")
 
 
 def _board(text: str) -> tuple[int, int]:
@@ -27,13 +30,5 @@ def _board(text: str) -> tuple[int, int]:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs([options.output], options.images, (".json",))
-    from ...core.io.lens_file import save_lens
-    from ...core.tracking.calibration import calibrate
-
-    with progress_bar() as progress:
-        found = calibrate(options.images, options.board, progress)
-    for warning in found.warnings:
-        say(f"warning: {warning}")
-    save_lens(found.lens, options.output, found.error_px)
-    show(found.summary)
+    show(run_task(CalibrateTask(options.images, options.board, options.output)))
     show(f"Wrote {options.output}")

@@ -2,17 +2,25 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from ...core.errors import InputError
-from ...core.settings import TextureSettings
-from ..acting import open_character, write_character
+from ...core.jobs.capturing import CaptureTask, PointFile
+from ...core.settings import CaptureSettings, TextureSettings
+from ..acting import Acting, open_character
 from ..batch import add_batch, outputs_of, run_batch, videos_in
-from ..cleanup_flags import add_cleanup, cleanup_of
-from ..console import progress_bar, say, show
-from ..outputs import BLENDER_ENDINGS, WRITERS, Performance, check_outputs, write_outputs
-from ..point_flags import add_points, take_of
-from ..settings_flags import add_settings, settings_of
+from ..cleanup_flags import add_cleanup
+from ..console import progress_bar, show, warn
+from ..flags import (
+    CHARACTER_FILE,
+    add_file,
+    add_head_motion,
+    add_model,
+    add_outputs,
+    add_settings,
+    settings_of,
+)
+from ..outputs import WRITERS, check_outputs, write_outputs
+from ..performance import Performance
 from . import add_command
 
 
@@ -21,18 +29,18 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("clip", type=Path, metavar="CLIP", help="a video, a folder of videos or of numbered images, or one such image")
-    formats = f"a file to write, as often as you like; its ending picks the format: {' '.join(WRITERS)}"
-    add("-o", "--output", type=Path, action="append", required=True, metavar="OUT", help=formats)
-    add("--model", type=Path, metavar="FILE", help="a .model file to fit in place of the built-in head")
-    character = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file, whose character acts in .csv, .blend, .glb and .fbx"
-    add("--character", type=Path, metavar="FILE", help=character)
-    add("--mapping", type=Path, metavar="FILE", help="a mapping of the character's keys")
-    add("--no-head-motion", action="store_true", help="keep the head still in .blend, .glb, .fbx and .mp4")
-    add("--texture", action="store_true", help="paint the head from the best frames, in .blend, .glb and .fbx")
+    add_file(parser, "clip", "a video, a folder of videos or of numbered images, or one such image", "CLIP")
+    add_outputs(parser, WRITERS["take"])
+    add_model(parser)
+    add_file(parser, "--character", f"{CHARACTER_FILE}, whose character acts in .csv, .blend, .glb and .fbx")
+    add_file(parser, "--mapping", "a mapping of the character's keys")
+    add_head_motion(parser)
+    painted = "paint the head from the best frames, in .blend, .glb and .fbx"
+    parser.add_argument("--texture", action="store_true", help=painted)
     add_settings(parser)
-    add_points(parser)
+    points = parser.add_argument_group("points in place of the face detector").add_mutually_exclusive_group()
+    add_file(points, "--points", "an OpenFace .csv, a 68-point .pts file, or a folder of numbered ones")
+    add_file(points, "--clicks", "a table of point, x, y and frame, to follow with optical flow")
     add_cleanup(parser)
     add_batch(parser)
 
@@ -45,29 +53,25 @@ def run(options: argparse.Namespace) -> None:
         return
     elif options.scheduler:
         raise InputError(options.clip, "is no folder of videos, which --scheduler needs")
-    inputs = (options.clip, options.model, options.character, options.mapping, options.points, options.clicks)
-    check_outputs(options.output, [path for path in inputs if path])
+    given = options.points or options.clicks
+    inputs = (options.clip, options.model, options.character, options.mapping, given)
+    check_outputs(options.output, inputs, WRITERS["take"])
     if options.mapping and not options.character:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
     rigging = open_character(options.character, options.mapping) if options.character else None
+    points = PointFile(given, clicks=bool(options.clicks)) if given else None
+    task = CaptureTask(options.clip, settings_of(options, CaptureSettings), points, model=options.model)
     with progress_bar() as progress:
         progress("Starting", 0)
-        from ...core.face.model_file import load_model
-
-        model = load_model(options.model)
-        take = take_of(options, model, settings_of(options), progress)
+        take = task.capture(model := task.load_model(), progress)
         if options.texture:
             from ...core.heads.texture.from_footage import portrait_of
 
             looks = portrait_of(take, model, TextureSettings(), progress).looks
             model = replace(model, topology=looks.plainly_on(model.topology)) if looks else model
-    for warning in take.warnings:
-        say(f"warning: {warning}")
+    warn(take.warnings)
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
-    played = Performance.cleaned(take, model, cleanup_of(options), not options.no_head_motion)
-    played = replace(played, model_file=options.model)
-    acted = [path for path in options.output if rigging and path.suffix.lower() in (".csv", *BLENDER_ENDINGS)]
-    write_outputs(played, [path for path in options.output if path not in acted])
-    if rigging:
-        write_character(rigging, played.take, acted, played.head_motion, tolerance=played.tolerance)
+    played = Performance.cleaned(take, model, options)
+    acted = {"character": Acting(rigging, played.take, options.head_motion, options.tolerance)} if rigging else {}
+    write_outputs(options.output, take=played, **acted)

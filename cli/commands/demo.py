@@ -5,18 +5,18 @@ import shutil
 from pathlib import Path
 
 from ...core.io.atomic import replacing
+from ..acting import why_no_blender
 from ..console import say, show
-from ..outputs import check_outputs, why_no_blender
-from . import capture
+from ..outputs import WRITERS, check_outputs
+from . import add_command, capture
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    description = (
+    parser = add_command(commands, "demo", "capture a sample clip", run)
+    parser.description = (
         "Capture a real sample clip, and write its take, its table, a preview and, with bpy, a .blend file. "
         "The first run has pip download the package that holds the clip (11 MB), so it needs the network."
     )
-    parser = commands.add_parser("demo", help="capture a sample clip", description=description, allow_abbrev=False)
-    parser.set_defaults(run=run)
     where = "where to write (default: %(default)s)"
     parser.add_argument("-o", "--output", type=Path, default=Path("facetensor-demo"), metavar="FOLDER", help=where)
 
@@ -26,7 +26,7 @@ def run(options: argparse.Namespace) -> None:
 
     clip = options.output / "demo-footage.mp4"
     outputs = [options.output / name for name in ("demo.take", "demo.csv", "demo-preview.mp4")]
-    check_outputs([clip, *outputs], [])
+    check_outputs([clip, *outputs], [], WRITERS["take"])
     source = sample_clip()
     show(f"Sample clip: {CREDIT}")
     if cause := why_no_blender():

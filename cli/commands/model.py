@@ -2,13 +2,18 @@
 
 import argparse
 import textwrap
-from dataclasses import fields
 from pathlib import Path
 
+from ...core.jobs.making import ImportTask
 from ...core.settings import MODEL_KINDS, REGISTERING, BuildSettings
-from ..console import progress_bar, say, show, show_table
-from ..outputs import check_outputs
-from ..settings_flags import checked
+from ..console import progress_bar, show, show_table, warn
+from ..flags import (
+    add_file,
+    add_output,
+    setting_adder,
+    settings_of,
+)
+from ..outputs import check_outputs, run_task
 from . import add_command
 
 
@@ -19,47 +24,21 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     imported = add_command(actions, "import", "make a model from ICT-FaceKit's FaceXModel folder", run_import)
     for action in (build, imported):
         action.add_argument("folder", type=Path, metavar="FOLDER")
-        action.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help="the .model file to write")
+        add_output(action, "FILE", "the .model file to write")
     _add_build_flags(build)
     info = add_command(actions, "info", "describe a model", run_info)
-    info.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a .model file (default: the built-in model)")
+    add_file(info, "file", "a .model file (default: the built-in model)", nargs="?")
 
 
 def _add_build_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--table",
-        type=Path,
-        metavar="FILE",
-        help="a CSV of file, person, expression and level, where the names do not tell",
-    )
+    add, setting = parser.add_argument, setting_adder(parser, BuildSettings)
+    add_file(parser, "--table", "a CSV of file, person, expression and level, where the names do not tell")
     add("--list", action="store_true", help="only show what is found")
-    add(
-        "--kind",
-        choices=MODEL_KINDS,
-        default=BuildSettings.kind,
-        help="which of the four models (default: %(default)s)",
-    )
+    setting("--kind", "kind", str, "which of the four models", MODEL_KINDS)
     for mode in ("identity", "expression"):
-        rank = checked(BuildSettings, f"{mode}_rank", int)
-        add(
-            f"--{mode}-rank",
-            type=rank,
-            default=0,
-            metavar="N",
-            help="the components to keep (default: chosen by trial)",
-        )
-    add(
-        "--register", choices=REGISTERING, default=BuildSettings.register, help="auto does unless the meshes correspond"
-    )
-    levels = checked(BuildSettings, "levels", int)
-    add(
-        "--levels",
-        type=levels,
-        default=BuildSettings.levels,
-        metavar="N",
-        help="how many to take from a recording (default: 4)",
-    )
+        setting(f"--{mode}-rank", f"{mode}_rank", int, "the components to keep (default: chosen by trial)", "N")
+    setting("--register", "register", str, "auto does unless the meshes correspond", REGISTERING)
+    setting("--levels", "levels", int, "how many to take from a recording", "N")
     add("--stop-at-bad", action="store_true", help="end at a scan that cannot be used, in place of leaving it out")
     add("--keep-flagged", action="store_true", help="use scans that did not register well")
 
@@ -74,24 +53,16 @@ def run_build(options: argparse.Namespace) -> None:
     show_table(catalogue.grid())
     if options.list:
         return
-    settings = BuildSettings(**{field.name: getattr(options, field.name) for field in fields(BuildSettings)})
     with progress_bar() as progress:
-        report = build_to(options.output, catalogue, settings, progress)
-    for warning in report.warnings:
-        say(f"warning: {warning}")
+        report = build_to(options.output, catalogue, settings_of(options, BuildSettings), progress)
+    warn(report.warnings)
     show(report.summary)
     show(f"Wrote {options.output} and {report_file(options.output)}")
 
 
 def run_import(options: argparse.Namespace) -> None:
     check_outputs([options.output], [], (".model",))
-    from ...core.face.model_file import save_model
-    from ...core.modelling.rigged import import_folder
-
-    with progress_bar() as progress:
-        model = import_folder(options.folder, progress)
-    save_model(model, options.output)
-    show(f"Wrote {options.output}, with {model.identity_count} identities and {model.expression_count} expressions")
+    show(f"Wrote {options.output}, with {run_task(ImportTask(options.folder, options.output))}")
 
 
 def run_info(options: argparse.Namespace) -> None:

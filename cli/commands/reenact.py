@@ -1,22 +1,28 @@
 """`facetensor reenact`."""
 
 import argparse
-from pathlib import Path
 
 from ...core.errors import require_file
-from ..console import progress_bar, say, show
-from ..outputs import check_outputs
-from ..settings_flags import add_settings, settings_of
+from ...core.jobs.making import ReenactTask
+from ...core.settings import CaptureSettings
+from ..console import show
+from ..flags import (
+    add_file,
+    add_model,
+    add_output,
+    add_settings,
+    settings_of,
+)
+from ..outputs import check_outputs, run_task
 from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = add_command(commands, "reenact", "give one clip's expressions to someone who has agreed to it", run)
-    add = parser.add_argument
-    add("source", type=Path, metavar="SOURCE", help="the video with the performance and the sound")
-    add("target", type=Path, metavar="TARGET", help="the video or the still whose face acts it")
-    add("-o", "--output", type=Path, required=True, metavar="OUT.mp4", help="the movie, which is marked as altered")
-    add("--model", type=Path, metavar="FILE", help="a .model file to fit in place of the built-in head")
+    add_file(parser, "source", "the video with the performance and the sound", "SOURCE")
+    add_file(parser, "target", "the video or the still whose face acts it", "TARGET")
+    add_output(parser, "OUT.mp4", "the movie, which is marked as altered")
+    add_model(parser)
     add_settings(parser)
 
 
@@ -24,13 +30,6 @@ def run(options: argparse.Namespace) -> None:
     check_outputs([options.output], [options.source, options.target], (".mp4",))
     if not options.target.is_dir():
         require_file(options.target)
-    from ...core.face.model_file import load_model
-    from ...core.reenact.reenact import reenact
-
-    with progress_bar() as progress:
-        warnings = reenact(
-            options.source, options.target, options.output, load_model(options.model), settings_of(options), progress
-        )
-    for warning in warnings:
-        say(f"warning: {warning}")
+    settings = settings_of(options, CaptureSettings)
+    run_task(ReenactTask(options.source, options.target, settings, options.output, model=options.model))
     show(f"Wrote {options.output}")

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from ..face.regions import HEAD
+from ..settings import check
 
-MAX_GAIN = 10.0
-MAX_SMOOTHING = 2.0
-MAX_TOLERANCE = 0.5
+MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE = 10.0, 2.0, 0.5  # generous limits; the last is a share of a slider
 
 
 @dataclass(frozen=True)
@@ -18,9 +17,9 @@ class Adjustment:
     offset: float = 0.0
 
     def __post_init__(self) -> None:
-        _require(0 <= self.gain <= MAX_GAIN, f"a gain must be from 0 to {MAX_GAIN:g}")
-        _require(-1 <= self.offset <= 1, "an offset must be from -1 to 1")
-        _require(self.target != HEAD or self.offset == 0, "the head's motion has a gain but no offset")
+        check(0 <= self.gain <= MAX_GAIN, f"a gain must be from 0 to {MAX_GAIN:g}")
+        check(-1 <= self.offset <= 1, "an offset must be from -1 to 1")
+        check(self.target != HEAD or self.offset == 0, "the head's motion has a gain but no offset")
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Cleanup:
     link_blinks: both lids do what the more closed one does.
     adjustments: gains multiply and offsets add where several meet in one channel.
     first, last: the frames of the take to keep, from 0 and inclusive. None is its last.
-    tolerance: how far a curve may stray to have fewer keys. It is for `scene.keys.keying`; a take keeps its rows.
+    tolerance: how far a curve may stray to have fewer keys. It counts when keys are written; a take keeps its rows.
     """
 
     mirror: bool = False
@@ -46,13 +45,8 @@ class Cleanup:
     tolerance: float = 0.0
 
     def __post_init__(self) -> None:
-        _require(0 <= self.smoothing <= MAX_SMOOTHING, f"smoothing must be from 0 to {MAX_SMOOTHING:g} seconds")
-        _require(0 <= self.symmetry <= 1, "symmetry must be from 0 to 1")
-        _require(self.first >= 0, "frames are counted from 1")
-        _require(self.last is None or self.last >= self.first, "the range ends before it starts")
-        _require(0 <= self.tolerance <= MAX_TOLERANCE, f"the tolerance must be from 0 to {MAX_TOLERANCE:g}")
-
-
-def _require(holds: bool, cause: str) -> None:
-    if not holds:
-        raise ValueError(cause)
+        check(0 <= self.smoothing <= MAX_SMOOTHING_S, f"smoothing must be from 0 to {MAX_SMOOTHING_S:g} seconds")
+        check(0 <= self.symmetry <= 1, "symmetry must be from 0 to 1")
+        check(self.first >= 0, "frames are counted from 1")
+        check(self.last is None or self.last >= self.first, "the range ends before it starts")
+        check(0 <= self.tolerance <= MAX_TOLERANCE, f"the tolerance must be from 0 to {MAX_TOLERANCE:g}")

@@ -4,7 +4,7 @@
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 
-from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING, MAX_TOLERANCE, Adjustment, Cleanup
+from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE, Adjustment, Cleanup
 from ...core.face.arkit import NAMES
 from ...core.face.regions import FACE, GROUPS, HEAD
 
@@ -44,7 +44,7 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
         name="Smooth",
         description="Blur the motion over this many seconds each way; 0.04 calms jitter. Blinks are spared",
         min=0.0,
-        max=MAX_SMOOTHING,
+        max=MAX_SMOOTHING_S,
         soft_max=0.2,
         step=1,
         precision=3,

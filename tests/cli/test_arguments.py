@@ -6,8 +6,8 @@ from dataclasses import asdict
 
 import pytest
 
+from facetensor.cli.flags import settings_of
 from facetensor.cli.main import make_parser, run
-from facetensor.cli.settings_flags import settings_of
 from facetensor.core.face.model_file import save_model
 from facetensor.core.settings import CaptureSettings
 from facetensor.tests.support.models import tiny_model
@@ -27,11 +27,26 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_every_setting_has_a_flag():
-    flags = "--quality fast --focal 50 --guard regularised --smoothing 0 --rest-frame 1 --person 2 --sequence-rate 30"
-    chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d --same-person"))
+    flags = "--quality fast --focal 50 --limits soft --smoothing 0 --rest-frame 1 --person 2 --sequence-rate 30"
+    chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d --same-person"), CaptureSettings)
     assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30, "c", "d", False)
     assert not asdict(chosen).items() & asdict(CaptureSettings()).items()
-    assert settings_of(parse("capture a -o b")) == CaptureSettings()
+    assert settings_of(parse("capture a -o b"), CaptureSettings) == CaptureSettings()
+
+
+@pytest.mark.parametrize(("word", "stored"), [("hard", "bounded"), ("soft", "regularised"), ("mix", "convex")])
+def test_the_limits_take_every_spelling(word, stored):
+    for value in (word, stored):
+        assert CaptureSettings(guard=value).guard == stored
+        for line in ("capture a -o b --limits", "capture a -o b --guard", "reenact a b -o c --guard"):
+            assert settings_of(parse(f"{line} {value}"), CaptureSettings).guard == stored
+
+
+def test_help_shows_only_the_panels_words_for_the_limits(capsys):
+    with pytest.raises(SystemExit):
+        parse("capture --help")
+    text = capsys.readouterr().out
+    assert "{hard,soft,mix}" in text and not any(word in text for word in ("bounded", "regularised", "convex"))
 
 
 @pytest.mark.parametrize(
@@ -41,6 +56,7 @@ def test_every_setting_has_a_flag():
         ("model", "ACTION"),
         ("capture a", "--output"),
         ("capture a -o b --quality good", "fast, standard, best"),
+        ("capture a -o b --limits loose", "hard, soft, mix"),
         ("capture a -o b --focal nan", "from 8 to 1000"),
         ("capture a -o b --focal wide", "not a number"),
         ("capture a -o b --rest-frame 0", "before the first"),

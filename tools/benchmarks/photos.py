@@ -32,10 +32,10 @@ from ...core.tracking.landmarker import Landmarker
 from .bench import Bench, Table, mean_of, pictures_of
 
 _PAIRS = (
-    ("d9", "video/liveportrait_d0.mp4"),
-    ("d6", "video/liveportrait_d9.mp4"),
-    ("d0", "video/liveportrait_d6.mp4"),
-    ("d13", "landmarks/london/001.jpg"),
+    ("liveportrait_d9", "video/liveportrait_d0.mp4"),
+    ("liveportrait_d6", "video/liveportrait_d9.mp4"),
+    ("liveportrait_d0", "video/liveportrait_d6.mp4"),
+    ("liveportrait_d13", "landmarks/london/001.jpg"),
 )
 _CURVES = {
     "jaw": ("jawOpen",),
@@ -162,8 +162,8 @@ def measure_reenactment(bench: Bench) -> Table:
     videos, table = bench.shared / "data/video", {}
     for source, target in _PAIRS:
         path, start = bench.scratch / f"{source} on {Path(target).stem}.mp4", time.perf_counter()
-        reenact(videos / f"liveportrait_{source}.mp4", bench.shared / "data" / target, path, bench.model)
-        seconds, acted = time.perf_counter() - start, bench.take(videos / f"liveportrait_{source}.mp4", "standard")
+        reenact(videos / f"{source}.mp4", bench.shared / "data" / target, path, bench.model)
+        seconds, acted = time.perf_counter() - start, bench.take(videos / f"{source}.mp4", "standard")
         again, figures = capture(path, bench.model), dict[str, float]()
         for name, channels in _CURVES.items():
             wanted, found = (take.weights_of(channels).mean(axis=1) for take in (acted, again))
@@ -177,4 +177,4 @@ def measure_reenactment(bench: Bench) -> Table:
     for outline, before, after in zip(outlines, pictures_of(clip), pictures_of(path), strict=True):
         face = cv2.fillPoly(np.zeros(before.shape[:2], np.uint8), [outline.astype(np.int32)], (1,)) > 0
         errors.append(((before[face] - after[face].astype(float)) ** 2).mean())
-    return table | {"d9 on itself": {"dB": float(10 * np.log10(255**2 / np.mean(errors)))}}
+    return table | {"liveportrait_d9 on itself": {"dB": float(10 * np.log10(255**2 / np.mean(errors)))}}

@@ -9,9 +9,9 @@ from .retarget import measure_speed
 def measure_steps(bench: Bench) -> Table:
     keys, papanek = measure_keys(), measure_papanek()
     table = {"keys of 4,800 frames": {"seconds": keys["bulk_seconds"], "times faster": keys["times_faster"]}}
-    for guard in ("regularised", "bounded"):
+    for limits, guard in (("soft", "regularised"), ("hard", "bounded")):
         row = {"seconds": papanek[f"{guard}_seconds"], "times faster": papanek[f"{guard}_times_faster"]}
-        table[f"Papanek's case, {guard}"] = row
+        table[f"Papanek's case, {limits} limits"] = row
     return table
 
 
