@@ -10,6 +10,7 @@ import pytest
 
 from facetensor.core.face.take_file import load_take
 from facetensor.tests.support.command import COMMAND, facetensor, status_of
+from facetensor.tests.support.windows import UNDER_WINE
 
 FAST = ("--quality", "fast")
 
@@ -39,6 +40,7 @@ def test_one_file_for_many_clips_is_refused(clips, tmp_path, capsys):
     assert "is one file for many clips" in capsys.readouterr().err
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Dask waits for ever for the coarse clock of Windows, which Wine lacks")
 def test_a_cluster_finishes_though_a_worker_is_killed(clips, tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "dask")}
