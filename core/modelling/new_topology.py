@@ -20,7 +20,7 @@ from ..tensor.model import FaceModel
 from ..tracking.on_mesh.locate import locate_face
 from ..transfer.anatomy import Anatomy, find_anatomy
 from ..transfer.donor import landmark_marks
-from ..transfer.openings import LIDS, LIPS
+from ..transfer.openings import rows_of
 from .parts import colours_of, parts_of, pictures_of
 
 MOST_VERTICES = 300_000
@@ -50,8 +50,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     vertices = face.to_head.points(mesh.vertices) / MM
     whole, welded = weld(vertices, mesh.triangles, _SEAM_MM)
     anatomy, builtin = find_anatomy(whole, face.points / MM), load_model()
-    openings = [(LIPS, anatomy.lips), *((LIDS[side], lids) for side, lids in anatomy.eyes.items())]
-    marks = landmark_marks(builtin, anatomy.skin, anatomy.landmarks, openings)
+    marks = landmark_marks(builtin, anatomy)
     wrapped = wrap(builtin, anatomy.skin, marks)
     donor = Surface(wrapped.placement.points(wrapped.vertices), builtin.topology.triangles)
     names, parts = parts_of(mesh, welded, anatomy, builtin.topology, donor)
@@ -60,8 +59,8 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     colours = colours_of(mesh, bare, builtin.topology, donor, anatomy)
     topology = Topology(mesh.corners, mesh.sizes, uv, parts, names, colours, pictures_of(mesh, bare))
     ties = _ties(builtin, donor, anatomy, Surface(vertices, topology.triangles), topology)
-    for rows, opening in openings:
-        for row, edge in ((rows.upper, opening.upper), (rows.lower, opening.lower)):
+    for opening in anatomy.openings:
+        for row, edge in zip(rows_of(opening.ring), (opening.upper, opening.lower), strict=True):
             own = np.unique(welded, return_index=True)[1][anatomy.skin_vertices[edge.vertices]]
             nearest = np.linalg.norm(marks.places[row, None] - edge.sample(anatomy.skin.vertices), axis=2).argmin(
                 axis=1

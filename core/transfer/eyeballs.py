@@ -9,9 +9,12 @@ from ..arrays import Array
 from ..face.arkit import FULL_GAZE, NAMES
 from ..geometry.surface import Surface
 from ..solver.losses import GemanMcClure
+from .openings import centre_of
 
-_WIDEST_TURN = 0.75
-"""A ball whose radius is more than this share of the eye's width turns less, to keep its iris in sight."""
+_FULL_TURN_RADIUS_SHARE = 0.75  # of the eye's width: a larger ball turns less, to keep its iris in sight
+_WIDTH_SHARES, _RADIUS_SHARES, _ASPECTS = (0.1, 3), (0.25, 3), (0.7, 1.6)  # lashes and films are far wider than high
+_OUT_OF_ROUND_SHARE, _OFF_AXIS_SHARE, _BULGE_SHARE, _FIT_ROUNDS = 0.15, 0.5, 0.02, 6  # shares of the radius
+_FLAT_BACK_SHARE, _BLINK_LEVEL_SHARE, _BLINK_SQUASH_SHARE = 0.2, 0.4, 0.92
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class Eyeball:
     def squashed(self) -> Array:
         """(V, 3) the blink of a cartoon's eye, which has no lids: it flattens to a line."""
         heights = self.surface.vertices[:, 1]
-        return np.outer(heights.min() + 0.4 * np.ptp(heights) - heights, [0, 0.92, 0])
+        return np.outer(heights.min() + _BLINK_LEVEL_SHARE * np.ptp(heights) - heights, [0, _BLINK_SQUASH_SHARE, 0])
 
 
 def find_eyeball(whole: Surface, pieces: list[Array], lids: Array) -> Eyeball | None:
@@ -46,35 +49,37 @@ def find_eyeball(whole: Surface, pieces: list[Array], lids: Array) -> Eyeball | 
     rounds = [piece for piece in pieces if _is_round(whole.vertices[piece], middle, width)]
     for ball in sorted(rounds, key=lambda piece: -np.ptp(whole.vertices[piece, :2], axis=0).min()):
         points = whole.vertices[ball]
-        front = points[:, 2] > points[:, 2].min() + 0.2 * np.ptp(points[:, 2])  # half a ball may have a flat back
+        front = points[:, 2] > points[:, 2].min() + _FLAT_BACK_SHARE * np.ptp(points[:, 2])
         if front.sum() < 5:
             continue
         centre, radius, error = _fit_sphere(points[front], whole.areas[ball][front])
-        if error < 0.15 * radius and 0.25 * width < radius < 3 * width and centre[2] < middle[2]:
-            reach = np.linalg.norm(points - centre, axis=1).max() + 0.15 * radius
+        if error < _OUT_OF_ROUND_SHARE * radius and _within(radius, _RADIUS_SHARES, width) and centre[2] < middle[2]:
+            reach = np.linalg.norm(points - centre, axis=1).max() + _OUT_OF_ROUND_SHARE * radius
             chosen = np.zeros(len(whole), bool)
             for piece in rounds:
                 spokes = whole.vertices[piece] - centre
-                on_axis = np.linalg.norm(spokes[:, :2].mean(axis=0)) < 0.5 * radius
+                on_axis = np.linalg.norm(spokes[:, :2].mean(axis=0)) < _OFF_AXIS_SHARE * radius
                 chosen[piece] = piece is ball or (on_axis and np.linalg.norm(spokes, axis=1).max() < reach)
-            return Eyeball(*whole.around(chosen), centre, FULL_GAZE * min(1, _WIDEST_TURN * width / radius))
+            return Eyeball(*whole.around(chosen), centre, FULL_GAZE * min(1, _FULL_TURN_RADIUS_SHARE * width / radius))
     return None
 
 
+def _within(length: float, shares: tuple[float, float], whole: float) -> bool:
+    return shares[0] * whole < length < shares[1] * whole
+
+
 def _is_round(points: Array, middle: Array, width: float) -> bool:
-    """Lashes, and the films that line an eye's opening, are far wider than high."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    across, up, _ = high - low
-    centred = np.linalg.norm((low + high)[:2] / 2 - middle[:2]) < width and abs(high[2] - middle[2]) < width
-    return bool(len(points) > 4 and centred and 0.7 * across < up < 1.6 * across and 0.1 * width < across < 3 * width)
+    across, up, _ = np.ptp(points, axis=0)
+    near = max(np.linalg.norm((centre_of(points) - middle)[:2]), abs(points[:, 2].max() - middle[2])) < width
+    return bool(len(points) > 4 and near and _within(up, _ASPECTS, across) and _within(across, _WIDTH_SHARES, width))
 
 
 def _fit_sphere(points: Array, areas: Array) -> tuple[Array, float, float]:
-    """Centre, radius and RMS error. A cornea's bulge or a sunken iris is given little say."""
+    """Centre, radius and RMS residual, by a linear fit that is reweighted against a cornea's bulge or a sunken iris."""
     rows, weights = np.column_stack([2 * points, np.ones(len(points))]), np.sqrt(areas)
-    for _ in range(6):
+    for _ in range(_FIT_ROUNDS):
         centre = np.linalg.lstsq(rows * weights[:, None], (points**2).sum(axis=1) * weights, rcond=None)[0][:3]
         lengths = np.linalg.norm(points - centre, axis=1)
         radius = float(np.average(lengths, weights=weights**2))
-        weights = np.sqrt(areas * GemanMcClure(0.02 * radius).weight((lengths - radius) ** 2))
+        weights = np.sqrt(areas * GemanMcClure(_BULGE_SHARE * radius).weight((lengths - radius) ** 2))
     return centre, radius, float(np.sqrt(np.average((lengths - radius) ** 2, weights=areas)))

@@ -1,4 +1,4 @@
-"""A surface as seen from straight ahead, without perspective."""
+"""An orthographic depth image of a surface from the front."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from ..geometry.camera import Camera
 from ..geometry.mesh import SurfacePoints
 from ..render.raster import rasterise
 
-_DISTANCE = 2000.0
+_DISTANCE_MM = 2000.0  # of the camera whose perspective is undone; any that is before the head serves
 
 
 class FrontView:
@@ -23,12 +23,11 @@ class FrontView:
         self.pixel = pixel
         self.x = centre[0] + (np.arange(width) - (width - 1) / 2) * pixel
         self.y = centre[1] - (np.arange(height) - (height - 1) / 2) * pixel
-        away = _DISTANCE - vertices[:, 2:]
-        seen = np.hstack([(vertices[:, :2] - centre) * away / _DISTANCE, -away])
-        raster = rasterise(seen, triangles, Camera(width, height, _DISTANCE / pixel), two_sided=True)
+        away = _DISTANCE_MM - vertices[:, 2:]
+        seen = np.hstack([(vertices[:, :2] - centre) * away / _DISTANCE_MM, -away])
+        raster = rasterise(seen, triangles, Camera(width, height, _DISTANCE_MM / pixel), two_sided=True)
         self._points = SurfacePoints(triangles[raster.triangles], raster.weights.astype(float))
-        self._index = raster.image(np.arange(len(raster.pixels)), -1)
-        self._image = raster.image
+        self._image, self._index = raster.image, raster.image(np.arange(len(raster.pixels)), -1)
         self.depth = self.image(vertices[:, 2], -np.inf)
 
     def image(self, values: Array, background: float) -> Array:
@@ -39,6 +38,9 @@ class FrontView:
         """The row and the column of the pixel nearest to each point (P, 2 or 3)."""
         rows, columns = np.rint([self.y[0] - points[:, 1], points[:, 0] - self.x[0]] / np.array(self.pixel)).astype(int)
         return rows.clip(0, len(self.y) - 1), columns.clip(0, len(self.x) - 1)
+
+    def depth_at(self, points: Array) -> Array:
+        return self.depth[self.pixels(points)]
 
     def points(self, rows: Array, columns: Array) -> SurfacePoints:
         """What these pixels see. Each must see something."""

@@ -5,52 +5,40 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
-from ..face import landmarks as names
+from ..face import landmarks as lm
 from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
-from .openings import Opening
+from .openings import Opening, in_box
 
-_TOUCH = 3.0
-_BY_LID = 4.5
-_LASH_LENGTH = 20.0
-_LID_RADIUS = 14.0
-_BRIDGE = 6.0
+_TOUCH_MM, _LYING_MM, _BY_FACE_MM, _BEHIND_EARS_MM, _BRIDGE_MM, _WORN_MARGIN_MM = 3.0, 4.5, 25, 10, 6.0, 2
+_BY_LID_MM, _LASH_LENGTH_MM, _ROOT_MM, _ROOT_COST_PER_MM = 4.5, 20.0, 1.5, 0.5
+_FILM_ASIDE_MM, _FILM_AHEAD_MM = (1.0, 0.2), (4.0, 2.5)
+_LID_RADIUS_MM = 14.0  # anatomy: an eyeball of 12 mm under a lid of 2
 _EARS = [234, 454]
 
 
-def find_riders(
-    vertices: Array, pieces: list[Array], skin: Surface, landmarks: Array, openings: list[Opening]
-) -> list[Array]:
-    """The pieces that lie on the face or grow from it.
-
-    Glasses stand off the skin, and so their small parts stay too, though these may touch it.
-    """
+def find_riders(vertices: Array, pieces: list[Array], skin: Surface, marks: Array, eyes: list[Opening]) -> list[Array]:
+    """The pieces that lie on the face or grow from it. Glasses stand off it, so their small parts stay too."""
     if not pieces:
         return []
     gaps, loose = np.zeros(len(vertices)), np.concatenate(pieces)
     gaps[loose] = np.linalg.norm(skin.nearest(vertices[loose]).sample(skin.vertices) - vertices[loose], axis=1)
-    eyes = np.vstack([edge for opening in openings for edge in opening.edges(skin.vertices)])
-    face, lids = cKDTree(landmarks), cKDTree(eyes)
-    nose, ears = landmarks[names.NOSE_TIP], landmarks[_EARS].mean(axis=0)
-    sure: list[Array] = []
-    doubtful: list[Array] = []
-    worn = []
+    edges = np.vstack([eye.edges.reshape(-1, 3) for eye in eyes])
+    face, lids, nose = cKDTree(marks), cKDTree(edges), marks[lm.NOSE_TIP]
+    back, sure, doubtful, worn = marks[_EARS, 2].mean() - _BEHIND_EARS_MM, [], [], []
     for piece in pieces:
         points, gap = vertices[piece], gaps[piece]
         low, high, to_lid = points.min(axis=0), points.max(axis=0), lids.query(points)[0]
-        rooted = gap.min() < _TOUCH and face.query(points[gap.argmin()])[0] < 25 and low[2] > ears[2] - 10
-        (x, y, _), small = (low + high) / 2, (high - low).max() < _LASH_LENGTH
-        if rooted and to_lid.min() < _BY_LID and to_lid.max() < _LASH_LENGTH:
+        rooted = gap.min() < _TOUCH_MM and face.query(points[gap.argmin()])[0] < _BY_FACE_MM and low[2] > back
+        (x, y, _), lying = (low + high) / 2, np.median(gap) < _LYING_MM or (high - low).max() < _LASH_LENGTH_MM
+        lash = to_lid.min() < _BY_LID_MM and to_lid.max() < _LASH_LENGTH_MM
+        if rooted and (lash or y < nose[1] or (lying and y > edges[:, 1].max() and abs(x) > _BRIDGE_MM)):
             sure.append(piece)
-        elif rooted and (np.median(gap) < 1.5 * _TOUCH or small or y < nose[1]):
-            brow = y > eyes[:, 1].max() and abs(x) > _BRIDGE
-            (sure if brow or y < nose[1] else doubtful).append(piece)
-        elif y > nose[1] and high[2] > eyes[:, 2].max():
-            worn.append((low - 2, high + 2))
-    for piece in doubtful:
-        if not any(((vertices[piece] > low) & (vertices[piece] < high)).all(axis=1).any() for low, high in worn):
-            sure.append(piece)
-    return sure
+        elif rooted and lying:
+            doubtful.append(piece)
+        elif y > nose[1] and high[2] > edges[:, 2].max():
+            worn.append((low - _WORN_MARGIN_MM, high + _WORN_MARGIN_MM))
+    return sure + [piece for piece in doubtful if not any(in_box(vertices[piece], box).any() for box in worn)]
 
 
 def move_riders(whole: Surface, riders: Array, skin: Surface, offsets: Array, eyes: list[Opening]) -> Array:
@@ -64,26 +52,26 @@ def move_riders(whole: Surface, riders: Array, skin: Surface, offsets: Array, ey
     gaps = np.linalg.norm(under.sample(skin.vertices) - points, axis=1)
     moved = under.sample(offsets)
     for eye in eyes:
-        to_lid = cKDTree(np.vstack(eye.edges(skin.vertices))).query(points)[0]
-        lash = (_least(to_lid, pieces) < _BY_LID) & (_least(-to_lid, pieces) > -_LASH_LENGTH)
+        to_lid = cKDTree(eye.edges.reshape(-1, 3)).query(points)[0]
+        lash = (_least(to_lid, pieces) < _BY_LID_MM) & (_least(-to_lid, pieces) > -_LASH_LENGTH_MM)
         if lash.any():
-            score = gaps + 0.5 * to_lid
-            roots = np.flatnonzero(lash & (score < _least(score, pieces) + 1.5))
+            score = gaps + _ROOT_COST_PER_MM * to_lid
+            roots = np.flatnonzero(lash & (score < _least(score, pieces) + _ROOT_MM))
             root = dijkstra(links, indices=roots, min_only=True, return_predecessors=True)[2][lash]
             swung = moved[:, root] + _swing(points[lash] - points[root], moved[:, root])
-            film, stretched = _between_lids(points[lash], eye.edges(skin.vertices), eye.edges(offsets))
+            film, stretched = _between_lids(points[lash], eye.edges, eye.sample(offsets))
             moved[:, lash] = swung + (stretched - swung) * film[:, None]
     return moved
 
 
-def _between_lids(points: Array, edges: tuple[Array, Array], moves: tuple[Array, Array]) -> tuple[Array, Array]:
+def _between_lids(points: Array, edges: Array, moves: Array) -> tuple[Array, Array]:
     """How surely each point (n, 3) lies flat in the eye's opening, and its offsets (52, n, 3) if it does."""
     columns = [abs(points[:, :1] - edge[:, 0]).argmin(axis=1) for edge in edges]
     top, bottom = (edge[column] for edge, column in zip(edges, columns, strict=True))
     upper, lower = (move[:, column] for move, column in zip(moves, columns, strict=True))
     share = np.clip((points[:, 1] - bottom[:, 1]) / np.maximum(top[:, 1] - bottom[:, 1], 0.1), 0, 1)[:, None]
     x, y, z = (points - bottom - share * (top - bottom)).T
-    return ramp(np.hypot(x, y), 1.0, 0.2) * ramp(z, 4.0, 2.5), lower + share * (upper - lower)
+    return ramp(np.hypot(x, y), *_FILM_ASIDE_MM) * ramp(z, *_FILM_AHEAD_MM), lower + share * (upper - lower)
 
 
 def _least(values: Array, pieces: Array) -> Array:
@@ -95,6 +83,6 @@ def _least(values: Array, pieces: Array) -> Array:
 
 def _swing(hairs: Array, moves: Array) -> Array:
     """How hairs (n, 3) turn about X as their roots slide over the eye by `moves` (52, n, 3)."""
-    angles = -moves[..., 1] / _LID_RADIUS
+    angles = -moves[..., 1] / _LID_RADIUS_MM
     shrink, sine, (_, y, z) = np.cos(angles) - 1, np.sin(angles), hairs.T
     return np.stack([0 * angles, shrink * y - sine * z, sine * y + shrink * z], axis=-1)

@@ -10,26 +10,21 @@ from ..errors import InputError
 from ..face.arkit import NAMES
 from ..geometry.ramp import ramp
 from ..geometry.surface import Surface
+from ..geometry.units import MM
 from ..geometry.weld import weld
 from ..progress import Progress, silent
 from ..tensor.model import FaceModel
-from .anatomy import Anatomy, find_anatomy, in_head
+from .anatomy import HEAD_BOX_MM, Anatomy, find_anatomy
 from .donor import make_donor
 from .frame import head_frame
-from .lining import follow_lips, hollow_mouth, line_mouth
-from .mouth import Jaw, find_tongue, move_mouth
-from .openings import LIDS, LIPS
+from .mouth import Jaw, find_tongue, follow_lips, hollow_mouth, line_mouth, move_mouth
+from .openings import in_box
 from .riders import move_riders
 from .shut import clear_eyeball, shut_lids, shut_lips
 from .skin import transfer
 
-MOST_VERTICES = 300_000
-"""In the head alone, once seams are joined."""
-
-_FEWEST_VERTICES = 50
-_MILLIMETRES = 1000.0
-_SEAM = 0.01
-_STILL = (0.01, 0.05)
+MOST_VERTICES, _FEWEST_VERTICES = 300_000, 50  # in the head alone, once seams are joined
+_SEAM_MM, _STILL_MM = 0.01, (0.01, 0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +46,10 @@ def generate_shapes(
 
     The model is the built-in one, whose parts and channels are known. Refusals name `subject`.
     """
-    placement, landmarks = head_frame(landmarks, model.landmarks.sample(model.synthesise()) * _MILLIMETRES, subject)
-    whole, welded = weld(placement.points(character.vertices), character.triangles, _SEAM)
-    _require_size(whole, subject)
+    to_head, landmarks = head_frame(landmarks, model.landmarks.sample(model.synthesise()) / MM, subject)
+    whole, welded = weld(to_head.points(character.vertices), character.triangles, _SEAM_MM)
+    if (count := in_box(whole.vertices, HEAD_BOX_MM).sum()) > MOST_VERTICES:
+        raise InputError(subject, f"its head has {count:,} vertices; keys are made for at most {MOST_VERTICES:,}")
     progress("Finding lips, lids, eyes and teeth", 0.05)
     anatomy = find_anatomy(whole, landmarks)
     if len(anatomy.skin) < _FEWEST_VERTICES:
@@ -61,34 +57,27 @@ def generate_shapes(
     indices, parts = zip(*_move(model, anatomy, progress), strict=True)
     offsets = np.concatenate(parts, axis=1, dtype=np.float32)
     for shape in offsets:
-        shape[:] = placement.inverse().vectors(shape * ramp(np.linalg.norm(shape, axis=1, keepdims=True), *_STILL))
+        shape[:] = to_head.inverse().vectors(shape * ramp(np.linalg.norm(shape, axis=1, keepdims=True), *_STILL_MM))
     column = np.full(len(whole), -1)
     column[np.concatenate(indices)] = np.where(offsets.any(axis=(0, 2)), np.arange(offsets.shape[1]), -1)
     moving = np.flatnonzero(column[welded] >= 0)
     return Shapes(moving, offsets[:, column[welded[moving]]], tuple(_notes(anatomy)))
 
 
-def _require_size(whole: Surface, subject: str) -> None:
-    count = in_head(whole.vertices).sum()
-    if count > MOST_VERTICES:
-        raise InputError(subject, f"its head has {count:,} vertices; keys are made for at most {MOST_VERTICES:,}")
-
-
 def _move(model: FaceModel, anatomy: Anatomy, progress: Progress) -> Iterator[tuple[Array, Array]]:
     """The vertices and the offsets (52, n, 3) of each part that moves."""
-    whole, skin, landmarks, lips, eyes = anatomy.whole, anatomy.skin, anatomy.landmarks, anatomy.lips, anatomy.eyes
-    openings = [(LIPS, lips), *((LIDS[side], lids) for side, lids in eyes.items())]
+    whole, skin, lips, eyes = anatomy.whole, anatomy.skin, anatomy.lips, anatomy.eyes
     progress("Wrapping the head", 0.2)
-    donor = make_donor(model, skin, landmarks, openings)
+    donor = make_donor(model, anatomy)
     progress("Making the shapes", 0.6)
-    offsets, jaw = transfer(donor, skin, openings), Jaw(donor)
+    offsets, jaw = transfer(donor, anatomy), Jaw(donor)
     if lips.sealed:
-        hollow_mouth(offsets, skin, lips)
+        hollow_mouth(offsets, lips)
     else:
-        line_mouth(offsets, skin, lips, jaw, landmarks)
-        shut_lips(offsets, skin, lips)
+        line_mouth(offsets, anatomy, jaw)
+        shut_lips(offsets, lips)
     for side, lids in eyes.items():
-        shut_lids(offsets, skin, lids, side)
+        shut_lids(offsets, lids, side)
     for side, ball in anatomy.eyeballs.items():
         turns = ball.offsets(side)
         if eyes[side].lidless:
@@ -98,7 +87,7 @@ def _move(model: FaceModel, anatomy: Anatomy, progress: Progress) -> Iterator[tu
         yield ball.vertices, turns
     yield anatomy.skin_vertices, offsets
     for piece, moves in move_mouth(jaw, whole, anatomy.mouth):
-        yield piece, follow_lips(moves, whole.vertices[piece], skin, offsets, lips)
+        yield piece, follow_lips(moves, whole.vertices[piece], offsets, lips)
     if anatomy.riders:
         riders = np.concatenate(anatomy.riders)
         yield riders, move_riders(whole, riders, skin, offsets, list(eyes.values()))

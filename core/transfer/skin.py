@@ -6,84 +6,65 @@ from scipy import sparse
 from ..arrays import Array
 from ..geometry.mesh import SurfacePoints, unit
 from ..geometry.ramp import ramp
-from ..geometry.surface import Surface, factorise
-from .anatomy import in_head
+from ..geometry.surface import factorise
+from .anatomy import HEAD_BOX_MM, Anatomy
 from .donor import Donor
-from .openings import LIPS, Opening, Rows, along
+from .openings import FAR_MM, Opening, along, in_box, rows_of
 
-_SMOOTHING = 0.8
-"""Millimetres over which matched skin is smoothed. Where a match is doubtful, the length grows."""
-_LINING_TRUST = 0.03
-_FAR = 1e3
+_SMOOTHING_MM = 0.8  # where a correspondence is sure; the length grows as its trust falls
+_NEAR_MM, _FACING_COSINES, _AVERTED_TRUST, _LINING_TRUST = (9, 1.5), (0.2, 0.8), 0.02, 0.03
+_JOIN_MM, _BESIDE_MM, _LIP_SEAL_MM, _LID_SEAL_MM, _SEAL_DEPTH_MM = (6, 1), (5, 1), 3.0, 0.5, 20
 
 
-def transfer(donor: Donor, skin: Surface, openings: list[tuple[Rows, Opening]]) -> Array:
-    """(52, V, 3) float32. Skin with a sure match copies the donor, and the rest is stretched between it."""
-    places = _match(donor, skin, openings)
-    trust = _trust(donor, skin, places, openings)
-    inside = in_head(skin.vertices)
-    hold = skin.areas * np.where(inside, trust, 0) / _SMOOTHING**2
+def transfer(donor: Donor, anatomy: Anatomy) -> Array:
+    """(52, V, 3) the skin's offsets. Where a correspondence is sure they are the donor's, and between, a membrane's."""
+    skin, places = anatomy.skin, _correspondences(donor, anatomy)
+    inside = in_box(skin.vertices, HEAD_BOX_MM)
+    hold = skin.areas * inside * _trust(donor, anatomy, places) / _SMOOTHING_MM**2
     solver = factorise(skin.stiffness + sparse.diags(hold + skin.areas * np.where(inside, 1e-6, 1e3)))
     pull = sparse.diags(hold) @ donor.surface.sampler(places)
     return np.array([solver.solve(pull @ shape).astype(np.float32) for shape in donor.offsets])
 
 
-def _ways(surface: Surface, edges: list[tuple[SurfacePoints, SurfacePoints]]) -> tuple[Array, Array]:
-    """For each vertex: the opening that is nearest along the surface, and 1 if by its upper edge or else -1."""
-    distances = np.array([surface.distances(edge) for pair in edges for edge in pair])
-    opening, lower = np.divmod(np.minimum(distances, _FAR).argmin(axis=0), 2)
-    return opening, 1 - 2 * lower
-
-
-def _match(donor: Donor, skin: Surface, openings: list[tuple[Rows, Opening]]) -> SurfacePoints:
+def _correspondences(donor: Donor, anatomy: Anatomy) -> SurfacePoints:
     """Each vertex's nearest place on the donor, but never on the lip or lid across from its own."""
-    marks, lined = donor.model.landmarks, donor.lined
-    their_zone, their_side = _ways(donor.surface, [(marks[r.upper[1:-1]], marks[r.lower[1:-1]]) for r, _ in openings])
-    zone, side = _ways(skin, [(opening.upper, opening.lower) for _, opening in openings])
+    skin, openings, x = anatomy.skin, anatomy.openings, donor.surface.vertices[:, 0]
+    rows = [donor.model.landmarks[row[1:-1]] for opening in openings for row in rows_of(opening.ring)]
+    their_zone, their_side = np.divmod(np.minimum(list(map(donor.surface.distances, rows)), FAR_MM).argmin(axis=0), 2)
+    zone, side = np.divmod(np.vstack([opening.distances for opening in openings]).argmin(axis=0), 2)
     places = SurfacePoints(np.zeros((len(skin), 3), int), np.zeros((len(skin), 3)))
-    x = donor.surface.vertices[:, 0]
-    for index, (_, opening) in enumerate(openings):
-        upper, lower = opening.edges(skin.vertices)
+    for index, opening in enumerate(openings):
         if opening.sealed:
-            above = skin.vertices[:, 1] > along((upper + lower) / 2, skin.vertices[:, 0])[:, 1]
-            side = np.where(zone == index, np.where(above, 1, -1), side)
-        between = (their_zone == index) & (x > upper[0, 0]) & (x < upper[-1, 0])
-        for way in (1, -1):
-            chosen = (zone == index) & (side == way)
-            if chosen.any():
-                across = (between & (their_side != way))[lined].sum(axis=1) >= 2
-                found = donor.surface.nearest(skin.vertices[chosen], lined[~across])
+            below = skin.vertices[:, 1] <= along(opening.edges.mean(axis=0), skin.vertices[:, 0])[:, 1]
+            side = np.where(zone == index, below, side)
+        between = (their_zone == index) & (x > opening.edges[0, 0, 0]) & (x < opening.edges[0, -1, 0])
+        for edge in (0, 1):
+            if (chosen := (zone == index) & (side == edge)).any():
+                across = (between & (their_side != edge))[donor.lined].sum(axis=1) >= 2
+                found = donor.surface.nearest(skin.vertices[chosen], donor.lined[~across])
                 places.vertices[chosen], places.weights[chosen] = found.vertices, found.weights
     return places
 
 
-def _trust(donor: Donor, skin: Surface, places: SurfacePoints, openings: list[tuple[Rows, Opening]]) -> Array:
+def _trust(donor: Donor, anatomy: Anatomy, places: SurfacePoints) -> Array:
     """(V,) from 0 to 1: high where the donor is close and faces the same way, and none where skin has to stretch."""
-    near = ramp(np.linalg.norm(places.sample(donor.surface.vertices) - skin.vertices, axis=1), 9, 1.5)
+    skin, lips = anatomy.skin, anatomy.lips
+    near = ramp(np.linalg.norm(places.sample(donor.surface.vertices) - skin.vertices, axis=1), *_NEAR_MM)
     agreement = (unit(places.sample(donor.surface.normals)) * skin.normals).sum(axis=1)
-    for piece in np.unique(skin.pieces):
-        own = skin.pieces == piece
-        agreement[own] *= np.sign(agreement[own] @ (near * skin.areas)[own])
-    trust = near * (0.02 + 0.98 * ramp(agreement, 0.2, 0.8))
-    for rows, opening in openings:
-        if rows is LIPS and not opening.sealed:
-            lining = np.isin(places.vertices, donor.vertices_of("mouth")).all(axis=1)
-            trust = np.where(lining, _LINING_TRUST, trust)
-        trust *= _off_seal(skin, opening, 3.0 if rows is LIPS else 0.5) if opening.sealed else _off_joins(skin, opening)
+    agreement *= np.sign(np.bincount(skin.pieces, agreement * near * skin.areas))[skin.pieces]  # some are inside out
+    trust = near * (_AVERTED_TRUST + (1 - _AVERTED_TRUST) * ramp(agreement, *_FACING_COSINES))
+    trust[np.isin(places.vertices, donor.vertices_of("mouth")).all(axis=1) & (not lips.sealed)] = _LINING_TRUST
+    for opening in anatomy.openings:
+        trust *= _unstretched(opening, _LIP_SEAL_MM if opening is lips else _LID_SEAL_MM)
     return trust
 
 
-def _off_joins(skin: Surface, opening: Opening) -> Array:
-    """0 where the upper side runs into the lower: in the corners, and at the back of the mouth."""
-    above, below = (np.minimum(skin.distances(edge), _FAR) for edge in (opening.upper, opening.lower))
-    edge = opening.upper.sample(skin.vertices)
-    beside = np.maximum(edge[0, 0] - skin.vertices[:, 0], skin.vertices[:, 0] - edge[-1, 0])
-    return 1 - ramp(abs(above - below), 6, 1) * ramp(beside, 5, 1)
-
-
-def _off_seal(skin: Surface, opening: Opening, margin: float) -> Array:
-    """0 between the edges and just beyond them."""
-    x, y, z = skin.vertices.T
-    upper, lower = (along(edge, x) for edge in opening.edges(skin.vertices))
-    outside = np.maximum.reduce([y - upper[:, 1], lower[:, 1] - y, abs(x - upper[:, 0]), upper[:, 2] - z - 20])
-    return ramp(outside, margin / 3, margin) ** 2
+def _unstretched(opening: Opening, margin: float) -> Array:
+    """(V,) 0 on a seal and within a margin of it; else 0 where the two sides join, in the corners and at the back."""
+    x, y, z = opening.skin.vertices.T
+    if opening.sealed:
+        upper, lower = (along(edge, x) for edge in opening.edges)
+        outside = [y - upper[:, 1], lower[:, 1] - y, abs(x - upper[:, 0]), upper[:, 2] - z - _SEAL_DEPTH_MM]
+        return ramp(np.max(outside, axis=0), margin / 3, margin) ** 2
+    beside = np.maximum(opening.edges[0, 0, 0] - x, x - opening.edges[0, -1, 0])
+    return 1 - ramp(np.ptp(opening.distances, axis=0), *_JOIN_MM) * ramp(beside, *_BESIDE_MM)

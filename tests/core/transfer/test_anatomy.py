@@ -21,7 +21,7 @@ def anatomy_of(head, *parts, shape=0):
 
 
 def heights(anatomy, side):
-    upper, lower = anatomy.eyes[side].edges(anatomy.skin.vertices)
+    upper, lower = anatomy.eyes[side].edges
     return (upper - lower)[:, 1]
 
 

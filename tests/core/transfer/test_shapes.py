@@ -101,8 +101,8 @@ def test_a_sealed_scan_stretches_without_tearing(model, head):
 def test_landmarks_that_fell_through_an_eye_are_put_back(model, head):
     fallen = head.landmarks.copy()
     fallen[list(names.EYE_RINGS[0]), 2] -= 170
-    placement, mended = head_frame(fallen, model.landmarks.sample(model.synthesise()) * 1000, "Head")
-    assert abs(placement.inverse().points(mended) - head.landmarks).max() < 5
+    to_head, mended = head_frame(fallen, model.landmarks.sample(model.synthesise()) * 1000, "Head")
+    assert abs(to_head.inverse().points(mended) - head.landmarks).max() < 5
 
 
 @pytest.mark.parametrize("spread", [0, 1, np.nan])
