@@ -111,12 +111,13 @@ class Acting:
         import bpy
 
         from ..scene.animation.keys import keying
-        from ..scene.performance.on_character import apply_to_character
-        from ..scene.performance.perform import Staging
+        from ..scene.performance.on_character import CharacterTarget
+        from ..scene.performance.perform import apply_take
+        from ..scene.performance.target import Staging
 
         if not self._keyed:
             self._keyed, rigging = True, self.rigging
             staging = Staging(self.head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
             with keying(self.tolerance):
-                notes = apply_to_character(bpy.context.scene, rigging.character, self.take, staging, rigging=rigging)
+                notes = apply_take(bpy.context.scene, CharacterTarget(rigging.character, rigging), self.take, staging)
             warn(note for note in notes if note not in rigging.notes)

@@ -1,20 +1,36 @@
 """What all operators share."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import bpy
 
 from ..core.errors import InputError
 from ..scene.blender import records
 
+_Found = TypeVar("_Found")
 Status = set[Any]
 """What an operator returns, such as {"FINISHED"}."""
+Need = Callable[[bpy.types.Context], str | None]
+"""Gives what the user must do before an operator can run, or None if nothing is in the way."""
 
 
-class Action:
+class Polled:
+    """Mixed into an operator that is greyed out until its `needs` are met. Its tooltip names the first that is not."""
+
+    needs: list[Need] = []
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        if advice := next(filter(None, (each(context) for each in cls.needs)), None):
+            cls.poll_message_set(advice)  # type: ignore[attr-defined]
+        return advice is None
+
+
+class Action(Polled):
     """Mixed into an operator, which defines `run`. An InputError from it becomes one line for the user."""
 
+    bl_options: set[Any] = {"UNDO"}
     report: Any
 
     def run(self, context: bpy.types.Context) -> None:
@@ -36,30 +52,34 @@ class Action:
         return {"CANCELLED"}
 
 
-def allowed(operator: type[Any], *obstacles: str | None) -> bool:
-    """An operator's poll: true if nothing is in the way. Otherwise its tooltip names the first obstacle."""
-    obstacle = next(filter(None, obstacles), None)
-    if obstacle:
-        operator.poll_message_set(obstacle)
-    return obstacle is None
+class Browsing(Action):
+    """Mixed into an operator that asks for its `filepath` in a file browser."""
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
 
 
-def present(found: bpy.types.Object | None) -> bpy.types.Object:
-    """An object that an operator's poll has found to be there."""
+def present(found: _Found | None) -> _Found:
+    """The head or character that an operator's poll has found to be there."""
     if found is None:
         raise InputError("Scene", "select a head or a character first")
     return found
 
 
-def needs_object_mode(context: bpy.types.Context) -> str | None:
-    return None if context.mode in ("OBJECT", "POSE") else "Switch to Object Mode first"
+def object_with_uid(context: bpy.types.Context, uid: int | None) -> bpy.types.Object | None:
+    """An object of the scene by its `session_uid`, which unlike a reference is safe to keep over Undo."""
+    return next((each for each in context.scene.objects if each.session_uid == uid), None)
 
 
-def needs_take(context: bpy.types.Context) -> str | None:
-    return None if records.take_block(records.current_head(context)) else "Capture a clip, or select a head with a take"
+def need(is_met: Callable[[bpy.types.Context], object], advice: str) -> Need:
+    return lambda context: None if is_met(context) else advice
 
 
-def needs_acted_take(context: bpy.types.Context) -> str | None:
-    """As `needs_take`, but a character will do."""
-    has_take = records.take_block(records.current_actor(context))
-    return None if has_take else "Capture a clip, or select a head or a character with a take"
+needs_object_mode = need(lambda context: context.mode in ("OBJECT", "POSE"), "Switch to Object Mode first")
+needs_clip = need(lambda context: context.scene.facetensor.clip, "Choose a video first")
+needs_view = need(lambda context: context.area and context.area.type == "VIEW_3D", "Use it in a 3D view")
+needs_take = need(
+    lambda context: records.take_block(records.current_head(context)), "Capture a clip, or select a head with a take"
+)
+needs_acted_take = need(records.current_take, "Capture a clip, or select a head or a character with a take")

@@ -4,7 +4,6 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import StringProperty
 
 from ..core.errors import InputError
 from ..core.jobs.capturing import CaptureTask, PointSource
@@ -13,9 +12,9 @@ from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from ..core.settings import VIDEO_ENDINGS
 from ..scene.blender import records
-from .base import Action, allowed, needs_acted_take, needs_object_mode
-from .cast import Cast, cast_object
-from .properties import FILE_OPTIONS, full_path
+from .acting import PendingTarget
+from .base import Action, needs_acted_take, needs_object_mode
+from .properties import file_property, full_path
 from .running import JobAction, needs_idle
 
 
@@ -30,19 +29,19 @@ class Capturing(JobAction):
         settings, (clip, points), face = context.scene.facetensor, self.source(context), None
         if not (clip := clip or full_path(settings.clip)):
             raise InputError("Video", "choose a video or an image sequence first")
-        self._cast = Cast(context)
-        if settings.own_face and records.is_head(head := cast_object(context)):
+        self._pending = PendingTarget(context)
+        if settings.own_face and (head := self._pending.target and self._pending.target.head):
             from ..scene.head.textured import own_face
 
             face = (own := own_face(head))["identity"], own["sculpt"]
-        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, model=self._cast.model_file)
+        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, model=self._pending.model_file)
         return Job(task, clip)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ..core.face.take_file import take_from_bytes
 
         footage = Footage(**result.values["footage"])
-        self._cast.act(self, context, take_from_bytes(result.data, footage.file), footage)
+        self._pending.act(self, context, take_from_bytes(result.data, footage.file), footage)
 
 
 class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
@@ -50,14 +49,9 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
 
     bl_idname = "facetensor.capture"
     bl_label = "Capture Face"
+    needs = [needs_idle, needs_object_mode]
 
-    filepath: StringProperty(
-        name="Video", description="The footage; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
-    )
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_idle(), needs_object_mode(context))
+    filepath: file_property("Video", "The footage; the panel's if empty")
 
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         return full_path(self.filepath), None
@@ -84,17 +78,11 @@ class FACETENSOR_OT_use_current_frame(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.use_current_frame"
     bl_label = "Use Current Frame"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context))
+    needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.animation.takes import kept_take
-        from ..scene.performance.perform import clip_frame_at
+        from ..scene.animation.takes import clip_frame_at
 
-        actor, settings = records.current_actor(context), context.scene.facetensor
-        take = kept_take(records.take_block(actor))
-        settings.rest_frame = 1 + clip_frame_at(actor, take, context.scene.frame_current)
+        settings = context.scene.facetensor
+        settings.rest_frame = 1 + clip_frame_at(records.current_actor(context), context.scene.frame_current)
         settings.use_rest_frame = True

@@ -2,6 +2,8 @@
 """The panel's settings, which each scene keeps as `scene.facetensor`."""
 
 import os
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
@@ -9,9 +11,6 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from ..core.io.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
 from ..core.settings import FOCAL_RANGE_MM, LIMITS, MAX_SMOOTHING, CaptureSettings
 from ..scene.blender.compat import PATH_OPTIONS
-
-FILE_OPTIONS = {"SKIP_SAVE", *PATH_OPTIONS}
-"""The options of an operator's `filepath`."""
 
 _DEFAULT = CaptureSettings()
 _QUALITIES = (
@@ -26,21 +25,40 @@ _GUARDS = (
 )
 
 
+def _setting(kind: Callable[..., object], name: str, description: str, **details: object) -> object:
+    """A property that cannot be animated, as a setting is read once, when its button is pressed."""
+    return kind(name=name, description=description, options=set(), **details)
+
+
+switch, integer = partial(_setting, BoolProperty), partial(_setting, IntProperty)
+
+
+def number(name: str, description: str, limits: Sequence[float], **details: object) -> object:
+    return _setting(FloatProperty, name, description, min=limits[0], max=limits[1], **details)
+
+
+def choice(name: str, description: str, items: object, **details: object) -> object:
+    return _setting(EnumProperty, name, description, items=items, **details)
+
+
+def file_property(name: str, description: str = "") -> object:
+    """An operator's `filepath`."""
+    return StringProperty(name=name, description=description, subtype="FILE_PATH", options={"SKIP_SAVE", *PATH_OPTIONS})
+
+
 def path_property(name: str, description: str, subtype: str = "FILE_PATH", update: object = None) -> object:
     extra = {"update": update} if update else {}
     return StringProperty(name=name, description=description, subtype=subtype, options=PATH_OPTIONS, **extra)
 
 
 def take_rate_property() -> object:
-    return FloatProperty(
-        name="Frame Rate",
-        description="The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
+    return number(
+        "Frame Rate",
+        "The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
+        (MIN_RATE, MAX_RATE),
         default=DEFAULT_RATE,
-        min=MIN_RATE,
-        max=MAX_RATE,
         soft_max=120,
         precision=3,
-        options=set(),
     )
 
 
@@ -49,87 +67,55 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
     model: path_property("Model", "The .model file that new heads are made from. Leave it empty for the built-in head")
     lens_file: path_property("Camera File", "A calibrated camera, which gives the lens and takes its distortion out")
     tracker_file: path_property("Tracker", "A .tracker that was trained on the performer, in place of the face network")
-    own_face: BoolProperty(
-        name="Head Is the Performer",
-        description="Keep the head's shape, as from photos or a scan, and track with that instead of fitting one",
-        options=set(),
+    own_face: switch(
+        "Head Is the Performer",
+        "Keep the head's shape, as from photos or a scan, and track with that instead of fitting one",
     )
-    quality: EnumProperty(
-        name="Quality",
-        description="How much time to spend on accuracy",
-        items=_QUALITIES,
-        default=_DEFAULT.quality,
-        options=set(),
-    )
-    guard: EnumProperty(
-        name="Limits", description="What keeps faces plausible", items=_GUARDS, default=_DEFAULT.guard, options=set()
-    )
-    smoothing: FloatProperty(
-        name="Smoothing",
-        description="How much jitter to take out: 0 for none, 1 for the usual amount",
+    quality: choice("Quality", "How much time to spend on accuracy", _QUALITIES, default=_DEFAULT.quality)
+    guard: choice("Limits", "What keeps faces plausible", _GUARDS, default=_DEFAULT.guard)
+    smoothing: number(
+        "Smoothing",
+        "How much jitter to take out: 0 for none, 1 for the usual amount",
+        (0.0, MAX_SMOOTHING),
         default=_DEFAULT.smoothing,
-        min=0.0,
-        max=MAX_SMOOTHING,
         soft_max=3.0,
-        options=set(),
     )
-    use_focal_length: BoolProperty(
-        name="Known Lens", description="Estimate the lens, or give it yourself", options=set()
-    )
-    focal_length: FloatProperty(
-        name="Lens",
-        description="The lens that shot the footage, as its full-frame (35 mm) equivalent",
+    use_focal_length: switch("Known Lens", "Estimate the lens, or give it yourself")
+    focal_length: number(
+        "Lens",
+        "The lens that shot the footage, as its full-frame (35 mm) equivalent",
+        FOCAL_RANGE_MM,
         default=28.0,
-        min=FOCAL_RANGE_MM[0],
-        max=FOCAL_RANGE_MM[1],
         unit="CAMERA",
-        options=set(),
     )
-    use_rest_frame: BoolProperty(
-        name="Known Rest Frame", description="Find the resting face, or name its frame", options=set()
+    use_rest_frame: switch("Known Rest Frame", "Find the resting face, or name its frame")
+    rest_frame: integer(
+        "Rest Frame", "A frame of the footage, counted from 1, in which the face is relaxed", default=1, min=1
     )
-    rest_frame: IntProperty(
-        name="Rest Frame",
-        description="A frame of the footage, counted from 1, in which the face is relaxed",
-        default=1,
-        min=1,
-        options=set(),
-    )
-    use_person: BoolProperty(
-        name="Choose Person", description="Follow the largest face, or say whom to follow", options=set()
-    )
-    person: IntProperty(
-        name="Person", description="Whom to follow, counted from the left", default=1, min=1, options=set()
-    )
-    skip_others: BoolProperty(
-        name="Skip Other People",
-        description="Leave out shots that look like another person. Turn it off if the performer's own are left out",
+    use_person: switch("Choose Person", "Follow the largest face, or say whom to follow")
+    person: integer("Person", "Whom to follow, counted from the left", default=1, min=1)
+    skip_others: switch(
+        "Skip Other People",
+        "Leave out shots that look like another person. Turn it off if the performer's own are left out",
         default=_DEFAULT.skip_others,
-        options=set(),
     )
-    sequence_rate: FloatProperty(
-        name="Sequence Rate",
-        description="The frames a second of an image sequence. A video has its own rate",
+    sequence_rate: number(
+        "Sequence Rate",
+        "The frames a second of an image sequence. A video has its own rate",
+        (0.1, 1000.0),
         default=_DEFAULT.sequence_rate,
-        min=0.1,
-        max=1000.0,
-        options=set(),
     )
-    head_motion: BoolProperty(
-        name="Head Motion", description="Move and turn the head as the performer did", default=True, options=set()
-    )
-    camera: BoolProperty(
-        name="Camera and Footage",
-        description="Add a camera that matches the footage and shows it, and give the render the footage's size",
+    head_motion: switch("Head Motion", "Move and turn the head as the performer did", default=True)
+    camera: switch(
+        "Camera and Footage",
+        "Add a camera that matches the footage and shows it, and give the render the footage's size",
         default=True,
-        options=set(),
     )
-    sound: BoolProperty(name="Sound", description="Add the clip's sound", default=True, options=set())
-    adopt_rate: BoolProperty(
-        name="Use Clip's Frame Rate",
-        description="Give the scene the clip's frame rate, so that keys fall on whole frames. "
+    sound: switch("Sound", "Add the clip's sound", default=True)
+    adopt_rate: switch(
+        "Use Clip's Frame Rate",
+        "Give the scene the clip's frame rate, so that keys fall on whole frames. "
         "The take plays at its true speed either way",
-        options=set(),
     )
 
     def capture_settings(self) -> CaptureSettings:

@@ -8,9 +8,9 @@ import bpy
 from ..core.errors import InputError
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
-from .base import Action, Status, allowed, needs_object_mode
+from .base import Action, Status, need, needs_object_mode
 
-_POLL_SECONDS = 0.1
+POLL_S = 0.1
 
 
 @dataclass
@@ -28,10 +28,7 @@ class Running:
 
 
 current: Running | None = None
-
-
-def needs_idle() -> str | None:
-    return "FaceTensor is busy; wait, or press Cancel" if current else None
+needs_idle = need(lambda _: current is None, "FaceTensor is busy; wait, or press Cancel")
 
 
 @bpy.app.handlers.persistent
@@ -43,6 +40,9 @@ def stop(*_: object) -> None:
         stopped.job.close()
         bpy.context.window_manager.event_timer_remove(stopped.timer)
         redraw()
+
+
+HANDLERS = {"load_pre": stop}
 
 
 def redraw() -> None:
@@ -59,8 +59,6 @@ class JobAction(Action):
     Invoked in a window it leaves Blender usable; executed, or with no window, it blocks. `start` must change
     nothing, so that cancelling needs no repair, and must keep no Blender data, which Undo may free.
     """
-
-    bl_options = {"UNDO"}
 
     def start(self, context: bpy.types.Context) -> Job:
         raise NotImplementedError
@@ -80,7 +78,7 @@ class JobAction(Action):
         except InputError as error:
             return self.refuse(error)
         manager = context.window_manager
-        current = self._running = Running(job, manager.event_timer_add(_POLL_SECONDS, window=context.window))
+        current = self._running = Running(job, manager.event_timer_add(POLL_S, window=context.window))
         manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -122,10 +120,8 @@ class FACETENSOR_OT_cancel(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.cancel"
     bl_label = "Cancel"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if current else "Nothing is running")
+    bl_options = set()
+    needs = [need(lambda _: current, "Nothing is running")]
 
     def run(self, context: bpy.types.Context) -> None:
         stop()

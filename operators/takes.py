@@ -8,9 +8,9 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.errors import InputError
 from ..scene.blender import records
-from .base import Action, Status, allowed, needs_acted_take, needs_object_mode
-from .head import put_on_actor
-from .properties import FILE_OPTIONS, full_path
+from .acting import put_on_current
+from .base import Action, Browsing, Status, needs_acted_take, needs_object_mode
+from .properties import file_property, full_path
 
 _FORMATS = (
     (".take", "Take (.take)", "The whole take, which FaceTensor can load again"),
@@ -24,63 +24,48 @@ class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.apply_take"
     bl_label = "Apply Again"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context), needs_object_mode(context))
+    needs = [needs_acted_take, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.animation.takes import kept_take
+        from ..scene.animation.takes import acted_take
 
-        put_on_actor(self, context, kept_take(records.take_block(records.current_actor(context))), "Take")
+        put_on_current(self, context, acted_take(records.current_actor(context)), "Take")
 
 
-class FACETENSOR_OT_load_take(Action, bpy.types.Operator):
+class FACETENSOR_OT_load_take(Browsing, bpy.types.Operator):
     """Let the head, or the active character, act a .take file. A head is added if there is neither"""
 
     bl_idname = "facetensor.load_take"
     bl_label = "Load Take"
-    bl_options = {"UNDO"}
+    needs = [needs_object_mode]
 
-    filepath: StringProperty(name="Take", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filepath: file_property("Take")
     filter_glob: StringProperty(default="*.take", options={"HIDDEN"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_object_mode(context))
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
         from ..core.face.take_file import load_take
 
-        put_on_actor(self, context, load_take(Path(full_path(self.filepath))), self.filepath)
+        put_on_current(self, context, load_take(Path(full_path(self.filepath))), self.filepath)
 
 
-class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
+class FACETENSOR_OT_save_take(Browsing, bpy.types.Operator):
     """Save the take as it was captured, as a .take file or a .csv table"""
 
     bl_idname = "facetensor.save_take"
     bl_label = "Save Take"
+    bl_options = set()
+    needs = [needs_acted_take]
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filepath: file_property("File")
     file_format: EnumProperty(name="Format", items=_FORMATS, options={"SKIP_SAVE"})
     filter_glob: StringProperty(default="*.take;*.csv", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context))
-
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        block = records.take_block(records.current_actor(context))
+        block = records.current_take(context)
         self.filepath = self._with_ending(block.name.partition(".take")[0] if block else "")
         self._format = self.file_format
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return Browsing.invoke(self, context, event)
 
     def check(self, context: bpy.types.Context) -> bool:
         """Keep the file browser's name and the format in step, whichever of the two was changed."""
@@ -94,13 +79,13 @@ class FACETENSOR_OT_save_take(Action, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ..core.exchange.take_table import write_take_table
         from ..core.face.take_file import save_take
-        from ..scene.animation.takes import kept_take
+        from ..scene.animation.takes import acted_take
 
         if not self.filepath:
             raise InputError("File", "name the file to save")
         self.filepath = self._with_ending(self.filepath)
         write = write_take_table if self._ending() == ".csv" else save_take
-        write(kept_take(records.take_block(records.current_actor(context))), Path(full_path(self.filepath)))
+        write(acted_take(records.current_actor(context)), Path(full_path(self.filepath)))
         self.report({"INFO"}, f"Saved {self.filepath}")
 
     def _ending(self) -> str:

@@ -48,7 +48,7 @@ class FACETENSOR_PT_correct(SubPanel, bpy.types.Panel):
         column = form(layout)
         column.prop(settings, "reach")
         column.prop(settings, "follow")
-        block = records.take_block(records.current_actor(context))
+        block = records.current_take(context)
         if block is not None and block.facetensor_pins:
             layout.template_list("FACETENSOR_UL_pins", "", block, "facetensor_pins", settings, "pin", rows=3)
             row = layout.row(align=True)

@@ -3,7 +3,7 @@
 import bpy
 
 from ..operators import running
-from ..operators.cast import cast_object
+from ..operators.acting import capture_object
 from ..operators.exchange import render
 from ..scene.blender import records
 from .base import InTab, paragraph
@@ -13,7 +13,7 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
     bl_label = "FaceTensor"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, actor = self.layout, cast_object(context)
+        layout, actor = self.layout, capture_object(context)
         column = layout.column(align=True)
         column.label(text="Video")
         column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip, or drop one")
@@ -31,6 +31,6 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         buttons.operator("facetensor.render", icon="RENDER_ANIMATION")
         if movie := render.last_movie:
             layout.operator("wm.path_open", text=movie.name, icon="FILE_MOVIE", translate=False).filepath = str(movie)
-        take = records.read(records.take_block(records.current_actor(context)), records.TAKE)
+        take = records.read(records.current_take(context), records.TAKE)
         for warning in take.get("warnings", "").splitlines():
             paragraph(layout, context, warning, "ERROR")

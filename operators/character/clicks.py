@@ -20,7 +20,6 @@ class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
 
     bl_idname = "facetensor.click_face"
     bl_label = "Click Face"
-    bl_options = {"UNDO"}
 
     places: FloatVectorProperty(
         name="Places",
@@ -96,10 +95,6 @@ class FACETENSOR_OT_forget_clicks(OnCharacter, bpy.types.Operator):
 
     bl_idname = "facetensor.forget_clicks"
     bl_label = "Forget Clicks"
-    bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
         records.update(picked_character(context).root, RECORD, clicks=None)
-
-
-CLASSES = (FACETENSOR_OT_click_face, FACETENSOR_OT_forget_clicks)

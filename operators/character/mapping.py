@@ -11,8 +11,8 @@ from bpy.props import BoolProperty, StringProperty
 from ...core.errors import InputError
 from ...core.retarget.mapping import BONE_ROLES, Choice, Choices, load_choices, save_choices
 from ...scene.character.members import choices_of, store_choices
-from ..base import Action, Status, allowed, needs_object_mode
-from ..properties import FILE_OPTIONS, full_path
+from ..base import Action, Browsing, needs_object_mode
+from ..properties import file_property, full_path
 from .settings import NO_CHANNEL, needs_character, picked_character
 
 if TYPE_CHECKING:
@@ -47,9 +47,7 @@ def list_mapping(scene: bpy.types.Scene, rigging: "Rigging") -> None:
 
 
 class OnCharacter(Action):
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_character(context), needs_object_mode(context))
+    needs = [needs_character, needs_object_mode]
 
     def remap(self, context: bpy.types.Context, choices: Choices | None = None) -> None:
         from ...scene.character.rigging import study
@@ -61,13 +59,9 @@ class OnCharacter(Action):
         list_mapping(context.scene, rigging)
 
 
-class _WithFile(OnCharacter):
-    filepath: StringProperty(name="Mapping", subtype="FILE_PATH", options=FILE_OPTIONS)
+class _WithFile(Browsing, OnCharacter):
+    filepath: file_property("Mapping")
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
 
 class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
@@ -75,7 +69,6 @@ class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
 
     bl_idname = "facetensor.find_mapping"
     bl_label = "Find Mapping"
-    bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
         self.remap(context)
@@ -86,7 +79,6 @@ class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):
 
     bl_idname = "facetensor.reset_mapping"
     bl_label = "Reset Mapping"
-    bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
         self.remap(context, Choices())
@@ -97,7 +89,6 @@ class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
 
     bl_idname = "facetensor.load_mapping"
     bl_label = "Load Preset"
-    bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
         self.remap(context, load_choices(Path(full_path(self.filepath))))
@@ -108,6 +99,7 @@ class FACETENSOR_OT_save_mapping(_WithFile, bpy.types.Operator):
 
     bl_idname = "facetensor.save_mapping"
     bl_label = "Save Preset"
+    bl_options = set()
 
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
@@ -126,11 +118,3 @@ class FACETENSOR_OT_save_mapping(_WithFile, bpy.types.Operator):
         path = Path(full_path(bpy.path.ensure_ext(self.filepath, ".json")))
         save_choices(replace(choices, keys={**shown, **choices.keys}), path)
         self.report({"INFO"}, f"Saved {path}")
-
-
-CLASSES = (
-    FACETENSOR_OT_find_mapping,
-    FACETENSOR_OT_reset_mapping,
-    FACETENSOR_OT_load_mapping,
-    FACETENSOR_OT_save_mapping,
-)

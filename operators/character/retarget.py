@@ -5,43 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy.props import StringProperty
 
 from ...core.errors import InputError
 from ...scene.blender import records
-from ...scene.character.members import character_of
-from ..base import Action
-from ..properties import FILE_OPTIONS, full_path
+from ..acting import put_on
+from ..properties import file_property, full_path
 from .mapping import OnCharacter, list_mapping
-from .settings import picked_character, picked_object
+from .settings import picked_character
 
 if TYPE_CHECKING:
     from ...core.face.take import Take
-    from ...core.jobs.footage import Footage
-
-
-def put_on_character(
-    operator: Action,
-    context: bpy.types.Context,
-    member: bpy.types.Object,
-    take: "Take",
-    footage: "Footage | None" = None,
-) -> bpy.types.Object:
-    """Apply a raw take to the character of this object, as the panel's settings and clean-up say. Gives its root."""
-    from ...scene.character.rigging import study
-    from ...scene.performance.acting import cleaned
-    from ...scene.performance.on_character import apply_to_character
-    from ...scene.performance.perform import Staging
-
-    scene, character = context.scene, character_of(member)
-    settings, rigging = scene.facetensor, study(character)
-    staging = Staging(settings.head_motion, False, settings.sound, settings.adopt_rate, start=scene.frame_start)
-    with cleaned(scene, character.root, take) as result:
-        notes = apply_to_character(scene, character, result, staging, footage, rigging)
-    list_mapping(scene, rigging)
-    operator.report({"INFO"}, f"{character.name} acts {len(take):,} frames")
-    operator.warn((*take.warnings, *notes))
-    return character.root
 
 
 class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
@@ -49,14 +22,15 @@ class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
 
     bl_idname = "facetensor.retarget"
     bl_label = "Retarget"
-    bl_options = {"UNDO"}
 
-    filepath: StringProperty(
-        name="Take", description="A take's file; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
-    )
+    filepath: file_property("Take", "A take's file; the panel's if empty")
 
     def run(self, context: bpy.types.Context) -> None:
-        put_on_character(self, context, picked_object(context), self._take(context))
+        from ...scene.performance.on_character import CharacterTarget
+
+        target = CharacterTarget(picked_character(context))  # even a generated head, if the user has named one
+        put_on(self, context, target, self._take(context))
+        list_mapping(context.scene, target.rigging)
 
     def _take(self, context: bpy.types.Context) -> "Take":
         from ...core.exchange.any_take import read_any_take
@@ -70,6 +44,3 @@ class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
         if (block := next(filter(None, blocks), None)) is None:
             raise InputError("Take", "capture a clip, or choose a take's file first")
         return kept_take(block)
-
-
-CLASSES = (FACETENSOR_OT_retarget,)

@@ -8,7 +8,6 @@ from bpy.props import (
     BoolProperty,
     CollectionProperty,
     EnumProperty,
-    FloatProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
@@ -17,9 +16,8 @@ from bpy.props import (
 from ...core.face import arkit
 from ...core.retarget.mapping import MAX_GAIN, Choice
 from ...scene.blender import records
-from ...scene.blender.compat import PATH_OPTIONS
 from ...scene.character.members import Character, character_of, choices_of, store_choices
-from ..properties import take_rate_property
+from ..properties import choice, number, path_property, take_rate_property
 
 _USES = (
     ("auto", "Auto", "Let FaceTensor decide, by the key's name and by what it does"),
@@ -94,22 +92,14 @@ def _bone(role: str, name: str) -> object:
 
 class FaceTensorKeyRow(bpy.types.PropertyGroup):
     use: EnumProperty(name="Use", items=_USES, update=_keep_row, options=set())
-    channel: EnumProperty(
-        name="Channel",
-        description="The channel of the take that this key is for",
-        items=_CHANNELS,
-        update=_follow_channel,
-        options=set(),
-    )
-    gain: FloatProperty(
-        name="Gain",
-        description="How strongly a copied channel moves the key",
+    channel: choice("Channel", "The channel of the take that this key is for", _CHANNELS, update=_follow_channel)
+    gain: number(
+        "Gain",
+        "How strongly a copied channel moves the key",
+        (0.0, MAX_GAIN),
         default=1.0,
-        min=0.0,
-        max=MAX_GAIN,
         soft_max=3.0,
         update=_keep_row,
-        options=set(),
     )
     used: BoolProperty(options=set())
     unmatched: BoolProperty(options=set())
@@ -131,11 +121,8 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
         type=bpy.types.Text,
         poll=_is_take,
     )
-    take_file: StringProperty(
-        name="Take File",
-        description="A .take file, or any file that Import Performance reads, in place of a take in this file",
-        subtype="FILE_PATH",
-        options=PATH_OPTIONS,
+    take_file: path_property(
+        "Take File", "A .take file, or any file that Import Performance reads, in place of a take in this file"
     )
     take_rate: take_rate_property()
     listed: PointerProperty(description="The character whose mapping the rows show", type=bpy.types.Object)

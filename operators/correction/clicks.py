@@ -10,25 +10,18 @@ from ...core.errors import InputError
 from ...core.face.point_names import FEWEST_POINTS, GUIDE
 from ...core.jobs.capturing import StillTask
 from ...core.jobs.job import Job
-from ..base import Action, Status, allowed, needs_object_mode
+from ..base import Action, Status, needs_clip, needs_object_mode, needs_view
 from ..head import model_for
 from ..properties import full_path
-from ..running import needs_idle
+from ..running import POLL_S, needs_idle
 from . import overlay
-from .points import clip_name, has_clicks, needs_clip
+from .points import clip_name, has_clicks
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
 
-_POLL_SECONDS = 0.1
-_ZOOM = {
-    "WHEELUPMOUSE": 1.25,
-    "WHEELDOWNMOUSE": 0.8,
-    "NUMPAD_PLUS": 1.25,
-    "NUMPAD_MINUS": 0.8,
-    "EQUAL": 1.25,
-    "MINUS": 0.8,
-}
+_ZOOM_IN, _ZOOM_OUT = ("WHEELUPMOUSE", "NUMPAD_PLUS", "EQUAL"), ("WHEELDOWNMOUSE", "NUMPAD_MINUS", "MINUS")
+_ZOOM = dict.fromkeys(_ZOOM_IN, 1.25) | dict.fromkeys(_ZOOM_OUT, 1 / 1.25)  # times for each press, set by feel
 _ARROWS = {"LEFT_ARROW": -1, "RIGHT_ARROW": 1}
 _GRAB_PIXELS = 20
 
@@ -38,11 +31,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.click_points"
     bl_label = "Click Points"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_clip(context), needs_idle(), needs_object_mode(context), overlay.needs_view(context))
+    needs = [needs_clip, needs_idle, needs_object_mode, needs_view]
 
     def run(self, context: bpy.types.Context) -> None:
         raise InputError("Click Points", "needs a window; the command line takes a table of clicks with --clicks")
@@ -66,7 +55,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         self._panning, self._last = False, np.zeros(2)
         self._hand = overlay.Hand(context.area.as_pointer(), sheet=self._sheet.draw)
         overlay.take_up(self._hand)
-        self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
+        self._timer = context.window_manager.event_timer_add(POLL_S, window=context.window)
         context.window_manager.modal_handler_add(self)
         context.area.tag_redraw()
         return {"RUNNING_MODAL"}
@@ -75,7 +64,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         from ...scene.overlay.viewport import pointer_in
 
         pressed = event.type if event.value == "PRESS" else None
-        if pressed == "ESC" or overlay.hand is not self._hand or overlay.needs_view(context):
+        if pressed == "ESC" or overlay.hand is not self._hand or needs_view(context):
             self.cancel(context)
             return {"CANCELLED"}
         if pressed in ("RET", "NUMPAD_ENTER") and self._job is None:
@@ -97,13 +86,10 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: bpy.types.Context) -> None:
-        if overlay.hand is self._hand:
-            overlay.take_up(None)
+        overlay.put_down(context, self._hand)
         if self._job:
             self._job.close()
         context.window_manager.event_timer_remove(self._timer)
-        if context.area:
-            context.area.tag_redraw()
 
     def _fetch(self) -> Job:
         return Job(StillTask(Path(self._clip), self._wanted), self._clip)
@@ -157,6 +143,3 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         with suppress(RuntimeError):  # the operator has told the user why
             bpy.ops.facetensor.capture_clicks("INVOKE_DEFAULT", True)
         return {"FINISHED"}
-
-
-CLASSES = (FACETENSOR_OT_click_points,)

@@ -5,7 +5,7 @@ import bpy
 from bpy.props import BoolProperty
 
 from ...scene.blender import records
-from ..base import Action, allowed, needs_acted_take
+from ..base import Action, needs_acted_take
 from . import overlay
 
 
@@ -30,7 +30,6 @@ class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.mark_doubts"
     bl_label = "Mark Low Confidence"
-    bl_options = {"UNDO"}
 
     clear: BoolProperty(name="Clear", description="Only remove the markers", options={"SKIP_SAVE"})
 
@@ -38,9 +37,7 @@ class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
     def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
         return "Remove the markers of low confidence" if properties.clear else cls.__doc__ or ""
 
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context))
+    needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.performance.doubts import set_markers
@@ -57,12 +54,10 @@ class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.next_doubt"
     bl_label = "Go to Low Confidence"
+    bl_options = set()
+    needs = [needs_acted_take]
 
     backwards: BoolProperty(name="Backwards", options={"SKIP_SAVE"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context))
 
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.performance.doubts import doubtful_frames
@@ -73,6 +68,3 @@ class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
             scene.frame_set(next((frame for frame in frames if (frame - scene.frame_current) * way > 0), frames[0]))
         else:
             self.report({"INFO"}, "Confidence is nowhere low")
-
-
-CLASSES = (FACETENSOR_OT_mark_doubts, FACETENSOR_OT_next_doubt)

@@ -9,7 +9,8 @@ from ...core.editing.pins.pin import Pin
 from ...scene.blender import records
 from ...scene.performance import pinned
 from .. import running
-from ..base import Status, allowed, needs_acted_take, needs_object_mode
+from ..base import Polled, Status, needs_acted_take, needs_object_mode, needs_view
+from ..running import POLL_S
 from . import overlay
 from .pins import placed_pin
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from ...scene.overlay.viewport import Shown
 
 _GRAB_PIXELS = 25
-_POLL_SECONDS = 0.1
 _HELP = "Drag a point of the mesh to where it is in the footage.  Esc or right click: done"
 
 
@@ -29,16 +29,12 @@ def needs_footage_camera(context: bpy.types.Context) -> str | None:
     return None if camera == context.scene.camera else f'Make "{camera.name}" the scene\'s camera first'
 
 
-class FACETENSOR_OT_drag_pins(bpy.types.Operator):
+class FACETENSOR_OT_drag_pins(Polled, bpy.types.Operator):
     """Drag points of the face to where they belong, on any frame. Each becomes a pin. Press again when you are done"""
 
     bl_idname = "facetensor.drag_pins"
     bl_label = "Drag Points"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        obstacles = (needs_acted_take(context), needs_footage_camera(context), needs_object_mode(context))
-        return allowed(cls, *obstacles, overlay.needs_view(context))
+    needs = [needs_acted_take, needs_footage_camera, needs_object_mode, needs_view]
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if overlay.hand is not None:
@@ -49,7 +45,7 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
         self._hand = overlay.Hand(context.area.as_pointer())
         self._dragged: Pin | None = None
         self._moved, self._solving, self._waiting = False, list[Pin](), list[Pin]()
-        self._timer = context.window_manager.event_timer_add(_POLL_SECONDS, window=context.window)
+        self._timer = context.window_manager.event_timer_add(POLL_S, window=context.window)
         overlay.take_up(self._hand)
         context.workspace.status_text_set(_HELP)
         context.window_manager.modal_handler_add(self)
@@ -57,7 +53,7 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         self._solve_next()
-        if overlay.hand is not self._hand or overlay.needs_view(context):
+        if overlay.hand is not self._hand or needs_view(context):
             if self._waiting:
                 return {"PASS_THROUGH"}
             self.cancel(context)
@@ -72,13 +68,8 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
         return {"RUNNING_MODAL"} if used else {"PASS_THROUGH"}
 
     def cancel(self, context: bpy.types.Context) -> None:
-        if overlay.hand is self._hand:
-            overlay.take_up(None)
+        overlay.put_down(context, self._hand)
         context.window_manager.event_timer_remove(self._timer)
-        if context.workspace:
-            context.workspace.status_text_set(None)
-        if context.area:
-            context.area.tag_redraw()
 
     def _solve_next(self) -> None:
         """Pins wait their turn, so that the hand never does."""
@@ -140,6 +131,3 @@ class FACETENSOR_OT_drag_pins(bpy.types.Operator):
             self._dragged = placed_pin(context, [pin], pin.frame, pin.point, pixel)
             pins = [*pinned.pins_of(shown.block), *self._solving, *self._waiting, self._dragged]
             self._hand.preview = pin.frame, solve_frame(pinned.face_of(shown.block, unpinned=True), pins, pin.frame)
-
-
-CLASSES = (FACETENSOR_OT_drag_pins,)

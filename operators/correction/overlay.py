@@ -48,8 +48,14 @@ def take_up(tool: Hand | None) -> None:
     hand = tool
 
 
-def needs_view(context: bpy.types.Context) -> str | None:
-    return None if context.area and context.area.type == "VIEW_3D" else "Use it in a 3D view"
+def put_down(context: bpy.types.Context, tool: Hand) -> None:
+    """End a tool, unless another has taken its place, and clear what it showed."""
+    if hand is tool:
+        take_up(None)
+    if context.workspace:
+        context.workspace.status_text_set(None)
+    if context.area:
+        context.area.tag_redraw()
 
 
 def show_footage(context: bpy.types.Context) -> None:

@@ -13,13 +13,13 @@ from ...core.jobs.job import Job
 from ...core.jobs.protocol import Result
 from ...scene.blender import records
 from ...scene.performance import pinned
-from ..base import allowed, needs_acted_take, needs_object_mode
+from ..base import needs_acted_take, needs_object_mode, object_with_uid
 from ..running import JobAction, needs_idle
 from .properties import pixel_property, point_property
 
 
 def needs_pins(context: bpy.types.Context) -> str | None:
-    block = records.take_block(records.current_actor(context))
+    block = records.current_take(context)
     return None if block and block.facetensor_pins else "The take has no pins"
 
 
@@ -45,13 +45,13 @@ class _Solving(JobAction):
         check_pins(self._pins, len(pinned.face_of(block).take), block.name)
         self._uids, self._name = (actor.session_uid, block.session_uid), block.name
         solved = pinned.solved_pins(block) if self._reuses else ()
-        earlier = (bytes(block[records.TAKE]["data"]), solved) if solved else None
+        earlier = (records.take_data(block), solved) if solved else None
         return Job(PinsTask(pinned.unpinned_data(block), tuple(self._pins), earlier), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.take_file import take_from_bytes
 
-        actor = next((other for other in context.scene.objects if other.session_uid == self._uids[0]), None)
+        actor = object_with_uid(context, self._uids[0])
         block = records.take_block(actor)
         if block is None or block.session_uid != self._uids[1]:
             raise InputError(self._name, "was changed while its pins were solved; pin again")
@@ -63,15 +63,12 @@ class FACETENSOR_OT_pin(_Solving, bpy.types.Operator):
 
     bl_idname = "facetensor.pin"
     bl_label = "Pin"
+    needs = [needs_acted_take, needs_idle, needs_object_mode]
 
     frame: IntProperty(name="Frame", description="The frame of the footage, from 1", default=1, min=1)
     point: point_property()
     x: pixel_property("X")
     y: pixel_property("Y")
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context), needs_idle(), needs_object_mode(context))
 
     def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
         new = placed_pin(context, pins, self.frame - 1, self.point, (self.x, self.y))
@@ -83,14 +80,11 @@ class FACETENSOR_OT_remove_pin(_Solving, bpy.types.Operator):
 
     bl_idname = "facetensor.remove_pin"
     bl_label = "Remove Pin"
+    needs = [needs_pins, needs_idle, needs_object_mode]
 
     index: IntProperty(
         name="Pin", description="Its place in the list, from 0; -1 is all", min=-1, options={"SKIP_SAVE"}
     )
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_pins(context), needs_idle(), needs_object_mode(context))
 
     def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
         if self.index >= len(pins):
@@ -103,11 +97,5 @@ class FACETENSOR_OT_solve_pins(_Solving, bpy.types.Operator):
 
     bl_idname = "facetensor.solve_pins"
     bl_label = "Solve Again"
+    needs = [needs_pins, needs_idle, needs_object_mode]
     _reuses = False
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_pins(context), needs_idle(), needs_object_mode(context))
-
-
-CLASSES = (FACETENSOR_OT_pin, FACETENSOR_OT_remove_pin, FACETENSOR_OT_solve_pins)

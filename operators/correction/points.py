@@ -9,14 +9,10 @@ from bpy.props import StringProperty
 from ...core.errors import InputError
 from ...core.jobs.capturing import Clicks, PointFile, PointSource, Tracks
 from ...scene.blender import compat, records
-from ..base import Status, allowed, needs_object_mode
+from ..base import Status, need, needs_clip, needs_object_mode
 from ..capture import Capturing
-from ..properties import FILE_OPTIONS, full_path
+from ..properties import file_property, full_path
 from ..running import needs_idle
-
-
-def needs_clip(context: bpy.types.Context) -> str | None:
-    return None if context.scene.facetensor.clip else "Choose a video first"
 
 
 def clip_name(context: bpy.types.Context) -> str:
@@ -33,13 +29,10 @@ class FACETENSOR_OT_capture_points(Capturing, bpy.types.Operator):
 
     bl_idname = "facetensor.capture_points"
     bl_label = "Capture from Points"
+    needs = [needs_clip, needs_idle, needs_object_mode]
 
-    filepath: StringProperty(name="Points", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filepath: file_property("Points")
     filter_glob: StringProperty(default="*.pts;*.csv", options={"HIDDEN"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_clip(context), needs_idle(), needs_object_mode(context))
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if self.filepath or bpy.app.background:
@@ -65,11 +58,7 @@ class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
 
     bl_idname = "facetensor.capture_clicks"
     bl_label = "Capture from Clicks"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unclicked = None if has_clicks(context) else "Click points in this video first"
-        return allowed(cls, needs_clip(context), unclicked, needs_idle(), needs_object_mode(context))
+    needs = [needs_clip, need(has_clicks, "Click points in this video first"), needs_idle, needs_object_mode]
 
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         settings = context.scene.facetensor_correction
@@ -81,11 +70,10 @@ class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
 
     bl_idname = "facetensor.capture_tracks"
     bl_label = "Capture from Tracks"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unchosen = None if context.scene.facetensor_correction.movie_clip else "Choose a movie clip with tracks first"
-        return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
+    _needs_input = need(
+        lambda context: context.scene.facetensor_correction.movie_clip, "Choose a movie clip with tracks first"
+    )
+    needs = [_needs_input, needs_idle, needs_object_mode]
 
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         from ...core.face.point_names import FEWEST_POINTS
@@ -96,10 +84,7 @@ class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
         file, tracks = full_path(bpy.path.abspath(clip.filepath, library=clip.library)), tracks_of(clip)
         if len(tracks) < FEWEST_POINTS:
             raise InputError(clip.name, f"has {len(tracks)} tracks; put at least {FEWEST_POINTS} on the face")
-        block, take = records.take_block(records.current_actor(context)), b""
+        block, take = records.current_take(context), b""
         if block is not None and Path(face_of(block).take.source) == Path(file):
-            take = bytes(records.read(block, records.TAKE)["data"])
+            take = records.take_data(block)
         return file, Tracks(clip.name, tuple(tracks.items()), take, compat.TURNS_VIDEO_UPRIGHT)
-
-
-CLASSES = (FACETENSOR_OT_capture_points, FACETENSOR_OT_capture_clicks, FACETENSOR_OT_capture_tracks)

@@ -2,35 +2,36 @@
 """The settings in `scene.facetensor_correction`, and the pins that a take's block keeps."""
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, IntProperty, PointerProperty, StringProperty
 
 from ...core.editing.pins.pin import MAX_REACH, USUAL_REACH
 from ...core.face.landmarks import COUNT
 from ...scene.blender import records
+from ..properties import integer, number, switch
 from . import overlay
 
 
 def reach_property() -> object:
     text = "Over how many frames of the footage, each way, a pin fades out. Pins whose reaches meet are joined"
-    return IntProperty(name="Reach", description=text, default=USUAL_REACH, min=0, max=MAX_REACH, options=set())
+    return integer("Reach", text, default=USUAL_REACH, min=0, max=MAX_REACH)
 
 
 def follow_property() -> object:
     text = "Carry a pin along with the picture. Turn it off where something covers the point"
-    return BoolProperty(name="Follow Footage", description=text, default=True, options=set())
+    return switch("Follow Footage", text, default=True)
 
 
 def point_property() -> object:
-    return IntProperty(name="Point", description="Which of the face's landmarks", min=0, max=COUNT - 1, options=set())
+    return integer("Point", "Which of the face's landmarks", min=0, max=COUNT - 1)
 
 
 def pixel_property(name: str) -> object:
     text = "Pixels of the footage from its top left corner"
-    return FloatProperty(name=name, description=text, min=-1e5, max=1e5, options=set())
+    return number(name, text, (-1e5, 1e5))
 
 
 class FaceTensorPin(bpy.types.PropertyGroup):
-    frame: IntProperty(name="Frame", description="The frame of the footage, from 0", min=0, options=set())
+    frame: integer("Frame", "The frame of the footage, from 0", min=0)
     point: point_property()
     x: pixel_property("X")
     y: pixel_property("Y")
@@ -45,7 +46,7 @@ class FaceTensorClick(bpy.types.PropertyGroup):
 
 
 def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
-    from ...scene.performance.perform import frames_of
+    from ...scene.animation.takes import frames_of
     from ...scene.performance.pinned import face_of
 
     actor = records.current_actor(context)
@@ -56,34 +57,26 @@ def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) ->
 
 
 class FaceTensorCorrection(bpy.types.PropertyGroup):
-    overlay: BoolProperty(
-        name="Mesh on Footage",
-        description="In the camera's view, bring the footage to the front and draw the captured face over it",
+    overlay: switch(
+        "Mesh on Footage",
+        "In the camera's view, bring the footage to the front and draw the captured face over it",
         update=lambda settings, context: overlay.show_footage(context),
-        options=set(),
     )
     raised: BoolProperty(description="Whether the overlay brought the footage to the front", options={"HIDDEN"})
-    threshold: FloatProperty(
-        name="Below",
-        description="Confidence counts as low below this share of the take's usual confidence",
+    threshold: number(
+        "Below",
+        "Confidence counts as low below this share of the take's usual confidence",
+        (0.0, 1.0),
         default=0.7,
-        min=0.0,
-        max=1.0,
         subtype="FACTOR",
-        options=set(),
     )
-    pin: IntProperty(name="Pin", description="Click a pin to go to its frame", min=0, update=_go_to_pin, options=set())
+    pin: integer("Pin", "Click a pin to go to its frame", min=0, update=_go_to_pin)
     reach: reach_property()
     follow: follow_property()
     movie_clip: PointerProperty(
         type=bpy.types.MovieClip, name="Tracks", description="A movie clip with tracks on the face"
     )
     clicks: CollectionProperty(type=FaceTensorClick)
-    click_frame: IntProperty(
-        name="Frame", description="The frame of the footage to click in, from 1", default=1, min=1, options=set()
-    )
+    click_frame: integer("Frame", "The frame of the footage to click in, from 1", default=1, min=1)
     clicked_frame: IntProperty(description="The frame, from 0, that the clicks are in", min=0, options={"HIDDEN"})
     clicked_clip: StringProperty(description="The name of the footage that the clicks are in", options={"HIDDEN"})
-
-
-CLASSES = (FaceTensorPin, FaceTensorClick, FaceTensorCorrection)

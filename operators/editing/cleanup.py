@@ -6,22 +6,19 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...core.face.regions import FACE
 from ...scene.blender import records
-from ..base import Action, allowed, needs_acted_take, needs_object_mode, present
+from ...scene.performance.target import target_of
+from ..base import Action, needs_acted_take, needs_object_mode, present
 
 
 class _OnTake(Action):
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context), needs_object_mode(context))
+    needs = [needs_acted_take, needs_object_mode]
 
     def key_again(self, context: bpy.types.Context) -> None:
-        from ...scene.animation.takes import kept_take
+        from ...scene.animation.takes import acted_take
         from ...scene.performance.acting import act
 
         actor = present(records.current_actor(context))
-        notes = act(context, actor, kept_take(records.take_block(actor)))
+        notes = act(context.scene, target_of(actor), acted_take(actor))
         self.report({"INFO"}, f"{actor.name} is keyed again")
         self.warn(notes)
 
@@ -85,19 +82,8 @@ class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
     end: EnumProperty(name="End", items=(("first", "First", ""), ("last", "Last", "")))
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.animation.takes import kept_take
-        from ...scene.performance.perform import clip_frame_at
+        from ...scene.animation.takes import clip_frame_at
 
         actor = present(records.current_actor(context))
-        frame = 1 + clip_frame_at(actor, kept_take(records.take_block(actor)), context.scene.frame_current)
-        setattr(actor.facetensor_cleanup, self.end, frame)
+        setattr(actor.facetensor_cleanup, self.end, 1 + clip_frame_at(actor, context.scene.frame_current))
         actor.facetensor_cleanup.use_range = True
-
-
-CLASSES = (
-    FACETENSOR_OT_clean_up,
-    FACETENSOR_OT_reset_cleanup,
-    FACETENSOR_OT_add_adjustment,
-    FACETENSOR_OT_remove_adjustment,
-    FACETENSOR_OT_range_here,
-)

@@ -11,7 +11,7 @@ from ...core.errors import InputError
 from ...scene.animation.head_keys import identity_key_name, identity_keys
 from ...scene.blender import records
 from ...scene.blender.preset_folders import IDENTITIES, identity_file, user_folder
-from ..base import Action, allowed, needs_object_mode, needs_take, present
+from ..base import Action, needs_object_mode, needs_take, present
 from ..head import model_for
 from .presets import Saving
 
@@ -64,11 +64,7 @@ def _show(context: bpy.types.Context, model: "FaceModel", identity: "Array") -> 
 
 
 class _OnIdentity(Action):
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_identity(context))
+    needs = [needs_identity]
 
 
 class FACETENSOR_OT_random_identity(_OnIdentity, bpy.types.Operator):
@@ -99,17 +95,14 @@ class FACETENSOR_OT_performer_identity(_OnIdentity, bpy.types.Operator):
 
     bl_idname = "facetensor.performer_identity"
     bl_label = "Performer's Face"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_identity(context), needs_take(context))
+    needs = [needs_identity, needs_take]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.animation.takes import kept_take
+        from ...scene.animation.takes import acted_take
         from ...scene.head.identity import become_performer
 
         head, model = present(records.current_head(context)), _model(context)
-        if not (take := kept_take(records.take_block(head))).was_fitted_with(model):
+        if not (take := acted_take(head)).was_fitted_with(model):
             raise InputError(head.name, "its take holds no face of its model")
         self.warn(become_performer(head, model, take))
         head.facetensor_cleanup.keep_face = False
@@ -158,13 +151,3 @@ class FACETENSOR_OT_key_identity(_OnIdentity, bpy.types.Operator):
         head = present(records.current_head(context))
         self.warn(key_identity(head, _model(context)))
         head.facetensor_cleanup.keep_face = True
-
-
-CLASSES = (
-    FACETENSOR_OT_random_identity,
-    FACETENSOR_OT_reset_identity,
-    FACETENSOR_OT_performer_identity,
-    FACETENSOR_OT_blend_identities,
-    FACETENSOR_OT_save_identity,
-    FACETENSOR_OT_key_identity,
-)

@@ -6,8 +6,8 @@ from bpy.props import StringProperty
 
 from ...core.errors import InputError
 from ...scene.blender import records
-from ..base import Action, Status, allowed, needs_object_mode
-from ..head import put_on_actor
+from ..acting import put_on_current
+from ..base import Action, Status, needs_object_mode
 
 
 def _block_named(name: str) -> bpy.types.Text:
@@ -22,18 +22,14 @@ class FACETENSOR_OT_switch_take(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.switch_take"
     bl_label = "Act This Take"
-    bl_options = {"UNDO"}
+    needs = [needs_object_mode]
 
     name: StringProperty(name="Take")
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_object_mode(context))
 
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.animation.takes import kept_take
 
-        put_on_actor(self, context, kept_take(_block_named(self.name)), self.name)
+        put_on_current(self, context, kept_take(_block_named(self.name)), self.name)
 
 
 class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):
@@ -41,7 +37,6 @@ class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.remove_take"
     bl_label = "Remove Take"
-    bl_options = {"UNDO"}
 
     name: StringProperty(name="Take")
 
@@ -52,6 +47,3 @@ class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):
         from ...scene.animation.takes import remove_take
 
         remove_take(_block_named(self.name))
-
-
-CLASSES = (FACETENSOR_OT_switch_take, FACETENSOR_OT_remove_take)

@@ -6,7 +6,7 @@ from bpy.app.handlers import persistent
 from ...scene.animation import layers
 from ...scene.animation.hand_keys import layer_curve
 from ...scene.performance.sliders import board_of, meshes_of, posed_object
-from ..base import Action, allowed
+from ..base import Action, need
 
 
 def layer_owners(context: bpy.types.Context) -> list[bpy.types.ID]:
@@ -22,11 +22,7 @@ It stays when you clean up or capture again"""
 
     bl_idname = "facetensor.add_layer"
     bl_label = "Add Hand Layer"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if layer_owners(context) else "Select a head or a character")
+    needs = [need(layer_owners, "Select a head or a character")]
 
     def run(self, context: bpy.types.Context) -> None:
         for owner in layer_owners(context):
@@ -38,11 +34,7 @@ class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.remove_layer"
     bl_label = "Remove Hand Layer"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if any(map(layers.has_layer, layer_owners(context))) else "There is no hand layer")
+    needs = [need(lambda context: any(map(layers.has_layer, layer_owners(context))), "There is no hand layer")]
 
     def run(self, context: bpy.types.Context) -> None:
         board = board_of(posed_object(context))
@@ -52,21 +44,6 @@ class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
         for key in keyed:  # one that the capture does not move would stay as the layer left it
             key.value = 0.0
         context.scene.frame_set(context.scene.frame_current)
-
-
-def start() -> None:
-    for handlers, handler in _handlers():
-        handlers.append(handler)
-
-
-def stop() -> None:
-    for handlers, handler in _handlers():
-        handlers.remove(handler)
-
-
-def _handlers() -> list[tuple[list, object]]:
-    handlers = bpy.app.handlers
-    return [(handlers.load_post, _on_load), (handlers.save_pre, _update), (handlers.depsgraph_update_post, _on_change)]
 
 
 @persistent
@@ -87,4 +64,4 @@ def _on_change(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
         _update()
 
 
-CLASSES = (FACETENSOR_OT_add_layer, FACETENSOR_OT_remove_layer)
+HANDLERS = {"load_post": _on_load, "save_pre": _update, "depsgraph_update_post": _on_change}

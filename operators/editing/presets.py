@@ -7,11 +7,10 @@ from bpy.props import BoolProperty, FloatProperty, StringProperty
 from ...core.editing.poses import preset_pose, weights_of
 from ...core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...core.errors import InputError
-from ...scene.blender import records
 from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
-from ...scene.character.members import character_of
 from ...scene.performance.sliders import posed_object, set_pose
-from ..base import Action, Status, allowed, present
+from ...scene.performance.target import target_of
+from ..base import Action, Status, present
 from .sliders import OnSliders, current_board, drawn_board
 
 MAX_STRENGTH = 2.0
@@ -26,12 +25,12 @@ def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may
     if file.parent == BUILT_IN / EXPRESSIONS:
         expressions = {other.lower() for other in presets_in(file.parent)}
         rest += [slider for slider in board.regions if slider.lower() in expressions]
-    if may_solve and not records.is_head(actor) and (board.jaw_bone or not (pose or rest)):
+    if may_solve and (board.jaw_bone or not (pose or rest)) and (target := target_of(actor)).rigging:
         from ...scene.performance.solved_pose import pose_by_solving
 
         kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
         wanted = {channel: weight * strength for channel, weight in preset.weights.items()}
-        pose_by_solving(context.scene, character_of(actor), weights_of(kept, board.recipes) | wanted)
+        pose_by_solving(context.scene, target, weights_of(kept, board.recipes) | wanted)
     elif preset.weights and not pose:
         raise InputError(file.stem, f"{actor.name} has no shape key that is known to make it")
     else:
@@ -58,13 +57,10 @@ class FACETENSOR_OT_apply_preset(OnSliders, bpy.types.Operator):
 
     bl_idname = "facetensor.apply_preset"
     bl_label = "Apply Preset"
+    needs = [needs_face]
 
     name: StringProperty(name="Preset")
     strength: FloatProperty(name="Strength", default=1.0, min=0.0, max=MAX_STRENGTH, options={"SKIP_SAVE"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_face(context))
 
     @classmethod
     def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
@@ -92,6 +88,3 @@ class FACETENSOR_OT_save_preset(Saving, OnSliders, bpy.types.Operator):
         preset = Preset(weights, tuple(map(str, regions)), sliders={} if pose.keys() == weights.keys() else pose)
         path = save_preset(preset, EXPRESSION, user_folder(EXPRESSIONS), self.name, self.replace)
         self.report({"INFO"}, f"Saved {path}")
-
-
-CLASSES = (FACETENSOR_OT_apply_preset, FACETENSOR_OT_save_preset)

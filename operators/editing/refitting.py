@@ -12,27 +12,6 @@ from ...scene.blender import records
 _PAUSE_SECONDS = 0.25
 
 
-def start() -> None:
-    for handlers, handler in _handlers():
-        handlers.append(handler)
-
-
-def stop() -> None:
-    for handlers, handler in _handlers():
-        handlers.remove(handler)
-    _cancel_timer()
-
-
-def _handlers() -> list[tuple[list, object]]:
-    """With no window there are no timers, and no render on another thread for a refit to disturb."""
-    handlers = bpy.app.handlers
-    if bpy.app.background:
-        return [
-            (each, _refit_now) for each in (handlers.save_pre, handlers.depsgraph_update_pre, handlers.frame_change_pre)
-        ]
-    return [(handlers.save_pre, _refit_now), (handlers.depsgraph_update_post, _refit_after_a_pause)]
-
-
 @persistent
 def _refit_now(*_: object) -> None:
     for head in filter(records.is_head, bpy.data.objects):
@@ -49,7 +28,7 @@ def _refit_now(*_: object) -> None:
 @persistent
 def _refit_after_a_pause(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     if any(depsgraph.id_type_updated(kind) for kind in ("KEY", "MESH", "ACTION")):
-        _cancel_timer()
+        cancel_timer()
         bpy.app.timers.register(_refit_when_idle, first_interval=_PAUSE_SECONDS)
 
 
@@ -60,6 +39,11 @@ def _refit_when_idle() -> float | None:
     return None
 
 
-def _cancel_timer() -> None:
+def cancel_timer() -> None:
     if bpy.app.timers.is_registered(_refit_when_idle):
         bpy.app.timers.unregister(_refit_when_idle)
+
+
+HANDLERS = {"save_pre": _refit_now, "depsgraph_update_post": _refit_after_a_pause}
+if bpy.app.background:  # with no window there are no timers, and no render on another thread for a refit to disturb
+    HANDLERS = dict.fromkeys(("save_pre", "depsgraph_update_pre", "frame_change_pre"), _refit_now)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, IntProperty, StringProperty
+from bpy.props import FloatProperty, StringProperty
 
 from ...core.editing.poses import partner_of
 from ...core.editing.presets import presets_in
@@ -15,6 +15,7 @@ from ...core.face.arkit import NAMES
 from ...scene.animation import layers
 from ...scene.blender.preset_folders import IDENTITIES, user_folder
 from ...scene.performance.sliders import Board, set_pose
+from ..properties import integer, number, switch
 from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
 from .layer import layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset
@@ -80,47 +81,39 @@ def _set_layer_strength(_settings: object, value: float) -> None:
 
 
 class FaceTensorSliders(bpy.types.PropertyGroup):
-    both_sides: BoolProperty(name="Both Sides", description="Move left and right sliders together", options=set())
+    both_sides: switch("Both Sides", "Move left and right sliders together")
     preset: StringProperty(name="Preset", description="The preset that was applied last", options=set())
-    strength: FloatProperty(
-        name="Strength",
-        description="How strongly the face makes the preset",
+    strength: number(
+        "Strength",
+        "How strongly the face makes the preset",
+        (0.0, MAX_STRENGTH),
         default=1.0,
-        min=0.0,
-        max=MAX_STRENGTH,
         soft_max=1.0,
         update=_POSE,
-        options=set(),
     )
-    seed: IntProperty(name="Seed", description="Each number is another face", min=0, update=_RANDOM, options=set())
-    variety: FloatProperty(
-        name="Variety",
-        description="How far a random face is from the average; over 1 tends to caricature",
+    seed: integer("Seed", "Each number is another face", min=0, update=_RANDOM)
+    variety: number(
+        "Variety",
+        "How far a random face is from the average; over 1 tends to caricature",
+        (0.0, MAX_VARIETY),
         default=USUAL_VARIETY,
-        min=0.0,
-        max=MAX_VARIETY,
         update=_RANDOM,
-        options=set(),
     )
     first: StringProperty(name="From", description="A saved identity", search=_identities, update=_BLEND, options=set())
     second: StringProperty(name="To", description="A saved identity", search=_identities, update=_BLEND, options=set())
-    blend: FloatProperty(
-        name="Blend",
-        description="How far the face is from the first identity towards the second",
+    blend: number(
+        "Blend",
+        "How far the face is from the first identity towards the second",
+        (0.0, 1.0),
         default=0.5,
-        min=0.0,
-        max=1.0,
         update=_BLEND,
-        options=set(),
     )
-    layer_strength: FloatProperty(
-        name="Strength",
-        description="How much of the hand layer shows; 0 plays the capture alone",
-        min=0.0,
-        max=1.0,
+    layer_strength: number(
+        "Strength",
+        "How much of the hand layer shows; 0 plays the capture alone",
+        (0.0, 1.0),
         get=_layer_strength,
         set=_set_layer_strength,
-        options=set(),
     )
 
 

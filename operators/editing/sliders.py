@@ -8,7 +8,7 @@ from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_p
 from ...core.errors import InputError
 from ...scene.animation.hand_keys import key_as_captured, key_by_hand
 from ...scene.performance.sliders import ALL, Board, board_of, posed_object, set_pose
-from ..base import Action, allowed
+from ..base import Action, need
 
 NO_SLIDERS = "Select a head, or a character that has shape keys"
 _WAYS = (
@@ -43,11 +43,7 @@ def _selection(context: bpy.types.Context) -> tuple[int, int]:
 
 
 class OnSliders(Action):
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if drawn_board(context).regions else NO_SLIDERS)
+    needs = [need(lambda context: drawn_board(context).regions, NO_SLIDERS)]
 
 
 class _OnTarget(OnSliders):
@@ -105,11 +101,3 @@ class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
         wanted = {*names, *(find(name, board.recipes) for name in names for find in (twin_of, partner_of))}
         pose = mirrored_pose({name: board.value(name) for name in wanted}, board.recipes, self.way)
         set_pose(scene, board, pose)
-
-
-CLASSES = (
-    FACETENSOR_OT_key_sliders,
-    FACETENSOR_OT_key_as_captured,
-    FACETENSOR_OT_reset_sliders,
-    FACETENSOR_OT_mirror_sliders,
-)

@@ -10,9 +10,9 @@ from ...core.errors import InputError
 from ...scene.blender import records
 from ...scene.output.child_job import SceneJob
 from ...scene.output.child_tasks import ExportWriter, TableWriter
-from ..base import Action, Status, allowed, needs_object_mode
-from ..head import put_on_actor
-from ..properties import FILE_OPTIONS, full_path, take_rate_property
+from ..acting import put_on_current
+from ..base import Browsing, Status, need, needs_object_mode
+from ..properties import file_property, full_path, take_rate_property
 from ..running import needs_idle
 from .targets import FileJob, subject_objects, subject_of, usual_name
 
@@ -29,25 +29,17 @@ _SWAP = (
 )
 
 
-class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
+class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
     """Let the head or the character act a take table, or a Live Link Face, Face Cap, Audio2Face or MediaPipe file"""
 
     bl_idname = "facetensor.import_csv"
     bl_label = "Import Performance"
-    bl_options = {"UNDO"}
+    needs = [needs_object_mode]
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filepath: file_property("File")
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
     rate: take_rate_property()
     filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.json", options={"HIDDEN"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_object_mode(context))
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "swap_sides")
@@ -59,7 +51,7 @@ class FACETENSOR_OT_import_csv(Action, bpy.types.Operator):
         if not self.filepath:
             raise InputError("File", "choose the file to import")
         path, before = Path(full_path(self.filepath)), set(records.take_blocks())
-        put_on_actor(self, context, read_any_take(path, self.swap_sides, rate=self.rate), str(path))
+        put_on_current(self, context, read_any_take(path, self.swap_sides, rate=self.rate), str(path))
         for block in set(records.take_blocks()) - before:
             block.name = f"{path.stem}.take"
 
@@ -69,16 +61,13 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
 
     bl_idname = "facetensor.export"
     bl_label = "Export"
+    needs = [needs_idle, need(subject_of, "Select a head or a character")]
 
-    filepath: StringProperty(name="File", subtype="FILE_PATH", options=FILE_OPTIONS)
+    filepath: file_property("File")
     file_format: EnumProperty(name="Format", items=FORMATS, options={"SKIP_SAVE"})
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
     filter_glob: StringProperty(default="*.glb;*.fbx;*.csv", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_idle(), None if subject_of(context) else "Select a head or a character")
 
     @classmethod
     def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:

@@ -5,13 +5,13 @@ from itertools import count
 from pathlib import Path
 
 import bpy
-from bpy.props import StringProperty
 
 from ...core.jobs.protocol import Result
 from ...scene.output.child_job import SceneJob
 from ...scene.output.render import RenderSettings, start_render
-from ..base import allowed
-from ..properties import FILE_OPTIONS, full_path
+from ..base import need
+from ..file_making import file_or_folder
+from ..properties import file_property
 from ..running import needs_idle
 from .targets import FileJob, require_spare, subject_objects, usual_name
 
@@ -25,14 +25,9 @@ The scene and its settings stay as they are"""
 
     bl_idname = "facetensor.render"
     bl_label = "Render"
+    needs = [needs_idle, need(lambda context: context.scene.objects, "Capture a clip, or add a head, first")]
 
-    filepath: StringProperty(
-        name="Movie", description="The MP4 to write; the panel's if empty", subtype="FILE_PATH", options=FILE_OPTIONS
-    )
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_idle(), None if context.scene.objects else "Capture a clip, or add a head, first")
+    filepath: file_property("Movie", "The MP4 to write; the panel's if empty")
 
     def launch(self, context: bpy.types.Context) -> SceneJob:
         settings = context.scene.facetensor_render
@@ -49,8 +44,8 @@ The scene and its settings stay as they are"""
 
 def _movie_path(context: bpy.types.Context, given: str) -> Path:
     """The file that is given, or a new one in the folder that is."""
-    path = Path(full_path(given or ("//" if bpy.data.filepath else "~/")))
-    if given and not given.endswith(("/", "\\")) and not path.is_dir():
+    path, is_folder = file_or_folder(given)
+    if not is_folder:
         return path if path.suffix else path.with_suffix(".mp4")
     files = (path / f"{usual_name(context)}_render_{number:02}.mp4" for number in count(1))
     return next(file for file in files if not file.exists())

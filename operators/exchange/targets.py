@@ -33,7 +33,7 @@ def usual_name(context: bpy.types.Context) -> str:
 class FileJob(JobAction):
     """Mixed into an operator whose job writes a file and changes nothing. It defines `launch`."""
 
-    bl_options: set[str] = set()
+    bl_options = set()
 
     def launch(self, context: bpy.types.Context) -> SceneJob:
         raise NotImplementedError

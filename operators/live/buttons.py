@@ -10,8 +10,8 @@ from ...core.jobs.live import LiveJob, LiveTask
 from ...core.jobs.protocol import Result
 from ...core.live import channel
 from ...scene.blender import view
-from ..base import Action, Status, allowed, needs_object_mode
-from ..cast import Cast, cast_object
+from ..acting import PendingTarget, capture_object
+from ..base import Action, Status, need, needs_clip, needs_object_mode, present
 from ..file_making import new_file
 from ..head import model_for, new_head
 from ..properties import full_path
@@ -20,6 +20,11 @@ from . import running
 from .settings import CLIP
 
 _TICK_SECONDS = 1 / 120
+_needs_stopped = need(lambda _: running.current is None, "It is running")
+
+
+def _needs_source(context: bpy.types.Context) -> str | None:
+    return needs_clip(context) if context.scene.facetensor_live.source == CLIP else None
 
 
 class _Ending(Action):
@@ -30,7 +35,7 @@ class _Ending(Action):
 
         self.warn(result.values["warnings"])
         for take in map(load_take, map(Path, result.values["takes"])):
-            live.cast.act(self, context, take, Footage(take.source))
+            live.pending.act(self, context, take, Footage(take.source))
             context.scene.facetensor.clip = take.source
 
 
@@ -39,28 +44,21 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
 
     bl_idname = "facetensor.start_live"
     bl_label = "Start"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        no_clip = context.scene.facetensor_live.source == CLIP and not context.scene.facetensor.clip
-        obstacles = ("It is running" if running.current else None, "Choose a video first" if no_clip else None)
-        return allowed(cls, *obstacles, needs_idle(), needs_object_mode(context))
+    needs = [_needs_stopped, _needs_source, needs_idle, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.performance.live_pose import CharacterPose, HeadPose
+        from ...scene.performance.live_pose import LivePose
 
         scene, source = context.scene, context.scene.facetensor_live.source
-        if cast_object(context) is None:
+        if capture_object(context) is None:
             view.look_at(context.screen, new_head(self, context, *model_for(context, None)))
-        cast = Cast(context)
+        pending = PendingTarget(context)
         place = Path(full_path(scene.facetensor.clip)) if source == CLIP else int(source)
-        rigging = cast.rigging
-        pose = CharacterPose(rigging) if rigging else HeadPose(cast_object(context), cast.model)
+        rigging, pose = pending.rigging, LivePose(present(pending.target).controls)
         task = LiveTask(
-            place, scene.facetensor.capture_settings(), rigging.puppet if rigging else None, model=cast.model_file
+            place, scene.facetensor.capture_settings(), rigging.puppet if rigging else None, model=pending.model_file
         )
-        running.current = running.Live(LiveJob(task), cast, pose)
+        running.current = running.Live(LiveJob(task), pending, pose)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if (status := self.execute(context)) != {"FINISHED"} or bpy.app.background:
@@ -103,9 +101,7 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
 
 
 class _WhileLive(_Ending):
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, None if running.current else "Press Start first")
+    needs = [need(lambda _: running.current, "Press Start first")]
 
 
 class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
@@ -113,7 +109,6 @@ class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
 
     bl_idname = "facetensor.stop_live"
     bl_label = "Stop"
-    bl_options = {"UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
         if live := running.end():
@@ -125,6 +120,7 @@ class FACETENSOR_OT_rest_live(_WhileLive, bpy.types.Operator):
 
     bl_idname = "facetensor.rest_live"
     bl_label = "Set Rest"
+    bl_options = set()
 
     def run(self, context: bpy.types.Context) -> None:
         if running.current:
@@ -136,6 +132,7 @@ class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
 
     bl_idname = "facetensor.record_live"
     bl_label = "Record"
+    bl_options = set()
 
     def run(self, context: bpy.types.Context) -> None:
         if (live := running.current) and live.state and live.state.recording:
@@ -146,6 +143,3 @@ class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
                 channel.RECORD,
                 video=str(new_file(folder and f"{folder}/", time.strftime("live_%Y%m%d_%H%M%S"), ".mp4")),
             )
-
-
-CLASSES = (FACETENSOR_OT_start_live, FACETENSOR_OT_stop_live, FACETENSOR_OT_rest_live, FACETENSOR_OT_record_live)

@@ -13,13 +13,13 @@ from ...core.live.channel import State
 
 if TYPE_CHECKING:
     from ...scene.performance.live_pose import LivePose
-    from ..cast import Cast
+    from ..acting import PendingTarget
 
 
 @dataclass
 class Live:
     job: LiveJob
-    cast: "Cast"
+    pending: "PendingTarget"
     pose: "LivePose"
     state: State | None = None
 
@@ -62,3 +62,6 @@ def abandon(*_: object) -> None:
                 print(f"FaceTensor: the recording is kept as {take}")
         except InputError as error:
             print(f"FaceTensor: {error}", file=sys.stderr)
+
+
+HANDLERS = dict.fromkeys(("load_pre", "undo_pre", "redo_pre"), abandon)

@@ -5,9 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import bpy
-from bpy.props import EnumProperty
 
-from ..properties import path_property
+from ..properties import choice, path_property
 
 CLIP = "CLIP"
 _CAMERAS = 8
@@ -26,7 +25,7 @@ def _sources(settings: object, context: object) -> list[tuple[str, str, str, int
 
 
 class FaceTensorLive(bpy.types.PropertyGroup):
-    source: EnumProperty(name="Source", description="Where the pictures come from", items=_sources, options=set())
+    source: choice("Source", "Where the pictures come from", _sources)
     folder: path_property(
         "Record To", "The folder for recordings. Leave it empty for the .blend's, or your home folder", "DIR_PATH"
     )

@@ -3,7 +3,7 @@
 import bpy
 
 from ...scene.blender import records
-from ..base import Action, allowed, needs_acted_take
+from ..base import Action, needs_acted_take
 
 PROPERTY = "intensity"
 
@@ -13,26 +13,18 @@ class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.bake_intensity"
     bl_label = "Bake Intensity"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_acted_take(context))
+    needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:
         from ...core.face.intensity import take_intensity
         from ...scene.animation.keys import write_keys
-        from ...scene.animation.takes import kept_take, take_name
-        from ...scene.performance.perform import frames_of
+        from ...scene.animation.takes import acted_take, frames_of, take_name
 
         actor: bpy.types.Object = records.current_actor(context)
-        take, actor[PROPERTY] = kept_take(records.take_block(actor)), 0.0
+        take, actor[PROPERTY] = acted_take(actor), 0.0
         write_keys(
             actor,
             f"{take_name(take)} {actor.name}",
             frames_of(actor, take),
             {(f'["{PROPERTY}"]', 0): take_intensity(take)},
         )
-
-
-CLASSES = (FACETENSOR_OT_bake_intensity,)

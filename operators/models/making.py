@@ -9,12 +9,17 @@ import bpy
 
 from ...core.jobs.job import Job
 from ...core.jobs.making import BuildTask, ImportTask
-from ..base import Action, allowed, needs_object_mode
+from ..base import Action, need, needs_object_mode
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
 from ..running import needs_idle
 
 _SCANS = "scans"
+
+
+def _needs_mesh(context: bpy.types.Context) -> str | None:
+    active = context.view_layer.objects.active
+    return None if active and active.type == "MESH" else "Select a head with shape keys first"
 
 
 class _MakingModel(MakingFile):
@@ -31,12 +36,7 @@ class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
 
     bl_idname = "facetensor.import_model"
     bl_label = "Import ICT-FaceKit"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(
-            cls, None if context.scene.facetensor_models.ict_folder else "Choose the folder first", needs_idle()
-        )
+    needs = [need(lambda context: context.scene.facetensor_models.ict_folder, "Choose the folder first"), needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         folder = full_path(context.scene.facetensor_models.ict_folder)
@@ -48,12 +48,7 @@ class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
 
     bl_idname = "facetensor.model_from_mesh"
     bl_label = "Model from Mesh"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        active = context.view_layer.objects.active
-        unfit = None if active and active.type == "MESH" else "Select a head with shape keys first"
-        return allowed(cls, unfit, needs_idle(), needs_object_mode(context))
+    needs = [_needs_mesh, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
         from ...core.io.meshes.packed import ENDING
@@ -86,11 +81,7 @@ class FACETENSOR_OT_find_scans(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.find_scans"
     bl_label = "Find Scans"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, _needs_scans(context))
+    needs = [_needs_scans]
 
     def run(self, context: bpy.types.Context) -> None:
         from ...core.modelling.catalogue import catalogue_of, read_catalogue
@@ -114,11 +105,10 @@ class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
 
     bl_idname = "facetensor.build_model"
     bl_label = "Build Model"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unseen = None if context.scene.facetensor_models.grid else "Press Find Scans first, and check what it finds"
-        return allowed(cls, _needs_scans(context), unseen, needs_idle(), needs_object_mode(context))
+    _needs_input = need(
+        lambda context: context.scene.facetensor_models.grid, "Press Find Scans first, and check what it finds"
+    )
+    needs = [_needs_scans, _needs_input, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
         from ...scene.performance.meshes import packed_scan
@@ -137,11 +127,3 @@ class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
 
         _MakingModel.use(self, context)
         context.scene.facetensor_models.report = str(report_file(self.target))
-
-
-CLASSES = (
-    FACETENSOR_OT_import_model,
-    FACETENSOR_OT_model_from_mesh,
-    FACETENSOR_OT_find_scans,
-    FACETENSOR_OT_build_model,
-)

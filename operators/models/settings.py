@@ -2,10 +2,10 @@
 """The Model panel's settings, `scene.facetensor_models`."""
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import PointerProperty, StringProperty
 
 from ...core.settings import BuildSettings
-from ..properties import path_property
+from ..properties import choice, integer, path_property, switch
 
 _KINDS = (
     ("subspace", "Every Expression", "Subspace-aware: a slider for each expression and level of the scans"),
@@ -29,7 +29,7 @@ def _forget_grid(settings: bpy.types.PropertyGroup, context: bpy.types.Context) 
 
 
 def _rank(name: str) -> object:
-    return IntProperty(name=name, description="How many components to keep. 0 chooses by trial", min=0, options=set())
+    return integer(name, "How many components to keep. 0 chooses by trial", min=0)
 
 
 class FaceTensorModels(bpy.types.PropertyGroup):
@@ -49,21 +49,13 @@ class FaceTensorModels(bpy.types.PropertyGroup):
     )
     grid: StringProperty(description="What Find Scans found, as JSON", options={"HIDDEN"})
     report: StringProperty(description="The last build's report", options={"HIDDEN"})
-    kind: EnumProperty(name="Sliders", description="Which of the four models to build", items=_KINDS, options=set())
+    kind: choice("Sliders", "Which of the four models to build", _KINDS)
     identity_rank: _rank("People")
     expression_rank: _rank("Expressions")
-    registering: EnumProperty(
-        name="Register", description="When to bring the scans to one topology", items=_REGISTERING, options=set()
-    )
-    levels: IntProperty(
-        name="Levels", description="How many strengths to take from a recording", default=4, min=1, max=8, options=set()
-    )
-    stop_at_bad: BoolProperty(
-        name="Stop at a Bad Scan", description="End the build, where it would name the scan and go on", options=set()
-    )
-    keep_flagged: BoolProperty(
-        name="Keep Flagged Scans", description="Use scans that did not register well", options=set()
-    )
+    registering: choice("Register", "When to bring the scans to one topology", _REGISTERING)
+    levels: integer("Levels", "How many strengths to take from a recording", default=4, min=1, max=8)
+    stop_at_bad: switch("Stop at a Bad Scan", "End the build, where it would name the scan and go on")
+    keep_flagged: switch("Keep Flagged Scans", "Use scans that did not register well")
 
     def build_settings(self) -> BuildSettings:
         ranks = self.identity_rank, self.expression_rank

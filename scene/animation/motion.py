@@ -17,7 +17,7 @@ from . import layers
 from .keys import begin_action, keying, write_keys
 
 Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
-_PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
+TRANSFORM_PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 
 
 def anchor_of(head: bpy.types.Object) -> Matrix:
@@ -49,26 +49,28 @@ def key_motion(head: bpy.types.Object, name: str, frames: Array, take: Take, cam
         channels["rotation_euler"] = _eulers(turns, head.rotation_mode)
     values = {(path, index): column for path, table in channels.items() for index, column in enumerate(table.T)}
     write_keys(head, name, frames, values)
-    records.update(head, records.STAGING, moving=True)
 
 
 def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
     """Stash an earlier take's head motion. Motion that the user keyed plays on."""
     if _moved_by_take(head):
-        begin_action(head, name, _PATHS)
+        begin_action(head, name, TRANSFORM_PATHS)
         head.matrix_basis = anchor
         if layers.has_layer(head):  # its keys are added to what is keyed beneath, not to where the head stands
-            values = {(path, index): np.array([at]) for path in _PATHS for index, at in enumerate(getattr(head, path))}
+            values = {
+                (path, index): np.array([at])
+                for path in TRANSFORM_PATHS
+                for index, at in enumerate(getattr(head, path))
+            }
             with keying(0, redo=True):
                 write_keys(head, name, np.ones(1), values)
-    records.update(head, records.STAGING, moving=False)
 
 
 def _beneath_layer(head: bpy.types.Object) -> Matrix:
     """A head's place without what its hand layer adds, which would otherwise count twice."""
     beneath = {(curve.data_path, curve.array_index): curve for curve in layers.captured_curves(head)}
     for curve in compat.curves_of(head) if layers.has_layer(head) else ():
-        if (path := curve.data_path) in _PATHS:
+        if (path := curve.data_path) in TRANSFORM_PATHS:
             base, default = beneath.get((path, curve.array_index)), head.bl_rna.properties[path].default_array
             frame = bpy.context.scene.frame_float
             getattr(head, path)[curve.array_index] = base.evaluate(frame) if base else default[curve.array_index]
@@ -76,7 +78,7 @@ def _beneath_layer(head: bpy.types.Object) -> Matrix:
 
 
 def _moved_by_take(head: bpy.types.Object) -> bool:
-    keyed = any(curve.data_path in _PATHS for curve in layers.captured_curves(head))
+    keyed = any(curve.data_path in TRANSFORM_PATHS for curve in layers.captured_curves(head))
     return keyed and bool(records.read(head, records.STAGING).get("moving"))
 
 

@@ -89,6 +89,15 @@ def take_block(actor: bpy.types.Object | None) -> bpy.types.Text | None:
     return block if read(block, TAKE) else None
 
 
+def current_take(context: bpy.types.Context) -> bpy.types.Text | None:
+    return take_block(current_actor(context))
+
+
+def take_data(block: bpy.types.Text | None) -> bytes:
+    """The .take file that a block keeps."""
+    return bytes(read(block, TAKE).get("data", b""))
+
+
 def take_blocks() -> list[bpy.types.Text]:
     """The blocks of all the takes in the file."""
     return [block for block in bpy.data.texts if read(block, TAKE)]

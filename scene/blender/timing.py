@@ -1,6 +1,7 @@
 """Between a take's seconds and a scene's frames."""
 
 import math
+from collections.abc import Collection
 
 import bpy
 import numpy as np
@@ -34,11 +35,11 @@ def start_for(scene: bpy.types.Scene, times: Array) -> int:
     return int(scene.frame_start - math.floor(times[0] * scene_rate(scene) + _SNAP_FRAMES))
 
 
-def fit_frame_range(scene: bpy.types.Scene, last: float, actor: bpy.types.Object) -> None:
-    """End the scene with the take, but never cut short what else is animated."""
+def fit_frame_range(scene: bpy.types.Scene, last: float, acting: Collection[bpy.types.Object], busy: bool) -> None:
+    """End the scene with the take, but never shorten it if those acting are `busy` or anything else is animated."""
     end = math.ceil(last - _SNAP_FRAMES)
-    others = any(_is_animated(other) for other in scene.objects if other != actor)
-    scene.frame_end = max(end, scene.frame_end) if others else end
+    busy = busy or any(_is_animated(other) for other in scene.objects if other not in acting)
+    scene.frame_end = max(end, scene.frame_end) if busy else end
 
 
 def _is_animated(candidate: bpy.types.Object) -> bool:

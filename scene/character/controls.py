@@ -1,9 +1,11 @@
 """What a take can move on a character: properties and the turns of bones."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import bpy
 import numpy as np
@@ -44,6 +46,49 @@ class Turn:
 
 Control = tuple[Dial | Turn, ...]
 """All that moves with one weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A bone, and the matrix (3, 3) from a rotation vector in the head's frame to its own part of that."""
+
+    bone: bpy.types.PoseBone
+    axes: Array
+
+
+@dataclass(frozen=True, eq=False)
+class ControlSet:
+    """All that a performance moves on a head or a character.
+
+    controls: one for each solved weight. head and eyes (0 left, 1 right): the bones that turn.
+    carriers: for a head without bones, the objects that turn, each with its matrix (4, 4) into the head's frame.
+    """
+
+    controls: list[Control]
+    head: list[Joint]
+    eyes: dict[int, Joint]
+    carriers: dict[bpy.types.Object, Array]
+
+    def mix(
+        self, weights: Array, eyes: Sequence[Array] = (), head: Array | None = None
+    ) -> tuple[dict[Dial, Array], dict[bpy.types.PoseBone, Array]]:
+        """Each property's value (...) and each bone's rotation vector (..., 3), summed over all that move it.
+
+        weights: (..., K). eyes and head: rotation vectors (..., 3) in the head's frame; those not given stay.
+        """
+        values: dict[Dial, Any] = defaultdict(float)
+        turns: dict[bpy.types.PoseBone, Any] = defaultdict(float)
+        for control, weight in zip(self.controls, weights.T, strict=True):
+            for part in control:
+                if isinstance(part, Dial):
+                    values[Dial(part.owner, part.path, part.index)] += weight * part.amount
+                else:
+                    turns[part.bone] += weight[..., None] * part.vector
+        for eye, joint in self.eyes.items() if len(eyes) else ():
+            turns[joint.bone] += eyes[eye] @ joint.axes.T
+        for joint in self.head if head is not None else ():
+            turns[joint.bone] += head @ joint.axes.T
+        return values, turns
 
 
 @contextmanager

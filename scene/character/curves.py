@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -15,7 +16,7 @@ from ...core.geometry.quaternions import without_flips
 from ..animation import layers
 from ..animation.keys import Channel, write_keys
 from ..blender import compat, records
-from .controls import Control, Dial, assign
+from .controls import Dial, assign
 from .members import RECORD
 
 Poseable: TypeAlias = "bpy.types.PoseBone | bpy.types.Object"
@@ -23,27 +24,18 @@ _ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_
 
 
 class Curves:
-    """Collects motion, which adds up where several controls move the same thing, and then writes it."""
+    """Collects a character's motion, and then writes it."""
 
-    def __init__(self) -> None:
+    def __init__(self, values: Mapping[Dial, Array], turns: Mapping[bpy.types.PoseBone, Array]) -> None:
+        """Start from what `ControlSet.mix` gives. A bone turns from the pose that the user gave it."""
         self._values: dict[bpy.types.ID, dict[Channel, Array]] = defaultdict(dict)
         self._rests: dict[bpy.types.ID, dict[str, object]] = defaultdict(dict)
-        self._turns: dict[bpy.types.PoseBone, Array] = {}
-
-    def add(self, control: Control, weights: Array) -> None:
-        for part in control:
-            if isinstance(part, Dial):
-                values, channel = self._values[part.owner], (part.path, max(part.index, 0))
-                values[channel] = values.get(channel, 0) + weights * part.amount
-                self._rests[part.owner][part.path] = (
-                    0.0 if part.index < 0 else [0.0] * len(part.owner.path_resolve(part.path))
-                )
-            else:
-                self.turn(part.bone, weights[:, None] * part.vector)
-
-    def turn(self, bone: bpy.types.PoseBone, vectors: Array) -> None:
-        """Turn a bone by rotation vectors (T, 3) in its own axes, from the pose that the user gave it."""
-        self._turns[bone] = self._turns.get(bone, 0) + vectors
+        for dial, column in values.items():
+            self._values[dial.owner][dial.path, max(dial.index, 0)] = column
+            rest = 0.0 if dial.index < 0 else [0.0] * len(dial.owner.path_resolve(dial.path))
+            self._rests[dial.owner][dial.path] = rest
+        for bone, vectors in turns.items():
+            self._set_rotation(bone, self._stance(bone) * Rotation.from_rotvec(vectors))
 
     def carry(self, top: bpy.types.Object, to_head: Array, turns: Rotation) -> None:
         """Turn an object about the origin of the head's frame, into which `to_head` (4, 4) leads from its own."""
@@ -57,8 +49,6 @@ class Curves:
 
     def write(self, name: str, frames: Array, others: list[bpy.types.ID]) -> None:
         """others: all else that an earlier take may have moved."""
-        for bone, vectors in self._turns.items():
-            self._set_rotation(bone, self._stance(bone) * Rotation.from_rotvec(vectors))
         for owner in dict.fromkeys((*self._values, *others)):
             stale = {path: rest for path, rest in written(owner).items() if path not in self._rests[owner]}
             if self._values[owner] or stale:

@@ -1,7 +1,6 @@
 """The bones that turn the head, the eyes and the jaw, whatever their axes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import bpy
 import numpy as np
@@ -11,7 +10,7 @@ from ...core.errors import InputError
 from ...core.face import landmarks as lm
 from ...core.face.gaze import IRISES
 from .bones import carrying_bone, find_bones
-from .controls import Turn, bone_axes, tried
+from .controls import Joint, Turn, bone_axes, tried
 from .face import FoundFace
 from .members import Character
 from .probe import Probe
@@ -20,14 +19,6 @@ _NECK_SHARE = 0.35
 _TRIAL = 0.1
 _LONGEST_LEVER = 0.55
 """An iris moves at most this many eye widths for a radian: the pivots of stylised eyes lie deep in the head."""
-
-
-@dataclass(frozen=True, eq=False)
-class Joint:
-    """A bone, and the matrix (3, 3) from a rotation vector in the head's frame to its own part of that."""
-
-    bone: bpy.types.PoseBone
-    axes: Array
 
 
 def chosen_bones(character: Character, found: FoundFace | None, choices: Mapping[str, str]) -> dict[str, str]:

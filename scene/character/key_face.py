@@ -14,9 +14,8 @@ from ...core.face.schemes import Recipe
 from ...core.retarget.channel_assignment import assign_channels, needs_trying
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choice
-from .controls import Control, Dial, Turn
+from .controls import Control, Dial, Joint, Turn
 from .face import FoundFace
-from .joints import Joint
 from .probe import Probe
 from .shape_keys import DRIVEN, KeyGroup, dials_of
 

@@ -13,9 +13,9 @@ from ...core.geometry.similarity import Similarity
 from ...core.retarget.channel_assignment import UNKNOWN
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choices
-from .controls import Control, bone_axes
+from .controls import ControlSet, Joint, bone_axes
 from .face import FoundFace, find_face, likely_axes
-from .joints import Joint, chosen_bones, eye_joints, head_joints
+from .joints import chosen_bones, eye_joints, head_joints
 from .key_face import Part, key_controls, key_face, share_gaze
 from .members import Character, choices_of, require_editable
 from .probe import Probe
@@ -30,19 +30,14 @@ _NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Rigging:
-    """controls: what the puppet's weights move. head and eyes (0 left, 1 right): the bones that turn.
+class Rigging(ControlSet):
+    """A character's controls, and the `puppet` that says how they move its face.
 
-    carriers: for a head without bones, the objects that turn, each with its matrix (4, 4) into the head's frame.
     parts: the mapping, a line for each key. bones: the bone of each role. notes: what the user should be told.
     """
 
     character: Character
-    controls: list[Control]
     puppet: ControlRig
-    head: list[Joint]
-    eyes: dict[int, Joint] = field(default_factory=dict)
-    carriers: dict[bpy.types.Object, Array] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)
     bones: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -72,19 +67,17 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         raise InputError(character.name, f"{cause}; if it has a face, use Click Face in Blender")
     parts = face.parts + [Part(group.name, group.obstacle, {}) for group in groups if group.obstacle]
     carriers = _carriers(character, found) if found and not head else {}
-    rigging = Rigging(character, face.controls, face.puppet, head, eyes, carriers, parts, bones)
+    rigging = Rigging(face.controls, head, eyes, carriers, character, face.puppet, parts, bones)
     return replace(rigging, notes=[f"{character.name}: {note}" for note in _notes(rigging)])
 
 
 def _study_rigify(character: Character, choices: Choices) -> Rigging:
     face = rigify_face(character)
-    bones = {
-        role: bone for role, bone in chosen_bones(character, None, choices.bones).items() if role in ("head", "neck")
-    }
+    found = chosen_bones(character, None, choices.bones).items()
+    bones = {role: bone for role, bone in found if role in ("head", "neck")}
     bpy.context.view_layer.update()
-    return Rigging(
-        character, face.controls, face.puppet, head_joints(character.armature, bones, face.frame), bones=bones
-    )
+    head = head_joints(character.armature, bones, face.frame)
+    return Rigging(face.controls, head, {}, {}, character, face.puppet, bones=bones)
 
 
 def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, Array]:

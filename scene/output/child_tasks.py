@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.jobs.protocol import Result, Task
 from ...core.progress import Progress
 from ..blender import records
+from ..performance.target import target_of
 
 COPY = "copy.blend"
 
@@ -81,11 +82,11 @@ class TableWriter(Writer):
         from ...core.editing.cleanup import edited
         from ...core.exchange.live_link import write_live_link
         from ...core.exchange.take_table import write_take_table
-        from ..animation.takes import kept_take
+        from ..animation.takes import acted_take
         from ..performance.played import played_take
 
-        take = edited(kept_take(records.take_block(objects[0])), self.cleanup)
-        take = played_take(bpy.context.scene, objects[0], take, progress)
+        take = edited(acted_take(objects[0]), self.cleanup)
+        take = played_take(bpy.context.scene, target_of(objects[0]), take, progress)
         if self.live_link:
             write_live_link(take, file, self.swap_sides)
         else:

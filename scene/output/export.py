@@ -19,7 +19,8 @@ from ..blender.timing import set_scene_rate
 from ..blender.view import look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
-from ..performance.perform import Staging, apply_take
+from ..performance.perform import apply_take
+from ..performance.target import Staging, target_of
 
 ENDINGS = (".blend", ".glb", ".fbx")
 Objects = Sequence[bpy.types.Object] | None
@@ -72,7 +73,7 @@ def _stage_shot(take: Take, model: FaceModel, head_motion: bool, model_file: str
     """A scene that is ready to play and render."""
     context = bpy.context
     head = add_head(context, model, model_file)
-    apply_take(context.scene, head, model, take, Staging(head_motion, adopt_rate=True))
+    apply_take(context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
     add_lights(context.scene)
     select_only(context, head)
     screen = bpy.data.screens.get("Layout")
@@ -87,7 +88,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     set_scene_rate(scene, max(round(take.rate), 1))
     identity = take.identity if take.was_fitted_with(model) else np.zeros(model.identity_count)
     head = add_fixed_head(bpy.context, model, identity)
-    apply_take(scene, head, model, take, Staging(head_motion, camera=False, sound=False))
+    apply_take(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False))
 
 
 def _write(file: Path, objects: Objects, bake: bool) -> None:

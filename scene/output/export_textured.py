@@ -13,7 +13,8 @@ from ..blender.view import look_at, select_only, show_colours
 from ..head.build import add_fixed_head, add_head
 from ..head.photos import photo_cameras, show_photo
 from ..head.textured import make_portrait
-from ..performance.perform import Staging, apply_take
+from ..performance.perform import apply_take
+from ..performance.target import Staging, target_of
 from .export import export_scene
 from .render_framing import add_portrait_camera
 
@@ -32,9 +33,8 @@ def export_portrait(
         own = portrait.as_model(model, model.name)
         head, model = add_fixed_head(context, own, portrait.identity[:0]), own
     if take is not None:
-        apply_take(
-            context.scene, head, model, take, Staging(camera=False, sound=False, adopt_rate=True, identity=False)
-        )
+        staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
+        apply_take(context.scene, target_of(head, model), take, staging)
     if is_blend:
         context.view_layer.update()
         if cameras := photo_cameras(head):

@@ -14,8 +14,9 @@ from ...core.geometry.similarity import fit_similarity
 from ..blender import records, view
 from ..character.bones import find_bones
 from ..character.face import find_face
-from ..character.members import Character, character_of
+from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
+from ..performance.target import members_of
 
 _LENS_MM = 85.0
 _MOMENTS, _SAMPLE = 24, 2000
@@ -32,8 +33,7 @@ def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Obj
     meshes = tuple(each for each in scene.objects if each.type == "MESH")
     character = Character(meshes[0], meshes) if meshes else None
     if subjects:
-        first = subjects[0]
-        character = Character(first, (first,)) if records.is_head(first) else character_of(first)
+        character = members_of(subjects[0])
         view.hide_startup_cube(bpy.context, character.root)
     if character is None or not shown_meshes(character):
         raise InputError(scene.name, "has no camera, and nothing to point one at")

@@ -9,9 +9,9 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 from ...core.arrays import Array
 from ...core.face.take_landmarks import TakeLandmarks
+from ..animation.takes import frames_of
 from ..blender import records
 from ..performance.camera import is_mirrored
-from ..performance.perform import frames_of
 from ..performance.pinned import face_of
 
 

@@ -37,10 +37,10 @@ def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, 
     return camera
 
 
-def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix) -> None:
-    """Move the actor's camera, unless the user has."""
+def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix | None) -> None:
+    """Move the actor's camera, if it has a place for one, unless the user has moved it."""
     camera, place = records.footage_camera(actor, scene), records.read(actor, records.STAGING).get("camera_at")
-    if camera is not None and place is not None and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
+    if camera and matrix is not None and place and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
         _put(camera, actor, matrix)
 
 

@@ -3,9 +3,8 @@
 import bpy
 
 from ...core.capture.doubts import find_doubts
-from ..animation.takes import kept_take
+from ..animation.takes import acted_take, frames_of
 from ..blender import records
-from .perform import frames_of
 
 NAME = "Low confidence"
 DOUBTS = "facetensor_doubts"
@@ -14,7 +13,7 @@ DOUBTS = "facetensor_doubts"
 
 def doubtful_frames(actor: bpy.types.Object, threshold: float) -> list[int]:
     """The scene's frames at which each stretch is worst."""
-    take = kept_take(actor[records.STAGING]["take"])
+    take = acted_take(actor)
     frames = frames_of(actor, take)
     return sorted({round(frames[doubt.worst]) for doubt in find_doubts(take, threshold)})
 

@@ -13,6 +13,7 @@ import bpy
 
 from ...core.editing.pins.pin import Pin
 from ..blender import records
+from .target import target_of
 
 if TYPE_CHECKING:
     from ...core.face.take import Take
@@ -28,7 +29,7 @@ def pins_of(block: bpy.types.Text) -> list[Pin]:
 
 
 def unpinned_data(block: bpy.types.Text) -> bytes:
-    return bytes(records.read(block, PINNED).get("unpinned") or records.read(block, records.TAKE)["data"])
+    return bytes(records.read(block, PINNED).get("unpinned") or records.take_data(block))
 
 
 def solved_pins(block: bpy.types.Text) -> tuple[Pin, ...]:
@@ -47,7 +48,7 @@ def _face(uid: int, name: str, unpinned: bool) -> "TakeLandmarks":
     from ...core.face.take_landmarks import TakeLandmarks
 
     block = next(block for block in bpy.data.texts if block.session_uid == uid)
-    data = unpinned_data(block) if unpinned else bytes(records.read(block, records.TAKE)["data"])
+    data = unpinned_data(block) if unpinned else records.take_data(block)
     return TakeLandmarks(take_from_bytes(data, name))
 
 
@@ -59,7 +60,7 @@ def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take"
     earlier, known = actor[records.STAGING]["take"], records.take_blocks()
     unpinned, block = unpinned_data(earlier), keep_take(take)
     try:
-        notes = act(context, actor, take)
+        notes = act(context.scene, target_of(actor), take)
     except Exception:
         if block not in known:
             bpy.data.texts.remove(block)

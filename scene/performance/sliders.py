@@ -18,7 +18,8 @@ from ...core.retarget.mapping import choices_from_text
 from ..animation.hand_keys import key_by_hand
 from ..animation.head_keys import is_build
 from ..blender import records
-from ..character.members import RECORD, character_of
+from ..character.members import RECORD
+from .target import members_of
 
 ALL = "all"
 
@@ -60,14 +61,12 @@ class Board:
 def posed_object(context: bpy.types.Context) -> bpy.types.Object | None:
     """Whose sliders the panel shows: the head or the character that is active, or else the scene's only actor."""
     active = context.view_layer.objects.active
-    if active is not None and not records.is_head(active) and (root := _root_to_pose(active)):
-        return root
-    return records.current_actor(context)
+    return (active and _root_to_pose(active)) or records.current_actor(context)
 
 
 def meshes_of(actor: bpy.types.Object) -> tuple[bpy.types.Object, ...]:
     try:
-        return (actor,) if records.is_head(actor) else character_of(actor).meshes
+        return members_of(actor).meshes
     except InputError:
         return ()
 
@@ -95,7 +94,7 @@ def set_pose(scene: bpy.types.Scene, board: Board, pose: Pose) -> None:
 
 def _root_to_pose(picked: bpy.types.Object) -> bpy.types.Object | None:
     try:
-        character = character_of(picked)
+        character = members_of(picked)
     except InputError:
         return None
     heads = [mesh for mesh in character.meshes if records.is_head(mesh)]

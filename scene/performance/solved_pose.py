@@ -1,6 +1,5 @@
 """Posing a character whose keys' names do not say how: one with bones in its face, or with keys of any name."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,40 +7,29 @@ import bpy
 import numpy as np
 from mathutils import Quaternion, Vector
 
-from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.exchange.rows import Rows, take_of
 from ...core.face.arkit import NAMES
 from ...core.face.model_file import load_model
 from ...core.face.take import Take
-from ...core.retarget.solve import solve_weights
 from ..animation import layers
 from ..character.controls import Dial
-from ..character.members import Character
-from ..character.rigging import study
+from .target import Target
 
 _ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
-def pose_by_solving(scene: bpy.types.Scene, character: Character, weights: Mapping[str, float]) -> None:
+def pose_by_solving(scene: bpy.types.Scene, target: Target, weights: Mapping[str, float]) -> None:
     """Set the controls that Retarget would for these ARKit weights. With Auto Keying on, they are keyed by hand."""
-    rigging = study(character)
-    if not rigging.controls:
-        raise InputError(character.name, "has no shape key or bone that is known to move its face")
-    dials: dict[Dial, float] = defaultdict(float)
-    turns: dict[bpy.types.PoseBone, Array] = defaultdict(lambda: np.zeros(3))
-    for control, weight in zip(rigging.controls, solve_weights(_still(weights), rigging.puppet)[0], strict=True):
-        for part in control:
-            if isinstance(part, Dial):
-                dials[Dial(part.owner, part.path, part.index)] += weight * part.amount
-            else:
-                turns[part.bone] = turns[part.bone] + weight * part.vector
+    if not target.controls.controls:
+        raise InputError(target.root.name, "has no shape key or bone that is known to move its face")
+    dials, turns = target.controls.mix(target.solve(_still(weights))[0])
     for bone, vector in turns.items():
         place, turn = bone.location.copy(), Quaternion(Vector(vector))
         bone.matrix_basis = turn.to_matrix().to_4x4()
         bone.location = place
     for dial, value in dials.items():
-        dial.set(value)
+        dial.set(float(value))
     if scene.tool_settings.use_keyframe_insert_auto:
         paths = {bone: bone.path_from_id(_ROTATIONS.get(bone.rotation_mode, "rotation_euler")) for bone in turns}
         keyed = (*dials, *(Dial(bone.id_data, path) for bone, path in paths.items()))

@@ -12,6 +12,7 @@ from facetensor.scene.animation import layers
 from facetensor.scene.blender import compat, records
 from facetensor.scene.output.render import RenderSettings, start_render
 from facetensor.scene.performance.played import played_take
+from facetensor.scene.performance.target import target_of
 from facetensor.tests.support.blender import HAS_SOUND, census
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
@@ -62,7 +63,7 @@ def test_a_characters_table_has_its_own_keys_and_else_the_takes(scene, model):
     rig, _ = add_rigged_face(scene, 1, 11)
     records.update(rig, records.STAGING, start=1, rate=24.0)
     take = synthetic_take(model, 11, 24)
-    jaw, smile = played_take(scene, rig, take).weights_of(("jawOpen", "mouthSmileLeft")).T
+    jaw, smile = played_take(scene, target_of(rig), take).weights_of(("jawOpen", "mouthSmileLeft")).T
     assert (jaw[0], jaw[-1]) == pytest.approx((0, 0.5))
     np.testing.assert_allclose(smile, take.weights_of(("mouthSmileLeft",))[:, 0])
 

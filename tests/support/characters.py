@@ -11,8 +11,9 @@ from facetensor.core.face.gaze import gaze_from_weights
 from facetensor.core.face.take import Skin
 from facetensor.scene.character.members import character_of
 from facetensor.scene.character.rigging import study
-from facetensor.scene.performance.on_character import apply_to_character
-from facetensor.scene.performance.perform import Staging
+from facetensor.scene.performance.on_character import CharacterTarget
+from facetensor.scene.performance.perform import apply_take
+from facetensor.scene.performance.target import Staging
 
 from .blender import z_up
 from .takes import synthetic_take
@@ -99,7 +100,7 @@ def stand_askew(root, scale=7.0):
 
 def act(member, take, choices=None, head_motion=True):
     rigging = study(character_of(member), choices)
-    apply_to_character(bpy.context.scene, rigging.character, take, Staging(head_motion, sound=False), rigging=rigging)
+    apply_take(bpy.context.scene, CharacterTarget(rigging.character, rigging), take, Staging(head_motion, sound=False))
     return rigging
 
 

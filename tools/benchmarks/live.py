@@ -24,7 +24,7 @@ from ...core.tracking.patches.tracker import PatchTracker, follow_patches
 from ...core.tracking.patches.training import labelled_images, train_on_images, train_on_take
 from ...scene.character.load import load_character
 from ...scene.character.rigging import study
-from ...scene.performance.live_pose import CharacterPose
+from ...scene.performance.live_pose import LivePose
 from .bench import LONG_CLIP, Bench, Figures, Table, pictures_of, write_lossless
 
 _SECONDS, _RATE = 15, 30
@@ -45,7 +45,7 @@ def measure_live(bench: Bench) -> Table:
     write_movie(clip, ((index / _RATE, each) for index, each in enumerate(wide)), _RATE)
     rigging = study(load_character(bench.shared / "data/characters/rpm_brunette-t.glb"))
     job = LiveJob(LiveTask(clip, control_rig=rigging.puppet))
-    pose = CharacterPose(rigging)
+    pose = LivePose(rigging)
     job.order(RECORD, video=str(bench.scratch / "recorded.mp4"))
     rows = {}
     while job.poll() is None:

@@ -6,8 +6,8 @@ from facetensor.scene.animation import layers
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import compat, records
 from facetensor.scene.head.build import add_fixed_head
-from facetensor.scene.performance.acting import stage
-from facetensor.scene.performance.perform import Staging
+from facetensor.scene.performance.acting import act
+from facetensor.scene.performance.target import Staging, target_of
 from facetensor.tests.support.blender import census, go_to, played
 from facetensor.tests.support.takes import synthetic_take
 
@@ -161,7 +161,7 @@ def test_a_hand_keyed_head_keeps_its_place_as_head_motion_comes_and_goes(scene, 
 def test_a_character_is_cleaned_up_and_keeps_its_hand_keys(scene, model):
     face = add_fixed_head(bpy.context, model, np.zeros(model.identity_count))
     del face.data[records.HEAD]
-    stage(bpy.context, face, synthetic_take(model, rate=24), Staging())
+    act(bpy.context.scene, target_of(face), synthetic_take(model, rate=24), Staging())
     plain = played(face, "browInnerUp", FRAMES)
     fix_by_hand(scene, 10, 0.5)
     ops.add_adjustment(target="brows", gain=2)

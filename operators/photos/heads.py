@@ -15,7 +15,7 @@ from ...core.jobs.protocol import Result
 from ...core.settings import PhotoSettings
 from ...scene.blender import records, view
 from ...scene.head.photos import photo_cameras, show_photo
-from ..base import Action, allowed, needs_object_mode, needs_take
+from ..base import Action, need, needs_object_mode, needs_take, object_with_uid
 from ..head import model_for, new_head
 from ..properties import full_path
 from ..running import JobAction, needs_idle
@@ -26,11 +26,10 @@ class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
 
     bl_idname = "facetensor.head_from_photos"
     bl_label = "Make Head"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unchosen = None if context.scene.facetensor_photos.photos else "Choose a photo or a folder of them first"
-        return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
+    _needs_input = need(
+        lambda context: context.scene.facetensor_photos.photos, "Choose a photo or a folder of them first"
+    )
+    needs = [_needs_input, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, capture = context.scene.facetensor_photos, context.scene.facetensor.capture_settings()
@@ -64,7 +63,6 @@ class FACETENSOR_OT_show_photo(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.show_photo"
     bl_label = "Show Photo"
-    bl_options = {"UNDO"}
 
     camera: StringProperty(name="Camera", options={"SKIP_SAVE"})
 
@@ -85,10 +83,7 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
 
     bl_idname = "facetensor.texture_from_video"
     bl_label = "Texture from Video"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_take(context), needs_idle(), needs_object_mode(context))
+    needs = [needs_take, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
         head: bpy.types.Object = records.current_head(context)
@@ -96,14 +91,14 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
         self._uid = head.session_uid
         block = head[records.STAGING]["take"]
         texture = context.scene.facetensor_photos.texture_settings()
-        return Job(TextureTask(bytes(block[records.TAKE]["data"]), texture, model=file), block.name)
+        return Job(TextureTask(records.take_data(block), texture, model=file), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import portrait_from_bytes
         from ...scene.head.build import require_editable
         from ...scene.head.textured import dress
 
-        head = next((other for other in context.scene.objects if other.session_uid == self._uid), None)
+        head = object_with_uid(context, self._uid)
         if head is None:
             raise InputError("The head", "was deleted while its texture was made")
         require_editable(head, self._model)
@@ -111,6 +106,3 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
             raise InputError(head.name, "no longer has the polygons of its model; add a new head")
         dress(head, self._model, portrait_from_bytes(result.data, head.name), {})
         view.show_colours(context, context.screen)
-
-
-CLASSES = (FACETENSOR_OT_head_from_photos, FACETENSOR_OT_show_photo, FACETENSOR_OT_texture_from_video)

@@ -11,7 +11,7 @@ from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_
 from ...core.face.marks import OUTLINE, Mark
 from ...scene.blender import records
 from ...scene.head.photos import shown_photo
-from ..base import Action, Status, allowed, needs_object_mode
+from ..base import Action, Polled, Status, need, needs_object_mode, needs_view
 from ..correction import overlay
 from .settings import DRAG
 
@@ -23,16 +23,13 @@ _HELP = "Mark the photo with the left mouse button, then press Make Head.  Esc o
 _COLOUR = (1.0, 0.6, 0.1, 1.0)
 
 
-class FACETENSOR_OT_mark_photo(bpy.types.Operator):
+class FACETENSOR_OT_mark_photo(Polled, bpy.types.Operator):
     """Pin points or draw curves on the photo, where the head does not meet it. Make Head then follows them"""
 
     bl_idname = "facetensor.mark_photo"
     bl_label = "Mark Photo"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unshown = None if shown_photo(context.scene) else "Make a head, and click one of its photos first"
-        return allowed(cls, unshown, needs_object_mode(context), overlay.needs_view(context))
+    _needs_input = need(lambda context: shown_photo(context.scene), "Make a head, and click one of its photos first")
+    needs = [_needs_input, needs_object_mode, needs_view]
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if overlay.hand is not None:
@@ -49,7 +46,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         from ...scene.overlay.viewport import main_region, pointer_in
 
-        if overlay.hand is not self._hand or overlay.needs_view(context) or event.type in ("ESC", "RIGHTMOUSE"):
+        if overlay.hand is not self._hand or needs_view(context) or event.type in ("ESC", "RIGHTMOUSE"):
             self.cancel(context)
             return {"FINISHED"}
         pointer, placement = pointer_in(context.area, event), _placement(context, main_region(context.area))
@@ -69,12 +66,7 @@ class FACETENSOR_OT_mark_photo(bpy.types.Operator):
         return {"RUNNING_MODAL"}
 
     def cancel(self, context: bpy.types.Context) -> None:
-        if overlay.hand is self._hand:
-            overlay.take_up(None)
-        if context.workspace:
-            context.workspace.status_text_set(None)
-        if context.area:
-            context.area.tag_redraw()
+        overlay.put_down(context, self._hand)
 
     def _keep(self, context: bpy.types.Context) -> None:
         marks = context.scene.facetensor_photos.marks
@@ -122,12 +114,8 @@ class FACETENSOR_OT_remove_mark(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.remove_mark"
     bl_label = "Remove Mark"
-    bl_options = {"UNDO"}
 
     index: IntProperty(name="Mark", description="Its place in the list, from 0", min=0, options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
         context.scene.facetensor_photos.marks.remove(self.index)
-
-
-CLASSES = (FACETENSOR_OT_mark_photo, FACETENSOR_OT_remove_mark)

@@ -2,12 +2,12 @@
 """The settings in `scene.facetensor_photos`."""
 
 import bpy
-from bpy.props import CollectionProperty, EnumProperty, IntVectorProperty, PointerProperty, StringProperty
+from bpy.props import CollectionProperty, IntVectorProperty, PointerProperty, StringProperty
 
 from ...core.face.marks import CURVES, OUTLINE
 from ...core.face.point_names import GUIDE
 from ...core.settings import TEXTURE_SIZES, TextureSettings
-from ..properties import path_property
+from ..properties import choice, path_property
 
 DRAG = "drag"
 _MAPPINGS = (
@@ -34,17 +34,14 @@ class FaceTensorMark(bpy.types.PropertyGroup):
 
 class FaceTensorPhotos(bpy.types.PropertyGroup):
     photos: path_property("Photos", "A folder of photos of one person, or a single photo")
-    size: EnumProperty(
-        name="Texture",
-        description="The side of the skin's texture, in pixels",
-        items=[(str(size), str(size or "None"), "") for size in TEXTURE_SIZES],
+    size: choice(
+        "Texture",
+        "The side of the skin's texture, in pixels",
+        [(str(size), str(size or "None"), "") for size in TEXTURE_SIZES],
         default=str(TextureSettings.size),
-        options=set(),
     )
-    mapping: EnumProperty(
-        name="Mapping", description="How the photos are put on the head", items=_MAPPINGS, options=set()
-    )
-    tool: EnumProperty(name="Mark", description="What to mark on the photo", items=_TOOLS, options=set())
+    mapping: choice("Mapping", "How the photos are put on the head", _MAPPINGS)
+    tool: choice("Mark", "What to mark on the photo", _TOOLS)
     marks: CollectionProperty(type=FaceTensorMark)
     boards: path_property("Chessboards", "A video of a chessboard, or a folder of photos of one, tilted several ways")
     board: IntVectorProperty(

@@ -6,7 +6,7 @@ import bpy
 
 from ...core.jobs.job import Job
 from ...core.jobs.making import ReenactTask
-from ..base import allowed
+from ..base import need
 from ..exchange import render
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
@@ -18,12 +18,12 @@ class FACETENSOR_OT_reenact(MakingFile, bpy.types.Operator):
 
     bl_idname = "facetensor.reenact"
     bl_label = "Reenact"
-    bl_options: set[str] = set()
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        chosen = context.scene.facetensor.clip and context.scene.facetensor_photos.shown
-        return allowed(cls, None if chosen else "Choose a video and a target first", needs_idle())
+    bl_options = set()
+    _needs_input = need(
+        lambda context: context.scene.facetensor.clip and context.scene.facetensor_photos.shown,
+        "Choose a video and a target first",
+    )
+    needs = [_needs_input, needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, shown = context.scene.facetensor, full_path(context.scene.facetensor_photos.shown)
@@ -33,6 +33,3 @@ class FACETENSOR_OT_reenact(MakingFile, bpy.types.Operator):
 
     def use(self, context: bpy.types.Context) -> None:
         render.last_movie = self.target
-
-
-CLASSES = (FACETENSOR_OT_reenact,)

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..base import Action, allowed, needs_object_mode
+from .base import Action, needs_object_mode
 
 
 def needs_character(context: bpy.types.Context) -> str | None:
@@ -15,15 +15,11 @@ class FACETENSOR_OT_generate_keys(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.generate_keys"
     bl_label = "Generate Shape Keys"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, needs_character(context), needs_object_mode(context))
+    needs = [needs_character, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.character.generate import generate_keys
-        from ...scene.character.members import character_of
+        from ..scene.character.generate import generate_keys
+        from ..scene.character.members import character_of
 
         manager = context.window_manager
         manager.progress_begin(0, 1)

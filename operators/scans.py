@@ -4,36 +4,29 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty
 from mathutils import Matrix
 
-from ...core.errors import InputError
-from ...core.io.atomic import replacing
-from ...core.jobs.job import Job
-from ...core.jobs.making import ScansTask, take_in
-from ...core.jobs.protocol import Result
-from ...core.settings import MAX_SMOOTHING, ScanSettings
-from ...scene.blender import records, view
-from ..base import Action, allowed, needs_object_mode
-from ..file_making import new_file
-from ..head import model_for, new_head
-from ..properties import full_path, path_property
-from ..running import JobAction, needs_idle
+from ..core.errors import InputError
+from ..core.io.atomic import replacing
+from ..core.jobs.job import Job
+from ..core.jobs.making import ScansTask, take_in
+from ..core.jobs.protocol import Result
+from ..core.settings import MAX_SMOOTHING, ScanSettings
+from ..scene.blender import records, view
+from ..scene.performance.target import Staging, target_of
+from .base import Action, need, needs_object_mode
+from .file_making import new_file
+from .head import model_for, new_head
+from .properties import full_path, number, path_property, switch
+from .running import JobAction, needs_idle
 
 
 class FaceTensorScans(bpy.types.PropertyGroup):
     file: path_property("File", "A scan, or a folder with a sequence of them. Leave it empty for the selected meshes")
-    smoothness: FloatProperty(
-        name="Smoothness",
-        description="Raise it for a noisy scan, and lower it for more detail",
-        default=1.0,
-        min=0.0,
-        max=MAX_SMOOTHING,
-        options=set(),
+    smoothness: number(
+        "Smoothness", "Raise it for a noisy scan, and lower it for more detail", (0.0, MAX_SMOOTHING), default=1.0
     )
-    keep_detail: BoolProperty(
-        name="Keep Detail", description="Give a sequence's fine motion shape keys of its own", options=set()
-    )
+    keep_detail: switch("Keep Detail", "Give a sequence's fine motion shape keys of its own")
 
 
 def selected_scans(context: bpy.types.Context) -> list[bpy.types.Object]:
@@ -45,21 +38,17 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
 
     bl_idname = "facetensor.fit_scan"
     bl_label = "Fit to Scan"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        unchosen = (
-            None
-            if context.scene.facetensor_scans.file or selected_scans(context)
-            else "Select a scan, or choose its file, first"
-        )
-        return allowed(cls, unchosen, needs_idle(), needs_object_mode(context))
+    _needs_input = need(
+        lambda context: context.scene.facetensor_scans.file or selected_scans(context),
+        "Select a scan, or choose its file, first",
+    )
+    needs = [_needs_input, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
-        from ...core.io.meshes.packed import ENDING
-        from ...core.io.meshes.read import meshes_in, natural_order
-        from ...scene.character.face import clicked_landmarks
-        from ...scene.performance.meshes import packed_scan
+        from ..core.io.meshes.packed import ENDING
+        from ..core.io.meshes.read import meshes_in, natural_order
+        from ..scene.character.face import clicked_landmarks
+        from ..scene.performance.meshes import packed_scan
 
         scene, settings, files, marks = context.scene, context.scene.facetensor_scans, {}, []
         (self._model, self._file), self._in_place = model_for(context, None), not settings.file
@@ -75,11 +64,10 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         return Job(ScansTask(tuple(scans), tuple(marks), own, model=self._file), scans[0][1], files)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.face.head_file import portrait_from_bytes
-        from ...scene.animation.motion import Y_UP_TO_Z_UP
-        from ...scene.head.textured import make_portrait
-        from ...scene.performance.acting import stage
-        from ...scene.performance.perform import Staging
+        from ..core.face.head_file import portrait_from_bytes
+        from ..scene.animation.motion import Y_UP_TO_Z_UP
+        from ..scene.head.textured import make_portrait
+        from ..scene.performance.acting import act
 
         values, portrait = result.values, portrait_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor
@@ -90,7 +78,7 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
             head.matrix_world = Matrix([*values["matrix"], (0, 0, 0, 1)]) @ Y_UP_TO_Z_UP.inverted() @ unit
         if values["take"]:
             staging = Staging(settings.head_motion, False, False, settings.adopt_rate, identity=False)
-            self.warn(stage(context, head, take_in(values["take"]), staging, model=self._model))
+            self.warn(act(context.scene, target_of(head, self._model), take_in(values["take"]), staging))
         view.show_colours(context, context.screen)
         view.look_at(context.screen, head)
         self.report({"INFO"}, values["summary"])
@@ -107,11 +95,7 @@ class FACETENSOR_OT_show_distance(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.show_distance"
     bl_label = "Show Distance"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, _needs_fit(context))
+    needs = [_needs_fit]
 
     def run(self, context: bpy.types.Context) -> None:
         head: bpy.types.Object = records.current_head(context)
@@ -127,10 +111,8 @@ class FACETENSOR_OT_plot_distance(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.plot_distance"
     bl_label = "Plot"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(cls, _needs_fit(context))
+    bl_options = set()
+    needs = [_needs_fit]
 
     def run(self, context: bpy.types.Context) -> None:
         head: bpy.types.Object = records.current_head(context)

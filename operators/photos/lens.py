@@ -8,7 +8,7 @@ from ...core.errors import InputError
 from ...core.jobs.job import Job
 from ...core.jobs.making import CalibrateTask
 from ...core.settings import FOCAL_RANGE_MM
-from ..base import Action, allowed
+from ..base import Action, need
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
 from ..running import needs_idle
@@ -21,12 +21,7 @@ class FACETENSOR_OT_calibrate(MakingFile, bpy.types.Operator):
 
     bl_idname = "facetensor.calibrate"
     bl_label = "Calibrate"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(
-            cls, None if context.scene.facetensor_photos.boards else "Choose the chessboards first", needs_idle()
-        )
+    needs = [need(lambda context: context.scene.facetensor_photos.boards, "Choose the chessboards first"), needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         settings = context.scene.facetensor_photos
@@ -44,16 +39,11 @@ class FACETENSOR_OT_take_lens(Action, bpy.types.Operator):
 
     bl_idname = "facetensor.take_lens"
     bl_label = "Take Lens"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return allowed(
-            cls,
-            None
-            if context.scene.facetensor_photos.lens_clip or _camera(context)
-            else "Choose a clip, or add a camera, first",
-        )
+    _needs_input = need(
+        lambda context: context.scene.facetensor_photos.lens_clip or _camera(context),
+        "Choose a clip, or add a camera, first",
+    )
+    needs = [_needs_input]
 
     def run(self, context: bpy.types.Context) -> None:
         clip = context.scene.facetensor_photos.lens_clip
@@ -78,6 +68,3 @@ def _camera(context: bpy.types.Context) -> bpy.types.Object:
         (each for each in (context.view_layer.objects.active, context.scene.camera) if each and each.type == "CAMERA"),
         None,
     )
-
-
-CLASSES = (FACETENSOR_OT_calibrate, FACETENSOR_OT_take_lens)

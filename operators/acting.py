@@ -1,0 +1,87 @@
+"""Letting a target act a take as the panel's settings say, at once or after a long job."""
+
+from typing import TYPE_CHECKING
+
+import bpy
+
+from ..core.errors import InputError
+from ..scene.blender import records, view
+from ..scene.performance.target import Staging, Target, target_of
+from .base import Action, object_with_uid
+from .character.mapping import list_mapping
+from .character.settings import named_object
+from .correction.doubts import review
+from .head import model_for, new_head
+
+if TYPE_CHECKING:
+    from ..core.face.take import Take
+    from ..core.jobs.footage import Footage
+
+
+def put_on(
+    operator: Action, context: bpy.types.Context, target: Target, take: "Take", footage: "Footage | None" = None
+) -> None:
+    """Apply a raw take as the panel's settings and the target's clean-up say. A head is brought into view."""
+    from ..scene.animation.takes import find_take
+    from ..scene.performance.acting import act
+
+    settings, root, acted = context.scene.facetensor, target.root, records.take_block(target.root)
+    new_face = not root.facetensor_cleanup.keep_face and not (acted and acted == find_take(take))
+    staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate, new_face)
+    notes = act(context.scene, target, take, staging, footage)
+    if target.head and staging.camera:
+        view.look_through_camera(context.screen)
+    elif target.head:
+        view.look_at(context.screen, target.head)
+    operator.report({"INFO"}, f"{root.name} acts {len(take):,} frames")
+    operator.warn((*take.warnings, *notes))
+
+
+def put_on_current(operator: Action, context: bpy.types.Context, take: "Take", subject: str) -> None:
+    """`put_on` the target that the panel edits, or else a new head. subject: the take's name in a refusal."""
+    from ..core.retarget.arkit_weights import as_arkit
+
+    actor = records.current_actor(context) or records.current_head(context)
+    target = target_of(actor) if actor else None
+    if target is None or target.head:
+        model, file = model_for(context, actor)
+        take = take if set(take.names) <= set(model.expression_names) else as_arkit(take)
+        if not set(take.names) & set(model.expression_names):
+            raise InputError(subject, f"has none of the expressions of the model {model.name}")
+        target = target_of(actor or new_head(operator, context, model, file), model)
+    put_on(operator, context, target, take)
+
+
+def capture_object(context: bpy.types.Context) -> bpy.types.Object | None:
+    """Who a capture is for: the panel's character, or else the head that the panel works on."""
+    return named_object(context) or records.current_head(context)
+
+
+class PendingTarget:
+    """It is chosen and checked before a job, and found again after it, as Undo may free Blender's data meanwhile.
+
+    target: the target as it was checked, if there is one yet. It is for use at once.
+    """
+
+    def __init__(self, context: bpy.types.Context) -> None:
+        actor = capture_object(context)
+        self._uid: int | None = actor.session_uid if actor else None
+        self.target: Target | None = target_of(actor) if actor else None
+        self.model, self.model_file = model_for(context, self.target.head if self.target else None)
+        self.rigging = self.target.rigging if self.target else None  # its study refuses an unfit character
+
+    def act(self, operator: Action, context: bpy.types.Context, take: "Take", footage: "Footage | None") -> None:
+        """A new head acts the take if the target was deleted or spoilt, so that the work is never lost."""
+        target = None
+        try:
+            if actor := object_with_uid(context, self._uid):
+                put_on(operator, context, target := target_of(actor, self.model), take, footage)
+        except InputError as error:
+            operator.report({"WARNING"}, f"{error.subject} was changed during the capture, so a new head acts it")
+            target = None
+        if target is None:
+            target = target_of(new_head(operator, context, self.model, self.model_file), self.model)
+            put_on(operator, context, target, take, footage)
+        if target.rigging:
+            list_mapping(context.scene, target.rigging)
+        review(context, target.root)

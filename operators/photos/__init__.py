@@ -1,0 +1,1 @@
+"""Heads from photos, textures, lenses and reenactment."""

@@ -1,0 +1,67 @@
+"""A generated head as a target: its shape keys take a take's weights by name, and the object takes its pose."""
+
+from functools import cached_property
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...core.arrays import Array
+from ...core.face.take import Take
+from ...core.geometry.quaternions import without_flips
+from ...core.tensor.model import FaceModel
+from ..animation.keys import write_shape_keys
+from ..animation.motion import Y_UP_TO_Z_UP, anchor_of, camera_matrix, hold_still, key_motion
+from ..animation.takes import take_name
+from ..blender import records
+from ..character.controls import ControlSet, Dial
+from ..head.build import model_of, require_editable
+from ..head.identity import become_performer
+from .target import Staging, Target, members_of
+
+
+class HeadTarget(Target):
+    def __init__(self, head: bpy.types.Object, model: FaceModel | None = None) -> None:
+        super().__init__(members_of(head))
+        self.head, self._model, self._unit = head, model, records.read(head.data, records.HEAD)["unit"]
+
+    @cached_property
+    def model(self) -> FaceModel:
+        settings = getattr(bpy.context.scene, "facetensor", None)
+        return self._model or model_of(self.root, bpy.path.abspath(settings.model) if settings else "")[0]
+
+    @property
+    def controls(self) -> ControlSet:
+        keys = map(self.root.data.shape_keys.key_blocks.get, self.model.expression_names)
+        dials = [(Dial(key.id_data, key.path_from_id("value")),) if key else () for key in keys]
+        return ControlSet(list(dials), [], {}, {self.root: np.array(Y_UP_TO_Z_UP.inverted())})
+
+    def solve(self, take: Take) -> Array:
+        require_editable(self.root, self.model)
+        return take.weights_of(self._channels(take))
+
+    def prepare(self, take: Take, staging: Staging) -> list[str]:
+        return become_performer(self.root, self.model, take) if staging.identity else []
+
+    def key(self, take: Take, weights: Array, frames: Array, moving: bool) -> list[str]:
+        head, name = self.root, take_name(take)
+        write_shape_keys(head.data, f"{name} Face", frames, dict(zip(self._channels(take), weights.T, strict=True)))
+        anchor = anchor_of(head)
+        if moving:
+            key_motion(head, f"{name} Head", frames, take, camera_matrix(take, anchor, self._unit), self._unit)
+        else:
+            hold_still(head, f"{name} Head", anchor)
+        records.update(head, records.STAGING, anchor=np.ravel(anchor).tolist())
+        return []
+
+    def camera_matrix(self, take: Take) -> Matrix:
+        return camera_matrix(take, Matrix(np.reshape(self.root[records.STAGING]["anchor"], (4, 4))), self._unit)
+
+    def poses(self, take: Take, matrices: list[Matrix]) -> tuple[Array, Array]:
+        to_camera = camera_matrix(take, anchor_of(self.root), self._unit).inverted_safe()
+        places, turns, _ = zip(*((to_camera @ matrix @ Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
+        return without_flips(np.roll(np.array(turns, float), -1, axis=1)), np.array(places, float) / self._unit
+
+    def _channels(self, take: Take) -> tuple[str, ...]:
+        keys = self.root.data.shape_keys.key_blocks
+        return tuple(name for name in dict.fromkeys((*self.model.expression_names, *take.names)) if name in keys)

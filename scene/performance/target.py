@@ -1,0 +1,99 @@
+"""A target is what acts a take: a generated head or the user's character. Only this module chooses between the two.
+
+`perform.apply_take` puts a take on a target, `played.played_take` reads it back, `live_pose.LivePose` poses it with
+no keys, and `sliders` moves its sliders. This module imports nothing heavy, so panels may use it.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import bpy
+from mathutils import Matrix
+
+from ..blender import records
+from ..character.members import Character, character_of
+
+if TYPE_CHECKING:
+    from ...core.arrays import Array
+    from ...core.face.take import Take
+    from ...core.tensor.model import FaceModel
+    from ..character.controls import ControlSet
+    from ..character.rigging import Rigging
+
+
+@dataclass(frozen=True)
+class Staging:
+    """What a take brings into the scene beside the face's keys.
+
+    camera: add the footage's camera, for a target that has a place in front of it.
+    adopt_rate: give the scene the clip's rate.
+    identity: give the performer's face to a target that can take it.
+    start: the scene's frame for the footage's first. None puts the take's first row on the scene's first frame.
+    """
+
+    head_motion: bool = True
+    camera: bool = True
+    sound: bool = True
+    adopt_rate: bool = False
+    identity: bool = True
+    start: int | None = None
+
+
+class Target(ABC):
+    """It is cheap to make, and finds out the rest when asked. It holds Blender's data, so it must not outlast an Undo.
+
+    root: the object that keeps the records. head: the generated head, if it is one.
+    """
+
+    head: bpy.types.Object | None = None
+
+    def __init__(self, members: Character) -> None:
+        self.members, self.root = members, members.root
+
+    @property
+    def rigging(self) -> "Rigging | None":
+        """What a study of its controls found. None where its keys are a take's own channels."""
+        return None
+
+    @property
+    @abstractmethod
+    def controls(self) -> "ControlSet":
+        """What a performance moves."""
+
+    @abstractmethod
+    def solve(self, take: "Take") -> "Array":
+        """(T, K) the weights with which it acts a take. This changes nothing, and refuses a target that is unfit."""
+
+    @abstractmethod
+    def prepare(self, take: "Take", staging: Staging) -> list[str]:
+        """Get ready for a new take, and return what the user should be told."""
+
+    @abstractmethod
+    def key(self, take: "Take", weights: "Array", frames: "Array", moving: bool) -> list[str]:
+        """Key the solved weights, and the head's motion if `moving`, at the frames (T,). Returns notes for the user."""
+
+    def camera_matrix(self, take: "Take") -> Matrix | None:
+        """Where the footage's camera stands for the take just keyed. None leaves the camera to the user."""
+        return None
+
+    def poses(self, take: "Take", matrices: list[Matrix]) -> "tuple[Array, Array]":
+        """Rotations (T, 4) and translations (T, 3) in the take's camera, for the matrices that the root plays."""
+        return take.rotation, take.translation
+
+    def has_own_animation(self) -> bool:
+        """Whether its body is animated apart from any take."""
+        return False
+
+
+def members_of(picked: bpy.types.Object) -> Character:
+    """The objects of the target of which this is any part."""
+    return Character(picked, (picked,)) if records.is_head(picked) else character_of(picked)
+
+
+def target_of(picked: bpy.types.Object, model: "FaceModel | None" = None) -> Target:
+    """The target of which this is any part. A head's `model` is looked up unless it is given."""
+    from .on_character import CharacterTarget
+    from .on_head import HeadTarget
+
+    return HeadTarget(picked, model) if records.is_head(picked) else CharacterTarget(character_of(picked))
