@@ -55,6 +55,6 @@ class MadeHead:
         write_turntable(self.head.as_model(self.model, path.stem), path, self.take, progress)
 
     def export(self, path: Path, progress: Progress) -> None:
-        from ..scene.output.export_textured import export_portrait
+        from ..scene.output.export import export_fitted_head
 
-        export_portrait(self.head, self.model, path, self.take, self.model_file)
+        export_fitted_head(self.head, self.model, path, self.take, self.model_file)

@@ -16,7 +16,7 @@ from .correction.properties import FaceTensorCorrection, FaceTensorPin
 from .editing import layer, refitting
 from .editing.cleanup_settings import FaceTensorCleanup
 from .editing.slider_settings import FaceTensorSliders
-from .exchange.settings import FaceTensorRender
+from .exchange.render import FaceTensorRender
 from .live import running as live
 from .live.settings import FaceTensorLive
 from .models.settings import FaceTensorModels

@@ -15,10 +15,16 @@ Need = Callable[[bpy.types.Context], str | None]
 """Gives what the user must do before an operator can run, or None if nothing is in the way."""
 
 
-class Polled:
-    """Mixed into an operator that is greyed out until its `needs` are met. Its tooltip names the first that is not."""
+class Button:
+    """Mixed into every operator. The class FACETENSOR_OT_name gets the id facetensor.name, on which scripts rely.
+
+    It is greyed out until its `needs` are met, and its tooltip names the first that is not.
+    """
 
     needs: list[Need] = []
+
+    def __init_subclass__(cls) -> None:
+        cls.bl_idname = cls.__name__.replace("FACETENSOR_OT_", "facetensor.")  # type: ignore[attr-defined]
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -27,7 +33,7 @@ class Polled:
         return advice is None
 
 
-class Action(Polled):
+class Action(Button):
     """Mixed into an operator, which defines `run`. An InputError from it becomes one line for the user."""
 
     bl_options: set[Any] = {"UNDO"}
@@ -76,8 +82,13 @@ def need(is_met: Callable[[bpy.types.Context], object], advice: str) -> Need:
     return lambda context: None if is_met(context) else advice
 
 
+def need_setting(path: str, advice: str) -> Need:
+    """The need for the scene's property at this path to be filled in."""
+    return need(lambda context: context.scene.path_resolve(path), advice)
+
+
 needs_object_mode = need(lambda context: context.mode in ("OBJECT", "POSE"), "Switch to Object Mode first")
-needs_clip = need(lambda context: context.scene.facetensor.clip, "Choose a video first")
+needs_clip = need_setting("facetensor.clip", "Choose a video first")
 needs_view = need(lambda context: context.area and context.area.type == "VIEW_3D", "Use it in a 3D view")
 needs_take = need(
     lambda context: records.take_block(records.current_head(context)), "Capture a clip, or select a head with a take"

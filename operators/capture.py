@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """From a clip to an animated head or character."""
 
 from pathlib import Path
@@ -47,7 +46,6 @@ class Capturing(JobAction):
 class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
     """Follow the face in the video and let the character act it, or else a head, which is added if there is none"""
 
-    bl_idname = "facetensor.capture"
     bl_label = "Capture Face"
     needs = [needs_idle, needs_object_mode]
 
@@ -76,7 +74,6 @@ class FACETENSOR_FH_video(bpy.types.FileHandler):
 class FACETENSOR_OT_use_current_frame(Action, bpy.types.Operator):
     """Take the frame of the footage that is showing now as the resting face of the next capture"""
 
-    bl_idname = "facetensor.use_current_frame"
     bl_label = "Use Current Frame"
     needs = [needs_acted_take]
 

@@ -13,7 +13,6 @@ def needs_character(context: bpy.types.Context) -> str | None:
 class FACETENSOR_OT_generate_keys(Action, bpy.types.Operator):
     """Give the selected character the 52 ARKit shape keys, on its skin, eyes, teeth and lashes. Its own keys stay"""
 
-    bl_idname = "facetensor.generate_keys"
     bl_label = "Generate Shape Keys"
     needs = [needs_character, needs_object_mode]
 

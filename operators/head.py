@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Adding a head, and finding the head that a take goes on."""
 
 from pathlib import Path
@@ -41,7 +40,6 @@ def new_head(operator: Action, context: bpy.types.Context, model: "FaceModel", f
 class FACETENSOR_OT_add_head(Action, bpy.types.Operator):
     """Add a head at the 3D cursor, with shape keys for its expressions and its identity"""
 
-    bl_idname = "facetensor.add_head"
     bl_label = "Add Head"
     needs = [needs_object_mode]
 

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The panel's settings, which each scene keeps as `scene.facetensor`."""
 
 import os

@@ -10,7 +10,7 @@ from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from .base import Action, Status, need, needs_object_mode
 
-POLL_S = 0.1
+POLL_S = 0.1  # a round guess
 
 
 @dataclass
@@ -118,7 +118,6 @@ class JobAction(Action):
 class FACETENSOR_OT_cancel(Action, bpy.types.Operator):
     """Stop the work and leave the scene as it was (Esc)"""
 
-    bl_idname = "facetensor.cancel"
     bl_label = "Cancel"
     bl_options = set()
     needs = [need(lambda _: current, "Nothing is running")]

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Fitting a head to scans, and judging the fit."""
 
 from pathlib import Path
@@ -36,7 +35,6 @@ def selected_scans(context: bpy.types.Context) -> list[bpy.types.Object]:
 class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
     """Add a clean, rigged head in the scan's shape and colour. Several scans, ordered by name, are a performance"""
 
-    bl_idname = "facetensor.fit_scan"
     bl_label = "Fit to Scan"
     _needs_input = need(
         lambda context: context.scene.facetensor_scans.file or selected_scans(context),
@@ -66,12 +64,12 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ..core.face.head_file import portrait_from_bytes
         from ..scene.animation.motion import Y_UP_TO_Z_UP
-        from ..scene.head.textured import make_portrait
+        from ..scene.head.textured import shape_head
         from ..scene.performance.acting import act
 
-        values, portrait = result.values, portrait_from_bytes(result.data, "The head")
+        values, fitted = result.values, portrait_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor
-        make_portrait(head, self._model, portrait)
+        shape_head(head, self._model, fitted)
         records.update(head.data, records.SCAN, summary=values["summary"], plot=values["plot"])
         if self._in_place:
             unit = Matrix.Scale(1 / records.read(head.data, records.HEAD)["unit"], 4)
@@ -82,7 +80,7 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         view.show_colours(context, context.screen)
         view.look_at(context.screen, head)
         self.report({"INFO"}, values["summary"])
-        self.warn(portrait.warnings)
+        self.warn(fitted.warnings)
 
 
 def _needs_fit(context: bpy.types.Context) -> str | None:
@@ -93,7 +91,6 @@ def _needs_fit(context: bpy.types.Context) -> str | None:
 class FACETENSOR_OT_show_distance(Action, bpy.types.Operator):
     """Colour the head by its distance from the scan: blue on it, green at 1 mm, red from 3 mm. Press again to undo"""
 
-    bl_idname = "facetensor.show_distance"
     bl_label = "Show Distance"
     needs = [_needs_fit]
 
@@ -109,7 +106,6 @@ class FACETENSOR_OT_show_distance(Action, bpy.types.Operator):
 class FACETENSOR_OT_plot_distance(Action, bpy.types.Operator):
     """Save a plot of how much of the face lies within each distance of the scan, beside the .blend, and open it"""
 
-    bl_idname = "facetensor.plot_distance"
     bl_label = "Plot"
     bl_options = set()
     needs = [_needs_fit]

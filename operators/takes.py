@@ -1,5 +1,4 @@
-# mypy: disable-error-code="valid-type"
-"""Saving, loading and applying takes."""
+"""Saving, loading and applying takes, choosing among those of a file, and baking their intensity."""
 
 from pathlib import Path
 
@@ -16,13 +15,13 @@ _FORMATS = (
     (".take", "Take (.take)", "The whole take, which FaceTensor can load again"),
     (".csv", "Table (.csv)", "A row for each frame, with the ARKit weights and the head's pose"),
 )
+_INTENSITY = "intensity"
 _ENDINGS = tuple(ending for ending, _, _ in _FORMATS)
 
 
 class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
     """Key the take again with the settings under Scene, without capturing again. The old keys are stashed"""
 
-    bl_idname = "facetensor.apply_take"
     bl_label = "Apply Again"
     needs = [needs_acted_take, needs_object_mode]
 
@@ -35,7 +34,6 @@ class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
 class FACETENSOR_OT_load_take(Browsing, bpy.types.Operator):
     """Let the head, or the active character, act a .take file. A head is added if there is neither"""
 
-    bl_idname = "facetensor.load_take"
     bl_label = "Load Take"
     needs = [needs_object_mode]
 
@@ -51,7 +49,6 @@ class FACETENSOR_OT_load_take(Browsing, bpy.types.Operator):
 class FACETENSOR_OT_save_take(Browsing, bpy.types.Operator):
     """Save the take as it was captured, as a .take file or a .csv table"""
 
-    bl_idname = "facetensor.save_take"
     bl_label = "Save Take"
     bl_options = set()
     needs = [needs_acted_take]
@@ -93,3 +90,57 @@ class FACETENSOR_OT_save_take(Browsing, bpy.types.Operator):
 
     def _with_ending(self, path: str) -> str:
         return path if path.lower().endswith(_ENDINGS) else path + self.file_format
+
+
+class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
+    """Key how strong the expression is, from 0 to 1, on the custom property "intensity", to drive wrinkles"""
+
+    bl_label = "Bake Intensity"
+    needs = [needs_acted_take]
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..core.face.intensity import take_intensity
+        from ..scene.animation.keys import write_keys
+        from ..scene.animation.takes import acted_take, frames_of, take_name
+
+        actor: bpy.types.Object = records.current_actor(context)
+        take, actor[_INTENSITY] = acted_take(actor), 0.0
+        values = {(f'["{_INTENSITY}"]', 0): take_intensity(take)}
+        write_keys(actor, f"{take_name(take)} {actor.name}", frames_of(actor, take), values)
+
+
+def _block_named(name: str) -> bpy.types.Text:
+    block = next((block for block in records.take_blocks() if block.name == name), None)
+    if block is None:
+        raise InputError(name or "Take", "this file holds no take of this name")
+    return block
+
+
+class FACETENSOR_OT_switch_take(Action, bpy.types.Operator):
+    """Let the head or the character act this take. Its clean-up and its hand layer stay"""
+
+    bl_label = "Act This Take"
+    needs = [needs_object_mode]
+
+    name: StringProperty(name="Take")
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.animation.takes import kept_take
+
+        put_on_current(self, context, kept_take(_block_named(self.name)), self.name)
+
+
+class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):
+    """Remove this take from the file. Its keys stay, but they can no longer be cleaned up or made again"""
+
+    bl_label = "Remove Take"
+
+    name: StringProperty(name="Take")
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
+        return context.window_manager.invoke_confirm(self, event)
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.animation.takes import remove_take
+
+        remove_take(_block_named(self.name))

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import character, cleanup, correction, exchange, generate, identity, live, main, making, settings, sliders, take
+from . import character, cleanup, correction, exchange, identity, live, main, making, settings, sliders, take
 
 PANELS = (
     main.FACETENSOR_PT_main,
@@ -17,7 +17,7 @@ PANELS = (
     making.FACETENSOR_PT_scan,
     character.FACETENSOR_PT_character,
     character.FACETENSOR_PT_mapping,
-    generate.FACETENSOR_PT_generate,
+    character.FACETENSOR_PT_generate,
     take.FACETENSOR_PT_take,
     correction.FACETENSOR_PT_correct,
     cleanup.FACETENSOR_PT_cleanup,

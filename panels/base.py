@@ -4,8 +4,8 @@ import textwrap
 
 import bpy
 
-_LETTER_PIXELS = 6.2
-_MARGIN_PIXELS = 75
+_LETTER_PX = 6.2  # by eye, as is the margin
+_MARGIN_PX = 75
 
 
 class InTab:
@@ -23,10 +23,12 @@ class SubPanel(InTab):
     bl_options = {"DEFAULT_CLOSED"}
 
 
-def form(layout: bpy.types.UILayout) -> bpy.types.UILayout:
-    """A column with names on the left and values on the right."""
+def form(layout: bpy.types.UILayout, settings: object = None, *fields: str | tuple[str, str]) -> bpy.types.UILayout:
+    """A column with names on the left and values on the right. A field is a property, or one and its placeholder."""
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
+    for name, placeholder in ((field, "") if isinstance(field, str) else field for field in fields):
+        column.prop(settings, name, placeholder=placeholder)
     return column
 
 
@@ -40,8 +42,8 @@ def optional(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, name
 
 def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str, icon: str) -> None:
     """Text wrapped to the panel's width."""
-    pixels = context.region.width / (context.preferences.system.ui_scale or 1) - _MARGIN_PIXELS
+    pixels = context.region.width / (context.preferences.system.ui_scale or 1) - _MARGIN_PX
     column = layout.column(align=True)
     column.scale_y = 0.8
-    for index, line in enumerate(textwrap.wrap(text, max(int(pixels / _LETTER_PIXELS), 10))):
+    for index, line in enumerate(textwrap.wrap(text, max(int(pixels / _LETTER_PX), 10))):
         column.label(text=line, icon="BLANK1" if index else icon)

@@ -79,3 +79,14 @@ def _draw_row(layout: bpy.types.UILayout, context: bpy.types.Context, row: bpy.t
     if row.use == "copy":
         layout.prop(row, "gain")
     paragraph(layout, context, row.why if row.use == "auto" else "Press Retarget to use your edits", "INFO")
+
+
+class FACETENSOR_PT_generate(SubPanel, bpy.types.Panel):
+    bl_label = "Generate Shape Keys"
+    bl_parent_id = "FACETENSOR_PT_character"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        paragraph(
+            self.layout, context, "Select a character with a relaxed face. It gets the ARKit keys it lacks.", "INFO"
+        )
+        self.layout.operator("facetensor.generate_keys", icon="SHAPEKEY_DATA")

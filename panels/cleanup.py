@@ -24,9 +24,7 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
         for index, adjustment in enumerate(settings.adjustments):
             _adjustment(layout.column(align=True), adjustment, index)
         layout.operator("facetensor.add_adjustment", icon="ADD")
-        column = form(layout)
-        for name in ("smoothing", "symmetry", "tolerance", "link_blinks", "mirror", "use_range"):
-            column.prop(settings, name)
+        column = form(layout, settings, "smoothing", "symmetry", "tolerance", "link_blinks", "mirror", "use_range")
         for end in ("first", "last") if settings.use_range else ():
             row = column.row(align=True)
             row.prop(settings, end)

@@ -45,9 +45,7 @@ class FACETENSOR_PT_correct(SubPanel, bpy.types.Panel):
 
         dragging = overlay.hand is not None and overlay.hand.sheet is None
         layout.operator("facetensor.drag_pins", icon="PINNED", depress=dragging)
-        column = form(layout)
-        column.prop(settings, "reach")
-        column.prop(settings, "follow")
+        form(layout, settings, "reach", "follow")
         block = records.current_take(context)
         if block is not None and block.facetensor_pins:
             layout.template_list("FACETENSOR_UL_pins", "", block, "facetensor_pins", settings, "pin", rows=3)

@@ -1,10 +1,10 @@
-"""Who the head is."""
+"""The head's identity."""
 
 import bpy
 
 from ..operators.base import present
 from ..operators.editing.identity import needs_identity
-from ..scene.animation.head_keys import LIKENESS, identity_keys
+from ..scene.animation.head_keys import SCULPT, identity_keys
 from ..scene.blender import records
 from ..scene.blender.preset_folders import IDENTITIES, user_folder
 from .base import SubPanel, paragraph
@@ -34,8 +34,8 @@ class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
         layout.operator("facetensor.key_identity", icon="KEY_HLT")
         _saved(layout, settings)
         keys = identity_keys(head)
-        likeness = head.data.shape_keys.key_blocks.get(LIKENESS)
-        _sliders(layout, "Main Sliders", [*([likeness] if likeness else []), *keys[:_MAIN_SLIDERS]])
+        sculpt = head.data.shape_keys.key_blocks.get(SCULPT)
+        _sliders(layout, "Main Sliders", [*([sculpt] if sculpt else []), *keys[:_MAIN_SLIDERS]])
         _sliders(layout, "Fine Sliders", keys[_MAIN_SLIDERS:])
 
 

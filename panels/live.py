@@ -11,9 +11,7 @@ class FACETENSOR_PT_live(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, live = self.layout, context.scene.facetensor_live, running.current
-        column = form(layout)
-        column.prop(settings, "source")
-        column.prop(settings, "folder", placeholder="Beside the file")
+        form(layout, settings, "source", ("folder", "Beside the file"))
         if live is None:
             layout.operator("facetensor.start_live", icon="OUTLINER_OB_CAMERA")
             return
@@ -24,26 +22,23 @@ class FACETENSOR_PT_live(SubPanel, bpy.types.Panel):
         layout.label(text=live.text)
 
 
-class InTracking(SubPanel):
-    bl_parent_id = "FACETENSOR_PT_tracking"
-
-
-class FACETENSOR_PT_lens(InTracking, bpy.types.Panel):
+class FACETENSOR_PT_lens(SubPanel, bpy.types.Panel):
     bl_label = "Lens"
+    bl_parent_id = "FACETENSOR_PT_tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_photos
-        form(layout).prop(settings, "lens_clip", placeholder="The camera")
+        form(layout, settings, ("lens_clip", "The camera"))
         layout.operator("facetensor.take_lens", icon="CAMERA_DATA")
-        column = form(layout)
-        column.prop(context.scene.facetensor, "lens_file", placeholder="None")
+        column = form(layout, context.scene.facetensor, ("lens_file", "None"))
         column.prop(settings, "boards")
         column.row().prop(settings, "board")
         layout.operator("facetensor.calibrate", icon="TEXTURE")
 
 
-class FACETENSOR_PT_tracker(InTracking, bpy.types.Panel):
+class FACETENSOR_PT_tracker(SubPanel, bpy.types.Panel):
     bl_label = "Your Own Tracker"
+    bl_parent_id = "FACETENSOR_PT_tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
         column, settings = form(self.layout), context.scene.facetensor_live

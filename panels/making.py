@@ -13,18 +13,13 @@ from .base import SubPanel, form, paragraph
 _MOST_EXPRESSIONS, _MOST_LACKING = 60, 9
 
 
-class InHead(SubPanel):
-    bl_parent_id = "FACETENSOR_PT_head"
-
-
-class FACETENSOR_PT_photos(InHead, bpy.types.Panel):
+class FACETENSOR_PT_photos(SubPanel, bpy.types.Panel):
     bl_label = "From Photos"
+    bl_parent_id = "FACETENSOR_PT_head"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, shown = self.layout, context.scene.facetensor_photos, shown_photo(context.scene)
-        column = form(layout)
-        column.prop(settings, "photos", placeholder="Folder")
-        column.prop(settings, "mapping")
+        form(layout, settings, ("photos", "Folder"), "mapping")
         layout.operator("facetensor.head_from_photos", icon="IMAGE_DATA")
         column = layout.column(align=True)
         for camera in photo_cameras(records.current_head(context)):
@@ -34,7 +29,7 @@ class FACETENSOR_PT_photos(InHead, bpy.types.Panel):
                 "facetensor.show_photo", text=name, icon=icon, depress=camera == shown, translate=False
             ).camera = camera.name
         if shown:
-            form(layout).prop(settings, "tool")
+            form(layout, settings, "tool")
             layout.operator("facetensor.mark_photo", icon="GREASEPENCIL", depress=overlay.hand is not None)
             for index, mark in enumerate(settings.marks):
                 if mark.photo == shown[records.PHOTO]["file"]:
@@ -43,13 +38,13 @@ class FACETENSOR_PT_photos(InHead, bpy.types.Panel):
                     row.operator("facetensor.remove_mark", text="", icon="X", emboss=False).index = index
 
 
-class FACETENSOR_PT_scan(InHead, bpy.types.Panel):
+class FACETENSOR_PT_scan(SubPanel, bpy.types.Panel):
     bl_label = "From a Scan"
+    bl_parent_id = "FACETENSOR_PT_head"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, head = self.layout, context.scene.facetensor_scans, records.current_head(context)
-        column = form(layout)
-        column.prop(settings, "file", placeholder="Selected")
+        column = form(layout, settings, ("file", "Selected"))
         column.prop(settings, "smoothness", slider=True)
         column.prop(settings, "keep_detail")
         layout.operator("facetensor.fit_scan", icon="MOD_SHRINKWRAP")
@@ -67,9 +62,9 @@ class FACETENSOR_PT_model(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_models
-        form(layout).prop(settings, "output", placeholder="A new file")
+        form(layout, settings, ("output", "A new file"))
         layout.operator("facetensor.model_from_mesh", icon="SHAPEKEY_DATA")
-        form(layout).prop(settings, "ict_folder")
+        form(layout, settings, "ict_folder")
         layout.operator("facetensor.import_model", icon="IMPORT")
 
 
@@ -79,15 +74,11 @@ class FACETENSOR_PT_database(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_models
-        column = form(layout)
-        for name in ("collection",) if settings.collection else ("folder", "table", "collection"):
-            column.prop(settings, name)
+        form(layout, settings, *(() if settings.collection else ("folder", "table")), "collection")
         layout.operator("facetensor.find_scans", icon="VIEWZOOM")
         if settings.grid:
             _grid(layout.box(), json.loads(settings.grid))
-        column = form(layout)
-        for name in ("kind", "identity_rank", "expression_rank", "registering", "levels"):
-            column.prop(settings, name)
+        form(layout, settings, "kind", "identity_rank", "expression_rank", "registering", "levels")
         for name in ("stop_at_bad", "keep_flagged"):
             layout.prop(settings, name)
         layout.operator("facetensor.build_model", icon="PLAY")
@@ -96,7 +87,7 @@ class FACETENSOR_PT_database(SubPanel, bpy.types.Panel):
 
 
 def _grid(layout: bpy.types.UILayout, rows: list[list[str]]) -> None:
-    """Expressions run down, as a side panel is narrow."""
+    """Draw the scans that were found, a row for each expression, as a side panel is narrow."""
     column = layout.column(align=True)
     column.label(text=f"{len(rows) - 1} people")
     for name, *cells in list(zip(*rows, strict=True))[1 : 1 + _MOST_EXPRESSIONS]:
@@ -111,7 +102,5 @@ class FACETENSOR_PT_reenact(SubPanel, bpy.types.Panel):
     bl_label = "Reenact"
 
     def draw(self, context: bpy.types.Context) -> None:
-        column, settings = form(self.layout), context.scene.facetensor_photos
-        column.prop(settings, "shown")
-        column.prop(settings, "reenacted", placeholder="A new file")
+        form(self.layout, context.scene.facetensor_photos, "shown", ("reenacted", "A new file"))
         self.layout.operator("facetensor.reenact", icon="FILE_MOVIE")

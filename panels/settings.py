@@ -9,9 +9,9 @@ class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
     bl_label = "Head"
 
     def draw(self, context: bpy.types.Context) -> None:
-        form(self.layout).prop(context.scene.facetensor, "model", placeholder="Built-in")
+        form(self.layout, context.scene.facetensor, ("model", "Built-in"))
         self.layout.operator("facetensor.add_head", icon="ADD")
-        form(self.layout).prop(context.scene.facetensor_photos, "size")
+        form(self.layout, context.scene.facetensor_photos, "size")
         self.layout.operator("facetensor.texture_from_video", icon="TEXTURE")
 
 

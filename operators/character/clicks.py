@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Marking a face that the network does not see."""
 
 import bpy
@@ -18,7 +17,6 @@ _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF", "MOUSEMOVE"
 class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
     """Mark the face with four clicks, where it is not found or is found in the wrong place"""
 
-    bl_idname = "facetensor.click_face"
     bl_label = "Click Face"
 
     places: FloatVectorProperty(
@@ -93,7 +91,6 @@ class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
 class FACETENSOR_OT_forget_clicks(OnCharacter, bpy.types.Operator):
     """Forget the clicks on the character's face, and look for it again"""
 
-    bl_idname = "facetensor.forget_clicks"
     bl_label = "Forget Clicks"
 
     def run(self, context: bpy.types.Context) -> None:

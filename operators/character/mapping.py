@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Listing, saving and loading a character's mapping."""
 
 from dataclasses import replace
@@ -67,7 +66,6 @@ class _WithFile(Browsing, OnCharacter):
 class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
     """Find the character's face, and list what each of its shape keys and bones will do. Your edits stay"""
 
-    bl_idname = "facetensor.find_mapping"
     bl_label = "Find Mapping"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -77,7 +75,6 @@ class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
 class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):
     """Forget your edits of the character's mapping"""
 
-    bl_idname = "facetensor.reset_mapping"
     bl_label = "Reset Mapping"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -87,7 +84,6 @@ class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):
 class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
     """Give the character a mapping preset, in place of your edits"""
 
-    bl_idname = "facetensor.load_mapping"
     bl_label = "Load Preset"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -97,7 +93,6 @@ class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
 class FACETENSOR_OT_save_mapping(_WithFile, bpy.types.Operator):
     """Save the mapping as a preset, for other characters of this kind and for the command line"""
 
-    bl_idname = "facetensor.save_mapping"
     bl_label = "Save Preset"
     bl_options = set()
 

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Letting the user's character act a take."""
 
 from pathlib import Path
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
     """Let the character act the take, with its own shape keys and bones. Its old keys are stashed"""
 
-    bl_idname = "facetensor.retarget"
     bl_label = "Retarget"
 
     filepath: file_property("Take", "A take's file; the panel's if empty")

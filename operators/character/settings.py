@@ -1,17 +1,9 @@
-# mypy: disable-error-code="valid-type"
 """The Character panel's settings, `scene.facetensor_character`. The mapping itself is kept on the character."""
 
 from dataclasses import replace
 
 import bpy
-from bpy.props import (
-    BoolProperty,
-    CollectionProperty,
-    EnumProperty,
-    IntProperty,
-    PointerProperty,
-    StringProperty,
-)
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
 from ...core.face import arkit
 from ...core.retarget.mapping import MAX_GAIN, Choice

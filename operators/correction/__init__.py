@@ -1,1 +1,1 @@
-"""The artist's hand: the overlay, markers, pins, and captures from clicks, tracks and files of points."""
+"""Corrections by hand: the overlay, markers, pins, and captures from clicks, tracks and files of points."""

@@ -21,15 +21,14 @@ if TYPE_CHECKING:
     from ...core.arrays import Array
 
 _ZOOM_IN, _ZOOM_OUT = ("WHEELUPMOUSE", "NUMPAD_PLUS", "EQUAL"), ("WHEELDOWNMOUSE", "NUMPAD_MINUS", "MINUS")
-_ZOOM = dict.fromkeys(_ZOOM_IN, 1.25) | dict.fromkeys(_ZOOM_OUT, 1 / 1.25)  # times for each press, set by feel
+_ZOOM = dict.fromkeys(_ZOOM_IN, 1.25) | dict.fromkeys(_ZOOM_OUT, 1 / 1.25)  # times for each press, a round guess
 _ARROWS = {"LEFT_ARROW": -1, "RIGHT_ARROW": 1}
-_GRAB_PIXELS = 20
+_GRAB_PX = 20  # a round guess
 
 
 class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
     """For a puppet or heavy make-up: click the eyes, nose and mouth in one frame, and have them followed from there"""
 
-    bl_idname = "facetensor.click_points"
     bl_label = "Click Points"
     needs = [needs_clip, needs_idle, needs_object_mode, needs_view]
 
@@ -123,7 +122,7 @@ class FACETENSOR_OT_click_points(Action, bpy.types.Operator):
         elif self._panning:
             sheet.move_view(pointer, 1, moved)
         elif pressed == "LEFTMOUSE" and self._job is None:
-            self._held, sheet.note = sheet.grab(pointer, _GRAB_PIXELS), None
+            self._held, sheet.note = sheet.grab(pointer, _GRAB_PX), None
         elif self._held is not None:
             sheet.clicks[self._held] = sheet.placement.in_footage(pointer)
 

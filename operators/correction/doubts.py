@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Finding the frames that need a look."""
 
 import bpy
@@ -11,10 +10,10 @@ from . import overlay
 
 def mark_doubts(context: bpy.types.Context, actor: bpy.types.Object) -> list[int]:
     """Mark the low confidence of the take that an actor acts, as the panel's threshold says. Gives the frames."""
-    from ...scene.performance.doubts import doubtful_frames, set_markers
+    from ...scene.animation.timeline import doubtful_frames, mark_doubtful
 
     frames = doubtful_frames(actor, context.scene.facetensor_correction.threshold)
-    set_markers(context.scene, actor, frames)
+    mark_doubtful(context.scene, actor, frames)
     return frames
 
 
@@ -28,7 +27,6 @@ def review(context: bpy.types.Context, actor: bpy.types.Object | None) -> None:
 class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
     """Put a marker on the worst frame of each stretch in which the capture is unsure. Your own markers stay"""
 
-    bl_idname = "facetensor.mark_doubts"
     bl_label = "Mark Low Confidence"
 
     clear: BoolProperty(name="Clear", description="Only remove the markers", options={"SKIP_SAVE"})
@@ -40,11 +38,11 @@ class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
     needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.performance.doubts import set_markers
+        from ...scene.animation.timeline import mark_doubtful
 
         actor = records.current_actor(context)
         if self.clear:
-            set_markers(context.scene, actor, [])
+            mark_doubtful(context.scene, actor, [])
         else:
             self.report({"INFO"}, f"Stretches of low confidence: {len(mark_doubts(context, actor))}")
 
@@ -52,7 +50,6 @@ class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):
 class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
     """Go to the next or the previous stretch in which the capture is unsure"""
 
-    bl_idname = "facetensor.next_doubt"
     bl_label = "Go to Low Confidence"
     bl_options = set()
     needs = [needs_acted_take]
@@ -60,7 +57,7 @@ class FACETENSOR_OT_next_doubt(Action, bpy.types.Operator):
     backwards: BoolProperty(name="Backwards", options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.performance.doubts import doubtful_frames
+        from ...scene.animation.timeline import doubtful_frames
 
         scene, way = context.scene, -1 if self.backwards else 1
         frames = doubtful_frames(records.current_actor(context), scene.facetensor_correction.threshold)[::way]

@@ -9,7 +9,7 @@ from ...core.editing.pins.pin import Pin
 from ...scene.blender import records
 from ...scene.performance import pinned
 from .. import running
-from ..base import Polled, Status, needs_acted_take, needs_object_mode, needs_view
+from ..base import Button, Status, needs_acted_take, needs_object_mode, needs_view
 from ..running import POLL_S
 from . import overlay
 from .pins import placed_pin
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ...core.arrays import Array
     from ...scene.overlay.viewport import Shown
 
-_GRAB_PIXELS = 25
+_GRAB_PX = 25  # a round guess
 _HELP = "Drag a point of the mesh to where it is in the footage.  Esc or right click: done"
 
 
@@ -29,10 +29,9 @@ def needs_footage_camera(context: bpy.types.Context) -> str | None:
     return None if camera == context.scene.camera else f'Make "{camera.name}" the scene\'s camera first'
 
 
-class FACETENSOR_OT_drag_pins(Polled, bpy.types.Operator):
+class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
     """Drag points of the face to where they belong, on any frame. Each becomes a pin. Press again when you are done"""
 
-    bl_idname = "facetensor.drag_pins"
     bl_label = "Drag Points"
     needs = [needs_acted_take, needs_footage_camera, needs_object_mode, needs_view]
 
@@ -72,7 +71,7 @@ class FACETENSOR_OT_drag_pins(Polled, bpy.types.Operator):
         context.window_manager.event_timer_remove(self._timer)
 
     def _solve_next(self) -> None:
-        """Pins wait their turn, so that the hand never does."""
+        """Start the next waiting pin's job once none runs, so that dragging never blocks."""
         if running.current is None:
             self._solving, self._waiting = self._waiting[:1], self._waiting[1:]
             for pin in self._solving:
@@ -117,7 +116,7 @@ class FACETENSOR_OT_drag_pins(Polled, bpy.types.Operator):
                 pixels[pin.point], seen[pin.point] = (pin.x, pin.y), True
         distance = np.where(seen, np.linalg.norm(shown.placement.in_region(pixels) - pointer, axis=1), np.inf)
         point = int(distance.argmin())
-        self._hand.hovered = point if distance[point] < _GRAB_PIXELS * context.preferences.system.ui_scale else None
+        self._hand.hovered = point if distance[point] < _GRAB_PX * context.preferences.system.ui_scale else None
         if grab and self._hand.hovered is not None:
             self._dragged = placed_pin(context, pins, shown.frame, point, tuple(pixels[point].tolist()))
             self._moved, self._grabbed_at = False, pointer

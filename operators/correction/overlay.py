@@ -60,7 +60,7 @@ def put_down(context: bpy.types.Context, tool: Hand) -> None:
 
 def show_footage(context: bpy.types.Context) -> None:
     """Put the footage before the head while the overlay is on, and back where it was afterwards."""
-    from ...scene.overlay.viewport import footage_backgrounds
+    from ...scene.performance.camera import footage_backgrounds
 
     settings = context.scene.facetensor_correction
     camera = records.footage_camera(records.current_actor(context), context.scene)

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Adding and removing pins. Each change solves the unpinned take again, in one step of Undo."""
 
 from dataclasses import replace
@@ -61,7 +60,6 @@ class _Solving(JobAction):
 class FACETENSOR_OT_pin(_Solving, bpy.types.Operator):
     """Pin a point of the face to a place in one frame of the footage, and solve the frames around it again"""
 
-    bl_idname = "facetensor.pin"
     bl_label = "Pin"
     needs = [needs_acted_take, needs_idle, needs_object_mode]
 
@@ -78,7 +76,6 @@ class FACETENSOR_OT_pin(_Solving, bpy.types.Operator):
 class FACETENSOR_OT_remove_pin(_Solving, bpy.types.Operator):
     """Remove the pin, or all of them, and give those frames back to the capture"""
 
-    bl_idname = "facetensor.remove_pin"
     bl_label = "Remove Pin"
     needs = [needs_pins, needs_idle, needs_object_mode]
 
@@ -95,7 +92,6 @@ class FACETENSOR_OT_remove_pin(_Solving, bpy.types.Operator):
 class FACETENSOR_OT_solve_pins(_Solving, bpy.types.Operator):
     """Solve the take again with its pins, after you have changed their reach or whether they follow the footage"""
 
-    bl_idname = "facetensor.solve_pins"
     bl_label = "Solve Again"
     needs = [needs_pins, needs_idle, needs_object_mode]
     _reuses = False

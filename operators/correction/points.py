@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Capturing from given points in place of the detector's."""
 
 from pathlib import Path, PureWindowsPath
@@ -9,7 +8,7 @@ from bpy.props import StringProperty
 from ...core.errors import InputError
 from ...core.jobs.capturing import Clicks, PointFile, PointSource, Tracks
 from ...scene.blender import compat, records
-from ..base import Status, need, needs_clip, needs_object_mode
+from ..base import Status, need, need_setting, needs_clip, needs_object_mode
 from ..capture import Capturing
 from ..properties import file_property, full_path
 from ..running import needs_idle
@@ -27,7 +26,6 @@ def has_clicks(context: bpy.types.Context) -> bool:
 class FACETENSOR_OT_capture_points(Capturing, bpy.types.Operator):
     """Capture the video from another tracker's points: an OpenFace .csv, or 68-point .pts files"""
 
-    bl_idname = "facetensor.capture_points"
     bl_label = "Capture from Points"
     needs = [needs_clip, needs_idle, needs_object_mode]
 
@@ -56,7 +54,6 @@ class FACETENSOR_OT_capture_points(Capturing, bpy.types.Operator):
 class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
     """Capture the video by following the points that you clicked, with the settings under Tracking"""
 
-    bl_idname = "facetensor.capture_clicks"
     bl_label = "Capture from Clicks"
     needs = [needs_clip, need(has_clicks, "Click points in this video first"), needs_idle, needs_object_mode]
 
@@ -68,11 +65,8 @@ class FACETENSOR_OT_capture_clicks(Capturing, bpy.types.Operator):
 class FACETENSOR_OT_capture_tracks(Capturing, bpy.types.Operator):
     """Capture a movie clip from the tracks that it has in the clip editor"""
 
-    bl_idname = "facetensor.capture_tracks"
     bl_label = "Capture from Tracks"
-    _needs_input = need(
-        lambda context: context.scene.facetensor_correction.movie_clip, "Choose a movie clip with tracks first"
-    )
+    _needs_input = need_setting("facetensor_correction.movie_clip", "Choose a movie clip with tracks first")
     needs = [_needs_input, needs_idle, needs_object_mode]
 
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Cleaning a take up, as often as one likes."""
 
 import bpy
@@ -26,7 +25,6 @@ class _OnTake(Action):
 class FACETENSOR_OT_clean_up(_OnTake, bpy.types.Operator):
     """Key the take again from what was captured, with these settings. The hand layer stays"""
 
-    bl_idname = "facetensor.clean_up"
     bl_label = "Apply Clean-up"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -36,7 +34,6 @@ class FACETENSOR_OT_clean_up(_OnTake, bpy.types.Operator):
 class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
     """Clear these settings, and key the take as it was captured. The hand layer stays"""
 
-    bl_idname = "facetensor.reset_cleanup"
     bl_label = "Reset Clean-up"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -49,7 +46,6 @@ class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
 class FACETENSOR_OT_add_adjustment(_OnTake, bpy.types.Operator):
     """Add a gain and an offset for a region or a channel"""
 
-    bl_idname = "facetensor.add_adjustment"
     bl_label = "Add Gain and Offset"
 
     target: StringProperty(name="Of", default=FACE, options={"SKIP_SAVE"})
@@ -64,7 +60,6 @@ class FACETENSOR_OT_add_adjustment(_OnTake, bpy.types.Operator):
 class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
     """Remove this gain and offset"""
 
-    bl_idname = "facetensor.remove_adjustment"
     bl_label = "Remove Gain and Offset"
 
     index: IntProperty(name="Row", min=0)
@@ -76,7 +71,6 @@ class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
 class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
     """Put this end of the range on the frame of the take that is showing now"""
 
-    bl_idname = "facetensor.range_here"
     bl_label = "Use Current Frame"
 
     end: EnumProperty(name="End", items=(("first", "First", ""), ("last", "Last", "")))

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The clean-up that each head or character keeps as `object.facetensor_cleanup`."""
 
 import bpy

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Choosing, saving, blending and keying a head's identity."""
 
 from typing import TYPE_CHECKING
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from ...core.arrays import Array
     from ...core.tensor.model import FaceModel
 
-USUAL_VARIETY, MAX_VARIETY = 0.8, 3.0
+USUAL_VARIETY, MAX_VARIETY = 0.8, 3.0  # in standard deviations of the model's people; by eye
 
 
 def needs_identity(context: bpy.types.Context) -> str | None:
@@ -70,7 +69,6 @@ class _OnIdentity(Action):
 class FACETENSOR_OT_random_identity(_OnIdentity, bpy.types.Operator):
     """Give the head a made-up face. The same seed always gives the same one"""
 
-    bl_idname = "facetensor.random_identity"
     bl_label = "Random Face"
 
     seed: IntProperty(name="Seed", min=0, options={"SKIP_SAVE"})
@@ -83,7 +81,6 @@ class FACETENSOR_OT_random_identity(_OnIdentity, bpy.types.Operator):
 class FACETENSOR_OT_reset_identity(_OnIdentity, bpy.types.Operator):
     """Give the head the model's average face"""
 
-    bl_idname = "facetensor.reset_identity"
     bl_label = "Average Face"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -93,7 +90,6 @@ class FACETENSOR_OT_reset_identity(_OnIdentity, bpy.types.Operator):
 class FACETENSOR_OT_performer_identity(_OnIdentity, bpy.types.Operator):
     """Give the head the face of its take's performer again"""
 
-    bl_idname = "facetensor.performer_identity"
     bl_label = "Performer's Face"
     needs = [needs_identity, needs_take]
 
@@ -111,7 +107,6 @@ class FACETENSOR_OT_performer_identity(_OnIdentity, bpy.types.Operator):
 class FACETENSOR_OT_blend_identities(_OnIdentity, bpy.types.Operator):
     """Give the head a face between two saved ones"""
 
-    bl_idname = "facetensor.blend_identities"
     bl_label = "Blend"
 
     first: StringProperty(name="From")
@@ -125,7 +120,6 @@ class FACETENSOR_OT_blend_identities(_OnIdentity, bpy.types.Operator):
 class FACETENSOR_OT_save_identity(Saving, _OnIdentity, bpy.types.Operator):
     """Save the identity sliders under a name, for every file"""
 
-    bl_idname = "facetensor.save_identity"
     bl_label = "Save Identity"
     bl_options = set()
 
@@ -142,7 +136,6 @@ class FACETENSOR_OT_save_identity(Saving, _OnIdentity, bpy.types.Operator):
 class FACETENSOR_OT_key_identity(_OnIdentity, bpy.types.Operator):
     """Key all identity sliders at the current frame, in the hand layer. Expressions follow the changing face"""
 
-    bl_idname = "facetensor.key_identity"
     bl_label = "Key Identity"
 
     def run(self, context: bpy.types.Context) -> None:

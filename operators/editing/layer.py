@@ -20,7 +20,6 @@ class FACETENSOR_OT_add_layer(Action, bpy.types.Operator):
     """Send every key that you insert on the face, the head or the bones to a layer that is added to the capture. \
 It stays when you clean up or capture again"""
 
-    bl_idname = "facetensor.add_layer"
     bl_label = "Add Hand Layer"
     needs = [need(layer_owners, "Select a head or a character")]
 
@@ -32,7 +31,6 @@ It stays when you clean up or capture again"""
 class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
     """Play the capture alone. The layer's keys are stashed on a muted track in the NLA editor"""
 
-    bl_idname = "facetensor.remove_layer"
     bl_label = "Remove Hand Layer"
     needs = [need(lambda context: any(map(layers.has_layer, layer_owners(context))), "There is no hand layer")]
 

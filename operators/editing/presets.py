@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Posing the face from a preset, and saving one."""
 
 import bpy
@@ -55,7 +54,6 @@ class Saving(Action):
 class FACETENSOR_OT_apply_preset(OnSliders, bpy.types.Operator):
     """Pose the face. A viseme poses only the mouth and the jaw"""
 
-    bl_idname = "facetensor.apply_preset"
     bl_label = "Apply Preset"
     needs = [needs_face]
 
@@ -77,7 +75,6 @@ class FACETENSOR_OT_apply_preset(OnSliders, bpy.types.Operator):
 class FACETENSOR_OT_save_preset(Saving, OnSliders, bpy.types.Operator):
     """Save the sliders as a preset of your own, for every file and every face"""
 
-    bl_idname = "facetensor.save_preset"
     bl_label = "Save Preset"
     bl_options = set()
 

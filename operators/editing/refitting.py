@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from ...scene.animation.head_keys import is_fitted
 from ...scene.blender import records
 
-_PAUSE_SECONDS = 0.25
+_PAUSE_S = 0.25  # after the last change; a round guess
 
 
 @persistent
@@ -29,12 +29,12 @@ def _refit_now(*_: object) -> None:
 def _refit_after_a_pause(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     if any(depsgraph.id_type_updated(kind) for kind in ("KEY", "MESH", "ACTION")):
         cancel_timer()
-        bpy.app.timers.register(_refit_when_idle, first_interval=_PAUSE_SECONDS)
+        bpy.app.timers.register(_refit_when_idle, first_interval=_PAUSE_S)
 
 
 def _refit_when_idle() -> float | None:
     if bpy.app.is_job_running("RENDER"):
-        return _PAUSE_SECONDS
+        return _PAUSE_S
     _refit_now()
     return None
 

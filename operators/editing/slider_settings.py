@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The sliders, which each scene offers as `scene.facetensor_sliders`. They hold nothing: the shape keys do."""
 
 import re
@@ -21,7 +20,7 @@ from .layer import layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset
 from .sliders import current_board, drawn_board
 
-MOST_OWN_SLIDERS = 256
+MOST_OWN_SLIDERS = 256  # each is a registered property; a round guess
 
 
 def slider_properties(board: Board) -> dict[str, str]:

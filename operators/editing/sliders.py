@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Keying, resetting and mirroring expression sliders."""
 
 import bpy
@@ -62,7 +61,6 @@ class _OnTarget(OnSliders):
 class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
     """Key at the current frame, in the hand layer over the capture"""
 
-    bl_idname = "facetensor.key_sliders"
     bl_label = "Key"
 
     def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
@@ -72,7 +70,6 @@ class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
 class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):
     """Key the hand layer so that it changes nothing at the current frame. Put one before and one after a fix"""
 
-    bl_idname = "facetensor.key_as_captured"
     bl_label = "Key as Captured"
 
     def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
@@ -82,7 +79,6 @@ class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):
 class FACETENSOR_OT_reset_sliders(_OnTarget, bpy.types.Operator):
     """Put the sliders at rest. Their keys stay"""
 
-    bl_idname = "facetensor.reset_sliders"
     bl_label = "Reset"
 
     def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
@@ -92,7 +88,6 @@ class FACETENSOR_OT_reset_sliders(_OnTarget, bpy.types.Operator):
 class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
     """Swap the sides of the pose, or copy one to the other"""
 
-    bl_idname = "facetensor.mirror_sliders"
     bl_label = "Mirror"
 
     way: EnumProperty(name="Way", items=_WAYS, options={"SKIP_SAVE"})

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Importing a performance, and exporting for other programs."""
 
 from pathlib import Path
@@ -32,7 +31,6 @@ _SWAP = (
 class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
     """Let the head or the character act a take table, or a Live Link Face, Face Cap, Audio2Face or MediaPipe file"""
 
-    bl_idname = "facetensor.import_csv"
     bl_label = "Import Performance"
     needs = [needs_object_mode]
 
@@ -59,7 +57,6 @@ class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
 class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
     """Export the head or the character as it plays, with its clean-up and your own keys"""
 
-    bl_idname = "facetensor.export"
     bl_label = "Export"
     needs = [needs_idle, need(subject_of, "Select a head or a character")]
 

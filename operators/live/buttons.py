@@ -19,7 +19,7 @@ from ..running import needs_idle, redraw
 from . import running
 from .settings import CLIP
 
-_TICK_SECONDS = 1 / 120
+_TICK_S = 1 / 120  # twice for each frame of a fast webcam
 _needs_stopped = need(lambda _: running.current is None, "It is running")
 
 
@@ -42,7 +42,6 @@ class _Ending(Action):
 class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
     """Open the camera, and let the character or the head move as you do"""
 
-    bl_idname = "facetensor.start_live"
     bl_label = "Start"
     needs = [_needs_stopped, _needs_source, needs_idle, needs_object_mode]
 
@@ -54,17 +53,15 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
             view.look_at(context.screen, new_head(self, context, *model_for(context, None)))
         pending = PendingTarget(context)
         place = Path(full_path(scene.facetensor.clip)) if source == CLIP else int(source)
-        rigging, pose = pending.rigging, LivePose(present(pending.target).controls)
-        task = LiveTask(
-            place, scene.facetensor.capture_settings(), rigging.puppet if rigging else None, model=pending.model_file
-        )
-        running.current = running.Live(LiveJob(task), pending, pose)
+        rig = pending.rigging.control_rig if pending.rigging else None
+        task = LiveTask(place, scene.facetensor.capture_settings(), rig, model=pending.model_file)
+        running.current = running.Live(LiveJob(task), pending, LivePose(present(pending.target).controls))
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if (status := self.execute(context)) != {"FINISHED"} or bpy.app.background:
             return status
         self._live = running.current
-        self._timer = context.window_manager.event_timer_add(_TICK_SECONDS, window=context.window)
+        self._timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -107,7 +104,6 @@ class _WhileLive(_Ending):
 class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
     """Close the camera. What was recorded is keyed, and becomes the Video, for Capture to solve at a better quality"""
 
-    bl_idname = "facetensor.stop_live"
     bl_label = "Stop"
 
     def run(self, context: bpy.types.Context) -> None:
@@ -118,7 +114,6 @@ class FACETENSOR_OT_stop_live(_WhileLive, bpy.types.Operator):
 class FACETENSOR_OT_rest_live(_WhileLive, bpy.types.Operator):
     """Take the face that you are making now, and the way that you look, as your rest"""
 
-    bl_idname = "facetensor.rest_live"
     bl_label = "Set Rest"
     bl_options = set()
 
@@ -130,7 +125,6 @@ class FACETENSOR_OT_rest_live(_WhileLive, bpy.types.Operator):
 class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
     """Start or end a recording of the take and its video, in new files"""
 
-    bl_idname = "facetensor.record_live"
     bl_label = "Record"
     bl_options = set()
 

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The settings in `scene.facetensor_live`."""
 
 from contextlib import suppress
@@ -9,13 +8,13 @@ import bpy
 from ..properties import choice, path_property
 
 CLIP = "CLIP"
-_CAMERAS = 8
+_MOST_CAMERAS = 8  # a round guess
 _items: list[tuple[str, str, str, int]] = []
 
 
 def _sources(settings: object, context: object) -> list[tuple[str, str, str, int]]:
     """Only Linux names its cameras without opening them. Blender needs the texts to be kept alive."""
-    names = {index: f"Camera {index + 1}" for index in range(_CAMERAS)}
+    names = {index: f"Camera {index + 1}" for index in range(_MOST_CAMERAS)}
     for index in names:
         with suppress(OSError, ValueError):
             names[index] += f": {Path(f'/sys/class/video4linux/video{index}/name').read_text('utf-8').strip()}"

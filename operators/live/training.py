@@ -20,7 +20,6 @@ def _needs_examples(context: bpy.types.Context) -> str | None:
 class FACETENSOR_OT_train_tracker(MakingFile, bpy.types.Operator):
     """Learn this face from the images, or from the take's best and pinned frames, and track with that from now on"""
 
-    bl_idname = "facetensor.train_tracker"
     bl_label = "Train Tracker"
     needs = [_needs_examples, needs_idle]
 

@@ -9,7 +9,7 @@ import bpy
 
 from ...core.jobs.job import Job
 from ...core.jobs.making import BuildTask, ImportTask
-from ..base import Action, need, needs_object_mode
+from ..base import Action, need_setting, needs_object_mode
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
 from ..running import needs_idle
@@ -34,9 +34,8 @@ class _MakingModel(MakingFile):
 class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
     """Make a model from ICT-FaceKit's FaceXModel folder, and use it for new heads"""
 
-    bl_idname = "facetensor.import_model"
     bl_label = "Import ICT-FaceKit"
-    needs = [need(lambda context: context.scene.facetensor_models.ict_folder, "Choose the folder first"), needs_idle]
+    needs = [need_setting("facetensor_models.ict_folder", "Choose the folder first"), needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         folder = full_path(context.scene.facetensor_models.ict_folder)
@@ -46,7 +45,6 @@ class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
 class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
     """Make a model from the active mesh. Keys named like identity01 are its identity, and the rest its expressions"""
 
-    bl_idname = "facetensor.model_from_mesh"
     bl_label = "Model from Mesh"
     needs = [_needs_mesh, needs_idle, needs_object_mode]
 
@@ -79,7 +77,6 @@ def _named_meshes(collection: bpy.types.Collection, folder: str = _SCANS) -> Ite
 class FACETENSOR_OT_find_scans(Action, bpy.types.Operator):
     """List who and what the scans show, without reading them"""
 
-    bl_idname = "facetensor.find_scans"
     bl_label = "Find Scans"
     needs = [_needs_scans]
 
@@ -103,11 +100,8 @@ class FACETENSOR_OT_find_scans(Action, bpy.types.Operator):
 class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
     """Build a model from the scans, with a report, and use it for new heads. A stopped build goes on where it was"""
 
-    bl_idname = "facetensor.build_model"
     bl_label = "Build Model"
-    _needs_input = need(
-        lambda context: context.scene.facetensor_models.grid, "Press Find Scans first, and check what it finds"
-    )
+    _needs_input = need_setting("facetensor_models.grid", "Press Find Scans first, and check what it finds")
     needs = [_needs_scans, _needs_input, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The Model panel's settings, `scene.facetensor_models`."""
 
 import bpy

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Making a head from photos, and a texture from the video."""
 
 import json
@@ -14,8 +13,8 @@ from ...core.jobs.making import PhotosTask, TextureTask
 from ...core.jobs.protocol import Result
 from ...core.settings import PhotoSettings
 from ...scene.blender import records, view
-from ...scene.head.photos import photo_cameras, show_photo
-from ..base import Action, need, needs_object_mode, needs_take, object_with_uid
+from ...scene.head.photos import is_photo_camera, photo_cameras, show_photo
+from ..base import Action, need_setting, needs_object_mode, needs_take, object_with_uid
 from ..head import model_for, new_head
 from ..properties import full_path
 from ..running import JobAction, needs_idle
@@ -24,11 +23,8 @@ from ..running import JobAction, needs_idle
 class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
     """Add a textured head of the person in the photos, with a camera for each. An earlier one is hidden"""
 
-    bl_idname = "facetensor.head_from_photos"
     bl_label = "Make Head"
-    _needs_input = need(
-        lambda context: context.scene.facetensor_photos.photos, "Choose a photo or a folder of them first"
-    )
+    _needs_input = need_setting("facetensor_photos.photos", "Choose a photo or a folder of them first")
     needs = [_needs_input, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
@@ -41,34 +37,33 @@ class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import portrait_from_bytes
-        from ...scene.head.textured import make_portrait
+        from ...scene.head.textured import shape_head
 
-        portrait, earlier = portrait_from_bytes(result.data, "The head"), records.current_head(context)
-        names = {view.name for view in portrait.views}
+        fitted, earlier = portrait_from_bytes(result.data, "The head"), records.current_head(context)
+        names = {view.name for view in fitted.views}
         if earlier and any(camera[records.PHOTO]["file"] in names for camera in photo_cameras(earlier)):
             for each in (earlier, *photo_cameras(earlier)):
                 each.hide_viewport = each.hide_render = True
         head = new_head(self, context, self._model, self._file)
-        make_portrait(head, self._model, portrait)
+        shape_head(head, self._model, fitted)
         view.show_colours(context, context.screen)
         view.look_at(context.screen, head)
         if context.scene.camera is not None and (shown := records.read(context.scene.camera, records.PHOTO)):
             for camera in (camera for camera in photo_cameras(head) if camera[records.PHOTO]["file"] == shown["file"]):
                 show_photo(context.scene, camera)
-        self.warn(portrait.warnings)
+        self.warn(fitted.warnings)
 
 
 class FACETENSOR_OT_show_photo(Action, bpy.types.Operator):
     """Look at the head through this photo's camera, with the photo's expression"""
 
-    bl_idname = "facetensor.show_photo"
     bl_label = "Show Photo"
 
     camera: StringProperty(name="Camera", options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
         camera = context.scene.objects.get(self.camera)
-        if not records.read(camera, records.PHOTO) or not records.is_head(camera.parent):
+        if not is_photo_camera(camera):
             raise InputError(self.camera, "is no photo's camera")
         keys, names = camera.parent.data.shape_keys.key_blocks, model_for(context, camera.parent)[0].expression_names
         for name, weight in zip(names, camera[records.PHOTO]["weights"], strict=False):
@@ -81,7 +76,6 @@ class FACETENSOR_OT_show_photo(Action, bpy.types.Operator):
 class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
     """Paint the head with the performer's own skin, from the best frames of the captured video"""
 
-    bl_idname = "facetensor.texture_from_video"
     bl_label = "Texture from Video"
     needs = [needs_take, needs_idle, needs_object_mode]
 

@@ -8,20 +8,19 @@ from ...core.errors import InputError
 from ...core.jobs.job import Job
 from ...core.jobs.making import CalibrateTask
 from ...core.settings import FOCAL_RANGE_MM
-from ..base import Action, need
+from ..base import Action, need, need_setting
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
 from ..running import needs_idle
 
-_FULL_FRAME_MM = 36.0
+_FULL_FRAME_MM = 36.0  # the width of 35 mm film's frame
 
 
 class FACETENSOR_OT_calibrate(MakingFile, bpy.types.Operator):
     """Measure the lens and its distortion from the chessboards, save that as a file, and use it from now on"""
 
-    bl_idname = "facetensor.calibrate"
     bl_label = "Calibrate"
-    needs = [need(lambda context: context.scene.facetensor_photos.boards, "Choose the chessboards first"), needs_idle]
+    needs = [need_setting("facetensor_photos.boards", "Choose the chessboards first"), needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         settings = context.scene.facetensor_photos
@@ -37,7 +36,6 @@ class FACETENSOR_OT_calibrate(MakingFile, bpy.types.Operator):
 class FACETENSOR_OT_take_lens(Action, bpy.types.Operator):
     """Take the focal length from the movie clip, or else from the active camera or the scene's"""
 
-    bl_idname = "facetensor.take_lens"
     bl_label = "Take Lens"
     _needs_input = need(
         lambda context: context.scene.facetensor_photos.lens_clip or _camera(context),

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """Pinning points and drawing curves on a photo."""
 
 import json
@@ -11,7 +10,7 @@ from bpy_extras.view3d_utils import region_2d_to_origin_3d, region_2d_to_vector_
 from ...core.face.marks import OUTLINE, Mark
 from ...scene.blender import records
 from ...scene.head.photos import shown_photo
-from ..base import Action, Polled, Status, need, needs_object_mode, needs_view
+from ..base import Action, Button, Status, need, needs_object_mode, needs_view
 from ..correction import overlay
 from .settings import DRAG
 
@@ -23,10 +22,9 @@ _HELP = "Mark the photo with the left mouse button, then press Make Head.  Esc o
 _COLOUR = (1.0, 0.6, 0.1, 1.0)
 
 
-class FACETENSOR_OT_mark_photo(Polled, bpy.types.Operator):
+class FACETENSOR_OT_mark_photo(Button, bpy.types.Operator):
     """Pin points or draw curves on the photo, where the head does not meet it. Make Head then follows them"""
 
-    bl_idname = "facetensor.mark_photo"
     bl_label = "Mark Photo"
     _needs_input = need(lambda context: shown_photo(context.scene), "Make a head, and click one of its photos first")
     needs = [_needs_input, needs_object_mode, needs_view]
@@ -112,7 +110,6 @@ def _vertex_under(context: bpy.types.Context, region: bpy.types.Region, pointer:
 class FACETENSOR_OT_remove_mark(Action, bpy.types.Operator):
     """Remove this pin or curve"""
 
-    bl_idname = "facetensor.remove_mark"
     bl_label = "Remove Mark"
 
     index: IntProperty(name="Mark", description="Its place in the list, from 0", min=0, options={"SKIP_SAVE"})

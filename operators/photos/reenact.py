@@ -6,7 +6,7 @@ import bpy
 
 from ...core.jobs.job import Job
 from ...core.jobs.making import ReenactTask
-from ..base import need
+from ..base import need_setting
 from ..exchange import render
 from ..file_making import MakingFile, new_file
 from ..properties import full_path
@@ -16,14 +16,10 @@ from ..running import needs_idle
 class FACETENSOR_OT_reenact(MakingFile, bpy.types.Operator):
     """Make a movie of the target with the Video's expressions and sound. Use it only on people who have agreed to it"""
 
-    bl_idname = "facetensor.reenact"
     bl_label = "Reenact"
     bl_options = set()
-    _needs_input = need(
-        lambda context: context.scene.facetensor.clip and context.scene.facetensor_photos.shown,
-        "Choose a video and a target first",
-    )
-    needs = [_needs_input, needs_idle]
+    _ADVICE = "Choose a video and a target first"
+    needs = [need_setting("facetensor.clip", _ADVICE), need_setting("facetensor_photos.shown", _ADVICE), needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, shown = context.scene.facetensor, full_path(context.scene.facetensor_photos.shown)

@@ -1,4 +1,3 @@
-# mypy: disable-error-code="valid-type"
 """The settings in `scene.facetensor_photos`."""
 
 import bpy

@@ -8,7 +8,7 @@ import bpy
 from ..blender import compat, records
 from . import layers
 
-LIKENESS = "likeness"
+SCULPT = "likeness"  # the key for what a face has beyond the model's identity
 CORRECTIVE = "identity fit: "
 """How the names of the driven keys start that keep expressions true while the identity changes."""
 
@@ -21,8 +21,8 @@ def identity_key_name(index: int) -> str:
 
 
 def is_build(name: str) -> bool:
-    """Whether a head's key of this name belongs to who it is, rather than to what it does."""
-    return name == LIKENESS or name.startswith(CORRECTIVE) or _IDENTITY.fullmatch(name) is not None
+    """Whether a head's key of this name is part of its identity, and no expression."""
+    return name == SCULPT or name.startswith(CORRECTIVE) or _IDENTITY.fullmatch(name) is not None
 
 
 def identity_keys(head: bpy.types.Object) -> list[bpy.types.ShapeKey]:

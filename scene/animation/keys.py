@@ -86,7 +86,7 @@ def write_shape_keys(mesh: bpy.types.Mesh, name: str, frames: Array, weights: Ma
 
 
 def _rows_to_key(path: str, frames: Array, table: Array) -> Array | slice:
-    """The parts of a vector are keyed at the same frames, so that a rotation stays one."""
+    """The rows that need keys, the same for all parts of a vector, so that a rotation stays one."""
     tolerance = _tolerance.get()
     if not tolerance:
         return slice(None)

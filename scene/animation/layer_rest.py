@@ -28,7 +28,7 @@ def remove_rest(keys: bpy.types.Key) -> None:
         keys.animation_data.nla_tracks.remove(track)
 
 
-def update_rest(keys: bpy.types.Key, keyed_in: tuple[int, ...] = bpy.app.version) -> None:
+def update_rest(keys: bpy.types.Key, keyed_in: tuple[int, ...]) -> None:
     """Turn the layer's new curves into offsets, and hold its shape keys at 0 beneath it. What plays stays the same.
 
     keyed_in: the version of Blender that inserted the keys of the new curves.
@@ -71,7 +71,7 @@ def _make_offsets(keys: bpy.types.Key, default: float) -> None:
 
 
 def _hold_at_zero(keys: bpy.types.Key, track: bpy.types.NlaTrack, paths: set[str]) -> None:
-    """Only these paths are held, since a shape key that is animated can no longer be dialled in."""
+    """Key these paths at 0 on the track, and no others, as an animated shape key can no longer be dialled in."""
     if paths == {curve.data_path for strip in track.strips for curve in compat.curves_of_strip(strip)}:
         return
     _clear(track)

@@ -37,7 +37,7 @@ def add_layer(owner: bpy.types.ID) -> None:
     update_layer(owner)
 
 
-def update_layer(owner: bpy.types.ID, keyed_in: tuple[int, ...] = bpy.app.version) -> None:
+def update_layer(owner: bpy.types.ID, keyed_in: tuple[int, ...] = compat.VERSION) -> None:
     """Call this when the layer may have gained or lost curves. keyed_in: the version of Blender that made them."""
     if isinstance(owner, bpy.types.Key) and has_layer(owner):
         layer_rest.update_rest(owner, keyed_in)
@@ -63,14 +63,14 @@ def lifted(owner: bpy.types.ID) -> Iterator[None]:
     animation = owner.animation_data
     animation.use_tweak_mode = False
     update_layer(owner)
-    action, slot = animation.action, getattr(animation, "action_slot", None)
+    action, slot = animation.action, compat.slot_of(animation)
     blend, influence = animation.action_blend_type, animation.action_influence
     _pull_up(animation)
     try:
         yield
     finally:
         _push_down(animation)
-        _activate(animation, action, slot)
+        compat.activate_action(animation, action, slot)
         animation.action_blend_type, animation.action_influence = blend, influence
         update_layer(owner)
 
@@ -109,7 +109,7 @@ def _push_down(animation: bpy.types.AnimData) -> None:
 def _pull_up(animation: bpy.types.AnimData) -> None:
     """Make the capture the active action. A track to which the user has added strips is left to them."""
     track, strip = animation.nla_tracks[CAPTURE_TRACK], _capture_strip(animation)
-    _activate(animation, strip.action if strip else None, getattr(strip, "action_slot", None))
+    compat.activate_action(animation, strip.action if strip else None, compat.slot_of(strip))
     animation.action_blend_type, animation.action_influence = strip.blend_type if strip else "REPLACE", 1.0
     if len(track.strips) > 1:
         track.name = "Strips"
@@ -121,9 +121,3 @@ def _pull_up(animation: bpy.types.AnimData) -> None:
 def _capture_strip(animation: bpy.types.AnimData) -> bpy.types.NlaStrip | None:
     strips = animation.nla_tracks[CAPTURE_TRACK].strips
     return strips[0] if strips and strips[0].action else None
-
-
-def _activate(animation: bpy.types.AnimData, action: bpy.types.Action | None, slot: object) -> None:
-    animation.action = action
-    if slot is not None:
-        animation.action_slot = slot

@@ -7,7 +7,7 @@ import math
 
 import bpy
 import numpy as np
-from mathutils import Matrix, Quaternion
+from mathutils import Euler, Matrix, Quaternion
 
 from ...core.arrays import Array
 from ...core.face.take import Take
@@ -17,6 +17,7 @@ from . import layers
 from .keys import begin_action, keying, write_keys
 
 Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
+_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 TRANSFORM_PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 
 
@@ -41,14 +42,28 @@ def key_motion(head: bpy.types.Object, name: str, frames: Array, take: Take, cam
     poses = [camera @ _pose(*pose) @ back for pose in zip(take.rotation, take.translation * unit, strict=True)]
     if head.rotation_mode == "AXIS_ANGLE":
         head.rotation_mode = "QUATERNION"
-    turns = [pose.decompose()[1] for pose in poses]
-    channels = {"location": np.array([pose.translation[:] for pose in poses])}
-    if head.rotation_mode == "QUATERNION":
-        channels["rotation_quaternion"] = without_flips(np.array([turn[:] for turn in turns]))
-    else:
-        channels["rotation_euler"] = _eulers(turns, head.rotation_mode)
+    turns = rotation_table(np.array([pose.decompose()[1][:] for pose in poses]), head.rotation_mode)
+    channels = {"location": np.array([pose.translation[:] for pose in poses]), rotation_path(head): turns}
     values = {(path, index): column for path, table in channels.items() for index, column in enumerate(table.T)}
     write_keys(head, name, frames, values)
+
+
+def rotation_path(holder: "bpy.types.PoseBone | bpy.types.Object") -> str:
+    """The property that its rotation mode uses."""
+    return _ROTATIONS.get(holder.rotation_mode, "rotation_euler")
+
+
+def rotation_table(quaternions: Array, mode: str, start: Euler | None = None) -> Array:
+    """Quaternions (T, 4), w first, as values of a rotation mode with no jumps. Eulers go on from `start`."""
+    quaternions = without_flips(quaternions)
+    if mode == "QUATERNION":
+        return quaternions
+    if mode == "AXIS_ANGLE":
+        return np.array([(turn.angle, *turn.axis) for turn in map(Quaternion, quaternions)])
+    eulers = [Quaternion(quaternions[0]).to_euler(mode) if start is None else start]
+    for turn in map(Quaternion, quaternions):
+        eulers.append(turn.to_euler(mode, eulers[-1]))
+    return np.array([euler[:] for euler in eulers[1:]])
 
 
 def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
@@ -57,11 +72,8 @@ def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
         begin_action(head, name, TRANSFORM_PATHS)
         head.matrix_basis = anchor
         if layers.has_layer(head):  # its keys are added to what is keyed beneath, not to where the head stands
-            values = {
-                (path, index): np.array([at])
-                for path in TRANSFORM_PATHS
-                for index, at in enumerate(getattr(head, path))
-            }
+            stance = {path: getattr(head, path) for path in TRANSFORM_PATHS}
+            values = {(path, index): np.array([at]) for path in stance for index, at in enumerate(stance[path])}
             with keying(0, redo=True):
                 write_keys(head, name, np.ones(1), values)
 
@@ -85,10 +97,3 @@ def _moved_by_take(head: bpy.types.Object) -> bool:
 def _pose(rotation: Array, translation: Array) -> Matrix:
     x, y, z, w = rotation
     return Matrix.LocRotScale(translation, Quaternion((w, x, y, z)).normalized(), None)
-
-
-def _eulers(turns: list[Quaternion], order: str) -> Array:
-    eulers = [turns[0].to_euler(order)]
-    for turn in turns[1:]:
-        eulers.append(turn.to_euler(order, eulers[-1]))
-    return np.array([euler[:] for euler in eulers])

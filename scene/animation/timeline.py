@@ -1,4 +1,4 @@
-"""What a take adds to the timeline: its sound, and markers where the face was lost."""
+"""What a take adds to the timeline: its sound, and markers where the face was lost or its confidence is low."""
 
 from pathlib import Path
 
@@ -6,12 +6,14 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.capture.doubts import find_doubts
 from ...core.errors import InputError
 from ...core.jobs.footage import Footage
 from ..blender import compat, records
 from ..blender.timing import scene_rate
+from .takes import acted_take, frames_of
 
-LOST, FOUND = "No face", "Face found"
+LOST, FOUND, DOUBT = "No face", "Face found", "Low confidence"
 
 
 def mark_gaps(scene: bpy.types.Scene, actor: bpy.types.Object, frames: Array, tracked: Array) -> None:
@@ -21,10 +23,9 @@ def mark_gaps(scene: bpy.types.Scene, actor: bpy.types.Object, frames: Array, tr
     for marker in [marker for marker in markers if marker.name in (LOST, FOUND) and marker.frame in earlier]:
         markers.remove(marker)
     changes = np.flatnonzero(np.diff(tracked, prepend=True))
-    added = [markers.new(FOUND if tracked[index] else LOST, frame=round(frames[index])) for index in changes]
-    for marker in added:
-        marker.select = False
-    records.update(actor, records.STAGING, markers=[marker.frame for marker in added])
+    for index in changes:
+        markers.new(FOUND if tracked[index] else LOST, frame=round(frames[index])).select = False
+    records.update(actor, records.STAGING, markers=[round(frame) for frame in frames[changes]])
 
 
 def remove_sound(scene: bpy.types.Scene, actor: bpy.types.Object) -> None:
@@ -54,3 +55,22 @@ def add_sound(scene: bpy.types.Scene, actor: bpy.types.Object, footage: Footage)
     compat.delay_sound(strip, footage.sound_start - delay / rate)
     scene.sync_mode = "AUDIO_SYNC"
     records.update(actor, records.STAGING, sound=strip.name)
+
+
+def doubtful_frames(actor: bpy.types.Object, threshold: float) -> list[int]:
+    """The scene's frames at which each stretch is worst."""
+    take = acted_take(actor)
+    frames = frames_of(actor, take)
+    return sorted({round(frames[doubt.worst]) for doubt in find_doubts(take, threshold)})
+
+
+def mark_doubtful(scene: bpy.types.Scene, actor: bpy.types.Object, frames: list[int]) -> None:
+    """Mark these frames in place of those marked before. A marker that the user renamed, moved or bound is theirs."""
+    markers = scene.timeline_markers
+    for frame in records.read(actor, records.DOUBTS).get("frames", ()):
+        ours = [marker for marker in markers if (marker.name, marker.frame, marker.camera) == (DOUBT, frame, None)]
+        if ours:
+            markers.remove(ours[-1])
+    for frame in frames:
+        markers.new(DOUBT, frame=frame).select = False
+    records.update(actor, records.DOUBTS, frames=frames)

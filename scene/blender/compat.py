@@ -4,12 +4,13 @@ from typing import Any
 
 import bpy
 
-_SLOTTED_ACTIONS = bpy.app.version >= (4, 4)
+VERSION = bpy.app.version
+_SLOTTED_ACTIONS = VERSION >= (4, 4)
 
-TURNS_VIDEO_UPRIGHT = bpy.app.version >= (4, 4)
+TURNS_VIDEO_UPRIGHT = VERSION >= (4, 4)
 """Whether Blender itself follows the rotation that a phone notes in a video."""
 
-PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if VERSION >= (4, 5) else set()
 """The options of a path property that takes `//`."""
 
 
@@ -21,11 +22,22 @@ def shape_key_default(version: tuple[int, ...]) -> float:
 def assign_action(owner: bpy.types.ID, action: bpy.types.Action) -> None:
     """Let an action animate `owner`. A copy of its present action goes on in the same slot."""
     animation = owner.animation_data_create()
-    slot = animation.action_slot if _SLOTTED_ACTIONS else None
+    slot: Any = slot_of(animation)
     animation.action = action
     if _SLOTTED_ACTIONS:
         same = action.slots.get(slot.identifier) if slot else None
         animation.action_slot = same or action.slots.new(owner.id_type, owner.name)
+
+
+def slot_of(player: "bpy.types.AnimData | bpy.types.NlaStrip | None") -> object:
+    """The slot in which it plays its action, for `activate_action`."""
+    return player.action_slot if player and _SLOTTED_ACTIONS else None
+
+
+def activate_action(animation: bpy.types.AnimData, action: bpy.types.Action | None, slot: object) -> None:
+    animation.action = action
+    if slot is not None:
+        animation.action_slot = slot
 
 
 def curves_of(owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
@@ -69,32 +81,32 @@ def add_action_strip(track: bpy.types.NlaTrack, animation: bpy.types.AnimData) -
     """Put the active action, with its slot, on an NLA track."""
     action = animation.action
     strip = track.strips.new(action.name, int(action.frame_range[0]), action)
-    if _SLOTTED_ACTIONS and animation.action_slot:
+    if slot_of(animation):
         strip.action_slot = animation.action_slot
 
 
 def strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
     """The sequencer's top-level strips."""
     editor = scene.sequence_editor or scene.sequence_editor_create()
-    return editor.strips if bpy.app.version >= (4, 4) else editor.sequences
+    return editor.strips if VERSION >= (4, 4) else editor.sequences
 
 
 def all_strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
     """The sequencer's strips, with those inside others."""
     editor = scene.sequence_editor or scene.sequence_editor_create()
-    return editor.strips_all if bpy.app.version >= (4, 4) else editor.sequences_all
+    return editor.strips_all if VERSION >= (4, 4) else editor.sequences_all
 
 
 def write_stills(settings: bpy.types.ImageFormatSettings, file_format: str) -> None:
     """Make a render's output RGB pictures."""
-    if bpy.app.version >= (5, 0):
+    if VERSION >= (5, 0):
         settings.media_type = "IMAGE"
     settings.file_format = file_format
     settings.color_mode = "RGB"
 
 
 def denoise_on_cpu(scene: bpy.types.Scene) -> None:
-    """Some Linux distributions build Cycles with no denoiser. It then takes more samples instead."""
+    """Turn the denoiser on, or where a Linux distribution built none, take six times the samples: a round guess."""
     try:
         scene.cycles.denoiser, scene.cycles.use_denoising = "OPENIMAGEDENOISE", True
     except TypeError:
@@ -107,8 +119,8 @@ def delay_sound(strip: bpy.types.bpy_struct, seconds: float) -> None:
         strip.sound_offset = seconds
 
 
-def world_background(world: bpy.types.World) -> bpy.types.Node:
-    """The Background node of a new world."""
-    if bpy.app.version < (5, 0):
-        world.use_nodes = True
-    return next(node for node in world.node_tree.nodes if node.type == "BACKGROUND")
+def shader_of(owner: "bpy.types.Material | bpy.types.World") -> bpy.types.Node:
+    """The Principled BSDF of a new material, or the Background of a new world. Before 5.0 they start with no nodes."""
+    if VERSION < (5, 0):
+        owner.use_nodes = True
+    return next(node for node in owner.node_tree.nodes if node.type in ("BSDF_PRINCIPLED", "BACKGROUND"))

@@ -20,6 +20,9 @@ STAGING = "facetensor_staging"
 about which it moves, whether it is `moving`, and the `camera`, `sound` strip and `markers` that came with it.
 `camera_at` is the matrix that the camera was given."""
 
+DOUBTS = "facetensor_doubts"
+"""On that object too: the `frames` of its markers of low confidence."""
+
 TAKE = "facetensor_take"
 """On a text block that keeps a take: the .take file's `data`, and its `summary` and `warnings` for the panel."""
 

@@ -1,14 +1,15 @@
 """Whether a scene has a camera and light of the user's, and light for one that has none."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import bpy
 
 from . import compat
 
 _SUNS = (("Key", 3.0, 55, -35), ("Fill", 1.0, 80, 50), ("Rim", 2.0, 60, 160))
-"""Each sun's name, strength, and degrees down from overhead and round from the front."""
+"""Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye."""
+_SUN_WIDTH_DEG, _SKY_RGBA = 25, (0.12, 0.12, 0.13, 1.0)  # by eye
 _STARTUP = {"CAMERA": (7.3589, -6.9258, 4.9583), "LIGHT": (4.0762, 1.0055, 5.9039)}
 """Where a new file's camera and light stand. They suit its cube, and no face."""
 
@@ -17,6 +18,17 @@ def own_camera(scene: bpy.types.Scene) -> bpy.types.Object | None:
     """The scene's camera, or else any that the user has placed."""
     cameras = (scene.camera, *(each for each in scene.objects if each.type == "CAMERA"))
     return next((camera for camera in cameras if camera and not _is_untouched(camera)), None)
+
+
+def use_camera(scene: bpy.types.Scene, camera: bpy.types.Object, size: Sequence[int]) -> None:
+    """Render through a camera, at this size in square pixels."""
+    scene.camera, render = camera, scene.render
+    render.resolution_x, render.resolution_y, render.pixel_aspect_x, render.pixel_aspect_y = *size, 1.0, 1.0
+
+
+def set_clipping(data: bpy.types.Camera, distance: float) -> None:
+    """Clip well before and behind a subject at this distance. The factors are round guesses."""
+    data.clip_start, data.clip_end = distance / 50, distance * 500
 
 
 def is_lit(scene: bpy.types.Scene) -> bool:
@@ -47,11 +59,11 @@ def add_lights(scene: bpy.types.Scene, camera: bpy.types.Object | None = None) -
     front = math.atan2(back.x, -back.y) if back else 0.0
     for name, strength, down, around in _SUNS:
         light = bpy.data.lights.new(name, "SUN")
-        light.energy, light.angle = strength, math.radians(25)
+        light.energy, light.angle = strength, math.radians(_SUN_WIDTH_DEG)
         sun = bpy.data.objects.new(name, light)
         sun.rotation_euler = (math.radians(down), 0.0, front + math.radians(around))
         sun.location = sun.rotation_euler.to_matrix().col[2] * 2
         scene.collection.objects.link(sun)
     if scene.world is None:
         scene.world = bpy.data.worlds.new("World")
-        compat.world_background(scene.world).inputs["Color"].default_value = (0.12, 0.12, 0.13, 1.0)
+        compat.shader_of(scene.world).inputs["Color"].default_value = _SKY_RGBA

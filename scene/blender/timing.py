@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.arrays import Array
 
-_SNAP_FRAMES = 0.05
-_NTSC = 1.001
+_SNAP_FRAMES = 0.05  # time stamps rounded to 1 ms are off by 0.03 frames at 60 a second
+_NTSC = 1.001  # the rates 23.976, 29.97 and 59.94 are whole ones over this
 
 
 def scene_rate(scene: bpy.types.Scene) -> float:

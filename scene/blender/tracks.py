@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import bpy
 
-_LONGEST_JOIN = 1000
+_LONGEST_JOIN_FRAMES = 1000  # a round guess, which bounds the rows that two stray markers make
 
 
 def tracks_of(clip: bpy.types.MovieClip) -> dict[str, list[tuple[int, float, float]]]:
@@ -25,7 +25,7 @@ def _rows(track: bpy.types.MovieTrackingTrack) -> list[tuple[int, float, float]]
     for marker, following in pairwise([*track.markers, None]):
         if marker is None or marker.mute:
             continue
-        joined = following is not None and not following.mute and following.frame - marker.frame <= _LONGEST_JOIN
+        joined = following is not None and not following.mute and following.frame - marker.frame <= _LONGEST_JOIN_FRAMES
         end = following if following is not None and joined else marker
         steps = max(end.frame - marker.frame, 1)
         for step in range(steps):

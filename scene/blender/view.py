@@ -1,4 +1,4 @@
-"""Making sure that the user sees a new head."""
+"""Selecting a new head, and showing it in the 3D view."""
 
 import bpy
 
@@ -58,7 +58,7 @@ def look_at(screen: bpy.types.Screen | None, head: bpy.types.Object) -> None:
     view = _largest_view(screen)
     if view and view.region_3d.view_perspective != "CAMERA":
         view.region_3d.view_location = head.matrix_world.translation
-        view.region_3d.view_distance = 2.5 * max(head.dimensions)
+        view.region_3d.view_distance = 2.5 * max(head.dimensions)  # head sizes; by eye
 
 
 def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.SpaceView3D | None:

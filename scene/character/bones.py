@@ -6,23 +6,8 @@ import bpy
 from mathutils import Vector
 
 _NOISE = {
-    "mixamorig",
-    "cc",
-    "base",
-    "j",
-    "bip",
-    "c",
-    "adj",
-    "face",
-    "joint",
-    "jnt",
-    "bone",
-    "bn",
-    "b",
-    "x",
-    "def",
-    "fk",
-}
+    "mixamorig", "cc", "base", "j", "bip", "c", "adj", "face", "joint", "jnt", "bone", "bn", "b", "x", "def", "fk",
+}  # fmt: skip
 _SIDES = {"l": "left", "r": "right", "lft": "left", "rgt": "right", "lf": "left", "rt": "right"}
 _ROLES = {
     "head": ("head", "頭"),

@@ -12,15 +12,14 @@ from mathutils import Euler, Quaternion
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ...core.geometry.quaternions import without_flips
 from ..animation import layers
 from ..animation.keys import Channel, write_keys
+from ..animation.motion import rotation_path, rotation_table
 from ..blender import compat, records
 from .controls import Dial, assign
 from .members import RECORD
 
 Poseable: TypeAlias = "bpy.types.PoseBone | bpy.types.Object"
-_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
 class Curves:
@@ -68,27 +67,18 @@ class Curves:
     def _stance(self, holder: Poseable) -> Rotation:
         mode = holder.rotation_mode
         if mode == "QUATERNION":
-            turn = Quaternion(self._rest(holder, _ROTATIONS[mode], (1, 0, 0, 0))).normalized()
+            turn = Quaternion(self._rest(holder, rotation_path(holder), (1, 0, 0, 0))).normalized()
         elif mode == "AXIS_ANGLE":
-            angle, *axis = self._rest(holder, _ROTATIONS[mode], (0, 0, 1, 0))
+            angle, *axis = self._rest(holder, rotation_path(holder), (0, 0, 1, 0))
             turn = Quaternion(axis, angle)
         else:
             turn = Euler(self._rest(holder, "rotation_euler", (0, 0, 0)), mode).to_quaternion()
         return Rotation.from_quat([*turn[1:], turn[0]])
 
     def _set_rotation(self, holder: Poseable, turns: Rotation) -> None:
-        mode = holder.rotation_mode
-        quaternions = without_flips(np.roll(turns.as_quat(), 1, axis=1))
-        if mode == "QUATERNION":
-            table = quaternions
-        elif mode == "AXIS_ANGLE":
-            table = np.array([(turn.angle, *turn.axis) for turn in map(Quaternion, quaternions)])
-        else:
-            eulers = [Euler(self._rest(holder, "rotation_euler", (0, 0, 0)), mode)]
-            for turn in quaternions:
-                eulers.append(Quaternion(turn).to_euler(mode, eulers[-1]))
-            table = np.array([euler[:] for euler in eulers[1:]])
-        self._set(holder, _ROTATIONS.get(mode, "rotation_euler"), table)
+        mode, path = holder.rotation_mode, rotation_path(holder)
+        start = Euler(self._rest(holder, path, (0, 0, 0)), mode) if path == "rotation_euler" else None
+        self._set(holder, path, rotation_table(np.roll(turns.as_quat(), 1, axis=1), mode, start))
 
     def _set(self, holder: Poseable, name: str, table: Array) -> None:
         self._values[holder.id_data] |= {(holder.path_from_id(name), index): each for index, each in enumerate(table.T)}
@@ -100,7 +90,7 @@ def written(owner: bpy.types.ID) -> dict[str, tuple[float, ...]]:
 
 
 def _widen_sliders(owner: bpy.types.ID, values: dict[Channel, Array]) -> None:
-    """A weak key without a known name may be asked for more than its slider allows."""
+    """Raise each slider's maximum to its curve's: a weak key of unknown name may be solved past it."""
     for key in getattr(owner, "key_blocks", ()):
         if (column := values.get((key.path_from_id("value"), 0))) is not None and column.max() > key.slider_max + 1e-6:
             key.slider_max = float(np.ceil(column.max()))

@@ -9,9 +9,9 @@ import bpy
 from .controls import Dial, tried
 from .rest import silence
 
-_DEPTH, _MOST_SOURCES = 4, 6
-_STEP = 0.002
-_TOLERANCE = 0.12
+_MOST_LINKS, _MOST_SOURCES = 4, 6  # of a chain of drivers; round guesses
+_TRIAL_STEP = 0.002  # in the source's units, short of where a driver clamps; a round guess
+_LINEAR_WITHIN_WEIGHT = 0.12  # a round guess
 _LOCATIONS = ("LOC_X", "LOC_Y", "LOC_Z")
 
 
@@ -26,14 +26,14 @@ def source_of(stack: ExitStack, key: Dial) -> Dial | None:
 
     There is none for a key that follows other keys, the rotation of a bone, or several things at once.
     """
-    for source in list(dict.fromkeys(_sources(key, _DEPTH)))[:_MOST_SOURCES]:
+    for source in list(dict.fromkeys(_sources(key, _MOST_LINKS)))[:_MOST_SOURCES]:
         with ExitStack() as trial:
             silence(trial, source.owner)
             trial.callback(source.set, source.read())
-            for step in (_STEP, -_STEP):
+            for step in (_TRIAL_STEP, -_TRIAL_STEP):
                 if (value := _value(key, replace(source, amount=step))) > 0:
                     found = replace(source, amount=step / value)
-                    if all(abs(_value(key, found, weight) - weight) < _TOLERANCE for weight in (0, 0.5, 1)):
+                    if all(abs(_value(key, found, weight) - weight) < _LINEAR_WITHIN_WEIGHT for weight in (0, 0.5, 1)):
                         stack.enter_context(trial.pop_all())
                         return found
     return None

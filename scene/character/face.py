@@ -16,30 +16,33 @@ from ...core.geometry.textured_mesh import TexturedMesh
 from ...core.tracking.on_mesh.face import MeshFace
 from ...core.tracking.on_mesh.locate import CLICKS, face_from_clicks, locate_face
 from ..blender import records
+from ..blender.arrays import positions_of
 from .bones import find_bones, leftward
-from .figure import read_array, read_figure
 from .members import RECORD, Character, character_of
 from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
+from .textured_mesh import read_textured_mesh
 
 _Z_UP_TO_Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
-_KEYS_TRIED = 12
+_HEAD_SHARE = 1 / 8  # of a body's height, by the artists' canon
+_MOVED_SHARE = 0.05  # of a key's largest offset; a round guess
+_KEYS_TRIED = 12  # a round guess
 
 
 @dataclass(frozen=True, eq=False)
 class FoundFace:
-    """A face on `figure`, which is the `meshes` at rest in the world, one after another, with Mirror applied.
+    """A face on `merged`, which is the `meshes` at rest in the world, one after another, with Mirror applied.
 
     `face.to_head` leads from the world to the head's frame, where `face.points` (478, 3) lie.
-    starts: the figure's number for each mesh's first vertex.
+    starts: the number in it of each mesh's first vertex.
     """
 
     meshes: tuple[bpy.types.Object, ...]
-    figure: TexturedMesh
+    merged: TexturedMesh
     face: MeshFace
     starts: Array
 
     def owners(self, vertices: Array) -> tuple[Array, Array]:
-        """For vertices of the figure, each one's index into `meshes` and its number in that mesh."""
+        """For vertices of `merged`, each one's index into `meshes` and its number in that mesh."""
         mesh = np.searchsorted(self.starts, vertices, side="right") - 1
         return mesh, vertices - self.starts[mesh]
 
@@ -50,22 +53,22 @@ def find_face(character: Character) -> FoundFace | None:
         meshes = shown_meshes(character)
         if not meshes:
             return None
-        figure, axes = read_figure(meshes), likely_axes(character)
+        merged, axes = read_textured_mesh(meshes), likely_axes(character)
         clicks = np.array(records.read(character.root, RECORD).get("clicks", ()), float)
         if clicks.size == 3 * len(CLICKS) and np.isfinite(clicks).all():
             places = transformed(clicks.reshape(-1, 3), np.array(character.root.matrix_world))
-            face = face_from_clicks(figure, axes, places)
+            face = face_from_clicks(merged, axes, places)
         else:
-            face = locate_face(figure, axes, _suspects(character, meshes, figure))
+            face = locate_face(merged, axes, _suspects(character, meshes, merged))
         starts = np.cumsum([0, *(len(world_vertices(mesh)) for mesh in meshes[:-1])])
-    return FoundFace(tuple(meshes), figure, face, starts) if face else None
+    return FoundFace(tuple(meshes), merged, face, starts) if face else None
 
 
 def clicked_landmarks(mesh: bpy.types.Object) -> list[list[float]]:
     """The landmarks (478, 3) in the world that the user's clicks give, or none."""
     character = character_of(mesh)
     found = find_face(character) if "clicks" in records.read(character.root, RECORD) else None
-    return found.face.ties.sample(found.figure.vertices).tolist() if found else []
+    return found.face.ties.sample(found.merged.vertices).tolist() if found else []
 
 
 def likely_axes(character: Character) -> Array:
@@ -86,7 +89,7 @@ def place_under(character: Character, origin: Vector, direction: Vector) -> Arra
         meshes = shown_meshes(character)
         if not meshes:
             return None
-        posed = read_figure(meshes)
+        posed = read_textured_mesh(meshes)
     place, _, index, _ = BVHTree.FromPolygons(posed.vertices.tolist(), posed.triangles.tolist()).ray_cast(
         origin, direction
     )
@@ -108,13 +111,13 @@ def store_clicks(character: Character, places: Sequence[float]) -> None:
         raise InputError(character.name, f"the clicks span no face; click its {', '.join(CLICKS)}, in that order")
 
 
-def _suspects(character: Character, meshes: Sequence[bpy.types.Object], figure: TexturedMesh) -> list[Array]:
+def _suspects(character: Character, meshes: Sequence[bpy.types.Object], merged: TexturedMesh) -> list[Array]:
     """The vertices above the head's bone, and those that shape keys move."""
     suspects = []
     if (rig := character.armature) and (head := find_bones(rig).get("head")):
         joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
-        distances = np.linalg.norm(figure.vertices - joint, axis=1)
-        suspects.append(np.flatnonzero(distances < np.ptp(figure.vertices, axis=0).max() / 8))
+        distances = np.linalg.norm(merged.vertices - joint, axis=1)
+        suspects.append(np.flatnonzero(distances < np.ptp(merged.vertices, axis=0).max() * _HEAD_SHARE))
     moved = np.concatenate([_moved_by_keys(mesh) for mesh in meshes])
     return [*suspects, np.flatnonzero(moved)]
 
@@ -123,8 +126,8 @@ def _moved_by_keys(mesh: bpy.types.Object) -> Array:
     moved = np.zeros(len(world_vertices(mesh)), bool)
     keys = mesh.data.shape_keys.key_blocks[:] if mesh.data.shape_keys else []
     if len(keys) > 1 and len(moved) == len(mesh.data.vertices):
-        basis = read_array(keys[0].points, "co", 3)
+        basis = positions_of(keys[0])
         for key in keys[1 :: -(-len(keys) // _KEYS_TRIED)]:
-            shifts = np.abs(read_array(key.points, "co", 3) - basis).max(axis=1)
-            moved |= shifts > 0.05 * shifts.max()
+            shifts = np.abs(positions_of(key) - basis).max(axis=1)
+            moved |= shifts > _MOVED_SHARE * shifts.max()
     return moved

@@ -15,9 +15,10 @@ from ...core.face.schemes import ARKIT, recognise
 from ...core.geometry.surface import Surface
 from ...core.progress import Progress, portion, silent
 from ...core.transfer.shapes import Shapes, generate_shapes
+from ..blender.arrays import add_key, positions_of
+from ..blender.editable import require_own_mesh
 from .face import find_face
-from .figure import read_array
-from .members import Character
+from .members import Character, require_object_mode
 from .rest import at_rest, plain_meshes, set_for_now, world_vertices
 
 
@@ -45,8 +46,7 @@ class _Addition:
 
 def generate_keys(character: Character, progress: Progress = silent) -> Generated:
     """Add the ARKit keys that each mesh of the face lacks. A refusal leaves the character as it was."""
-    if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
-        raise InputError(character.name, "is being edited; switch to Object Mode first")
+    require_object_mode(character)
     progress("Finding the face", 0.0)
     found = find_face(character)
     if found is None:
@@ -54,7 +54,7 @@ def generate_keys(character: Character, progress: Progress = silent) -> Generate
             character.name, "no face was found on it; if it has one, use Click Face in the Character panel"
         )
     parts = _undeformed(character, found.meshes)
-    surface, ties = Surface(np.concatenate(parts), found.figure.triangles), found.face.ties
+    surface, ties = Surface(np.concatenate(parts), found.merged.triangles), found.face.ties
     starts = np.cumsum([0, *map(len, parts)])
     face = int(np.searchsorted(starts, ties.vertices[NOSE_TIP, 0], "right")) - 1
     if not _arkit_keys(found.meshes[face]).issuperset(NAMES):
@@ -104,10 +104,7 @@ def _arkit_keys(mesh: bpy.types.Object) -> set[str]:
 
 def _require_writable(mesh: bpy.types.Object, shown_vertices: int) -> None:
     data = mesh.data
-    if mesh.library or data.library or data.override_library:
-        raise InputError(mesh.name, "is linked from another file; make it local first")
-    if data.users - data.use_fake_user > 1:
-        raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
+    require_own_mesh(mesh)
     if shown_vertices != len(data.vertices):
         raise InputError(mesh.name, "has a Mirror modifier, so its two sides cannot move apart; apply it first")
     if data.shape_keys and not data.shape_keys.use_relative:
@@ -118,11 +115,9 @@ def _write(addition: _Addition) -> None:
     mesh = addition.mesh
     if not mesh.data.shape_keys:
         mesh.shape_key_add(name="Basis", from_mix=False)
-    basis = read_array(mesh.data.shape_keys.reference_key.points, "co", 3)
+    basis = positions_of(mesh.data.shape_keys.reference_key)
     for name, offsets in addition.offsets.items():
         points = basis.copy()
         points[addition.vertices] += offsets
-        key = mesh.shape_key_add(name=name, from_mix=False)
-        key.value = 0.0
-        key.points.foreach_set("co", points.ravel())
+        add_key(mesh, name, points)
     mesh.data.update()

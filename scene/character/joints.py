@@ -15,10 +15,12 @@ from .face import FoundFace
 from .members import Character
 from .probe import Probe
 
-_NECK_SHARE = 0.35
-_TRIAL = 0.1
-_LONGEST_LEVER = 0.55
-"""An iris moves at most this many eye widths for a radian: the pivots of stylised eyes lie deep in the head."""
+_NECK_SHARE = 0.35  # of the head's turn; a round guess
+_TRIAL_RAD = 0.1  # small enough to be linear; a round guess
+_LONGEST_LEVER_WIDTHS = 0.55
+"""An iris moves at most this many eye widths for a radian: the pivots of stylised eyes lie deep in the head.
+A human iris moves about 0.4: an eyeball of 12 mm radius in an eye 30 mm wide."""
+_STILL_LEVER_WIDTHS = 0.02  # a round guess
 
 
 def chosen_bones(character: Character, found: FoundFace | None, choices: Mapping[str, str]) -> dict[str, str]:
@@ -47,14 +49,14 @@ def _leaves_behind(named: bpy.types.PoseBone | None, carrier: bpy.types.PoseBone
 
 
 def head_joints(rig: bpy.types.Object, bones: Mapping[str, str], frame: Array) -> list[Joint]:
-    """The neck takes a part of the head's turn, and the head's bone the rest, whether or not it follows the neck."""
+    """The neck's and the head's joint, whose turns add up to the whole, whether or not the head follows the neck."""
     head, neck = (rig.pose.bones.get(bones.get(role, "")) for role in ("head", "neck"))
     if head is None or neck is None or head == neck:
         return [Joint(bone, bone_axes(bone, frame)) for bone in (head or neck,) if bone]
     before, neck_axes, head_axes = head.matrix.to_quaternion(), bone_axes(neck, frame), bone_axes(head, frame)
-    with tried((Turn(neck, neck_axes[:, 1] * _TRIAL),)):
+    with tried((Turn(neck, neck_axes[:, 1] * _TRIAL_RAD),)):
         bpy.context.view_layer.update()
-        follows = np.linalg.norm(before.rotation_difference(head.matrix.to_quaternion())[1:]) * 2 / _TRIAL
+        follows = np.linalg.norm(before.rotation_difference(head.matrix.to_quaternion())[1:]) * 2 / _TRIAL_RAD
     bpy.context.view_layer.update()
     return [Joint(neck, neck_axes * _NECK_SHARE), Joint(head, head_axes * (1 - _NECK_SHARE * follows))]
 
@@ -74,10 +76,10 @@ def eye_joints(
         joints = {0: joints[1], 1: joints[0]}
     for eye, joint in list(joints.items()):
         if found and probe and found.face.eyeballs[eye]:
-            lever = probe.effect((Turn(joint.bone, joint.axes[:, 1]),), _TRIAL)[IRISES[eye], 0].mean()
+            lever = probe.effect((Turn(joint.bone, joint.axes[:, 1]),), _TRIAL_RAD)[IRISES[eye], 0].mean()
             width = np.ptp(found.face.points[list(lm.EYE_RINGS[eye]), 0])
-            joints[eye] = Joint(joint.bone, joint.axes * min(1, _LONGEST_LEVER * width / max(lever, 1e-9)))
-            if abs(lever) < 0.02 * width:
+            joints[eye] = Joint(joint.bone, joint.axes * min(1, _LONGEST_LEVER_WIDTHS * width / max(lever, 1e-9)))
+            if abs(lever) < _STILL_LEVER_WIDTHS * width:
                 del joints[eye]
     bpy.context.view_layer.update()
     return joints

@@ -19,11 +19,11 @@ from .face import FoundFace
 from .probe import Probe
 from .shape_keys import DRIVEN, KeyGroup, dials_of
 
-_JAW_DEGREES = 22.0
-_JAW_ASIDE = 0.25
-_JAW_TURNS = {"jawOpen": (1, 0, 0), "jawLeft": (0, _JAW_ASIDE, 0), "jawRight": (0, -_JAW_ASIDE, 0)}
-_STILL_JAW = 0.004
-_STILL_IRIS = 0.001
+_JAW_OPEN_DEG = 22.0  # about 35 mm at teeth 90 mm from the hinge
+_JAW_ASIDE_SHARE = 0.25  # of that turn; a round guess
+_JAW_TURNS = {"jawOpen": (1, 0, 0), "jawLeft": (0, _JAW_ASIDE_SHARE, 0), "jawRight": (0, -_JAW_ASIDE_SHARE, 0)}
+_STILL_JAW_M = 0.004  # a round guess
+_STILL_IRIS_M = 0.001  # a round guess
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Part:
 @dataclass(frozen=True, eq=False)
 class KeyFace:
     controls: list[Control]
-    puppet: ControlRig
+    control_rig: ControlRig
     parts: list[Part]
 
 
@@ -72,13 +72,11 @@ def key_face(
         if jaw and controls[index] and (turn := _jaw_turn(group, shapes[index] if probe else None, jaw)):
             controls[index] += (turn,)
             shapes[index] = _effect(probe, controls[index])
-    moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW for shape in shapes)
+    moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW_M for shape in shapes)
     if jaw and not moves_chin and not any("jawOpen" in (recipe or {}) for recipe in named):
-        controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_DEGREES)),))
-        names = [*names, jaw.bone.name]
-        named = [*named, {"jawOpen": 1}]
-        chosen = [*chosen, choices.get(jaw.bone.name)]
-        limits = [*limits, 1]
+        controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_OPEN_DEG)),))
+        names, named = [*names, jaw.bone.name], [*named, {"jawOpen": 1}]
+        chosen, limits = [*chosen, choices.get(jaw.bone.name)], [*limits, 1]
         shapes.append(_effect(probe, controls[-1]))
     table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
     sketch = (lambda keys: probe.sketch([controls[key] for key in np.flatnonzero(keys)])) if probe else None
@@ -94,14 +92,14 @@ def key_face(
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
-    """Whether eye bones may turn. If so, gaze keys are left out on the eyeballs' own meshes, lest both add up."""
-    looks = np.flatnonzero(face.puppet.copies[:, GAZE].any(axis=1))
+    """Whether eye bones may turn. If so, gaze keys are left out on the eyeballs' own meshes, or both would add up."""
+    looks = np.flatnonzero(face.control_rig.copies[:, GAZE].any(axis=1))
     if found is None or probe is None:
         return len(looks) == 0
     owners = found.owners(found.face.ties.vertices[:, 0])[0]
     eyes = {found.meshes[mesh].data.shape_keys for mesh in set(owners[IRISES.ravel()]) - set(owners[: lm.SKIN_COUNT])}
     lids = {key: tuple(part for part in face.controls[key] if getattr(part, "owner", 0) not in eyes) for key in looks}
-    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_IRIS for control in lids.values()):
+    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_IRIS_M for control in lids.values()):
         return False
     for key, control in lids.items():
         face.controls[key] = control
@@ -130,6 +128,6 @@ def _jaw_turn(group: KeyGroup, shape: Array | None, jaw: Joint) -> Turn | None:
     """The bone's part in a jaw key: where the scheme says so, or where the key alone leaves the chin still."""
     if group.match is None or len(group.match.recipe) != 1 or (channel := min(group.match.recipe)) not in _JAW_TURNS:
         return None
-    still = shape is not None and np.abs(shape[lm.CHIN]).max() < _STILL_JAW * np.linalg.norm(_JAW_TURNS[channel])
-    needs_bone = group.match.scheme.jaw_degrees or (_JAW_DEGREES if still else 0)
+    still = shape is not None and np.abs(shape[lm.CHIN]).max() < _STILL_JAW_M * np.linalg.norm(_JAW_TURNS[channel])
+    needs_bone = group.match.scheme.jaw_degrees or (_JAW_OPEN_DEG if still else 0)
     return Turn(jaw.bone, jaw.axes @ _JAW_TURNS[channel] * np.radians(needs_bone)) if needs_bone else None

@@ -54,7 +54,7 @@ def _open(file: str, ending: str) -> None:
 
 
 def _shelve_clips() -> None:
-    """Importers play whichever of a file's clips comes first, be it a dance. The character stands still instead."""
+    """Put the character at rest and keep its clips unassigned, as importers play whichever comes first."""
     for owner in (*bpy.data.objects, *bpy.data.shape_keys):
         if (animation := owner.animation_data) and animation.action:
             animation.action.use_fake_user, animation.action = True, None

@@ -8,6 +8,7 @@ from mathutils import Vector
 from ...core.errors import InputError
 from ...core.retarget.mapping import Choices, choices_from_text
 from ..blender import records
+from ..blender.editable import require_local, require_own_mesh
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
@@ -15,7 +16,7 @@ RECORD = "facetensor_character"
 On each object and set of shape keys that a take moves: the paths that were `written`, with their values at rest.
 """
 
-_LOOSE_PART = 0.8
+_PART_SHARE = 0.8  # a mesh smaller than this share of a head is a part of it; a round guess
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,13 @@ def character_of(picked: bpy.types.Object) -> Character:
 
 def require_editable(character: Character) -> None:
     """Refuse a character whose keys cannot be written, or would be written on another as well."""
-    keyed = [mesh for mesh in character.meshes if mesh.data.shape_keys]
-    for member in (character.root, *keyed):
-        if member.library or (member.type == "MESH" and (member.data.library or member.data.override_library)):
-            raise InputError(member.name, "is linked from another file; make it local first")
-    for mesh in keyed:
-        if mesh.data.users - mesh.data.use_fake_user > 1:
-            raise InputError(mesh.name, "shares its mesh with another object; make it single-user first")
+    require_local(character.root)
+    for mesh in (mesh for mesh in character.meshes if mesh.data.shape_keys):
+        require_own_mesh(mesh)
+    require_object_mode(character)
+
+
+def require_object_mode(character: Character) -> None:
     if any(member.mode not in ("OBJECT", "POSE") for member in character.objects):
         raise InputError(character.name, "is being edited; switch to Object Mode first")
 
@@ -93,7 +94,7 @@ def _armature_of(member: bpy.types.Object) -> bpy.types.Object | None:
 def _has_face_keys(mesh: bpy.types.Object, like: bpy.types.Object) -> bool:
     """Whether a mesh is a head as `like` is: then their common parent is a stage, and no character."""
     apart = mesh == like or (_centre(mesh) - _centre(like)).length > max(_size(mesh), _size(like)) / 2
-    return bool(mesh.data.shape_keys) and apart and _LOOSE_PART < _size(mesh) / (_size(like) or 1) < 1 / _LOOSE_PART
+    return bool(mesh.data.shape_keys) and apart and _PART_SHARE < _size(mesh) / (_size(like) or 1) < 1 / _PART_SHARE
 
 
 def _size(mesh: bpy.types.Object) -> float:
@@ -105,7 +106,7 @@ def _centre(mesh: bpy.types.Object) -> Vector:
 
 
 def _sits_in(part: bpy.types.Object, main: bpy.types.Object) -> bool:
-    """Eyes, teeth and lashes often lie in a head without being parented to it."""
+    """Whether a small mesh lies in a head, as eyes, teeth and lashes do without being parented to it."""
     centre = main.matrix_world.inverted_safe() @ _centre(part)
     bounds = zip(main.bound_box[0], centre, main.bound_box[6], strict=True)
-    return _size(part) < _LOOSE_PART * _size(main) and all(low <= at <= high for low, at, high in bounds)
+    return _size(part) < _PART_SHARE * _size(main) and all(low <= at <= high for low, at, high in bounds)

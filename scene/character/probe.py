@@ -12,9 +12,9 @@ from .controls import Control, tried
 from .face import FoundFace
 from .rest import world_vertices
 
-_WORN_ONLY = 0.1
-_FACE_REACH, _FACE_FROM = 0.15, 0.0
-_MOST_VERTICES = 8000
+_WORN_ONLY_SHARE = 0.1  # skin that moves less than this share of what lies on it is still; a round guess
+_FACE_REACH_M, _FACE_FROM_M = 0.15, 0.0  # a head's size about its origin, from between the ears forwards
+_MOST_VERTICES = 8000  # bounds the time; a round guess
 
 
 class Probe:
@@ -33,15 +33,15 @@ class Probe:
         """(478, 3) offsets in the head's frame at weight 1. If the skin stays still, those of what lies on it."""
         with tried(control, weight):
             skin, outer = np.split(self._to_head.vectors(self._points() - self._rest) / weight, 2)
-        if np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY * np.linalg.norm(outer[: lm.SKIN_COUNT]):
+        if np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY_SHARE * np.linalg.norm(outer[: lm.SKIN_COUNT]):
             skin[: lm.SKIN_COUNT] = outer[: lm.SKIN_COUNT]
         return np.nan_to_num(skin, posinf=0, neginf=0)
 
     def sketch(self, controls: Sequence[Control]) -> Array:
         """(K, 52) what these controls look like, by all the vertices of the face's front."""
         found = self._found
-        rest = self._to_head.points(found.figure.vertices)
-        front = np.flatnonzero((np.abs(rest[:, :2]) < _FACE_REACH).all(axis=1) & (rest[:, 2] > _FACE_FROM))
+        rest = self._to_head.points(found.merged.vertices)
+        front = np.flatnonzero((np.abs(rest[:, :2]) < _FACE_REACH_M).all(axis=1) & (rest[:, 2] > _FACE_FROM_M))
         front = front[:: len(front) // _MOST_VERTICES + 1]
         offsets = []
         for control in controls:

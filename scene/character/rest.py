@@ -12,6 +12,8 @@ from ...core.face.schemes import recognise
 from ...core.geometry.similarity import transformed
 from ..animation import layers
 from ..blender import compat
+from ..blender.arrays import read_array
+from ..blender.drivers import driven_paths
 from .members import Character
 
 _KEPT_MODIFIERS = {"ARMATURE", "MIRROR", "LATTICE", "HOOK", "MESH_DEFORM", "SURFACE_DEFORM"}
@@ -73,8 +75,8 @@ def held_keys(keys: bpy.types.Key) -> set[str]:
     blocks = keys.key_blocks[1:]
     if len(blocks) > 3 and all(key.value == 1 for key in blocks):  # as Blender 5 leaves new keys
         return set()
-    moving = {curve.data_path for curve in (*compat.curves_of(keys), *layers.captured_curves(keys))}
-    moving |= {curve.data_path for curve in keys.animation_data.drivers} if keys.animation_data else set()
+    curves = (*compat.curves_of(keys), *layers.captured_curves(keys))
+    moving = {curve.data_path for curve in curves} | driven_paths(keys)
     still = {key.name for key in blocks if abs(key.value) > 1e-4 and key.path_from_id("value") not in moving}
     return still - set(recognise(still))
 
@@ -89,8 +91,7 @@ def shown_meshes(character: Character) -> list[bpy.types.Object]:
 def world_vertices(mesh: bpy.types.Object, chosen: Array | slice = slice(None)) -> Array:
     """(V, 3) where a mesh's vertices are now."""
     evaluated = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get())
-    points = np.empty((len(evaluated.data.vertices), 3), np.float32)
-    evaluated.data.attributes["position"].data.foreach_get("vector", points.ravel())
+    points = read_array(evaluated.data.attributes["position"].data, "vector", 3)
     return transformed(points[chosen], np.array(evaluated.matrix_world, float))
 
 

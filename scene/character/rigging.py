@@ -1,4 +1,4 @@
-"""All that FaceTensor finds out about a character before it acts."""
+"""Studying a character: its face, its controls and the bones that turn."""
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -23,21 +23,20 @@ from .rest import at_rest
 from .rigify import has_rigify_face, rigify_face
 from .shape_keys import DRIVEN, key_groups
 
-_ENOUGH_KEYS = 20
-"""A Rigify face with this many known shape keys acts with those."""
-_BUST_HEIGHT = 0.55
-_NAMED = 6
+_ENOUGH_KEYS = 20  # a Rigify face with this many known shape keys acts with those; a round guess
+_BUST_HEIGHT_M = 0.55  # at a human head's scale: a head with its shoulders
+_MOST_NAMED = 6  # in one note
 
 
 @dataclass(frozen=True, eq=False)
 class Rigging(ControlSet):
-    """A character's controls, and the `puppet` that says how they move its face.
+    """A character's controls, and the `control_rig` that says how they move its face.
 
     parts: the mapping, a line for each key. bones: the bone of each role. notes: what the user should be told.
     """
 
     character: Character
-    puppet: ControlRig
+    control_rig: ControlRig
     parts: list[Part] = field(default_factory=list)
     bones: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -67,7 +66,7 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         raise InputError(character.name, f"{cause}; if it has a face, use Click Face in Blender")
     parts = face.parts + [Part(group.name, group.obstacle, {}) for group in groups if group.obstacle]
     carriers = _carriers(character, found) if found and not head else {}
-    rigging = Rigging(face.controls, head, eyes, carriers, character, face.puppet, parts, bones)
+    rigging = Rigging(face.controls, head, eyes, carriers, character, face.control_rig, parts, bones)
     return replace(rigging, notes=[f"{character.name}: {note}" for note in _notes(rigging)])
 
 
@@ -77,20 +76,20 @@ def _study_rigify(character: Character, choices: Choices) -> Rigging:
     bones = {role: bone for role, bone in found if role in ("head", "neck")}
     bpy.context.view_layer.update()
     head = head_joints(character.armature, bones, face.frame)
-    return Rigging(face.controls, head, {}, {}, character, face.puppet, bones=bones)
+    return Rigging(face.controls, head, {}, {}, character, face.control_rig, bones=bones)
 
 
 def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, Array]:
-    """A head or a bust turns as a whole. A body does not."""
-    if np.ptp(found.face.to_head.points(found.figure.vertices)[:, 1]) > _BUST_HEIGHT:
+    """The objects that turn in place of a head bone: all of a head or a bust, and none of a body."""
+    if np.ptp(found.face.to_head.points(found.merged.vertices)[:, 1]) > _BUST_HEIGHT_M:
         return {}
     tops = (each for each in character.objects if each == character.root or each.parent == character.root.parent)
     return {top: found.face.to_head.matrix @ np.array(top.matrix_world) for top in tops}
 
 
 def _notes(rigging: Rigging) -> list[str]:
-    notes, puppet = [], rigging.puppet
-    if not puppet.face_found:
+    notes, control_rig = [], rigging.control_rig
+    if not control_rig.face_found:
         notes.append("no face is seen on it, so its keys go by their names alone; Click Face in Blender marks one")
     if not rigging.parts:
         notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")
@@ -99,7 +98,7 @@ def _notes(rigging: Rigging) -> list[str]:
     for reason, text in ((UNKNOWN, "no match for the keys"), (DRIVEN, "left to their drivers are the keys")):
         if keys := [part.key for part in rigging.parts if part.reason == reason]:
             notes.append(f"{text} {_listed(keys)}")
-    lacking = ~(puppet.recipes + puppet.copies).any(axis=0) & ~(GAZE & bool(rigging.eyes))
+    lacking = ~(control_rig.recipes + control_rig.copies).any(axis=0) & ~(GAZE & bool(rigging.eyes))
     if rigging.parts and lacking.any():
         notes.append(
             f"no key for the channels {_listed([arkit.NAMES[channel] for channel in np.flatnonzero(lacking)])}"
@@ -108,5 +107,5 @@ def _notes(rigging: Rigging) -> list[str]:
 
 
 def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

@@ -25,12 +25,12 @@ from .rest import set_for_now
 
 _MACHINERY = ("DEF-", "MCH-", "ORG-", "VIS")
 _NEEDED = (*LIDS.ravel(), *lm.OUTER_LIP_CORNERS, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS, 13, 14, lm.CHIN)
-_AT_POINT = 0.002
-_SHIFT = 0.002
-"""A control's movement at weight 1, in metres. The jaw moves far more for the same cost, so it takes the lead."""
-_LID_SHIFTS = {"lid.T": np.array([[0.001, 0, 0], [0, -0.008, 0]]), "lid.B": np.array([[0.001, 0, 0], [0, 0.003, 0]])}
-_JAW_TURNS = ((0.25, 0, 0), (0, 0.05, 0))
-_JAW_SHIFT = (0, 0, 0.004)
+_AT_POINT_M = 0.002  # a round guess, as are the movements below
+_SHIFT_M = 0.002  # of a control at weight 1. The jaw moves far more for the same cost, so it takes the lead
+_LID_SHIFTS_M = {"lid.T": ((0.001, 0, 0), (0, -0.008, 0)), "lid.B": ((0.001, 0, 0), (0, 0.003, 0))}
+_JAW_TURNS_RAD = ((0.25, 0, 0), (0, 0.05, 0))
+_JAW_SHIFT_M = (0, 0, 0.004)
+_EXACT_GAZE_WEIGHT = 0.7  # a target slides but an eye turns, so the two agree at one weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,12 @@ class BoneFace:
     """frame: (4, 4) from the world to the head's frame."""
 
     controls: list[Control]
-    puppet: ControlRig
+    control_rig: ControlRig
     frame: Array
 
 
 def has_rigify_face(rig: bpy.types.Object | None) -> bool:
-    """An exported rig has the bones, but has lost the constraints that make them work."""
+    """Whether it has a working Rigify face. An exported rig has the bones, but has lost their constraints."""
     if rig is None or "jaw_master" not in rig.pose.bones:
         return False
     points = _points_of(rig)
@@ -98,7 +98,7 @@ def _points_of(rig: bpy.types.Object) -> dict[int, tuple[bpy.types.PoseBone, str
 
 
 def _upright(rig: bpy.types.Object, rest: Array, points: list[int]) -> Array:
-    """Rigify's faces look along their rig's -Y, but the nose says so for certain."""
+    """(3, 3) from the world to Y up and facing +Z, by the rig's Z and the line through its eyes."""
     own = np.array(rig.matrix_world.to_quaternion().to_matrix(), float).T
     across = own @ (rest[points.index(lm.LEFT_EYE_CORNERS[1])] - rest[points.index(lm.RIGHT_EYE_CORNERS[0])])
     across[2] = 0
@@ -119,7 +119,7 @@ def _shift(bone: bpy.types.PoseBone, frame: Array, offset: Array | tuple[float, 
 
 def _jaw_controls(rig: bpy.types.Object, frame: Array) -> list[Control]:
     jaw = rig.pose.bones["jaw_master"]
-    return [*((Turn(jaw, bone_axes(jaw, frame) @ turn),) for turn in _JAW_TURNS), _shift(jaw, frame, _JAW_SHIFT)]
+    return [*((Turn(jaw, bone_axes(jaw, frame) @ turn),) for turn in _JAW_TURNS_RAD), _shift(jaw, frame, _JAW_SHIFT_M)]
 
 
 def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> dict[Control, Array]:
@@ -127,8 +127,8 @@ def _point_controls(rig: bpy.types.Object, frame: Array, points: Array) -> dict[
     controls: dict[Control, Array] = {}
     for bone in rig.pose.bones:
         is_handle = not bone.name.startswith(_MACHINERY) and "master" not in bone.name
-        if is_handle and np.linalg.norm(points - (site := _to_head(bone, frame)[:3, 3]), axis=1).min() < _AT_POINT:
-            offsets = _LID_SHIFTS.get(bone.name[:5], _SHIFT * np.eye(3))
+        if is_handle and np.linalg.norm(points - (site := _to_head(bone, frame)[:3, 3]), axis=1).min() < _AT_POINT_M:
+            offsets = _LID_SHIFTS_M.get(bone.name[:5], _SHIFT_M * np.eye(3))
             controls |= {control: site for offset in offsets if (control := _shift(bone, frame, offset))}
     return controls
 
@@ -142,5 +142,6 @@ def _gaze_controls(rig: bpy.types.Object, frame: Array) -> dict[int, Control]:
         target, ball = (rig.pose.bones.get(f"{prefix}eye.{'LR'[eye]}") for prefix in ("", "ORG-"))
         if target and ball:
             reach = np.linalg.norm((_to_head(target, frame) - _to_head(ball, frame))[:3, 3])
-            controls[int(channel)] = _shift(target, frame, (*(np.tan(0.7 * turns[eye]) / 0.7 * reach), 0.0))
+            slopes = np.tan(_EXACT_GAZE_WEIGHT * turns[eye]) / _EXACT_GAZE_WEIGHT
+            controls[int(channel)] = _shift(target, frame, (*(slopes * reach), 0.0))
     return controls

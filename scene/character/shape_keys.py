@@ -10,13 +10,13 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.face.schemes import Match, recognise
 from ...core.retarget.mapping import Choice
+from ..blender.arrays import positions_of
 from .controls import Dial
 from .drivers import driver_of, source_of
-from .figure import read_array
 from .members import Character
 from .rest import held_keys, set_for_now, shape_keys_of
 
-MAX_KEYS = 2000
+MAX_KEYS = 2000  # bounds the time of a study; a round guess
 HELD, DRIVEN, TWIN = "held", "driven", "twin"
 """Why a key is left alone: it is dialled in or muted, its driver is not simple, or another key has its name's part."""
 
@@ -36,7 +36,7 @@ class KeyGroup:
 
 
 def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyGroup]:
-    """Call this before the character is put at rest."""
+    """A character's keys, grouped by what they mean. Call this before it is put at rest."""
     sets = shape_keys_of(character)
     matches = recognise({key.name for keys in sets for key in keys.key_blocks[1:]})
     groups: dict[tuple[str, str], KeyGroup] = {}
@@ -83,6 +83,4 @@ def _twins(blocks: Collection[bpy.types.ShapeKey], matches: Mapping[str, Match],
 
 
 def _rank(key: bpy.types.ShapeKey) -> tuple[bool, float]:
-    return key.mute, -float(
-        np.abs(read_array(key.points, "co", 3) - read_array(key.relative_key.points, "co", 3)).sum()
-    )
+    return key.mute, -float(np.abs(positions_of(key) - positions_of(key.relative_key)).sum())

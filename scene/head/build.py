@@ -12,12 +12,14 @@ from ...core.errors import InputError
 from ...core.face.model_file import load_model
 from ...core.geometry.mesh import Topology
 from ...core.tensor.model import FaceModel
-from ..animation.head_keys import LIKENESS, identity_key_name
+from ..animation.head_keys import SCULPT, identity_key_name
 from ..blender import records
+from ..blender.arrays import add_key, positions_of, shift_key, shift_mesh
+from ..blender.editable import require_own_mesh
 from .materials import assign_materials
 
-_IDENTITY_RANGE = 3.0
-_SAME_IDENTITY = 1e-5
+_IDENTITY_RANGE_SIGMAS = 3.0  # holds 99.7% of a normal spread
+_SAME_IDENTITY_SIGMAS = 1e-5  # above the rounding of a slider's single precision
 
 
 def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "") -> bpy.types.Object:
@@ -27,7 +29,7 @@ def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "")
     basis = positions_of(head.data.shape_keys.reference_key)
     for index, offsets in enumerate(to_mesh(model.identity_offsets(), head.data)):
         key = add_key(head, identity_key_name(index), basis + offsets)
-        key.slider_min, key.slider_max = -_IDENTITY_RANGE, _IDENTITY_RANGE
+        key.slider_min, key.slider_max = -_IDENTITY_RANGE_SIGMAS, _IDENTITY_RANGE_SIGMAS
     return head
 
 
@@ -75,10 +77,7 @@ def _loaded(file: str, _modified: int) -> FaceModel:
 def require_editable(head: bpy.types.Object, model: FaceModel) -> None:
     """Refuse a head that a take cannot be put on."""
     mesh = head.data
-    if any(owner.library or owner.override_library for owner in (head, mesh)):
-        raise InputError(head.name, "is linked from another file; make it local first")
-    if mesh.users - mesh.use_fake_user > 1:
-        raise InputError(head.name, "shares its mesh with another object; make it single-user first")
+    require_own_mesh(head, overridable=False)
     if len(mesh.vertices) != model.vertex_count:
         raise InputError(head.name, "no longer has the vertices of its model; add a new head")
     if not mesh.shape_keys or not any(name in mesh.shape_keys.key_blocks for name in model.expression_names):
@@ -86,7 +85,7 @@ def require_editable(head: bpy.types.Object, model: FaceModel) -> None:
 
 
 def set_identity(head: bpy.types.Object, model: FaceModel, identity: Array) -> None:
-    """Make a head this person."""
+    """Set the identity sliders, and fit the expression keys to them."""
     fit_expressions(head, model, identity)
     set_identity_sliders(head, identity)
 
@@ -104,35 +103,33 @@ def fit_expressions(head: bpy.types.Object, model: FaceModel, identity: Array) -
     mesh = head.data
     keys = mesh.shape_keys.key_blocks
     before = np.array(records.read(mesh, records.HEAD)["identity"])
-    if np.abs(identity - before).max(initial=0) < _SAME_IDENTITY:
+    if np.abs(identity - before).max(initial=0) < _SAME_IDENTITY_SIGMAS:
         return
     changes = to_mesh(model.shapes(identity)[1:] - model.shapes(before)[1:], mesh)
     for name, change in zip(model.expression_names, changes, strict=True):
         if name in keys:
-            keys[name].points.foreach_set("co", (positions_of(keys[name]) + change).ravel())
+            shift_key(keys[name], change)
     records.update(mesh, records.HEAD, identity=identity.tolist(), fitted=None)
     mesh.update()
 
 
-def set_likeness(head: bpy.types.Object, sculpt: Array) -> None:
-    """Give a head what a performer has beyond their identity (V, 3), as a key at 1. Empty offsets turn the key off.
+def set_sculpt(head: bpy.types.Object, sculpt: Array) -> None:
+    """Add the residual (V, 3) of a performer's identity fit, as a key at 1. Empty offsets turn the key off.
 
     A fixed head, which acts one take only, gets the offsets built into its mesh instead.
     """
     mesh = head.data
     keys = mesh.shape_keys.key_blocks
     if len(sculpt) == 0:
-        if LIKENESS in keys:
-            keys[LIKENESS].value = 0.0
+        if SCULPT in keys:
+            keys[SCULPT].value = 0.0
         return
     offsets = to_mesh(sculpt, mesh)
     if records.read(mesh, records.HEAD).get("fixed"):
-        for key in keys:
-            key.points.foreach_set("co", (positions_of(key) + offsets).ravel())
-        mesh.vertices.foreach_set("co", positions_of(keys[0]).ravel())
+        shift_mesh(mesh, offsets)
     else:
         positions = positions_of(keys[0]) + offsets
-        key = keys.get(LIKENESS) or add_key(head, LIKENESS, positions)
+        key = keys.get(SCULPT) or add_key(head, SCULPT, positions)
         key.points.foreach_set("co", positions.ravel())
         key.value = 1.0
     mesh.update()
@@ -154,16 +151,3 @@ def _fill_mesh(mesh: bpy.types.Mesh, vertices: Array, topology: Topology) -> Non
     mesh.update(calc_edges=True)
     mesh.uv_layers.new(name="UVMap").uv.foreach_set("vector", topology.uv.astype(np.float32).ravel())
     mesh.shade_smooth()
-
-
-def add_key(head: bpy.types.Object, name: str, positions: Array) -> bpy.types.ShapeKey:
-    key = head.shape_key_add(name=name, from_mix=False)
-    key.points.foreach_set("co", positions.ravel())
-    key.value = 0.0
-    return key
-
-
-def positions_of(key: bpy.types.ShapeKey) -> Array:
-    positions = np.empty((len(key.points), 3), np.float32)
-    key.points.foreach_get("co", positions.ravel())
-    return positions

@@ -12,17 +12,20 @@ from ...core.tensor.model import FaceModel
 from ..animation.hand_keys import key_by_hand
 from ..animation.head_keys import (
     CORRECTIVE,
-    LIKENESS,
+    SCULPT,
     identity_curves,
     identity_digest,
     identity_key_name,
     identity_keys,
+    is_build,
 )
 from ..blender import records
-from .build import add_key, fit_expressions, positions_of, set_identity, set_identity_sliders, set_likeness, to_mesh
+from ..blender.arrays import add_key, positions_of, shift_mesh
+from ..blender.drivers import drive, driven_paths
+from .build import fit_expressions, set_identity, set_identity_sliders, set_sculpt, to_mesh
 
-_MOST_SAMPLES = 400
-_SLIDER_LIMIT = 10.0
+_MOST_SAMPLES = 400  # identities along the keys; a round guess
+_SLIDER_LIMIT = 10.0  # Blender's limit for a shape key
 
 
 def identity_of(head: bpy.types.Object) -> Array:
@@ -38,7 +41,7 @@ def become_performer(head: bpy.types.Object, model: FaceModel, take: Take) -> li
         return []
     if not take.was_fitted_with(model):
         return [f"{head.name}: keeps its own face, as the take was made with another model ({take.model_name})"]
-    set_likeness(head, take.sculpt)
+    set_sculpt(head, take.sculpt)
     if not identity_keys(head):
         set_identity(head, model, take.identity)
         return []
@@ -47,18 +50,18 @@ def become_performer(head: bpy.types.Object, model: FaceModel, take: Take) -> li
 
 
 def change_identity(head: bpy.types.Object, model: FaceModel, identity: Array) -> None:
-    """Make a head someone else, with nothing left of a performer's likeness."""
+    """Set a head's identity, and turn off its performer's sculpt."""
     set_identity_sliders(head, identity.clip(-_SLIDER_LIMIT, _SLIDER_LIMIT))
-    if likeness := head.data.shape_keys.key_blocks.get(LIKENESS):
-        likeness.value = 0.0
+    if sculpt := head.data.shape_keys.key_blocks.get(SCULPT):
+        sculpt.value = 0.0
     if not identity_curves(head):
         refit(head, model)
 
 
 def key_identity(head: bpy.types.Object, model: FaceModel) -> list[str]:
     """Key the identity at the current frame, in the hand layer. Returns what the user should be told."""
-    likeness = head.data.shape_keys.key_blocks.get(LIKENESS)
-    key_by_hand([*identity_keys(head), *([likeness] if likeness else [])])
+    sculpt = head.data.shape_keys.key_blocks.get(SCULPT)
+    key_by_hand([*identity_keys(head), *([sculpt] if sculpt else [])])
     return refit(head, model)
 
 
@@ -105,18 +108,27 @@ def _remove_correctives(head: bpy.types.Object) -> None:
 
 
 def _add_corrective(head: bpy.types.Object, model: FaceModel, fit: Fit, corrective: Corrective, basis: Array) -> None:
-    """Its driver is a simple expression, which Blender works out with scripts off. Importers want it within ±1."""
-    keys = head.data.shape_keys
+    """Add a driven key. It is scaled by its reach, as importers want its value within ±1."""
+    keys = head.data.shape_keys.key_blocks
     expression, pivot = model.expression_names[corrective.expression], identity_key_name(corrective.pivot)
     positions = basis.copy()
     positions[corrective.vertices] += corrective.reach * to_mesh(corrective.offsets, head.data)
     key = add_key(head, f"{CORRECTIVE}{corrective.pivot + 1} {expression}", positions)
     key.slider_min, key.slider_max = -_SLIDER_LIMIT, _SLIDER_LIMIT
-    curve = key.driver_add("value")
-    curve.keyframe_points.clear()
-    for name, source in (("expression", expression), ("identity", pivot)):
-        variable = curve.driver.variables.new()
-        variable.name, target = name, variable.targets[0]
-        target.id_type = "KEY"
-        target.id, target.data_path = keys, keys.key_blocks[source].path_from_id("value")
-    curve.driver.expression = f"expression * (identity - {fit.base[corrective.pivot]:.6f}) / {corrective.reach:.9f}"
+    formula = f"expression * (identity - {fit.base[corrective.pivot]:.6f}) / {corrective.reach:.9f}"
+    drive(key, "value", formula, {"expression": keys[expression], "identity": keys[pivot]})
+
+
+def fold_identity(head: bpy.types.Object) -> None:
+    """Build an identity that stays the same into the mesh, so that only the expressions remain. It is for copies."""
+    keys = head.data.shape_keys
+    if keys is None or identity_curves(head):
+        return
+    driven = driven_paths(keys)
+    still = [key for key in keys.key_blocks[1:] if is_build(key.name) and key.path_from_id("value") not in driven]
+    plain = [key for key in still if not key.vertex_group and key.relative_key == keys.reference_key]
+    basis = positions_of(keys.reference_key)
+    offsets = sum((key.value * (positions_of(key) - basis) for key in plain if not key.mute), 0 * basis)
+    for name in [key.name for key in plain]:
+        head.shape_key_remove(keys.key_blocks[name])
+    shift_mesh(head.data, offsets)

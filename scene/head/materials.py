@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.geometry.mesh import FILMS, SKIN, Topology
+from ..blender import compat
 
 COLOUR_ATTRIBUTE = "Color"
 
@@ -21,7 +22,7 @@ class _Finish:
     grain: float = 0.0
 
 
-_WET = _Finish(roughness=0.3, specular=0.35)
+_WET = _Finish(roughness=0.3, specular=0.35)  # all finishes are set by eye
 _HAIR = _Finish(roughness=0.65, specular=0.1)
 _FINISHES = {
     SKIN: _Finish(roughness=0.48, specular=0.4, scatter=0.002, grain=0.00012),
@@ -34,8 +35,8 @@ _FINISHES = {
     "lashes": _HAIR,
     "brows": _HAIR,
 }
-_SCATTER_RGB = (1.0, 0.4, 0.25)
-_GRAINS_ACROSS = 260.0
+_SCATTER_RGB = (1.0, 0.4, 0.25)  # red travels farthest in skin; by eye
+_GRAINS_ACROSS_HEAD = 260.0  # about 1 mm each; by eye
 
 
 def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
@@ -66,11 +67,8 @@ def _material(part: str, picture: Array | None) -> bpy.types.Material:
     """The picture or the colour attribute feeds the base colour directly, the one wiring that glTF can carry."""
     finish = _FINISHES.get(part, _Finish())
     material = bpy.data.materials.new(f"FaceTensor {part}")
-    if material.node_tree is None:
-        material.use_nodes = True
     material.roughness, material.specular_intensity = finish.roughness, finish.specular
-    tree = material.node_tree
-    shader = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED")
+    shader, tree = compat.shader_of(material), material.node_tree
     if picture is None:
         colours = add_node(tree, "ShaderNodeVertexColor", -220, 300)
         colours.layer_name = COLOUR_ATTRIBUTE
@@ -97,7 +95,7 @@ def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
     """The normal of a fine bump. Generated coordinates are those of the basis, so it moves with the skin."""
     place = add_node(tree, "ShaderNodeTexCoord", -620, 60)
     noise = add_node(tree, "ShaderNodeTexNoise", -420, 60)
-    noise.inputs["Scale"].default_value = _GRAINS_ACROSS
+    noise.inputs["Scale"].default_value = _GRAINS_ACROSS_HEAD
     noise.inputs["Detail"].default_value = 1.0
     bump = add_node(tree, "ShaderNodeBump", -220, 60)
     bump.inputs["Distance"].default_value = height

@@ -3,18 +3,21 @@
 import bpy
 
 from ..blender import records
+from ..blender.studio import use_camera
 
 
 def photo_cameras(head: bpy.types.Object | None) -> list[bpy.types.Object]:
     return [child for child in head.children if records.read(child, records.PHOTO)] if head else []
 
 
+def is_photo_camera(camera: bpy.types.Object) -> bool:
+    return bool(records.read(camera, records.PHOTO)) and records.is_head(camera.parent)
+
+
 def shown_photo(scene: bpy.types.Scene) -> bpy.types.Object | None:
     """The scene's camera, if that is a photo's."""
-    return scene.camera if records.read(scene.camera, records.PHOTO) and records.is_head(scene.camera.parent) else None
+    return scene.camera if is_photo_camera(scene.camera) else None
 
 
 def show_photo(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:
-    scene.camera, render = camera, scene.render
-    render.resolution_x, render.resolution_y = records.read(camera, records.PHOTO)["size"]
-    render.pixel_aspect_x = render.pixel_aspect_y = 1.0
+    use_camera(scene, camera, camera[records.PHOTO]["size"])

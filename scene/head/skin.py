@@ -12,23 +12,24 @@ from ...core.face.motion import view_angles
 from ...core.face.regions import BLINKS, region_of
 from ...core.geometry.mesh import SKIN
 from ...core.tensor.model import FaceModel
+from ..blender.drivers import drive
 from ..blender.images import packed_image
 from .materials import add_node
 
 CYLINDER, REGIONS = "Cylinder", "facetensor regions"
 _MOST_VIEWS = 6
 """A GPU's shaders take only so many attributes and images."""
-_VIEW_SHARPNESS, _FALLBACK = 12.0, 0.002
-_GAMMA = 2.2
-_CHANNELS = 6
-_SOFT = 0.012
+_VIEW_POWER, _PLAIN_WEIGHT = 12.0, 0.002  # of a view's cosine; the plain texture's weight. Round guesses
+_GAMMA = 2.2  # the usual power for sRGB
+_MOST_CHANNELS, _LEAST_WEIGHT = 6, 0.1  # of the keys that drive a texture; round guesses
+_REGION_EDGE_M = 0.012  # how wide regions blend; a round guess
 
 Socket: TypeAlias = bpy.types.NodeSocket
 
 
-def dress_skin(head: bpy.types.Object, model: FaceModel, portrait: Head, photos: dict[str, bpy.types.Image]) -> None:
-    """Add to the skin's material what the portrait's looks have beside their plain texture."""
-    looks, mesh = portrait.looks, head.data
+def dress_skin(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[str, bpy.types.Image]) -> None:
+    """Add to the skin's material a fitted head's textures beyond its plain one."""
+    looks, mesh = fitted.looks, head.data
     assert looks is not None
     tree = mesh.materials[model.topology.part_names.index(SKIN)].node_tree
     base = next(node for node in tree.nodes if node.type == "BSDF_PRINCIPLED").inputs["Base Color"]
@@ -39,14 +40,15 @@ def dress_skin(head: bpy.types.Object, model: FaceModel, portrait: Head, photos:
         place = add_node(tree, "ShaderNodeUVMap", -900, 500)
         place.uv_map = CYLINDER
         colour = _texture(tree, packed_image(f"{head.name} cylinder", looks.cylinder[0]), place and place.outputs[0])
-    if views := [view for view in portrait.views if view.name in looks.projections][:_MOST_VIEWS]:
+    if views := [view for view in fitted.views if view.name in looks.projections][:_MOST_VIEWS]:
         colour = _by_view(mesh, tree, colour, looks, [(view, photos[view.name]) for view in views])
     if looks.expressions:
-        _write_vectors(mesh, REGIONS, _regions(model, portrait))
+        _write_vectors(mesh, REGIONS, _regions(model, fitted))
     for index, (weights, picture) in enumerate(looks.expressions, 1):
         other = _texture(tree, packed_image(f"{head.name} expression {index}", picture), place and place.outputs[0])
         mix = add_node(tree, "ShaderNodeMixRGB", -200, 500 + 200 * index)
-        for socket, source in zip(mix.inputs, (_likeness(head, model, tree, weights), colour, other), strict=True):
+        share = _expression_share(head, model, tree, weights)
+        for socket, source in zip(mix.inputs, (share, colour, other), strict=True):
             tree.links.new(source, socket)
         colour = mix.outputs[0]
     tree.links.new(colour, base)
@@ -98,8 +100,8 @@ def _by_view(
     own = _next_node(tree, "ShaderNodeVectorTransform")
     own.vector_type, own.convert_from, own.convert_to = "NORMAL", "WORLD", "OBJECT"
     tree.links.new(_next_node(tree, "ShaderNodeNewGeometry").outputs["Incoming"], own.inputs[0])
-    colours = _maths(tree, "MULTIPLY", fallback, (_FALLBACK,) * 3, vectors=True)
-    total = _maths(tree, "ADD", _FALLBACK, 0.0)
+    colours = _maths(tree, "MULTIPLY", fallback, (_PLAIN_WEIGHT,) * 3, vectors=True)
+    total = _maths(tree, "ADD", _PLAIN_WEIGHT, 0.0)
     lights = _lights(mesh, tree, [looks.projections[view.name][0][:, 3] for view, _ in photos])
     for index, (view, image) in enumerate(photos):
         places, gains = looks.projections[view.name]
@@ -109,7 +111,7 @@ def _by_view(
         facing = _maths(tree, "MAXIMUM", _maths(tree, "DOT_PRODUCT", own.outputs[0], (x, -z, y), vectors=True), 0.0)
         place = _attribute(tree, f"facetensor view {index}")
         certainty = _maths(tree, "POWER", _maths(tree, "DOT_PRODUCT", place, (0, 0, 1), vectors=True), 2.0)
-        weight = _maths(tree, "MULTIPLY", _maths(tree, "POWER", facing, _VIEW_SHARPNESS), certainty)
+        weight = _maths(tree, "MULTIPLY", _maths(tree, "POWER", facing, _VIEW_POWER), certainty)
         evened = _maths(tree, "MULTIPLY", _texture(tree, image, place), tuple(gains**_GAMMA), vectors=True)
         colours = _maths(tree, "MULTIPLY_ADD", evened, _maths(tree, "MULTIPLY", weight, level), colours, vectors=True)
         total = _maths(tree, "ADD", total, weight)
@@ -125,41 +127,30 @@ def _lights(mesh: bpy.types.Mesh, tree: bpy.types.NodeTree, brightness: list[Arr
     return [_attribute(tree, name) for name in names]
 
 
-def _regions(model: FaceModel, portrait: Head) -> Array:
+def _regions(model: FaceModel, fitted: Head) -> Array:
     """(V, 3) each vertex's share in the upper face, the lower left and the lower right."""
-    neutral = model.synthesise(portrait.identity)
+    neutral = model.synthesise(fitted.identity)
     x, y, _ = (neutral - model.landmarks.sample(neutral)[[lm.NOSE_BRIDGE, 197]].mean(axis=0)).T
-    upper, left = ((1 + np.tanh(each / _SOFT)) / 2 for each in (y, x))
+    upper, left = ((1 + np.tanh(each / _REGION_EDGE_M)) / 2 for each in (y, x))
     return np.column_stack([upper, (1 - upper) * left, (1 - upper) * (1 - left)])
 
 
-def _likeness(head: bpy.types.Object, model: FaceModel, tree: bpy.types.NodeTree, weights: Array) -> Socket:
-    """From 0 to 1, how far each region's shape keys have gone towards these weights. Its drivers need no scripts."""
-    amounts, keys = _next_node(tree, "ShaderNodeCombineXYZ"), head.data.shape_keys
-    for socket, (is_upper, other_side) in zip(
-        amounts.inputs, ((True, "?"), (False, "Right"), (False, "Left")), strict=True
-    ):
-        own = [
-            (weight, name)
-            for weight, name in zip(weights.tolist(), model.expression_names, strict=True)
-            if (region_of(name) in ("brows", "eyes")) == is_upper
-            and region_of(name) != "gaze"
-            and name not in BLINKS
-            and not name.endswith(other_side)
-        ]
-        strongest = [
-            (weight, name)
-            for weight, name in sorted(own, reverse=True)[:_CHANNELS]
-            if weight > 0.1 and name in keys.key_blocks
-        ]
-        if strongest:
-            curve, size = socket.driver_add("default_value"), sum(weight**2 for weight, _ in strongest)
-            curve.keyframe_points.clear()
-            for index, (_, name) in enumerate(strongest):
-                variable = curve.driver.variables.new()
-                variable.name, variable.targets[0].id_type = f"k{index}", "KEY"
-                variable.targets[0].id = keys
-                variable.targets[0].data_path = keys.key_blocks[name].path_from_id("value")
-            terms = (f"{weight / max(size, 0.1):.3f} * k{index}" for index, (weight, _) in enumerate(strongest))
-            curve.driver.expression = f"clamp({' + '.join(terms)})"
+def _expression_share(head: bpy.types.Object, model: FaceModel, tree: bpy.types.NodeTree, weights: Array) -> Socket:
+    """From 0 to 1, how far each region's shape keys have gone towards these weights."""
+    amounts, keys = _next_node(tree, "ShaderNodeCombineXYZ"), head.data.shape_keys.key_blocks
+    ranked = sorted(zip(weights.tolist(), model.expression_names, strict=True), reverse=True)
+    for socket, region in zip(amounts.inputs, ("upper", "Left", "Right"), strict=True):
+        own = [(weight, name) for weight, name in ranked if _shows_in(name, region)][:_MOST_CHANNELS]
+        if strongest := [(weight, name) for weight, name in own if weight > _LEAST_WEIGHT and name in keys]:
+            size = max(sum(weight**2 for weight, _ in strongest), _LEAST_WEIGHT)
+            terms = " + ".join(f"{weight / size:.3f} * k{index}" for index, (weight, _) in enumerate(strongest))
+            sources = {f"k{index}": keys[name] for index, (_, name) in enumerate(strongest)}
+            drive(socket, "default_value", f"clamp({terms})", sources)
     return _maths(tree, "DOT_PRODUCT", amounts.outputs[0], _attribute(tree, REGIONS), vectors=True)
+
+
+def _shows_in(channel: str, region: str) -> bool:
+    """region: the `upper` face, or the lower face's `Left` or `Right`."""
+    if region_of(channel) in ("brows", "eyes", "gaze") or channel in BLINKS:
+        return region == "upper" and region_of(channel) != "gaze" and channel not in BLINKS
+    return region != "upper" and not channel.endswith("Right" if region == "Left" else "Left")

@@ -1,4 +1,4 @@
-"""A portrait as a head, with a camera for each of its photos."""
+"""A head fitted to photos or a scan, as an object with a camera for each of its photos."""
 
 from pathlib import Path
 
@@ -11,46 +11,47 @@ from ...core.face.head import Head, View
 from ...core.geometry.camera import SENSOR_MM
 from ...core.heads.scans.distances import distance_colours
 from ...core.tensor.model import FaceModel
-from ..animation.head_keys import LIKENESS
+from ..animation.head_keys import SCULPT
 from ..animation.motion import Y_UP_TO_Z_UP
 from ..blender import records
+from ..blender.arrays import add_key, positions_of, shift_key
 from ..blender.images import packed_image
-from .build import add_key, positions_of, set_identity, set_likeness, to_mesh
+from .build import set_identity, set_sculpt, to_mesh
 from .identity import identity_of
 from .materials import assign_materials
 from .skin import dress_skin
 
 
-def make_portrait(head: bpy.types.Object, model: FaceModel, portrait: Head) -> None:
-    """Make a new head of the model this person."""
+def shape_head(head: bpy.types.Object, model: FaceModel, fitted: Head) -> None:
+    """Give a new head of the model a fitted head's shape, textures and cameras."""
     mesh = head.data
-    set_identity(head, model, portrait.identity)
-    set_likeness(head, portrait.sculpt)
+    set_identity(head, model, fitted.identity)
+    set_sculpt(head, fitted.sculpt)
     keys = mesh.shape_keys.key_blocks
-    changes = adapted_shapes(model, portrait.identity, portrait.sculpt)[1:] - model.shapes(portrait.identity)[1:]
+    changes = adapted_shapes(model, fitted.identity, fitted.sculpt)[1:] - model.shapes(fitted.identity)[1:]
     for name, change in zip(model.expression_names, to_mesh(changes, mesh), strict=True):
-        keys[name].points.foreach_set("co", (positions_of(keys[name]) + change).ravel())
-    for name, offsets in portrait.extra.items():
+        shift_key(keys[name], change)
+    for name, offsets in fitted.extra.items():
         add_key(head, name, positions_of(keys[0]) + to_mesh(offsets, mesh))
     if hasattr(head, "facetensor_cleanup"):
         head.facetensor_cleanup.keep_face = True
-    photos = {view.name: packed_image(Path(view.name).stem, view.picture, ".jpg") for view in portrait.views}
-    for view in portrait.views:
+    photos = {view.name: packed_image(Path(view.name).stem, view.picture, ".jpg") for view in fitted.views}
+    for view in fitted.views:
         _add_camera(head, view, photos[view.name])
-    dress(head, model, portrait, photos)
-    if portrait.distances is not None:
-        colours = np.pad(distance_colours(portrait.distances), ((0, 0), (0, 1)), constant_values=1).astype(np.float32)
+    dress(head, model, fitted, photos)
+    if fitted.distances is not None:
+        colours = np.pad(distance_colours(fitted.distances), ((0, 0), (0, 1)), constant_values=1).astype(np.float32)
         mesh.color_attributes.new(records.DISTANCE, "FLOAT_COLOR", "POINT").data.foreach_set("color", colours.ravel())
         mesh.color_attributes.active_color_index = 0
 
 
-def dress(head: bpy.types.Object, model: FaceModel, portrait: Head, photos: dict[str, bpy.types.Image]) -> None:
-    """Give a head the portrait's looks. The materials that it had stay in the file."""
-    if portrait.looks is not None:
+def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[str, bpy.types.Image]) -> None:
+    """Give a head the fitted head's textures. The materials that it had stay in the file."""
+    if fitted.looks is not None:
         for material in filter(None, head.data.materials):
             material.use_fake_user |= not material.name.startswith("FaceTensor ")
-        assign_materials(head.data, portrait.looks.on(model.topology))
-        dress_skin(head, model, portrait, photos)
+        assign_materials(head.data, fitted.looks.on(model.topology))
+        dress_skin(head, model, fitted, photos)
 
 
 def _add_camera(head: bpy.types.Object, view: View, photo: bpy.types.Image) -> None:
@@ -71,7 +72,7 @@ def _add_camera(head: bpy.types.Object, view: View, photo: bpy.types.Image) -> N
 def own_face(head: bpy.types.Object) -> dict[str, list]:
     """The `identity` and the `sculpt` (V, 3) that a head has now, for a capture to keep."""
     keys = head.data.shape_keys.key_blocks
-    key, unit = keys.get(LIKENESS) or keys[0], records.read(head.data, records.HEAD)["unit"]
+    key, unit = keys.get(SCULPT) or keys[0], records.read(head.data, records.HEAD)["unit"]
     sculpt = (positions_of(key) - positions_of(keys[0]))[:, [0, 2, 1]] * [1, 1, -1] * key.value / unit
     return {"identity": identity_of(head).tolist(), "sculpt": sculpt.tolist()}
 

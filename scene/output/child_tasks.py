@@ -56,8 +56,8 @@ class Writer:
 @dataclass(frozen=True)
 class ExportWriter(Writer):
     def write(self, objects: list[bpy.types.Object], file: Path, progress: Progress) -> list[str]:
+        from ..head.identity import fold_identity
         from .export import export_scene
-        from .export_head import fold_identity
 
         def count(scene: bpy.types.Scene, *_: object) -> None:
             frames = range(scene.frame_start, scene.frame_end + 1)

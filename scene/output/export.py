@@ -1,4 +1,4 @@
-"""The open scene, or a take on a head, as a .blend, .glb or .fbx file."""
+"""The open scene, a take on a head, or a fitted head, as a .blend, .glb or .fbx file."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -9,18 +9,23 @@ import bpy
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.face.head import Head
 from ...core.face.take import Take
 from ...core.io.atomic import replacing
 from ...core.io.glb import stretch_times
 from ...core.tensor.model import FaceModel
+from ..blender import records
 from ..blender.quiet import quiet
 from ..blender.studio import add_lights, rendered_objects
 from ..blender.timing import set_scene_rate
-from ..blender.view import look_through_camera, select_only, show_colours
+from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
+from ..head.photos import photo_cameras, show_photo
+from ..head.textured import shape_head
 from ..performance.perform import apply_take
 from ..performance.target import Staging, target_of
+from .render_framing import add_portrait_camera
 
 ENDINGS = (".blend", ".glb", ".fbx")
 Objects = Sequence[bpy.types.Object] | None
@@ -74,11 +79,15 @@ def _stage_shot(take: Take, model: FaceModel, head_motion: bool, model_file: str
     context = bpy.context
     head = add_head(context, model, model_file)
     apply_take(context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
-    add_lights(context.scene)
-    select_only(context, head)
-    screen = bpy.data.screens.get("Layout")
-    show_colours(context, screen)
-    look_through_camera(screen)
+    look_through_camera(_present(head))
+
+
+def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
+    """Light and select the head of a new file, and return the screen that the file opens with."""
+    add_lights(bpy.context.scene)
+    select_only(bpy.context, head)
+    show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))
+    return screen
 
 
 def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
@@ -162,3 +171,30 @@ def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
         bake_anim_use_nla_strips=False,
         bake_anim_simplify_factor=0.0,
     )
+
+
+def export_fitted_head(
+    fitted: Head, model: FaceModel, path: Path, take: Take | None = None, model_file: str = ""
+) -> None:
+    """Write a fitted head, in place of the file that Blender has open. Other programs get its plain texture alone."""
+    with quiet():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    context, is_blend = bpy.context, path.suffix.lower() == ".blend"
+    if is_blend:
+        shape_head(head := add_head(context, model, model_file), model, fitted)
+        head.data.update()
+    else:
+        own = fitted.as_model(model, model.name)
+        head, model = add_fixed_head(context, own, fitted.identity[:0]), own
+    if take is not None:
+        staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
+        apply_take(context.scene, target_of(head, model), take, staging)
+    if is_blend:
+        context.view_layer.update()
+        if cameras := photo_cameras(head):
+            first = fitted.views[0].name
+            show_photo(context.scene, next(each for each in cameras if each[records.PHOTO]["file"] == first))
+        else:
+            context.scene.camera = add_portrait_camera(context.scene, [head])
+        look_at(_present(head), head)
+    export_scene(path, [head])

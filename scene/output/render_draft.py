@@ -11,9 +11,10 @@ from ...core.geometry.mesh import unit
 from ...core.geometry.similarity import transformed
 from ...core.parallel import ordered_map
 from ...core.render.draft import Paint, draw, paint_of
+from ..blender.arrays import read_array
 from ..blender.studio import rendered_objects
-from ..character.figure import read_array, read_figure
 from ..character.rest import world_vertices
+from ..character.textured_mesh import read_textured_mesh
 
 
 def draft_pictures(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[Array]:
@@ -34,7 +35,7 @@ def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Pai
         if not meshes:
             raise InputError(scene.name, f"shows no mesh at frame {frame}, and a draft draws nothing else")
         if known != (known := [(mesh.name_full, len(mesh.data.vertices), len(mesh.data.loops)) for mesh in meshes]):
-            paint = paint_of(read_figure([mesh.original for mesh in meshes]))
+            paint = paint_of(read_textured_mesh([mesh.original for mesh in meshes]))
             corners = [read_array(mesh.data.loop_triangles, "loops", 3, np.int32) for mesh in meshes]
         to_camera = np.array(scene.camera.evaluated_get(graph).matrix_world.normalized().inverted_safe())
         points = transformed(np.concatenate([world_vertices(mesh.original) for mesh in meshes]), to_camera)
@@ -62,7 +63,7 @@ def _through_lens(scene: bpy.types.Scene, graph: bpy.types.Depsgraph, points: Ar
 
 
 def _ignore_unused_alpha() -> None:
-    """Many textures keep something else than holes in their fourth channel."""
+    """Make images opaque whose alpha no shader uses, as many keep other data there."""
     trees = [*bpy.data.node_groups, *(material.node_tree for material in bpy.data.materials if material.node_tree)]
     nodes = [node for tree in trees for node in tree.nodes if node.type == "TEX_IMAGE" and node.image]
     for image in {node.image for node in nodes} - {node.image for node in nodes if node.outputs["Alpha"].is_linked}:

@@ -12,19 +12,18 @@ from ...core.face.landmarks import SKIN_COUNT
 from ...core.geometry.camera import SENSOR_MM
 from ...core.geometry.similarity import fit_similarity
 from ..blender import records, view
+from ..blender.studio import set_clipping
 from ..character.bones import find_bones
 from ..character.face import find_face
 from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
 from ..performance.target import members_of
 
-_LENS_MM = 85.0
-_MOMENTS, _SAMPLE = 24, 2000
-_MARGIN = 1.08
-_CHIN = 0.5
-"""How far a face may reach below the head's bone, as a share of how far it reaches above."""
-_HEAD_BOX = np.array([[x, y, 0.03] for x in (-0.11, 0.11) for y in (-0.15, 0.15)])
-"""What a portrait shows, in the head's frame."""
+_LENS_MM = 85.0  # the usual portrait lens
+_SAMPLED_FRAMES, _SAMPLED_VERTICES = 24, 2000  # round guesses
+_MARGIN_FACTOR = 1.08  # by eye
+_CHIN_SHARE = 0.5  # the face's reach below the head's bone, over its reach above; a round guess
+_HEAD_BOX_M = np.array([[x, y, 0.03] for x in (-0.11, 0.11) for y in (-0.15, 0.15)])  # what is shown; by eye
 _FRONT = np.array([0.0, -1.0, 0.0])
 
 
@@ -52,12 +51,12 @@ def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> 
     points, fronts = [], []
     with plain_meshes(character):
         meshes = found.meshes if found else shown_meshes(character)
-        for frame in np.unique(np.linspace(scene.frame_start, scene.frame_end, _MOMENTS).round()):
+        for frame in np.unique(np.linspace(scene.frame_start, scene.frame_end, _SAMPLED_FRAMES).round()):
             scene.frame_set(int(frame))
             vertices = np.concatenate([world_vertices(mesh) for mesh in meshes])
             if found:
                 pose = fit_similarity(found.face.points[:SKIN_COUNT], found.face.ties[:SKIN_COUNT].sample(vertices))
-                points.append(pose.points(_HEAD_BOX))
+                points.append(pose.points(_HEAD_BOX_M))
                 fronts.append(pose.scale * pose.rotation[:, 2])
             else:
                 points.append(_above_neck(character, vertices))
@@ -71,9 +70,9 @@ def _above_neck(character: Character, vertices: Array) -> Array:
         joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
         height = vertices[:, 2].max() - joint[2]
         if height > 0:
-            vertices = np.vstack([vertices[vertices[:, 2] > joint[2]], joint - [0, 0, _CHIN * height]])
+            vertices = np.vstack([vertices[vertices[:, 2] > joint[2]], joint - [0, 0, _CHIN_SHARE * height]])
     outermost = vertices[np.concatenate([vertices.argmin(axis=0), vertices.argmax(axis=0)])]
-    return np.concatenate([outermost, vertices[:: len(vertices) // _SAMPLE + 1]])
+    return np.concatenate([outermost, vertices[:: len(vertices) // _SAMPLED_VERTICES + 1]])
 
 
 def _aim(camera: bpy.types.Object, points: Array, front: Array, render: bpy.types.RenderSettings) -> None:
@@ -83,6 +82,7 @@ def _aim(camera: bpy.types.Object, points: Array, front: Array, render: bpy.type
     seen -= centre
     sides = np.array([render.resolution_x * render.pixel_aspect_x, render.resolution_y * render.pixel_aspect_y])
     slopes = SENSOR_MM / 2 / _LENS_MM * sides / sides.max()
-    distance = max(float((_MARGIN * np.abs(seen[:, :2]) / slopes + seen[:, 2:]).max()), 1e-3)
+    distance = max(float((_MARGIN_FACTOR * np.abs(seen[:, :2]) / slopes + seen[:, 2:]).max()), 1e-3)
     camera.rotation_euler, camera.location = turn.to_euler(), turn @ Vector(np.add(centre, [0, 0, distance]))
-    camera.data.lens, camera.data.clip_start, camera.data.clip_end = _LENS_MM, distance / 50, distance * 500
+    camera.data.lens = _LENS_MM
+    set_clipping(camera.data, distance)

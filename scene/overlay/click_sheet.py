@@ -24,7 +24,7 @@ _KEYS = (
     "Space: skip    Backspace: back    Enter: track    Esc: cancel",
     "Left, Right: another second, or frame with Shift    Wheel, middle button: zoom, pan",
 )
-_BAR_HEIGHT, _LEFT = 130, 70
+_BAR_HEIGHT_PX, _LEFT_PX = 130, 70  # by eye, as are the colours and the guide's other measures
 
 
 @dataclass(eq=False)
@@ -52,7 +52,7 @@ class ClickSheet:
         self.frame, self.rate, self.size = still.values["frame"], still.values["rate"], np.array(still.values["size"])
         if self.placement is None:
             region, side = main_region(area), sum(other.width for other in area.regions if other.type == "UI")
-            low = np.array([_LEFT, _BAR_HEIGHT]) * pen.ui_scale()
+            low = np.array([_LEFT_PX, _BAR_HEIGHT_PX]) * pen.ui_scale()
             room = np.maximum([region.width - side, region.height - 60 * pen.ui_scale()] - low, 50)
             scale = (room / self.size).min() * np.array([1, -1])
             self.placement = FootageInView(low + room / 2 - self.size * scale / 2, scale)
@@ -83,10 +83,10 @@ class ClickSheet:
         self._draw_guide(region, pen.ui_scale())
 
     def _draw_guide(self, region: bpy.types.Region, unit: float) -> None:
-        pen.box((0, 0), (region.width, _BAR_HEIGHT * unit), _BAR)
+        pen.box((0, 0), (region.width, _BAR_HEIGHT_PX * unit), _BAR)
         middle = (self.sketch.min(axis=0) + self.sketch.max(axis=0)) / 2
         places = (
-            (self.sketch - middle) / np.ptp(self.sketch[:, 1]) * (_BAR_HEIGHT - 16) + [_LEFT, _BAR_HEIGHT / 2]
+            (self.sketch - middle) / np.ptp(self.sketch[:, 1]) * (_BAR_HEIGHT_PX - 16) + [_LEFT_PX, _BAR_HEIGHT_PX / 2]
         ) * unit
         pen.lines(places[_STROKES], _SKETCH)
         pen.dots(places[list(self.given)], _DONE, 2)
@@ -95,7 +95,7 @@ class ClickSheet:
             pen.dots(places[STEPS[step][0]], _NEXT, 4)
             task = f"{step + 1} of {len(STEPS)}: click {STEPS[step][1]}"
         advice = self.note or f"Frame {self.frame + 1}. Best is a calm face that looks into the lens."
-        pen.words(task, 2 * _LEFT * unit, 98 * unit, size=15)
-        pen.words(advice, 2 * _LEFT * unit, 72 * unit, _NEXT if self.note else pen.WHITE)
+        pen.words(task, 2 * _LEFT_PX * unit, 98 * unit, size=15)
+        pen.words(advice, 2 * _LEFT_PX * unit, 72 * unit, _NEXT if self.note else pen.WHITE)
         for height, keys in zip((40, 20), _KEYS, strict=True):
-            pen.words(keys, 2 * _LEFT * unit, height * unit, _SKETCH, 11)
+            pen.words(keys, 2 * _LEFT_PX * unit, height * unit, _SKETCH, 11)

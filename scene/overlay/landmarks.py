@@ -17,7 +17,7 @@ _RINGS = ((EYE_RINGS[0], _LID), (EYE_RINGS[1], _LID), (MOUTH_RING, _LIP), (LIP_R
 
 
 def draw_face(shown: Shown, motion: Motion, pins: Sequence[Pin], hovered: int | None) -> None:
-    """A line joins each pin of this frame to its point, for as long as the two do not meet."""
+    """Draw the mesh, lids, lips and pins. A line joins each pin of this frame to its point."""
     face = shown.face
     places, seen = shown.placement.in_region(face.pixels(motion)[0]), face.in_sight(motion)[0]
     pen.lines(places[face.edges[seen[face.edges].all(axis=1)]], _WIRE if face.take.tracked[shown.frame] else _UNSEEN)

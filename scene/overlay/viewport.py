@@ -11,7 +11,7 @@ from ...core.arrays import Array
 from ...core.face.take_landmarks import TakeLandmarks
 from ..animation.takes import frames_of
 from ..blender import records
-from ..performance.camera import is_mirrored
+from ..performance.camera import footage_backgrounds, is_mirrored
 from ..performance.pinned import face_of
 
 
@@ -86,9 +86,3 @@ def camera_placement(
     if any(map(is_mirrored, footage_backgrounds(camera))):
         left, right = right, left
     return FootageInView(np.array([left, top]), np.array([right - left, bottom - top]) / size)
-
-
-def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:
-    """The backgrounds of a camera that show a take's footage."""
-    images = camera.data.background_images if camera else ()
-    return [image for image in images if records.read(image.clip, records.FOOTAGE)]

@@ -1,7 +1,6 @@
 """The camera that matches the footage, with the footage behind it."""
 
 import math
-from typing import TYPE_CHECKING
 
 import bpy
 import numpy as np
@@ -10,16 +9,15 @@ from mathutils import Matrix
 from ...core.errors import InputError
 from ...core.face.take import Take
 from ...core.geometry.camera import SENSOR_MM, Camera
+from ...core.geometry.lens import Lens
 from ...core.jobs.footage import Footage
 from ..animation.keys import write_keys
 from ..blender import compat, records
+from ..blender.studio import set_clipping, use_camera
 from ..blender.timing import scene_rate
 
-if TYPE_CHECKING:
-    from ...core.geometry.lens import Lens
 
-
-def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> bpy.types.Object:
+def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> None:
     """Make the actor's camera the scene's. An earlier take's camera serves again, unless the user has animated it."""
     camera = records.footage_camera(actor, scene)
     if camera is None or camera.animation_data or camera.data.animation_data or camera.constraints:
@@ -30,11 +28,7 @@ def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, 
     camera.matrix_parent_inverse = actor.matrix_parent_inverse
     _put(camera, actor, matrix)
     _set_lens(camera.data, lens, (camera.location - actor.location).length)
-    render = scene.render
-    render.resolution_x, render.resolution_y = lens.width, lens.height
-    render.pixel_aspect_x = render.pixel_aspect_y = 1.0
-    scene.camera = camera
-    return camera
+    use_camera(scene, camera, (lens.width, lens.height))
 
 
 def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix | None) -> None:
@@ -46,10 +40,8 @@ def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix 
 
 def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bool) -> None:
     """Show the footage behind the actor's camera as a mirror does, or as it was shot."""
-    camera = records.footage_camera(actor, scene)
-    for background in camera.data.background_images if camera else ():
-        if records.read(background.clip, records.FOOTAGE):
-            _flip(background, mirrored)
+    for background in footage_backgrounds(records.footage_camera(actor, scene)):
+        _flip(background, mirrored)
 
 
 def is_mirrored(background: bpy.types.CameraBackgroundImage) -> bool:
@@ -61,7 +53,7 @@ def _own_flips(background: bpy.types.CameraBackgroundImage) -> tuple[bool, ...]:
 
 
 def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
-    """A mirror adds to the flips that the file itself asks for."""
+    """Set a background's flips: those that its file asks for, and a mirror's."""
     sideways, (across, down) = abs(math.sin(background.rotation)) > 0.5, _own_flips(background)
     background.use_flip_x = across != (mirrored and not sideways)
     background.use_flip_y = down != (mirrored and sideways)
@@ -76,21 +68,19 @@ def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> N
 def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:
     data.type, data.sensor_fit, data.sensor_width, data.lens = "PERSP", "AUTO", SENSOR_MM, lens.focal_mm
     data.shift_x = data.shift_y = 0.0
-    data.clip_start, data.clip_end, data.display_size = distance / 50, distance * 500, distance / 5
+    data.display_size = distance / 5
+    set_clipping(data, distance)
 
 
-def clear_background(camera: bpy.types.Object) -> None:
+def clear_background(camera: bpy.types.Object | None) -> None:
     """Take an earlier take's footage from behind the camera."""
-    backgrounds = camera.data.background_images
-    for background in list(backgrounds):
-        clip = background.clip
-        if records.read(clip, records.FOOTAGE):
-            background.clip = None  # removing a background does not release its clip
-            backgrounds.remove(background)
-            if clip.users == 0 and not clip.tracking.tracks:
-                bpy.data.movieclips.remove(clip)
-            elif clip.users == 0:
-                clip.use_fake_user = True
+    for background in footage_backgrounds(camera):
+        clip, background.clip = background.clip, None  # removing a background does not release its clip
+        background.id_data.background_images.remove(background)
+        if clip.users == 0 and not clip.tracking.tracks:
+            bpy.data.movieclips.remove(clip)
+        elif clip.users == 0:
+            clip.use_fake_user = True
 
 
 def show_footage(
@@ -115,7 +105,7 @@ def show_footage(
     camera.data.show_background_images = True
 
 
-def _straighten(background: bpy.types.CameraBackgroundImage, lens: "Lens", turns: int) -> None:
+def _straighten(background: bpy.types.CameraBackgroundImage, lens: Lens, turns: int) -> None:
     """Let Blender take the distortion out as the capture did, and bring the lens's axis to the middle."""
     tracked, middle = background.clip.tracking.camera, (lens.cx + 0.5, lens.height - lens.cy - 0.5)
     tracked.distortion_model, tracked.focal_length_pixels, tracked.principal_point_pixels = "BROWN", lens.fx, middle
@@ -140,7 +130,7 @@ def _fill_frame(background: bpy.types.CameraBackgroundImage, lens: Camera, turns
 
 
 def _keep_in_step(clip: bpy.types.MovieClip, take: Take, rate: float) -> None:
-    """Blender shows one frame of a clip for each of the scene, whatever their rates. Keys on its offset mend that."""
+    """Key a clip's offset so that it plays at its own rate: Blender shows one of its frames for each of the scene."""
     clip_rate = clip.fps if clip.source == "MOVIE" else take.rate
     steps = np.arange(math.ceil(take.times[-1] * rate) + 1)
     offsets = np.rint(np.minimum(steps / rate, take.times[-1]) * clip_rate) - steps
@@ -148,3 +138,9 @@ def _keep_in_step(clip: bpy.types.MovieClip, take: Take, rate: float) -> None:
         changes = np.flatnonzero(np.diff(offsets, prepend=np.nan))
         values = {("frame_offset", 0): offsets[changes]}
         write_keys(clip, f"{clip.name} Timing", clip.frame_start + steps[changes], values, "CONSTANT")
+
+
+def footage_backgrounds(camera: bpy.types.Object | None) -> list[bpy.types.CameraBackgroundImage]:
+    """The backgrounds of a camera that show a take's footage."""
+    images = camera.data.background_images if camera else ()
+    return [image for image in images if records.read(image.clip, records.FOOTAGE)]

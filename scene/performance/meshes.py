@@ -9,10 +9,11 @@ from ...core.image.colour import linear_to_srgb
 from ...core.io.meshes.mesh import Mesh
 from ...core.io.meshes.packed import pack_mesh
 from ...core.io.meshes.read import MAX_VERTICES
-from ..animation.head_keys import CORRECTIVE, LIKENESS
-from ..character.figure import paint_of, pixels_of, read_array
+from ..animation.head_keys import CORRECTIVE, SCULPT
+from ..blender.arrays import positions_of, read_array
+from ..character.textured_mesh import paint_of, pixels_of
 
-_TEXTURE_SIDE = 2048
+_TEXTURE_SIDE_PX = 2048  # bounds what a job is sent; a round guess
 
 
 def packed_scan(scan: bpy.types.Object) -> bytes:
@@ -27,8 +28,8 @@ def packed_rig(head: bpy.types.Object) -> bytes:
     if len(keys) < 2:
         raise InputError(head.name, "has no shape keys; Generate Shape Keys makes those for expressions")
     turn = np.array(head.matrix_world)[:3, :3].T
-    points = {key.name: read_array(key.points, "co", 3) for key in keys}
-    wanted = (key for key in keys[1:] if key.name != LIKENESS and not key.name.startswith(CORRECTIVE))
+    points = {key.name: positions_of(key) for key in keys}
+    wanted = (key for key in keys[1:] if key.name != SCULPT and not key.name.startswith(CORRECTIVE))
     offsets = {key.name: (points[key.name] - points[key.relative_key.name]) @ turn for key in wanted}
     return pack_mesh(_mesh_of(head.data, head, points[keys[0].name]), offsets)
 
@@ -60,5 +61,5 @@ def _mesh_of(data: bpy.types.Mesh, owner: bpy.types.Object, vertices: Array) -> 
 def _picture(image: bpy.types.Image | None) -> Array | None:
     if image is None or not image.size[0]:
         return None
-    pixels = pixels_of(image, _TEXTURE_SIDE)[::-1, :, :3]
+    pixels = pixels_of(image, _TEXTURE_SIDE_PX)[::-1, :, :3]
     return (255 * (linear_to_srgb(pixels) if image.is_float else pixels) + 0.5).astype(np.uint8)

@@ -35,7 +35,7 @@ class CharacterTarget(Target):
         return self.rigging
 
     def solve(self, take: Take) -> Array:
-        return solve_weights(take, self.rigging.puppet)
+        return solve_weights(take, self.rigging.control_rig)
 
     def prepare(self, take: Take, staging: Staging) -> list[str]:
         return self.rigging.notes
@@ -57,7 +57,7 @@ class CharacterTarget(Target):
 
 def as_solved(take: Take, rigging: Rigging) -> Take:
     """The take with the weights that were solved for a character, under the ARKit names, for the take table."""
-    weights = arkit_weights(take, rigging.puppet, solve_weights(take, rigging.puppet), bool(rigging.eyes))
+    weights = arkit_weights(take, rigging.control_rig, solve_weights(take, rigging.control_rig), bool(rigging.eyes))
     return replace(take, names=arkit.NAMES, weights=weights)
 
 

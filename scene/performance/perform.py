@@ -62,8 +62,7 @@ def _play_footage(
     """Swap an earlier take's picture and sound for this one's. What cannot be had is a note, never a failure."""
     camera = records.footage_camera(actor, scene)
     remove_sound(scene, actor)
-    if camera is not None:
-        clear_background(camera)
+    clear_background(camera)
     steps: list[Callable[[Footage], None]] = []
     if staging.camera:
         start = records.read(actor, records.STAGING).get("start")

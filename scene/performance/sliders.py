@@ -18,6 +18,7 @@ from ...core.retarget.mapping import choices_from_text
 from ..animation.hand_keys import key_by_hand
 from ..animation.head_keys import is_build
 from ..blender import records
+from ..blender.drivers import driven_paths
 from ..character.members import RECORD
 from .target import members_of
 
@@ -77,7 +78,7 @@ def board_of(actor: bpy.types.Object | None) -> Board:
     for mesh in meshes_of(actor) if actor else ():
         keys = mesh.data.shape_keys
         if keys and keys.use_relative and not keys.library:
-            driven = {curve.data_path for curve in keys.animation_data.drivers} if keys.animation_data else set()
+            driven = driven_paths(keys)
             free = (key.name for key in keys.key_blocks[1:] if key.path_from_id("value") not in driven)
             addresses += [(keys.session_uid, name) for name in free if not (records.is_head(mesh) and is_build(name))]
     return _board(tuple(dict.fromkeys(addresses)), str(records.read(actor, RECORD).get("mapping", "")))

@@ -13,10 +13,9 @@ from ...core.face.arkit import NAMES
 from ...core.face.model_file import load_model
 from ...core.face.take import Take
 from ..animation import layers
+from ..animation.motion import rotation_path
 from ..character.controls import Dial
 from .target import Target
-
-_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
 def pose_by_solving(scene: bpy.types.Scene, target: Target, weights: Mapping[str, float]) -> None:
@@ -31,8 +30,7 @@ def pose_by_solving(scene: bpy.types.Scene, target: Target, weights: Mapping[str
     for dial, value in dials.items():
         dial.set(float(value))
     if scene.tool_settings.use_keyframe_insert_auto:
-        paths = {bone: bone.path_from_id(_ROTATIONS.get(bone.rotation_mode, "rotation_euler")) for bone in turns}
-        keyed = (*dials, *(Dial(bone.id_data, path) for bone, path in paths.items()))
+        keyed = (*dials, *(Dial(bone.id_data, bone.path_from_id(rotation_path(bone))) for bone in turns))
         for owner in dict.fromkeys(dial.owner for dial in keyed):
             layers.add_layer(owner)
             for dial in (dial for dial in keyed if dial.owner == owner):

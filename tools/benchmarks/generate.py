@@ -15,8 +15,8 @@ from ...core.face.arkit import NAMES
 from ...core.face.model_file import load_model
 from ...core.geometry.similarity import fit_similarity
 from ...core.geometry.surface import Surface
+from ...scene.blender.arrays import read_array
 from ...scene.character.face import find_face
-from ...scene.character.figure import read_array
 from ...scene.character.generate import generate_keys
 from ...scene.character.members import character_of
 
@@ -64,7 +64,7 @@ def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
     model, found = load_model(), find_face(character_of(head))
     if found is None:
         raise RuntimeError("no face is seen on the ICT head")
-    rig, landmarks = model.shapes(), found.face.ties.sample(found.figure.vertices) @ np.linalg.inv(_TO_BLENDER)
+    rig, landmarks = model.shapes(), found.face.ties.sample(found.merged.vertices) @ np.linalg.inv(_TO_BLENDER)
     placement = fit_similarity(model.landmarks.sample(rig[0]), landmarks)
     donor = Surface(placement.points(rig[0]), model.topology.triangles_of("skin", "mouth", "sockets"))
     return placement.vectors(donor.nearest(face).sample(rig[1:]))

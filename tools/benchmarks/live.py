@@ -44,7 +44,7 @@ def measure_live(bench: Bench) -> Table:
     )
     write_movie(clip, ((index / _RATE, each) for index, each in enumerate(wide)), _RATE)
     rigging = study(load_character(bench.shared / "data/characters/rpm_brunette-t.glb"))
-    job = LiveJob(LiveTask(clip, control_rig=rigging.puppet))
+    job = LiveJob(LiveTask(clip, control_rig=rigging.control_rig))
     pose = LivePose(rigging)
     job.order(RECORD, video=str(bench.scratch / "recorded.mp4"))
     rows = {}

@@ -52,7 +52,7 @@ def measure_accuracy(ict_file: Path, clips: Sequence[tuple[Path, Path]]) -> dict
         rigging = study(add_ict_head(ict_file, keys, strengths))
         used = [part.key for part in rigging.parts if part.used]
         order = np.array([[key == other for key in keys] for other in used])
-        results[label] = [solve_weights(take, rigging.puppet) @ order * strengths for take in takes]
+        results[label] = [solve_weights(take, rigging.control_rig) @ order * strengths for take in takes]
 
     def miss(weights: Array, truth: np.lib.npyio.NpzFile) -> float:
         error = weights[:, [names.index(name) for name in truth["names"]]] - truth["weights"]

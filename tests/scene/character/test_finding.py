@@ -31,7 +31,7 @@ def test_an_unpainted_face_is_found_whichever_way_its_vertices_face(scene, model
     head.data.transform(Matrix(matrix.tolist()))
     head.data.color_attributes.remove(head.data.color_attributes[0])
     found = find_face(character_of(head))
-    points = transformed(found.face.ties.sample(found.figure.vertices), np.linalg.inv(matrix))
+    points = transformed(found.face.ties.sample(found.merged.vertices), np.linalg.inv(matrix))
     assert np.linalg.norm(points - true_landmarks(model), axis=1)[INNER].mean() < 0.003
     assert found.face.eyeballs.all()
 
@@ -43,7 +43,7 @@ def test_lips_and_lids_are_told_apart_on_a_mirrored_half_and_nothing_is_changed(
     modifiers[1].levels = 1
     head.data.shape_keys.key_blocks["jawOpen"].value = 0.4
     before = census()
-    jaw, blink = study(character_of(head)).puppet.shapes[..., 1]
+    jaw, blink = study(character_of(head)).control_rig.shapes[..., 1]
     assert jaw[list(lm.INNER_LOWER_LIP[2:-2])].max() < -0.02 < -0.008 < jaw[list(lm.INNER_UPPER_LIP[2:-2])].min()
     assert blink[[386, 159]].max() < -0.007
     assert head.data.shape_keys.key_blocks["jawOpen"].value == pytest.approx(0.4)

@@ -8,8 +8,8 @@ from facetensor.tests.support.blender import bpy
 
 # isort: split
 from facetensor.cli.main import make_parser, run
+from facetensor.scene.blender.arrays import read_array
 from facetensor.scene.character.face import find_face
-from facetensor.scene.character.figure import read_array
 from facetensor.scene.character.generate import generate_keys
 from facetensor.scene.character.load import load_character
 from facetensor.scene.character.members import character_of

@@ -5,8 +5,8 @@ from scipy.spatial import cKDTree
 
 from facetensor.scene.blender.timing import set_scene_rate
 from facetensor.scene.head.build import add_head
+from facetensor.scene.head.identity import fold_identity
 from facetensor.scene.output.export import export_scene
-from facetensor.scene.output.export_head import fold_identity
 from facetensor.scene.performance.perform import apply_take
 from facetensor.scene.performance.target import Staging, target_of
 from facetensor.tests.support.blender import census, go_to, reset, world_vertices

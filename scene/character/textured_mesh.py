@@ -9,14 +9,15 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.geometry.textured_mesh import TexturedMesh
+from ..blender.arrays import read_array
 from .rest import world_vertices
 
-MAX_VERTICES = 2_000_000
-_TEXTURE_SIDE = 1024
+MAX_VERTICES = 2_000_000  # bounds memory; a round guess
+_TEXTURE_SIDE_PX = 1024  # enough to find a face in; a round guess
 _COLOUR_INPUTS = ("Base Color", "Color", "Lit Color", "Diffuse Color", "MainTexture", "Emission Color")
 
 
-def read_figure(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
+def read_textured_mesh(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
     """The meshes as they are now, in the world, their vertices one mesh after another."""
     if sum(len(mesh.data.vertices) for mesh in meshes) > MAX_VERTICES:
         raise InputError(meshes[0].name, f"the character has more than {MAX_VERTICES:,} vertices")
@@ -30,12 +31,6 @@ def read_figure(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
     triangles, colours, uv, painted = map(np.concatenate, zip(*parts, strict=True))
     textures: list[Callable[[], Array]] = [cache(partial(pixels_of, image)) for image in images]
     return TexturedMesh(points, triangles, colours, uv, painted, tuple(textures))
-
-
-def read_array(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
-    values: Array = np.empty((len(collection), width), kind)
-    collection.foreach_get(name, values.ravel())
-    return values
 
 
 def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image, int]) -> tuple[Array, ...]:
@@ -82,7 +77,7 @@ def _image_behind(socket: bpy.types.NodeSocket) -> bpy.types.Image | None:
     return None
 
 
-def pixels_of(image: bpy.types.Image, side: int = _TEXTURE_SIDE) -> Array:
+def pixels_of(image: bpy.types.Image, side: int = _TEXTURE_SIDE_PX) -> Array:
     width, height = image.size
     if width * height == 0 or image.channels != 4:
         return np.array([[[0.8, 0.8, 0.8, 1.0]]])

@@ -1,0 +1,35 @@
+"""Meshes and shape keys as arrays."""
+
+import bpy
+import numpy as np
+
+from ...core.arrays import Array
+
+
+def read_array(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
+    values: Array = np.empty((len(collection), width), kind)
+    collection.foreach_get(name, values.ravel())
+    return values
+
+
+def positions_of(key: bpy.types.ShapeKey) -> Array:
+    return read_array(key.points, "co", 3)
+
+
+def add_key(mesh: bpy.types.Object, name: str, positions: Array) -> bpy.types.ShapeKey:
+    key = mesh.shape_key_add(name=name, from_mix=False)
+    key.points.foreach_set("co", positions.ravel())
+    key.value = 0.0
+    return key
+
+
+def shift_key(key: bpy.types.ShapeKey, offsets: Array) -> None:
+    key.points.foreach_set("co", (positions_of(key) + offsets).ravel())
+
+
+def shift_mesh(mesh: bpy.types.Mesh, offsets: Array) -> None:
+    """Move a mesh's vertices by offsets (V, 3), in all its shape keys."""
+    for key in mesh.shape_keys.key_blocks:
+        shift_key(key, offsets)
+    mesh.vertices.foreach_set("co", positions_of(mesh.shape_keys.reference_key).ravel())
+    mesh.update()
