@@ -1,6 +1,8 @@
 """The one error that a user is meant to read."""
 
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +17,15 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return " ".join(f"{self.subject}: {self.cause}".splitlines())
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to read a file or a folder into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror or error}") from error
 
 
 def require_file(path: Path) -> None:

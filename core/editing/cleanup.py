@@ -31,15 +31,7 @@ def edited(take: Take, cleanup: Cleanup) -> Take:
 
 
 def _trimmed(take: Take, rows: slice) -> Take:
-    return replace(
-        take,
-        times=take.times[rows],
-        tracked=take.tracked[rows],
-        confidence=take.confidence[rows],
-        rotation=take.rotation[rows],
-        translation=take.translation[rows],
-        weights=take.weights[rows],
-        gaze=take.gaze[rows],
-        skin=replace(take.skin, detail=take.skin.detail[rows]),
-        rest_frame=min(max(take.rest_frame, rows.start), rows.stop - 1) - rows.start,
-    )
+    columns = ("times", "tracked", "confidence", "rotation", "translation", "weights", "gaze")
+    skin, rest = replace(take.skin, detail=take.skin.detail[rows]), min(max(take.rest_frame, rows.start), rows.stop - 1)
+    cut = {name: getattr(take, name)[rows] for name in columns}
+    return replace(take, **cut, skin=skin, rest_frame=rest - rows.start)

@@ -14,10 +14,10 @@ from scipy.linalg import qr, solve_triangular
 from ..arrays import Array
 from ..tensor.model import FaceModel
 
-TOLERANCE = 1e-4
-"""Metres RMS, over the vertices that it moves, by which one expression at weight 1 may miss the model's."""
-MOST_CORRECTIVES = 1200
-_RANK_TOLERANCE = 1e-4
+# Round guesses. The identity benchmark measures the miss that they leave.
+TOLERANCE_M = 1e-4  # RMS, over the vertices that it moves, by which one expression at weight 1 may miss the model's
+_MOST_CORRECTIVES, _LOOSENING = 1200, 1.1  # beyond so many keys, the tolerance grows by this factor at a time
+_RANK_TOLERANCE = 1e-4  # in identity weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def fit_correctives(model: FaceModel, identities: Array) -> Fit:
     """The fewest correctives for these identities (S, I). The tolerance gives way where there would be too many."""
     base = identities.mean(axis=0)
     if not np.ptp(identities, axis=0).any():
-        return Fit(base, [], TOLERANCE)
+        return Fit(base, [], TOLERANCE_M)
     places, mix, pivots = qr(identities - base, mode="economic", pivoting=True)
     rank = max(int((np.abs(np.diag(mix)) > _RANK_TOLERANCE).sum()), 1)
     places, mix = places[:, :rank], mix[:rank]
@@ -58,9 +58,9 @@ def fit_correctives(model: FaceModel, identities: Array) -> Fit:
         directions @ model.core[1:, span].reshape(model.identity_count, 3 * (span.stop - span.start)) for span in spans
     ]
     misses = np.array([_misses(places, effect) for effect in effects])
-    tolerance = TOLERANCE
-    while (counts := (misses <= tolerance).argmax(axis=1)).sum() > MOST_CORRECTIVES:
-        tolerance *= 1.1
+    tolerance = TOLERANCE_M
+    while (counts := (misses <= tolerance).argmax(axis=1)).sum() > _MOST_CORRECTIVES:
+        tolerance *= _LOOSENING
     reaches = np.abs(identities - base).max(axis=0)
     moved = [model.support[span] % model.vertex_count for span in spans]
     correctives = [

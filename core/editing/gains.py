@@ -16,6 +16,7 @@ from ..face.take import Take
 from .settings import Adjustment
 
 _JAW, _LIPS = "jawOpen", "mouthClose"
+_IDLE_ACTIVITY = 1e-4  # the mean square of a weight of 0.01, so that unused channels still own their skin
 
 
 def adjusted(take: Take, adjustments: Sequence[Adjustment]) -> Take:
@@ -35,7 +36,7 @@ def adjusted(take: Take, adjustments: Sequence[Adjustment]) -> Take:
 
 def on_skin(take: Take, values: Array) -> Array:
     """(P,) a value for each channel (E,), spread over the skin as those channels move it in this take."""
-    activity = (take.weights**2).mean(axis=0) + 1e-4
+    activity = (take.weights**2).mean(axis=0) + _IDLE_ACTIVITY
     shares = (take.skin.shapes**2).sum(axis=2) * activity[:, None] + 1e-18
     return values @ shares / shares.sum(axis=0)
 
@@ -54,7 +55,7 @@ def _factors(names: Sequence[str], adjustments: Sequence[Adjustment]) -> tuple[A
 
 
 def _with_lips_apart(take: Take, weights: Array) -> Array:
-    """More `mouthClose` than `jawOpen` pushes the lips through each other, so an edit may not add to that excess."""
+    """Limit `mouthClose` to the excess over `jawOpen` that it had, as more pushes the lips through each other."""
     if _JAW in take.names and _LIPS in take.names:
         jaw, lips = take.names.index(_JAW), take.names.index(_LIPS)
         excess = np.maximum(take.weights[:, lips] - take.weights[:, jaw], 0)

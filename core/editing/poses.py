@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..face.arkit import NAMES, mirrored
-from ..face.regions import OTHER, region_of
+from ..face.regions import OTHER, SIDEWAYS, region_of
 from ..face.schemes import recognise
 from .presets import BUILT_IN, Preset
 
@@ -13,8 +13,7 @@ Recipe = Mapping[str, float]
 Pose = dict[str, float]
 
 FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT = "FLIP", "LEFT_TO_RIGHT", "RIGHT_TO_LEFT"
-_SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
-_LEAST_GAIN = 0.1
+_LEAST_GAIN_SHARE = 0.025  # of the squared error, which a slider must take away to be used; a round guess
 
 
 def home_of(recipe: Recipe) -> str:
@@ -40,12 +39,12 @@ def mirrored_pose(pose: Pose, recipes: Mapping[str, Recipe], way: str) -> Pose:
     side = "Right" if way == LEFT_TO_RIGHT else "Left"
     changed = (name for name in pose if any(part.endswith(side) for part in recipes[name] or [name]))
     copied = {name: pose.get(partner_of(name, recipes), pose[name]) for name in changed}
-    return pose | copied | {name: 0.0 for name in _SIDEWAYS if name in pose}
+    return pose | copied | {name: 0.0 for name in SIDEWAYS if name in pose}
 
 
 def partner_of(name: str, recipes: Mapping[str, Recipe]) -> str:
     """The slider that moves with this one when both sides are posed at once. The eyes then look the same way."""
-    if name in _SIDEWAYS:
+    if name in SIDEWAYS:
         return name
     twin = twin_of(name, recipes)
     for one, other in (("eyeLookIn", "eyeLookOut"), ("eyeLookOut", "eyeLookIn")):
@@ -72,7 +71,7 @@ def _solved_pose(weights: Mapping[str, float], recipes: Mapping[str, Recipe]) ->
     pose = {name: weight for name, weight in weights.items() if name in recipes}
     wanted = {name: weight for name, weight in weights.items() if name not in recipes}
     spare = {name: recipe for name, recipe in recipes.items() if recipe and name not in pose and name not in NAMES}
-    least = _LEAST_GAIN * sum(weight**2 for weight in wanted.values()) / 4
+    least = _LEAST_GAIN_SHARE * sum(weight**2 for weight in wanted.values())
     while spare:
         tries = {name: _try(recipe, wanted) for name, recipe in spare.items()}
         best = max(tries, key=lambda name: tries[name][1])

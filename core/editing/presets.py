@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..errors import InputError, require_file
-from ..io.atomic import replacing
+from ..errors import InputError, reading, require_file
+from ..io.atomic import write_text
 
 BUILT_IN = Path(__file__).resolve().parents[2] / "presets"
 EXPRESSION, IDENTITY = "expression", "identity"
 MAX_WEIGHT = 10.0
 
 _VERSION = 1
-_MAX_BYTES = 1 << 20
-_MAX_NAME = 60
+_MAX_BYTES, _MAX_NAME = 1 << 20, 60  # generous limits, like MAX_WEIGHT; a name's is in letters
 _UNFIT_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
 
 
@@ -53,8 +52,7 @@ def save_preset(preset: Preset, kind: str, folder: Path, name: str, replace: boo
     content = {"facetensor": kind, "version": _VERSION} | {key: value for key, value in fields.items() if value}
     content["weights"] = {slider: round(value, 6) for slider, value in preset.weights.items()}
     path = same or folder / f"{name}.json"
-    with replacing(path) as draft:
-        draft.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
     return path
 
 
@@ -82,9 +80,8 @@ def _read_json(path: Path) -> object:
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(path, "is over 1 MB, which no preset is")
     try:
-        return json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from error
+        with reading(path):
+            return json.loads(path.read_bytes())
     except (ValueError, RecursionError) as error:
         raise InputError(path, "is not a JSON file, or is damaged") from error
 

@@ -1,10 +1,10 @@
-"""Fewer keys for the same curve."""
+"""Key reduction: fewer keys that stay within a tolerance of a curve."""
 
 import numpy as np
 
 from ..arrays import Array
 
-_CAREFUL_ROUNDS = 24
+_CAREFUL_ROUNDS = 24  # before stretches are also halved; a round guess
 
 
 def needed_keys(frames: Array, values: Array, tolerance: float) -> Array:

@@ -7,11 +7,9 @@ import numpy as np
 from ..arrays import Array
 from ..face import arkit
 from ..face.opposites import OPPOSITE
-from ..face.regions import BLINKS, region_of
+from ..face.regions import BLINKS, SIDEWAYS, region_of
 from ..face.take import Take
 from .gains import on_skin
-
-_SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
 
 
 def mirrored(take: Take) -> Take:
@@ -30,7 +28,7 @@ def symmetrical(take: Take, amount: float, link_blinks: bool) -> Take:
     """Draw each pair of channels to its mean, and sideways moves to rest. The gaze and the pose stay."""
     amounts = np.array([0.0 if region_of(name) == "gaze" else amount for name in take.names])
     swapped = _swapped(take)
-    goal = np.where(np.isin(take.names, _SIDEWAYS), 0, (take.weights + swapped) / 2)
+    goal = np.where(np.isin(take.names, SIDEWAYS), 0, (take.weights + swapped) / 2)
     if link_blinks:
         lids = np.isin(take.names, BLINKS)
         goal[:, lids], amounts[lids] = np.maximum(take.weights, swapped)[:, lids], 1

@@ -15,7 +15,7 @@ from .rows import ALIASES, MOST_WEIGHT, Rows, unknown_shapes
 
 
 def read_audio2face(path: Path, text: str, rate: float) -> Rows:
-    """The head is still. rate: for a file that states none."""
+    """The rows of an export, with a still head. rate: for a file that states none."""
     try:
         document = json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:

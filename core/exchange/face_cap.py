@@ -26,7 +26,7 @@ def is_face_cap(table: Table) -> bool:
 
 
 def read_face_cap(table: Table, rate: float) -> Rows:
-    """The gaze follows the eyeLook shapes, so the eyes' angles are not read."""
+    """The rows of a Face Cap file. The gaze follows the eyeLook shapes, so the eyes' angles are not read."""
     names = list(table.header[1:])
     while names and not names[-1]:  # a spreadsheet pads the row to the others' length
         names.pop()
@@ -47,7 +47,7 @@ def read_face_cap(table: Table, rate: float) -> Rows:
 
 
 def _in_metres(position: Array, times: Array) -> Array:
-    """Other importers disagree on whether the unit is metres or centimetres, so the numbers decide."""
+    """Positions in metres. Other importers disagree on whether the unit is that or centimetres, so sizes decide."""
     steps, seconds = np.linalg.norm(np.diff(position, axis=0), axis=1), np.diff(times)
     too_fast = (steps > _FASTEST_M_PER_S * seconds) & (seconds > 0)
     return position / 100 if np.abs(position).max() > _FARTHEST_M or too_fast.any() else position

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..face import arkit
 from ..face.gaze import gaze_from_weights
 from ..face.landmarks import SKIN_COUNT
+from ..face.regions import SIDEWAYS
 from ..face.take import Skin, Take
 from ..geometry.camera import Camera
 from ..io.delimited import Table, plain_name
@@ -21,9 +22,7 @@ from ..io.row_times import RowTimes
 from ..tensor.model import FaceModel
 
 MAX_HOURS = 2
-SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")
-MOST_WEIGHT = 5.0
-"""A phone overshoots 1, and more so once calibrated, but percentages go far beyond this."""
+MOST_WEIGHT = 5.0  # a round guess: a phone overshoots 1, more so once calibrated, but percentages go far beyond
 ALIASES = {
     plain_name(prefix + spelling): plain_name(name)
     for name in (*arkit.NAMES, "HeadYaw", "HeadPitch", "HeadRoll")
@@ -31,10 +30,9 @@ ALIASES = {
     for prefix in ("", "blendShapes.")
 }
 """Face Cap's `eyeBlink_L` and Audio2Face's `blendShapes.EyeBlinkLeft`, as plain names."""
-_DOUBTFUL_RATE = 2
-_JITTER_SECONDS = 0.1
-_DISTANCE, _HEAD_RADIUS = 0.7, 0.2
-_PICTURE = 1080
+# Round guesses:
+_DOUBTFUL_RATE, _JITTER_SECONDS = 2, 0.1  # slower times may count frames; a clock's hiccup may go back this far
+_DISTANCE_M, _HEAD_RADIUS_M, _PICTURE_PX = 0.7, 0.2, 1080  # of the camera that is made up for a table
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +113,7 @@ def swapped_sides(weights: Array) -> Array:
 
 
 def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
-    """A table knows no face, so the skin is that of the model's mean, and the take belongs to no model."""
+    """The take of a table's rows. It has no identity and belongs to no model; its skin is the model's mean."""
     count = len(rows.times)
     rows = _in_order(rows, path)
     repeats = count - len(rows.times)
@@ -126,9 +124,9 @@ def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
         notes.append(f"has only {rate:.2g} rows a second; if its times count frames, name their column frame")
     shapes = model.landmarks[:SKIN_COUNT].sample(model.shapes())
     picked = np.array([[name == other for other in model.expression_names] for name in arkit.NAMES], float)
-    translation = rows.translation
-    if translation[:, 2].max() > -_HEAD_RADIUS / 2:
-        translation = translation - [0, 0, translation[:, 2].max() + _DISTANCE]
+    translation, no_detail = rows.translation, (np.zeros((0, SKIN_COUNT, 3)), np.zeros((len(rows.times), 0)))
+    if translation[:, 2].max() > -_HEAD_RADIUS_M / 2:
+        translation = translation - [0, 0, translation[:, 2].max() + _DISTANCE_M]
     return Take(
         source="",
         rate=rate,
@@ -143,9 +141,7 @@ def take_of(rows: Rows, model: FaceModel, path: Path) -> Take:
         translation=translation,
         weights=rows.weights,
         gaze=gaze_from_weights(rows.weights, arkit.NAMES),
-        skin=Skin(
-            shapes[0], np.tensordot(picked, shapes[1:], 1), np.zeros((0, SKIN_COUNT, 3)), np.zeros((count - repeats, 0))
-        ),
+        skin=Skin(shapes[0], np.tensordot(picked, shapes[1:], 1), *no_detail),
         rest_frame=int((rows.weights.sum(axis=1) + len(arkit.NAMES) * ~rows.tracked).argmin()),
         warnings=tuple(f"{path.name}: {note}" for note in notes),
     )
@@ -174,6 +170,6 @@ def _usual_rate(times: Array, path: Path) -> float:
 
 
 def _camera_for(translation: Array) -> Camera:
-    """A table has no lens, so this is the longest that keeps the head in the picture."""
-    reach = (np.abs(translation[:, :2]).max(axis=1) + _HEAD_RADIUS) / -translation[:, 2]
-    return Camera(_PICTURE, _PICTURE, _PICTURE / 2 / float(reach.max()))
+    """The camera with the longest lens that keeps the head in the picture."""
+    reach = (np.abs(translation[:, :2]).max(axis=1) + _HEAD_RADIUS_M) / -translation[:, 2]
+    return Camera(_PICTURE_PX, _PICTURE_PX, _PICTURE_PX / 2 / float(reach.max()))

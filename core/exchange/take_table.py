@@ -16,11 +16,11 @@ from .rows import Rows, bridged, read_columns, read_weights
 
 POSE = ("head_qx", "head_qy", "head_qz", "head_qw", "head_x", "head_y", "head_z")
 COLUMNS = ("time", "tracked", *NAMES, *POSE, "confidence")
-_FARTHEST = 200.0
+_FARTHEST_M, _QUATERNION_SLACK = 200.0, 0.1  # round guesses at what rounding or a long lens can explain
 
 
 def write_take_table(take: Take, path: Path) -> None:
-    """Channels that the take lacks are 0. A take of emotions is solved for ARKit's."""
+    """Write a take as CSV. Channels that it lacks are 0. A take of emotions is solved for ARKit's."""
     weights = np.clip(as_arkit(take).weights_of(NAMES), 0, 1)
     table = np.column_stack([take.times, take.tracked, weights, take.rotation, take.translation, take.confidence])
     formats = ["%.6f", "%d", *["%.5f"] * len(NAMES), *["%.7f"] * len(POSE), "%.3f"]
@@ -29,16 +29,16 @@ def write_take_table(take: Take, path: Path) -> None:
 
 
 def read_take_table(table: Table, rate: float) -> Rows:
-    """Only one weight must be there, as in the tables of MediaPipe scripts. One with no pose has a still head."""
+    """The rows of a take table or a MediaPipe script's. One weight is enough; without a pose the head is still."""
     when = read_times(table, rate)
     lines = when.lines
     weights, filled = bridged(table, when, NAMES, read_weights(table, lines, np.nan))
     rest = {"tracked": 1, **dict.fromkeys(POSE, 0), "head_qw": 1, "confidence": 1}
     tracked, rotation, translation, confidence = np.split(read_columns(table, rest), [1, 5, 8], axis=1)
     lengths = np.linalg.norm(rotation, axis=1, keepdims=True)
-    if (wrong := np.flatnonzero(np.abs(lengths - 1) > 0.1)).size:
+    if (wrong := np.flatnonzero(np.abs(lengths - 1) > _QUATERNION_SLACK)).size:
         raise InputError(table.path, f"line {lines[wrong[0]]}: head_qx to head_qw are not a rotation")
-    if (wrong := np.flatnonzero(np.abs(translation).max(axis=1) > _FARTHEST)).size:
+    if (wrong := np.flatnonzero(np.abs(translation).max(axis=1) > _FARTHEST_M)).size:
         raise InputError(table.path, f"line {lines[wrong[0]]}: head_x to head_z are too large to be metres")
     return replace(
         Rows.at("take table", when, weights, filled & (tracked[:, 0] > 0.5)),

@@ -14,6 +14,7 @@ _STARTS = {
 OTHER = "other"
 REGIONS = (*_STARTS, OTHER)
 BLINKS = ("eyeBlinkLeft", "eyeBlinkRight")
+SIDEWAYS = ("jawLeft", "jawRight", "mouthLeft", "mouthRight")  # these name a direction, not a side
 
 FACE = "face"
 """Every channel but the blinks and the gaze, which look wrong at any strength but their own."""

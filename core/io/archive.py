@@ -23,8 +23,7 @@ Value = TypeVar("Value")
 MAX_UNPACKED_BYTES = 4 << 30
 _MAX_HEADER_BYTES = 1 << 20
 _HEADER = "header.json"
-_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-"""Python unpacks only these in bounded steps."""
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # Python unpacks only these in bounded steps
 _HALF_CHARACTER = re.compile(r"[\ud800-\udc7f\udd00-\udfff]")
 """Surrogates, but for those that stand for the undecodable bytes of a file's name."""
 
@@ -42,11 +41,7 @@ class Format:
 
 
 def write_archive(
-    file: Path | IO[bytes],
-    form: Format,
-    header: Mapping[str, object],
-    arrays: Mapping[str, Array],
-    deflate: bool = True,
+    file: Path | IO[bytes], form: Format, header: Mapping, arrays: Mapping[str, Array], deflate: bool = True
 ) -> None:
     """Write an archive whose bytes depend on its content alone."""
     with zipfile.ZipFile(file, "w") as archive:
@@ -152,9 +147,8 @@ def read_archive(file: Path | IO[bytes], form: Format, subject: str | Path) -> I
         with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(subject, f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GB")
-            if _HEADER not in archive.namelist() or archive.getinfo(_HEADER).file_size > _MAX_HEADER_BYTES:
-                raise InputError(subject, foreign)
-            if any(member.compress_type not in _PACKINGS for member in archive.infolist()):
+            plain = all(member.compress_type in _PACKINGS for member in archive.infolist())
+            if not plain or _HEADER not in archive.namelist() or archive.getinfo(_HEADER).file_size > _MAX_HEADER_BYTES:
                 raise InputError(subject, foreign)
             with archive.open(_HEADER) as member:
                 header = json.loads(member.read(_MAX_HEADER_BYTES))

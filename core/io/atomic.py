@@ -13,7 +13,7 @@ from ..errors import InputError
 
 _WINDOWS = os.name == "nt"
 _UNFIT_ON_WINDOWS = re.compile(r'[\x00-\x1f<>:"|?*]')
-_RETRY_SECONDS = (0.05, 0.15, 0.3, 0.5)
+_RETRY_SECONDS = (0.05, 0.15, 0.3, 0.5)  # round guesses
 """Windows refuses to rename a file that is open, and virus scanners and indexers open new files for a moment."""
 
 
@@ -68,7 +68,7 @@ def require_writable(target: Path) -> None:
 
 
 def _check_name(target: Path) -> None:
-    """On Windows a colon would put the result into a hidden stream of another file."""
+    """Refuse a name that Windows forbids. A colon would put the result into a hidden stream of another file."""
     if _WINDOWS and any(map(_UNFIT_ON_WINDOWS.search, target.parts[bool(target.anchor) :])):
         raise InputError(target, 'cannot be written: Windows allows none of <>:"|?* in a name')
 

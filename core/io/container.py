@@ -43,6 +43,11 @@ def picture_stream(container: InputContainer, path: Path) -> av.VideoStream:
     return moving[0]
 
 
+def start_of(stream: av.stream.Stream) -> float:
+    """The seconds at which a stream starts."""
+    return float((stream.start_time or 0) * (stream.time_base or 0))
+
+
 def decode(
     container: InputContainer, stream: av.VideoStream, faults: list[Exception]
 ) -> Generator[av.VideoFrame, None, None]:

@@ -1,4 +1,4 @@
-"""Tables as people and spreadsheets save them."""
+"""Reading delimited tables, with any usual delimiter, decimal mark and lines above the header."""
 
 import csv
 import io
@@ -16,7 +16,8 @@ from ..errors import InputError
 from .text import read_text
 
 _DELIMITERS = ",;\t|"
-_HEADER_LINES, _HEADER_LETTERS = 100, 1 << 20
+_HEADER_LINES, _HEADER_LETTERS = 100, 1 << 20  # how far down the header is looked for; generous limits
+_SAMPLED_ROWS = 200  # that decide the decimal mark; a round guess
 _DECIMAL_COMMA = re.compile(r"(?![-+]?[1-9]\d{0,2}(,\d{3})+$)[-+]?[\d.]*,\d+([eE][-+]?\d+)?")
 """A number whose comma cannot be one between thousands."""
 _DECIMAL_POINT = re.compile(r"[-+]?[\d,]*\.\d+([eE][-+]?\d+)?")
@@ -73,8 +74,8 @@ class Table:
 
     @cached_property
     def _has_decimal_commas(self) -> bool:
-        """Where the first rows leave it open, the mark is a comma unless commas part the cells."""
-        cells = [cell.strip() for _, row in islice(self._rows(), 200) for cell in row]
+        """Whether the decimal mark is a comma. Where the first rows leave that open, it is unless commas part cells."""
+        cells = [cell.strip() for _, row in islice(self._rows(), _SAMPLED_ROWS) for cell in row]
         if any("," in cell and _DECIMAL_COMMA.fullmatch(cell) for cell in cells):
             return True
         return self.delimiter != "," and not any(map(_DECIMAL_POINT.fullmatch, cells))

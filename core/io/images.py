@@ -1,14 +1,15 @@
 """Still images, and numbered sequences of them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, require_file
+from ..errors import InputError, reading, require_file
 from .atomic import replacing
 
 ENDINGS = frozenset({".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".ppm", ".pgm"})
@@ -22,12 +23,9 @@ def is_image(path: Path) -> bool:
 def read_image(path: Path) -> Array:
     """(H, W, 3) RGB uint8, turned as its EXIF data says. Grey, 16-bit and alpha images are converted."""
     require_file(path)
-    try:
+    image = None
+    with reading(path), suppress(cv2.error):
         image = cv2.imdecode(np.fromfile(path, np.uint8), cv2.IMREAD_COLOR)  # imread fails on non-ASCII Windows paths
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from error
-    except cv2.error:
-        image = None
     if image is None:
         raise InputError(path, "is not an image, or is damaged")
     return cv2.cvtColor(image, cv2.COLOR_BGR2RGB)
@@ -38,24 +36,27 @@ def write_png(picture: Array, path: Path) -> None:
         draft.write_bytes(cv2.imencode(".png", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes())
 
 
-def images_in(paths: Sequence[Path]) -> list[Path]:
-    """The files, with each folder replaced by its images."""
+def files_in(paths: Sequence[Path], wanted: Callable[[Path], bool], noun: str, key: Callable) -> list[Path]:
+    """The files, with each folder replaced by the wanted ones in it, sorted. noun: what those are, for a refusal."""
     files = []
     for path in map(Path, paths):
-        files += (own := sorted(filter(is_image, path.iterdir())) if path.is_dir() else [path])
+        with reading(path):
+            files += (own := sorted(filter(wanted, path.iterdir()), key=key) if path.is_dir() else [path])
         if not own:
-            raise InputError(path, "is a folder with no images in it")
+            raise InputError(path, f"is a folder with no {noun} in it")
     return files
+
+
+def images_in(paths: Sequence[Path]) -> list[Path]:
+    return files_in(paths, is_image, "images", Path)
 
 
 def find_sequence(path: Path) -> dict[int, Path]:
     """The files, by rising frame number, of the sequence that an image belongs to, or of a folder's longest one."""
     folder = path if path.is_dir() else path.parent
     sequences: dict[tuple[str, str], dict[int, Path]] = {}
-    try:
+    with reading(folder):
         files = sorted(filter(is_image, folder.iterdir()))
-    except OSError as error:
-        raise InputError(folder, f"cannot be read: {error.strerror}") from error
     for file in files:
         pattern, number = _split(file)
         sequences.setdefault(pattern, {}).setdefault(number, file)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..geometry.lens import Lens
-from .atomic import replacing
+from .atomic import write_text
 from .text import read_text
 
 _FORMAT, _VERSION = "facetensor-camera", 1
@@ -15,10 +15,7 @@ _FORMAT, _VERSION = "facetensor-camera", 1
 
 def save_lens(lens: Lens, path: Path, error_px: float = 0.0) -> None:
     fields = {"format": _FORMAT, "version": _VERSION, **asdict(lens), "focal_px": lens.camera.focal_px}
-    with replacing(Path(path)) as draft:
-        draft.write_text(
-            json.dumps(fields | {"focal_mm": lens.camera.focal_mm, "error_px": error_px}, indent=1) + "\n", "ascii"
-        )
+    write_text(path, json.dumps(fields | {"focal_mm": lens.camera.focal_mm, "error_px": error_px}, indent=1) + "\n")
 
 
 def load_lens(path: Path) -> Lens:

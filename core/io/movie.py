@@ -15,10 +15,9 @@ from ..errors import InputError
 from .atomic import replacing
 from .sound import SAMPLE_RATE, Sound, read_sound
 
-_TICK = Fraction(1, 120_000)
-"""Whole and NTSC frame rates alike are a whole number of these."""
+_TICK = Fraction(1, 120_000)  # seconds; a frame at a usual whole or NTSC rate lasts a whole number of these
 _ENCODING = {"preset": "superfast", "crf": "21", "bf": "0"}
-_BT601, _BT709, _LIMITED_RANGE = 6, 1, 1
+_BT601, _BT709, _LIMITED_RANGE = 6, 1, 1  # FFmpeg's numbers for them
 
 
 def write_movie(
@@ -46,26 +45,22 @@ def write_movie(
 
 class _Movie:
     def __init__(self, container: OutputContainer, rate: float, blocks: Generator[Array, None, None]) -> None:
-        self._container = container
-        self._duration = max(round(1 / rate / _TICK), 1)
-        self.last_tick = -1
+        self._container, self._blocks, self._duration = container, blocks, max(round(1 / rate / _TICK), 1)
+        self.last_tick, self._samples = -1, 0
         self._video = container.add_stream("h264", Fraction(rate).limit_denominator(1001), _ENCODING)
         codec = self._video.codec_context
         self._video.time_base = codec.time_base = _TICK
         codec.pix_fmt, codec.colorspace, codec.color_range = "yuv420p", _BT601, _LIMITED_RANGE  # as OpenCV converts
         codec.color_primaries = codec.color_trc = _BT709
-        self._blocks = blocks
         self._waiting = next(blocks, None)
-        self._samples = 0
         self._audio = None if self._waiting is None else container.add_stream("aac", SAMPLE_RATE, layout="stereo")
 
     def add(self, time: float, picture: Array) -> None:
         picture = cv2.copyMakeBorder(picture, 0, picture.shape[0] % 2, 0, picture.shape[1] % 2, cv2.BORDER_REPLICATE)
         if self.last_tick < 0:
             self._video.codec_context.height, self._video.codec_context.width = picture.shape[:2]
-        frame = av.VideoFrame.from_ndarray(
-            np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8), "yuv420p"
-        )
+        planes = np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2YUV_I420), np.uint8)
+        frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
         self.last_tick = max(round(time / _TICK), self.last_tick + 1)
         frame.pts, frame.time_base = self.last_tick, _TICK
         self._encode(frame)

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.mesh import Topology
-from .atomic import replacing
+from .atomic import write_text
 
 
 def write_obj(vertices: Array, topology: Topology, path: Path) -> None:
     """One object with its polygons, UVs and a group for each part. The vertices keep their order and their units."""
-    with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(f"{line}\n" for line in _lines(vertices, topology))
+    write_text(path, (f"{line}\n" for line in _lines(vertices, topology)))
 
 
 def _lines(vertices: Array, topology: Topology) -> Iterator[str]:

@@ -9,7 +9,7 @@ from ..arrays import Array
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 _CORNER, _SIZE = np.array([60, 290]), np.array([370, -255])
-_MOST_LABELS = 14
+_MOST_LABELS, _MOST_DOTS = 14, 30  # like the layout's pixels, chosen for looks
 
 
 def line_plot(title: str, labels: tuple[str, str], lines: Mapping[str, Array]) -> str:
@@ -29,9 +29,8 @@ def line_plot(title: str, labels: tuple[str, str], lines: Mapping[str, Array]) -
         colour, places = _COLOURS[index % len(_COLOURS)], _CORNER + _SIZE * (line - low) / (high - low)
         parts.append(_line(places, colour))
         radius = (6 if index else 10) if len(line) == 1 else 3
-        parts += [
-            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>' for x, y in places if len(line) < 30
-        ]
+        dots = places if len(line) < _MOST_DOTS else []
+        parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>' for x, y in dots]
         if index < _MOST_LABELS:
             parts.append(_text(500, 45 + 17 * index, name, f'fill="{colour}"'))
     head = '<svg xmlns="http://www.w3.org/2000/svg" width="570" height="340" font-family="sans-serif" font-size="12">'

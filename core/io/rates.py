@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean, median_high
 
-DEFAULT_RATE = 30.0
-"""Frames a second of a performance whose file has no times."""
+DEFAULT_RATE = 30.0  # frames a second of a performance whose file has no times
 MIN_RATE, MAX_RATE = 0.1, 1000.0
-NTSC = 1.001
+NTSC, _NTSC_SHARE = 1.001, 2e-4  # a rate within a fifth of NTSC's own offset is NTSC's
 
 
 def check_rate(rate: float) -> float:
@@ -26,6 +25,6 @@ def usual_rate(times: Sequence[float], tolerance: float = 2e-3) -> float:
     usual = median_high(steps)
     rate = 1 / fmean(step for step in steps if abs(step - usual) < usual / 2)
     whole = max(round(rate), 1)
-    if abs(rate * NTSC / whole - 1) < 2e-4:
+    if abs(rate * NTSC / whole - 1) < _NTSC_SHARE:
         return whole / NTSC
     return float(whole if abs(rate / whole - 1) < tolerance else rate)

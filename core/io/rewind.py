@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 
-_QUALITY = 95
+_JPEG_QUALITY = 95  # OpenCV's default
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +20,8 @@ class Spool:
     sizes: list[int] = field(default_factory=list)
 
     def add(self, grey: Array) -> None:
-        self.sizes.append(
-            self.file.write(cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes())
-        )
+        data = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY])[1]
+        self.sizes.append(self.file.write(data.tobytes()))
 
     def backwards(self) -> Iterator[Array]:
         place = sum(self.sizes)

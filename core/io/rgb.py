@@ -20,7 +20,7 @@ _FROM_YCGCO = np.array([[1, -1, 1, 0], [1, 1, 0, -128], [1, -1, -1, 256]], float
 
 
 class _Converter(threading.local):
-    """Setting up a conversion costs more than running it, so each thread keeps its own."""
+    """A converter for each thread, as setting one up costs more than running it."""
 
     def __init__(self) -> None:
         self.reformat = VideoReformatter().reformat
@@ -44,7 +44,7 @@ def rgb_of(frame: av.VideoFrame, width: int, height: int, path: Path) -> Array:
 
 
 def _from_ycgco(frame: av.VideoFrame, width: int, height: int) -> Array:
-    """With the same matrix and range named on both sides, the scaler only resizes the planes."""
+    """RGB from YCgCo. With the same matrix and range named on both sides, the scaler only resizes the planes."""
     span = ColorRange.JPEG if frame.color_range == ColorRange.JPEG else ColorRange.MPEG
     same = Colorspace.ITU601
     planes = _CONVERTER.reformat(frame, width, height, "yuv444p", same, same, None, span, span).to_ndarray()

@@ -9,8 +9,8 @@ from ..arrays import Array
 from .container import READ_ERRORS, open_container, picture_stream
 from .video import Clip, read_frames, upright
 
-_WORTH_A_JUMP = 150
-_SAME_SECONDS = 1e-4
+_JUMP_FRAMES = 150  # a round guess at the distance between key frames
+_SAME_SECONDS = 1e-4  # far less than a frame
 
 
 def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[int, Array]]:
@@ -29,7 +29,7 @@ def frames_numbered(clip: Clip, times: Array, wanted: Array) -> Iterator[tuple[i
 
 
 def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, Array]]:
-    """Takes frames off the end of `left` for as long as they can be found."""
+    """Seek and give frames, taking them off the end of `left` for as long as they can be found."""
     with open_container(clip.path) as container, suppress(*READ_ERRORS):
         stream = picture_stream(container, clip.path)
         stream.thread_type = "AUTO"
@@ -46,7 +46,7 @@ def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, A
                     return
                 index = left.pop()
                 yield index, upright(frame, clip)
-                if not left or left[-1] - index > _WORTH_A_JUMP:
+                if not left or left[-1] - index > _JUMP_FRAMES:
                     break
             else:
                 return

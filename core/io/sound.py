@@ -10,11 +10,10 @@ import numpy as np
 from av.container import InputContainer
 
 from ..arrays import Array
-from .container import READ_ERRORS, open_container
+from .container import READ_ERRORS, open_container, start_of
 
 SAMPLE_RATE = 48_000
-_SLACK = SAMPLE_RATE // 50
-"""Time stamps are rounded, so the sound is only cut or padded once it is this many samples out."""
+_SLACK_SAMPLES = SAMPLE_RATE // 50  # stamps are rounded, so only a larger gap is cut or padded; a round guess
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ def read_sound(sound: Sound | None) -> Generator[Array, None, None]:
         position = 0
         for time, block in _timed_blocks(container):
             gap = 0 if time is None else round((sound.start + time) * SAMPLE_RATE) - position
-            if position and abs(gap) < _SLACK:
+            if position and abs(gap) < _SLACK_SAMPLES:
                 gap = 0
             for done in range(0, gap, SAMPLE_RATE):
                 yield np.zeros((2, min(gap - done, SAMPLE_RATE)), np.float32)
@@ -48,7 +47,6 @@ def _timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Arr
     if not container.streams.audio or container.streams.audio[0].codec_context is None:
         return
     stream = container.streams.audio[0]
-    start = float((stream.start_time or 0) * (stream.time_base or 0))
     resamplers: dict[tuple[str, str, int], av.AudioResampler] = {}
     with suppress(*READ_ERRORS):  # a file that breaks off keeps the sound that it has
         for packet in container.demux(stream):
@@ -58,4 +56,4 @@ def _timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Arr
                     if kind not in resamplers:
                         resamplers[kind] = av.AudioResampler("fltp", "stereo", SAMPLE_RATE)
                     for block in resamplers[kind].resample(frame):
-                        yield None if block.time is None else block.time - start, block.to_ndarray()
+                        yield None if block.time is None else block.time - start_of(stream), block.to_ndarray()

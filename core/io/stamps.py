@@ -10,19 +10,15 @@ from pathlib import Path
 import av
 from av.container import InputContainer
 
-from .container import READ_ERRORS, open_container, picture_stream
+from .container import READ_ERRORS, open_container, picture_stream, start_of
 from .rates import usual_rate
 
-_FEW_PACKETS, _MANY_PACKETS = 48, 2000
-"""How many stamps check a stated rate, and how many settle it if those disagree."""
-_AVERAGE_TOLERANCE, _NOMINAL_TOLERANCE = 0.1, 0.01
-"""The shares by which a file's average rate, and the rate that FFmpeg guesses, may differ from the stamps'."""
-_UNKNOWN_RATE = 25.0
-"""FFmpeg's own default."""
-_MOST_B_FRAMES = 16
-"""In a row: the limit of x264 and x265."""
-_JOIN_SECONDS = 4.0
-"""A stamp that goes back further begins another recording."""
+_UNKNOWN_RATE = 25.0  # FFmpeg's own default
+_MOST_B_FRAMES = 16  # in a row: the limit of x264 and x265
+# Round guesses:
+_FEW_PACKETS, _MANY_PACKETS = 48, 2000  # the stamps that check a stated rate, and that settle it if those disagree
+_AVERAGE_TOLERANCE, _NOMINAL_TOLERANCE = 0.1, 0.01  # shares by which the header's two rates may miss the stamps'
+_JOIN_SECONDS = 4.0  # a stamp that goes back further begins another recording
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,7 @@ def declared_seconds(container: InputContainer, stream: av.VideoStream) -> float
         end = 3600 * int(hours) + 60 * int(rest[:2]) + float(rest[3:])
     except ValueError:
         end = (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0.0
-    return max(end - float((stream.start_time or 0) * (stream.time_base or 0)), 0.0)
+    return max(end - start_of(stream), 0.0)
 
 
 def with_sorted_stamps(frames: Iterable[av.VideoFrame]) -> Iterator[av.VideoFrame]:

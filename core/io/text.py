@@ -1,18 +1,13 @@
-"""Text files as people and their programs save them."""
+"""Reading text files in any usual encoding and with any line ends."""
 
 import codecs
 from pathlib import Path
 
-from ..errors import InputError, require_file
+from ..errors import InputError, reading, require_file
 
 MAX_BYTES = 256 << 20
 _CODE_PAGE = "cp1252"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES, has_names: bool = False) -> str:
@@ -23,10 +18,8 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES, has_names: bool = False) -
     require_file(path)
     if path.stat().st_size > max_bytes:
         raise InputError(path, f"is larger than the limit of {max_bytes / (1 << 20):g} MB")
-    try:
+    with reading(path):
         data = path.read_bytes()
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from error
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(path, "is a workbook or an archive, not text; save it as CSV")
     if (encoding := _encoding(data)) == _CODE_PAGE and has_names:
@@ -39,9 +32,9 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES, has_names: bool = False) -
 
 
 def _encoding(data: bytes) -> str:
-    """Code pages cannot be told apart, but all agree on the digits and the column names that we read."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    """The encoding of some bytes. Code pages cannot be told apart, but agree on digits and our column names."""
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     start = data[:4096]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):

@@ -1,7 +1,7 @@
 """Footage as a stream of upright frames with true time stamps."""
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, require_file
 from ..geometry.lens import Lens
-from .container import NOT_VIDEO, decode, open_container, picture_stream
+from .container import NOT_VIDEO, decode, open_container, picture_stream, start_of
 from .images import find_sequence, is_image, read_image
 from .lens_file import lens_for
 from .rgb import rgb_of
@@ -21,7 +21,8 @@ from .stamps import declared_seconds, read_timing, with_sorted_stamps
 MAX_PIXELS = 8192 * 4352
 MAX_FRAMES = 250_000
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
-_LOST_SECONDS = 0.5
+_LOST_SECONDS = 0.5  # a video that ends this much before its header says has broken off; a round guess
+_THREADED_PIXELS = 1 << 19  # larger frames are decoded on several threads; a round guess
 
 Warn = Callable[[str], None]
 
@@ -128,15 +129,10 @@ def _open_video(path: Path) -> Clip:
         turns = round(first.rotation / 90) % 4
         if turns % 2:
             width, height = height, width
-        sound_start = None
-        if container.streams.audio:
-            sound = container.streams.audio[0]
-            sound_start = float((sound.start_time or 0) * (sound.time_base or 0)) - (first.time or 0.0)
+        sound = start_of(container.streams.audio[0]) - (first.time or 0.0) if container.streams.audio else None
         flipped = _is_flipped(first)
-    timing = read_timing(path)
-    return Clip(
-        path, width, height, timing.rate, timing.length, turns, sound_start, flipped=flipped, shuffled=timing.shuffled
-    )
+    rate, length, shuffled = astuple(read_timing(path))
+    return Clip(path, width, height, rate, length, turns, sound, flipped=flipped, shuffled=shuffled)
 
 
 def _is_flipped(frame: av.VideoFrame) -> bool:
@@ -148,7 +144,7 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
     faults: list[Exception] = []
     with open_container(clip.path) as container:
         stream = picture_stream(container, clip.path)
-        if clip.width * clip.height > 1 << 19:
+        if clip.width * clip.height > _THREADED_PIXELS:
             stream.thread_type = "AUTO"
         count, time, start, shown = 0, 0.0, 0.0, 0.0
         frames = decode(container, stream, faults)

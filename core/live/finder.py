@@ -1,8 +1,8 @@
 """The landmarks of one frame after another, by the network or by a trained tracker."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from ..tracking.files.tracker_file import load_tracker
 from ..tracking.reading import Readers, Reading
 from ..tracking.track import Track
 
+_DEEP_SEARCH_FRAMES = 5  # without a face, one frame in so many is searched in tiles and upside down; a round guess
 
-class Finder(Protocol):
-    def __call__(self, picture: Array, camera: Camera) -> Track | None:
-        """A track of this one frame, or None if it shows no face."""
+Finder = Callable[[Array, Camera], Track | None]
+"""Gives a track of one picture, or None if it shows no face."""
 
 
 def _one_frame(points: Array, hints: Array | None = None) -> Track:
@@ -33,7 +33,7 @@ class NetworkFinder:
     def __call__(self, picture: Array, camera: Camera) -> Track | None:
         self._last = self._last and self._readers.read(picture, self._last.crop)
         if self._last is None:
-            (height, width), deep = picture.shape[:2], self._misses % 5 == 0
+            (height, width), deep = picture.shape[:2], self._misses % _DEEP_SEARCH_FRAMES == 0
             areas = list(tiles(width, height, int(deep)))
             areas += [close_up_tile(width, height), replace(areas[0], angle=np.pi)] if deep else []
             faces, self._misses = self._readers.landmarker.search_any_way_up(picture, areas), self._misses + 1

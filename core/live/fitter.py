@@ -15,13 +15,14 @@ from ..capture.subject import Subject
 from ..face import landmarks as lm
 from ..face.head import Head
 from ..geometry.camera import Camera
-from ..settings import CaptureSettings
+from ..io.rates import DEFAULT_RATE
 from ..solver.expression_prior import from_arkit
 from ..tensor.model import FaceModel
 from ..tracking.track import Track
 
-SETTLING_SECONDS = 3.0
-_RESTING_FRAMES = 6
+# Round guesses:
+_SETTLING_SECONDS, _SETTLING_FRAMES = 3.0, 150  # when the identity is fitted, and to how many frames at most
+_RESTING_FRAMES = 6  # that a later rest is fitted to
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,11 @@ class Settled:
     gaps: Array
 
     @classmethod
-    def of(cls, frames: Sequence[Track], model: FaceModel, camera: Camera, settings: CaptureSettings) -> "Settled":
+    def of(cls, frames: Sequence[Track], model: FaceModel, camera: Camera, options: FitOptions) -> "Settled":
         hints = None if frames[0].hints is None else np.concatenate([frame.hints for frame in frames])
         points = np.concatenate([frame.points for frame in frames])
-        track = Track(np.arange(len(frames)) / 30, np.ones(len(frames), bool), points, hints)
-        fit = fit_clip(
-            track, model, camera, FitOptions(settings.guard, settings.focal_mm is not None, settings.rest_frame)
-        )
+        track = Track(np.arange(len(frames)) / DEFAULT_RATE, np.ones(len(frames), bool), points, hints)
+        fit = fit_clip(track, model, camera, options)
         average = replace(fit.subject, identity=0 * fit.subject.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
         return cls(fit, average, first_look(fit.track, average)[1])
 
@@ -48,18 +47,17 @@ class Settled:
         gaps = np.vstack([self.gaps, gaps])
         apertures = Apertures(openness_of(gaps, fit.rest, fit.subject), lip_gap(gaps, np.ones(len(gaps), bool)))
         hints = from_arkit(fit.rest.relative(guess), fit.prior.names)
-        own = replace(
-            fit, track=frame, hints=hints, apertures=apertures[np.array([-1])], rest=replace(fit.rest, frame=0)
-        )
+        last = apertures[np.array([-1])]
+        own = replace(fit, track=frame, hints=hints, apertures=last, rest=replace(fit.rest, frame=0))
         return fit_frames(own, np.zeros(1, int))
 
 
 class LiveFitter:
     """identity: (I,) the performer's, as far as it has settled."""
 
-    def __init__(self, model: FaceModel, settings: CaptureSettings) -> None:
-        self._model, self._settings, self._pool = model, replace(settings, rest_frame=None), ThreadPoolExecutor(1)
-        self._frames: deque[Track] = deque(maxlen=150)
+    def __init__(self, model: FaceModel, options: FitOptions) -> None:
+        self._model, self._options, self._pool = model, options, ThreadPoolExecutor(1)
+        self._frames: deque[Track] = deque(maxlen=_SETTLING_FRAMES)
         self._coming: Future[Settled] | None = None
         self._began, self._resting = np.inf, False
         self.settled: Settled | None = None
@@ -73,26 +71,23 @@ class LiveFitter:
         self._frames.append(frame)
         self._began = min(self._began, time)
         if self.settled is None:
-            self.settled = Settled.of([frame], self._model, camera, replace(self._settings, focal_mm=camera.focal_mm))
+            self.settled = Settled.of([frame], self._model, camera, replace(self._options, lens_known=True))
         elif self._coming is not None and self._coming.done():
             self.settled, self._coming = self._coming.result(), None
             if not self.is_held:
                 self.identity, self.is_held = self.settled.fit.subject.identity, True
-        elif self._coming is None and not self.is_held and (self._resting or time > self._began + SETTLING_SECONDS):
+        elif self._coming is None and not self.is_held and (self._resting or time > self._began + _SETTLING_SECONDS):
             named = len(self._frames) - 1 if self._resting else None
-            self._start(list(self._frames), self._model, camera, replace(self._settings, rest_frame=named))
+            self._start(list(self._frames), self._model, camera, replace(self._options, rest_frame=named))
         elif self._coming is None and self._resting:
-            person = Head(self.identity, np.zeros((self._model.vertex_count, 3))).as_model(
-                self._model, self._model.name
-            )
+            head = Head(self.identity, np.zeros((self._model.vertex_count, 3)))
             frames, camera = list(self._frames)[-_RESTING_FRAMES:], self.settled.fit.subject.camera
-            self._start(
-                frames, person, camera, replace(self._settings, rest_frame=len(frames) - 1, focal_mm=camera.focal_mm)
-            )
+            options = replace(self._options, rest_frame=len(frames) - 1, lens_known=True)
+            self._start(frames, head.as_model(self._model, self._model.name), camera, options)
         return self.settled.solve(frame)
 
-    def _start(self, frames: list[Track], model: FaceModel, camera: Camera, settings: CaptureSettings) -> None:
-        self._coming, self._resting = self._pool.submit(Settled.of, frames, model, camera, settings), False
+    def _start(self, frames: list[Track], model: FaceModel, camera: Camera, options: FitOptions) -> None:
+        self._coming, self._resting = self._pool.submit(Settled.of, frames, model, camera, options), False
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)

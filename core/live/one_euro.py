@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 
-_SPEED_CUT_OFF = 4.0
+_SPEED_CUT_OFF_HZ = 4.0  # of the filter on the speeds; a round guess
 
 
 class OneEuro:
@@ -20,6 +20,6 @@ class OneEuro:
         def share(cut_off: Array | float) -> Array:
             return -np.expm1(-2 * np.pi * cut_off * step)
 
-        self._speeds = self._speeds + share(_SPEED_CUT_OFF) * ((values - self._values) / step - self._speeds)
+        self._speeds = self._speeds + share(_SPEED_CUT_OFF_HZ) * ((values - self._values) / step - self._speeds)
         self._values = self._values + share(self._still + self._gains * np.abs(self._speeds)) * (values - self._values)
         return self._values

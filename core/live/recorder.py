@@ -13,12 +13,12 @@ from ..capture.clip_fit import FrameFits
 from ..capture.finish import finish
 from ..face.take_file import save_take
 from ..io.movie import write_movie
+from ..io.rates import DEFAULT_RATE
 from ..tracking.track import Track
 from .fitter import LiveFitter
 from .sources import Arrival
 
-_WAITING = 30
-_USUAL_RATE = 30.0
+_WAITING_FRAMES = 30  # for the encoder: a second of video
 
 
 class Recorder:
@@ -26,13 +26,13 @@ class Recorder:
 
     def __init__(self, video: Path) -> None:
         self.video, self._pool = video, ThreadPoolExecutor(1)
-        self._pictures: queue.Queue[tuple[float, Array] | None] = queue.Queue(_WAITING)
-        self._writing = self._pool.submit(write_movie, video, iter(self._pictures.get, None), _USUAL_RATE)
+        self._pictures: queue.Queue[tuple[float, Array] | None] = queue.Queue(_WAITING_FRAMES)
+        self._writing = self._pool.submit(write_movie, video, iter(self._pictures.get, None), DEFAULT_RATE)
         self._times: list[float] = []
         self._solved: dict[int, FrameFits] = {}
 
     def add(self, arrival: Arrival, solved: FrameFits | None) -> None:
-        """A frame that the encoder has no time for is left out of both."""
+        """Add a frame to the video and the take, or to neither if the encoder is behind."""
         if self._writing.done():
             self._writing.result()
         with suppress(queue.Full):
@@ -41,7 +41,7 @@ class Recorder:
             self._times.append(arrival.time)
 
     def close(self, fitter: LiveFitter, smoothing: float) -> Path | None:
-        """Gives the take's file, or None if no face was seen. A take is kept even where the video fails."""
+        """Finish both files. Gives the take's, or None if no face was seen. It is kept even if the video fails."""
         while not self._writing.done():
             with suppress(queue.Full):
                 self._pictures.put(None, timeout=0.1)
@@ -58,7 +58,7 @@ class Recorder:
         times, frames, fit = np.array(self._times) - self._times[0], np.array(list(self._solved)), fitter.settled.fit
         track = Track(times, np.isin(np.arange(len(times)), frames), np.zeros((len(times), 0, 2)))
         solved = FrameFits.joined(list(self._solved.values())).spread(frames, times)
-        rate = float(round(track.rate, 1)) if len(times) > 1 else _USUAL_RATE
+        rate = float(round(track.rate, 1)) if len(times) > 1 else DEFAULT_RATE
         take = finish(replace(fit, track=track), solved, smoothing, str(self.video.absolute()), rate)
         rest = int((take.weights.sum(axis=1) + 100 * ~take.tracked).argmin())
         save_take(replace(take, identity=fitter.identity, rest_frame=rest), self.video.with_suffix(".take"))

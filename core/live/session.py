@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..capture import gaze as eyes
-from ..capture.clip_fit import ClipFit, FrameFits
+from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
 from ..capture.finish import in_take_terms
 from ..capture.identity import usual_camera
 from ..errors import InputError
@@ -31,8 +31,8 @@ from .one_euro import OneEuro
 from .recorder import Recorder
 from .sources import Arrival, Latest, Pictures
 
-_STILL_HERTZ = 2.0
-_WEIGHT_GAIN, _TURN_GAIN = 8.0, 12.0
+# The 1€ filter's cut-off at rest, and its rise in Hz for each weight or radian a second. Round guesses.
+_STILL_HZ, _WEIGHT_GAIN, _TURN_GAIN = 2.0, 8.0, 12.0
 
 Orders = Callable[[], Iterable[dict[str, Any]]]
 """Gives the orders that have come since it was last called."""
@@ -40,27 +40,28 @@ Orders = Callable[[], Iterable[dict[str, Any]]]
 
 @dataclass
 class Session:
-    """puppet: the character to solve for, or None for the model's own channels. It fills `takes` and `warnings`."""
+    """control_rig: the character to solve for, or None for the model's channels. Fills `takes` and `warnings`."""
 
     model: FaceModel
     settings: CaptureSettings
-    puppet: ControlRig | None = None
+    control_rig: ControlRig | None = None
     takes: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         file, count = self.settings.tracker_file, self.model.expression_count
         self._finder: Finder = PatchFinder(Path(file), self.model) if file else NetworkFinder()
-        self._fitter = LiveFitter(self.model, self.settings)
+        lens_known = self.settings.focal_mm is not None or bool(self.settings.lens_file)
+        self._fitter = LiveFitter(self.model, FitOptions(self.settings.guard, lens_known))
         gains = np.repeat([_WEIGHT_GAIN, _TURN_GAIN], [count, 7])
-        self._filter = OneEuro(_STILL_HERTZ / max(self.settings.smoothing, 1e-3), gains)
+        self._filter = OneEuro(_STILL_HZ / max(self.settings.smoothing, 1e-3), gains)
         self._recorder: Recorder | None = None
         self._lens: Lens | None = None
         self._solver: tuple[ClipFit, Retargeter] | None = None
         self._state = State(0, 0.0, False, False, False, [], [], [])
 
     def run(self, pictures: Pictures, name: str, orders: Orders, tell: Callable[[State], None]) -> None:
-        """Until the order to stop, or the source's end. What goes wrong once it has begun is a warning."""
+        """Capture until the order to stop, or the source's end. What goes wrong once it has begun is a warning."""
         source = Latest(pictures, name)
         self.warnings += [] if self.settings.tracker_file else fallback_warnings(name)
         with ExitStack() as stack:
@@ -108,9 +109,8 @@ class Session:
         except InputError:
             self._end_recording()
         flags = solved is not None, self._fitter.is_held, self._recorder is not None
-        self._state = State(
-            state.frame + 1, time.perf_counter() - arrival.time, *flags, state.weights, state.turn, state.eyes
-        )
+        delay = time.perf_counter() - arrival.time
+        self._state = State(state.frame + 1, delay, *flags, state.weights, state.turn, state.eyes)
         return self._state
 
     def _acted(self, fit: ClipFit, solved: FrameFits, moment: float) -> State:
@@ -121,12 +121,8 @@ class Session:
         weights, turn, gaze = np.split(values, [-7, -4])
         steady = replace(solved, motion=replace(solved.motion, weights=weights[None]), gaze=gaze.reshape(1, 2, 2))
         take = in_take_terms(fit.subject, steady)
-        if self.puppet is not None and (self._solver is None or self._solver[0] is not fit):
-            self._solver = fit, Retargeter(take, self.puppet)
+        if self.control_rig is not None and (self._solver is None or self._solver[0] is not fit):
+            self._solver = fit, Retargeter(take, self.control_rig)
         acting = take.weights if self._solver is None else self._solver[1](take)
-        return replace(
-            self._state,
-            weights=acting[0].tolist(),
-            turn=turn.tolist(),
-            eyes=[eye_turns(take, eye)[0].tolist() for eye in (0, 1)],
-        )
+        looks = [eye_turns(take, eye)[0].tolist() for eye in (0, 1)]
+        return replace(self._state, weights=acting[0].tolist(), turn=turn.tolist(), eyes=looks)

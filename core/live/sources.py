@@ -19,10 +19,9 @@ from .channel import NO_PERMISSION
 _BACKENDS = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION, "linux": cv2.CAP_V4L2}
 """Windows's default, Media Foundation, can take minutes to start."""
 _SIZE, _RATE = (1280, 720), 30
-_TRIES = 20
-_STALL_SECONDS = 10.0
-_PERMISSION_SECONDS = 30
-"""How long the user has to answer macOS's question whether Blender may use the camera."""
+# Round guesses:
+_TRIES, _RETRY_SECONDS, _STALL_SECONDS = 20, 0.05, 10.0  # before a camera that fails, or hangs, is given up
+_PERMISSION_SECONDS = 30  # for the user to answer macOS's question whether Blender may use the camera
 
 Pictures = Generator[Array, None, None]
 
@@ -52,7 +51,7 @@ def camera_pictures(index: int) -> Pictures:
 
 
 def _open_camera(index: int, name: str) -> cv2.VideoCapture:
-    """On macOS OpenCV asks for permission and fails without waiting for the answer, so it is tried once a second."""
+    """Open a camera. On macOS it is tried once a second, as OpenCV asks for permission but does not wait."""
     asks = sys.platform == "darwin"
     for attempt in range(1 + _PERMISSION_SECONDS if asks else 1):
         time.sleep(1 if attempt else 0)
@@ -84,7 +83,7 @@ def _grabbed(camera: cv2.VideoCapture, name: str) -> Pictures:
         if got:
             yield cv2.cvtColor(picture, cv2.COLOR_BGR2RGB)
         else:
-            time.sleep(0.05)
+            time.sleep(_RETRY_SECONDS)
     raise InputError(name, "was unplugged" if began else "gives no picture; another program is using it")
 
 

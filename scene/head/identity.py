@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.editing.correctives import TOLERANCE, Corrective, Fit, fit_correctives
+from ...core.editing.correctives import TOLERANCE_M, Corrective, Fit, fit_correctives
 from ...core.face.take import Take
 from ...core.tensor.model import FaceModel
 from ..animation.hand_keys import key_by_hand
@@ -78,7 +78,7 @@ def refit(head: bpy.types.Object, model: FaceModel) -> list[str]:
             _add_corrective(head, model, fit, corrective, basis)
     head.active_shape_key_index = min(active, len(keys) - 1)
     records.update(head.data, records.HEAD, fitted=identity_digest(head))
-    if fit.tolerance > TOLERANCE:
+    if fit.tolerance > TOLERANCE_M:
         return [f"{head.name}: with so many identities, an expression may be off by {fit.tolerance * 1000:.2f} mm"]
     return []
 

@@ -1,4 +1,4 @@
-"""The terms that pins hand to the fitter. The take's own skin, seen by its camera, stands for the tracking."""
+"""Fitting frames to pins by their reprojection residuals. The take's own projected skin stands for the tracking."""
 
 import numpy as np
 
@@ -18,21 +18,20 @@ from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PosePrior, PriorTerm, Term
 from .carry import Carried
 
-_PIN_MM = 0.1
-_CACHED_MM, _LOOSE_MM = 6.0, 600.0
-"""The deviation of each cached point, hundreds of which act together, and that where a pin moves the whole head."""
-_GIVING_WAY_MM = 45.0
-_RELEVANT = 0.25
-"""A pin may use the channels that move its point at least this far, beside the one that moves it most."""
-_BONY_MM, _ROUND_THE_EYE_MM = 2.0, 25.0
-_BONE = (lm.NOSE_BRIDGE, 6, 197, 195, 5, lm.NOSE_TIP, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS)
-_DETAIL_PRECISION, _MOST_DETAIL = 9.0, 0.5
-_TURN, _DISTANCE = np.radians(12), 0.03
+# Round guesses; no benchmark measures pins.
+_PIN_MM = 0.1  # a pin's standard deviation
+_CACHED_MM, _LOOSE_MM = 6.0, 600.0  # that of each of the take's own points, and where a pin moves the whole head
+_GIVING_WAY_MM = 45.0  # the radius round a pin in which the take's own points count less
+_RELEVANT_SHARE = 0.25  # a pin uses the channels that move its point this share as far as the strongest does
+_BONY_MM, _ROUND_THE_EYE_MM = 2.0, 25.0  # skin that moves less, and is farther from the pupils, lies on bone
+_DETAIL_PRECISION, _MOST_DETAIL = 9.0, 0.5  # the prior and the bound of a change to a detail weight
+_TURN_RAD, _DEPTH_SHARE = np.radians(12), 0.03  # the pose prior's deviations of rotation and of depth
 _SOLVER = SolverOptions("pins", 4)
+_BONE = (lm.NOSE_BRIDGE, 6, 197, 195, 5, lm.NOSE_TIP, *lm.LEFT_EYE_CORNERS, *lm.RIGHT_EYE_CORNERS)
 
 
 def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
-    """Some of the frames that pins reach. The head itself moves only for a pin on bone, or where no face was seen."""
+    """Solve these rows of the frames that pins reach. The head moves only for a pin on bone, or in a lost frame."""
     take, strength = face.take, carried.strength[rows]
     start, channels = face.motion(carried.frames[rows]), len(take.names)
     moves = np.linalg.norm(face.rig.shapes[:channels, carried.points, :2], axis=2).T
@@ -46,18 +45,17 @@ def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
     targets = cached[:, carried.points] + carried.offsets[rows]
     pinned = Observations.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
     distance = np.abs(start.translation[:, 2:])
-    pose_deviation = np.hstack([np.full((len(start), 3), _TURN), distance, distance, _DISTANCE * distance])
-    guard, detail = ExpressionPrior.of(take.names), start.weights[:, channels:]
+    pose_deviation = np.hstack([np.full((len(start), 3), _TURN_RAD), distance, distance, _DEPTH_SHARE * distance])
+    prior, detail = ExpressionPrior.of(take.names), start.weights[:, channels:]
     terms: list[Term] = [
         ReprojectionTerm("take", take.camera, face.rig, Observations.isotropic(cached, certainty)),
         ReprojectionTerm("pins", take.camera, face.rig[carried.points], pinned),
-        PriorTerm("expression prior", start.weights[:, :channels], guard.precision),
+        PriorTerm("expression prior", start.weights[:, :channels], prior.precision),
         PriorTerm("detail prior", detail, _DETAIL_PRECISION * np.eye(detail.shape[1]), first=channels),
         PosePrior(start, (pose_deviation * np.where(loose > 0, loose, 1)) ** -2),
     ]
-    usable = (
-        (moves > _RELEVANT * moves.max(axis=1, keepdims=True, initial=0)) & ~bony[:, None] & (guard.bounds.high > 0)
-    )
+    usable = moves > _RELEVANT_SHARE * moves.max(axis=1, keepdims=True, initial=0)
+    usable &= ~bony[:, None] & (prior.bounds.high > 0)
     usable &= np.isin(carried.points, PUPILS)[:, None] == gaze_channels(take.names)
     constant = (loose == 0) & (np.arange(POSE + len(face.rig.shapes)) < POSE)
     return solve(start, terms, _bounds(start.weights, strength, usable), _SOLVER, constant).motion
@@ -71,7 +69,7 @@ def _on_bone(face: TakeLandmarks, points: Array, moves: Array) -> Array:
 
 
 def _bounds(weights: Array, strength: Array, usable: Array) -> Bounds:
-    """Each pin frees its `usable` (Q, E) channels and a little detail, so one that is out of reach spoils no more."""
+    """Bounds that free only each pin's `usable` (Q, E) channels and a little detail, so a bad pin spoils no more."""
     channels, detail = np.split(weights, [usable.shape[1]], axis=1)
     room, spare = np.minimum(2 * strength @ usable, 1), _MOST_DETAIL * strength.max(axis=1, keepdims=True)
     low = np.minimum(np.maximum(channels - room, 0), channels)

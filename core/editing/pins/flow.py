@@ -19,11 +19,10 @@ from ...progress import Progress
 from .carry import Pull
 from .pin import MAX_REACH, Pin
 
-_SIDE = 128
-_RETURN_PIXELS = 2.0
-_PIXELS_PER_METRE = 1200.0
-_ASTRAY = 0.005
-"""A pin that is this many metres farther from the take than where it was set has ridden off on a hand or hair."""
+# Round guesses:
+_SIDE_PX, _PIXELS_PER_METRE = 128, 1200.0  # of the crop round a pin
+_RETURN_PX = 2.0  # the forward-backward error that is allowed, beside half of the step
+_ASTRAY_M = 0.005  # a pin that gets this much farther from the take has followed an occluding hand or hair
 
 
 def _follow(before: Array, after: Array, point: Array) -> Array:
@@ -32,7 +31,7 @@ def _follow(before: Array, after: Array, point: Array) -> Array:
     flow.setFinestScale(1)
     there = point + resample(flow.calc(before, after, None), point[None])[0]  # type: ignore[call-overload]
     back = there + resample(flow.calc(after, before, None), there[None])[0]  # type: ignore[call-overload]
-    came_home = np.linalg.norm(back - point) < _RETURN_PIXELS + np.linalg.norm(there - point) / 2
+    came_home = np.linalg.norm(back - point) < _RETURN_PX + np.linalg.norm(there - point) / 2
     return there if came_home else np.full_like(point, np.nan)
 
 
@@ -49,16 +48,16 @@ class _Follower:
         self._centres = camera.project(face.rig[[pull.pin.point]].placed(motion))[:, 0] + pull.offset
         self._farthest = np.inf
         if face.take.tracked[pull.pin.frame]:
-            self._farthest = np.linalg.norm(pull.offset) + _ASTRAY * per_metre
+            self._farthest = np.linalg.norm(pull.offset) + _ASTRAY_M * per_metre
         self._pictures: list[Array] = []
 
     def see(self, grey: Array) -> None:
-        self._pictures.append(Crop.square(self._centres[len(self._pictures)], self._scale, _SIDE).cut_smooth(grey))
+        self._pictures.append(Crop.square(self._centres[len(self._pictures)], self._scale, _SIDE_PX).cut_smooth(grey))
 
     def offsets(self) -> Array:
         """(n, 2) for the pull's frames. From where the pin is lost, the last offset holds."""
         offsets = np.tile(self.pull.offset, (len(self.frames), 1))
-        middle = Crop.square(np.zeros(2), self._scale, _SIDE)
+        middle = Crop.square(np.zeros(2), self._scale, _SIDE_PX)
         for way, end in ((1, len(self.frames)), (-1, -1)):
             point = middle.local(np.zeros((1, 2)))
             for row in range(self._start + way, end, way):

@@ -1,4 +1,4 @@
-"""An artist's word on where a point of the face is. This module imports nothing heavy."""
+"""A pin: where the artist says that a landmark is in one frame. This module imports nothing heavy."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from ...errors import InputError
 from ...face import landmarks as lm
 
-USUAL_REACH = 10
-MAX_REACH = 120
+USUAL_REACH, MAX_REACH = 10, 120  # frames each way; round guesses
 
 
 @dataclass(frozen=True)

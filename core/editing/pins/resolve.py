@@ -16,7 +16,7 @@ from .carry import carry, differing_frames, pulls_of
 from .fit import fit_pins
 from .pin import Pin
 
-_BATCH = 32
+_BATCH_FRAMES, _FLOW_SHARE = 32, 0.7  # solved at once, and the flow's part of the progress bar; round guesses
 
 
 def solve_pins(
@@ -36,11 +36,11 @@ def solve_pins(
     pulls = [pull for pull in pulls if stale[pull.frames].any()]
     if not pulls:
         return take
-    carried = carry(face, pulls, follow_pins(face, pulls, portion(progress, 0, 0.7)))
+    carried = carry(face, pulls, follow_pins(face, pulls, portion(progress, 0, _FLOW_SHARE)))
     rows, parts = np.flatnonzero(stale[carried.frames]), []
-    for start in range(0, len(rows), _BATCH):
-        progress("Solving", 0.7 + 0.3 * start / len(rows))
-        parts.append(fit_pins(face, carried, rows[start : start + _BATCH]))
+    for start in range(0, len(rows), _BATCH_FRAMES):
+        portion(progress, _FLOW_SHARE, 1)("Solving", start / len(rows))
+        parts.append(fit_pins(face, carried, rows[start : start + _BATCH_FRAMES]))
     return _with_motion(take, carried.frames[rows], Motion.joined(parts))
 
 

@@ -1,4 +1,4 @@
-"""Any mesh or point cloud, checked."""
+"""Reading a mesh or a point cloud of any supported format, and checking it."""
 
 import re
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError, require_file
+from ...errors import InputError, reading, require_file
 from ...settings import MESH_ENDINGS
-from ..images import is_image
+from ..images import files_in, is_image
 from ..text import read_text
 from . import packed
 from .mesh import Mesh
@@ -21,8 +21,8 @@ from .wavefront import parse_obj, picture_named
 
 MAX_BYTES = 1 << 30
 MAX_VERTICES = 12_000_000
-_LARGEST = 1e12
-_SMALL = 512
+_LARGEST = 1e12  # a coordinate, in any unit
+_SIDE_PX, _FLIP_RATIO = 512, 1.2  # to compare detail at, and by how much a flip must win; round guesses
 
 
 def is_mesh(path: Path) -> bool:
@@ -36,17 +36,7 @@ def natural_order(name: str) -> list[str]:
 
 def meshes_in(paths: Sequence[Path]) -> list[Path]:
     """The files, with each folder replaced by its meshes in the order of their numbers."""
-    files = []
-    for path in paths:
-        own = (
-            sorted(filter(is_mesh, path.iterdir()), key=lambda file: natural_order(file.name))
-            if path.is_dir()
-            else [path]
-        )
-        if not own:
-            raise InputError(path, "is a folder with no meshes in it")
-        files += own
-    return files
+    return files_in(paths, is_mesh, "meshes", lambda file: natural_order(file.name))
 
 
 def read_mesh(path: Path, vertices_only: bool = False) -> Mesh:
@@ -57,12 +47,10 @@ def read_mesh(path: Path, vertices_only: bool = False) -> Mesh:
     if path.stat().st_size > MAX_BYTES:
         raise InputError(path, f"is larger than the limit of {MAX_BYTES >> 30} GB")
     try:
-        with np.errstate(all="ignore"):
+        with reading(path), np.errstate(all="ignore"):
             mesh = _parse(path, vertices_only)
     except (InputError, MemoryError):
         raise
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror or error}") from error
     except Exception as error:  # trimesh has no error of its own for a damaged file
         raise InputError(path, f"is damaged, or no {path.suffix.lower()} mesh ({str(error)[:80]})") from error
     _check(mesh, path)
@@ -98,7 +86,7 @@ def _check(mesh: Mesh, path: Path) -> None:
 
 
 def _with_loose_picture(mesh: Mesh, path: Path) -> Mesh:
-    """A mesh with UVs and no picture wears the one of its own name, or the only one beside the only mesh."""
+    """Texture a mesh that has only UVs with the image of its own name, or the only one beside the only mesh."""
     if mesh.uv is None or any(picture is not None for picture in mesh.pictures):
         return mesh
     files = sorted(path.parent.iterdir())
@@ -111,8 +99,8 @@ def _with_loose_picture(mesh: Mesh, path: Path) -> Mesh:
 
 
 def _is_upside_down(picture: Array, uv: Array) -> bool:
-    """Programs disagree on which way V runs. A mesh is finest where its picture has the most detail."""
-    grey = cv2.resize(picture, (_SMALL, _SMALL), interpolation=cv2.INTER_AREA).mean(axis=2)
-    detail = cv2.GaussianBlur(np.abs(grey - cv2.GaussianBlur(grey, (0, 0), _SMALL / 60)), (0, 0), _SMALL / 200)
-    columns, rows = (np.nan_to_num(uv) % 1 * (_SMALL - 1)).astype(int).T
-    return bool(detail[rows, columns].mean() > 1.2 * detail[::-1][rows, columns].mean())
+    """Whether V runs downwards, judged by a mesh being finest where its texture has the most detail."""
+    grey = cv2.resize(picture, (_SIDE_PX, _SIDE_PX), interpolation=cv2.INTER_AREA).mean(axis=2)
+    detail = cv2.GaussianBlur(np.abs(grey - cv2.GaussianBlur(grey, (0, 0), _SIDE_PX / 60)), (0, 0), _SIDE_PX / 200)
+    columns, rows = (np.nan_to_num(uv) % 1 * (_SIDE_PX - 1)).astype(int).T
+    return bool(detail[rows, columns].mean() > _FLIP_RATIO * detail[::-1][rows, columns].mean())

@@ -14,7 +14,7 @@ from ..images import read_image
 from ..text import read_text
 from .mesh import Mesh, with_polygons
 
-_CHUNK = 1 << 22
+_CHUNK_LETTERS, _MOST_LIBRARIES = 1 << 22, 8  # limits on the memory and time that a file can cost
 _STATEMENT = re.compile(r"^[ \t]*(v|vt|f|usemtl|mtllib)[ \t]+([^#\n]*)", re.MULTILINE)
 
 
@@ -44,19 +44,15 @@ def parse_obj(text: str, folder: Path, vertices_only: bool = False) -> Mesh:
     pairs, lengths, uv = np.concatenate(corners), np.concatenate(sizes), np.concatenate(uvs)
     mesh = with_polygons(table[:, :3], pairs[:, 0], lengths, uv[pairs[:, 1]] if len(uv) else None, colours)
     pictures = _pictures(folder, libraries) if len(uv) else {}
-    return replace(
-        mesh,
-        materials=np.concatenate(materials)[lengths >= 3],
-        material_names=tuple(names),
-        pictures=tuple(map(pictures.get, names)),
-    )
+    indices = np.concatenate(materials)[lengths >= 3]
+    return replace(mesh, materials=indices, material_names=tuple(names), pictures=tuple(map(pictures.get, names)))
 
 
 def _statements(text: str) -> Iterator[tuple[Array, Array]]:
     """Each statement's keyword and its rest, a chunk of the text at a time."""
     text, start = text.replace("\\\n", " "), 0
     while start < len(text):
-        end = text.find("\n", start + _CHUNK) + 1 or len(text)
+        end = text.find("\n", start + _CHUNK_LETTERS) + 1 or len(text)
         if found := _STATEMENT.findall(text, start, end):
             kinds, rest = zip(*found, strict=True)
             yield np.array(kinds), np.array(rest, object)
@@ -90,7 +86,7 @@ def _corners(lines: Array) -> tuple[Array, Array]:
 def _pictures(folder: Path, libraries: list[str]) -> dict[str, Array]:
     """The colour maps by material. A scan is of use without them, so one that is missing is passed over."""
     pictures, material = {}, ""
-    for library in libraries[:8]:
+    for library in libraries[:_MOST_LIBRARIES]:
         try:
             lines = read_text(beside(folder, library)).split("\n")
         except InputError:
