@@ -6,7 +6,7 @@ import pytest
 import facetensor
 from facetensor.core.jobs.capturing import CaptureTask
 from facetensor.core.jobs.job import Job
-from facetensor.core.settings import GUARDS, QUALITIES, CaptureSettings
+from facetensor.core.settings import LIMITS, QUALITIES, CaptureSettings
 from facetensor.operators import running
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import compat, records
@@ -54,7 +54,7 @@ def test_bad_footage_is_one_line_and_changes_nothing(scene, tmp_path, make, caus
 def test_every_setting_has_a_control(scene):
     controls = scene.facetensor
     assert controls.capture_settings() == CaptureSettings()
-    for name, choices in (("quality", QUALITIES), ("guard", GUARDS)):
+    for name, choices in (("quality", QUALITIES), ("guard", tuple(LIMITS.values()))):
         assert tuple(controls.bl_rna.properties[name].enum_items.keys()) == choices
     controls.quality, controls.guard, controls.smoothing, controls.sequence_rate = "fast", "regularised", 2, 25
     controls.use_focal_length = controls.use_rest_frame = controls.use_person = True
