@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def test_capture_writes_every_format_and_no_chatter(short_clip, tmp_path):
     done = facetensor("capture", short_clip, *(f"-o{name}" for name in names), folder=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith("Tracked 12 of 12 frames")
-    assert sorted(done.stdout.splitlines()[1:]) == sorted(f"Wrote {name}" for name in names)
+    assert sorted(done.stdout.splitlines()[1:]) == sorted(f"Wrote {Path(name)}" for name in names)
     take, table, head, blend, glb, fbx, preview = (tmp_path / name for name in names)
     assert len(list(take.parent.iterdir())) == len(names)
     smile = [float(row["mouthSmileLeft"]) for row in csv.DictReader(table.read_text().splitlines())]

@@ -71,7 +71,7 @@ def test_a_zip_holds_the_extension_alone_and_lists_its_wheels(empty_wheels, tmp_
     assert (manifest["platforms"], manifest["blender_version_max"]) == (["linux-x64"], "5.1.0")
     assert manifest["copyright"]
     assert {f"./{name}" for name in names if name.endswith(".whl")} == set(manifest["wheels"])
-    assert names >= {"__init__.py", "LICENSE", "panels/__init__.py", "core/capture.py", "assets/builtin.model"}
+    assert names >= {"__init__.py", "LICENSE", "panels/__init__.py", "core/errors.py", "assets/builtin.model"}
     assert not [name for name in names if name.startswith(("tests", "tools", "cli/pinned")) or name.endswith(".pyc")]
 
 
