@@ -73,8 +73,7 @@ class Performance:
         write_obj(self.take.head_shapes(self.model)[0], self.model.topology, path)
 
     def write_preview(self, path: Path, progress: Progress) -> None:
-        from ..core.preview.head_alone import write_head_movie
-        from ..core.preview.write import write_preview
+        from ..core.preview.write import write_head_movie, write_preview
 
         write = write_preview if self.on_footage else write_head_movie
         write(self.take, self.model, path, self.head_motion, progress)

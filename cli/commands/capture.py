@@ -65,9 +65,9 @@ def run(options: argparse.Namespace) -> None:
         progress("Starting", 0)
         take = task.capture(model := task.load_model(), progress)
         if options.texture:
-            from ...core.heads.texture.from_footage import portrait_of
+            from ...core.heads.texture.from_footage import head_from_footage
 
-            looks = portrait_of(take, model, TextureSettings(), progress).looks
+            looks = head_from_footage(take, model, TextureSettings(), progress).looks
             model = replace(model, topology=looks.plainly_on(model.topology)) if looks else model
     warn(take.warnings)
     lens = take.camera.focal_mm

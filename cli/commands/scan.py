@@ -52,10 +52,10 @@ def run(options: argparse.Namespace) -> None:
     with progress_bar() as progress:
         scans = (load_scan(file, None if index else options.landmarks) for index, file in enumerate(files))
         fitted = fit_scans(scans, model, settings, progress, len(files))
-    assert fitted.portrait.distances is not None
-    show(summary_of(fitted.portrait.distances))
-    warn(fitted.portrait.warnings)
-    posed = fitted.placement.points(fitted.posed)
+    assert fitted.head.distances is not None
+    show(summary_of(fitted.head.distances))
+    warn(fitted.head.warnings)
+    posed = fitted.similarity.points(fitted.posed)
     acted = {"take": Performance(fitted.take, model)} if fitted.take else {}
-    made = MadeHead(fitted.portrait, posed, model, full_name(options.model), fitted.take)
+    made = MadeHead(fitted.head, posed, model, full_name(options.model), fitted.take)
     write_outputs(options.output, **acted, scan=made)

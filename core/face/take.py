@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..tensor.model import FaceModel
+from .motion import Motion
 
 if TYPE_CHECKING:
     from ..geometry.lens import Lens
@@ -90,6 +92,10 @@ class Take:
             if name in self.names:
                 weights[:, column] = self.weights[:, self.names.index(name)]
         return weights
+
+    def motion(self, names: tuple[str, ...]) -> Motion:
+        """The poses, with the weights of these channels."""
+        return Motion(Rotation.from_quat(self.rotation).as_matrix(), self.translation, self.weights_of(names))
 
     def skin_motion(self, frames: Array | slice = slice(None)) -> Array:
         """(frames, P, 3) how far each skin point is from its rest."""

@@ -1,13 +1,12 @@
-"""HDR frames as ordinary ones. Shown as they are stored, they are pale and flat, which costs accuracy."""
+"""Tone mapping of HDR frames. Shown as they are stored, they are pale and flat, which costs accuracy."""
 
 import cv2
 import numpy as np
 
 from ..arrays import Array
 
-_PQ, _HLG = 16, 18
-"""The numbers of the two transfer curves in ITU-T H.273."""
-_KNEE = 0.7
+_PQ, _HLG = 16, 18  # the transfer curves' numbers in ITU-T H.273; their formulas are those of BT.2100
+_KNEE = 0.7  # as a share of white; set by eye
 _FROM_BT2020 = np.array([[1.66, -0.588, -0.072], [-0.125, 1.133, -0.008], [-0.018, -0.101, 1.119]])
 
 
@@ -23,7 +22,7 @@ def _hlg(codes: Array) -> Array:
 
 
 def _table(light: Array) -> Array:
-    """Highlights roll off from the knee."""
+    """A look-up table to display values, in which highlights roll off from the knee."""
     rolled = np.where(light < _KNEE, light, _KNEE + (1 - _KNEE) * np.tanh((light - _KNEE) / (1 - _KNEE)))
     return np.rint(255 * rolled ** (1 / 2.4)).astype(np.uint8)
 

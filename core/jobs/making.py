@@ -100,9 +100,9 @@ class TextureTask(ModelTask):
 
     def run(self, folder: Path, progress: Progress) -> Result:
         from ..face.head_file import portrait_to_bytes
-        from ..heads.texture.from_footage import portrait_of
+        from ..heads.texture.from_footage import head_from_footage
 
-        head = portrait_of(take_in(self.take), self.load_model(), self.settings, progress)
+        head = head_from_footage(take_in(self.take), self.load_model(), self.settings, progress)
         return Result(data=portrait_to_bytes(head))
 
 
@@ -130,7 +130,7 @@ class ScansTask(ModelTask):
 
         scans = (load(index, *each) for index, each in enumerate(self.scans))
         fitted = fit_scans(scans, self.load_model(), self.settings, progress, len(self.scans))
-        placement, distances = fitted.placement, fitted.portrait.distances
+        placement, distances = fitted.similarity, fitted.head.distances
         assert distances is not None
         values = {
             "matrix": np.column_stack([placement.scale * placement.rotation, placement.shift]).tolist(),
@@ -138,7 +138,7 @@ class ScansTask(ModelTask):
             "summary": summary_of(distances),
             "plot": cumulative_plot(distances),
         }
-        return Result(values, portrait_to_bytes(fitted.portrait))
+        return Result(values, portrait_to_bytes(fitted.head))
 
 
 @dataclass(frozen=True)

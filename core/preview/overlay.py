@@ -12,11 +12,8 @@ from ..render.raster import Raster
 from ..tensor.model import FaceModel
 
 _WIRE, _LID, _LIP, _IRIS = (190, 235, 255), (60, 255, 120), (255, 230, 40), (255, 110, 230)
-_WIRE_OPACITY = 0.3
-_LINE_OPACITY = 0.85
-_DEPTH_SLACK = 0.004
-_BEHIND_FACE = 0.015
-_SHORTEST_WIRE_PX = 3.0
+_WIRE_OPACITY, _LINE_OPACITY, _SHORTEST_WIRE_PX = 0.3, 0.85, 3.0  # these and the next line are set by eye
+_DEPTH_BIAS_M, _FACE_MARGIN_M = 0.004, 0.015
 _SUBPIXEL_BITS = 4
 
 
@@ -47,32 +44,32 @@ class Overlay:
         edges = np.column_stack([topology.corners, topology.corners[following]])
         edges = edges[topology.parts[polygon] == topology.part_names.index(SKIN)]
         face = model.landmarks.sample(neutral)
-        low, high = face.min(axis=0) - _BEHIND_FACE / 3, face.max(axis=0) + _BEHIND_FACE
+        low, high = face.min(axis=0) - _FACE_MARGIN_M / 3, face.max(axis=0) + _FACE_MARGIN_M
         on_face = ((neutral > low) & (neutral < high)).all(axis=1)
         self._edges = np.unique(np.sort(edges[on_face[edges].all(axis=1)], axis=1), axis=0)
 
     def draw(self, picture: Array, vertices: Array, crop: Crop, raster: Raster) -> Array:
         """A copy of the picture with the lines on it. `raster` shows these vertices, and hides what is behind."""
         depth = raster.image(raster.depth, np.inf)
-        pixels, seen = self._project(vertices, crop, depth, _DEPTH_SLACK)
+        pixels, seen = self._project(vertices, crop, depth, _DEPTH_BIAS_M)
         wires = pixels[self._edges[seen[self._edges].all(axis=1)]]
         wires = wires[np.linalg.norm(wires[:, 0] - wires[:, 1], axis=1) > _SHORTEST_WIRE_PX]
         picture = _blend(picture, _lines(picture.copy(), wires, _WIRE), _WIRE_OPACITY)
 
         lined = picture.copy()
-        pixels, seen = self._project(self._landmarks.sample(vertices), crop, depth, 3 * _DEPTH_SLACK)
+        pixels, seen = self._project(self._landmarks.sample(vertices), crop, depth, 3 * _DEPTH_BIAS_M)
         for ring, colour in _RINGS:
             _lines(lined, pixels[ring[seen[ring].all(axis=1)]], colour)
         for pupil in pixels[_PUPILS][seen[_PUPILS]]:
             _lines(lined, pupil + 2.5 * np.array([[[-1, 0], [1, 0]], [[0, -1], [0, 1]]]), _IRIS)
         return _blend(picture, lined, _LINE_OPACITY)
 
-    def _project(self, points: Array, crop: Crop, depth: Array, slack: float) -> tuple[Array, Array]:
+    def _project(self, points: Array, crop: Crop, depth: Array, bias: float) -> tuple[Array, Array]:
         """The points' places in the crop, and whether each passes the depth test there."""
         places = crop.local(self._camera.project(points))
         within = places.clip(0, np.array(crop.size) - 1)
         column, row = np.rint(within).astype(np.intp).T
-        return places, (within == places).all(axis=1) & (-points[:, 2] < depth[row, column] + slack)
+        return places, (within == places).all(axis=1) & (-points[:, 2] < depth[row, column] + bias)
 
 
 def _lines(picture: Array, segments: Array, colour: tuple[int, int, int]) -> Array:

@@ -1,37 +1,62 @@
-"""The preview as an MP4."""
+"""Movies of a take: beside its footage, or the head alone where there is no footage."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+from scipy.spatial.transform import Rotation
+
 from ..arrays import Array
+from ..errors import InputError
+from ..face.rig import blended
 from ..face.take import Take
 from ..face.take_footage import footage_of
+from ..geometry.camera import Camera
 from ..io.movie import write_movie
 from ..io.sound import Sound
-from ..io.video import Frame, read_frames
+from ..io.video import open_clip, read_frames
 from ..parallel import ordered_map
-from ..progress import Progress, silent
+from ..progress import Progress, reporting, silent
+from ..render.raster import rasterise
+from ..render.shading import head_mesh, render
 from ..tensor.model import FaceModel
-from .panels import Panels
+from .panels import HEAD_POSITION_M, SIZE, Panels
+
+_HEAD_CAMERA = Camera(SIZE, SIZE, 1250.0)  # set by eye
 
 
 def write_preview(
     take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
 ) -> None:
     """Show a take beside its footage, with the sound. `model` is the one that it was fitted with."""
-    clip = footage_of(take)
-    panels = Panels(take, model, head_motion)
-
-    def draw(frame: Frame) -> Array:
-        return panels.draw(frame.index, frame.picture())
-
-    def timed(pictures: Iterator[Array]) -> Iterator[tuple[float, Array]]:
-        for index, picture in enumerate(pictures):
-            progress("Drawing the preview", index / len(take))
-            yield float(take.times[index]), picture
-
+    clip, panels = footage_of(take), Panels(take, model, head_motion)
     sound = None if clip.sound_start is None else Sound(clip.path, clip.sound_start)
     with closing(read_frames(clip)) as frames:
-        write_movie(path, timed(ordered_map(draw, islice(frames, len(take)))), take.rate, sound)
+        pictures = ordered_map(lambda frame: panels.draw(frame.index, frame.picture()), islice(frames, len(take)))
+        timed = zip(take.times.tolist(), reporting(pictures, len(take), "Drawing the preview", progress), strict=False)
+        write_movie(path, timed, take.rate, sound)
+
+
+def write_head_movie(
+    take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
+) -> None:
+    """Show the head alone, turning about its average pose. The footage's sound is there if the footage still is."""
+    shapes, weights = take.head_shapes(model).astype(np.float32), take.weights_of(model.expression_names)
+    mesh, turns = head_mesh(model.topology, shapes[0]), Rotation.from_quat(take.rotation)
+    matrices = (turns.mean().inv() * turns).as_matrix()
+
+    def draw(index: int) -> Array:
+        face = blended(shapes, weights[index].astype(np.float32))
+        posed = (face @ matrices[index].T if head_motion else face) + HEAD_POSITION_M
+        return render(mesh, rasterise(posed, mesh.triangles, _HEAD_CAMERA), posed)
+
+    pictures = reporting(ordered_map(draw, range(len(take))), len(take), "Drawing the head", progress)
+    write_movie(path, zip((take.times - take.times[0]).tolist(), pictures, strict=True), take.rate, _sound_of(take))
+
+
+def _sound_of(take: Take) -> Sound | None:
+    with suppress(InputError):
+        if take.source and (clip := open_clip(Path(take.source), take.rate)).sound_start is not None:
+            return Sound(clip.path, clip.sound_start - float(take.times[0]))
+    return None

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..face import landmarks as lm
+from ..face.motion import Motion
 from ..face.rig import blended
 from ..face.take import Take
 from ..tensor.model import FaceModel
@@ -25,16 +25,16 @@ class Actor:
         return self.take.head_shapes(self.model).astype(np.float32)
 
     @cached_property
-    def weights(self) -> Array:
-        return self.take.weights_of(self.model.expression_names).astype(np.float32)
+    def motion(self) -> Motion:
+        return self.take.motion(self.model.expression_names)
 
     def face(self, weights: Array) -> Array:
         """(V, 3) in the head's frame."""
-        return blended(self.shapes, weights)
+        return blended(self.shapes, weights.astype(np.float32))
 
     def placed(self, points: Array, frame: int) -> Array:
         """Points of the head's frame in the camera's."""
-        return points @ Rotation.from_quat(self.take.rotation[frame]).as_matrix().T + self.take.translation[frame]
+        return self.motion[[frame]].to_camera(points)[0]
 
     def mouth(self, frame: int) -> Array:
         """(20, 2) the pixels round the inside of the lips, with the motion that no channel makes."""

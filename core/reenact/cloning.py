@@ -23,7 +23,6 @@ def poisson_clone(source: Array, target: Array, mask: Array, reach: float = np.i
     links = sparse.csr_matrix((np.ones(len(rows)), (rows, number[neighbours[rows, sides]])), (len(inside),) * 2)
     difference = (result - source).reshape(mask.size, -1)
     rim = (difference[neighbours] * (number[neighbours] < 0)[..., None]).sum(axis=1)
-    result[mask] = source[mask] + factorise((4 + reach**-2) * sparse.identity(len(inside)) - links).solve(
-        rim.astype(float)
-    )
+    laplacian = (4 + reach**-2) * sparse.identity(len(inside)) - links
+    result[mask] = source[mask] + factorise(laplacian).solve(rim.astype(float))
     return result

@@ -11,14 +11,13 @@ import numpy as np
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.gaze import IRISES
+from ..image.crop import Crop
 from .inpainting import filled
 
-_CLEARED = (1.15, 1.45)
-"""The iris's radii over which the painted white fades into the frame's own."""
-_LID_SHADOW = 0.55
-_FINE = 4
-_SHUT = (0.05, 0.4)
-"""As an eye's height falls through these shares of the resting one, the lashes darken and blur it."""
+# All are set by eye on reenacted clips.
+_CLEARED_RADII = (1.15, 1.45)  # of the iris, over which the inpainted white fades into the frame's own
+_SHUT_SHARE = (0.05, 0.4)  # of the eye's resting height, over which the lashes darken and blur it
+_LID_SHADOW, _SUPERSAMPLING, _MARGIN_SHARE, _MARGIN_PX = 0.55, 4, 0.15, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +52,22 @@ class Eyes:
     def looking(self, warped: Array, marks: Array) -> Array:
         """(h, w, 3) float: a warped part of `blank`, with the irises at its own landmarks (478, 2)."""
         picture = warped.astype(np.float32)
-        shades = np.interp(_heights(marks) / np.maximum(self.heights, 0.1), _SHUT, (0.3, 1))
+        shades = np.interp(_heights(marks) / np.maximum(self.heights, 0.1), _SHUT_SHARE, (0.3, 1))
         for ring, iris, (disc, own), shade in zip(lm.EYE_RINGS, IRISES, self.irises, shades, strict=True):
             part, corner = _around(picture, marks[[*ring, *iris]])
-            if part.size:
-                matrix = np.linalg.lstsq(np.column_stack([own, np.ones(5)]), marks[iris] - corner, rcond=None)[0]
-                moved = cv2.warpAffine(disc, matrix.T, part.shape[1::-1])
-                eye = (moved[..., :3] + (1 - moved[..., 3:]) * part[..., :3]) * shade
-                part[..., :3] += part[..., 3:] / 255 * (eye - part[..., :3])
-                soft = cv2.GaussianBlur(part, (0, 0), max(0.1 * _radius(own), 0.6))
-                part += np.minimum(6 * (1 - shade) * soft[..., 3:] / 255, 1) * (soft - part)
+            matrix = np.linalg.lstsq(np.column_stack([own, np.ones(5)]), marks[iris] - corner, rcond=None)[0]
+            moved = cv2.warpAffine(disc, matrix.T, part.shape[1::-1])
+            eye = (moved[..., :3] + (1 - moved[..., 3:]) * part[..., :3]) * shade
+            part[..., :3] += part[..., 3:] / 255 * (eye - part[..., :3])
+            soft = cv2.GaussianBlur(part, (0, 0), max(0.1 * _radius(own), 0.6))
+            part += np.minimum(6 * (1 - shade) * soft[..., 3:] / 255, 1) * (soft - part)
         return cv2.cvtColor(picture, cv2.COLOR_RGBA2RGB)
 
 
 def _around(picture: Array, pixels: Array) -> tuple[Array, Array]:
     """The part of a picture round some pixels, and what to take from a pixel for its place in that part."""
-    margin = 0.15 * np.ptp(pixels, axis=0).max() + 2
-    (x, y), (right, bottom) = np.maximum([pixels.min(axis=0) - margin, pixels.max(axis=0) + margin], 0).astype(int)
-    return picture[y:bottom, x:right], np.array([x, y]) + 0.5
+    crop = Crop.around(pixels, picture, _MARGIN_SHARE, _MARGIN_PX)
+    return crop.view(picture), crop.in_frame(np.zeros(2))
 
 
 def _radius(iris: Array) -> float:
@@ -84,16 +81,15 @@ def _heights(marks: Array) -> Array:
 
 def _opening(shape: tuple[int, ...], ring: Array) -> Array:
     """(h, w) from 0 to 1, how much of each pixel lies within the ring."""
-    large = np.zeros((_FINE * shape[0], _FINE * shape[1]), np.float32)
-    cv2.fillPoly(large, [np.rint(_FINE * (ring + 0.5) - 0.5).astype(np.int32)], (1.0,))
+    large = np.zeros((_SUPERSAMPLING * shape[0], _SUPERSAMPLING * shape[1]), np.float32)
+    cv2.fillPoly(large, [np.rint(_SUPERSAMPLING * (ring + 0.5) - 0.5).astype(np.int32)], (1.0,))
     return cv2.resize(large, shape[1::-1], interpolation=cv2.INTER_AREA)
 
 
 def _whole_iris(part: Array, opening: Array, radii: Array, radius: float) -> Array:
-    """(h, w, 4) times its opacity. What the lids hide has the colour that the rest has at the same radius."""
-    seen = np.clip(
-        cv2.distanceTransform((opening > 0.5).astype(np.uint8), cv2.DIST_L2, 3) / (0.25 * radius) - 0.3, 0, 1
-    )
+    """(h, w, 4) the iris as premultiplied RGBA. What the lids hide takes the colour seen at the same radius."""
+    from_lids = cv2.distanceTransform((opening > 0.5).astype(np.uint8), cv2.DIST_L2, 3)
+    seen = np.clip(from_lids / (0.25 * radius) - 0.3, 0, 1)
     rings, known = np.minimum(6 * radii, 6).astype(int), (seen > 0.5) & (radii < 1)
     if not known.any():
         return np.zeros((*opening.shape, 4), np.float32)
@@ -105,10 +101,10 @@ def _whole_iris(part: Array, opening: Array, radii: Array, radius: float) -> Arr
 
 
 def _without_iris(part: Array, opening: Array, radii: Array, radius: float) -> Array:
-    """The brighter half of the white goes on across the iris, in the upper lid's shadow."""
-    brightness, white = part.sum(axis=2), (opening > 0.9) & (radii > _CLEARED[0])
+    """Inpaint the iris from the brighter part of the white, and add the upper lid's shadow."""
+    brightness, white = part.sum(axis=2), (opening > 0.9) & (radii > _CLEARED_RADII[0])
     if not white.any():
         return part
     painted = filled(part.astype(np.float32), white & (brightness >= np.quantile(brightness[white], 0.6)))
     painted *= np.interp(np.cumsum(opening, axis=0) / radius, (0, 0.6), (_LID_SHADOW, 1))[..., None]
-    return part + (opening * np.interp(radii, _CLEARED, (1, 0)))[..., None] * (painted.clip(0, 255) - part)
+    return part + (opening * np.interp(radii, _CLEARED_RADII, (1, 0)))[..., None] * (painted.clip(0, 255) - part)

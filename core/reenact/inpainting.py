@@ -7,7 +7,7 @@ from ..arrays import Array
 
 
 def continued(field: Array, known: Array) -> Array:
-    """A field (H, W, 2) carried on smoothly from where it is known, down to nothing at the picture's edge."""
+    """A field (H, W, 2) extrapolated smoothly from where it is known, down to nothing at the picture's edge."""
     known, field = known.astype(np.uint8), np.ascontiguousarray(field, np.float32)
     held = known.astype(np.float32)
     held[[0, -1]] = held[:, [0, -1]] = 1
@@ -17,7 +17,7 @@ def continued(field: Array, known: Array) -> Array:
 
 
 def filled(picture: Array, known: Array) -> Array:
-    """A float picture (H, W, 3) carried on smoothly from where it is known."""
+    """A float picture (H, W, 3) extrapolated smoothly from where it is known."""
     weights = known.astype(np.float32)[..., None]
     return _pushed_and_pulled(np.dstack([picture * weights, weights]))
 

@@ -23,16 +23,17 @@ from .eyes import Eyes
 from .inpainting import continued
 from .mouth import clone_mouth
 
-_MARGIN_SHARE, _FIELD_PX = 0.3, 420
-_NEARER_MM = (0.7, 3.0)
-_LIGHT_MM, _CALM_MM = 9.0, 5.0
-"""Light is compared over this width, on skin that is moved less than this: further, a lip may be taken for the chin."""
+# All are set by eye on reenacted clips. A pair is the range over which something fades in.
+_MARGIN_SHARE, _FIELD_PX, _LEAST_PX = 0.3, 420, 16  # the crop round the face, and the side of its fields of offsets
+_NEARER_MM, _FEATHER_MM = (0.7, 3.0), 1.5  # the rest frame is used where it is so much nearer to what is wanted
+_LIGHT_MM, _CALM_MM = 9.0, 5.0  # light is compared over this width, on skin that moves less: a lip is not the chin
+_LID_MM, _MOUTH_MM, _EYE_WEIGHT = (0.1, 1.0), (0.3, 1.2), (0.03, 0.12)  # the change at which these parts are redrawn
 _EYE_PARTS = ("eyes", "sockets")
 
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """The target, with the picture of its rest frame."""
+    """Redraws the frames of the target, given the picture of its rest frame."""
 
     actor: Actor
     rest_picture: Array
@@ -52,13 +53,13 @@ class Canvas:
     def _lids(self) -> Array:
         """(V,) 1 on the lids. They come from the rest frame: a moving lid is fitted too roughly to be stretched."""
         blinks = np.isin(self.actor.model.expression_names, BLINKS)
-        return np.interp(np.linalg.norm(self.actor.shapes[1:][blinks].sum(axis=0), axis=1) / MM, (0.1, 1.0), (0, 1))
+        return np.interp(np.linalg.norm(self.actor.shapes[1:][blinks].sum(axis=0), axis=1) / MM, _LID_MM, (0, 1))
 
     @cached_property
     def _rest(self) -> tuple[Array, Array, Array]:
         """The resting face, its vertices' pixels, and how squarely the rest frame sees them."""
         actor, frame = self.actor, self.actor.take.rest_frame
-        face = actor.face(actor.weights[frame])
+        face = actor.face(actor.motion.weights[frame])
         points = actor.placed(face, frame)
         facing = -(vertex_normals(points, self._triangles[0]) * unit(points)).sum(axis=1)
         return face, actor.take.camera.project(points), np.clip(4 * facing - 0.6, 0, 1)
@@ -70,11 +71,11 @@ class Canvas:
     def redraw(self, picture: Array, frame: int, weights: Array, mouth: tuple[Array, Array] | None) -> Array:
         """mouth: the source's picture, and the pixels round the inside of its lips."""
         actor, (triangles, is_eye), (rest, rest_pixels, rest_seen) = self.actor, self._triangles, self._rest
-        own, wanted = actor.face(actor.weights[frame]), actor.face(weights)
+        own, wanted = actor.face(actor.motion.weights[frame]), actor.face(weights)
         points = actor.placed(wanted, frame)
         before, after = actor.take.camera.project(actor.placed(own, frame)), actor.take.camera.project(points)
         crop = Crop.around(np.vstack([before[triangles[:, 0]], after[triangles[:, 0]]]), picture, _MARGIN_SHARE)
-        if min(crop.size) < 16:
+        if min(crop.size) < _LEAST_PX:
             return picture
         scale = min(_FIELD_PX / max(crop.size), 1)
         coarse = crop.sized(*(max(round(side * scale), 1) for side in crop.size))
@@ -83,10 +84,9 @@ class Canvas:
         share = np.interp(changed - 0.7 * np.linalg.norm(wanted - rest, axis=1) / MM, _NEARER_MM, (0, 1))
         share = np.maximum(share, (amount := self._eye_change(frame, weights)) * self._lids)
         raster = rasterise_local(coarse.local(after), -points[:, 2], triangles, coarse.size)
-        values = np.column_stack(
-            [before - after, rest_pixels - after, share * rest_seen * self._template.near_face, changed]
-        )
-        values = raster.image(raster.interpolate(values[triangles].astype(np.float32)))
+        from_rest = share * rest_seen * self._template.near_face
+        values = np.column_stack([before - after, rest_pixels - after, from_rest, changed]).astype(np.float32)
+        values = raster.image(raster.interpolate(values[triangles]))
         eyes = raster.image(is_eye[raster.triangles])
         skin, marks = raster.mask & ~eyes, crop.local(actor.model.landmarks.sample(after)) + 0.5
         result: Array = resample(picture, _displaced(crop, continued(values[..., :2], skin))).astype(np.float32)
@@ -95,10 +95,10 @@ class Canvas:
             resting = self._eyes.looking(resample(self._eyes.blank, places), marks)
             calm = _enlarged(crop, skin / (1 + (values[..., 5] / _CALM_MM) ** 4))
             light = _light(result, resting, calm, _LIGHT_MM * MM * per_metre)
-            soft = 1.5 * MM * per_metre * scale
+            soft = _FEATHER_MM * MM * per_metre * scale
             shares = _enlarged(crop, cv2.GaussianBlur(np.where(eyes, amount, values[..., 4]), (0, 0), soft))
             result = cv2.blendLinear(cv2.multiply(resting, light), result, shares, 1 - shares)
-        opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), (0.3, 1.2), (0, 1)))
+        opening = float(np.interp(actor.model.landmarks[MOUTH].sample(changed[:, None]).max(), _MOUTH_MM, (0, 1)))
         if opening and mouth:
             clone_mouth(result, marks[MOUTH], mouth, opening)
         picture = picture.copy()
@@ -108,9 +108,8 @@ class Canvas:
     def _eye_change(self, frame: int, weights: Array) -> float:
         """From 0, where the frame's own eyes will do, to 1."""
         of_eyes = [name.startswith("eye") for name in self.actor.model.expression_names]
-        return float(
-            np.interp(np.abs(weights - self.actor.weights[frame])[of_eyes].max(initial=0), (0.03, 0.12), (0, 1))
-        )
+        change = np.abs(weights - self.actor.motion.weights[frame])[of_eyes].max(initial=0)
+        return float(np.interp(change, _EYE_WEIGHT, (0, 1)))
 
 
 def _enlarged(crop: Crop, field: Array) -> Array:

@@ -15,16 +15,15 @@ from ..io.seek import frames_numbered
 from ..io.sound import Sound
 from ..io.video import Clip, Frame, open_clip, read_frames
 from ..parallel import ordered_map
-from ..progress import Progress, portion, silent
+from ..progress import Progress, portion, reporting, silent
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
 from .actor import Actor
 from .redraw import Canvas
 
 NOTICE = "Altered footage: the facial expressions were replaced with FaceTensor."
-_LEAST_SECONDS = 8.0
-"""A target is read only as far as the source lasts, but far enough to find its resting face."""
-_HELD_PIXELS = 80_000_000
+_LEAST_TARGET_S = 8.0  # a target is read as far as the source lasts, but this far to find its rest; a round guess
+_HELD_PIXELS = 80_000_000  # 240 MB of the target's frames at a time
 
 
 def reenact(
@@ -41,7 +40,7 @@ def reenact(
     """
     settings, footage = settings or CaptureSettings(), open_clip(target, still=True)
     acting = capture(source, model, settings, portion(progress, 0, 0.3))
-    seconds = max(acting.times[-1] + 1, _LEAST_SECONDS)
+    seconds = max(acting.times[-1] + 1, _LEAST_TARGET_S)
     plain = CaptureSettings(settings.quality, skip_others=settings.skip_others)
     shown = capture_start(footage, seconds, model, plain, portion(progress, 0.3, 0.6))
     clip = footage_of(acting)
@@ -70,16 +69,13 @@ def reenacted(
     def draw(pair: tuple[Frame, Array]) -> tuple[float, Array]:
         (frame, picture), own = pair, int(frames[pair[0].index])
         if target.tracked[own]:
-            mouth = frame.picture(), acting.mouth(frame.index)
-            picture = canvas.redraw(
-                picture, own, acting.weights[frame.index], mouth if source.tracked[frame.index] else None
-            )
+            mouth = (frame.picture(), acting.mouth(frame.index)) if source.tracked[frame.index] else None
+            picture = canvas.redraw(picture, own, acting.motion.weights[frame.index], mouth)
         return float(source.times[frame.index]), picture
 
     with closing(read_frames(footage_of(source))) as footage:
-        for done, drawn in enumerate(ordered_map(draw, zip(footage, _pictures(clip, target, frames), strict=False))):
-            progress("Drawing", done / len(source))
-            yield drawn
+        pairs = zip(footage, _pictures(clip, target, frames), strict=False)
+        yield from reporting(ordered_map(draw, pairs), len(source), "Drawing", progress)
 
 
 def _pictures(clip: Clip, take: Take, frames: Array) -> Iterator[Array]:

@@ -11,7 +11,7 @@ from ..geometry.camera import Camera
 from ..geometry.mesh import SKIN, Topology
 from .raster import Raster, rasterise
 
-_PROBE, _MOST_SHARED = 256, 1.08
+_PROBE_PX, _MOST_OVERDRAW = 256, 1.08  # for finding UVs that overlap; round guesses
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,11 @@ def skin_corners(topology: Topology) -> Array:
 
 
 def has_own_map(topology: Topology) -> bool:
-    """Whether one picture on the skin's UVs has a place for each point, as tiles and mirrored halves have not."""
+    """Whether the skin's UVs are free of overlaps, which tiles and mirrored halves have."""
     places = _in_first_tile(topology.uv[skin_corners(topology)])
     (x1, y1), (x2, y2) = (places[:, 1:] - places[:, :1]).transpose(1, 2, 0)
-    covered = len(_rasterised(places, np.zeros(places.shape[:2]), _PROBE).pixels) / _PROBE**2
-    return covered > 0.01 and bool(np.abs(x1 * y2 - x2 * y1).sum() / 2 < _MOST_SHARED * covered)
+    covered = len(_rasterised(places, np.zeros(places.shape[:2]), _PROBE_PX).pixels) / _PROBE_PX**2
+    return covered > 0.01 and bool(np.abs(x1 * y2 - x2 * y1).sum() / 2 < _MOST_OVERDRAW * covered)
 
 
 def _in_first_tile(places: Array) -> Array:

@@ -1,22 +1,21 @@
-"""A picture of a figure that the face network can read, with or without textures."""
+"""A picture of a mesh that the face network can read, with or without textures."""
 
 import cv2
 import numpy as np
 
 from ..arrays import Array
 from ..geometry.camera import Camera
-from ..geometry.mesh import unit, vertex_normals
+from ..geometry.mesh import vertex_normals
 from ..geometry.textured_mesh import TexturedMesh
-from ..image.colour import linear_to_srgb, srgb_to_linear
+from ..image.colour import linear_to_srgb
 from .raster import Raster, rasterise
-from .shading import shade
+from .shading import fragments, shade, texture_alpha
 
-_DISTANCE = 12.0
-_BACKGROUND = 0.12
-_CLAY = np.array([0.62, 0.42, 0.33])
-_BRIGHTNESS = 0.42
-_CREASE = 0.004
-_SPOTS = np.array([[1, 1, 1], [4, 1, 1], [1, 4, 1], [1, 1, 4]]) / np.array([[3], [6], [6], [6]])
+# Lengths are in widths of the picture. All values are set by eye, on what the network then finds.
+_DISTANCE, _CREASE_DEPTH, _CREASE_WIDTH, _CREASE_DARKENING = 12.0, 0.004, 0.01, 0.7
+_BACKGROUND, _BRIGHTNESS, _CLAY = 0.12, 0.42, np.array([0.62, 0.42, 0.33])  # linear RGB
+_OPAQUE, _GREY_SPREAD, _BLUR_PX = 0.45, 0.03, 0.7
+_ALPHA_SAMPLES = np.array([[2, 2, 2], [4, 1, 1], [1, 4, 1], [1, 1, 4]]) / 6  # barycentric
 
 
 def lens(size: int) -> Camera:
@@ -28,50 +27,37 @@ def before_lens(points: Array) -> Array:
     return points - [0, 0, _DISTANCE]
 
 
-def visible_part(figure: TexturedMesh) -> TexturedMesh:
-    """The triangles of a figure in the view's frame that reach into the picture and are not see-through."""
-    corners = figure.vertices[figure.triangles.T]
+def visible_part(mesh: TexturedMesh) -> TexturedMesh:
+    """The triangles of a mesh in the view's frame that reach into the picture and are not see-through."""
+    corners = mesh.vertices[mesh.triangles.T]
     low, high = corners.min(axis=0), corners.max(axis=0)
-    near = figure.only(((low < [0.55, 0.55, 1]) & (high > [-0.55, -0.55, -1])).all(axis=1))
-    alpha = near.colours[..., 3].mean(axis=1)
-    for index in np.unique(near.painted[near.painted >= 0]):
-        chosen = near.painted == index
-        alpha[chosen] *= _texels(near.textures[index](), _SPOTS @ near.uv[chosen])[..., 3].mean(axis=1)
-    return near.only(alpha > 0.45) if (alpha > 0.45).any() else near
+    near = mesh.only(((low < [0.55, 0.55, 1]) & (high > [-0.55, -0.55, -1])).all(axis=1))
+    opaque = near.colours[..., 3].mean(axis=1) * texture_alpha(near, _ALPHA_SAMPLES, False).mean(axis=1) > _OPAQUE
+    return near.only(opaque) if opaque.any() else near
 
 
-def look(figure: TexturedMesh, size: int) -> Raster:
-    return rasterise(before_lens(figure.vertices), figure.triangles, lens(size), two_sided=True)
+def look(mesh: TexturedMesh, size: int) -> Raster:
+    return rasterise(before_lens(mesh.vertices), mesh.triangles, lens(size), two_sided=True)
 
 
-def picture(figure: TexturedMesh, raster: Raster) -> Array:
+def picture(mesh: TexturedMesh, raster: Raster) -> Array:
     """An sRGB uint8 picture. Creases are darkened, so that the lips and lids of an unpainted head show."""
     if len(raster.pixels) == 0:
         return np.zeros((*raster.shape, 3), np.uint8)
-    corners = figure.welded[figure.triangles]
-    normals = unit(raster.interpolate(vertex_normals(figure.vertices, corners)[corners]))
-    lit = (
-        shade(normals * np.where(normals[:, 2:] < 0, -1, 1), _as_clay(albedo(figure, raster), raster))
-        * _openness(raster)[:, None]
-    )
+    corners = mesh.welded[mesh.triangles]
+    seen = fragments(mesh, raster, vertex_normals(mesh.vertices, corners)[corners], smooth=False)
+    assert seen.normals is not None
+    lit = shade(seen.normals * np.where(seen.normals[:, 2:] < 0, -1, 1), _as_clay(seen.albedo, raster))
+    lit *= _ambient_occlusion(raster)[:, None]
     lit *= np.clip(_BRIGHTNESS / max(np.quantile(lit[_middle(raster)].max(axis=1), 0.7), 1e-6), 0.5, 4)
     image = linear_to_srgb(raster.image(lit.astype(np.float32), _BACKGROUND)) * 255
-    return cv2.GaussianBlur(image.astype(np.uint8), (0, 0), 0.7)
-
-
-def albedo(figure: TexturedMesh, raster: Raster) -> Array:
-    """(N, 3) the linear colour that each covered pixel shows."""
-    colours, painted = raster.interpolate(figure.colours)[:, :3], figure.painted[raster.triangles]
-    uv = raster.interpolate(figure.uv)
-    for index in np.unique(painted[painted >= 0]):
-        colours[painted == index] *= srgb_to_linear(_texels(figure.textures[index](), uv[painted == index])[:, :3])
-    return colours
+    return cv2.GaussianBlur(image.astype(np.uint8), (0, 0), _BLUR_PX)
 
 
 def _as_clay(colours: Array, raster: Raster) -> Array:
-    """The network reads a grey head better in the colour of skin."""
+    """Tint a grey head like skin, which the network reads better."""
     usual = np.median(colours[_middle(raster)], axis=0)
-    return colours * _CLAY / max(usual.max(), 0.02) if np.ptp(usual) < 0.03 else colours
+    return colours * _CLAY / max(usual.max(), 0.02) if np.ptp(usual) < _GREY_SPREAD else colours
 
 
 def _middle(raster: Raster) -> Array | slice:
@@ -81,15 +67,9 @@ def _middle(raster: Raster) -> Array | slice:
     return inside if inside.any() else slice(None)
 
 
-def _texels(texture: Array, uv: Array) -> Array:
-    height, width = texture.shape[:2]
-    cells = np.floor(np.nan_to_num(uv) * [width, height]).astype(np.intp)
-    return texture[cells[..., 1] % height, cells[..., 0] % width]
-
-
-def _openness(raster: Raster) -> Array:
-    """From 1 down, the deeper a pixel lies among its neighbours."""
+def _ambient_occlusion(raster: Raster) -> Array:
+    """(N,) screen-space ambient occlusion: 1, and less the deeper a pixel lies behind its neighbours."""
     depth, mask = raster.image((raster.depth - _DISTANCE).astype(np.float32)), raster.mask.astype(np.float32)
-    reach = raster.shape[0] / 100
+    reach = raster.shape[0] * _CREASE_WIDTH
     around = cv2.GaussianBlur(depth, (0, 0), reach) / np.maximum(cv2.GaussianBlur(mask, (0, 0), reach), 1e-6)
-    return 1 - 0.7 * np.clip((depth - around).ravel()[raster.pixels] / _CREASE, 0, 1)
+    return 1 - _CREASE_DARKENING * np.clip((depth - around).ravel()[raster.pixels] / _CREASE_DEPTH, 0, 1)

@@ -1,14 +1,15 @@
 """A z-buffer rasteriser on whole arrays: which point of which triangle each pixel's centre sees."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array
 from ..geometry.camera import Camera
 
-NEAR = 1e-3
-"""Triangles with a corner nearer to the camera than this, in metres, are left out."""
+_NEAR_M = 1e-3  # the near plane: triangles with a corner before it are left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,14 @@ class Raster:
 
     def interpolate(self, corner_values: Array) -> Array:
         """Values at the triangles' corners (T, 3, D), such as `colours[triangles]`, at the covered pixels: (N, D)."""
-        return np.einsum("nk,nkd->nd", self.weights, corner_values.take(self.triangles, axis=0))
+        return self._sampler @ corner_values.reshape(-1, corner_values.shape[2])[: self._sampler.shape[1]]
+
+    @cached_property
+    def _sampler(self) -> sparse.csr_matrix:
+        """(N, corners) the barycentric coordinates as a matrix, whose product is quicker than gathering."""
+        corners = 3 * self.triangles.astype(np.int32)[:, None] + np.arange(3, dtype=np.int32)
+        entries = self.weights.ravel(), corners.ravel(), np.arange(0, corners.size + 1, 3, dtype=np.int32)
+        return sparse.csr_matrix(entries, (len(corners), corners.max(initial=0) + 1))
 
     def image(self, values: Array, background: float = 0) -> Array:
         """One value for each covered pixel (N, ...) as a picture (H, W, ...)."""
@@ -49,7 +57,7 @@ def rasterise(vertices: Array, triangles: Array, camera: Camera, two_sided: bool
     depth = -vertices[:, 2][triangles.T]
     area = (x[1] - x[0]) * (y[2] - y[0]) - (x[2] - x[0]) * (y[1] - y[0])
     facing = np.abs(area) if two_sided else -area
-    drawn = np.flatnonzero((facing > 1e-9) & (depth.min(axis=0) > NEAR))
+    drawn = np.flatnonzero((facing > 1e-9) & (depth.min(axis=0) > _NEAR_M))
     x, y = x[:, drawn], y[:, drawn]
 
     owner, row, first, count = _spans(x, y, camera)

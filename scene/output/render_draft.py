@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.geometry.mesh import unit
 from ...core.geometry.similarity import transformed
 from ...core.parallel import ordered_map
-from ...core.render.draft import Paint, draw, paint_of
+from ...core.render.draft import Layers, draft_layers, draw
 from ..blender.arrays import read_array
 from ..blender.studio import rendered_objects
 from ..character.rest import world_vertices
@@ -24,7 +24,7 @@ def draft_pictures(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[Ar
     return ordered_map(lambda sight: draw(*sight, size), _sights(scene, frames))
 
 
-def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Paint, Array, Array]]:
+def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Layers, Array, Array]]:
     """Colours and triangles are read again only when the meshes that show, or their sizes, have changed."""
     known = None
     for frame in frames:
@@ -35,12 +35,12 @@ def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Pai
         if not meshes:
             raise InputError(scene.name, f"shows no mesh at frame {frame}, and a draft draws nothing else")
         if known != (known := [(mesh.name_full, len(mesh.data.vertices), len(mesh.data.loops)) for mesh in meshes]):
-            paint = paint_of(read_textured_mesh([mesh.original for mesh in meshes]))
+            layers = draft_layers(read_textured_mesh([mesh.original for mesh in meshes]))
             corners = [read_array(mesh.data.loop_triangles, "loops", 3, np.int32) for mesh in meshes]
         to_camera = np.array(scene.camera.evaluated_get(graph).matrix_world.normalized().inverted_safe())
         points = transformed(np.concatenate([world_vertices(mesh.original) for mesh in meshes]), to_camera)
         normals = [_normals(mesh, to_camera)[loops] for mesh, loops in zip(meshes, corners, strict=True)]
-        yield paint, _through_lens(scene, graph, points), np.concatenate(normals)
+        yield layers, _through_lens(scene, graph, points), np.concatenate(normals)
 
 
 def _normals(mesh: bpy.types.Object, to_camera: Array) -> Array:

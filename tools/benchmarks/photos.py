@@ -18,7 +18,6 @@ from ...core.face.template import Template
 from ...core.geometry.similarity import fit_similarity
 from ...core.geometry.units import MM
 from ...core.heads.photos.from_photos import head_from_photos
-from ...core.heads.texture.from_footage import take_motion
 from ...core.io.images import read_image
 from ...core.io.obj import write_obj
 from ...core.reenact.reenact import reenact
@@ -172,7 +171,7 @@ def measure_reenactment(bench: Bench) -> Table:
     clip, path = videos / "liveportrait_d9.mp4", bench.scratch / "itself.mp4"
     reenact(clip, clip, path, bench.model)
     take = bench.take(clip, "standard")
-    outlines = take.camera.project(take_motion(take, bench.model).to_camera(take.skin.rest[list(lm.OUTLINE)]))
+    outlines = take.camera.project(take.motion(take.names).to_camera(take.skin.rest[list(lm.OUTLINE)]))
     errors = []
     for outline, before, after in zip(outlines, pictures_of(clip), pictures_of(path), strict=True):
         face = cv2.fillPoly(np.zeros(before.shape[:2], np.uint8), [outline.astype(np.int32)], (1,)) > 0

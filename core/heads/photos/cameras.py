@@ -1,4 +1,4 @@
-"""Cameras and shape together, from the photos in which the network sees the face (Pighin 5.1.1).
+"""Bundle adjustment of cameras and identity, on the photos in which the network finds the face (Pighin 5.1.1).
 
 The photos are scaled to one camera, as if they were frames of a clip, so that the capture's own fitter serves.
 """
@@ -24,44 +24,40 @@ from ...tensor.model import FaceModel
 from ...tracking.track import Track
 from .photos import Photo
 
-_SIDE = 1400
-_ROUNDS = 4
-_OWN_LENS_SPREAD = 0.25
-_OTHER_LENS = 0.15
-_AGREEING = 0.2
-_ALL_PIXELS, _MOST_SHARE = 7.5, 1.5
-"""How much the pixels of all photos count together, and of one at most: real photos fit worse beyond that."""
+_SIDE_PX, _ROUNDS = 1400, 4  # the shared camera's picture, and the rounds of photometric refinement; round guesses
+_LOG_ZOOM_SD, _OWN_LENS_LOG_ZOOM = 0.25, 0.15  # a photo's prior, and beyond what it gets its own lens; round guesses
+_LEAST_AGREEMENT = 0.2  # a photo that agrees less with the first one's skin gets a warning; a round guess
+# The photometric weight of one photo is at most this, and that of many is held to five photos' worth. It is tuned on
+# the `photos` benchmark, which has five frames; real photos fit worse with more (`left_out`).
+_PHOTOMETRIC_WEIGHT, _FULL_WEIGHT_PHOTOS = 1.5, 5
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A photo with its landmarks (478, 2) and the network's guess of its weights (52,), if there is one."""
+    """A photo with its detected landmarks (478, 2) and the network's guess of its weights (52,), if there is one."""
 
     photo: Photo
     points: Array
     hints: Array | None
 
-    def camera(self, focal_mm: float) -> Camera:
-        return Camera.from_focal_mm(self.photo.picture.shape[1], self.photo.picture.shape[0], focal_mm)
-
 
 def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
-    """Unknown lenses start as one. Photos of another size get their own where the landmarks ask for it."""
+    """Fit identity, poses and lenses. Unknown lenses are shared, unless photos of another size need their own."""
     known = [each.photo.focal_mm for each in found if each.photo.focal_mm]
     lenses = np.array([each.photo.focal_mm or (np.median(known) if known else USUAL_FOCAL_MM) for each in found])
     fit = _fit_landmarks(model, found, lenses, bool(known))
     sizes = np.array([each.photo.picture.size for each in found])
     alike, own = sizes[:, None] == sizes, _own_zooms(fit)
     zooms = np.where([each.photo.focal_mm is None for each in found], alike @ own / alike.sum(axis=1) - own.mean(), 0)
-    if (np.abs(zooms) > _OTHER_LENS).any():
-        lenses = lenses * np.exp(np.where(np.abs(zooms) > _OTHER_LENS, zooms, 0))
+    if (np.abs(zooms) > _OWN_LENS_LOG_ZOOM).any():
+        lenses = lenses * np.exp(np.where(np.abs(zooms) > _OWN_LENS_LOG_ZOOM, zooms, 0))
         fit = _fit_landmarks(model, found, lenses, bool(known))
     frames, agreement = fit.keys.frames, np.ones(len(found))
     if len(found) == 1:
         motion = fit_frames(fit, np.arange(1)).motion
     else:
         snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
-        share = float(np.clip(_ALL_PIXELS / len(found), PIXEL_SHARE, _MOST_SHARE))
+        share = max(_PHOTOMETRIC_WEIGHT * min(_FULL_WEIGHT_PHOTOS / len(found), 1), PIXEL_SHARE)
         pixels, solved = refine_identity(with_relief(fit), snapshots, _ROUNDS, share)
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion
@@ -70,20 +66,20 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
             motion.rotation[frames[key]] = solved.motion.rotation[key]
             motion.translation[frames[key]] = solved.motion.translation[key]
             motion.weights[frames[key]] = solved.motion.weights[key, : model.expression_count]
-    performer, zoom = fit.subject, fit.subject.camera.focal_mm / _shared(lenses).focal_mm
+    subject, zoom = fit.subject, fit.subject.camera.focal_mm / _shared(lenses).focal_mm
     views = tuple(
-        View(each.photo.name, each.photo.picture, each.camera(lens * zoom), motion[[index]], each.points)
+        View(each.photo.name, each.photo.picture, each.photo.camera(lens * zoom), motion[[index]], each.points)
         for index, (each, lens) in enumerate(zip(found, lenses, strict=True))
     )
     rest = views[fit.rest.frame].name
-    unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _AGREEING)
+    unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _LEAST_AGREEMENT)
     warnings = tuple(f"{name}: does not look like the same head as {rest}" for name in unlike)
     order = sorted(views, key=lambda view: view.name != rest)
-    return Head(performer.identity[: model.identity_count], performer.sculpt, views=tuple(order), warnings=warnings)
+    return Head(subject.identity[: model.identity_count], subject.sculpt, views=tuple(order), warnings=warnings)
 
 
 def _shared(lenses: Array) -> Camera:
-    return Camera.from_focal_mm(_SIDE, _SIDE, float(np.exp(np.log(lenses).mean())))
+    return Camera.from_focal_mm(_SIDE_PX, _SIDE_PX, float(np.exp(np.log(lenses).mean())))
 
 
 def _in_shared(pixels: Array, camera: Camera, lenses: Array) -> Array:
@@ -91,26 +87,25 @@ def _in_shared(pixels: Array, camera: Camera, lenses: Array) -> Array:
 
 
 def _snapshot(found: Found, lens: float, lenses: Array) -> Snapshot:
-    own, camera = Snapshot.of(found.photo.picture, found.points), found.camera(lens)
+    own, camera = Snapshot.of(found.photo.picture, found.points), found.photo.camera(lens)
     x, y = _in_shared(np.array([own.crop.x, own.crop.y]), camera, lenses)
     side = own.crop.side * _shared(lenses).focal_px / camera.focal_px
     return Snapshot(own.grey, replace(own.crop, x=x, y=y, side=side))
 
 
 def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, known: bool) -> ClipFit:
-    points = [_in_shared(each.points, each.camera(lens), lenses) for each, lens in zip(found, lenses, strict=True)]
+    points = [_in_shared(f.points, f.photo.camera(lens), lenses) for f, lens in zip(found, lenses, strict=True)]
     hints = None if found[0].hints is None else np.array([each.hints for each in found])
     track = Track(100.0 * np.arange(len(found)), np.ones(len(found), bool), np.array(points, np.float32), hints)
-    camera = _shared(lenses)
-    return fit_clip(track, model, camera, FitOptions(lens_known=known))
+    return fit_clip(track, model, _shared(lenses), FitOptions(lens_known=known))
 
 
 def _own_zooms(fit: ClipFit) -> Array:
     """(n,) the logarithm of how much longer each photo's lens seems than the shared one."""
-    performer, frames = fit.subject, np.arange(len(fit.track))
+    subject, frames = fit.subject, np.arange(len(fit.track))
     motion: Motion = fit_frames(fit, frames).motion
-    matches = landmark_observations(performer.camera, performer.outline, motion, fit.track.points)
-    evidence = SharedTerm(performer.landmark_term(matches), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
+    observations = landmark_observations(subject.camera, subject.outline, motion, fit.track.points)
+    evidence = SharedTerm(subject.landmark_term(observations), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
     equations = bundle(motion, [evidence], [fit.prior.term(fit.hints)], fit.prior.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
-    return np.array([-gradient[0] / (hessian[0, 0] + _OWN_LENS_SPREAD**-2) for hessian, gradient in steps]).clip(-1, 1)
+    return np.array([-gradient[0] / (hessian[0, 0] + _LOG_ZOOM_SD**-2) for hessian, gradient in steps]).clip(-1, 1)

@@ -13,7 +13,6 @@ from ...face.marks import Mark
 from ...face.motion import Motion
 from ...face.point_names import FEWEST_POINTS
 from ...face.template import Template
-from ...geometry.camera import Camera
 from ...io.images import images_in
 from ...parallel import ordered_map
 from ...progress import Progress, silent
@@ -24,8 +23,8 @@ from ...tracking.landmarker import Face
 from ...tracking.networks import fallback_warnings
 from ...tracking.reading import Readers
 from ..texture.blend import paint
+from ..texture.segmentation import find_subject
 from ..texture.sight import Sight
-from ..texture.silhouette import find_subject
 from .cameras import Found, fit_cameras
 from .photos import Photo, read_photo
 from .pinned import pinned_points
@@ -33,8 +32,8 @@ from .profile import find_profile
 from .refine import align_view, refine_shape
 
 MAX_PHOTOS = 40
-_MOST_TURNED = np.cos(np.radians(58))
-_DRAFT = TextureSettings(size=512)
+_LEAST_FACING = np.cos(np.radians(58))  # beyond this turn the network guesses the far side; set by eye
+_DRAFT = TextureSettings(size=512)  # the texture with which profiles are found
 
 
 def head_from_photos(
@@ -44,7 +43,7 @@ def head_from_photos(
     marks: Sequence[Mark] = (),
     progress: Progress = silent,
 ) -> Head:
-    """files: photos of one person, or folders of them. One that cannot be used is left out with a warning."""
+    """Fit and texture a head from one person's photos, or folders of them. An unusable one gives a warning."""
     settings, files, template = settings or PhotoSettings(), images_in(files), Template(model)
     if len(files) > MAX_PHOTOS:
         raise InputError(files[0], f"is one of {len(files)} photos, and the limit is {MAX_PHOTOS}")
@@ -52,34 +51,32 @@ def head_from_photos(
     progress("Finding the faces", 0)
     photos, faults = _read(files, settings)
     found = _find(photos)
+    if not photos:
+        raise faults[0]
     if not found:
-        raise (
-            faults[0]
-            if not photos
-            else InputError(photos[0].name, "no face was found in it" + " or in the other photos" * (len(photos) > 1))
-        )
+        raise InputError(photos[0].name, "no face was found in it" + " or in the other photos" * (len(photos) > 1))
     progress("Fitting the head", 0.15)
-    portrait = fit_cameras(model, found)
-    shapes = model.shapes(portrait.identity)
-    shapes[0] += portrait.sculpt
+    head = fit_cameras(model, found)
+    shapes = model.shapes(head.identity)
+    shapes[0] += head.sculpt
     marked = {photo.name: _marks_on(photo, marks) for photo in photos}
     progress("Following the outlines", 0.45)
-    views = list(ordered_map(lambda view: _with_subject(view, shapes, model), portrait.views))
+    views = list(ordered_map(lambda view: _with_subject(view, shapes, model), head.views))
     others = [photo for photo in photos if photo.name not in {view.name for view in views}]
     draft = paint(model, shapes, views, _DRAFT) if others else None
     if draft is not None:
-        views += ordered_map(
-            lambda photo: _placed(template, shapes, draft, _unplaced(photo, views[0]), marked[photo.name]), others
-        )
+        lens, motion = views[0].camera.focal_mm, views[0].motion
+        unplaced = [View(p.name, p.picture, p.camera(p.focal_mm or lens), motion, placed=False) for p in others]
+        views += ordered_map(lambda view: _placed(template, shapes, draft, view, marked[view.name]), unplaced)
     field, placed = refine_shape(template, shapes, [view for view in views if view.placed], draft, marked)
     progress("Blending the texture", 0.7)
     shapes[0] += field
     lost = [view for view in views if not view.placed]
     missing = [*map(str, faults), *(f"{view.name}: no face was found in it" for view in lost)]
     left_out = [f"{line}; it is left out" for line in missing]
-    warnings = (*left_out, *portrait.warnings, *fallback_warnings(found[0].photo.name))
+    warnings = (*left_out, *head.warnings, *fallback_warnings(found[0].photo.name))
     looks = paint(model, shapes, placed, settings.texture) if settings.texture.size else None
-    return Head(portrait.identity, portrait.sculpt + field, looks, (*placed, *lost), warnings=warnings)
+    return Head(head.identity, head.sculpt + field, looks, (*placed, *lost), warnings=warnings)
 
 
 def _check_marks(marks: Sequence[Mark], files: Sequence[Path], model: FaceModel) -> None:
@@ -111,7 +108,7 @@ def _find(photos: Sequence[Photo]) -> list[Found]:
         return _facing(face), Found(photo, face.points[:, :2], readers.describe(face, photo.picture).hints)
 
     found = [each for each in ordered_map(look, photos) if each]
-    least = min(_MOST_TURNED, max((facing for facing, _ in found), default=0))
+    least = min(_LEAST_FACING, max((facing for facing, _ in found), default=0))
     return [each for facing, each in found if facing >= least]
 
 
@@ -132,14 +129,8 @@ def _with_subject(view: View, shapes: Array, model: FaceModel) -> View:
     return replace(view, subject=find_subject(Sight(view, shapes, model.topology)))
 
 
-def _unplaced(photo: Photo, rest: View) -> View:
-    height, width = photo.picture.shape[:2]
-    camera = Camera.from_focal_mm(width, height, photo.focal_mm or rest.camera.focal_mm)
-    return View(photo.name, photo.picture, camera, rest.motion, placed=False)
-
-
 def _placed(template: Template, shapes: Array, looks: Looks, view: View, marks: Sequence[Mark]) -> View:
-    """By the user's pins if there are enough, and otherwise by the head's own looks."""
+    """Find a view's pose: from the user's pins if there are enough, and otherwise by template matching."""
     points, pixels = pinned_points(template, marks)
     if len(points) >= FEWEST_POINTS - 1:
         pose = pose_from_points(view.camera, points.sample(shapes[0]), pixels[None], np.ones((1, len(points))))

@@ -1,4 +1,4 @@
-"""What the edge of the person in a photo says about the head."""
+"""Correspondences between the head's silhouette and the person's outline in a photo."""
 
 import cv2
 import numpy as np
@@ -9,25 +9,22 @@ from ...face.template import Template
 from ...geometry.mesh import SurfacePoints, unit
 from ...geometry.units import MM
 from ...image.sampling import resample
-from ..texture.complexion import unlike_skin
+from ..texture.segmentation import unlike_skin
 from ..texture.sight import Sight
-from .evidence import Sighted, shown_at
+from .evidence import Correspondences, shown_at
 
-SEARCH_MM = 22.0
-_FACE_EDGE_MM, _SKULL_EDGE_MM = 1.2, 5.0
-_LOOSE = 3.0
-"""Hair, and the neck below the throat, move from photo to photo: they may be so many times further off."""
-_HAIR_DEPTH_MM, _THROAT_MM = 6.0, 18.0
-_OUTLINE_STEP = 4
-_SKULL_SHRINK_MM = 9.0
-"""An edge deeper inside the skull than this is a hairline, and so is one from skin to something darker."""
+# All are set by eye. The `left_out` benchmark measures the result.
+SEARCH_MM, _HAIR_DEPTH_MM, _THROAT_MM, _STEP_PX = 22.0, 6.0, 18.0, 4
+_FACE_EDGE_MM, _SKULL_EDGE_MM = 1.2, 5.0  # standard deviations
+_LOOSE = 3.0  # their factor for hair and the neck below the throat, which move from photo to photo
+_SKULL_SHRINK_MM = 9.0  # an edge deeper inside the skull is a hairline, and so is one from skin to something darker
 
 
 def silhouette(sight: Sight) -> tuple[SurfacePoints, Array, Array]:
-    """Points along the head's edge in the window, their places, and the way out. The cut of the neck is no edge."""
+    """Points along the head's edge in the crop, their places, and their normals. The cut of the neck is no edge."""
     mask = sight.raster.mask.astype(np.uint8)
     contours = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]
-    places = max(contours, key=len)[::_OUTLINE_STEP, 0] if contours else np.zeros((0, 2), int)
+    places = max(contours, key=len)[::_STEP_PX, 0] if contours else np.zeros((0, 2), int)
     soft = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), 2)
     outwards = -unit(np.stack([slope[places[:, 1], places[:, 0]] for slope in np.gradient(soft)[::-1]], axis=1))
     points = shown_at(sight, places)
@@ -36,11 +33,11 @@ def silhouette(sight: Sight) -> tuple[SurfacePoints, Array, Array]:
     return points[kept], places[kept], outwards[kept]
 
 
-def outline_evidence(sight: Sight, template: Template) -> Sighted:
-    """Where the person ends, along each way out. Off the face that may be hair, so it counts little unless inside."""
+def outline_evidence(sight: Sight, template: Template) -> Correspondences:
+    """Search the outline along the silhouette's normals. Off the face it may be hair, and counts less if outside."""
     points, places, outwards = silhouette(sight)
     if len(points) == 0:
-        return Sighted.of(sight, points, places, 1.0)
+        return Correspondences.of(sight, points, places, 1.0)
     steps = np.arange(-(reach := round(SEARCH_MM * MM * sight.per_metre)), reach + 1)
     rays = (places[:, None] + steps[:, None] * outwards[:, None]).astype(np.float32)
     along = resample(sight.subject.astype(np.float32), rays)
@@ -51,17 +48,14 @@ def outline_evidence(sight: Sight, template: Template) -> Sighted:
     clean &= (on_face > 0.5) | (distance > -_SKULL_SHRINK_MM * MM * sight.per_metre)
     edges, depth = places + distance[:, None] * outwards, _HAIR_DEPTH_MM * MM * sight.per_metre * outwards
     unlike = cv2.blur(unlike_skin(sight, template).astype(np.float32), (7, 7))
-    hair = _at(unlike, edges - depth) > 0.5
+    hair = resample(unlike, edges - depth) > 0.5
     grey = cv2.blur(cv2.cvtColor(sight.picture, cv2.COLOR_RGB2GRAY), (7, 7))
     heights = points.sample(template.mean)[:, 1]
     high = heights > template.marks[lm.NOSE_BRIDGE, 1]
-    hairline = high & (on_face < 0.5) & (distance < 0) & ~hair & (_at(grey, edges + depth) < _at(grey, edges - depth))
+    darker = resample(grey, edges + depth) < resample(grey, edges - depth)
+    hairline = high & (on_face < 0.5) & (distance < 0) & ~hair & darker
     clean &= ~hairline & ~(hair & np.isin(points.vertices, np.concatenate(template.ears)).any(axis=1))
     low = heights < template.marks[lm.CHIN, 1] - _THROAT_MM * MM
     mm = np.where(distance < 0, 2 * _FACE_EDGE_MM, _SKULL_EDGE_MM) * np.where(hair | low, _LOOSE, 1)
     mm = mm * (1 - on_face) + _FACE_EDGE_MM * on_face
-    return Sighted.of(sight, points[clean], sight.crop.in_frame(edges[clean]), mm[clean], outwards[clean])
-
-
-def _at(picture: Array, places: Array) -> Array:
-    return resample(picture, places[None].astype(np.float32))[0]
+    return Correspondences.of(sight, points[clean], sight.crop.in_frame(edges[clean]), mm[clean], outwards[clean])

@@ -1,4 +1,4 @@
-"""What the user's pins and curves on a photo say about the head."""
+"""Correspondences from the user's pins and curves on a photo."""
 
 from collections.abc import Sequence
 
@@ -12,10 +12,10 @@ from ...face.template import Template
 from ...geometry.mesh import SurfacePoints, unit
 from ...geometry.units import MM
 from ..texture.sight import Sight
-from .evidence import Sighted
+from .evidence import Correspondences
 from .outline import SEARCH_MM, silhouette
 
-_PIN_MM, _CURVE_MM = 0.15, 0.4
+_PIN_MM, _CURVE_MM = 0.15, 0.4  # standard deviations; round guesses
 
 
 def pinned_points(template: Template, marks: Sequence[Mark]) -> tuple[SurfacePoints, Array]:
@@ -28,9 +28,9 @@ def pinned_points(template: Template, marks: Sequence[Mark]) -> tuple[SurfacePoi
     return points, np.array([pin.pixels[0] for pin in pins]).reshape(-1, 2)
 
 
-def mark_evidence(sight: Sight, template: Template, marks: Sequence[Mark]) -> Sighted:
-    """A curve's landmarks are spaced along it by their own lengths (Pighin 5.1.3), and may slide along it."""
-    parts = [Sighted.of(sight, *pinned_points(template, marks), _PIN_MM)]
+def mark_evidence(sight: Sight, template: Template, marks: Sequence[Mark]) -> Correspondences:
+    """The marks' correspondences. A curve's landmarks are spaced by arc length (Pighin 5.1.3), and may slide."""
+    parts = [Correspondences.of(sight, *pinned_points(template, marks), _PIN_MM)]
     for mark in (mark for mark in marks if mark.is_curve and len(set(mark.pixels)) > 1):
         curve = _stepped(np.array(mark.pixels), np.linspace(0, 1, 200))
         across = unit(np.gradient(curve, axis=0))[:, ::-1] * [1, -1]
@@ -45,8 +45,8 @@ def mark_evidence(sight: Sight, template: Template, marks: Sequence[Mark]) -> Si
             shares = _lengths(own)
             shares = 1 - shares if (own[-1] - own[0]) @ (curve[-1] - curve[0]) < 0 else shares
             steps = np.rint(shares * (len(curve) - 1)).astype(int)
-        parts.append(Sighted.of(sight, points, curve[steps], _CURVE_MM, across[steps]))
-    return Sighted.joined(parts)
+        parts.append(Correspondences.of(sight, points, curve[steps], _CURVE_MM, across[steps]))
+    return Correspondences.joined(parts)
 
 
 def _lengths(line: Array) -> Array:

@@ -27,53 +27,51 @@ from ...tracking.detection import Detector, same_face, tiles
 from ..texture.sight import Sight
 from .evidence import drawn
 
-_YAWS = (70.0, 86.0)
-_ROLLS, _ZOOMS = np.radians(np.arange(-12, 13, 4)), np.geomspace(0.78, 1.35, 14)
-_PIXEL, _SIDE = 4.0 * MM, 72
-"""The size of a pixel at the head, and of the square that is searched."""
-_CAMERA, _DISTANCE = Camera(512, 512, 1400.0), 1.5
-_FOUND = 0.25
-_GLIMPSED = {1: (159, lm.NOSE_TIP, 13, 234), -1: (386, lm.NOSE_TIP, 13, 454)}
-_TRAGUS = np.array([0, -5, -12]) * MM
-"""The landmarks at the detector's eye, nose, mouth and ear as the head looks right or left, and on to the ear."""
+# All are set by eye.
+_YAWS_DEG, _ROLLS, _ZOOMS = (70.0, 86.0), np.radians(np.arange(-12, 13, 4)), np.geomspace(0.78, 1.35, 14)
+_PIXEL_M, _SIDE = 4.0 * MM, 72  # a pixel at the head, and the side of the searched square in such pixels
+_CAMERA, _DISTANCE_M, _WALL_GREY, _LEAST_CORRELATION = Camera(512, 512, 1400.0), 1.5, 235, 0.25
+_KEYPOINTS = {1: (159, lm.NOSE_TIP, 13, 234), -1: (386, lm.NOSE_TIP, 13, 454)}  # the detector's, looking right or left
+_TRAGUS_M = np.array([0, -5, -12]) * MM  # from the last of those landmarks to the detector's ear
 
 
 def find_profile(template: Template, shapes: Array, looks: Looks, view: View) -> Motion | None:
     """The pose of the rig in a view, or None if it does not show this head."""
-    if (seen := _glimpsed(view.picture)) is None:
+    if (seen := _keypoints(view.picture)) is None:
         return None
     eye, nose, mouth, *ears = as_complex(seen)
     side = 1 if ((nose - np.mean(ears)) / (mouth - eye)).imag < 0 else -1
-    own = template.model.landmarks[list(_GLIMPSED[side])].sample(shapes[0])
-    own[-1] += _TRAGUS
+    own = template.model.landmarks[list(_KEYPOINTS[side])].sample(shapes[0])
+    own[-1] += _TRAGUS_M
     colours = _lab((255 * linear_to_srgb(looks.colours[None, template.is_face])).astype(np.uint8))[0]
     skin = np.median(colours, axis=0), np.maximum(1.5 * colours.std(axis=0), np.array([25, 4, 4], np.float32))
-    best, found = _FOUND, None
-    for yaw in _YAWS:
+    best, found = _LEAST_CORRELATION, None
+    for yaw in _YAWS_DEG:
         turn = Rotation.from_euler("y", side * yaw, degrees=True)
-        motion = Motion(turn.as_matrix()[None], np.array([[0, 0, -_DISTANCE]]), view.motion.weights)
+        motion = Motion(turn.as_matrix()[None], np.array([[0, 0, -_DISTANCE_M]]), view.motion.weights)
         sight = Sight(replace(view, camera=_CAMERA, motion=motion), shapes, template.model.topology)
         pattern, mask, origin = _pattern(template, sight, looks, skin)
-        flat = as_complex(turn.apply(own)[:, :2] * [1, -1]) / _PIXEL
+        flat = as_complex(turn.apply(own)[:, :2] * [1, -1]) / _PIXEL_M
         factor, middle = map(complex, fit_in_plane(flat - flat.mean(), np.array([eye, nose, mouth, ears[side < 0]])))
-        for crop, picture in _windows(view.picture, Crop(middle.real, middle.imag, _SIDE * abs(factor), phase(factor))):
+        likeliest = Crop(middle.real, middle.imag, _SIDE * abs(factor), phase(factor)).sized(_SIDE)
+        for crop, picture in _candidates(view.picture, likeliest):
             _, score, _, corner = cv2.minMaxLoc(_correlation(_features(picture, *skin), pattern, mask))
             if score > best:
                 best, found = score, _pose(view, turn, crop, corner + origin)
     return found
 
 
-def _windows(picture: Array, likeliest: Crop) -> Iterator[tuple[Crop, Array]]:
+def _candidates(picture: Array, likeliest: Crop) -> Iterator[tuple[Crop, Array]]:
     """Crops of other sizes and angles about the same centre, each with its small picture."""
     shrink = max(int(likeliest.side / _SIDE / 2), 1)
     small = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
     for zoom, roll in product(_ZOOMS, _ROLLS):
         crop = replace(likeliest, side=zoom * likeliest.side, angle=likeliest.angle + roll)
-        window = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).sized(2 * _SIDE).cut(small)
-        yield crop, cv2.resize(window, (_SIDE, _SIDE), interpolation=cv2.INTER_AREA)
+        fine = Crop(crop.x / shrink, crop.y / shrink, crop.side / shrink, crop.angle).sized(2 * _SIDE).cut(small)
+        yield crop, cv2.resize(fine, crop.size, interpolation=cv2.INTER_AREA)
 
 
-def _glimpsed(picture: Array) -> Array | None:
+def _keypoints(picture: Array) -> Array | None:
     """(5, 2) the eyes' middle, nose, mouth, right ear and left ear of the surest face, over several looks."""
     detector = Detector()
     found = [each for tile in tiles(picture.shape[1], picture.shape[0], 2) for each in detector.glimpses(picture, tile)]
@@ -87,10 +85,8 @@ def _glimpsed(picture: Array) -> Array | None:
 
 
 def _pose(view: View, turn: Rotation, crop: Crop, origin: Array) -> Motion:
-    """origin: the head's, in the crop."""
-    place = (
-        view.camera.rays(crop.sized(_SIDE).in_frame(origin - 0.5)) * view.camera.focal_px * _PIXEL * _SIDE / crop.side
-    )
+    """The pose of a head whose origin lies at these local coordinates of the crop."""
+    place = view.camera.rays(crop.in_frame(origin)) * view.camera.focal_px * _PIXEL_M * crop.scale[0]
     aim = Rotation.align_vectors(place[None], np.array([[0, 0, -1.0]]))[0] * Rotation.from_euler("z", -crop.angle)
     return Motion((aim * turn).as_matrix()[None], place[None], view.motion.weights)
 
@@ -110,7 +106,7 @@ def _features(picture: Array, usual: Array, spread: Array) -> Array:
 
 
 def _correlation(picture: Array, pattern: Array, mask: Array) -> Array:
-    """The geometric mean over the features, each normalised, but so that a flat part of the picture cannot score."""
+    """Normalised cross-correlation, as the geometric mean over the features. Flat parts cannot score."""
     scores = []
     for seen, wanted in zip(cv2.split(picture), cv2.split(pattern * mask[..., None]), strict=True):
         squares = np.maximum(cv2.matchTemplate(seen**2, mask, cv2.TM_CCORR), (wanted**2).sum() / 2)
@@ -120,12 +116,12 @@ def _correlation(picture: Array, pattern: Array, mask: Array) -> Array:
 
 def _pattern(template: Template, sight: Sight, looks: Looks, skin: tuple[Array, Array]) -> tuple[Array, ...]:
     """A small picture of the face and the air before it, its mask, and the place of the head's origin in it."""
-    scale, marks = 1 / (sight.per_metre * _PIXEL), template.model.landmarks.sample(sight.places)[: lm.SKIN_COUNT]
+    scale, marks = 1 / (sight.per_metre * _PIXEL_M), template.model.landmarks.sample(sight.places)[: lm.SKIN_COUNT]
     ahead = marks + np.array([np.sign(sight.view.motion.rotation[0, 0, 2]) * 25 * MM * sight.per_metre, 0])
-    rendered = np.where(sight.raster.mask[..., None], drawn(sight, looks), np.uint8(235))
+    rendered = drawn(sight, looks, _WALL_GREY)
     features = _features(cv2.resize(rendered, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), *skin)
     hull = cv2.convexHull((np.vstack([marks, ahead]) * scale).astype(np.int32))
     mask = cv2.fillPoly(np.zeros(features.shape[:2], np.float32), [hull], (1.0,))
     x, y, width, height = cv2.boundingRect(mask.astype(np.uint8))
-    origin = (sight.crop.local(_CAMERA.project(sight.view.motion.translation[0])) + 0.5) * scale - [x, y]
+    origin = (sight.crop.local(_CAMERA.project(sight.view.motion.translation[0])) + 0.5) * scale - [x, y] - 0.5
     return features[y : y + height, x : x + width], mask[y : y + height, x : x + width], origin

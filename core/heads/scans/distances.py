@@ -25,6 +25,5 @@ def cumulative_plot(distances: Array) -> str:
 
 def summary_of(distances: Array) -> str:
     known = distances[np.isfinite(distances)] / MM
-    return (
-        f"{(known < 1).mean():.0%} of the face lies within 1 mm of the scan, and half within {np.median(known):.2f} mm"
-    )
+    within = (known < 1).mean()
+    return f"{within:.0%} of the face lies within 1 mm of the scan, and half within {np.median(known):.2f} mm"

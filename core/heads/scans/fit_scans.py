@@ -18,14 +18,14 @@ from .performance import performance
 
 @dataclass(frozen=True, eq=False)
 class FittedScan:
-    """posed: (V, 3) the head on the first scan, in the model's frame. placement: from there to the file's frame.
+    """posed: (V, 3) the head on the first scan, in the model's frame. similarity: from there to the file's frame.
 
     take: the performance, if there were several scans.
     """
 
-    portrait: Head
+    head: Head
     posed: Array
-    placement: Similarity
+    similarity: Similarity
     take: Take | None = None
 
 
@@ -36,7 +36,7 @@ def fit_scans(
     progress: Progress = silent,
     count: int = 1,
 ) -> FittedScan:
-    """scans: one, or the `count` frames of a sequence."""
+    """Fit a rigged head to one scan, or to the `count` frames of a sequence."""
     settings, scans = settings or ScanSettings(), iter(scans)
     progress("Finding the face", 0)
     scan, fitter = next(scans), ScanFitter.of(model, settings.smoothness)
@@ -48,11 +48,11 @@ def fit_scans(
         looks = scan_looks(model, scan, first.fit, first.vertices, settings.texture)
     warnings = [f"{scan.name}: {scan.astray} of its landmarks are wrong, and were left out"] if scan.astray > 3 else []
     sculpt, distances = fitter.carried(first.refined.neutral), fitter.distances(scan, first)
-    portrait = Head(first.fit.identity, sculpt, looks, distances=distances, warnings=tuple(warnings))
+    head = Head(first.fit.identity, sculpt, looks, distances=distances, warnings=tuple(warnings))
     if count == 1:
-        return FittedScan(portrait, first.vertices, first.placement)
-    portrait, take = performance(fitter, portrait, first, _followed(fitter, first, scans, count, progress), settings)
-    return FittedScan(portrait, first.vertices, first.placement, take)
+        return FittedScan(head, first.vertices, first.placement)
+    head, take = performance(fitter, head, first, _followed(fitter, first, scans, count, progress), settings)
+    return FittedScan(head, first.vertices, first.placement, take)
 
 
 def _followed(

@@ -18,41 +18,40 @@ from ...geometry.units import MM
 from ...registration.fitter import Frame, ScanFitter
 from ...settings import ScanSettings
 
-_DETAIL_SHAPES = 8
-_FAINT = 0.1 * MM
-_DISTANCE = 0.8
+_DETAIL_SHAPES, _FAINT_M = 8, 0.1 * MM  # the most principal components, and the least motion of one; round guesses
+_CAMERA, _DISTANCE_M = Camera(1080, 1080, 2200.0), 0.8  # scans have no camera, so the take gets one that frames a head
 
 
 def performance(
-    fitter: ScanFitter, portrait: Head, first: Frame, frames: Iterable[Frame], settings: ScanSettings
+    fitter: ScanFitter, head: Head, first: Frame, frames: Iterable[Frame], settings: ScanSettings
 ) -> tuple[Head, Take]:
-    """The take, and the portrait with the shapes of its detail if that is to be kept."""
+    """The take, and the head with the shapes of its detail if that is to be kept."""
     model, shapes = fitter.template.model, first.fit.shapes.copy()
-    shapes[0] += portrait.sculpt
+    shapes[0] += head.sculpt
 
-    def unexplained(frame: Frame) -> Array:
+    def residual(frame: Frame) -> Array:
         return (frame.vertices - blended(shapes, frame.fit.expression)).astype(np.float32)
 
-    rows = [(frame.fit.expression, frame.placement, unexplained(frame)) for frame in frames]
-    weights, left = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])
-    amounts, detail = _components(left)
+    rows = [(frame.fit.expression, frame.placement, residual(frame)) for frame in frames]
+    weights, residuals = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])
+    amounts, detail = _components(residuals)
     back, names, ties = first.placement.inverse(), model.expression_names, model.landmarks[: lm.SKIN_COUNT]
     rotation = Rotation.from_matrix(np.array([back.rotation @ row[1].rotation for row in rows])).as_quat()
-    translation = np.array([back.points(row[1].shift) for row in rows]) - [0, 0, _DISTANCE]
+    translation = np.array([back.points(row[1].shift) for row in rows]) - [0, 0, _DISTANCE_M]
     channels = shapes[1:]
     if settings.keep_detail:
         ends = np.stack([amounts.max(axis=0).clip(1e-9), amounts.min(axis=0).clip(None, -1e-9)], axis=1)
         own = (ends[..., None, None] * detail[:, None]).reshape(-1, *shapes.shape[1:])
         extra = {f"detail {index // 2 + 1} {('plus', 'minus')[index % 2]}": shape for index, shape in enumerate(own)}
         weights = np.hstack([weights, (amounts[..., None] / ends).clip(0).reshape(len(weights), -1)])
-        portrait, names, channels = replace(portrait, extra=extra), (*names, *extra), np.concatenate([channels, own])
+        head, names, channels = replace(head, extra=extra), (*names, *extra), np.concatenate([channels, own])
         amounts, detail = amounts[:, :0], detail[:0]
     take = Take(
         source="",
         rate=settings.rate,
-        camera=Camera(1080, 1080, 2200.0),
+        camera=_CAMERA,
         model_name=model.name,
-        identity=portrait.identity,
+        identity=head.identity,
         names=names,
         times=np.arange(len(rows)) / settings.rate,
         tracked=np.ones(len(rows), bool),
@@ -63,16 +62,16 @@ def performance(
         gaze=gaze_from_weights(weights, names),
         skin=Skin(ties.sample(shapes[0]), ties.sample(channels), ties.sample(detail), amounts),
         rest_frame=int(weights.sum(axis=1).argmin()),
-        sculpt=portrait.sculpt,
+        sculpt=head.sculpt,
     )
-    return portrait, take
+    return head, take
 
 
 def _components(offsets: Array) -> tuple[Array, Array]:
-    """The amounts (T, K) and the shapes (K, V, 3) that make most of the offsets (T, V, 3)."""
+    """Principal components: the amounts (T, K) and shapes (K, V, 3) that explain most of the offsets (T, V, 3)."""
     flat = offsets.reshape(len(offsets), -1)
     amounts = np.linalg.eigh((flat @ flat.T).astype(float))[1][:, ::-1][:, :_DETAIL_SHAPES]
     peaks = np.abs(amounts).max(axis=0)
     shapes = (amounts.T @ flat * peaks[:, None]).reshape(-1, *offsets.shape[1:])
-    kept = np.abs(shapes).max(axis=(1, 2)) > _FAINT
+    kept = np.abs(shapes).max(axis=(1, 2)) > _FAINT_M
     return (amounts / peaks)[:, kept], shapes[kept]

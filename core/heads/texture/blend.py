@@ -23,68 +23,63 @@ from .features import tinted_features
 from .layer import Layer, even_out
 from .sight import Sight
 
-_COARSE = 512
-_SOFT, _SHARP = 2, 8
-"""Colour blends widely and detail narrowly, or small errors of the fit would double every line."""
-_ENOUGH = 0.2
-_EXPRESSIVE, _TURN_DOUBT, _FRONTAL = 1.3 * MM, 7 * MM, 0.8
-"""The further a face is turned, the more expression the fit finds in it where there is none."""
-_MOST_EXPRESSIONS = 3
+# All are set by eye.
+_COARSE_PX, _MOST_EXPRESSIONS = 512, 3
+_SOFT, _SHARP = 2, 8  # powers of the weights: colour blends widely and detail narrowly, or lines would double
+_ENOUGH_WEIGHT, _ENOUGH_EXPRESSION_WEIGHT = 0.2, 0.3
+_EXPRESSIVE_M, _TURN_DOUBT_M, _FRONTAL_COSINE = 1.3 * MM, 7 * MM, 0.8  # a turned face is fitted with false expression
 
 
 def paint(
     model: FaceModel, shapes: Array, views: Sequence[View], settings: TextureSettings, photos: bool = True
 ) -> Looks:
-    """The looks of a rig (1 + E, V, 3). Views of other expressions than the calmest one's give textures of their own.
+    """Texture a rig (1 + E, V, 3). Views of other expressions than the calmest one's give textures of their own.
 
     photos: false for renders of a scan, which are exact and alike in exposure.
     """
     topology, template = model.topology, Template(model)
-    skin, lively = Surface(shapes[0], topology.triangles_of(SKIN)), _lively(model, shapes, views) if photos else []
+    skin, expressive = (
+        Surface(shapes[0], topology.triangles_of(SKIN)),
+        _expressive(model, shapes, views) if photos else [],
+    )
     sights = [Sight(view, shapes, topology) for view in views]
     layers = list(ordered_map(lambda sight: Layer.of_photo(sight, template) if photos else Layer(sight), sights))
     if photos:
-        even_out(layers, skin, ~np.isin(np.arange(len(layers)), lively))
-    calm = [layer for index, layer in enumerate(layers) if index not in lively]
+        even_out(layers, skin, ~np.isin(np.arange(len(layers)), expressive))
+    calm = [layer for index, layer in enumerate(layers) if index not in expressive]
     filling = _filled(skin, calm)
-    colours = topology.colours.copy()
-    colours[np.unique(topology.triangles_of(SKIN))] = srgb_to_linear(
-        filling[np.unique(topology.triangles_of(SKIN))] / 255
-    )
+    colours, on_skin = topology.colours.copy(), np.unique(topology.triangles_of(SKIN))
+    colours[on_skin] = srgb_to_linear(filling[on_skin] / 255)
     looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gain) for each in layers]), {})
     if settings.mapping == "view":
         looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gain) for each in calm})
     wrapped = settings.mapping == "cylinder" or not has_own_map(topology)
     uv, heights = cylinder_uv(topology, shapes[0]) if wrapped else (None, None)
-    fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE, settings.size)))
-    picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH)
-    others = tuple(
-        (
-            views[index].motion.weights[0],
-            _lit_like(picture, _blended([layers[index]], fine, coarse, picture * np.float32(1), 0.3)),
-        )
-        for index in lively[:_MOST_EXPRESSIONS]
-    )
+    fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE_PX, settings.size)))
+    picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH_WEIGHT)
+    chosen, beneath = expressive[:_MOST_EXPRESSIONS], picture * np.float32(1)
+    textures = (_blended([layers[index]], fine, coarse, beneath, _ENOUGH_EXPRESSION_WEIGHT) for index in chosen)
+    others = tuple((views[i].motion.weights[0], _lit_like(picture, t)) for i, t in zip(chosen, textures, strict=True))
     if uv is None:
         return replace(looks, pictures={SKIN: picture}, expressions=others)
     return replace(looks, cylinder=(picture, uv), expressions=others)
 
 
 def _lit_like(calm: Array, other: Array) -> Array:
-    """Another expression's texture keeps its wrinkles, and loses the broad shine and shadow of its own photo."""
+    """Give another expression's texture the calm one's low frequencies, so that only its wrinkles differ."""
     small = (cv2.resize(each, (256, 256), interpolation=cv2.INTER_AREA) + np.float32(4) for each in (calm, other))
     wanted, own = (cv2.GaussianBlur(each, (0, 0), 3.5) for each in small)
     return (other * cv2.resize(cv2.divide(wanted, own), other.shape[1::-1]) + 0.5).clip(0, 255).astype(np.uint8)
 
 
-def _lively(model: FaceModel, shapes: Array, views: Sequence[View]) -> list[int]:
+def _expressive(model: FaceModel, shapes: Array, views: Sequence[View]) -> list[int]:
     """The frontal views whose expression is not the calmest one's, the strongest first."""
     moves = np.tensordot([view.motion.weights[0] for view in views], model.landmarks.sample(shapes[1:]), 1)
     calmest = moves[(moves**2).sum(axis=(1, 2)).argmin()]
     apart = np.sqrt(((moves - calmest) ** 2).sum(axis=2).mean(axis=1))
     facing = np.array([view.motion.rotation[0, 2, 2] * (view.points is not None) for view in views])
-    lively = (facing > _FRONTAL) & (apart > _EXPRESSIVE + _TURN_DOUBT * (1 - facing))
-    return [int(index) for index in np.argsort(-apart) if lively[index]]
+    expressive = (facing > _FRONTAL_COSINE) & (apart > _EXPRESSIVE_M + _TURN_DOUBT_M * (1 - facing))
+    return [int(index) for index in np.argsort(-apart) if expressive[index]]
 
 
 def _filled(skin: Surface, layers: Sequence[Layer]) -> Array:

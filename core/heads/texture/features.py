@@ -11,8 +11,9 @@ from ...face.head import View
 from ...image.colour import srgb_to_linear
 from ...tensor.model import FaceModel
 
-_FEWEST_PIXELS = 30
-_DARKER = 0.75
+# All but the luminance, which is BT.709's, are set by eye.
+_FEWEST_PIXELS, _FRONTAL_COSINE, _IRIS_BRIGHTNESS_SHARE = 30, 0.8, 0.75  # an open eye's iris is darker than its white
+_PUPIL_RADII, _RIM_RADII, _WHITE_RADII, _CORNER_RADII = 0.45, 0.85, 1.2, 2  # in radii of the iris
 _LUMINANCE = np.array([0.21, 0.72, 0.07])
 
 
@@ -20,13 +21,16 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
     """Vertex colours (V, 3) with the irises, the whites and the teeth as views, each with its gains (3,), show them."""
     colours, irises, whites, teeth = colours.copy(), [], [], []
     for view, gains in views:
-        if view.points is None or view.motion.rotation[0, 2, 2] < 0.8:
+        if view.points is None or view.motion.rotation[0, 2, 2] < _FRONTAL_COSINE:
             continue
         for ring, iris in zip(lm.EYE_RINGS, (lm.LEFT_IRIS, lm.RIGHT_IRIS), strict=True):
             pixels, places = _within(view.picture, view.points[list(ring)])
             centre, *rim = view.points[list(iris)]
             radii = np.linalg.norm(places - centre, axis=1) / np.linalg.norm(rim - centre, axis=1).mean()
-            coloured, white = pixels[(radii > 0.45) & (radii < 0.85)], pixels[radii > 1.2]
+            coloured, white = (
+                pixels[(radii > _PUPIL_RADII) & (radii < _RIM_RADII)],
+                pixels[radii > _WHITE_RADII],
+            )
             if _is_open(coloured, white):
                 irises.append(coloured * gains)
                 whites.append(white * gains)
@@ -35,18 +39,18 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
     eyes, marks = np.unique(model.topology.triangles_of("eyes")), model.landmarks.sample(neutral)
     centres, radius = marks[[lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]]], np.ptp(marks[list(lm.LEFT_IRIS), 0]) / 2
     radii = np.linalg.norm((neutral[eyes, None] - centres) * [1, 1, 0.3], axis=2).min(axis=1) / max(radius, 1e-9)
-    _tint(colours, eyes[radii < 1], eyes[(radii > 0.45) & (radii < 0.85)], irises, 0.5)
-    _tint(colours, eyes[radii >= 1], eyes[(radii > 1.2) & (radii < 2)], whites, 0.9)
+    _tint(colours, eyes[radii < 1], eyes[(radii > _PUPIL_RADII) & (radii < _RIM_RADII)], irises, 0.5)
+    _tint(colours, eyes[radii >= 1], eyes[(radii > _WHITE_RADII) & (radii < _CORNER_RADII)], whites, 0.9)
     enamel = np.unique(model.topology.triangles_of("teeth"))
     _tint(colours, enamel, enamel, teeth, 0.8)
     return colours
 
 
 def _is_open(iris: Array, white: Array) -> bool:
-    """The network puts an iris on a shut lid too."""
+    """Whether the iris is darker than the white. The network puts an iris on a shut lid too."""
     if min(len(iris), len(white)) == 0:
         return False
-    return bool(np.median(iris @ _LUMINANCE) < _DARKER * np.quantile(white @ _LUMINANCE, 0.9))
+    return bool(np.median(iris @ _LUMINANCE) < _IRIS_BRIGHTNESS_SHARE * np.quantile(white @ _LUMINANCE, 0.9))
 
 
 def _within(picture: Array, ring: Array) -> tuple[Array, Array]:
@@ -62,9 +66,7 @@ def _tint(colours: Array, vertices: Array, typical: Array, samples: list[Array],
     pixels = np.concatenate([np.zeros((0, 3)), *samples])
     if len(pixels) >= _FEWEST_PIXELS and len(typical):
         ranked = pixels[(pixels @ _LUMINANCE).argsort()]
-        middle = round(brightness * len(ranked))
-        seen = srgb_to_linear(
-            ranked[middle - len(ranked) // 12 : middle + len(ranked) // 12].mean(axis=0).clip(0, 255) / 255
-        )
+        middle, reach = round(brightness * len(ranked)), len(ranked) // 12
+        seen = srgb_to_linear(ranked[middle - reach : middle + reach].mean(axis=0).clip(0, 255) / 255)
         share = (colours[vertices] @ _LUMINANCE) / max(np.median(colours[typical] @ _LUMINANCE), 1e-4)
         colours[vertices] = (share[:, None] * seen).clip(0, 1)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...arrays import Array
 from ...errors import InputError
@@ -20,39 +19,31 @@ from ...settings import TextureSettings
 from ...tensor.model import FaceModel
 from ...tracking.landmarker import Face, Landmarker
 from .blend import paint
+from .segmentation import find_subject
 from .sight import Sight
-from .silhouette import find_subject
 
-_VIEWS = 5
-_DOUBT = 4.0
-_NEAR_VIEW = np.radians(6)
-
-
-def take_motion(take: Take, model: FaceModel) -> Motion:
-    return Motion(
-        Rotation.from_quat(take.rotation).as_matrix(), take.translation, take.weights_of(model.expression_names)
-    )
+_VIEWS, _NEAR_VIEW_RAD = 5, np.radians(6)  # these and the costs are set by eye
+_DOUBT_COST, _TURNING_COST_S, _UNTRACKED_COST = 4.0, 0.5, 100.0
 
 
 def best_frames(take: Take, motion: Motion) -> Array:
-    """Rising: calm, steady, well-fitted frames with open eyes, from views as different as there are."""
+    """The rising numbers of calm, steady, well-fitted frames with open eyes, from views as different as there are."""
     angles = view_angles(motion)[:, :2]
     speed = np.linalg.norm(np.gradient(angles, axis=0), axis=1) * take.rate if len(take) > 1 else 0
     acting = take_intensity(take) + take.weights_of(BLINKS).sum(axis=1)
-    cost = acting + _DOUBT * (1 - take.confidence) + 0.5 * speed + 100.0 * ~take.tracked
+    cost = acting + _DOUBT_COST * (1 - take.confidence) + _TURNING_COST_S * speed + _UNTRACKED_COST * ~take.tracked
     good = np.flatnonzero(cost <= np.quantile(cost[take.tracked], 0.5))
     start = int(np.abs(good - take.rest_frame).argmin())
     views = good[[start, *spread_frames(angles[good], start, _VIEWS - 1)]]
-    return np.unique(
-        [(cost + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW) ** 2).argmin() for view in views]
-    )
+    apart = np.linalg.norm(angles - angles[views, None], axis=2) / _NEAR_VIEW_RAD
+    return np.unique((cost + apart**2).argmin(axis=1))
 
 
-def portrait_of(take: Take, model: FaceModel, settings: TextureSettings, progress: Progress = silent) -> Head:
+def head_from_footage(take: Take, model: FaceModel, settings: TextureSettings, progress: Progress = silent) -> Head:
     """The performer, textured. `model` is the one that the take was fitted with."""
     if not take.source or not take.was_fitted_with(model):
         raise InputError(take.source or "The take", f"was not captured from footage with the model {model.name}")
-    shapes, motion, landmarker = take.head_shapes(model), take_motion(take, model), Landmarker()
+    shapes, motion, landmarker = take.head_shapes(model), take.motion(model.expression_names), Landmarker()
     views: list[View] = []
     for frame, picture in frames_numbered(footage_of(take), take.times, best_frames(take, motion)):
         progress("Reading the best frames", 0.6 * len(views) / _VIEWS)

@@ -12,28 +12,20 @@ from ...face.template import Template
 from ...geometry.mesh import unit
 from ...geometry.surface import Surface
 from ...geometry.units import MM
-from .clothes import find_clothes
 from .light import even_gains
+from .segmentation import find_clothes
 from .sight import SIZE, Sight
 
-_BAND = 5 * MM
-_BROAD = 10 * MM
-"""Only shading that is broader than this is taken out: finer relief is not fitted well enough."""
-_RIM = (0.68, 0.88)
-"""As skin turns this far to the side, a photo's detail becomes stretched noise and the shadow of its rim."""
-_FEATURES_DEPTH = 25 * MM
-_CORNERS = (
-    (lm.RIGHT_EYE_CORNERS[0], 20 * MM),
-    (lm.LEFT_EYE_CORNERS[1], 20 * MM),
-    *((corner, 14 * MM) for corner in lm.OUTER_LIP_CORNERS),
-)
-"""Landmarks, and how far from each a profile may show it."""
-_NECK_LENGTH, _NECK_FADE = 50 * MM, 25 * MM
-_ROUND_EAR = 10 * MM
+# All are set by eye.
+_BAND_M, _BROAD_M = 5 * MM, 10 * MM  # the low band's blur; shading finer than the second stays, as relief is ill fitted
+_RIM_SINE = (0.68, 0.88)  # as skin turns this far aside, a photo's detail becomes stretched noise and its rim's shadow
+_FEATURES_DEPTH_M, _NECK_LENGTH_M, _NECK_FADE_M, _ROUND_EAR_M = 25 * MM, 50 * MM, 25 * MM, 10 * MM
+_CORNERS = (lm.RIGHT_EYE_CORNERS[0], lm.LEFT_EYE_CORNERS[1], *lm.OUTER_LIP_CORNERS)
+_CORNER_RADII_M = np.array([20, 20, 14, 14]) * MM  # how far from each a profile may show it
 
 
 class Layer:
-    """low: the window, blurred in the picture, where no seam of the UVs is in the way.
+    """A view's colours in two bands. low: the crop, blurred in the picture, where no seam of the UVs is in the way.
 
     gains: (V, 3) for its colours. detail: (V,) how much is kept of what is finer than `low`.
     """
@@ -41,15 +33,14 @@ class Layer:
     def __init__(self, sight: Sight) -> None:
         self.sight, self.gains = sight, np.ones((len(sight.points), 3), np.float32)
         self.detail = np.ones(len(sight.points), np.float32)
-        valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND * sight.per_metre
-        self.low = (
-            cv2.GaussianBlur(sight.picture * valid, (0, 0), reach) / cv2.GaussianBlur(valid, (0, 0), reach)[..., None]
-        )
+        valid, reach = np.minimum(20 * sight.feathered, 1)[..., None] + np.float32(1e-4), _BAND_M * sight.per_metre
+        total, weight = (cv2.GaussianBlur(each, (0, 0), reach) for each in (sight.picture * valid, valid))
+        self.low = total / weight[..., None]
         self.colours = sight.at_vertices(self.low)
 
     @classmethod
     def of_photo(cls, sight: Sight, template: Template) -> "Layer":
-        """Without what a photo, unlike the render of a scan, shows in the wrong place."""
+        """A photo's layer, with clothes and what it shows in the wrong place masked out."""
         sight.favour, sight.covered = _favour(sight, template), find_clothes(sight, template)
         if sight.view.points is not None:
             return cls(sight)
@@ -60,7 +51,7 @@ class Layer:
 
     @property
     def gain(self) -> Array:
-        """(3,) that of the skin which it sees best."""
+        """(3,) the gain on the skin that the view sees best."""
         return np.average(self.gains, axis=0, weights=self.sight.vertex_weights**8.0 + 1e-20).astype(np.float32)
 
     def projection(self) -> Array:
@@ -82,10 +73,10 @@ def even_out(layers: Sequence[Layer], skin: Surface, leading: Array) -> None:
     colours = np.array([layer.colours[used] for layer in layers], float)
     weights = np.array([layer.sight.vertex_weights[used] for layer in layers], float)
     turns = np.array([layer.sight.view.motion.rotation[0] for layer in layers])
-    sideways = turns[:, 0] @ unit(skin.smoothed(skin.normals, _BROAD)).T
+    sideways = turns[:, 0] @ unit(skin.smoothed(skin.normals, _BROAD_M)).T
     for layer, gains, own in zip(layers, even_gains(skin, colours, weights, sideways, leading), sideways, strict=True):
         layer.gains[used] = gains
-        layer.detail[used] *= np.interp(np.abs(own), _RIM, (1, 0.15))
+        layer.detail[used] *= np.interp(np.abs(own), _RIM_SINE, (1, 0.15))
 
 
 def _favour(sight: Sight, template: Template) -> Array:
@@ -95,11 +86,11 @@ def _favour(sight: Sight, template: Template) -> Array:
     head turns, so it fades. An ear comes from the photo that faces it (Pighin 5.2.4).
     """
     mean, marks = template.mean, template.marks
-    favour = np.clip((mean[:, 1] - marks[lm.CHIN, 1] + _NECK_LENGTH) / _NECK_FADE, 0, 1)
+    favour = np.clip((mean[:, 1] - marks[lm.CHIN, 1] + _NECK_LENGTH_M) / _NECK_FADE_M, 0, 1)
     if sight.view.points is None:
-        favour *= 1 - 0.8 * np.clip((mean[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH + 1.6, 0, 1)
+        favour *= 1 - 0.8 * np.clip((mean[:, 2] - marks[lm.LEFT_EYE_CORNERS[1], 2]) / _FEATURES_DEPTH_M + 1.6, 0, 1)
     for ear, facing in zip(template.ears, (sight.view.from_left, -sight.view.from_left), strict=True):
-        near = np.clip(1.5 - cdist(mean, mean[ear]).min(axis=1, initial=1) / _ROUND_EAR, 0, 1)
+        near = np.clip(1.5 - cdist(mean, mean[ear]).min(axis=1, initial=1) / _ROUND_EAR_M, 0, 1)
         favour *= 1 - near * (1 - np.clip(facing, 0.3, 1) ** 2)
     return favour
 
@@ -107,6 +98,6 @@ def _favour(sight: Sight, template: Template) -> Array:
 def _corners(sight: Sight, template: Template) -> Array:
     """(SIZE, SIZE) true round the corners of eyes and mouth, which a profile would show a second time."""
     discs, places = np.zeros((SIZE, SIZE), np.uint8), template.model.landmarks.sample(sight.places)
-    for mark, radius in _CORNERS:
+    for mark, radius in zip(_CORNERS, _CORNER_RADII_M, strict=True):
         cv2.circle(discs, places[mark].astype(int).tolist(), round(radius * sight.per_metre), (1,), cv2.FILLED)
     return discs > 0

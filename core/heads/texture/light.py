@@ -13,14 +13,10 @@ from ...geometry.surface import Surface, factorise
 from ...geometry.units import MM
 from ...solver.losses import Cauchy
 
-_DARK = 4.0
-_SHADING_PRIOR = 1.5e-3
-_STEEPEST = 0.85
-_MIRRORED = 0.3
-_OUTLIER = 0.12
-_SPREAD, _FOLLOW = 40 * MM, 6 * MM
-"""How widely a difference between views is spread, and how closely each view then follows the result."""
-_MOST = 1.2
+# All are set by eye. Gains are logarithms.
+_BLACK_LEVEL, _OUTLIER_GAIN, _MOST_GAIN = 4.0, 0.12, 1.2
+_SHADING_PRIOR, _STEEPEST_SINE, _MIRRORED_WEIGHT = 1.5e-3, 0.85, 0.3
+_SPREAD_M, _FOLLOW_M = 40 * MM, 6 * MM  # how widely the views' differences spread, and how closely each then follows
 
 
 def even_gains(skin: Surface, colours: Array, weights: Array, sideways: Array, leading: Array) -> Array:
@@ -29,12 +25,12 @@ def even_gains(skin: Surface, colours: Array, weights: Array, sideways: Array, l
     weights: (L, V) how well each sees each vertex. sideways: (L, V) the X of the skin's normal in each camera's frame.
     leading: (L,) true for the views that the others are to agree with.
     """
-    logs, ahead = np.log(colours + _DARK), weights * skin.areas @ skin.normals[:, 2]
+    logs, ahead = np.log(colours + _BLACK_LEVEL), weights * skin.areas @ skin.normals[:, 2]
     gains = _broad_gains(skin, logs, weights, sideways, int(np.where(leading, ahead, -np.inf).argmax()))
     common = _joined(skin, (logs + gains)[leading], weights[leading])
     trust = np.minimum(4 * weights, 1) * np.minimum(10 * weights[leading].sum(axis=0), 1)
-    gains += [skin.smoothed(off, _FOLLOW, own) for off, own in zip(common - logs - gains, trust, strict=True)]
-    return np.exp(gains.clip(-_MOST, _MOST)).astype(np.float32)
+    gains += [skin.smoothed(off, _FOLLOW_M, own) for off, own in zip(common - logs - gains, trust, strict=True)]
+    return np.exp(gains.clip(-_MOST_GAIN, _MOST_GAIN)).astype(np.float32)
 
 
 def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, anchor: int) -> Array:
@@ -43,9 +39,9 @@ def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, an
     The shading depends on how far the skin faces `sideways` (L, V) in the picture. Overlaps alone cannot tell a lamp
     at one side from an exposure that rises as the head turns, so each view is also compared with the mirror images.
     """
-    terms = sideways.clip(-_STEEPEST, _STEEPEST)[..., None] ** [1, 2]
+    terms = sideways.clip(-_STEEPEST_SINE, _STEEPEST_SINE)[..., None] ** [1, 2]
     mirror = cKDTree(skin.vertices).query(skin.vertices * [-1, 1, 1])[1]
-    shares = np.vstack([weights, _MIRRORED * weights[:, mirror]]) * skin.areas
+    shares = np.vstack([weights, _MIRRORED_WEIGHT * weights[:, mirror]]) * skin.areas
     seen, views = shares > 0, np.tile(np.arange(len(logs)), 2)
     shares /= shares.sum() + 1e-30
     parts = shares / (shares.sum(axis=0) + 1e-30)
@@ -62,18 +58,18 @@ def _broad_gains(skin: Surface, logs: Array, weights: Array, sideways: Array, an
     for _ in range(4):
         system, right = (slopes.T * trust) @ slopes + prior, (slopes.T * trust) @ wanted
         found = np.linalg.solve(system, right)
-        trust = shares[seen] * Cauchy(_OUTLIER).weight(((wanted - slopes @ found) ** 2).mean(axis=1))
+        trust = shares[seen] * Cauchy(_OUTLIER_GAIN).weight(((wanted - slopes @ found) ** 2).mean(axis=1))
     return -terms @ found[:2] - found[2:, None]
 
 
 def _joined(skin: Surface, logs: Array, weights: Array) -> Array:
-    """(V, 3) the field that has the views' slopes, and broadly their values: no view's edge leaves a step in it."""
+    """(V, 3) a screened Poisson blend: the views' gradients and broadly their values, with no step at their edges."""
     links = sparse.triu(-skin.stiffness, 1).tocoo()
     ends = np.minimum(weights[:, links.row], weights[:, links.col]) ** 2
     slopes = np.einsum("le,lec->ec", ends / (ends.sum(axis=0) + 1e-12), logs[:, links.row] - logs[:, links.col])
     stiffness = np.maximum(links.data, 0.05) * np.clip(400 * ends.sum(axis=0), 1e-3, 1)
     each = sparse.identity(len(skin), format="csr")
     differences = each[links.row] - each[links.col]
-    held = weights**2 * skin.areas / _SPREAD**2
+    held = weights**2 * skin.areas / _SPREAD_M**2
     system = differences.T @ sparse.diags(stiffness) @ differences + sparse.diags(held.sum(axis=0) + 1e-12)
     return factorise(system).solve(differences.T @ (stiffness[:, None] * slopes) + np.einsum("lv,lvc->vc", held, logs))

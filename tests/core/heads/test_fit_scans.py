@@ -37,7 +37,7 @@ def test_wavelets_follow_what_the_global_model_cannot(model, fitter, cloud):
 def test_a_smiling_scan_gives_its_neutral_face_and_its_colour_on_the_face_alone(model):
     mesh = raw_scan(model, face(model, 2, EMOTIONS["happy"]))[0]
     settings = ScanSettings(texture=TextureSettings(256))
-    portrait = fit_scans([prepare_scan(mesh, "scan")], model, settings).portrait
+    portrait = fit_scans([prepare_scan(mesh, "scan")], model, settings).head
     found, true, smiling = (
         model.landmarks[INNER].sample(each)
         for each in (

@@ -7,8 +7,8 @@ import pytest
 from facetensor.core.face import landmarks as lm
 from facetensor.core.geometry.mesh import SKIN
 from facetensor.core.heads.texture.blend import paint
+from facetensor.core.heads.texture.segmentation import find_subject
 from facetensor.core.heads.texture.sight import Sight
-from facetensor.core.heads.texture.silhouette import find_subject
 from facetensor.core.image.sampling import resample
 from facetensor.core.settings import TextureSettings
 from facetensor.tests.support.photos import view_of

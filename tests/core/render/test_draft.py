@@ -1,7 +1,7 @@
 import numpy as np
 
 from facetensor.core.geometry.textured_mesh import TexturedMesh
-from facetensor.core.render.draft import draw, paint_of
+from facetensor.core.render.draft import draft_layers, draw
 
 
 def test_a_texture_is_upright_and_its_holes_show_what_lies_behind():
@@ -13,5 +13,5 @@ def test_a_texture_is_upright_and_its_holes_show_what_lies_behind():
     texture[:8], texture[8:, :8] = (1, 0, 0, 1), (0, 1, 0, 1)
     uv = (square[triangles % 4] + 1) / 2
     figure = TexturedMesh(points, triangles, colours, uv, np.array([0, 0, -1, -1]), (lambda: texture,))
-    picture = draw(paint_of(figure), points, np.tile([0.0, 0, 1], (4, 3, 1)), (40, 20))
+    picture = draw(draft_layers(figure), points, np.tile([0.0, 0, 1], (4, 3, 1)), (40, 20))
     assert picture[5::10, 10::20].argmax(axis=2).tolist() == [[1, 2], [0, 0]]
