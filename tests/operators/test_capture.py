@@ -61,7 +61,7 @@ def test_every_setting_has_a_control(scene):
     controls.lens_file, controls.tracker_file = "camera.json", "own.tracker"
     controls.skip_others = False
     changed = controls.capture_settings()
-    assert all(getattr(changed, field.name) != field.default for field in fields(CaptureSettings))
+    assert all(getattr(changed, field.name) != getattr(CaptureSettings(), field.name) for field in fields(changed))
 
 
 def disable_and_enable():
