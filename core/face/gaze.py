@@ -1,6 +1,7 @@
 """Gaze as angles, as vectors and as the eyeLook channels."""
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from . import arkit
@@ -45,3 +46,13 @@ def gaze_from_weights(weights: Array, names: tuple[str, ...]) -> Array:
 def weights_from_gaze(gaze: Array, names: tuple[str, ...]) -> Array:
     """(B, E) the eyeLook weights of a gaze (B, 2, 2); the other channels are 0."""
     return np.clip(np.tensordot(gaze, _matrix(names), ([-2, -1], [1, 2])) / arkit.FULL_GAZE**2, 0, 1)
+
+
+def eyeball_offsets(spokes: Array, side: str, angle: float = arkit.FULL_GAZE) -> Array:
+    """(52, V, 3) how ARKit's channels turn the "Left" or "Right" eyeball, from its vertices (V, 3) about its centre."""
+    outwards = 1 if side == "Left" else -1
+    offsets = np.zeros((len(arkit.NAMES), *spokes.shape))
+    for way, axis in {"Down": (1, 0, 0), "Up": (-1, 0, 0), "In": (0, -outwards, 0), "Out": (0, outwards, 0)}.items():
+        turn = Rotation.from_rotvec(angle * np.array(axis))
+        offsets[arkit.NAMES.index(f"eyeLook{way}{side}")] = turn.apply(spokes) - spokes
+    return offsets

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.arkit import FULL_GAZE, NAMES
+from ..face.arkit import FULL_GAZE
+from ..face.gaze import eyeball_offsets
 from ..geometry.surface import Surface
 from ..solver.losses import GemanMcClure
 from .openings import centre_of
@@ -28,14 +28,7 @@ class Eyeball:
 
     def offsets(self, side: str) -> Array:
         """(52, V, 3) for the eye on this side, "Left" or "Right"."""
-        outwards = 1 if side == "Left" else -1
-        axes = {"Down": (1, 0, 0), "Up": (-1, 0, 0), "In": (0, -outwards, 0), "Out": (0, outwards, 0)}
-        spokes = self.surface.vertices - self.centre
-        offsets = np.zeros((len(NAMES), *spokes.shape))
-        for way, axis in axes.items():
-            turn = Rotation.from_rotvec(self.angle * np.array(axis))
-            offsets[NAMES.index(f"eyeLook{way}{side}")] = turn.apply(spokes) - spokes
-        return offsets
+        return eyeball_offsets(self.surface.vertices - self.centre, side, self.angle)
 
     def squashed(self) -> Array:
         """(V, 3) the blink of a cartoon's eye, which has no lids: it flattens to a line."""

@@ -28,7 +28,7 @@ def bumped(model, vertices):
 
 
 def raw_scan(model, vertices, seed=0):
-    """A spoilt mesh in odd units and turned any way, and the placement that leads there from millimetres."""
+    """A spoilt mesh in odd units and turned any way, and the similarity that leads there from millimetres."""
     triangles = model.topology.triangles_of(*set(model.topology.part_names) - {"lashes"})
     return scanned(1000 * vertices, triangles, model.topology.colours, seed, count=20_000, noise=0.1)
 

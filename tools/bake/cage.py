@@ -7,8 +7,8 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from ...core.arrays import Array
-from ...core.geometry.deformation_transfer import gradient_operator, vertex_areas
 from ...core.geometry.mesh import SKIN
+from ...core.geometry.surface import Surface
 from .makehuman import MakeHuman
 from .pieces import FLIP
 
@@ -47,9 +47,8 @@ class Cage:
         self.is_skin = np.isin(np.arange(len(self.ids)), self.quads[self.parts == SKIN])
         self.skin_triangles = self.triangles[np.repeat(self.parts == SKIN, 2)]
         self.edges = _edge_lengths(self.quads, self.vertices)
-        gradient, areas = gradient_operator(self.vertices, self.triangles)
-        self.areas = vertex_areas(self.triangles, areas, len(self.ids))
-        self._stiffness = (gradient.T @ sparse.diags(np.repeat(areas, 3)) @ gradient).tocsr()
+        surface = Surface(self.vertices, self.triangles)
+        self.areas, self._stiffness = surface.areas, surface.stiffness
 
     def index(self, number: int) -> int:
         """The place here of a vertex of MakeHuman."""

@@ -1,48 +1,36 @@
 """The left eyeball, and the lids that rest on it. Lengths are millimetres; the right eye is the mirror image."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ...core.face.arkit import FULL_GAZE, NAMES
 from ...core.geometry.mesh import unit
 from ...core.geometry.ramp import ramp
 from .cage import LID_EDGE, LID_LININGS, Cage
 from .pieces import Piece, capped_tube, circle, colour, mix
 from .seams import Seam
 
-RADIUS = 13.8
-IRIS_RADIUS = 5.85
+RADIUS_MM = 13.8
+IRIS_RADIUS_MM = 5.85  # anatomy: an iris is about 11.7 mm across
 SEGMENTS = 36
-_RINGS = np.array([1.0, 1.85, 2.05, 2.9, 3.5, 4.4, 5.2, 5.6, IRIS_RADIUS, 6.15, 7.4, 9.5, 11.8])
+_RINGS = np.array([1.0, 1.85, 2.05, 2.9, 3.5, 4.4, 5.2, 5.6, IRIS_RADIUS_MM, 6.15, 7.4, 9.5, 11.8])
 _REAR_DEGREES = (76, 96, 120, 148)
-IRIS_RIM = _RINGS.tolist().index(IRIS_RADIUS) * SEGMENTS
+IRIS_RIM = _RINGS.tolist().index(IRIS_RADIUS_MM) * SEGMENTS
 """The eyeball's first vertex on the rim of the iris. The rim runs anticlockwise from +X."""
 
-_LID_CLEARANCE = 0.9
-_GAZE_AXES = {"Down": (1, 0, 0), "Up": (-1, 0, 0), "In": (0, -1, 0), "Out": (0, 1, 0)}
+_LID_CLEARANCE_MM = 0.9
 
 
 def eyeball() -> Piece:
     """About the origin, looking along +Z."""
-    angles = np.concatenate([np.arcsin(_RINGS / RADIUS), np.radians(_REAR_DEGREES)])[:, None, None]
+    angles = np.concatenate([np.arcsin(_RINGS / RADIUS_MM), np.radians(_REAR_DEGREES)])[:, None, None]
     depth = np.broadcast_to(np.cos(angles), (len(angles), SEGMENTS, 1))
-    rings = RADIUS * np.concatenate([np.sin(angles) * circle(SEGMENTS), depth], axis=-1)
+    rings = RADIUS_MM * np.concatenate([np.sin(angles) * circle(SEGMENTS), depth], axis=-1)
     codes = "050404 050404 3c2412 64461f 56482a 464c34 394233 252c28 3a403e cfcdc8 e6e1da e6dfd7 e2d2c8 d8b0a6"
     colours = np.array([colour(code) for code in codes.split() + ["c8928a"] * 3])[:, None].repeat(SEGMENTS, axis=1)
     random = np.random.default_rng(1)
     colours[2:7] *= np.exp(random.normal(0, 0.25, (1, SEGMENTS, 1)) + random.normal(0, 0.2, (5, SEGMENTS, 1)))
     colours[11:14] = mix(colours[11:14], colour("d8a098"), random.random((3, SEGMENTS)) ** 3 * 0.35)
-    return capped_tube(rings, np.array([0, 0, RADIUS]), colours, "eyes")
-
-
-def gaze_offsets(ball: Array) -> Array:
-    """(52, V, 3) how the channels turn the left eyeball."""
-    offsets = np.zeros((len(NAMES), *ball.shape))
-    for way, axis in _GAZE_AXES.items():
-        turn = Rotation.from_rotvec(FULL_GAZE * np.array(axis))
-        offsets[NAMES.index(f"eyeLook{way}Left")] = turn.apply(ball) - ball
-    return offsets
+    return capped_tube(rings, np.array([0, 0, RADIUS_MM]), colours, "eyes")
 
 
 class Lids:
@@ -68,19 +56,19 @@ class Lids:
         y = 0.57 * top + 0.43 * bottom
         margin = head[self._margin]
         aside = np.hypot(margin[:, 0] - x, margin[:, 1] - y)
-        depths = margin[:, 2] - np.sqrt(np.maximum((RADIUS + _LID_CLEARANCE) ** 2 - aside**2, 0))
+        depths = margin[:, 2] - np.sqrt(np.maximum((RADIUS_MM + _LID_CLEARANCE_MM) ** 2 - aside**2, 0))
         return np.array([x, y, np.average(depths, weights=ramp(aside, 12, 5))])
 
     def rest_on_ball(self, heads: Array, centre: Array) -> None:
         """Lift the lids of heads (..., V, 3) clear of the eyeball, in place."""
         spokes = heads[..., self._skin, :] - centre
         lengths = np.linalg.norm(spokes, axis=-1, keepdims=True)
-        heads[..., self._skin, :] = centre + spokes * np.maximum((RADIUS + _LID_CLEARANCE) / lengths, 1)
+        heads[..., self._skin, :] = centre + spokes * np.maximum((RADIUS_MM + _LID_CLEARANCE_MM) / lengths, 1)
 
     def line(self, heads: Array, centre: Array) -> None:
         """Close the gap between lids and eyeball with the lining, in place. By the nose it shows, as the caruncle."""
         margin = heads[..., self._margin, :] - centre
         back = margin - np.array([0, 0, 5.0]) * ramp(margin[..., :1], 5, 13)
-        touch = RADIUS * unit(back)
+        touch = RADIUS_MM * unit(back)
         heads[..., self._wet, :] = centre + 0.3 * margin + 0.7 * touch
         heads[..., self._hidden, :] = centre + 0.9 * touch

@@ -5,11 +5,12 @@ from scipy.spatial import cKDTree
 
 from ...core.arrays import Array
 from ...core.face.arkit import NAMES, mirrored
+from ...core.face.gaze import eyeball_offsets
 from ...core.geometry.deformation_transfer import DeformationTransfer
 from ...core.geometry.mesh import SKIN
 from ...core.geometry.ramp import ramp
 from .cage import LIP_LINE, Cage
-from .eyes import Lids, eyeball, gaze_offsets
+from .eyes import Lids, eyeball
 from .hair import Brow, Lashes, lash_piece
 from .jaws import Jaws
 from .makehuman import MakeHuman
@@ -42,7 +43,7 @@ class Head:
         self._moving = ramp(np.linalg.norm(shapes, axis=-1, keepdims=True), 0, 0.4)
         self._transfer = DeformationTransfer(self.lips.shut(cage.vertices), cage.triangles, shapes)
         self._ball = eyeball()
-        self._gaze = gaze_offsets(self._ball.vertices)
+        self._gaze = eyeball_offsets(self._ball.vertices, "Left")
         self._lashes = Lashes(cage, 1, 56, 7.5), Lashes(cage, -1, 26, 4.0)
         self._brow = Brow(cage)
 

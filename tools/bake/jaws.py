@@ -22,9 +22,8 @@ _TURNS = {
     "jawLeft": (0, _SIDE_DEGREES, 0),
     "jawRight": (0, -_SIDE_DEGREES, 0),
 }
-_BEHIND = 45.0
-_FLESH = 3.0
-"""The least thickness of lip or cheek over a tooth."""
+_BEHIND_MM = 45.0
+_FLESH_MM = 3.0  # the least thickness of lip or cheek over a tooth
 
 
 class Jaws:
@@ -73,12 +72,12 @@ class Jaws:
         """A shape of the cage (V, 3), changed so that its lips and cheeks slide over the shut teeth."""
         rest = self._cage.vertices - self._centre
         for arch in (UPPER, LOWER):
-            least = np.minimum(arch.clearance(rest)[0], _FLESH)
+            least = np.minimum(arch.clearance(rest)[0], _FLESH_MM)
             for blur in (2.0, 2.0, 1.5, 1.0):
                 moved = rest + offsets
                 clearance, way = arch.clearance(moved)
                 level = (moved[:, 1] - arch.edge) * arch.rootwards
-                beside = self._outer * ramp(level, -3, 0) * ramp(level, 20, 15) * (moved[:, 2] > -_BEHIND)
+                beside = self._outer * ramp(level, -3, 0) * ramp(level, 20, 15) * (moved[:, 2] > -_BEHIND_MM)
                 push = (np.maximum(least - clearance, 0) * beside)[:, None] * way
                 if push.any():
                     offsets = offsets + 1.2 * self._cage.blurred(push, blur)

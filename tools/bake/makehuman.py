@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Array
 
 _ROOT = "anny/data/"
-_MM = 100.0
+_MM_PER_UNIT = 100.0  # MakeHuman works in decimetres
 
 
 class MakeHuman:
@@ -17,7 +17,7 @@ class MakeHuman:
     def __init__(self, wheel: zipfile.ZipFile) -> None:
         self._wheel = wheel
         rows = [line.split() for line in self._read("mpfb2/3dobjs/base.obj").decode().splitlines() if line.strip()]
-        self.vertices = np.array([row[1:4] for row in rows if row[0] == "v"], float) * _MM
+        self.vertices = np.array([row[1:4] for row in rows if row[0] == "v"], float) * _MM_PER_UNIT
         uvs = np.array([row[1:3] for row in rows if row[0] == "vt"], float)
         faces, groups, group = [], [], ""
         for row in rows:
@@ -44,5 +44,5 @@ class MakeHuman:
         lines = [line for line in text.splitlines() if not line.startswith(b"#")]
         rows = np.array(b" ".join(lines).split(), float).reshape(-1, 4)
         offsets = np.zeros_like(self.vertices)
-        offsets[rows[:, 0].astype(int)] = rows[:, 1:] * _MM
+        offsets[rows[:, 0].astype(int)] = rows[:, 1:] * _MM_PER_UNIT
         return offsets

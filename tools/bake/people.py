@@ -16,13 +16,13 @@ ANCESTRIES = ("african", "asian", "caucasian")
 _SEXES = ("female", "male")
 _AGES = ("young", "old")
 _WEIGHTS = ("min", "max")
-_WARPS = ((45.0, 1.2), (20.0, 0.7), (10.0, 0.3))
+_WARPS_MM = ((45.0, 1.2), (20.0, 0.7), (10.0, 0.3))
 """Width and strength of smooth random warps, for the differences between people that no target covers."""
-_LOPSIDED_WARP = (45.0, 0.4)
+_LOPSIDED_WARP_MM = (45.0, 0.4)
 _SIZE = 1.045
 """MakeHuman's heads are small: this puts the average adult's pupils about 62 mm apart."""
 _SIZE_SPREAD = 0.02
-_EAR_ROUNDING = 1.2
+_EAR_ROUNDING_MM = 1.2
 _NECK_NORMAL = np.array([0, 0.945, 0.327])
 
 
@@ -37,7 +37,7 @@ class Population:
 
         self._cage = cage
         ears = ramp(np.abs(cage.vertices[:, :1]), 74, 80) * ramp(cage.vertices[:, 1:2], 40, 34)
-        self._base = cage.vertices + ears * (cage.blurred(cage.vertices, _EAR_ROUNDING) - cage.vertices)
+        self._base = cage.vertices + ears * (cage.blurred(cage.vertices, _EAR_ROUNDING_MM) - cage.vertices)
         kinds = itertools.product(ANCESTRIES, _SEXES, _AGES)
         self._kinds = np.array([both_sides(f"macrodetails/{'-'.join(kind)}") for kind in kinds])
         builds = itertools.product(_WEIGHTS, _SEXES, _AGES)
@@ -48,7 +48,7 @@ class Population:
         self._means, self._spreads = np.array([(slider.mean, slider.spread) for slider in SLIDERS]).T
         lopsided = np.array([load(name) for name in ASYMMETRIES])
         self._asymmetries = (lopsided - cage.flipped(lopsided)) / 2
-        self._warps = [_warp_basis(cage.vertices, *warp) for warp in (*_WARPS, _LOPSIDED_WARP)]
+        self._warps = [_warp_basis(cage.vertices, *warp) for warp in (*_WARPS_MM, _LOPSIDED_WARP_MM)]
         self._canals = [cage.index(EAR_CANAL), cage.mirror[cage.index(EAR_CANAL)]]
         self._cut = cage.neck
         self._face = cage.areas * cage.is_skin * face_share(cage.vertices)

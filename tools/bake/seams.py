@@ -6,8 +6,7 @@ from ...core.arrays import Array
 from ...core.geometry.ramp import ramp
 from .cage import Cage
 
-OVERLAP = 0.1
-"""Millimetres by which the upper edge passes the lower when shut, so that no light leaks between them."""
+OVERLAP_MM = 0.1  # the upper edge passes the lower when shut, so that no light leaks between them
 
 
 def split_loop(loop: Array, vertices: Array) -> tuple[Array, Array]:
@@ -35,7 +34,7 @@ class Seam:
         self.loop = np.concatenate([self.upper, self.lower[1:-1]])
         self._below = interpolation(self.upper_places, self.lower_places)
         self._above = interpolation(self.lower_places, self.upper_places)
-        self._overlap = np.outer(np.sin(np.pi * self.upper_places), [0, -OVERLAP, 0])
+        self._overlap = np.outer(np.sin(np.pi * self.upper_places), [0, -OVERLAP_MM, 0])
         self.distance = cage.distance(self.loop)
         drag = cage.membrane(self.loop, np.eye(len(self.loop)), self.distance < 1.5 * reach)
         drag *= ramp(self.distance, 1.5 * reach, 0.2 * reach)[:, None]

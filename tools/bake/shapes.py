@@ -13,8 +13,7 @@ from ...core.geometry.ramp import ramp
 from .jaws import TONGUE_OPENING, Jaws
 from .sculpt import Sculptor
 
-_STILL = (0.04, 0.25)
-"""Motion fades to nothing between these sizes, which keeps the model small."""
+_STILL_MM = (0.04, 0.25)  # motion fades to nothing between these sizes, which keeps the model small
 
 _LIPS = (0, -46, 97)
 _UPPER_LIP = (0, -40, 99)
@@ -34,7 +33,7 @@ def make_shapes(tools: Sculptor, jaws: Jaws) -> Array:
     for name in [name for name in made if mirrored(name) == name]:
         made[name] = (made[name] + flipped(made[name])) / 2
     shapes = np.array([made[name] if name in made else flipped(made[mirrored(name)]) for name in NAMES])
-    return shapes * ramp(np.linalg.norm(shapes, axis=-1, keepdims=True), *_STILL)
+    return shapes * ramp(np.linalg.norm(shapes, axis=-1, keepdims=True), *_STILL_MM)
 
 
 def _eyes(s: Sculptor) -> dict[str, Array]:

@@ -10,7 +10,7 @@ from ...core.geometry.ramp import ramp
 from .pieces import Piece, capped_tube, circle, colour, join, mix, sheet
 
 _UP = np.array([0.0, 1.0, 0.0])
-_ARCH_DEPTH = 44.0
+_ARCH_DEPTH_MM = 44.0
 _DARK = colour("2a0c0c")
 _TONGUE_SEGMENTS = 16
 _TONGUE_STATIONS = np.array([0.6, 2, 4.5, 8, 13, 19, 26, 33, 40, 47, 54, 60])
@@ -33,19 +33,19 @@ class Arch:
     def frame(self, along: Array) -> tuple[Array, Array]:
         """Points (..., 3) of the biting edge at signed distances from the midline, and the outward normals."""
         angles = np.linspace(-2, 2, 401)
-        x, z = self.half_width * np.sin(angles), _ARCH_DEPTH * np.cos(angles)
+        x, z = self.half_width * np.sin(angles), _ARCH_DEPTH_MM * np.cos(angles)
         lengths = np.concatenate([[0], np.cumsum(np.hypot(np.diff(x), np.diff(z)))])
         angle = np.interp(along, lengths - lengths[-1] / 2, angles)
         sin, cos = np.sin(angle), np.cos(angle)
         points = np.stack(
-            [self.half_width * sin, self.edge + 3.5 * (1 - cos), self.front - _ARCH_DEPTH * (1 - cos)], -1
+            [self.half_width * sin, self.edge + 3.5 * (1 - cos), self.front - _ARCH_DEPTH_MM * (1 - cos)], -1
         )
-        return points, unit(np.stack([sin / self.half_width, 0 * sin, cos / _ARCH_DEPTH], axis=-1))
+        return points, unit(np.stack([sin / self.half_width, 0 * sin, cos / _ARCH_DEPTH_MM], axis=-1))
 
     def clearance(self, points: Array) -> tuple[Array, Array]:
         """How far points (..., 3) lie outside the arch, seen from above, and the way out."""
-        radii = np.array([self.half_width, np.inf, _ARCH_DEPTH])
-        scaled = (points - [0, 0, self.front - _ARCH_DEPTH]) / radii
+        radii = np.array([self.half_width, np.inf, _ARCH_DEPTH_MM])
+        scaled = (points - [0, 0, self.front - _ARCH_DEPTH_MM]) / radii
         size = np.linalg.norm(scaled, axis=-1)
         return (size - 1) * size / np.linalg.norm(scaled / radii, axis=-1), unit(scaled / radii)
 

@@ -6,7 +6,6 @@ those of the lids and inner lips are moved onto the edges that meet.
 
 import argparse
 import zipfile
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ...core.arrays import Array
-from ...core.face import landmarks as names
+from ...core.face import landmarks as lm
 from ...core.geometry.mesh import SKIN, SurfacePoints
 from ...core.geometry.nearest import nearest_points
 from ...core.geometry.textured_mesh import TexturedMesh
@@ -38,16 +37,8 @@ def tie_skin(head: Head, population: Population) -> SurfacePoints:
     places = (places + places[twins] * FLIP) / 2
     skin = _outer_skin(head)
     points = nearest_points(average, skin, places)
-    lids = (names.LEFT_EYE_CORNERS, names.LEFT_UPPER_LID, names.LEFT_LOWER_LID)
-    _onto_seam(points, head.lids.seam, average[head.lids.seam.upper[[0, -1]], 0], skin, places, lids)
-    _onto_seam(
-        points,
-        head.lips,
-        average[head.lips.upper[[0, -1]], 0],
-        skin,
-        places,
-        (names.INNER_LIP_CORNERS, names.INNER_UPPER_LIP, names.INNER_LOWER_LIP),
-    )
+    for seam, ring in ((head.lids.seam, lm.EYE_RINGS[0]), (head.lips, lm.MOUTH_RING)):
+        _onto_seam(points, seam, average, skin, places, list(ring))
     right = places[:, 0] < -1e-6
     points.vertices[right] = head.mirror[points.vertices[twins[right], ::-1]]
     points.weights[right] = points.weights[twins[right], ::-1]
@@ -63,7 +54,7 @@ def _average_places(head: Head, population: Population, average: Array) -> Array
         if points is None:
             raise RuntimeError("the network sees no face in the built-in head")
         ties = nearest_points(person, topology.triangles_of(SKIN), np.nan_to_num(points))
-        places.append(np.where(np.isnan(points), np.nan, ties.sample(average))[: names.SKIN_COUNT])
+        places.append(np.where(np.isnan(points), np.nan, ties.sample(average))[: lm.SKIN_COUNT])
     return np.nanmedian(places, axis=0)
 
 
@@ -75,11 +66,11 @@ def _outer_skin(head: Head) -> Array:
 
 
 def _onto_seam(
-    points: SurfacePoints, seam: Seam, ends: Array, triangles: Array, places: Array, landmarks: Sequence[Sequence[int]]
+    points: SurfacePoints, seam: Seam, rest: Array, triangles: Array, places: Array, ring: list[int]
 ) -> None:
-    """Put corners on the seam's corners, and each pair of landmarks the same way across its two rows."""
-    corners, upper, lower = (list(row) for row in landmarks)
-    start, end = ends
+    """Put a ring's corners on the seam's corners, and each pair of landmarks the same way across its two rows."""
+    half = len(ring) // 2
+    corners, upper, lower, (start, end) = ring[::half], ring[1:half], ring[:half:-1], rest[seam.upper[[0, -1]], 0]
     across = ((places[upper, 0] + places[lower, 0]) / 2 - start) / (end - start)
     for chosen, wanted, row, known in (
         (corners, np.array([0.0, 1.0]), seam.upper, seam.upper_places),

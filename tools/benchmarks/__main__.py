@@ -22,16 +22,16 @@ _MODULES = {
     "photos": "photos left_out distances lens reenactment",
     "live": "live patches",
 }
-_BENCHMARKS = {name: module for module, names in _MODULES.items() for name in names.split()}
+BENCHMARKS = {name: module for module, names in _MODULES.items() for name in names.split()}
 """Each benchmark's module, which has `measure_` and its name."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/dev bench", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {' '.join(_BENCHMARKS)} (default: all)")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {' '.join(BENCHMARKS)} (default: all)")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the folder with data/ and bin/")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(_BENCHMARKS):
+    if unknown := set(options.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {' or '.join(sorted(unknown))}")
     if not (options.shared / "data").is_dir():
         parser.error(f"{options.shared} has no folder data")
@@ -42,8 +42,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.shared, Path(scratch), load_model())
-        for name in options.names or _BENCHMARKS:
-            measure = getattr(importlib.import_module(f".{_BENCHMARKS[name]}", __package__), f"measure_{name}")
+        for name in options.names or BENCHMARKS:
+            measure = getattr(importlib.import_module(f".{BENCHMARKS[name]}", __package__), f"measure_{name}")
             with redirect_stdout(io.StringIO()):  # Blender's importers chatter
                 table = measure(bench)
             print(f"## {name}\n\n{markdown(table)}\n", flush=True)

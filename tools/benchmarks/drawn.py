@@ -21,7 +21,7 @@ from ..sources import ROOT
 
 EMOTIONS = ("Angry", "Disgust", "Fear", "Happy", "Sad", "Surprise")
 LEVELS = (0.4, 0.6, 0.8, 1.0)
-FACE_VERTICES = 6706
+FACE_VERTICES = 6706  # ICT's first vertices are its face
 _FAR = 1e5
 
 
@@ -110,7 +110,7 @@ def scanned(
 ) -> tuple[Mesh, Similarity]:
     """A head in millimetres as a range scan of about `count` points: noisy, holed, spiked, with an island, and moved.
 
-    Gives the scan, and the placement that moved it.
+    Gives the scan, and the similarity that moved it.
     """
     random, side = np.random.default_rng(seed), round(1.12 * count**0.5)
     tip = vertices[vertices[:, 2].argmax()]
@@ -131,7 +131,7 @@ def scanned(
     island = len(points) + np.arange(3)
     points, faces = np.vstack([points, tip + np.eye(3) * 9 + [150, 80, 30]]), np.vstack([faces, island])
     tints = None if colours is None else np.vstack([seen.sample(colours), np.eye(3)])
-    placement = Similarity(
+    similarity = Similarity(
         10.0 ** random.choice([-3, -1, 0]), Rotation.random(random_state=seed).as_matrix(), random.normal(0, 2, 3)
     )
-    return Mesh(placement.points(points), faces.ravel(), np.full(len(faces), 3), colours=tints), placement
+    return Mesh(similarity.points(points), faces.ravel(), np.full(len(faces), 3), colours=tints), similarity

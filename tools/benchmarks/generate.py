@@ -19,10 +19,9 @@ from ...scene.blender.arrays import read_array
 from ...scene.character.face import find_face
 from ...scene.character.generate import generate_keys
 from ...scene.character.members import character_of
+from .drawn import FACE_VERTICES
 
-FACE = 6706
-"""ICT's first vertices are its face."""
-_TO_BLENDER = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]) / 1000
+TO_BLENDER = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]) / 1000
 
 
 def add_ict_head(file: Path) -> bpy.types.Object:
@@ -31,7 +30,7 @@ def add_ict_head(file: Path) -> bpy.types.Object:
     with np.load(file) as ict:
         polygons = np.split(ict["face_vertices"], np.cumsum(ict["face_sizes"])[:-1])
         mesh = bpy.data.meshes.new("ICT")
-        mesh.from_pydata((ict["mean"] @ _TO_BLENDER).tolist(), [], [polygon.tolist() for polygon in polygons])
+        mesh.from_pydata((ict["mean"] @ TO_BLENDER).tolist(), [], [polygon.tolist() for polygon in polygons])
     head = bpy.data.objects.new("ICT", mesh)
     bpy.context.collection.objects.link(head)
     bpy.context.view_layer.update()
@@ -42,14 +41,15 @@ def measure_generate(file: Path) -> dict[str, float]:
     """Distances are RMS millimetres over the face and ICT's 51 shapes, beside two simpler ways."""
     head = add_ict_head(file)
     with np.load(file) as ict:
-        names, truth, face = ict["expression_names"].tolist(), ict["expression"][:, :FACE], ict["mean"][:FACE]
+        names, face = ict["expression_names"].tolist(), ict["mean"][:FACE_VERTICES]
+        truth = ict["expression"][:, :FACE_VERTICES]
     copied = _copied_from_nearest(head, face)[[NAMES.index(name) for name in names]]
     start = time.process_time()
     generate_keys(character_of(head))
     seconds = time.process_time() - start
     keys = head.data.shape_keys.key_blocks
-    points = np.array([read_array(keys[name].points, "co", 3)[:FACE] for name in names])
-    made = points @ np.linalg.inv(_TO_BLENDER) - face
+    points = np.array([read_array(keys[name].points, "co", 3)[:FACE_VERTICES] for name in names])
+    made = points @ np.linalg.inv(TO_BLENDER) - face
     figures = {"cpu_seconds": seconds, "distance_mm": _rms(made - truth), "no_keys_mm": _rms(truth)}
     figures["nearest_point_mm"] = _rms(copied - truth)
     for name in ("jawOpen", "mouthSmileLeft", "eyeBlinkLeft"):
@@ -64,10 +64,10 @@ def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
     model, found = load_model(), find_face(character_of(head))
     if found is None:
         raise RuntimeError("no face is seen on the ICT head")
-    rig, landmarks = model.shapes(), found.face.ties.sample(found.merged.vertices) @ np.linalg.inv(_TO_BLENDER)
-    placement = fit_similarity(model.landmarks.sample(rig[0]), landmarks)
-    donor = Surface(placement.points(rig[0]), model.topology.triangles_of("skin", "mouth", "sockets"))
-    return placement.vectors(donor.nearest(face).sample(rig[1:]))
+    rig, landmarks = model.shapes(), found.face.ties.sample(found.merged.vertices) @ np.linalg.inv(TO_BLENDER)
+    onto = fit_similarity(model.landmarks.sample(rig[0]), landmarks)
+    donor = Surface(onto.points(rig[0]), model.topology.triangles_of("skin", "mouth", "sockets"))
+    return onto.vectors(donor.nearest(face).sample(rig[1:]))
 
 
 def _rms(offsets: Array) -> float:

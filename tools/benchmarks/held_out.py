@@ -26,7 +26,7 @@ from .bench import LONG_CLIP, Bench, Figures, Table, mean_of, pictures_of, write
 _FRAMES = 120
 _SITES = (151, 104, 333, 118, 347, 206, 426, 214, 434, 199)
 """Landmarks on the forehead, the cheeks, the folds beside the nose, the jaw and the chin."""
-_RADIUS = 0.07
+_RADIUS_SHARE = 0.07
 """Of a disc, as a share of the distance between the eyes' outer corners: about 6 mm."""
 
 
@@ -81,7 +81,7 @@ def _landmarks(clip: Path) -> Array:
 
 
 def _radius(points: Array) -> float:
-    return _RADIUS * float(np.linalg.norm(points[lm.LEFT_EYE_CORNERS[1]] - points[lm.RIGHT_EYE_CORNERS[0]]))
+    return _RADIUS_SHARE * float(np.linalg.norm(points[lm.LEFT_EYE_CORNERS[1]] - points[lm.RIGHT_EYE_CORNERS[0]]))
 
 
 def _blanked(picture: Array, points: Array) -> Array:

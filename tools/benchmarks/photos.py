@@ -44,8 +44,8 @@ _CURVES = {
 _BARE = PhotoSettings(texture=TextureSettings(0))
 
 
-def _neutral(bench: Bench, portrait: Head) -> Array:
-    return bench.model.synthesise(portrait.identity) + portrait.sculpt
+def _neutral(bench: Bench, made: Head) -> Array:
+    return bench.model.synthesise(made.identity) + made.sculpt
 
 
 def five_frames(bench: Bench, clip: Path, frames: Array) -> float:
@@ -97,10 +97,10 @@ def measure_left_out(bench: Bench) -> Table:
         for side in ("left", "right"):
             left_out, start = folder / f"neutral_{side}_3quarter.jpg", time.perf_counter()
             others = [file for file in sorted(folder.glob("*.jpg")) if file != left_out]
-            portrait = head_from_photos(others, bench.model)
+            made = head_from_photos(others, bench.model)
             seconds, points = time.perf_counter() - start, Landmarker().find(read_image(left_out))[0].points[:, :2]
-            heads = {"mm": _neutral(bench, portrait), "mm, average head": bench.model.synthesise()}
-            errors = {name: _missed(bench, head, portrait.views[0], points) for name, head in heads.items()}
+            heads = {"mm": _neutral(bench, made), "mm, average head": bench.model.synthesise()}
+            errors = {name: _missed(bench, head, made.views[0], points) for name, head in heads.items()}
             table[f"{folder.name} {side}"] = errors | {"seconds": seconds}
     return table
 

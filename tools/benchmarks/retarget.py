@@ -1,10 +1,5 @@
-"""How fast and how well takes are retargeted.
+"""How fast and how well takes are retargeted: the benchmarks `retarget` and `character`."""
 
-python -m facetensor.tools.benchmarks.retarget speed TAKE CHARACTER…
-python -m facetensor.tools.benchmarks.retarget accuracy ICT.npz TRUTH.npz TAKE [TRUTH.npz TAKE …]
-"""
-
-import argparse
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +18,7 @@ from ...scene.character.rigging import study
 from ...scene.performance.on_character import CharacterTarget
 from ...scene.performance.perform import apply_take
 from ...scene.performance.target import Staging
+from .generate import TO_BLENDER, add_ict_head
 
 _ROWS = ("tracked", "confidence", "rotation", "translation", "weights", "gaze")
 
@@ -49,7 +45,7 @@ def measure_accuracy(ict_file: Path, clips: Sequence[tuple[Path, Path]]) -> dict
     disguise = [f"Key {number}" for number in random.permutation(len(names))], 2 ** random.uniform(-1, 1, len(names))
     results = {"copied": [take.weights_of(names) for take in takes]}
     for label, (keys, strengths) in (("solved", (list(names), np.ones(len(names)))), ("renamed", disguise)):
-        rigging = study(add_ict_head(ict_file, keys, strengths))
+        rigging = study(add_ict_character(ict_file, keys, strengths))
         used = [part.key for part in rigging.parts if part.used]
         order = np.array([[key == other for key in keys] for other in used])
         results[label] = [solve_weights(take, rigging.control_rig) @ order * strengths for take in takes]
@@ -62,18 +58,14 @@ def measure_accuracy(ict_file: Path, clips: Sequence[tuple[Path, Path]]) -> dict
     return {f"miss_{label}": float(np.mean(list(map(miss, each, truths)))) for label, each in results.items()}
 
 
-def add_ict_head(ict_file: Path, names: Sequence[str], strengths: Array) -> Character:
+def add_ict_character(ict_file: Path, names: Sequence[str], strengths: Array) -> Character:
     """ICT-FaceKit's mean head, unpainted, with its expressions under these names, alone in a new file."""
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    ict, to_blender = np.load(ict_file), np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]]) / 1000
-    mean, polygons = ict["mean"] @ to_blender, np.split(ict["face_vertices"], np.cumsum(ict["face_sizes"])[:-1])
-    head = bpy.data.objects.new("ICT", bpy.data.meshes.new("ICT"))
-    head.data.from_pydata(mean.tolist(), [], [polygon.tolist() for polygon in polygons])
-    bpy.context.scene.collection.objects.link(head)
+    head, ict = add_ict_head(ict_file), np.load(ict_file)
+    mean = ict["mean"] @ TO_BLENDER
     head.shape_key_add(name="Basis")
     for name, shape, strength in zip(names, ict["expression"], strengths, strict=True):
         key = head.shape_key_add(name=name, from_mix=False)
-        key.points.foreach_set("co", (mean + strength * shape @ to_blender).astype(np.float32).ravel())
+        key.points.foreach_set("co", (mean + strength * shape @ TO_BLENDER).astype(np.float32).ravel())
         key.value = 0.0
     return character_of(head)
 
@@ -83,22 +75,3 @@ def _repeated(take: Take, count: int) -> Take:
     columns = {name: getattr(take, name)[rows] for name in _ROWS}
     skin = replace(take.skin, detail=take.skin.detail[rows])
     return replace(take, times=np.arange(count) / take.rate, skin=skin, **columns)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("what", choices=("speed", "accuracy"))
-    parser.add_argument("first", type=Path)
-    parser.add_argument("others", type=Path, nargs="+")
-    options = parser.parse_args()
-    if options.what == "speed":
-        results = {file.name: measure_speed(options.first, file) for file in options.others}
-    else:
-        pairs = list(zip(options.others[::2], options.others[1::2], strict=True))
-        results = {options.first.name: measure_accuracy(options.first, pairs)}
-    for name, figures in results.items():
-        print(name, *(f"{figure}: {value:.3g}" for figure, value in figures.items()), sep="  ", flush=True)
-
-
-if __name__ == "__main__":
-    main()

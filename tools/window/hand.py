@@ -13,7 +13,7 @@ import bpy
 
 Steps = Generator[float, None, Any]
 
-_TICK = 0.02
+_TICK_S = 0.02
 _ROW_PIXELS = 20
 EXTENSION = "bl_ext.user_default.facetensor"
 
@@ -44,12 +44,12 @@ class Hand:
     def move(self, x: int, y: int) -> Steps:
         self._at = (x, y)
         self.window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
-        yield _TICK
+        yield _TICK_S
 
     def press(self, key: str, **modifiers: bool) -> Steps:
         for value in ("PRESS", "RELEASE"):
             self.window.event_simulate(key, value, x=self._at[0], y=self._at[1], **modifiers)
-            yield _TICK
+            yield _TICK_S
         yield 0.1
 
     def drag(self, x: int, y: int, release: bool = True) -> Steps:
@@ -86,7 +86,7 @@ class Hand:
         places.sort(key=lambda place: abs(place[1] - self._last))
         for place in [self._found.get(name, places[0]), *places]:
             yield from self.move(*place)
-            yield _TICK
+            yield _TICK_S
             if name in self._under_pointer():
                 self._found[name], self._last = place, place[1]
                 return

@@ -31,5 +31,5 @@ def make_props(folder: Path, clip: Path) -> None:
         for expression, amount in (("neutral", 0), ("happy", 1)):
             mesh = clean_mesh(model, model.synthesise(identity, amount * smile))
             write_mesh(mesh, folder / "database" / f"{name}_{expression}.obj")
-    scan, placement = scanned(1000 * mesh.vertices, model.topology.solid_triangles, model.topology.colours, 0)
-    write_mesh(replace(scan, vertices=placement.inverse().points(scan.vertices)), folder / "scan.obj")
+    scan, moved = scanned(1000 * mesh.vertices, model.topology.solid_triangles, model.topology.colours, 0)
+    write_mesh(replace(scan, vertices=moved.inverse().points(scan.vertices)), folder / "scan.obj")
