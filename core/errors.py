@@ -28,6 +28,11 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(path, f"cannot be read: {error.strerror or error}") from error
 
 
+def require_folder(path: Path) -> None:
+    if not path.is_dir():
+        raise InputError(path, "is not a folder" if path.exists() else "no such folder")
+
+
 def require_file(path: Path) -> None:
     """Refuse a path that is missing, is no ordinary file, or is empty."""
     try:

@@ -10,7 +10,7 @@ from ..face import landmarks as lm
 from ..face.gaze import gaze_from_weights
 from ..face.motion import Motion, view_angles
 from ..geometry.camera import Camera
-from ..geometry.sampling import spread_frames
+from ..geometry.sampling import farthest_points
 from ..parallel import ordered_map
 from ..progress import Progress
 from ..solver.expression_prior import ExpressionPrior, from_arkit
@@ -73,9 +73,9 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     effort = hints[found].sum(axis=1)
     calm = [
         int((effort + (np.linalg.norm(angles - angles[view], axis=1) / _NEAR_VIEW_RAD) ** 2).argmin())
-        for view in spread_frames(angles, start, _CALM_KEYFRAMES)
+        for view in farthest_points(angles, start, _CALM_KEYFRAMES)
     ]
-    lively = spread_frames(np.column_stack([angles, _HINT_RAD * hints[found]]), start, _LIVELY_KEYFRAMES)
+    lively = farthest_points(np.column_stack([angles, _HINT_RAD * hints[found]]), start, _LIVELY_KEYFRAMES)
     others = found[np.union1d(calm, lively).astype(int)]
     resting = rest.alike[:: -(-len(rest.alike) // _RESTING_KEYFRAMES)]
     frames = np.concatenate([resting, others])

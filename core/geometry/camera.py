@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 
-SENSOR_MM = 36.0
-"""Focal lengths in millimetres are those of a sensor this long on the picture's longer side, as in Blender."""
+SENSOR_MM = 36.0  # on the picture's longer side, as in Blender; focal lengths in millimetres are this sensor's
 
 
 @dataclass(frozen=True)

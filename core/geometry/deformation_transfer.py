@@ -12,15 +12,14 @@ from scipy.sparse.linalg import splu
 from ..arrays import Array
 from .mesh import triangle_normals, unit
 
-_SLIVER = 1e-6
-"""Triangles with less than this share of the mean area have no gradient to speak of."""
+_SLIVER_SHARE = 1e-6  # of the mean area; a smaller triangle has no gradient to speak of
 
 
 def gradient_operator(vertices: Array, triangles: Array) -> tuple[sparse.csr_matrix, Array]:
     """The matrix (3 T, V) from values at the vertices to their gradient in each triangle, and the areas (T,)."""
     normals = triangle_normals(vertices, triangles)
     doubled = np.linalg.norm(normals, axis=1)
-    sound = doubled > _SLIVER * doubled.mean()
+    sound = doubled > _SLIVER_SHARE * doubled.mean()
     opposite = vertices[triangles[:, [2, 0, 1]]] - vertices[triangles[:, [1, 2, 0]]]
     slopes = np.cross(normals[:, None], opposite) * (sound / np.where(sound, doubled, 1) ** 2)[:, None, None]
     columns = np.repeat(triangles, 3, axis=0).ravel()
@@ -63,7 +62,7 @@ class DeformationTransfer:
         gradient, areas = gradient_operator(target, self._triangles)
         divergence = (gradient.T @ sparse.diags(np.repeat(areas * self._sound, 3))).tocsr()
         radius = _radius(target)
-        hold = np.maximum(vertex_areas(self._triangles, areas, len(target)), _SLIVER * areas.mean())
+        hold = np.maximum(vertex_areas(self._triangles, areas, len(target)), _SLIVER_SHARE * areas.mean())
         hold /= (self._reach * radius) ** 2
         system = (divergence @ gradient + sparse.diags(hold)).tocsc()
         wanted = divergence @ self._changes + (hold * radius / self._radius)[:, None] * self._offsets

@@ -1,6 +1,6 @@
 """A real lens, and the pinhole camera that its pictures are straightened to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import cv2
@@ -29,22 +29,20 @@ class Lens:
     def at_size(self, width: int, height: int) -> "Lens | None":
         """The same lens for larger or smaller pictures, or None if their shape is another."""
         scale = width / self.width
-        if abs(height / self.height / scale - 1) > 0.01:
+        if abs(height / self.height / scale - 1) > 0.01:  # what rounding the size can do
             return None
-        centre = {"cx": (self.cx + 0.5) * scale - 0.5, "cy": (self.cy + 0.5) * scale - 0.5}
-        return replace(self, width=width, height=height, fx=self.fx * scale, fy=self.fy * scale, **centre)  # type: ignore[arg-type]
+        cx, cy = ((centre + 0.5) * scale - 0.5 for centre in (self.cx, self.cy))
+        return Lens(width, height, self.fx * scale, self.fy * scale, cx, cy, self.distortion)
 
     def straightened(self, picture: Array) -> Array:
-        """What `camera` would have seen."""
+        """The picture undistorted, as `camera` would have taken it."""
         return cv2.remap(picture, *_maps(self), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
     def straightened_pixels(self, pixels: Array) -> Array:
         """Our pixels (..., 2) of the lens's picture, in that of `camera`."""
         own, ideal = self._matrices()
-        moved = cv2.undistortPoints(
-            pixels.reshape(-1, 1, 2).astype(float) - 0.5, own, np.array(self.distortion), P=ideal
-        )
-        return moved.reshape(pixels.shape) + 0.5
+        flat = pixels.reshape(-1, 1, 2).astype(float) - 0.5
+        return cv2.undistortPoints(flat, own, np.array(self.distortion), P=ideal).reshape(pixels.shape) + 0.5
 
     def _matrices(self) -> tuple[Array, Array]:
         focal, middle = self.camera.focal_px, ((self.width - 1) / 2, (self.height - 1) / 2)
@@ -54,7 +52,5 @@ class Lens:
 
 @lru_cache(maxsize=2)
 def _maps(lens: Lens) -> tuple[Array, Array]:
-    own, ideal = lens._matrices()
-    return cv2.initUndistortRectifyMap(
-        own, np.array(lens.distortion), np.eye(3), ideal, (lens.width, lens.height), cv2.CV_16SC2
-    )
+    (own, ideal), size = lens._matrices(), (lens.width, lens.height)
+    return cv2.initUndistortRectifyMap(own, np.array(lens.distortion), np.eye(3), ideal, size, cv2.CV_16SC2)

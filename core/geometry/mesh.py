@@ -1,4 +1,4 @@
-"""Polygon meshes apart from their vertex positions, and points that ride on them."""
+"""Mesh topology, barycentric points and normals."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -70,7 +70,7 @@ class Topology:
 
 @dataclass(frozen=True, eq=False)
 class SurfacePoints:
-    """Points tied to a mesh: each is a weighted mean of three vertices. Both arrays are (P, 3)."""
+    """Barycentric points on a mesh: three vertices and their weights. Both arrays are (P, 3)."""
 
     vertices: Array
     weights: Array

@@ -1,4 +1,4 @@
-"""All the meshes of a character as one painted heap of triangles."""
+"""A character's meshes, or a scan, merged into one textured triangle mesh."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
 from .similarity import Similarity
+from .surface import Surface
 
-_WELD = 1e-6
-"""Vertices this close, as a share of the figure's size, are one: files split meshes along their seams."""
+_WELD_SHARE = 1e-6  # of the mesh's size, about float32's precision: files split meshes along their seams
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class TexturedMesh:
     @classmethod
     def plain(cls, vertices: Array, triangles: Array, colours: Array | None = None) -> "TexturedMesh":
         """With no textures: white, or in linear RGB colours (V, 3)."""
-        count, rgba = len(triangles), np.ones((len(triangles), 3, 4))
+        count, rgba = len(triangles), np.ones((len(triangles), 3, 4), np.float32)
         rgba[..., :3] = 1 if colours is None else colours[triangles]
         return cls(vertices, triangles, rgba, np.zeros((count, 3, 2)), np.full(count, -1))
 
@@ -50,7 +50,8 @@ class TexturedMesh:
     def welded(self) -> Array:
         """(V,) the same vertex for all that a seam has split. Parts that merely touch stay apart."""
         count = len(self.vertices)
-        cells = np.rint(self.vertices / (_WELD * max(np.ptp(self.vertices, axis=0).max(), 1e-30))).astype(np.int64)
+        size = max(np.ptp(self.vertices, axis=0).max(), 1e-30)
+        cells = np.rint(self.vertices / (_WELD_SHARE * size)).astype(np.int64)
         place = np.unique((cells - cells.min(axis=0)) @ [1 << 42, 1 << 21, 1], return_inverse=True)[1]
         ends = np.column_stack([self.triangles.ravel(), np.roll(self.triangles, 1, axis=1).ravel()])
         ends = np.take_along_axis(ends, place[ends].argsort(axis=1), axis=1)
@@ -61,13 +62,11 @@ class TexturedMesh:
         groups = connected_components(sparse.coo_matrix((np.ones(len(one)), (one, other)), (count, count)), False)[1]
         return np.unique(groups, return_index=True)[1][groups]
 
-    def edge_lengths(self) -> sparse.csr_matrix:
-        """(V, V) the graph of the welded edges."""
-        corners, count = self.welded[self.triangles], len(self.vertices)
-        start, end = np.divmod(np.unique(corners.astype(np.int64) * count + np.roll(corners, 1, axis=1)), count)
-        lengths = np.linalg.norm(self.vertices[start] - self.vertices[end], axis=1) + 1e-12
-        return sparse.csr_matrix((lengths, (start, end)), (count, count))
+    @cached_property
+    def surface(self) -> Surface:
+        """The mesh with its seams welded, on the same vertices."""
+        return Surface(self.vertices, self.welded[self.triangles])
 
     def pieces(self) -> Array:
-        """(N,) the same number for triangles that hang together."""
-        return connected_components(self.edge_lengths(), directed=False)[1][self.welded[self.triangles[:, 0]]]
+        """(N,) the number of each triangle's connected piece."""
+        return self.surface.pieces[self.surface.triangles[:, 0]]

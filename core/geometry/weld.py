@@ -14,7 +14,9 @@ def weld(vertices: Array, triangles: Array, tolerance: float) -> tuple[Surface, 
 
     Only vertices on open edges are joined, so two closed surfaces that touch, such as lips, stay apart.
     """
-    rim = open_vertices(triangles, len(vertices))
+    ends = triangles.astype(np.int64), np.roll(triangles, 1, axis=1).astype(np.int64)
+    edges, uses = np.unique(np.minimum(*ends) * len(vertices) + np.maximum(*ends), return_counts=True)
+    rim = np.unique(np.divmod(edges[uses == 1], len(vertices)))
     places, place = np.unique(vertices[rim], axis=0, return_inverse=True)
     pairs = cKDTree(places).query_pairs(tolerance, output_type="ndarray")
     links = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(places), len(places)))
@@ -23,10 +25,3 @@ def weld(vertices: Array, triangles: Array, tolerance: float) -> tuple[Surface, 
     _, first, index = np.unique(groups, return_index=True, return_inverse=True)
     joined = index[triangles]
     return Surface(vertices[first], joined[(joined != np.roll(joined, 1, axis=1)).all(axis=1)]), index
-
-
-def open_vertices(triangles: Array, count: int) -> Array:
-    """The vertices of the edges that have a triangle on one side only."""
-    ends = triangles.astype(np.int64), np.roll(triangles, 1, axis=1).astype(np.int64)
-    edges, uses = np.unique(np.minimum(*ends) * count + np.maximum(*ends), return_counts=True)
-    return np.unique(np.divmod(edges[uses == 1], count))

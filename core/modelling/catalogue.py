@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath, PureWindowsPath
 
-from ..errors import InputError
+from ..errors import InputError, require_folder
 from ..face import arkit
 from ..face.schemes import recognise
 from ..io.delimited import read_table
@@ -15,8 +15,7 @@ from ..io.meshes.read import is_mesh
 
 NEUTRAL = "neutral"
 MAX_FILES = 200_000
-MOST_LEVELS = 8
-"""More numbered files of one expression than this are the frames of a recording."""
+MOST_LEVELS = 8  # more numbered files of one expression are the frames of a recording; BU-3DFE has 4
 _BU3DFE = re.compile(r"([FM]\d{4})_([A-Z]{2})(\d\d)[A-Z]{2}_(F3D|RAW)", re.IGNORECASE)
 _CODES = {"NE": NEUTRAL, "AN": "angry", "DI": "disgust", "FE": "fear", "HA": "happy", "SA": "sad", "SU": "surprise"}
 _RESTING = {NEUTRAL, "rest", "basis", "ne"}
@@ -68,8 +67,7 @@ class Catalogue:
 
 def read_catalogue(folder: Path, table: Path | None = None) -> Catalogue:
     """From a table of file, person, expression and level, or else from the names of the folders and files."""
-    if not folder.is_dir():
-        raise InputError(folder, "is not a folder" if folder.exists() else "no such folder")
+    require_folder(folder)
     if table:
         return _listed(folder, table, list(_from_table(folder, table)))
     return catalogue_of(folder, list(_meshes_under(folder)))
@@ -77,9 +75,8 @@ def read_catalogue(folder: Path, table: Path | None = None) -> Catalogue:
 
 def catalogue_of(folder: Path, files: Sequence[Path]) -> Catalogue:
     """From the names of files within a folder."""
-    return _listed(
-        folder, folder, [Entry(*cell, folder / file) if (cell := cell_of(file)) else folder / file for file in files]
-    )
+    found = [Entry(*cell, folder / file) if (cell := cell_of(file)) else folder / file for file in files]
+    return _listed(folder, folder, found)
 
 
 def _listed(folder: Path, subject: Path, found: Sequence[Entry | Path]) -> Catalogue:

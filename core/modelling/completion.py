@@ -4,9 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 
-_SKETCH = 600
-_ROUNDS = 5
-_FLOOR = 0.02
+_SKETCH_COLUMNS, _ROUNDS, _FLOOR_SHARE = 600, 5, 0.02  # round guesses; the last is of the mean variance
 
 
 def complete(tensor: Array, known: Array) -> None:
@@ -19,7 +17,7 @@ def complete(tensor: Array, known: Array) -> None:
         return
     flat, missing = tensor.reshape(known.size, -1), np.flatnonzero(~known)
     flat[missing] = 0
-    sketch = flat[:, np.random.default_rng(0).permutation(flat.shape[1])[:_SKETCH]].astype(float)
+    sketch = flat[:, np.random.default_rng(0).permutation(flat.shape[1])[:_SKETCH_COLUMNS]].astype(float)
     people, expressions = np.divmod(missing, known.shape[1])
     precisions = [np.eye(size) - 1 / size for size in known.shape]
     for _ in range(_ROUNDS):
@@ -35,4 +33,5 @@ def complete(tensor: Array, known: Array) -> None:
 def _precision(rows: Array) -> Array:
     centring = np.eye(len(rows)) - 1 / len(rows)
     gram = centring @ rows @ rows.T @ centring
-    return centring @ np.linalg.inv(gram / (np.trace(gram) / len(rows) + 1e-30) + _FLOOR * np.eye(len(rows))) @ centring
+    gram /= np.trace(gram) / len(rows) + 1e-30
+    return centring @ np.linalg.inv(gram + _FLOOR_SHARE * np.eye(len(rows))) @ centring

@@ -11,9 +11,8 @@ from ..settings import BASIC, FOUR_WAY, PURSUIT
 from ..tensor.algebra import gram_basis
 from .catalogue import NEUTRAL
 
-Column = tuple[str, int]
-"""An expression and its level. The first column of a data tensor is the neutral face."""
-_PURSUIT_STEPS = 200
+Column = tuple[str, int]  # an expression and its level; a data tensor's first column is the neutral face
+_PURSUIT_STEPS = 200  # a round guess
 
 
 def column_name(column: Column, columns: Sequence[Column]) -> str:
@@ -81,7 +80,7 @@ class ExpressionSpace:
         return tuple(name for name, moves in zip(names, moving, strict=True) if moves), mixes
 
     def _pursued(self, spokes: Array, span: Array) -> tuple[tuple[str, ...], Array]:
-        """Projection pursuit is FastICA about the point of apathy, not the mean. A direction is named by emotion."""
+        """Names and directions by projection pursuit: FastICA about the point of apathy, not the mean."""
         white, sizes, axes = np.linalg.svd(spokes @ span.T, full_matrices=False)
         turn = np.linalg.qr(white[np.argsort(-np.linalg.norm(white, axis=1))].T)[0]
         for _ in range(_PURSUIT_STEPS):
@@ -90,9 +89,7 @@ class ExpressionSpace:
         sources = white @ turn
         peaks = np.abs(sources).argmax(axis=0)
         names = [self.columns[peak][0] for peak in peaks]
-        names = [
-            name + f" {index + 1}" * (names.count(name) > 1 or name == NEUTRAL) for index, name in enumerate(names)
-        ]
+        names = [name + f" {n}" * (names.count(name) > 1 or name == NEUTRAL) for n, name in enumerate(names, 1)]
         offsets = sources[peaks, np.arange(len(peaks)), None] * (turn.T * sizes @ axes @ span)
         return tuple(sorted(names)), offsets[np.argsort(names)]
 

@@ -12,11 +12,10 @@ from ..errors import InputError
 from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.intensity import expression_intensity, level_frames
-from ..face.landmark_groups import INNER
+from ..face.landmark_groups import EYE_CORNERS, INNER
 from ..face.template import Template
 from ..geometry.mesh import SurfacePoints, Topology
 from ..geometry.similarity import fit_similarity, fit_similarity_robustly
-from ..geometry.units import MM
 from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
 from ..parallel import ordered_map
@@ -31,31 +30,16 @@ from .new_topology import Tied, tie_topology
 from .store import Store
 
 Value = TypeVar("Value")
-BONE = [
-    lm.NOSE_BRIDGE,
-    6,
-    197,
-    195,
-    *lm.RIGHT_EYE_CORNERS,
-    *lm.LEFT_EYE_CORNERS,
-    lm.FOREHEAD,
-    67,
-    297,
-    127,
-    356,
-    234,
-    454,
-]
-"""Landmarks that no expression moves far."""
-_ASTRAY = 5 * MM
-_DISTORTED = 0.45
-_CHECKED = 3
-_STILL = (1.0, 0.3)  # a face is laid on the neutral one by the 30% of its vertices that move least; a round guess
+# Landmarks that no expression moves far: the nose's ridge, the eyes' corners, the forehead and the temples.
+BONE = [lm.NOSE_BRIDGE, 6, 197, 195, *EYE_CORNERS, lm.FOREHEAD, 67, 297, 127, 356, 234, 454]
+# Round guesses:
+_CHECKED_MESHES, _OTHER_VERTEX_M, _DISTORTED_LOG_RATIO = 3, 0.005, 0.45  # by which meshes are told not to correspond
+_STILL = (1.0, 0.3)  # a face is laid on the neutral one by the 30% of its vertices that move least
 
 
 @dataclass
 class Gatherer:
-    """It fills `skipped`, with the reasons, and `qualities` as it goes."""
+    """Reads or registers a catalogue's faces. It fills `skipped`, with the reasons, and `qualities` as it goes."""
 
     catalogue: Catalogue
     settings: BuildSettings
@@ -82,10 +66,8 @@ class Gatherer:
         if self.settings.register == "always":
             return
         files = [entry.file for entry in sorted(self.catalogue.entries, key=lambda entry: entry.expression != NEUTRAL)]
-        read = (
-            (file, self._try(read_mesh, file, quietly=True))
-            for file in dict.fromkeys(files[:: -(-len(files) // (1 + _CHECKED))])
-        )
+        checked = dict.fromkeys(files[:: -(-len(files) // (1 + _CHECKED_MESHES))])
+        read = ((file, self._try(read_mesh, file, quietly=True)) for file in checked)
         sample = [(file, mesh) for file, mesh in read if mesh is not None]
         try:
             if not sample or len(sample[0][1].sizes) == 0:
@@ -143,13 +125,9 @@ class Gatherer:
         seen = stack.any(axis=2).all(axis=0)
         bone = np.intersect1d(BONE, np.flatnonzero(seen))
         steady = np.array([fit_similarity(marks[bone], stack[0, bone], scale=1).points(marks) for marks in stack])
-        chosen = [
-            usable[frame][0] for frame in level_frames(expression_intensity(steady[:, seen]), self.settings.levels)
-        ]
-        return [
-            replace(entry, expression=entry.expression if level else NEUTRAL, level=level)
-            for level, entry in enumerate(chosen)
-        ]
+        chosen = level_frames(expression_intensity(steady[:, seen]), self.settings.levels)
+        rest, *levels = (replace(usable[frame][0], level=level) for level, frame in enumerate(chosen))
+        return [replace(rest, expression=NEUTRAL), *levels]
 
     def _stacked(self, file: Path) -> Array:
         """The vertices of a mesh that should correspond, in the head's frame."""
@@ -157,15 +135,15 @@ class Gatherer:
         (first, tied), mesh = self._shared, read_mesh(file)
         _require_polygons(file, mesh, first)
         marks = tied.landmarks.sample(mesh.vertices)
-        placement = life_size(fit_similarity(marks[INNER], average_face()[0, INNER]), marks.mean(axis=0))[0]
+        to_head = life_size(fit_similarity(marks[INNER], average_face()[0, INNER]), marks.mean(axis=0))[0]
         sides = (each.vertices[first.triangles[:, 0]] - each.vertices[first.triangles[:, 1]] for each in (mesh, first))
         own, usual = (np.log(np.linalg.norm(side, axis=1) + 1e-12) for side in sides)
-        if not np.median(np.abs(own - usual - np.median(own - usual))) < _DISTORTED:
+        if not np.median(np.abs(own - usual - np.median(own - usual))) < _DISTORTED_LOG_RATIO:
             raise InputError(file, "does not correspond to the other meshes: its vertices are in another order")
-        return placement.points(mesh.vertices)
+        return to_head.points(mesh.vertices)
 
     def _person(self, entries: list[Entry]) -> list[tuple[Entry, Array]]:
-        """The first face, the neutral one if there is one, is the template for the others and gives their place."""
+        """One person's faces. The first, the neutral one if there is one, is the others' template and anchor."""
         first: Registered | None = None
 
         def registered(file: Path) -> Array:
@@ -197,9 +175,9 @@ def _require_polygons(file: Path, mesh: Mesh, first: Mesh) -> None:
 
 
 def _require_same_landmarks(file: Path, mesh: Mesh, tied: Tied) -> None:
-    """A scanner's grid has the same polygons for everyone, but not the nose on the same vertex."""
+    """Refuse a mesh whose features lie on other vertices, as on a scanner's grid with the same polygons for all."""
     found = find_landmarks(cleaned(mesh)[0])
     marks = tied.landmarks.sample(mesh.vertices)[INNER]
     scale = fit_similarity(marks, average_face()[0, INNER]).scale
-    if found is None or np.nanmedian(np.linalg.norm(found[INNER] - marks, axis=1)) * scale > _ASTRAY:
+    if found is None or np.nanmedian(np.linalg.norm(found[INNER] - marks, axis=1)) * scale > _OTHER_VERTEX_M:
         raise InputError(file, "does not correspond to the other meshes: its features lie on other vertices")

@@ -12,11 +12,10 @@ from ..tensor.mixing import EMOTIONS, automatic_penalty, nearest_mix
 from .factor import Database, Factored
 
 FEWEST_PEOPLE = 3
-_MOST_LEFT_OUT, _MOST_FACES = 8, 8
-_ROUNDS = 6
-_PENALTIES = (0.3, 3.0, 30.0)
-"""Square millimetres; the subspace-aware and the pursuit model take the best of these, as she does."""
-_GOOD_ENOUGH, _UNSEEN_MM = 1.02, 0.01
+# Round guesses:
+_MOST_LEFT_OUT, _MOST_FACES, _ROUNDS, _RANKS_TRIED = 8, 8, 6, 10
+_PENALTIES_MM2 = (0.3, 3.0, 30.0)  # the subspace-aware and the pursuit model take the best of these, as she does
+_GOOD_ENOUGH_RATIO, _UNSEEN_MM = 1.02, 0.01
 
 
 @dataclass(frozen=True)
@@ -51,9 +50,8 @@ def estimate(model: Factored, face: Array, kind: str, penalty: float) -> tuple[A
         hessian, gradient = _equations(own, target, kind, penalty)
         if kind == FOUR_WAY:
             limits = np.zeros((1, len(expression))), np.full((1, len(expression)), np.inf)
-            expression = solve_sparse(hessian[None], gradient[None], *limits, np.ones(len(expression), bool), EMOTIONS)[
-                0
-            ]
+            sparse = np.ones(len(expression), bool)
+            (expression,) = solve_sparse(hessian[None], gradient[None], *limits, sparse, EMOTIONS)
         else:
             expression = -np.linalg.solve(hessian, gradient)
         hessian, gradient = _equations(np.append(1, expression) @ core, target, kind, penalty)
@@ -72,40 +70,39 @@ def _equations(shapes: Array, target: Array, kind: str, penalty: float) -> tuple
 
 
 def run_trials(database: Database) -> Trials:
-    """Each rank is the smallest that comes near the least joint error of the subspace-aware model."""
+    """Leave-one-out errors. Each rank is the smallest that nears the subspace-aware model's least joint error."""
     people, columns = database.faces.shape[:2]
     left_out = np.unique(np.linspace(0, people - 1, min(people, _MOST_LEFT_OUT)).astype(int))
-    folds = [
-        (database.faces[each], Database(np.delete(database.faces, each, 0), database.columns)) for each in left_out
-    ]
-    by_expression = {
-        rank: _errors(folds, SUBSPACE, (people, rank), _PENALTIES[1]).joint for rank in _ranks(columns - 1)
-    }
-    expression_rank = _smallest_good(by_expression)
-    by_person = {
-        rank: _errors(folds, SUBSPACE, (rank, expression_rank), _PENALTIES[1]).joint for rank in _ranks(people - 1)
-    }
-    ranks, by_kind = (_smallest_good(by_person), expression_rank), {}
+    faces = database.faces
+    folds = [(faces[each], Database(np.delete(faces, each, 0), database.columns)) for each in left_out]
+
+    def joint(*ranks: int) -> float:
+        return _errors(folds, SUBSPACE, ranks, _PENALTIES_MM2[1]).joint
+
+    by_expression = {rank: joint(people, rank) for rank in _ranks(columns - 1)}
+    by_person = {rank: joint(rank, _smallest_good(by_expression)) for rank in _ranks(people - 1)}
+    ranks, by_kind = (_smallest_good(by_person), _smallest_good(by_expression)), {}
     for kind in MODEL_KINDS:
-        penalties = _PENALTIES[:1] if kind in (BASIC, FOUR_WAY) else _PENALTIES
+        penalties = _PENALTIES_MM2[:1] if kind in (BASIC, FOUR_WAY) else _PENALTIES_MM2
         by_kind[kind] = min((_errors(folds, kind, ranks, each) for each in penalties), key=lambda errors: errors.joint)
     return Trials(by_person, by_expression, (people - 1 if ranks[0] >= people - 2 else ranks[0], ranks[1]), by_kind)
 
 
 def _ranks(most: int) -> list[int]:
-    return np.unique(np.geomspace(1, most, 10).round().astype(int)).tolist()
+    return np.unique(np.geomspace(1, most, _RANKS_TRIED).round().astype(int)).tolist()
 
 
 def _smallest_good(errors: dict[int, float]) -> int:
-    return min(rank for rank, error in errors.items() if error <= _GOOD_ENOUGH * min(errors.values()) + _UNSEEN_MM)
+    bound = _GOOD_ENOUGH_RATIO * min(errors.values()) + _UNSEEN_MM
+    return min(rank for rank, error in errors.items() if error <= bound)
 
 
-def _errors(folds: list[tuple[Array, Database]], kind: str, ranks: tuple[int, int], penalty: float) -> Errors:
+def _errors(folds: list[tuple[Array, Database]], kind: str, ranks: tuple[int, ...], penalty: float) -> Errors:
     found = []
     for fold, (faces, others) in enumerate(folds):
         model = others.factor(kind, *ranks)
 
-        def miss(identity: Array, expression: Array, truth: Array, core: Array = model.core) -> float:
+        def error(identity: Array, expression: Array, truth: Array, core: Array = model.core) -> float:
             made = np.tensordot(np.append(1, expression), np.tensordot(np.append(1, identity), core, 1), 1)
             return float(np.sqrt(((made - truth) ** 2).sum(axis=1).mean()) / MM)
 
@@ -113,8 +110,8 @@ def _errors(folds: list[tuple[Array, Database]], kind: str, ranks: tuple[int, in
             identity, expression = estimate(model, faces[column], kind, penalty)
             other, known = (column + len(faces) // 2) % len(faces), (fold + column) % len(model.people)
             found.append([
-                miss(identity, expression, faces[column]),
-                miss(identity, model.expressions[other], faces[other]),
-                miss(model.people[known], expression, others.faces[known, column]),
+                error(identity, expression, faces[column]),
+                error(identity, model.expressions[other], faces[other]),
+                error(model.people[known], expression, others.faces[known, column]),
             ])  # fmt: skip
     return Errors(*np.median(found, axis=0).tolist())

@@ -1,8 +1,9 @@
-"""All that a model needs to know of a mesh that we have never seen: its frame, its parts and its landmarks."""
+"""The head's frame, the parts and the landmarks of a mesh with a topology of its own."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..errors import InputError
 from ..face import landmarks as lm
@@ -24,14 +25,14 @@ from ..transfer.openings import rows_of
 from .parts import colours_of, parts_of, pictures_of
 
 MOST_VERTICES = 300_000
-_SEAM_MM = 0.01
+_SEAM_MM = 0.01  # vertices this near are one; a round guess
 
 
 @dataclass(frozen=True, eq=False)
 class Tied:
-    """placement: from the mesh's frame to the head's."""
+    """to_head: from the mesh's frame to the head's."""
 
-    placement: Similarity
+    to_head: Similarity
     topology: Topology
     landmarks: SurfacePoints
 
@@ -40,11 +41,8 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     """The built-in head is wrapped onto the mesh's neutral face, and hands over its landmarks and its colours."""
     if len(mesh.vertices) > MOST_VERTICES:
         raise InputError(subject, f"has {len(mesh.vertices):,} vertices; a model can have {MOST_VERTICES:,} at most")
-    tints = np.pad(
-        np.ones_like(mesh.vertices) if mesh.colours is None else mesh.colours, ((0, 0), (0, 1)), constant_values=1
-    )
-    figure = painted(mesh, mesh.vertices, mesh.triangles, tints, np.arange(len(mesh.triangles)))
-    face = locate_face(figure, np.eye(3)) if len(mesh.sizes) else None
+    textured = painted(mesh, mesh.vertices, mesh.triangles, mesh.colours, np.arange(len(mesh.triangles)))
+    face = locate_face(textured, np.eye(3))
     if face is None:
         raise InputError(subject, "no face was found on it")
     vertices = face.to_head.points(mesh.vertices) / MM
@@ -62,9 +60,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     for opening in anatomy.openings:
         for row, edge in zip(rows_of(opening.ring), (opening.upper, opening.lower), strict=True):
             own = np.unique(welded, return_index=True)[1][anatomy.skin_vertices[edge.vertices]]
-            nearest = np.linalg.norm(marks.places[row, None] - edge.sample(anatomy.skin.vertices), axis=2).argmin(
-                axis=1
-            )
+            nearest = cdist(marks.places[row], edge.sample(anatomy.skin.vertices)).argmin(axis=1)
             ties.vertices[row], ties.weights[row] = own[nearest], edge.weights[nearest]
     return Tied(life_size(face.to_head, face.ties.sample(mesh.vertices).mean(axis=0))[0], topology, ties)
 
@@ -75,8 +71,6 @@ def _ties(builtin: FaceModel, donor: Surface, anatomy: Anatomy, mesh: Surface, t
         if ball := anatomy.eyeballs.get(side):
             places[iris] += [*ball.centre[:2], ball.surface.vertices[:, 2].max()] - places[iris[0]]
     skin, eyes = topology.triangles_of(SKIN), topology.triangles_of("eyes")
-    parts = [
-        mesh.nearest(places[: lm.SKIN_COUNT], skin),
-        mesh.nearest(places[lm.SKIN_COUNT :], eyes if len(eyes) else skin),
-    ]
-    return SurfacePoints(np.vstack([part.vertices for part in parts]), np.vstack([part.weights for part in parts]))
+    first = mesh.nearest(places[: lm.SKIN_COUNT], skin)
+    irises = mesh.nearest(places[lm.SKIN_COUNT :], eyes if len(eyes) else skin)
+    return SurfacePoints(np.vstack([first.vertices, irises.vertices]), np.vstack([first.weights, irises.weights]))

@@ -19,8 +19,10 @@ from ..transfer.front import FrontView
 _NAMES = (SKIN, "mouth", "sockets", "eyes", "teeth", "gums", "tongue", FILMS, "other")
 _IN_MOUTH = ("teeth", "gums", "tongue")
 _SEE_THROUGH = re.compile("lacrimal|tear|occlusion|eyeblend|lash", re.IGNORECASE)
-_LOOKS = ((0, 0), (55, 0), (-55, 0), (0, 45), (0, -45), (100, 0), (-100, 0))
-_HIDDEN_MM = 2.5
+# Round guesses:
+_VIEWS_DEG = ((0, 0), (55, 0), (-55, 0), (0, 45), (0, -45), (100, 0), (-100, 0))
+_HIDDEN_MM, _SOCKETS_ABOVE_NOSE_MM, _TOOTH_WIDTH_MM = 2.5, 12, 16
+_LINING_HALF_WIDTH_MM, _LINING_BACK_MM, _LINING_ABOVE_CHIN_MM = 55, -30, 5
 _OTHER_COLOUR = (0.05, 0.035, 0.025)
 
 
@@ -31,12 +33,13 @@ def parts_of(
     whole, starts = anatomy.whole, np.cumsum(mesh.sizes) - mesh.sizes
     part = np.where(np.isin(whole.pieces, whole.pieces[anatomy.skin_vertices]), 0, _NAMES.index("other"))
     lining = anatomy.skin_vertices[_hidden(anatomy.skin, anatomy.landmarks)]
-    part[lining] = np.where(whole.vertices[lining, 1] > anatomy.landmarks[lm.NOSE_TIP, 1] + 12, 2, 1)
+    is_socket = whole.vertices[lining, 1] > anatomy.landmarks[lm.NOSE_TIP, 1] + _SOCKETS_ABOVE_NOSE_MM
+    part[lining] = np.where(is_socket, _NAMES.index("sockets"), _NAMES.index("mouth"))
     for ball in anatomy.eyeballs.values():
         part[ball.vertices] = _NAMES.index("eyes")
     trees = [cKDTree(donor.vertices[np.unique(builtin.triangles_of(name))]) for name in _IN_MOUTH]
     for piece in anatomy.mouth:
-        is_tooth = np.ptp(whole.vertices[piece, 0]) < 16
+        is_tooth = np.ptp(whole.vertices[piece, 0]) < _TOOTH_WIDTH_MM
         nearest = 0 if is_tooth else np.argmin([tree.query(whole.vertices[piece])[0].mean() for tree in trees])
         part[piece] = _NAMES.index(_IN_MOUTH[nearest])
     parts = np.minimum.reduceat(part[welded[mesh.corners]], starts)
@@ -50,9 +53,11 @@ def parts_of(
 def _hidden(skin: Surface, landmarks: Array) -> Array:
     """(V,) true for the skin behind the face that shows from no side."""
     points = skin.vertices
-    hidden = (np.abs(points[:, 0]) < 55) & (points[:, 2] > -30)
-    hidden &= (points[:, 1] < landmarks[lm.FOREHEAD, 1]) & (points[:, 1] > landmarks[lm.CHIN, 1] + 5)
-    for look in _LOOKS:
+    hidden = (np.abs(points[:, 0]) < _LINING_HALF_WIDTH_MM) & (points[:, 2] > _LINING_BACK_MM)
+    hidden &= (points[:, 1] < landmarks[lm.FOREHEAD, 1]) & (
+        points[:, 1] > landmarks[lm.CHIN, 1] + _LINING_ABOVE_CHIN_MM
+    )
+    for look in _VIEWS_DEG:
         turned = Rotation.from_euler("yx", look, degrees=True).apply(points)
         view = FrontView(turned, skin.triangles, turned, 2, 1.0)
         hidden &= turned[:, 2] < view.depth[view.pixels(turned)] - _HIDDEN_MM
@@ -65,9 +70,8 @@ def colours_of(mesh: Mesh, topology: Topology, builtin: Topology, donor: Surface
     for name in reversed(topology.part_names):
         own, source = np.unique(topology.triangles_of(name)), builtin.triangles_of(name)
         if len(source):
-            places = (
-                _on_eyes(vertices[own], donor.vertices[np.unique(source)], anatomy) if name == "eyes" else vertices[own]
-            )
+            places = vertices[own]
+            places = _on_eyes(places, donor.vertices[np.unique(source)], anatomy) if name == "eyes" else places
             colours[own] = donor.nearest(places, source).sample(builtin.colours)
     if mesh.colours is not None:
         colours[:] = mesh.colours

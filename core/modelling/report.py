@@ -39,9 +39,8 @@ class Report:
 
     @property
     def warnings(self) -> list[str]:
-        flagged = (
-            f"{file}: flagged ({', '.join(each.faults)})" for file, each in self.qualities.items() if each.faults
-        )
+        faults = {file: ", ".join(each.faults) for file, each in self.qualities.items() if each.faults}
+        flagged = (f"{file}: flagged ({listed})" for file, listed in faults.items())
         kept = [line for line in flagged if not any(line.partition(": ")[0] in other for other in self.skipped)]
         filled = [f"filled in by completion: {'; '.join(self.filled)}"] if self.filled else []
         return [*(f"{line}; it is left out" for line in self.skipped), *kept, *filled]
@@ -85,9 +84,8 @@ def _variance_kept(gram: Array) -> Array:
 
 def _expression_lines(space: ExpressionSpace) -> dict[str, Array]:
     points = np.pad(np.vstack([space.points, space.apathy]), ((0, 0), (0, 2)))[:, :2] / np.abs(space.points).max()
-    return {"apathy": points[-1:], "neutral": points[:1]} | {
-        name: points[each] for name, each in space.emotions.items()
-    }
+    emotions = {name: points[each] for name, each in space.emotions.items()}
+    return {"apathy": points[-1:], "neutral": points[:1], **emotions}
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

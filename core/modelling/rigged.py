@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError
+from ..errors import InputError, require_folder
 from ..face import arkit
 from ..face.model_file import MAX_SHAPE_POINTS
 from ..face.schemes import recognise
@@ -20,15 +20,13 @@ from .new_topology import tie_topology
 ICT_NEUTRAL = "generic_neutral_mesh.obj"
 _ICT_CREDIT = "ICT-FaceKit, by the USC Institute for Creative Technologies (MIT licence)."
 _IDENTITY = re.compile(r"(identity|id|shape)[\W_]*\d+", re.IGNORECASE)
-_HALF = re.compile(r"(browInnerUp|cheekPuff)[_.]?(L|R|Left|Right)", re.IGNORECASE)
-"""ARKit has one channel for both sides of these."""
+_HALF = re.compile(r"(browInnerUp|cheekPuff)[_.]?(L|R|Left|Right)", re.IGNORECASE)  # one channel in ARKit
 _UNSEEN = re.compile(r"pupil", re.IGNORECASE)
 
 
 def import_folder(folder: Path, progress: Progress = silent) -> FaceModel:
     """ICT-FaceKit's FaceXModel folder, or the folder that holds it."""
-    if not folder.is_dir():
-        raise InputError(folder, "is not a folder" if folder.exists() else "no such folder")
+    require_folder(folder)
     folder = folder / "FaceXModel" if (folder / "FaceXModel").is_dir() else folder
     if not (folder / ICT_NEUTRAL).exists():
         raise InputError(folder, f"is no FaceXModel folder of ICT-FaceKit: it has no {ICT_NEUTRAL}")
@@ -53,11 +51,10 @@ def model_from_shapes(mesh: Mesh, shapes: Mapping[str, Array], name: str, credit
     if (1 + len(channels)) * len(mesh.vertices) > MAX_SHAPE_POINTS:
         raise InputError(subject, f"its expressions times its vertices exceed the limit of {MAX_SHAPE_POINTS:,}")
     tied = tie_topology(mesh, subject)
-    core = np.array([tied.placement.points(mesh.vertices), *map(tied.placement.vectors, identities)], np.float32)
-    common = tied.placement.vectors(np.array(list(channels.values()), np.float32))
-    return FaceModel(
-        name, credit, tuple(channels), core, np.arange(core.shape[1]), tied.topology, tied.landmarks, common
-    )
+    core = np.array([tied.to_head.points(mesh.vertices), *map(tied.to_head.vectors, identities)], np.float32)
+    common = tied.to_head.vectors(np.array(list(channels.values()), np.float32))
+    support = np.arange(core.shape[1])
+    return FaceModel(name, credit, tuple(channels), core, support, tied.topology, tied.landmarks, common)
 
 
 def _channels(shapes: Mapping[str, Array]) -> dict[str, Array]:

@@ -20,12 +20,12 @@ _FORMAT = Format("registration", 1)
 
 @dataclass(frozen=True)
 class Store:
-    """A file is named after the bytes of its scan and all else that it depends on, so it is never stale."""
+    """A cache whose files are named by a hash of the scan and all else that they depend on, so are never stale."""
 
     folder: Path
 
     def registered(self, scan: Path, start: Array, work: Callable[[], Registered]) -> Registered:
-        """start: the template's vertices."""
+        """A scan's registration from the template's vertices `start`: the stored one, or else that of `work`."""
         path = self._path(scan, start)
         with suppress(InputError), read_archive(path, _FORMAT, path) as archive:
             return _registered(archive, len(start))

@@ -14,41 +14,40 @@ from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.template import Template
 from ..geometry.mesh import SurfacePoints, unit, vertex_normals
+from ..geometry.sampling import farthest_points
 from ..geometry.units import MM
-from .global_fit import CUT_OFF, Posed
-from .scan import Scan
+from .global_fit import CUT_OFF_M, Posed
+from .scan import Scan, normal_weight
 
-_BETAS_MM = (50.0, 30.0, 18.0, 11.0, 7.0)
-_ROUNDS = 4
-_CONTROLS = 700
-_POINTS = 14_000
-_NEAREST = 6
-_STIFFNESS = 0.6
-_SLIDING = 0.1
-"""Along the surface a mixture only evens out its centroids, which is no news of correspondence."""
-_NOISE = 0.02
-_NEIGHBOURHOOD, _RING_MM, _RINGS = 0.2, 3.0, 3
-_MARK_WEIGHT, _MOST_MASS = 0.3, 3.0
-_LEAST_SIGMA_MM = 1.0
+# Round guesses, whose result the benchmark `models` measures:
+_BETAS_MM, _ROUNDS = (50.0, 30.0, 18.0, 11.0, 7.0), 4  # the kernel's width in each stage, and each stage's EM rounds
+_FEWEST_CONTROLS, _MOST_CONTROLS, _DENSEST_MM, _FACE_CONTROL_GAIN = 80, 700, 12, 3.0
+_SCAN_POINTS, _MOST_VERTICES, _NEAREST_CENTROIDS, _LARGE_TRIANGLE_MM = 14_000, 5000, 6, 3.5
+_STIFFNESS, _OUTLIER_LIKELIHOOD, _FIRST_SIGMA_MM, _LEAST_SIGMA_MM = 0.6, 0.02, 3.0, 1.0
+_SLIDING_SHARE = 0.1  # along the surface a mixture only evens out its centroids, which says nothing of correspondence
+_RING_GAIN, _RING_MM, _RINGS = 0.2, 3.0, 3
+_LANDMARK_WEIGHT, _OUTLINE_SHARE, _LEAST_TRUST, _MOST_MASS = 0.3, 0.05, 0.05, 3.0
 
 
 def drift(template: Template, scan: Scan, fit: Posed) -> Array:
     """The fitted face (V, 3), in the model's frame, moved the rest of the way onto the scan."""
     back, vertices, triangles = fit.placement.inverse(), fit.vertices / MM, template.skin.triangles
     centroids = _centroids(template)
-    near = cKDTree(centroids.sample(vertices)).query(
-        back.points(scan.cloud.points) / MM, distance_upper_bound=CUT_OFF / MM
-    )
-    chosen = np.flatnonzero(np.isfinite(near[0]))
-    chosen = chosen[:: max(len(chosen) // _POINTS, 1)]
-    points, normals = back.points(scan.cloud.points[chosen]) / MM, scan.cloud.normals[chosen] @ back.rotation.T
-    known = np.flatnonzero(fit.trust > 0.05)
+    points = back.points(scan.cloud.points) / MM
+    distances = cKDTree(centroids.sample(vertices)).query(points, distance_upper_bound=CUT_OFF_M / MM)[0]
+    chosen = np.flatnonzero(np.isfinite(distances))
+    chosen = chosen[:: max(len(chosen) // _SCAN_POINTS, 1)]
+    points, normals = points[chosen], scan.cloud.normals[chosen] @ back.rotation.T
+    known = np.flatnonzero(fit.trust > _LEAST_TRUST)
     ties, marks = template.model.landmarks[known], back.points(scan.marks[known]) / MM
-    firmness = _MARK_WEIGHT * fit.trust[known] * np.where(np.isin(known, lm.OUTLINE), 0.05, 1)
-    rings, sigma = (_rings(marks, points), _rings(ties.sample(vertices), centroids.sample(vertices))), 3.0
-    controls, wanted = _spread(vertices, template), centroids.sample(template.near_face[:, None])[:, 0]
+    firmness = _LANDMARK_WEIGHT * fit.trust[known] * np.where(np.isin(known, lm.OUTLINE), _OUTLINE_SHARE, 1)
+    rings = _rings(marks, points), _rings(ties.sample(vertices), centroids.sample(vertices))
+    skin, sigma = template.skin_vertices, _FIRST_SIGMA_MM
+    gains = np.where(template.is_face[skin], _FACE_CONTROL_GAIN, 1.0)
+    controls = skin[[first := int(gains.argmax()), *farthest_points(vertices[skin], first, _MOST_CONTROLS - 1, gains)]]
+    wanted = centroids.sample(template.near_face[:, None])[:, 0]
     for beta in _BETAS_MM:
-        centres = vertices[controls[: int(np.clip(_CONTROLS * (12 / beta) ** 1.5, 80, _CONTROLS))]]
+        centres = vertices[controls[: max(int(_MOST_CONTROLS * (_DENSEST_MM / beta) ** 1.5), _FEWEST_CONTROLS)]]
         basis = _kernel(vertices, centres, beta)
         rows = np.vstack([centroids.sample(basis), ties.sample(basis)]).astype(np.float32)
         prior, field, solver = _kernel(centres, centres, beta) + 0.02 * np.eye(len(centres)), 0 * vertices, None
@@ -60,7 +59,7 @@ def drift(template: Template, scan: Scan, fit: Posed) -> Array:
             if solver is None:  # the first round's masses serve for the others, which saves factorising again
                 weights = np.concatenate([np.minimum(mass, _MOST_MASS) * wanted, firmness]).astype(np.float32)[:, None]
                 solver = cho_factor((rows * weights).T @ rows + _STIFFNESS * sigma**2 * prior)
-            steps = (across + _SLIDING * (pull - across)) / (mass[:, None] + 0.05)
+            steps = (across + _SLIDING_SHARE * (pull - across)) / (mass[:, None] + 0.05)
             goals = np.vstack([centroids.sample(field) + steps, marks - ties.sample(vertices)])
             field = basis @ cho_solve(solver, rows.T @ (weights * goals))
         vertices = vertices + template.keeping_solids(field, vertices)
@@ -74,20 +73,9 @@ def _kernel(points: Array, centres: Array, beta: float) -> Array:
 def _centroids(template: Template) -> SurfacePoints:
     """The skin's vertices, and the middles of its larger triangles."""
     triangles, vertices = template.skin.triangles, template.skin_vertices
-    large = triangles[template.skin.areas[triangles].mean(axis=1) > (3.5 * MM) ** 2]
-    corners = np.vstack([np.repeat(vertices[:: -(-len(vertices) // 5000), None], 3, axis=1), large])
+    large = triangles[template.skin.areas[triangles].mean(axis=1) > (_LARGE_TRIANGLE_MM * MM) ** 2]
+    corners = np.vstack([np.repeat(vertices[:: -(-len(vertices) // _MOST_VERTICES), None], 3, axis=1), large])
     return SurfacePoints(corners, np.full(corners.shape, 1 / 3))
-
-
-def _spread(vertices: Array, template: Template) -> Array:
-    """Vertices of the skin, each as far from those before it as can be, and closer together on the face."""
-    skin = template.skin_vertices
-    points, favour = vertices[skin], np.where(template.is_face[skin], 3.0, 1.0)
-    distance, chosen = np.full(len(skin), 1e9), []
-    for _ in range(min(_CONTROLS, len(skin))):
-        chosen.append(int((distance * favour).argmax()))
-        distance = np.minimum(distance, np.linalg.norm(points - points[chosen[-1]], axis=1))
-    return skin[chosen]
 
 
 def _rings(marks: Array, points: Array) -> tuple[Array, Array]:
@@ -104,14 +92,14 @@ def _expect(
     A point and a centroid round the same landmark are likelier to belong together (her 4.38).
     """
     (points, normals), ((own_mark, own_ring), (mark, ring)) = scan, rings
-    distances, near = cKDTree(centroids).query(points, _NEAREST)
+    distances, near = cKDTree(centroids).query(points, _NEAREST_CENTROIDS)
     together = (mark[near] == own_mark[:, None]) & (ring[near] <= _RINGS) & (own_ring[:, None] <= _RINGS)
-    alike = np.clip(2.5 * np.abs(np.einsum("nkd,nd->nk", facing[near], normals)) - 1, 0, 1)
+    alike = normal_weight(np.einsum("nkd,nd->nk", facing[near], normals))
     offsets = points[:, None] - centroids[near]
     heights = np.einsum("nkd,nd->nk", offsets, normals)
     exponent = heights**2 / sigma**2 + (distances**2 - heights**2) / (sigma**2 + 4)
-    likelihood = np.exp(-exponent / 2) * alike * (1 + _NEIGHBOURHOOD * together / ring[near])
-    shares = likelihood / (likelihood.sum(axis=1, keepdims=True) + _NOISE)
+    likelihood = np.exp(-exponent / 2) * alike * (1 + _RING_GAIN * together / ring[near])
+    shares = likelihood / (likelihood.sum(axis=1, keepdims=True) + _OUTLIER_LIKELIHOOD)
     gather = sparse.csr_matrix((shares.ravel(), (near.ravel(), np.arange(near.size))), (len(centroids), near.size))
     spread = np.sqrt(3 * (shares * heights**2).sum() / max(shares.sum(), 1e-9))
     mass = np.asarray(gather.sum(axis=1)).ravel()

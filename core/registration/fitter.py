@@ -43,14 +43,14 @@ class ScanFitter:
     def fit(self, scan: Scan, first: Frame | None = None, last: Frame | None = None) -> Frame:
         """Given the `first` frame of a sequence and the `last` before this, the identity is the first's."""
         model = self.template.model
-        guard = ExpressionPrior.of(model.expression_names, "bounded", model.kind)
+        prior = ExpressionPrior.of(model.expression_names, "bounded", model.kind)
         if first is None or last is None:
-            fit = fit_global(self.template, scan, guard)
+            fit = fit_global(self.template, scan, prior)
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness)
         else:
             shapes = first.fit.shapes.copy()
             shapes[0] += self.carried(first.refined.neutral)
-            fit = fit_global(self.template, scan, guard, replace(last.fit, shapes=shapes))
+            fit = fit_global(self.template, scan, prior, replace(last.fit, shapes=shapes))
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness, (first.refined, last.vertices))
         to_file = scan.placement.inverse() @ fit.placement
         return Frame(fit, refined, fit.vertices + self.carried(refined.offsets), to_file)

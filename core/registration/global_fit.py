@@ -26,20 +26,16 @@ from ..tensor.mixing import mixed_identity, needs_mixing
 from ..tensor.model import FaceModel
 from .scan import Scan
 
-CUT_OFF = 0.01
 _SOLVER = SolverOptions("scan", 1)  # the nearest points are found anew after each step
+# Round guesses, whose result the benchmark `scans` measures:
+CUT_OFF_M, _OUTLIER_MM, _OUTLIER_MEDIANS = 0.01, 6.0, 2.5  # how far the surface is searched; a landmark's robust scale
 _SIZE_SPREAD = 0.1  # share by which a scan in unknown units may be off the size that it was given
-_FEATURE_MM, _GUESSED_MM, _OUTLINE_MM, _MARKS_COUNT = 0.7, 2.0, 6.0, 90
-"""The network's landmarks err together, so all of them count as only so many."""
-_AREA_COUNTED = (9 * MM) ** 2
-_OFF_FACE = 0.15
-_MOST_VERTICES = 3500
-_PRICE = 25.0
-_SHUT, _SHUTTING = 0.4, 1e4
-_ASTRAY_MM = 6.0
-_SCALES_MM = (None, None, None, 6.0, 4.0, 3.0, 2.0, 1.5, 1.5)
-"""Round by round, the gap at which a point of the surface counts a quarter. None uses the landmarks alone."""
-_FOLLOWING_MM = (None, 3.0, 2.0, 1.5)
+_FEATURE_MM, _GUESSED_MM, _OUTLINE_MM = 0.7, 2.0, 6.0  # the landmarks' deviations
+_INDEPENDENT_LANDMARKS, _INDEPENDENT_AREA_M2 = 90, (9 * MM) ** 2  # neighbours err together, and count as one
+_OFF_FACE_WEIGHT, _MOST_VERTICES, _SPARSITY_COST, _FOLLOWING_SPARSITY_COST = 0.15, 3500, 25.0, 5.0
+_SHUT_SHARE, _BLINK_PRECISION = 0.4, 1e4  # lids with less of their usual gap are a blink, held this firmly
+# Round by round, the residual at which a point of the surface counts a quarter. None uses the landmarks alone.
+_SCALES_MM, _FOLLOWING_MM = (None, None, None, 6.0, 4.0, 3.0, 2.0, 1.5, 1.5), (None, 3.0, 2.0, 1.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +58,17 @@ class Posed:
         return blended(self.shapes, self.expression)
 
 
-def fit_global(template: Template, scan: Scan, guard: ExpressionPrior, person: Posed | None = None) -> Posed:
-    """With a `person`, only the expression and the placement are fitted, starting from that expression."""
+def fit_global(template: Template, scan: Scan, prior: ExpressionPrior, person: Posed | None = None) -> Posed:
+    """The model's best face for a scan. With a `person`, only expression and pose are fitted, from that expression."""
     model, start = template.model, Similarity()
-    if person is None:
-        fit = Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
-    else:
-        fit = replace(person, placement=start)
+    fit = person or Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
+    fit = replace(fit, placement=start)
     used = template.skin_vertices[:: -(-len(template.skin_vertices) // _MOST_VERTICES)]
-    counts = template.skin.areas[used] / _AREA_COUNTED * len(template.skin_vertices) / len(used)
-    counts *= np.where(template.is_face[used], 1, _OFF_FACE)
+    counts = template.skin.areas[used] / _INDEPENDENT_AREA_M2 * len(template.skin_vertices) / len(used)
+    counts *= np.where(template.is_face[used], 1, _OFF_FACE_WEIGHT)
     identities = template.identity_offsets[: 0 if person else None]
     at_marks, at_used = model.landmarks.sample(identities), identities[:, used]
-    priors = _priors(template, scan, guard, len(identities))
+    priors = _priors(template, scan, prior, len(identities))
     for scale in _FOLLOWING_MM if person else _SCALES_MM:
         vertices, back = fit.vertices, fit.placement.inverse()
         at = Linearisation(fit.placement, np.concatenate([fit.expression, fit.identity[: len(identities)]]))
@@ -84,37 +78,31 @@ def fit_global(template: Template, scan: Scan, guard: ExpressionPrior, person: P
         terms = [landmarks, *priors]
         if scale is not None:
             normals = vertex_normals(vertices, template.skin.triangles)[used] @ fit.placement.rotation.T
-            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals, CUT_OFF)
+            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals, CUT_OFF_M)
             facing, rig = facing @ fit.placement.rotation, at.rig(vertices[used], fit.shapes[1:, used], at_used)
             targets, loss = vertices[used] + facing * apart[:, None] * back.scale, GemanMcClure(scale * MM)
             terms.append(DistanceTerm("surface", rig, targets, counts * sure / MM**2, loss, facing))
-        at = _step(model, at, terms, guard, bool(scan.units))
+        at = _step(model, at, terms, prior, bool(scan.units))
         expression, identity = np.split(at.weights, [model.expression_count])
         identity, shapes = (identity, model.shapes(identity)) if len(identity) else (fit.identity, fit.shapes)
         fit = Posed(at.similarity, identity, expression, shapes, trust)
     return fit
 
 
-def _deviations() -> Array:
-    deviations = np.full(lm.COUNT, _GUESSED_MM)
-    deviations[[*LIPS, *LIDS, *EYE_CORNERS]], deviations[list(lm.OUTLINE)] = _FEATURE_MM, _OUTLINE_MM
-    return deviations
-
-
 def _shut_eyes(template: Template, scan: Scan) -> Array:
     """(E,) true for the blink of an eye whose lids nearly meet, which is no narrow eye."""
     seen, usual = (gaps(points, PAIRED_LIDS).mean(axis=1) for points in (scan.marks, template.marks))
-    shut = [blink for blink, openness in zip(BLINKS, seen / usual, strict=True) if openness < _SHUT]
+    shut = [blink for blink, openness in zip(BLINKS, seen / usual, strict=True) if openness < _SHUT_SHARE]
     return np.isin(template.model.expression_names, shut)
 
 
-def _priors(template: Template, scan: Scan, guard: ExpressionPrior, identities: int) -> list[Term]:
+def _priors(template: Template, scan: Scan, prior: ExpressionPrior, identities: int) -> list[Term]:
     shut, channels = _shut_eyes(template, scan), template.model.expression_count
-    sparsity = (_PRICE if identities else _PRICE / 5) * guard.bounded
+    sparsity = (_SPARSITY_COST if identities else _FOLLOWING_SPARSITY_COST) * prior.bounded
     precision = template.identity_precision[:identities, :identities]
     return [
-        LinearTerm("blinks", np.eye(channels)[shut], np.ones((1, 1)), np.full((1, shut.sum()), _SHUTTING**0.5)),
-        PriorTerm("expression prior", np.zeros((1, 1)), guard.precision, sparsity),
+        LinearTerm("blinks", np.eye(channels)[shut], np.ones((1, 1)), np.full((1, shut.sum()), _BLINK_PRECISION**0.5)),
+        PriorTerm("expression prior", np.zeros((1, 1)), prior.precision, sparsity),
         PriorTerm("identity prior", np.zeros((1, 1)), precision, first=channels),
     ]
 
@@ -124,24 +112,25 @@ def _landmark_term(rig: BlendshapeRig, points: Array, targets: Array) -> tuple[T
     known = np.isfinite(targets[:, 0]) & (np.arange(lm.COUNT) < lm.SKIN_COUNT)
     targets = np.where(known[:, None], targets, points)
     lengths = np.linalg.norm(targets - points, axis=1)
-    loss = GemanMcClure(max(_ASTRAY_MM * MM, 2.5 * float(np.median(lengths[known]))))
-    precision = known / (_deviations() * MM) ** 2 * min(_MARKS_COUNT / known.sum(), 1)
+    loss = GemanMcClure(max(_OUTLIER_MM * MM, _OUTLIER_MEDIANS * float(np.median(lengths[known]))))
+    deviations = np.full(lm.COUNT, _GUESSED_MM)
+    deviations[[*LIPS, *LIDS, *EYE_CORNERS]], deviations[list(lm.OUTLINE)] = _FEATURE_MM, _OUTLINE_MM
+    precision = known / (deviations * MM) ** 2 * min(_INDEPENDENT_LANDMARKS / known.sum(), 1)
     return DistanceTerm("landmarks", rig, targets, precision, loss), known * loss.weight(lengths**2)
 
 
-def _step(model: FaceModel, at: Linearisation, terms: list[Term], guard: ExpressionPrior, sized: bool) -> Linearisation:
-    """The weights are the expression, perhaps the identity, and the scale, which is constant if the scan is `sized`."""
+def _step(model: FaceModel, at: Linearisation, terms: list[Term], prior: ExpressionPrior, sized: bool) -> Linearisation:
+    """One solver step on the expression, perhaps the identity, and the scale, which is constant if `sized`."""
     last, own = len(at.weights), slice(model.expression_count, -1)
     size = PriorTerm("size prior", -np.log([[at.similarity.scale]]), np.array([[_SIZE_SPREAD**-2]]), first=last)
-    terms, bounds = [*terms, size], guard.bounds.widened(last + 1)
+    terms, bounds = [*terms, size], prior.bounds.widened(last + 1)
     constant = (np.arange(POSE + last + 1) == POSE + last) & sized
     motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
-    if last > model.expression_count and needs_mixing(model, guard.convex):
+    if last > model.expression_count and needs_mixing(model, prior.convex):
         order = np.roll(np.arange(len(constant)), -POSE - model.expression_count)
         hessian, gradient = normal_equations(at.start, terms)
         hold_constant(hessian, gradient, constant)
-        bounds.low[own] = bounds.high[own] = mixed_identity(
-            model, hessian[0][np.ix_(order, order)], motion.weights[0, own]
-        )
+        mixed = mixed_identity(model, hessian[0][np.ix_(order, order)], motion.weights[0, own])
+        bounds.low[own] = bounds.high[own] = mixed
         motion = solve(at.start, terms, bounds, _SOLVER, constant).motion
     return at.after(motion)

@@ -6,15 +6,17 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.landmark_groups import INNER
+from ..face.rig import blended
 from ..face.template import Template
 from ..geometry.mesh import triangle_normals, vertex_normals
+from ..geometry.similarity import Similarity
 from ..geometry.units import MM
 from ..solver.expression_prior import ExpressionPrior
 from .cpd import drift
-from .global_fit import CUT_OFF, Posed, fit_global
+from .global_fit import CUT_OFF_M, Posed, fit_global
 from .scan import Scan
 
-_SHRUNK, _STRETCHED = 0.3, 3.0
+_SHRUNK_RATIO, _STRETCHED_RATIO, _UNFOLDING_ROUNDS = 0.3, 3.0, 40  # round guesses, as are the bounds that flag a scan:
 _BAD = {"median_mm": 1.0, "missing": 0.3, "landmark_mm": 5.0, "flipped": 0.002, "shrunk": 0.01, "stretched": 0.01}
 
 
@@ -54,17 +56,16 @@ class Registered:
 
 
 def register(template: Template, scan: Scan, person: Registered | None = None) -> tuple[Registered, Posed]:
-    """With the `person`'s neutral face, that is the template, so what no scan shows is alike in all their faces."""
-    guard = ExpressionPrior.of(template.model.expression_names)
-    fit = fit_global(template, scan, guard, None if person is None else as_person(template, scan, person))
+    """The template fitted to a scan. It starts as the `person`, if given, so that what no scan shows stays alike."""
+    prior = ExpressionPrior.of(template.model.expression_names)
+    start = None
+    if person is not None:
+        shapes = template.model.shapes(person.identity)
+        shapes[0] += person.vertices - blended(shapes, person.expression)
+        start = Posed(Similarity(), person.identity, person.expression, shapes)
+    fit = fit_global(template, scan, prior, start)
     vertices = _unfolded(template, fit.vertices, drift(template, scan, fit))
     return Registered(vertices, fit.identity, fit.expression, measure(template, scan, fit, vertices)), fit
-
-
-def as_person(template: Template, scan: Scan, person: Registered) -> Posed:
-    shapes = template.model.shapes(person.identity)
-    shapes[0] = person.vertices - np.tensordot(person.expression, shapes[1:], 1)
-    return Posed(scan.placement, person.identity, person.expression, shapes)
 
 
 def _flips(before: Array, after: Array, triangles: Array) -> Array:
@@ -75,7 +76,7 @@ def _unfolded(template: Template, before: Array, after: Array) -> Array:
     """Even the drift out round any triangle that it has turned over."""
     links, triangles, field = template.skin.edges.sign(), template.skin.triangles, after - before
     counts = np.maximum(np.diff(links.indptr), 1)[:, None]
-    for _ in range(40):
+    for _ in range(_UNFOLDING_ROUNDS):
         folded = np.bincount(triangles[_flips(before, before + field, triangles)].ravel(), minlength=len(field))
         if not folded.any():
             break
@@ -85,16 +86,16 @@ def _unfolded(template: Template, before: Array, after: Array) -> Array:
 
 
 def measure(template: Template, scan: Scan, fit: Posed, vertices: Array) -> Quality:
-    """Hausdorff's, the mean squared and the landmarks' distance enter `joint` as shares of the mean face's."""
+    """A registration's quality. The three distances enter `joint` as shares of the mean face's."""
     triangles, ties, start = template.face_triangles, template.model.landmarks, fit.vertices
     found = []
     for face in (template.mean, vertices):
         points = fit.placement.points(face[template.is_face])
         normals = vertex_normals(face, template.skin.triangles)[template.is_face] @ fit.placement.rotation.T
-        facing, gaps, trust = scan.cloud.match(points, normals, CUT_OFF)
-        gaps = np.abs(gaps[trust > 0]) / MM if trust.any() else np.array([CUT_OFF / MM])
-        misses = np.linalg.norm(fit.placement.points(ties.sample(face)) - scan.marks, axis=1) / MM
-        found.append(np.array([gaps.max(), (gaps**2).mean(), np.nanmedian(misses)]))
+        facing, gaps, trust = scan.cloud.match(points, normals, CUT_OFF_M)
+        gaps = np.abs(gaps[trust > 0]) / MM if trust.any() else np.array([CUT_OFF_M / MM])
+        residuals = np.linalg.norm(fit.placement.points(ties.sample(face)) - scan.marks, axis=1) / MM
+        found.append(np.array([gaps.max(), (gaps**2).mean(), np.nanmedian(residuals)]))
     lengths = (np.linalg.norm(face[triangles] - face[np.roll(triangles, 1, 1)], axis=2) for face in (vertices, start))
     stretch = next(lengths) / np.maximum(next(lengths), 1e-9)
     distances, nearest = scan.cloud.tree.query(points)
@@ -102,9 +103,9 @@ def measure(template: Template, scan: Scan, fit: Posed, vertices: Array) -> Qual
         median_mm=float(np.median(gaps)),
         hausdorff_mm=float(found[1][0]),
         landmark_mm=float(found[1][2]),
-        missing=float((distances > CUT_OFF / 2).mean()),
-        shrunk=float((stretch < _SHRUNK).mean()),
-        stretched=float((stretch > _STRETCHED).mean()),
+        missing=float((distances > CUT_OFF_M / 2).mean()),
+        shrunk=float((stretch < _SHRUNK_RATIO).mean()),
+        stretched=float((stretch > _STRETCHED_RATIO).mean()),
         flipped=float(_flips(start, vertices, triangles).mean()),
         normals=float(((facing - normals) ** 2).mean()),
         shared=1 - len(np.unique(nearest)) / len(nearest),

@@ -17,16 +17,19 @@ from ..io.meshes.mesh import Mesh
 from ..io.meshes.read import read_mesh
 from ..tracking.on_mesh.surface import find_landmarks, residuals_from_average, robust_head_frame
 from .clean import cleaned
-from .occlusion import is_covered
+from .occlusion import is_occluder
 
 UNITS = {"metres": 1.0, "decimetres": 0.1, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
-_SIZES = 1.2
-"""No adult's face is this many times larger or smaller than the average."""
-_HEAD = np.array([[-0.13, -0.19, -0.14], [0.13, 0.19, 0.19]])
-_SPACING = 0.0011
-_MOST_SAMPLES = 120_000
-_OFF_SURFACE = 0.005
-_NO_FACE = 0.015
+# Round guesses:
+_SIZE_RATIO = 1.2  # no adult's face is this many times larger or smaller than the average
+_HEAD_BOX_M = np.array([[-0.13, -0.19, -0.14], [0.13, 0.19, 0.19]])
+_SPACING_M, _MOST_SAMPLES = 0.0011, 120_000
+_OFF_SURFACE_M, _WRONG_M = 0.005, 0.015  # a landmark's distance from the scan, and from where a face has it
+
+
+def normal_weight(cosines: Array) -> Array:
+    """The weight of a match between two normals of either sign: 1 up to 37 degrees apart, and 0 from 66."""
+    return np.clip(2.5 * np.abs(cosines) - 1, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +54,8 @@ class Cloud:
         facing = self.normals[nearest] * np.where(agreement < 0, -1, 1)[:, None]
         gaps = ((self.points[nearest] - points) * facing).sum(axis=1)
         aside = np.sqrt(np.maximum(np.minimum(distances, 1) ** 2 - gaps**2, 0))
-        inside = np.clip(2 - aside / (1.5 * _SPACING + 0.35 * np.abs(gaps)), 0, 1)
-        return facing, gaps, np.clip(2.5 * np.abs(agreement) - 1, 0, 1) * inside
+        inside = np.clip(2 - aside / (1.5 * _SPACING_M + 0.35 * np.abs(gaps)), 0, 1)
+        return facing, gaps, normal_weight(agreement) * inside
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,27 +91,27 @@ def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
     marks, wrong = _joined(marks, find_landmarks(figure), name)
     placement, units = life_size(robust_head_frame(marks), np.nanmean(marks, axis=0))
     figure = figure.moved(placement)
-    inside = ((figure.vertices > _HEAD[0]) & (figure.vertices < _HEAD[1])).all(axis=1)
+    inside = ((figure.vertices > _HEAD_BOX_M[0]) & (figure.vertices < _HEAD_BOX_M[1])).all(axis=1)
     figure, marks = figure.only(inside[figure.triangles].any(axis=1)), placement.points(marks)
     if len(figure.triangles) == 0:
         raise InputError(name, "has no surface where its landmarks are")
     cloud = _sampled(figure, normals @ placement.rotation.T, len(mesh.sizes) == 0)
-    astray = cloud.tree.query(np.nan_to_num(marks))[0] > _OFF_SURFACE
+    astray = cloud.tree.query(np.nan_to_num(marks))[0] > _OFF_SURFACE_M
     astray &= np.isfinite(marks[:, 0])
     if 2 * astray.sum() > np.isfinite(marks[:, 0]).sum():
         raise InputError(name, "most of its landmarks lie off its surface; they were made for another scan")
-    hidden, covered = np.split(is_covered(marks, np.vstack([marks, cloud.points])), [len(marks)])
-    cloud = Cloud(cloud.points[~covered], cloud.normals[~covered]) if covered.any() else cloud
+    hidden, occluder = np.split(is_occluder(marks, np.vstack([marks, cloud.points])), [len(marks)])
+    cloud = Cloud(cloud.points[~occluder], cloud.normals[~occluder]) if occluder.any() else cloud
     marks[astray | hidden] = np.nan
     return Scan(name, placement, units, figure, cloud, marks, wrong + int(astray.sum()))
 
 
 def life_size(placement: Similarity, middle: Array) -> tuple[Similarity, str]:
-    """A placement that makes a face average in size, with the nearest units' scale about the face's middle instead."""
-    units = next((each for each, size in UNITS.items() if 1 / _SIZES < placement.scale / size < _SIZES), "")
-    if not units:
-        return placement, units
-    return Similarity(UNITS[units], placement.rotation).taking(middle, placement.points(middle)), units
+    """A similarity to the head's frame, rescaled about the face's middle to the nearest known units, if any."""
+    for units, size in UNITS.items():
+        if 1 / _SIZE_RATIO < placement.scale / size < _SIZE_RATIO:
+            return Similarity(size, placement.rotation).taking(middle, placement.points(middle)), units
+    return placement, ""
 
 
 def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array, int]:
@@ -118,14 +121,14 @@ def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array,
             raise InputError(name, "no face was found on it; give it landmarks, as a file or with Click Face")
         return found, 0
     if found is None:
-        if _misfit(given) > _NO_FACE:
+        if _misfit(given) > _WRONG_M:
             raise InputError(name, "its landmarks do not form a face; check their order, and that left is the person's")
         return given, 0
     apart = np.linalg.norm(given - found, axis=1) * robust_head_frame(found).scale
-    wrong = apart > _NO_FACE
+    wrong = apart > _WRONG_M
     if wrong.sum() > np.isfinite(apart).sum() / 2 and _misfit(given) < _misfit(found):
         return given, 0
-    return np.where((apart < _OFF_SURFACE)[:, None], given, found), int(wrong.sum())
+    return np.where((apart < _OFF_SURFACE_M)[:, None], given, found), int(wrong.sum())
 
 
 def _misfit(marks: Array) -> float:
@@ -138,9 +141,9 @@ def _sampled(figure: TexturedMesh, normals: Array, splats: bool) -> Cloud:
     if splats:
         return Cloud(corners.mean(axis=1), normals[figure.triangles[:, 0]])
     ends = np.cumsum(np.linalg.norm(triangle_normals(figure.vertices, figure.triangles), axis=1)) / 2
-    steps = np.arange(int(np.clip(ends[-1] / _SPACING**2, 16, _MOST_SAMPLES))) + 0.5
+    steps = np.arange(int(np.clip(ends[-1] / _SPACING_M**2, 16, _MOST_SAMPLES))) + 0.5
     chosen = np.searchsorted(ends, steps / len(steps) * ends[-1])
-    pairs = np.outer(steps, [0.7548776662, 0.5698402910]) % 1
+    pairs = np.outer(steps, [0.7548776662, 0.5698402910]) % 1  # the R2 sequence
     pairs = np.where(pairs.sum(axis=1, keepdims=True) > 1, 1 - pairs, pairs)
     shares = np.column_stack([pairs, 1 - pairs.sum(axis=1)])[:, None]
     return Cloud((shares @ corners[chosen])[:, 0], unit((shares @ normals[figure.triangles[chosen]])[:, 0]))

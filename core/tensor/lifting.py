@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 
-_UPDATE = 3 / 8
+_UPDATE = 3 / 8  # the cubic B-spline wavelet's last lifting step
 
 
 def _analyse(line: Array) -> None:

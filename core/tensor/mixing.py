@@ -8,10 +8,8 @@ from ..arrays import Array
 from ..settings import FOUR_WAY
 from .model import FaceModel
 
-NEIGHBOURS = 8
-EMOTIONS = 2
-"""A face of the four-way model mixes this many people who are alike, and this many emotions (Graßhof 5.48)."""
-_LOG_PENALTIES = (-9.0, 9.0)
+NEIGHBOURS, EMOTIONS = 8, 2  # how many like people, and emotions, a face of the four-way model mixes (Graßhof 5.48)
+_LOG_PENALTIES = (-9.0, 9.0)  # the range searched, about the mean eigenvalue; a round guess
 
 
 def convex_weights(points: Array) -> Array:
@@ -43,10 +41,8 @@ def mixed_identity(model: FaceModel, hessian: Array, identity: Array) -> Array:
 
     hessian: of a fit whose first unknowns are the identity.
     """
-    sparse, count = model.kind == FOUR_WAY, model.identity_count
-    return nearest_mix(
-        np.asarray(model.people), np.linalg.inv(np.linalg.inv(hessian)[:count, :count]), identity, sparse
-    )
+    precision = np.linalg.inv(np.linalg.inv(hessian)[: model.identity_count, : model.identity_count])
+    return nearest_mix(np.asarray(model.people), precision, identity, model.kind == FOUR_WAY)
 
 
 def automatic_penalty(gram: Array, moments: Array, squares: float, count: float) -> float:

@@ -9,9 +9,8 @@ from ..geometry.mesh import SurfacePoints, Topology
 from .algebra import gram_basis, mode_dot, mode_gram
 from .model import FaceModel
 
-_NEGLIGIBLE = 1e-4
-"""A component weaker than this share of the first is rounding noise."""
-_BLOCK_POINTS = 1 << 20
+_NEGLIGIBLE_SHARE = 1e-4  # of the first component; a weaker one is float32's rounding noise
+_BLOCK_POINTS = 1 << 20  # 24 MB at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,6 @@ def centred_gram(tensor: Array, weights: Array | None = None) -> Array:
 def person_mixes(gram: Array, rank: int) -> Array:
     """(1 + I, P) the mixes of the people that are their mean, and one standard deviation of each component."""
     basis, strengths = gram_basis(gram, min(rank, len(gram) - 1))
-    basis = basis[:, strengths[: basis.shape[1]] > _NEGLIGIBLE * strengths[0]]
-    return np.vstack(
-        [np.full(len(gram), 1 / len(gram)), (basis - basis.mean(axis=0)).T / np.sqrt(max(len(gram) - 1, 1))]
-    )
+    basis = basis[:, strengths[: basis.shape[1]] > _NEGLIGIBLE_SHARE * strengths[0]]
+    components = (basis - basis.mean(axis=0)).T / np.sqrt(max(len(gram) - 1, 1))
+    return np.vstack([np.full(len(gram), 1 / len(gram)), components])

@@ -17,7 +17,7 @@ from ...core.face.rig import BlendshapeRig
 from ...core.geometry.camera import Camera
 from ...core.geometry.mesh import SKIN
 from ...core.geometry.nearest import nearest_points
-from ...core.geometry.sampling import spread_frames
+from ...core.geometry.sampling import farthest_points
 from ...core.solver.bundle import SharedTerm, bundle
 from ...core.solver.expression_prior import ExpressionPrior
 from ...core.solver.gauss_newton import SolverOptions, solve
@@ -51,7 +51,7 @@ def _fit(camera: Camera, tensor: Array, guard: ExpressionPrior, pixels: Array) -
     for _ in range(_ROUNDS):
         solutions = [solve(motion[rows], [term(rows), prior], guard.bounds, _SOLVER) for rows in batches]
         motion = Motion.joined([solution.motion for solution in solutions])
-        keys = spread_frames(np.column_stack([4 * view_angles(motion), 0.3 * motion.weights]), 0, _KEYFRAMES)
+        keys = farthest_points(np.column_stack([4 * view_angles(motion), 0.3 * motion.weights]), 0, _KEYFRAMES)
         moves = np.pad(by_identity(tensor, motion.weights[keys]), [(0, 0)] * 3 + [(0, 1)])
         equations = bundle(motion[keys], [SharedTerm(term(keys), moves)], [prior], guard.bounds)
         hessian, gradient = equations.reduced(np.ones(len(keys)))

@@ -12,7 +12,7 @@ from ...face.motion import Motion, view_angles
 from ...face.regions import BLINKS
 from ...face.take import Take
 from ...face.take_footage import footage_of
-from ...geometry.sampling import spread_frames
+from ...geometry.sampling import farthest_points
 from ...io.seek import frames_numbered
 from ...progress import Progress, silent
 from ...settings import TextureSettings
@@ -34,7 +34,7 @@ def best_frames(take: Take, motion: Motion) -> Array:
     cost = acting + _DOUBT_COST * (1 - take.confidence) + _TURNING_COST_S * speed + _UNTRACKED_COST * ~take.tracked
     good = np.flatnonzero(cost <= np.quantile(cost[take.tracked], 0.5))
     start = int(np.abs(good - take.rest_frame).argmin())
-    views = good[[start, *spread_frames(angles[good], start, _VIEWS - 1)]]
+    views = good[[start, *farthest_points(angles[good], start, _VIEWS - 1)]]
     apart = np.linalg.norm(angles - angles[views, None], axis=2) / _NEAR_VIEW_RAD
     return np.unique((cost + apart**2).argmin(axis=1))
 

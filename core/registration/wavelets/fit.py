@@ -17,26 +17,21 @@ from ...geometry.mesh import unit, vertex_normals
 from ...geometry.units import MM
 from ...solver.losses import GemanMcClure
 from ...tensor.lifting import basis_functions, forward
-from ..global_fit import CUT_OFF, Posed
+from ..global_fit import CUT_OFF_M, Posed
 from ..scan import Scan
 from .grid import LEVELS
 from .model import RANK, WaveletModel
 
-_BOX = 6.0
-"""His box of 0.5, for weights that are rows of an orthonormal matrix of 99 people, is about as many deviations."""
-_ITERATIONS, _FOLLOWING_ITERATIONS = 12, 6
-_SLIDING = 0.02
-_LANDMARKS = 0.3
-_SMOOTHING = 0.05
-_TEMPORAL = 0.03
-_RIDGE = 2e-3
-_STILL_MM = 3.0
-"""Where the expression moves the skin less than this, a misfit is put down to identity."""
-_COVERED_MM, _FOLLOWED_MM = 5.5, 4.0
-_COVER_REACH = 7
+_BOX_SD = (
+    6.0  # standard deviations: about his box of 0.5, for weights that are rows of an orthonormal matrix of 99 people
+)
+# Round guesses, whose result the benchmark `scans` measures. A point-to-plane residual has the weight 1.
+_ITERATIONS, _FOLLOWING_ITERATIONS, _RIDGE_SHARE, _START_RIDGE_SHARE = 12, 6, 2e-3, 0.02
+_SLIDING_WEIGHT, _OCCLUDED_WEIGHT, _LANDMARK_WEIGHT, _SMOOTHING_WEIGHT, _TEMPORAL_WEIGHT = 0.02, 0.1, 0.3, 0.05, 0.03
+_STILL_MM = 3.0  # where the expression moves the skin less, a residual is put down to identity
+_OCCLUDER_MM, _FOLLOWED_MM, _OCCLUDER_CELLS = 5.5, 4.0, 7
 
-Energy = Callable[[Array], tuple[float, Array]]
-"""From offsets of the grid (rows, columns, 3) to a cost and its gradient."""
+Energy = Callable[[Array], tuple[float, Array]]  # from offsets of the grid (rows, columns, 3) to cost and gradient
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +83,8 @@ def refine(
 def _nearest(modes: Array, wanted: Array) -> Array:
     """(n, RANK) likely weights with which modes (n, 3, RANK) come near to `wanted` (n, 3)."""
     gram = modes.swapaxes(1, 2) @ modes
-    ridge = (0.02 * np.einsum("nkk->n", gram) + 1e-9)[:, None, None] * np.eye(RANK)
-    return np.linalg.solve(gram + ridge, modes.swapaxes(1, 2) @ wanted[..., None])[..., 0].clip(-_BOX, _BOX)
+    ridge = (_START_RIDGE_SHARE * np.einsum("nkk->n", gram) + 1e-9)[:, None, None] * np.eye(RANK)
+    return np.linalg.solve(gram + ridge, modes.swapaxes(1, 2) @ wanted[..., None])[..., 0].clip(-_BOX_SD, _BOX_SD)
 
 
 def _by_expression(cores: Array, identity: Array, wanted: Array) -> tuple[Array, Array]:
@@ -139,7 +134,7 @@ def _solve(band: _Band, cores: Array, weights: tuple[Array, Array, Array], rest:
     start, present, freedom = weights
     free = np.broadcast_to(freedom > 0.05, present.shape)
     stiffness = band.sizes[:, None, None] * (_with_slopes(cores, present)[1] ** 2).sum(axis=1)
-    ridge = _RIDGE * stiffness.mean(axis=(1, 2), keepdims=True) + 1e-9
+    ridge = _RIDGE_SHARE * stiffness.mean(axis=(1, 2), keepdims=True) + 1e-9
     scale = (freedom / np.sqrt(stiffness + ridge))[free]
 
     def stepped(steps: Array) -> Array:
@@ -154,7 +149,7 @@ def _solve(band: _Band, cores: Array, weights: tuple[Array, Array, Array], rest:
         pull = np.einsum("nd,ndmk->nmk", band.gathered(gradient), slopes) + ridge * (trial - start)
         return value + float((ridge * (trial - start) ** 2).sum()) / 2, pull[free] * scale
 
-    low, high = ((limit - present)[free] / scale for limit in (start.clip(None, -_BOX), start.clip(_BOX)))
+    low, high = ((limit - present)[free] / scale for limit in (start.clip(None, -_BOX_SD), start.clip(_BOX_SD)))
     options = {"maxiter": _ITERATIONS if freedom[:, 0].any() else _FOLLOWING_ITERATIONS}
     return stepped(minimize(cost, 0 * low, jac=True, method="L-BFGS-B", bounds=Bounds(low, high), options=options).x)
 
@@ -167,50 +162,45 @@ class _Surface:
     ) -> None:
         grid, vertices, ties = wavelets.grid, fit.vertices, template.model.landmarks
         self._grid, self._cloud, self._placement = grid, scan.cloud, fit.placement
-        self._smoothing = _SMOOTHING * smoothness**2
+        self._smoothing = _SMOOTHING_WEIGHT * smoothness**2
         self._points = grid.points.sample(vertices)
         self._normals = unit(grid.points.sample(vertex_normals(vertices, template.skin.triangles)))
         self._last = None if last is None else grid.sample(last - vertices) / MM
-        self._open = self._uncovered()
+        self._open = self._unoccluded()
         self._marks = template.skin.sampler(ties) @ grid.carry
         self._wanted = np.nan_to_num(fit.placement.inverse().points(scan.marks) - ties.sample(vertices)) / MM
-        self._firmness = _LANDMARKS * (fit.trust * (self._marks @ self._open))[:, None]
+        self._firmness = _LANDMARK_WEIGHT * (fit.trust * (self._marks @ self._open))[:, None]
 
-    def _match(self, offsets: Array) -> tuple[Array, Array, Array]:
-        placement = self._placement
-        points = placement.points(self._points + offsets * MM)
-        facing, gaps, trust = self._cloud.match(points, self._normals @ placement.rotation.T, CUT_OFF)
-        return facing @ placement.rotation, gaps / (placement.scale * MM), trust * self._grid.on_skin * self._open
-
-    def _uncovered(self) -> Array:
+    def _unoccluded(self) -> Array:
         """(n,) 0 on and round what lies before the face: a patch that stands off far and steeply."""
         placement = self._placement
-        distances, nearest = self._cloud.tree.query(placement.points(self._points), distance_upper_bound=3 * CUT_OFF)
+        distances, nearest = self._cloud.tree.query(placement.points(self._points), distance_upper_bound=3 * CUT_OFF_M)
         spots = placement.inverse().points(self._cloud.points[np.minimum(nearest, len(self._cloud.points) - 1)])
-        before = (((spots - self._points) * self._normals).sum(axis=1) > 0) & (distances > _COVERED_MM * MM)
+        before = (((spots - self._points) * self._normals).sum(axis=1) > 0) & (distances > _OCCLUDER_MM * MM)
         patch = cv2.morphologyEx(before.reshape(self._grid.shape).astype(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3)))
-        disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_COVER_REACH,) * 2)
+        disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_OCCLUDER_CELLS,) * 2)
         return 1.0 - cv2.dilate(patch, disc).ravel()
 
     def energy(self, present: Array) -> Energy:
-        """With the nearest points found anew."""
-        facing, gaps, trust = self._match(present.reshape(-1, 3))
-        heights = gaps + (present.reshape(-1, 3) * facing).sum(axis=1)
-        trust = trust * GemanMcClure(_FOLLOWED_MM).weight(gaps**2)
-        hold = (_SLIDING + 0.1 * (1 - self._open)).reshape(*self._grid.shape, 1)
+        """The cost of offsets, with the nearest points found anew at the `present` ones."""
+        placement, present = self._placement, present.reshape(-1, 3)
+        points = placement.points(self._points + present * MM)
+        facing, gaps, trust = self._cloud.match(points, self._normals @ placement.rotation.T, CUT_OFF_M)
+        facing, gaps = facing @ placement.rotation, gaps / (placement.scale * MM)
+        heights = gaps + (present * facing).sum(axis=1)
+        trust = trust * self._grid.on_skin * self._open * GemanMcClure(_FOLLOWED_MM).weight(gaps**2)
+        hold = (_SLIDING_WEIGHT + _OCCLUDED_WEIGHT * (1 - self._open)).reshape(*self._grid.shape, 1)
 
         def energy(offsets: Array) -> tuple[float, Array]:
             flat = offsets.reshape(-1, 3)
-            off, misses = (flat * facing).sum(axis=1) - heights, self._marks @ flat - self._wanted
+            off, residuals = (flat * facing).sum(axis=1) - heights, self._marks @ flat - self._wanted
             bends = _umbrella(_umbrella(offsets))
-            terms = [(trust, off), (self._firmness, misses), (self._smoothing, bends), (hold, offsets)]
-            gradient = ((trust * off)[:, None] * facing + self._marks.T @ (self._firmness * misses)).reshape(
-                offsets.shape
-            )
-            gradient += self._smoothing * _umbrella(_umbrella(bends)) + hold * offsets
+            terms = [(trust, off), (self._firmness, residuals), (self._smoothing, bends), (hold, offsets)]
+            pulls = (trust * off)[:, None] * facing + self._marks.T @ (self._firmness * residuals)
+            gradient = pulls.reshape(offsets.shape) + (self._smoothing * _umbrella(_umbrella(bends)) + hold * offsets)
             if self._last is not None:
-                terms.append((_TEMPORAL, offsets - self._last))
-                gradient += _TEMPORAL * (offsets - self._last)
+                terms.append((_TEMPORAL_WEIGHT, offsets - self._last))
+                gradient += _TEMPORAL_WEIGHT * (offsets - self._last)
             return sum(float((weight * error**2).sum()) for weight, error in terms) / 2, gradient
 
         return energy

@@ -14,13 +14,11 @@ from ...geometry.mesh import SurfacePoints, unit
 from ...geometry.ramp import ramp
 from ...render.raster import rasterise
 
-USUAL_SHAPE = (113, 113)
-LEVELS = 4
-_BEHIND_NOSE = 0.1
-_MARGIN = 1.22
-_FAR = 1e4
-_FADING = 0.16
-"""The share of the way from the grid's edge to its middle over which a change fades in."""
+# Round guesses:
+USUAL_SHAPE, LEVELS = (113, 113), 4
+_BEHIND_NOSE_M, _MARGIN_RATIO = 0.1, 1.22  # the projection's centre; the grid's size over the face's outline
+_FADING_SHARE = 0.16  # of the way from the grid's edge to its middle, over which a change fades in
+_FAR = 1e4  # a depth at which the rasteriser's perspective is as good as none
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +39,11 @@ class Grid:
 
 
 def make_grid(template: Template, shape: tuple[int, int] = USUAL_SHAPE) -> Grid:
-    rays = template.mean - (template.marks[lm.NOSE_TIP] - [0, 0, _BEHIND_NOSE])
+    rays = template.mean - (template.marks[lm.NOSE_TIP] - [0, 0, _BEHIND_NOSE_M])
     radius, rays = np.linalg.norm(rays, axis=1), unit(rays)
     flat = rays[:, :2] / np.maximum(1 + rays[:, 2:], 0.05)
     outline = template.model.landmarks[list(lm.OUTLINE)].sample(flat)
-    flat = (flat - (outline.min(axis=0) + outline.max(axis=0)) / 2) / (_MARGIN * np.ptp(outline, axis=0) / 2)
+    flat = (flat - (outline.min(axis=0) + outline.max(axis=0)) / 2) / (_MARGIN_RATIO * np.ptp(outline, axis=0) / 2)
     half = (np.array(shape[::-1]) - 1) / 2
     depth = _FAR - radius * _FAR / 100
     triangles = template.skin.triangles[(rays[template.skin.triangles, 2] > -0.6).all(axis=1)]
@@ -54,7 +52,7 @@ def make_grid(template: Template, shape: tuple[int, int] = USUAL_SHAPE) -> Grid:
     nearest = distance_transform_edt(~raster.mask, return_distances=False, return_indices=True)
     shown = raster.image(np.arange(len(raster.pixels)))[tuple(nearest)].ravel()
     places = SurfacePoints(triangles[raster.triangles[shown]], raster.weights[shown].astype(float))
-    fading = ramp(1 - np.abs(flat), 0, _FADING).prod(axis=1)
+    fading = ramp(1 - np.abs(flat), 0, _FADING_SHARE).prod(axis=1)
     return Grid(shape, places, raster.mask.ravel(), _bilinear(half + flat.clip(-1, 1) * half * [1, -1], fading, shape))
 
 
@@ -63,6 +61,5 @@ def _bilinear(places: Array, gains: Array, shape: tuple[int, int]) -> sparse.csr
     steps = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
     weights = (1 - np.abs(places[:, None] - corner[:, None] - steps)).prod(axis=2) * gains[:, None]
     cells = (corner[:, None] + steps) @ [1, shape[1]]
-    return sparse.csr_matrix(
-        (weights.ravel(), cells.ravel(), np.arange(len(places) + 1) * 4), (len(places), shape[0] * shape[1])
-    )
+    starts = np.arange(len(places) + 1) * 4
+    return sparse.csr_matrix((weights.ravel(), cells.ravel(), starts), (len(places), shape[0] * shape[1]))

@@ -11,11 +11,9 @@ from ...parallel import ordered_map
 from ...tensor.lifting import forward
 from .grid import LEVELS, USUAL_SHAPE, Grid, make_grid
 
-RANK = 3
-_SPARE, _ITERATIONS = 2, 3
-_BATCH = 512
-_PEOPLE, _EXPRESSIONS = 32, 24
-_AT_ONCE = 5
+# Round guesses:
+RANK, _SPARE_VECTORS, _ITERATIONS, _BATCH = 3, 2, 3, 512
+_PEOPLE, _EXPRESSIONS, _CHANNELS_AT_ONCE = 32, 24, 5  # the drawn training faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +46,7 @@ def wavelets_of(template: Template, shape: tuple[int, int] = USUAL_SHAPE) -> Wav
     model, grid, random = template.model, make_grid(template, shape), np.random.default_rng(0)
     known = model.people is not None and len(model.people) <= 4 * _PEOPLE
     identities = model.people if known else random.normal(size=(_PEOPLE, model.identity_count))
-    acting = random.random((_EXPRESSIONS, model.expression_count)).argsort(axis=1) < _AT_ONCE
+    acting = random.random((_EXPRESSIONS, model.expression_count)).argsort(axis=1) < _CHANNELS_AT_ONCE
     mixes = np.column_stack([np.ones(_EXPRESSIONS), acting * random.uniform(0.3, 1, acting.shape)]).astype(np.float32)
     mixes[: _EXPRESSIONS // 4, 1:] = 0
     assert identities is not None
@@ -76,7 +74,7 @@ def _mixes(unfolded: Array) -> Array:
     centred = unfolded - unfolded.mean(axis=1, keepdims=True)
     gram = centred @ centred.swapaxes(1, 2)
     gram /= np.einsum("bnn->b", gram)[:, None, None] + np.float32(1e-30)
-    basis: Array = np.random.default_rng(0).normal(size=(size, min(RANK + _SPARE, size))).astype(np.float32)
+    basis: Array = np.random.default_rng(0).normal(size=(size, min(RANK + _SPARE_VECTORS, size))).astype(np.float32)
     for _ in range(_ITERATIONS):
         basis = np.linalg.qr(gram @ basis)[0]
     basis = (basis @ np.linalg.eigh(basis.swapaxes(1, 2) @ gram @ basis)[1])[..., : -RANK - 1 : -1].swapaxes(1, 2)

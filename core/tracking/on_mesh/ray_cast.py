@@ -42,7 +42,7 @@ def ray_cast_landmarks(mesh: TexturedMesh, pixels: Array) -> tuple[SurfacePoints
 
 def _part_lips(mesh: TexturedMesh, raster: Raster, on_skin: Array, pixels: Array, hits: Array) -> None:
     """Put each lip's landmarks on that lip, going by the distance along the mesh to its outer edge."""
-    graph, corners = mesh.edge_lengths(), mesh.welded[mesh.triangles[raster.triangles]]
+    graph, corners = mesh.surface.edges, mesh.surface.triangles[raster.triangles]
     ways = []
     for edge in (lm.OUTER_UPPER_LIP, lm.OUTER_LOWER_LIP):
         way = dijkstra(graph, False, np.unique(corners[hits[list(edge[1:-1])]]), min_only=True, limit=_LIP_REACH_SHARE)

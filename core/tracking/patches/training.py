@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...arrays import Array
-from ...errors import InputError
+from ...errors import InputError, require_folder
 from ...face import ibug
 from ...face import landmarks as lm
 from ...face.average import average_face
@@ -17,7 +17,7 @@ from ...face.point_names import FEWEST_POINTS
 from ...face.take import Take
 from ...face.take_footage import footage_of
 from ...face.take_landmarks import TakeLandmarks
-from ...geometry.sampling import spread_frames
+from ...geometry.sampling import farthest_points
 from ...geometry.similarity import as_complex, fit_in_plane
 from ...image.crop import Crop
 from ...io.images import images_in, read_image
@@ -83,8 +83,7 @@ def _look(picture: Array, factor: complex, shift: complex) -> Array:
 
 def labelled_images(folder: Path) -> list[tuple[Path, Array]]:
     """The images of a folder that have a .pts file of their name, with its points."""
-    if not folder.is_dir():
-        raise InputError(folder, "is not a folder" if folder.exists() else "no such folder")
+    require_folder(folder)
     files = {file.stem: file for file in folder.iterdir() if file.suffix.lower() == ".pts"}
     pairs = [(image, files[image.stem]) for image in images_in([folder]) if image.stem in files]
     if not FEWEST_PICTURES <= len(pairs) <= MOST_PICTURES:
@@ -140,7 +139,7 @@ def train_on_take(take: Take, pinned: Sequence[int] = (), progress: Progress = s
     good = good[:: -(-len(good) // 3000)]
     points = face.pixels(face.motion(good))[:, OWN_POINTS]
     shapes = procrustes(as_complex(points))[0]
-    frames = np.unique([good[0], *good[spread_frames(shapes, 0, _FRAMES)], *pinned])
+    frames = np.unique([good[0], *good[farthest_points(shapes, 0, _FRAMES)], *pinned])
 
     def samples() -> Iterator[tuple[Array, Array]]:
         for done, (frame, picture) in enumerate(frames_numbered(footage_of(take), take.times, frames)):

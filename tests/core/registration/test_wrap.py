@@ -3,17 +3,17 @@ from scipy.spatial.transform import Rotation
 
 from facetensor.core.geometry.similarity import Similarity
 from facetensor.core.geometry.surface import Surface
-from facetensor.core.registration.wrap import Marks, WrapSettings, finish, fit_identity
+from facetensor.core.registration.wrap import Marks, finish, fit_identity
 from facetensor.tests.support.bare_heads import bare_head, rms, scanned
 
 
 def test_the_model_is_wrapped_onto_a_partial_scan_in_any_frame(model):
-    head, settings = bare_head(model, 3), WrapSettings()
+    head = bare_head(model, 3)
     scan, moved = scanned(head), Similarity(0.1, Rotation.from_rotvec([1, -2, 0.5]).as_matrix(), np.array([50, 0, -9]))
     target = Surface(moved.points(scan.vertices), scan.triangles)
     marks = Marks(model.landmarks, moved.points(head.landmarks), np.ones(478))
-    fitted = fit_identity(model, target, marks, settings)
-    finished = finish(model, fitted, target, marks, settings)
+    fitted = fit_identity(model, target, marks)
+    finished = finish(model, fitted, target, marks)
 
     before, after = (moved.inverse().points(each.placement.points(each.vertices)) for each in (fitted, finished))
     true = np.zeros_like(before)
