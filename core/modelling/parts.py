@@ -22,7 +22,7 @@ _SEE_THROUGH = re.compile("lacrimal|tear|occlusion|eyeblend|lash", re.IGNORECASE
 # Round guesses:
 _VIEWS_DEG = ((0, 0), (55, 0), (-55, 0), (0, 45), (0, -45), (100, 0), (-100, 0))
 _HIDDEN_MM, _SOCKETS_ABOVE_NOSE_MM, _TOOTH_WIDTH_MM = 2.5, 12, 16
-_LINING_HALF_WIDTH_MM, _LINING_BACK_MM, _LINING_ABOVE_CHIN_MM = 55, -30, 5
+_LINING_HALF_WIDTH_MM, _LINING_BACK_MM, _ABOVE_CHIN_MM = 55, -30, 5
 _OTHER_COLOUR = (0.05, 0.035, 0.025)
 
 
@@ -54,9 +54,7 @@ def _hidden(skin: Surface, landmarks: Array) -> Array:
     """(V,) true for the skin behind the face that shows from no side."""
     points = skin.vertices
     hidden = (np.abs(points[:, 0]) < _LINING_HALF_WIDTH_MM) & (points[:, 2] > _LINING_BACK_MM)
-    hidden &= (points[:, 1] < landmarks[lm.FOREHEAD, 1]) & (
-        points[:, 1] > landmarks[lm.CHIN, 1] + _LINING_ABOVE_CHIN_MM
-    )
+    hidden &= (points[:, 1] < landmarks[lm.FOREHEAD, 1]) & (points[:, 1] > landmarks[lm.CHIN, 1] + _ABOVE_CHIN_MM)
     for look in _VIEWS_DEG:
         turned = Rotation.from_euler("yx", look, degrees=True).apply(points)
         view = FrontView(turned, skin.triangles, turned, 2, 1.0)

@@ -15,15 +15,13 @@ from ..io.video import open_clip, read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, silent
 
-FEWEST_BOARDS = 3
-_FRAMES_TRIED = 60
-_SEARCH_SIDE = 1280
-_LEAST_TILT = np.radians(5)
+FEWEST_BOARDS = 3  # Zhang's method needs as many
+_FRAMES_TRIED, _SEARCH_PX, _LEAST_TILT_RAD = 60, 1280, np.radians(5)  # round guesses
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """error_px: the RMS distance of the corners from where the lens puts them."""
+    """error_px: the corners' RMS reprojection error."""
 
     lens: Lens
     error_px: float
@@ -57,12 +55,11 @@ def calibrate(files: Sequence[Path], board: tuple[int, int], progress: Progress 
         [squares] * len(found), found, size, np.eye(3), np.zeros(5), flags=cv2.CALIB_FIX_ASPECT_RATIO
     )
     normals = np.array([cv2.Rodrigues(turn)[0][:, 2] for turn in turns])
-    if not np.abs(normals @ normals.T).min() < np.cos(_LEAST_TILT):
+    if not np.abs(normals @ normals.T).min() < np.cos(_LEAST_TILT_RAD):
         raise InputError(files[0], f"the chessboard is tilted alike in all {len(found)} pictures; tilt it several ways")
     (fx, _, cx), (_, fy, cy), _ = matrix.tolist()
-    return Calibration(
-        Lens(*size, fx, fy, cx, cy, tuple(distortion.ravel().tolist())), error, len(found), tuple(warnings)
-    )
+    lens = Lens(*size, fx, fy, cx, cy, tuple(distortion.ravel().tolist()))
+    return Calibration(lens, error, len(found), tuple(warnings))
 
 
 def _pictures(files: Sequence[Path]) -> Iterator[tuple[Path, Array]]:
@@ -77,16 +74,14 @@ def _pictures(files: Sequence[Path]) -> Iterator[tuple[Path, Array]]:
 
 def _corners(name: Path, picture: Array, board: tuple[int, int]) -> tuple[Path, tuple[int, int], Array | None]:
     grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
-    scale = min(_SEARCH_SIDE / max(grey.shape), 1)
+    scale = min(_SEARCH_PX / max(grey.shape), 1)
     flags = cv2.CALIB_CB_ADAPTIVE_THRESH | cv2.CALIB_CB_NORMALIZE_IMAGE | cv2.CALIB_CB_FAST_CHECK
-    seen, corners = cv2.findChessboardCorners(
-        cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), board, flags=flags
-    )
+    small = cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    seen, corners = cv2.findChessboardCorners(small, board, flags=flags)
     if seen:
         corners = (corners.reshape(-1, 1, 2) + np.float32(0.5)) / np.float32(scale) - np.float32(0.5)
         grid = corners.reshape(board[1], board[0], 2)
         half = max(round(min(np.linalg.norm(np.diff(grid, axis=axis), axis=2).min() for axis in (0, 1)) / 3), 2)
-        corners = cv2.cornerSubPix(
-            grey, corners, (half, half), (-1, -1), (cv2.TERM_CRITERIA_EPS | cv2.TERM_CRITERIA_COUNT, 30, 0.01)
-        )
+        stop = cv2.TERM_CRITERIA_EPS | cv2.TERM_CRITERIA_COUNT, 30, 0.01
+        corners = cv2.cornerSubPix(grey, corners, (half, half), (-1, -1), stop)
     return name, (grey.shape[1], grey.shape[0]), corners if seen else None

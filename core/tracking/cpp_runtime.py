@@ -11,10 +11,8 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-LIBRARIES = ("msvcp140.dll", "vcruntime140_threads.dll")
-"""Each finds the runtime's other libraries beside it."""
-OLDEST_VERSION = (14, 38)
-"""The first that has both. Under Wine, LiteRT 2.4.1 runs with it, and crashes with 14.29's msvcp140.dll."""
+LIBRARIES = ("msvcp140.dll", "vcruntime140_threads.dll")  # each finds the runtime's other libraries beside it
+OLDEST_VERSION = (14, 38)  # the first with both; under Wine, LiteRT 2.4.1 runs with it and crashes with 14.29
 
 _BLENDERS_FOLDER = "blender.crt"
 _VERSION_KEY = "VS_VERSION_INFO".encode("utf-16-le")

@@ -11,17 +11,14 @@ from ..arrays import Array
 from ..image.crop import Crop
 from .networks import DETECTOR, load_network
 
-_SIZE = 128
-_THRESHOLD = 0.5
-_MARGIN = 1.5
-_SMALLEST_TILE = 160
-MAX_DEPTH = 3
+_SIZE_PX, _LEAST_SCORE, _MARGIN_RATIO = 128, 0.5, 1.5  # the network's input, and MediaPipe's own settings for it
+MAX_DEPTH, _SMALLEST_TILE_PX, _TILE_STEP_SHARE, _SAME_FACE_SHARE = 3, 160, 0.75, 0.3  # round guesses
 
 
 def _anchors() -> Array:
     grids = []
     for cells, per_cell in ((16, 2), (8, 6)):
-        y, x = (np.mgrid[:cells, :cells] + 0.5) * _SIZE / cells
+        y, x = (np.mgrid[:cells, :cells] + 0.5) * _SIZE_PX / cells
         grids.append(np.repeat(np.stack([x.ravel(), y.ravel()], axis=1), per_cell, axis=0))
     return np.concatenate(grids)
 
@@ -33,7 +30,7 @@ def tiles(width: int, height: int, depth: int) -> Iterator[Crop]:
     """
     side = float(max(width, height))
     for level in range(depth + 1):
-        if level and side < _SMALLEST_TILE:
+        if level and side < _SMALLEST_TILE_PX:
             return
         for y in _centres(height, side):
             for x in _centres(width, side):
@@ -49,11 +46,12 @@ def close_up_tile(width: int, height: int) -> Crop:
 def _centres(length: int, side: float) -> list[float]:
     if side >= length:
         return [length / 2]
-    return np.linspace(side / 2, length - side / 2, math.ceil((length - side) / (0.75 * side)) + 1).tolist()
+    steps = math.ceil((length - side) / (_TILE_STEP_SHARE * side))
+    return np.linspace(side / 2, length - side / 2, steps + 1).tolist()
 
 
 def same_face(a: Crop, b: Crop) -> bool:
-    return math.hypot(a.x - b.x, a.y - b.y) < 0.3 * max(a.side, b.side)
+    return math.hypot(a.x - b.x, a.y - b.y) < _SAME_FACE_SHARE * max(a.side, b.side)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +67,7 @@ class Glimpse:
 
 
 class Detector:
-    """Proposes crops for the landmark network, which has the last word on whether they hold a face."""
+    """The face detector. It proposes crops, which the landmark network confirms."""
 
     def __init__(self) -> None:
         self._network = load_network(DETECTOR)
@@ -77,13 +75,13 @@ class Detector:
 
     def glimpses(self, image: Array, tile: Crop) -> list[Glimpse]:
         """The faces in one tile of an RGB image, with upright crops, the surest first."""
-        outputs = self._network(tile.sized(_SIZE).cut(image).astype(np.float32) / 127.5 - 1)
+        outputs = self._network(tile.sized(_SIZE_PX).cut(image).astype(np.float32) / 127.5 - 1)
         scores = expit(outputs["classificators"])
         boxes = outputs["regressors"].reshape(len(scores), 8, 2)
         found: list[Glimpse] = []
-        for index in sorted(np.flatnonzero(scores > _THRESHOLD), key=lambda index: -scores[index]):
-            places = tile.sized(_SIZE).in_frame(boxes[index] + self._anchors[index] - 0.5)
-            side = float(boxes[index, 1].max()) * tile.side / _SIZE * _MARGIN
+        for index in sorted(np.flatnonzero(scores > _LEAST_SCORE), key=lambda index: -scores[index]):
+            places = tile.sized(_SIZE_PX).in_frame(boxes[index] + self._anchors[index] - 0.5)
+            side = float(boxes[index, 1].max()) * tile.side / _SIZE_PX * _MARGIN_RATIO
             across = places[3] - places[2]
             crop = Crop(float(places[0, 0]), float(places[0, 1]), side, math.atan2(across[1], across[0]))
             if side > 0 and not any(same_face(crop, other.crop) for other in found):

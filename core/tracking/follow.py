@@ -23,33 +23,33 @@ from .detection import MAX_DEPTH, close_up_tile, same_face, tiles
 from .landmarker import LIKELY_SCORE, Face
 from .networks import has_litert
 from .orientation import LEANING_RADIANS
-from .people import Cast
+from .people import People
 from .reading import Readers, Reading
 from .shots import Shots
 from .track import Track
 
-_RUN = 25
-_STRIDE = 4
-_WAVE_PIXELS = 100_000_000
-_DEEP_SEARCH_EVERY = 12
+# Round guesses:
+_RUN_FRAMES, _STRIDE_FRAMES, _DEEP_SEARCH_EVERY_FRAMES, _WAVE_PIXELS = 25, 4, 12, 100_000_000
+_NEAR_SIDES = 2.5  # of its last crop: where a lost face is searched first
 _QUARTER = math.pi / 2
+_Readings = list[Reading | None]
 
 
 class _Follower:
     def __init__(self, clip: Clip, person: int | None, stride: int) -> None:
         self._stride = stride
-        self.cast = Cast(person)
+        self.people = People(person)
         self._readers = Readers()
         self._tiles = list(tiles(clip.width, clip.height, MAX_DEPTH))
         self._tiles.insert(1, close_up_tile(clip.width, clip.height))
-        self._run = max(1, min(_RUN, _WAVE_PIXELS // (clip.width * clip.height * worker_count())))
+        self._run = max(1, min(_RUN_FRAMES, _WAVE_PIXELS // (clip.width * clip.height * worker_count())))
         self._last: Reading | None = None
 
     def follow(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, Reading | None]]:
         workers = worker_count()
         with ThreadPoolExecutor(workers) as pool:
             wave: list[Frame] = []
-            runs: list[Future[list[Reading | None]]] = []
+            runs: list[Future[_Readings]] = []
             for coming in batched(frames, self._run * workers):
                 yield from self._mend(wave, runs)
                 wave = coming
@@ -61,16 +61,14 @@ class _Follower:
         self._last = self._search(frame) if frame.index == 0 else None
         return self._last.crop if self._last else None
 
-    def _mend(
-        self, wave: list[Frame], runs: list[Future[list[Reading | None]]]
-    ) -> Iterator[tuple[Frame, Reading | None]]:
+    def _mend(self, wave: list[Frame], runs: list[Future[_Readings]]) -> Iterator[tuple[Frame, Reading | None]]:
         readings = [reading for run in runs for reading in run.result()]
         for index, frame in enumerate(wave):
             reading, last = readings[index], self._last
             if not (reading and last and same_face(reading.crop, last.crop)):
                 reading = (self._readers.read(frame.picture(), last.crop) if last else None) or self._search(frame)
             if reading:
-                self.cast.moved_to(reading.crop)
+                self.people.moved_to(reading.crop)
             self._last = readings[index] = reading
         for index in reversed(range(len(wave) - 1)):
             if readings[index] is None and (after := readings[index + 1]):
@@ -79,23 +77,22 @@ class _Follower:
 
     def _search(self, frame: Frame) -> Reading | None:
         """Look where the face last was and at the whole frame; now and then, and to choose, look closely everywhere."""
-        image, landmarker, performer = frame.picture(), self._readers.landmarker, self.cast.performer
-        deep = frame.index % _DEEP_SEARCH_EVERY == 0
-        turns = (
-            round(performer.crop.angle / _QUARTER) if performer and abs(performer.crop.angle) > LEANING_RADIANS else 0
-        )
-        near = [Crop(performer.crop.x, performer.crop.y, 2.5 * performer.crop.side)] if performer else []
+        image, landmarker, performer = frame.picture(), self._readers.landmarker, self.people.performer
+        deep = frame.index % _DEEP_SEARCH_EVERY_FRAMES == 0
+        angle = performer.crop.angle if performer else 0
+        turns = round(angle / _QUARTER) if abs(angle) > LEANING_RADIANS else 0
+        near = [replace(performer.crop, side=_NEAR_SIDES * performer.crop.side)] if performer else []
         faces = landmarker.search_any_way_up(image, _turned(near + (self._tiles if deep else self._tiles[:2]), turns))
-        if not performer and not self.cast.most_seen:
+        if not performer and not self.people.most_seen:
             if faces and not deep:
                 faces = landmarker.search_any_way_up(image, self._tiles)
             elif deep and not any(self._is_likely(face, image) for face in faces):
                 faces = self._search_turned(image) or faces
-        face = self.cast.pick(faces, image)
+        face = self.people.pick(faces, image)
         return self._readers.describe(face, image) if face else None
 
     def _is_likely(self, face: Face, image: Array) -> bool:
-        return self._readers.landmarker.sureness(image, face.crop) > LIKELY_SCORE
+        return self._readers.landmarker.upright_score(image, face.crop) > LIKELY_SCORE
 
     def _search_turned(self, image: Array) -> list[Face]:
         """Faces that are not upright. The detector misses many that are upside down, but few that are sideways."""
@@ -120,26 +117,17 @@ def follow_face(
 
     thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
     """
-    follower = _Follower(clip, person, _STRIDE if thrifty else 1)
+    follower = _Follower(clip, person, _STRIDE_FRAMES if thrifty else 1)
+    rows, lopsided = [], np.nan
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
-    times, found, mixed, points, hints = [], [], [], [], []
-    lopsided: list[float] = []
     for frame, reading in follower.follow(frames):
         if shots:
             shots.add(frame, reading)
-        times.append(frame.time)
-        found.append(reading is not None)
-        mixed.append(reading is not None and reading.mixed)
-        points.append(reading.face.points[:, :2].copy() if reading else missing)
-        hints.append(no_hints if reading is None or reading.hints is None else reading.hints)
-        lopsided.append(np.nan if reading is None else lopsided[-1] if reading.mixed else reading.lopsided)
+        lopsided = np.nan if reading is None else lopsided if reading.mixed else reading.lopsided
+        points = reading.face.points[:, :2].copy() if reading else missing
+        hints = no_hints if reading is None or reading.hints is None else reading.hints
+        rows.append((frame.time, reading is not None, points, hints, bool(reading and reading.mixed), lopsided))
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
-    return Track(
-        np.array(times),
-        np.array(found, bool),
-        np.array(points),
-        np.array(hints) if has_litert() else None,
-        follower.cast.most_seen,
-        np.array(mixed, bool),
-        np.array(lopsided),
-    )
+    times, found, points, hints, mixed, asymmetry = (np.array([row[k] for row in rows]) for k in range(6))
+    found, mixed = found.astype(bool), mixed.astype(bool)
+    return Track(times, found, points, hints if has_litert() else None, follower.people.most_seen, mixed, asymmetry)

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..face import landmarks as lm
 
 _FEATURES = ([*lm.MOUTH_RING], *([*ring] for ring in lm.EYE_RINGS))
-WHOLE_SHARE = 0.9
+WHOLE_SHARE = 0.9  # a feature with this much inside counts as whole; a round guess
 
 
 def share_in_picture(points: Array, width: int, height: int) -> Array:

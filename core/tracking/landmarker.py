@@ -14,11 +14,9 @@ from ..image.crop import Crop
 from .detection import MAX_DEPTH, Detector, same_face, tiles
 from .networks import LANDMARKS, load_network
 
-SIZE = 256
-_MARGIN = 1.5
-_PRESENT = 0.5
+SIZE, _MARGIN_RATIO, _LEAST_PRESENCE = 256, 1.5, 0.5  # the network's input, and MediaPipe's own settings for it
+# The detector gives the test clips' upright faces 0.86 to 0.97, and those upside down 0.56 to 0.85.
 LIKELY_SCORE, SURE_SCORE = 0.75, 0.9
-"""Of the detector. In the test clips it gives upright faces 0.86 to 0.97, and those upside down 0.56 to 0.85."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +35,17 @@ class Face:
         upright = axes @ self.points[:, :2].T
         low, high = upright.min(axis=1), upright.max(axis=1)
         x, y = (low + high) / 2 @ axes
-        return Crop(float(x), float(y), float((high - low).max()) * _MARGIN, angle)
+        return Crop(float(x), float(y), float((high - low).max()) * _MARGIN_RATIO, angle)
 
 
 def _is_part(face: Face, whole: Face) -> bool:
     """Whether a much smaller face lies within another's outline."""
     apart = math.hypot(face.crop.x - whole.crop.x, face.crop.y - whole.crop.y)
-    return face.crop.side < whole.crop.side / 2 and apart < whole.crop.side / _MARGIN / 2
+    return face.crop.side < whole.crop.side / 2 and apart < whole.crop.side / _MARGIN_RATIO / 2
+
+
+def _same_way_up(a: Crop, b: Crop) -> bool:
+    return math.cos(a.angle - b.angle) > math.cos(math.pi / 4)
 
 
 class Landmarker:
@@ -57,7 +59,7 @@ class Landmarker:
         """The face in a crop, or None if the network sees none."""
         outputs = self._network(np.multiply(crop.sized(SIZE).cut(image), np.float32(1 / 255), dtype=np.float32))
         presence = float(expit(outputs["Identity_1"][0]))
-        if not presence >= _PRESENT:
+        if not presence >= _LEAST_PRESENCE:
             return None
         points = outputs["Identity"].reshape(COUNT, 3).copy()
         points[:, :2] = crop.sized(SIZE).in_frame(points[:, :2] - 0.5)
@@ -75,7 +77,7 @@ class Landmarker:
         """The faces that the detector proposes in these tiles and the landmark network confirms."""
         faces: list[Face] = []
         for tile in areas:
-            for crop in (glimpse.crop for glimpse in self._detector.glimpses(image, tile)):
+            for crop in (proposal.crop for proposal in self._detector.glimpses(image, tile)):
                 if any(same_face(crop, other.crop) for other in faces):
                     continue
                 face = self.settle(image, crop)
@@ -84,34 +86,29 @@ class Landmarker:
         return faces
 
     def search_any_way_up(self, image: Array, areas: Iterable[Crop]) -> list[Face]:
-        """As `search`, for footage. A face is read the right way up, and an eye or a mouth in a face is no face."""
+        """As `search`, with each face read the right way up, and without small false faces inside another."""
         faces: list[Face] = []
         for face in (self._right_way_up(image, face) for face in self.search(image, areas)):
             if not any(same_face(face.crop, other.crop) for other in faces):
                 faces.append(face)
         return [face for face in faces if not any(_is_part(face, other) for other in faces)]
 
-    def sureness(self, image: Array, crop: Crop) -> float:
+    def upright_score(self, image: Array, crop: Crop) -> float:
         """From 0 to 1, the detector's score for a face that stands upright in this crop."""
-        return max(
-            (
-                glimpse.score
-                for glimpse in self._detector.glimpses(image, replace(crop, side=_MARGIN * crop.side))
-                if same_face(glimpse.crop, crop) and math.cos(glimpse.crop.angle - crop.angle) > math.cos(math.pi / 4)
-            ),
-            default=0.0,
-        )
+        found = self._detector.glimpses(image, replace(crop, side=_MARGIN_RATIO * crop.side))
+        scores = (each.score for each in found if same_face(each.crop, crop) and _same_way_up(each.crop, crop))
+        return max(scores, default=0.0)
 
     def _right_way_up(self, image: Array, face: Face) -> Face:
-        """Both networks also find an upright face in one that is upside down, with its mouth on the forehead."""
-        own = self.sureness(image, face.crop)
+        """The face, or a better one at a quarter turn: the networks also find an upright face in an inverted one."""
+        own = self.upright_score(image, face.crop)
         if own >= SURE_SCORE:
             return face
         crops = [replace(face.crop, angle=face.crop.angle + turns * math.pi / 2) for turns in (1, 2, 3)]
-        rival = self.settle(image, max(crops, key=lambda crop: self.sureness(image, crop)))
-        if rival is None or math.cos(rival.crop.angle - face.crop.angle) > math.cos(math.pi / 4):
+        rival = self.settle(image, max(crops, key=lambda crop: self.upright_score(image, crop)))
+        if rival is None or _same_way_up(rival.crop, face.crop):
             return face
-        is_better = rival.presence >= face.presence and self.sureness(image, rival.crop) > max(own, LIKELY_SCORE)
+        is_better = rival.presence >= face.presence and self.upright_score(image, rival.crop) > max(own, LIKELY_SCORE)
         return rival if is_better else face
 
     def find(self, image: Array, depth: int = MAX_DEPTH) -> list[Face]:

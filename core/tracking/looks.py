@@ -22,15 +22,13 @@ from ..geometry.similarity import fit_similarity
 from ..image.crop import Crop
 from .reading import Reading
 
+SAME_VIEW_RADIANS = 0.3  # past it one person looks as unlike as two do: measured on the London set's half turns
+# Set on the test clips (docs/footage.md), as are the filters below:
 _COLUMNS, _ROWS, _CELL_PIXELS, _BINS = 39, 27, 3, 8
 _HALF_WIDTH_METRES, _ABOVE_EYES_METRES = 0.054, 0.03
 _PALETTE_BINS, _PALETTE_RANGES = (16, 24, 24), ((2.3, 5.6), (-0.4, 0.8), (-0.8, 0.4))
-SAME_VIEW_RADIANS = 0.3
-"""Beyond this the same person looks as unlike as two people do: measured on the London set's half turns."""
-MIRRORED_RADIANS = 0.4
-"""Up to this yaw both halves of the face show, so that a look to the left can be compared with one to the right."""
-DISTANCE_PER_RADIAN = 0.2
-"""What is allowed for the change of view that is left."""
+MIRRORED_RADIANS = 0.4  # up to this yaw both halves show, so a look to the left compares with one to the right
+DISTANCE_PER_RADIAN = 0.2  # what is allowed for the change of view that is left
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +81,7 @@ def _skin() -> Array:
 
 @cache
 def _warp() -> tuple[Array, Array]:
-    """For each pixel of the warped picture, three landmarks (rows, columns, 3) and their shares."""
+    """For each pixel of the warped picture, three landmarks (rows, columns, 3) and their barycentric weights."""
     flat, step = _skin()[:, :2], 2 * _HALF_WIDTH_METRES / (_COLUMNS - 1)
     top = flat[[*lm.LEFT_EYE_CORNERS], 1].mean() + _ABOVE_EYES_METRES
     grid = np.stack(np.meshgrid(step * np.arange(_COLUMNS) - _HALF_WIDTH_METRES, top - step * np.arange(_ROWS)), -1)

@@ -1,8 +1,10 @@
-"""Running the three networks of Google's face landmarker."""
+"""The three networks of Google's face landmarker.
+
+Each takes one float32 input without its batch axis and gives flat outputs. An instance serves one thread.
+"""
 
 import zipfile
 from functools import cache
-from typing import Protocol
 
 import cv2
 import numpy as np
@@ -25,12 +27,6 @@ except (ImportError, OSError) as error:
 DETECTOR = "face_detector.tflite"
 LANDMARKS = "face_landmarks_detector.tflite"
 BLENDSHAPES = "face_blendshapes.tflite"
-
-
-class Network(Protocol):
-    """Takes one float32 input without its batch axis and gives flat outputs. An instance serves one thread."""
-
-    def __call__(self, values: Array) -> dict[str, Array]: ...
 
 
 @cache
@@ -79,5 +75,5 @@ def fallback_warnings(subject: object) -> list[str]:
     return [f"{subject}: {effect}, because LiteRT did not load: {_LITERT_FAULT}"]
 
 
-def load_network(name: str) -> Network:
+def load_network(name: str) -> LiteNetwork | OpenCvNetwork:
     return LiteNetwork(name) if has_litert() else OpenCvNetwork(name)

@@ -10,8 +10,7 @@ from ..face.landmarks import LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
 from .blendshapes import BlendshapeNetwork
 from .track import Track
 
-LEANING_RADIANS = math.radians(60)
-"""A head that is usually rolled by more than this is filmed by a turned camera: a neck bends about 45 degrees."""
+LEANING_RADIANS = math.radians(60)  # a neck bends about 45 degrees, so a usual roll past this is a turned camera
 
 
 def turns_to_upright(track: Track) -> int:

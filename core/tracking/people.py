@@ -10,6 +10,8 @@ from ..arrays import Array
 from ..image.crop import Crop
 from .landmarker import Face
 
+_PLACE_WEIGHT = 0.3  # against appearance; low, as a cut changes the place; a round guess
+
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
@@ -25,12 +27,12 @@ class Sighting:
         return cls(face.crop, small / max(float(np.linalg.norm(small)), 1e-6))
 
     def distance(self, other: "Sighting") -> float:
-        """Looks count for more than place, which a cut changes."""
+        """How unlike two sightings are, in appearance and in place."""
         apart = math.hypot(self.crop.x - other.crop.x, self.crop.y - other.crop.y) / self.crop.side
-        return 1 - float((self.thumbnail * other.thumbnail).sum()) + 0.3 * min(apart, 1.0)
+        return 1 - float((self.thumbnail * other.thumbnail).sum()) + _PLACE_WEIGHT * min(apart, 1.0)
 
 
-class Cast:
+class People:
     """The performer, and the other people who were seen beside them.
 
     person: whom to follow, counted from 1 at the left in the first frame that shows that many; None takes the largest.

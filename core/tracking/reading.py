@@ -16,12 +16,10 @@ from .landmarker import Face, Landmarker
 from .networks import has_litert
 from .occlusion import lopsidedness
 
-_STALE = 0.06
-"""A face this far from its crop's centre, as a share of the side, is read again in a better crop."""
-_FEATURES = 0.55
-"""The share of a crop that holds brows, eyes and mouth."""
-_UNLIKE = 0.25
-"""A local difference of this share of the face's contrast is a movement beyond the network's own noise."""
+# Round guesses:
+_STALE_SHARE = 0.06  # of a crop's side; a face this far from its centre is read again in a better crop
+_FEATURES_SHARE = 0.55  # of a crop's side, that holds brows, eyes and mouth
+_MOVED_SHARE = 0.25  # of the face's contrast; a larger local difference is a movement beyond the network's noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +41,7 @@ class Reading:
     @property
     def thumbnail_points(self) -> Array:
         """(478, 2) the landmarks in the thumbnail's pixels."""
-        crop = replace(self.crop, side=self.crop.side * _FEATURES).sized(len(self.thumbnail))
+        crop = replace(self.crop, side=self.crop.side * _FEATURES_SHARE).sized(len(self.thumbnail))
         return crop.local(self.face.points[:, :2]) + 0.5
 
     @property
@@ -60,11 +58,11 @@ class Reading:
 
     def shows_in(self, image: Array) -> bool:
         seen = _thumbnail(image, self.crop)
-        return bool(cv2.blur(cv2.absdiff(seen, self.thumbnail), (5, 3)).max() < _UNLIKE * seen.std())
+        return bool(cv2.blur(cv2.absdiff(seen, self.thumbnail), (5, 3)).max() < _MOVED_SHARE * seen.std())
 
 
 def _thumbnail(image: Array, crop: Crop) -> Array:
-    large = replace(crop, side=crop.side * _FEATURES).sized(96).cut(image)
+    large = replace(crop, side=crop.side * _FEATURES_SHARE).sized(96).cut(image)
     grey = cv2.cvtColor(cv2.resize(large, (48, 48), interpolation=cv2.INTER_AREA), cv2.COLOR_RGB2GRAY)
     return grey.astype(np.float32)
 
@@ -90,7 +88,7 @@ class Readers(threading.local):
             face = self.landmarker.read(image, crop)
             if face is None:
                 return None
-            if _mismatch(crop, face.crop) < _STALE:
+            if _mismatch(crop, face.crop) < _STALE_SHARE:
                 break
             crop = face.crop
         return self.describe(face, image) if face else None

@@ -13,18 +13,15 @@ from ..io.video import Frame
 from .looks import Looks, gradients_of, head_picture
 from .reading import Reading
 
+# Set on the test clips (docs/footage.md). Another person is past both of these distances of `Looks`:
 OTHER_FEATURE_DISTANCE, OTHER_COLOUR_DISTANCE = 0.3, 0.4
-"""Another person is past both of these distances of `Looks`. They were set on the test clips: see docs/footage.md."""
-OTHER_FEATURE_DISTANCE_AFTER_GAP = 0.4
-"""With no cut to see, a move or a turn is the likelier cause of a change, so more is asked."""
+OTHER_FEATURE_DISTANCE_AFTER_GAP = 0.4  # with no cut to see, a move or a turn is the likelier cause of a change
+# In the test clips a quick hand changes up to 0.37 of a head's picture by this much, and a cut 0.66 or more.
 CHANGED_LOG_BRIGHTNESS, CUT_SHARE_CHANGED = 0.1, 0.45
-"""In the test clips a quick hand changes up to 0.37 of a head's picture by this much, and a cut 0.66 or more."""
-SHORTEST_SHOT_SECONDS = 0.2
-SHORTEST_AFTER_GAP_SECONDS = 0.8
-"""A shorter glimpse is too little to tell anyone by."""
+# Round guesses:
+SHORTEST_SHOT_SECONDS, SHORTEST_AFTER_GAP_SECONDS = 0.2, 0.8  # a shorter shot is too little to tell anyone by
 MOST_SAMPLES, SAMPLES_PER_HEAD_PICTURE = 64, 4
-STILL_SHARE_OF_CONTRAST = 0.15
-"""Thumbnails that differ by less hold no cut, which spares most frames their descriptor."""
+STILL_SHARE_OF_CONTRAST = 0.15  # thumbnails that differ by less hold no cut, which spares most frames their descriptor
 
 
 @dataclass(eq=False)
@@ -68,7 +65,7 @@ class Strangers:
 
 
 class Shots:
-    """Is given every frame's reading in order, or None where there is no face."""
+    """Collects shots from every frame's reading in order, which is None where there is no face."""
 
     def __init__(self) -> None:
         self._shots: list[Shot] = []
@@ -87,7 +84,7 @@ class Shots:
         self._shots[-1].add(frame, reading)
 
     def strangers(self, times: Array, performer_frame: int | None = None) -> Strangers:
-        """The performer is whoever is in `performer_frame`, or else in the first shot that is long enough to tell."""
+        """The shots of others than the performer, who is in `performer_frame`, or else in the first long shot."""
         telling = [shot for shot in self._shots if _lasts(shot, times)]
         first = next((shot for shot in self._shots if performer_frame in shot.frames), telling[0] if telling else None)
         if first is None:

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 
-EDGE_SECONDS = 1.0
-"""The most that is trimmed from the end of a stretch: about how long a face takes to leave the picture."""
+EDGE_SECONDS = 1.0  # the most that is trimmed from an end; a round guess at how long a face takes to leave the picture
 MOST_NAMED = 6
 
 

@@ -1,4 +1,4 @@
-"""What a tracker hands to the fitter."""
+"""A face's 2D landmarks through a clip, which a tracker hands to the fitter."""
 
 from dataclasses import dataclass, replace
 
@@ -17,7 +17,7 @@ class Track:
     hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
-    lopsided: (T,) `cover.lopsidedness`, or None if the tracker does not measure it.
+    lopsided: (T,) `occlusion.lopsidedness`, or None if the tracker does not measure it.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 

@@ -23,14 +23,10 @@ def read_openface(path: Path, person: int | None = None) -> Points:
     given = [name for name in _OPTIONAL if name in table]
     irises = _IRISES if all(name in table for name in _IRISES) else []
     values = table.numbers([*given, *_FACE, *irises], missing=np.nan)
-    column = {
-        name: values[:, given.index(name)] if name in given else np.full(len(values), usual)
-        for name, usual in _OPTIONAL.items()
-    }
+    column = {name: np.full(len(values), usual) for name, usual in _OPTIONAL.items()}
+    column |= {name: values[:, index] for index, name in enumerate(given)}
     pixels = values[:, len(given) :].reshape(len(values), -1, 2)
-    pixels = np.where(
-        pixels.any(axis=2, keepdims=True) & np.isfinite(pixels).all(axis=2, keepdims=True), pixels + 0.5, np.nan
-    )
+    pixels = np.where((pixels.any(axis=2) & np.isfinite(pixels).all(axis=2))[..., None], pixels + 0.5, np.nan)
     face, rims = np.split(pixels, [len(ibug.LANDMARKS)], axis=1)
     seen = (column["success"] > 0) & np.isfinite(face).any(axis=(1, 2))
     rows = _rows_of_person(path, face, column["face_id"] + column["face"], seen, person)

@@ -41,15 +41,13 @@ def read_clicks(path: Path) -> Points:
 def read_marks(path: Path) -> list[Mark]:
     """A table of `photo`, `point`, `x` and `y`. Rows that follow each other with one curve's name make that curve."""
     table, marks = read_table(path, ("photo", "point", "x", "y"), "a table of pins", has_names=True), list[Mark]()
-    for (line, (photo, name)), (x, y) in zip(
-        table.cells(["photo", "point"]), table.numbers(["x", "y"]).tolist(), strict=True
-    ):
+    pixels = table.numbers(["x", "y"]).tolist()
+    for (line, (photo, name)), (x, y) in zip(table.cells(["photo", "point"]), pixels, strict=True):
         curve = re.sub(r"[\W_]+", "_", name.lower())
         mark = Mark(photo, curve if Mark(photo, curve, ()).is_curve else name, ((x, y),))
         if not mark.is_known:
-            raise InputError(
-                path, f'line {line}: "{name[:30]}" is the name of no point, such as nose_tip, and no curve'
-            )
+            cause = "is the name of no point, such as nose_tip, and no curve"
+            raise InputError(path, f'line {line}: "{name[:30]}" {cause}')
         if mark.is_curve and marks and (marks[-1].photo, marks[-1].name) == (photo, mark.name):
             mark = Mark(photo, mark.name, (*marks.pop().pixels, (x, y)))
         marks.append(mark)

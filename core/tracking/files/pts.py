@@ -13,9 +13,8 @@ from ..points import Points
 
 _MAX_BYTES = 1 << 20
 _LAST_NUMBER = re.compile(r"(.*?)([0-9]+)([^0-9]*)", re.DOTALL)
-_POINT = re.compile(
-    r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?|nan)[,;]?\s+([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
-)
+_NUMBER = r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?|nan)"
+_POINT = re.compile(rf"{_NUMBER}[,;]?\s+{_NUMBER}")
 
 
 def read_pts(path: Path, any_count: bool = False) -> Array:

@@ -21,9 +21,7 @@ def save_tracker(tracker: PatchTracker, path: Path) -> None:
     arrays |= {f"patches_{level}": patches for level, patches in enumerate(tracker.patches)}
     single = {name: array.astype(np.float32) for name, array in arrays.items()}
     with replacing(Path(path)) as draft:
-        write_archive(
-            draft, FORMAT, {"usual": tracker.usual}, single | {"landmarks": tracker.landmarks.astype(np.int32)}
-        )
+        write_archive(draft, FORMAT, {"usual": tracker.usual}, single | {"landmarks": tracker.landmarks.astype("i4")})
 
 
 def load_tracker(path: Path) -> PatchTracker:
@@ -31,10 +29,8 @@ def load_tracker(path: Path) -> PatchTracker:
         mean, modes = archive.array("mean", float, "n", 2), archive.array("modes", float, "K", "n", 2)
         landmarks = archive.array("landmarks", int, "n")
         require(bool(((landmarks >= -1) & (landmarks < COUNT)).all()), "its landmarks are out of range")
-        require(
-            int((landmarks >= 0).sum()) >= FEWEST_POINTS and 1 < float(np.ptp(mean, axis=0).min()) < 1e3,
-            "its points span no face",
-        )
+        has_size = 1 < float(np.ptp(mean, axis=0).min()) < 1e3
+        require(int((landmarks >= 0).sum()) >= FEWEST_POINTS and has_size, "its points span no face")
         patches = tuple(archive.array(f"patches_{level}", np.float32, "n", side**2) for level, side in enumerate(SIDES))
         look = archive.array("look", np.float32, LOOK_WIDTH, LOOK_WIDTH)
         shape = ShapeModel(as_complex(mean), as_complex(modes))

@@ -1,4 +1,4 @@
-"""Patches that answer with a peak where their point is (Wang 3.4.1)."""
+"""Correlation patches, whose response peaks at their point (Wang 3.4.1)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,14 +11,9 @@ from ...arrays import Array
 from ...geometry.similarity import as_pairs
 from ...image.crop import Crop
 
-CANVAS = 176
-SIDES = (9, 13)
-"""Of the patches on the canvas at half its size, and at its whole."""
-_TRAINING_REACH = (5, 5)
-_PEAK = (0.9, 1.2)
-_RIDGE = 0.15
-_SHARPNESS = 12.0
-_LEAST_SPREAD = 0.15
+CANVAS, SIDES = 176, (9, 13)  # pixels of the canvas, and of its patches at half and at whole size
+# Round guesses, whose result the benchmark `live` measures:
+_TRAINING_REACH_PX, _PEAK_PX, _RIDGE_SHARE, _SHARPNESS, _LEAST_VARIANCE_PX2 = 5, (0.9, 1.2), 0.15, 12.0, 0.15
 _LOGS = np.log(np.arange(256, dtype=np.float32) + 8)
 
 
@@ -54,12 +49,12 @@ def train_patches(samples: Sequence[tuple[Array, Array]], level: int) -> Array:
     side, count = SIDES[level], len(samples[0][1])
     gram, moments = np.zeros((count, side**2, side**2), np.float32), np.zeros((count, side**2, 1), np.float32)
     for canvas, points in samples:
-        around, places = regions(canvas, points, side, _TRAINING_REACH[level])
+        around, places = regions(canvas, points, side, _TRAINING_REACH_PX)
         covered = sliding_window_view(around, (1, side, side)).reshape(*places.shape, -1)
-        wanted = np.exp(-(np.abs(places - points[:, None]) ** 2) / (2 * _PEAK[level] ** 2)).astype(np.float32)
+        wanted = np.exp(-(np.abs(places - points[:, None]) ** 2) / (2 * _PEAK_PX[level] ** 2)).astype(np.float32)
         gram += covered.transpose(0, 2, 1) @ covered
         moments += covered.transpose(0, 2, 1) @ (wanted - wanted.mean(axis=1, keepdims=True))[..., None]
-    ridge = _RIDGE * np.einsum("nkk->n", gram)[:, None, None] / side**2 + 1e-3
+    ridge = _RIDGE_SHARE * np.einsum("nkk->n", gram)[:, None, None] / side**2 + 1e-3
     return np.linalg.solve(gram + ridge * np.eye(side**2), moments)[..., 0].astype(np.float32)
 
 
@@ -73,7 +68,7 @@ class Response:
     values: Array
 
     def mean_at(self, points: Array) -> float:
-        """Any picture has a peak somewhere, but only a face has them where a face's points lie."""
+        """The mean response at a shape's points (n,). It tells a face from other pictures, which the peaks do not."""
         return float(self.values[np.arange(len(points)), np.abs(self.places - points[:, None]).argmin(axis=1)].mean())
 
 
@@ -100,6 +95,6 @@ class Search:
         logs = _SHARPNESS * response + (aside - self._powers[:, [3, 5]].sum(axis=1) / 2) / self._reach**2
         sums = np.exp(logs - logs.max(axis=1, keepdims=True)) @ self._powers
         across, down, xx, xy, yy = sums.T[1:] / sums[:, 0]
-        xx, xy, yy = xx - across**2 + _LEAST_SPREAD, xy - across * down, yy - down**2 + _LEAST_SPREAD
+        xx, xy, yy = xx - across**2 + _LEAST_VARIANCE_PX2, xy - across * down, yy - down**2 + _LEAST_VARIANCE_PX2
         precision = np.array([[yy, -xy], [-xy, xx]]) / (xx * yy - xy**2)
         return Response(middles + across + 1j * down, precision.T, places, response)

@@ -9,10 +9,8 @@ from scipy.optimize import linear_sum_assignment
 from ...arrays import Array
 from ...geometry.similarity import as_complex, as_pairs, fit_in_plane
 
-WIDTH = 100.0
-"""Of the reference shape, in pixels."""
-_KEPT, _MOST_MODES = 0.985, 30
-_CLAMP = 3.0
+WIDTH = 100.0  # pixels of the reference shape
+_KEPT_VARIANCE_SHARE, _MOST_MODES, _CLAMP_SD = 0.985, 30, 3.0  # round guesses
 
 
 def procrustes(shapes: Array) -> tuple[Array, Array]:
@@ -46,7 +44,7 @@ class ShapeModel:
     def of(cls, shapes: Array) -> "ShapeModel":
         aligned, mean = procrustes(shapes)
         _, sizes, modes = np.linalg.svd(as_pairs(aligned - mean).reshape(len(shapes), -1), full_matrices=False)
-        count = min(np.searchsorted(np.cumsum(sizes**2), _KEPT * (sizes**2).sum()) + 1, _MOST_MODES)
+        count = min(np.searchsorted(np.cumsum(sizes**2), _KEPT_VARIANCE_SHARE * (sizes**2).sum()) + 1, _MOST_MODES)
         return cls(mean, as_complex((modes[:count].T * sizes[:count]).T.reshape(count, -1, 2)) / np.sqrt(len(shapes)))
 
     @cached_property
@@ -59,9 +57,8 @@ class ShapeModel:
         """The valid shape (n,) nearest to points (n,) near the reference's frame, each with a precision (n, 2, 2)."""
         basis = self._basis
         weighted = (precision @ basis).reshape(-1, basis.shape[2]).T
-        hessian = weighted @ basis.reshape(-1, basis.shape[2]) + np.diag(
-            np.where(np.arange(len(weighted)) < 4, 1e-9, 1)
-        )
+        prior = np.diag(np.where(np.arange(len(weighted)) < 4, 1e-9, 1))
+        hessian = weighted @ basis.reshape(-1, basis.shape[2]) + prior
         weights = np.linalg.solve(hessian, weighted @ as_pairs(points).ravel())
-        weights[4:] = weights[4:].clip(-_CLAMP, _CLAMP)
+        weights[4:] = weights[4:].clip(-_CLAMP_SD, _CLAMP_SD)
         return as_complex(basis @ weights)

@@ -16,13 +16,11 @@ from ..track import Track
 from .patch_model import Search, canvases
 from .shape_model import WIDTH, ShapeModel
 
-LOOK_WIDTH = 24
-_SEARCHES = ((0, 4), (1, 3), (1, 2))
-"""Each search's level and reach."""
-_LOST, _FOUND, _POOR = 0.28, 0.38, 0.55
-_SIZES = 1.15 ** -np.arange(16.0)
-_CANDIDATES = 4
-_SEARCH_EVERY = 3
+# Round guesses, whose result the benchmark `live` measures:
+LOOK_WIDTH, _CANDIDATES, _SEARCH_EVERY_FRAMES = 24, 4, 3
+_SEARCHES = ((0, 4), (1, 3), (1, 2))  # each one's level, and its reach in pixels
+_LOST_SHARE, _FOUND_SHARE, _POOR_SHARE = 0.28, 0.38, 0.55  # of the response in training
+_WIDTH_SHARES = 1.15 ** -np.arange(16.0)  # of the picture's shorter side
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +53,21 @@ class PatchTracker:
     def follow(self, picture: Array, last: Array) -> Array | None:
         """The points in the next frame, or None if the face is lost. A poor match is tried again, for a fast move."""
         points, match = self.fit(picture, last)
-        if match < _POOR:
+        if match < _POOR_SHARE:
             points, match = self.fit(picture, points)
-        return points if match > _LOST and np.ptp(points.real) > LOOK_WIDTH else None
+        return points if match > _LOST_SHARE and np.ptp(points.real) > LOOK_WIDTH else None
 
     def find(self, picture: Array) -> Array | None:
-        """The mean face is matched at every size, and the patches judge its best places."""
+        """A face's points anywhere in a picture, or None: the patches judge the mean face's best matches."""
         grey, places = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), []
-        for width in _SIZES * min(grey.shape):
+        for width in _WIDTH_SHARES * min(grey.shape):
             scale = LOOK_WIDTH / width
             if scale <= 1:
                 small = looks_of(cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA))
                 padded = np.pad(small, LOOK_WIDTH // 2)
                 _, score, _, (x, y) = cv2.minMaxLoc(cv2.matchTemplate(padded, self.look, cv2.TM_CCORR))
                 places.append((score, self.shape.mean * width / WIDTH + complex(x, y) / scale))
-        best, found = _FOUND, None
+        best, found = _FOUND_SHARE, None
         for _, points in sorted(places, key=lambda place: -place[0])[:_CANDIDATES]:
             for _ in range(4):
                 points, match = self.fit(picture, points)  # noqa: PLW2901
@@ -95,7 +93,7 @@ def follow_patches(tracker: PatchTracker, clip: Clip, frames: Iterable[Frame], p
     for frame in frames:
         progress("Following the points", frame.index / max(clip.length, frame.index + 1))
         was_seen, points = points is not None, None if points is None else tracker.follow(frame.picture(), points)
-        if points is None and (was_seen or frame.index % _SEARCH_EVERY == 0):
+        if points is None and (was_seen or frame.index % _SEARCH_EVERY_FRAMES == 0):
             points = tracker.find(frame.picture())
         times.append(frame.time)
         marks.append(tracker.as_landmarks(points))

@@ -32,10 +32,9 @@ from .tracker import LOOK_WIDTH, PatchTracker, looks_of
 
 FEWEST_PICTURES, MOST_PICTURES, MOST_POINTS = 3, 2000, 500
 OWN_POINTS = np.unique([*ibug.LANDMARKS, 159, 145, 386, 374, lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]])
-_FRAMES = 60
-_SAME_POINT = 0.025 * WIDTH
-_ASKED = 8
-_FACE_SIDE = 2 * CANVAS
+# Round guesses:
+_TRAINING_FRAMES, _CANDIDATE_FRAMES, _POOR_FRAMES_SHARE, _ASKED_PICTURES, _RATED_PICTURES = 60, 3000, 0.3, 8, 40
+_SAME_POINT_PX, _FACE_SIDE = 0.025 * WIDTH, 2 * CANVAS
 
 
 def train_tracker(
@@ -43,12 +42,10 @@ def train_tracker(
 ) -> PatchTracker:
     """samples: RGB pictures, each with its points (n, 2). Each also counts as it looks in a mirror."""
     cuts = [_cut(picture, as_complex(points)) for picture, points in samples]
-    known = (landmarks >= 0).all()
-    mean = (
-        as_complex(average_face()[0, landmarks] * [1, -1, 1])
-        if known
-        else procrustes(np.array([each for _, each in cuts]))[1]
-    )
+    if (landmarks >= 0).all():
+        mean = as_complex(average_face()[0, landmarks] * [1, -1, 1])
+    else:
+        mean = procrustes(np.array([each for _, each in cuts]))[1]
     partners = mirror_partners(mean - mean.mean())
     cuts += [(picture[:, ::-1].copy(), _FACE_SIDE - points.conj()[partners]) for picture, points in cuts]
     shape = ShapeModel.of(np.array([points for _, points in cuts]))
@@ -61,9 +58,8 @@ def train_tracker(
     )
     looks = [_look(picture, factor, shift) for picture, _, factor, shift in placed]
     tracker = PatchTracker(shape, tuple(patches), np.mean(looks, axis=0), landmarks)
-    return replace(
-        tracker, usual=max(float(np.median([tracker.fit(*cut)[1] for cut in cuts[:: -(-len(cuts) // 40)]])), 1e-3)
-    )
+    responses = [tracker.fit(*cut)[1] for cut in cuts[:: -(-len(cuts) // _RATED_PICTURES)]]
+    return replace(tracker, usual=max(float(np.median(responses)), 1e-3))
 
 
 def _cut(picture: Array, points: Array) -> tuple[Array, Array]:
@@ -87,9 +83,8 @@ def labelled_images(folder: Path) -> list[tuple[Path, Array]]:
     files = {file.stem: file for file in folder.iterdir() if file.suffix.lower() == ".pts"}
     pairs = [(image, files[image.stem]) for image in images_in([folder]) if image.stem in files]
     if not FEWEST_PICTURES <= len(pairs) <= MOST_PICTURES:
-        raise InputError(
-            folder, f"has {len(pairs)} images with a .pts file; give {FEWEST_PICTURES} to {MOST_PICTURES:,}"
-        )
+        wanted = f"give {FEWEST_PICTURES} to {MOST_PICTURES:,}"
+        raise InputError(folder, f"has {len(pairs)} images with a .pts file; {wanted}")
     labelled = [(image, read_pts(file, any_count=True)) for image, file in pairs]
     for (_, file), (_, points) in zip(pairs, labelled, strict=True):
         if len(points) != len(labelled[0][1]):
@@ -111,22 +106,20 @@ def train_on_images(labelled: Sequence[tuple[Path, Array]], progress: Progress =
 
 
 def _landmarks_of(labelled: Sequence[tuple[Path, Array]]) -> Array:
-    """Points of a layout that we do not know are tied to the landmarks that the network puts in the same places."""
+    """(n,) each point's landmark, or -1. An unknown layout gets those that the network puts in the same places."""
     count = len(labelled[0][1])
     if count in (len(ibug.LANDMARKS), lm.SKIN_COUNT, lm.COUNT):
         return ibug.LANDMARKS if count == len(ibug.LANDMARKS) else np.arange(count)
     landmarker, distances = Landmarker(), []
-    for image, points in labelled[:: -(-len(labelled) // _ASKED)]:
+    for image, points in labelled[:: -(-len(labelled) // _ASKED_PICTURES)]:
         for face in landmarker.find(read_image(image), 1)[:1]:
             distances.append((as_complex(points)[:, None] - as_complex(face.points)) * WIDTH / np.ptp(points[:, 0]))
     apart, landmarks = np.abs(np.mean(distances or [np.full((count, lm.COUNT), WIDTH)], axis=0)), np.full(count, -1)
-    own, theirs = linear_sum_assignment(np.minimum(apart, 2 * _SAME_POINT))
-    landmarks[own] = np.where(apart[own, theirs] < _SAME_POINT, theirs, -1)
+    own, theirs = linear_sum_assignment(np.minimum(apart, 2 * _SAME_POINT_PX))
+    landmarks[own] = np.where(apart[own, theirs] < _SAME_POINT_PX, theirs, -1)
     if (landmarks >= 0).sum() < FEWEST_POINTS:
-        raise InputError(
-            labelled[0][0].parent,
-            f"its {count} points are no layout that we know, and the network cannot place them; use iBUG's 68",
-        )
+        cause = f"its {count} points are no layout that we know, and the network cannot place them; use iBUG's 68"
+        raise InputError(labelled[0][0].parent, cause)
     return landmarks
 
 
@@ -135,11 +128,12 @@ def train_on_take(take: Take, pinned: Sequence[int] = (), progress: Progress = s
     if not take.source or take.tracked.sum() < FEWEST_PICTURES:
         raise InputError(take.source or "The take", f"needs footage with {FEWEST_PICTURES} tracked frames to train on")
     face = TakeLandmarks(take)
-    good = np.flatnonzero(take.tracked & (take.confidence >= np.quantile(take.confidence[take.tracked], 0.3)))
-    good = good[:: -(-len(good) // 3000)]
+    poor = np.quantile(take.confidence[take.tracked], _POOR_FRAMES_SHARE)
+    good = np.flatnonzero(take.tracked & (take.confidence >= poor))
+    good = good[:: -(-len(good) // _CANDIDATE_FRAMES)]
     points = face.pixels(face.motion(good))[:, OWN_POINTS]
     shapes = procrustes(as_complex(points))[0]
-    frames = np.unique([good[0], *good[farthest_points(shapes, 0, _FRAMES)], *pinned])
+    frames = np.unique([good[0], *good[farthest_points(shapes, 0, _TRAINING_FRAMES)], *pinned])
 
     def samples() -> Iterator[tuple[Array, Array]]:
         for done, (frame, picture) in enumerate(frames_numbered(footage_of(take), take.times, frames)):
