@@ -50,7 +50,7 @@ def tie_topology(mesh: Mesh, subject: str) -> Tied:
     anatomy, builtin = find_anatomy(whole, face.points / MM), load_model()
     marks = landmark_marks(builtin, anatomy)
     wrapped = wrap(builtin, anatomy.skin, marks)
-    donor = Surface(wrapped.placement.points(wrapped.vertices), builtin.topology.triangles)
+    donor = Surface(wrapped.similarity.points(wrapped.vertices), builtin.topology.triangles)
     names, parts = parts_of(mesh, welded, anatomy, builtin.topology, donor)
     uv = np.zeros((len(mesh.corners), 2)) if mesh.uv is None else np.nan_to_num(mesh.uv)
     bare = Topology(mesh.corners, mesh.sizes, uv, parts, names, vertices)

@@ -102,7 +102,5 @@ def _splats(points: Array, tints: Array) -> tuple[TexturedMesh, Array]:
     middles = points[kept] - normals * ((points[kept] - centres) * normals).sum(axis=1, keepdims=True)
     radii = _SPLAT_SHARE * distances[kept, -1, None, None]
     corners = middles[:, None] + radii * (_DISC @ axes[..., 1:].transpose(0, 2, 1))
-    triangles = np.arange(3 * len(corners)).reshape(-1, 3)
-    return TexturedMesh.plain(corners.reshape(-1, 3), triangles, np.repeat(tints[kept], 3, axis=0)), np.repeat(
-        normals, 3, axis=0
-    )
+    normals, tints = np.repeat(normals, 3, axis=0), np.repeat(tints[kept], 3, axis=0)
+    return TexturedMesh.plain(corners.reshape(-1, 3), np.arange(len(normals)).reshape(-1, 3), tints), normals

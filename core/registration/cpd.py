@@ -31,7 +31,7 @@ _LANDMARK_WEIGHT, _OUTLINE_SHARE, _LEAST_TRUST, _MOST_MASS = 0.3, 0.05, 0.05, 3.
 
 def drift(template: Template, scan: Scan, fit: Posed) -> Array:
     """The fitted face (V, 3), in the model's frame, moved the rest of the way onto the scan."""
-    back, vertices, triangles = fit.placement.inverse(), fit.vertices / MM, template.skin.triangles
+    back, vertices, triangles = fit.similarity.inverse(), fit.vertices / MM, template.skin.triangles
     centroids = _centroids(template)
     points = back.points(scan.cloud.points) / MM
     distances = cKDTree(centroids.sample(vertices)).query(points, distance_upper_bound=CUT_OFF_M / MM)[0]

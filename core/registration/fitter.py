@@ -18,12 +18,12 @@ from .wavelets.model import WaveletModel, wavelets_of
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One scan's fit, with its face (V, 3) in the model's frame, and the placement from there to its file's."""
+    """One scan's fit, with its face (V, 3) in the model's frame, and the similarity from there to its file's."""
 
     fit: Posed
     refined: Refined
     vertices: Array
-    placement: Similarity
+    similarity: Similarity
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +52,13 @@ class ScanFitter:
             shapes[0] += self.carried(first.refined.neutral)
             fit = fit_global(self.template, scan, prior, replace(last.fit, shapes=shapes))
             refined = refine(self.wavelets, self.template, scan, fit, self.smoothness, (first.refined, last.vertices))
-        to_file = scan.placement.inverse() @ fit.placement
+        to_file = scan.to_head.inverse() @ fit.similarity
         return Frame(fit, refined, fit.vertices + self.carried(refined.offsets), to_file)
 
     def distances(self, scan: Scan, frame: Frame, vertices: Array | None = None) -> Array:
         """(V,) metres from the face's vertices to the scan's surface, and NaN for all others."""
         face, distances = self.template.is_face, np.full(len(frame.vertices), np.nan)
-        points = frame.fit.placement.points((frame.vertices if vertices is None else vertices)[face])
-        nearest = Surface(scan.figure.vertices, scan.figure.triangles).nearest(points).sample(scan.figure.vertices)
-        distances[face] = np.linalg.norm(nearest - points, axis=1) / frame.fit.placement.scale
+        points = frame.fit.similarity.points((frame.vertices if vertices is None else vertices)[face])
+        nearest = Surface(scan.mesh.vertices, scan.mesh.triangles).nearest(points).sample(scan.mesh.vertices)
+        distances[face] = np.linalg.norm(nearest - points, axis=1) / frame.fit.similarity.scale
         return distances

@@ -1,4 +1,4 @@
-"""A model's identity, expression and placement for a scan: first from its landmarks, then by ICP."""
+"""A model's identity, expression and similarity for a scan: first from its landmarks, then by ICP."""
 
 from dataclasses import dataclass, field, replace
 
@@ -42,11 +42,11 @@ _SCALES_MM, _FOLLOWING_MM = (None, None, None, 6.0, 4.0, 3.0, 2.0, 1.5, 1.5), (N
 class Posed:
     """A face of a model on a scan.
 
-    placement: from the model's frame to the scan's. shapes: (1 + E, V, 3) the person's rig.
+    similarity: from the model's frame to the scan's. shapes: (1 + E, V, 3) the person's rig.
     trust: (478,) how far each of the scan's landmarks was believed, from 0 to 1.
     """
 
-    placement: Similarity
+    similarity: Similarity
     identity: Array
     expression: Array
     shapes: Array
@@ -62,7 +62,7 @@ def fit_global(template: Template, scan: Scan, prior: ExpressionPrior, person: P
     """The model's best face for a scan. With a `person`, only expression and pose are fitted, from that expression."""
     model, start = template.model, Similarity()
     fit = person or Posed(start, np.zeros(model.identity_count), np.zeros(model.expression_count), model.shapes())
-    fit = replace(fit, placement=start)
+    fit = replace(fit, similarity=start)
     used = template.skin_vertices[:: -(-len(template.skin_vertices) // _MOST_VERTICES)]
     counts = template.skin.areas[used] / _INDEPENDENT_AREA_M2 * len(template.skin_vertices) / len(used)
     counts *= np.where(template.is_face[used], 1, _OFF_FACE_WEIGHT)
@@ -70,16 +70,16 @@ def fit_global(template: Template, scan: Scan, prior: ExpressionPrior, person: P
     at_marks, at_used = model.landmarks.sample(identities), identities[:, used]
     priors = _priors(template, scan, prior, len(identities))
     for scale in _FOLLOWING_MM if person else _SCALES_MM:
-        vertices, back = fit.vertices, fit.placement.inverse()
-        at = Linearisation(fit.placement, np.concatenate([fit.expression, fit.identity[: len(identities)]]))
+        vertices, back = fit.vertices, fit.similarity.inverse()
+        at = Linearisation(fit.similarity, np.concatenate([fit.expression, fit.identity[: len(identities)]]))
         marks = model.landmarks.sample(vertices)
         rig = at.rig(marks, model.landmarks.sample(fit.shapes[1:]), at_marks)
         landmarks, trust = _landmark_term(rig, marks, back.points(scan.marks))
         terms = [landmarks, *priors]
         if scale is not None:
-            normals = vertex_normals(vertices, template.skin.triangles)[used] @ fit.placement.rotation.T
-            facing, apart, sure = scan.cloud.match(fit.placement.points(vertices[used]), normals, CUT_OFF_M)
-            facing, rig = facing @ fit.placement.rotation, at.rig(vertices[used], fit.shapes[1:, used], at_used)
+            normals = vertex_normals(vertices, template.skin.triangles)[used] @ fit.similarity.rotation.T
+            facing, apart, sure = scan.cloud.match(fit.similarity.points(vertices[used]), normals, CUT_OFF_M)
+            facing, rig = facing @ fit.similarity.rotation, at.rig(vertices[used], fit.shapes[1:, used], at_used)
             targets, loss = vertices[used] + facing * apart[:, None] * back.scale, GemanMcClure(scale * MM)
             terms.append(DistanceTerm("surface", rig, targets, counts * sure / MM**2, loss, facing))
         at = _step(model, at, terms, prior, bool(scan.units))

@@ -90,11 +90,11 @@ def measure(template: Template, scan: Scan, fit: Posed, vertices: Array) -> Qual
     triangles, ties, start = template.face_triangles, template.model.landmarks, fit.vertices
     found = []
     for face in (template.mean, vertices):
-        points = fit.placement.points(face[template.is_face])
-        normals = vertex_normals(face, template.skin.triangles)[template.is_face] @ fit.placement.rotation.T
+        points = fit.similarity.points(face[template.is_face])
+        normals = vertex_normals(face, template.skin.triangles)[template.is_face] @ fit.similarity.rotation.T
         facing, gaps, trust = scan.cloud.match(points, normals, CUT_OFF_M)
         gaps = np.abs(gaps[trust > 0]) / MM if trust.any() else np.array([CUT_OFF_M / MM])
-        residuals = np.linalg.norm(fit.placement.points(ties.sample(face)) - scan.marks, axis=1) / MM
+        residuals = np.linalg.norm(fit.similarity.points(ties.sample(face)) - scan.marks, axis=1) / MM
         found.append(np.array([gaps.max(), (gaps**2).mean(), np.nanmedian(residuals)]))
     lengths = (np.linalg.norm(face[triangles] - face[np.roll(triangles, 1, 1)], axis=2) for face in (vertices, start))
     stretch = next(lengths) / np.maximum(next(lengths), 1e-9)

@@ -60,23 +60,23 @@ class Cloud:
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """All lies roughly in the head's frame, into which `placement` leads from the file's.
+    """All lies roughly in the head's frame, into which `to_head` leads from the file's.
 
     units: the file's, or "" if they are none that we know and the face was given the average size.
     marks: (478, 3) landmarks, NaN where there is none. astray: how many were left out as wrong.
     """
 
     name: str
-    placement: Similarity
+    to_head: Similarity
     units: str
-    figure: TexturedMesh
+    mesh: TexturedMesh
     cloud: Cloud
     marks: Array
     astray: int = 0
 
     @property
     def has_colour(self) -> bool:
-        return bool((self.figure.painted >= 0).any() or np.ptp(self.figure.colours[..., :3]) > 0.05)
+        return bool((self.mesh.painted >= 0).any() or np.ptp(self.mesh.colours[..., :3]) > 0.05)
 
 
 def load_scan(path: Path, landmark_file: Path | None = None) -> Scan:
@@ -87,15 +87,15 @@ def load_scan(path: Path, landmark_file: Path | None = None) -> Scan:
 
 def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
     """marks: (478, 3) in the mesh's frame, NaN where not given. Where the network sees the face too, it adds others."""
-    figure, normals = cleaned(mesh)
-    marks, wrong = _joined(marks, find_landmarks(figure), name)
-    placement, units = life_size(robust_head_frame(marks), np.nanmean(marks, axis=0))
-    figure = figure.moved(placement)
-    inside = ((figure.vertices > _HEAD_BOX_M[0]) & (figure.vertices < _HEAD_BOX_M[1])).all(axis=1)
-    figure, marks = figure.only(inside[figure.triangles].any(axis=1)), placement.points(marks)
-    if len(figure.triangles) == 0:
+    textured, normals = cleaned(mesh)
+    marks, wrong = _joined(marks, find_landmarks(textured), name)
+    similarity, units = life_size(robust_head_frame(marks), np.nanmean(marks, axis=0))
+    textured = textured.moved(similarity)
+    inside = ((textured.vertices > _HEAD_BOX_M[0]) & (textured.vertices < _HEAD_BOX_M[1])).all(axis=1)
+    textured, marks = textured.only(inside[textured.triangles].any(axis=1)), similarity.points(marks)
+    if len(textured.triangles) == 0:
         raise InputError(name, "has no surface where its landmarks are")
-    cloud = _sampled(figure, normals @ placement.rotation.T, len(mesh.sizes) == 0)
+    cloud = _sampled(textured, normals @ similarity.rotation.T, len(mesh.sizes) == 0)
     astray = cloud.tree.query(np.nan_to_num(marks))[0] > _OFF_SURFACE_M
     astray &= np.isfinite(marks[:, 0])
     if 2 * astray.sum() > np.isfinite(marks[:, 0]).sum():
@@ -103,15 +103,15 @@ def prepare_scan(mesh: Mesh, name: str, marks: Array | None = None) -> Scan:
     hidden, occluder = np.split(is_occluder(marks, np.vstack([marks, cloud.points])), [len(marks)])
     cloud = Cloud(cloud.points[~occluder], cloud.normals[~occluder]) if occluder.any() else cloud
     marks[astray | hidden] = np.nan
-    return Scan(name, placement, units, figure, cloud, marks, wrong + int(astray.sum()))
+    return Scan(name, similarity, units, textured, cloud, marks, wrong + int(astray.sum()))
 
 
-def life_size(placement: Similarity, middle: Array) -> tuple[Similarity, str]:
+def life_size(similarity: Similarity, middle: Array) -> tuple[Similarity, str]:
     """A similarity to the head's frame, rescaled about the face's middle to the nearest known units, if any."""
     for units, size in UNITS.items():
-        if 1 / _SIZE_RATIO < placement.scale / size < _SIZE_RATIO:
-            return Similarity(size, placement.rotation).taking(middle, placement.points(middle)), units
-    return placement, ""
+        if 1 / _SIZE_RATIO < similarity.scale / size < _SIZE_RATIO:
+            return Similarity(size, similarity.rotation).taking(middle, similarity.points(middle)), units
+    return similarity, ""
 
 
 def _joined(given: Array | None, found: Array | None, name: str) -> tuple[Array, int]:
@@ -135,15 +135,15 @@ def _misfit(marks: Array) -> float:
     return float(np.nanmean(residuals_from_average(marks)))
 
 
-def _sampled(figure: TexturedMesh, normals: Array, splats: bool) -> Cloud:
+def _sampled(textured: TexturedMesh, normals: Array, splats: bool) -> Cloud:
     """Points at even steps through the triangles' area, each placed in its triangle by a low-discrepancy series."""
-    corners = figure.vertices[figure.triangles]
+    corners = textured.vertices[textured.triangles]
     if splats:
-        return Cloud(corners.mean(axis=1), normals[figure.triangles[:, 0]])
-    ends = np.cumsum(np.linalg.norm(triangle_normals(figure.vertices, figure.triangles), axis=1)) / 2
+        return Cloud(corners.mean(axis=1), normals[textured.triangles[:, 0]])
+    ends = np.cumsum(np.linalg.norm(triangle_normals(textured.vertices, textured.triangles), axis=1)) / 2
     steps = np.arange(int(np.clip(ends[-1] / _SPACING_M**2, 16, _MOST_SAMPLES))) + 0.5
     chosen = np.searchsorted(ends, steps / len(steps) * ends[-1])
     pairs = np.outer(steps, [0.7548776662, 0.5698402910]) % 1  # the R2 sequence
     pairs = np.where(pairs.sum(axis=1, keepdims=True) > 1, 1 - pairs, pairs)
     shares = np.column_stack([pairs, 1 - pairs.sum(axis=1)])[:, None]
-    return Cloud((shares @ corners[chosen])[:, 0], unit((shares @ normals[figure.triangles[chosen]])[:, 0]))
+    return Cloud((shares @ corners[chosen])[:, 0], unit((shares @ normals[textured.triangles[chosen]])[:, 0]))

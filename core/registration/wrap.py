@@ -36,12 +36,12 @@ class Marks:
 @dataclass(frozen=True, eq=False)
 class Wrap:
     """identity: (I,) the model's nearest face.
-    placement: from the model's frame to the target's.
+    similarity: from the model's frame to the target's.
     vertices: (V, 3) the finished wrap, in the model's frame.
     """
 
     identity: Array
-    placement: Similarity
+    similarity: Similarity
     vertices: Array
 
 
@@ -78,11 +78,11 @@ def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks) -> Wra
     rest = Surface(fitted.vertices, model.topology.triangles)
     bends = np.isin(rest.pieces, rest.pieces[model.topology.triangles_of(SKIN)])
     tied = bends[marks.points.vertices[:, 0]]
-    sampler, goal = rest.sampler(marks.points[tied]), fitted.placement.inverse().points(marks.places[tied])
+    sampler, goal = rest.sampler(marks.points[tied]), fitted.similarity.inverse().points(marks.places[tied])
     bending = rest.stiffness @ sparse.diags(1 / np.maximum(rest.areas, 1e-6)) @ rest.stiffness
     face = rest.vertices
     for span in _SPANS_M:
-        used, places, shares = _match(model, face, target, fitted.placement)
+        used, places, shares = _match(model, face, target, fitted.similarity)
         hold, wanted = np.full(len(rest), 1e-6), np.zeros_like(face)
         hold[used], wanted[used] = shares + 1e-6, places - rest.vertices[used]
         loss = Cauchy(_MARK_ERROR_M * np.sqrt(marks.trust[tied] + 1e-12))
@@ -94,12 +94,12 @@ def finish(model: FaceModel, fitted: Wrap, target: Surface, marks: Marks) -> Wra
     return replace(fitted, vertices=_carry_loose(rest, face, bends))
 
 
-def _match(model: FaceModel, face: Array, target: Surface, placement: Similarity) -> tuple[Array, Array, Array]:
+def _match(model: FaceModel, face: Array, target: Surface, similarity: Similarity) -> tuple[Array, Array, Array]:
     """The skin's vertices, their nearest places on the target in the model's frame, and the weight of each."""
     skin, used = Surface(face, model.topology.triangles).part(model.topology.triangles_of(SKIN))
-    found = target.nearest(placement.points(skin.vertices))
-    places = placement.inverse().points(found.sample(target.vertices))
-    normals = unit(found.sample(target.normals)) @ placement.rotation
+    found = target.nearest(similarity.points(skin.vertices))
+    places = similarity.inverse().points(found.sample(target.vertices))
+    normals = unit(found.sample(target.normals)) @ similarity.rotation
     residuals = places - skin.vertices
     agreement = (normals * skin.normals).sum(axis=1)
     near = GemanMcClure(_REACH_M).weight((residuals**2).sum(axis=1)) * skin.areas / _SKIN_PER_MARK_M2

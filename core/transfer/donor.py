@@ -40,7 +40,7 @@ class Donor:
 
 def make_donor(model: FaceModel, anatomy: Anatomy) -> Donor:
     wrapped = wrap(model, anatomy.skin, landmark_marks(model, anatomy))
-    rig, onto = model.shapes(wrapped.identity), wrapped.placement
+    rig, onto = model.shapes(wrapped.identity), wrapped.similarity
     fitted = BlendshapeRig(onto.points(rig[0]), onto.vectors(rig[[1 + model.expression_names.index(n) for n in NAMES]]))
     surface = Surface(onto.points(wrapped.vertices), model.topology.triangles)
     part, used = surface.part(lined := model.topology.triangles_of(SKIN, "mouth", "sockets"))

@@ -53,13 +53,13 @@ def measure_registration(bench: Bench) -> Table:
     mesh, moved = scanned(ict.mesh.vertices, ict.outside, ict.colours, 0, noise=0)
     clean, back = prepare_scan(mesh, "mean"), moved.inverse()
     done, fit = register(template, clean)
-    places = back.points(clean.placement.inverse().points(fit.placement.points(done.vertices[template.is_face])))
+    places = back.points(clean.to_head.inverse().points(fit.similarity.points(done.vertices[template.is_face])))
     skin = ict.outside[(ict.outside < 11_248).all(axis=1)]
     ties, rows = Surface(ict.mesh.vertices, skin).nearest(places), []
     for seed, (_, face) in enumerate(list(ict.faces(4))[::14], 1):
         mesh, moved = scanned(face, ict.outside, ict.colours, seed)
         scan = prepare_scan(mesh, "drawn")
-        rows.append(_raced(template, "drawn", scan, scan.placement.points(moved.points(ties.sample(face)))))
+        rows.append(_raced(template, "drawn", scan, scan.to_head.points(moved.points(ties.sample(face)))))
     return table | {name: mean_of([row[name] for row in rows]) for name in rows[0]}
 
 
@@ -68,8 +68,8 @@ def _raced(template: Template, name: str, scan: Scan, truth: Array | None) -> Ta
     done, fit = register(template, scan)
     middle = time.perf_counter()
     theirs = _amberg(template, scan)
-    ours = fit.placement.points(done.vertices)
-    surface, rows = Surface(scan.figure.vertices, scan.figure.triangles), {}
+    ours = fit.similarity.points(done.vertices)
+    surface, rows = Surface(scan.mesh.vertices, scan.mesh.triangles), {}
     for way, vertices, seconds in (("CPD+", ours, middle - start), ("trimesh", theirs, time.perf_counter() - middle)):
         face = vertices[template.is_face]
         gaps = np.linalg.norm(face - surface.nearest(face).sample(surface.vertices), axis=1)

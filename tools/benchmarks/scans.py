@@ -61,7 +61,7 @@ def measure_covered(bench: Bench) -> Table:
             )
             mesh, moved = scanned(blob, ict.outside, colours, seed)
             frame = fitter.fit(prepare_scan(mesh, name))
-            fitted = moved.inverse().points(frame.placement.points(frame.vertices[fitter.template.is_face]))
+            fitted = moved.inverse().points(frame.similarity.points(frame.vertices[fitter.template.is_face]))
             hidden = fitted[np.linalg.norm((fitted - centre)[:, :2], axis=1) < radius]
             misses = np.linalg.norm(Surface(face, ict.outside).nearest(hidden).sample(face) - hidden, axis=1)
             rows.append({"mm from the truth": float(misses.mean())})

@@ -25,8 +25,8 @@ _FAR_SIDE_M = 0.02  # what lies deeper than this under the head's skin is the fa
 
 def scan_looks(model: FaceModel, scan: Scan, fit: Posed, posed: Array, settings: TextureSettings) -> Looks:
     """posed: (V, 3) the head as it lies on the scan, in the model's frame."""
-    back = fit.placement.inverse()
-    mesh, marks = replace(scan.figure, vertices=back.points(scan.figure.vertices)), back.points(scan.marks)
+    back = fit.similarity.inverse()
+    mesh, marks = replace(scan.mesh, vertices=back.points(scan.mesh.vertices)), back.points(scan.marks)
     shapes = np.concatenate([posed[None], fit.shapes[1:]])
 
     def photograph(turn: tuple[int, int]) -> View:

@@ -50,9 +50,9 @@ def fit_scans(
     sculpt, distances = fitter.carried(first.refined.neutral), fitter.distances(scan, first)
     head = Head(first.fit.identity, sculpt, looks, distances=distances, warnings=tuple(warnings))
     if count == 1:
-        return FittedScan(head, first.vertices, first.placement)
+        return FittedScan(head, first.vertices, first.similarity)
     head, take = performance(fitter, head, first, _followed(fitter, first, scans, count, progress), settings)
-    return FittedScan(head, first.vertices, first.placement, take)
+    return FittedScan(head, first.vertices, first.similarity, take)
 
 
 def _followed(

@@ -32,10 +32,10 @@ def performance(
     def residual(frame: Frame) -> Array:
         return (frame.vertices - blended(shapes, frame.fit.expression)).astype(np.float32)
 
-    rows = [(frame.fit.expression, frame.placement, residual(frame)) for frame in frames]
+    rows = [(frame.fit.expression, frame.similarity, residual(frame)) for frame in frames]
     weights, residuals = np.array([row[0] for row in rows]).clip(0, 1), np.array([row[2] for row in rows])
     amounts, detail = _components(residuals)
-    back, names, ties = first.placement.inverse(), model.expression_names, model.landmarks[: lm.SKIN_COUNT]
+    back, names, ties = first.similarity.inverse(), model.expression_names, model.landmarks[: lm.SKIN_COUNT]
     rotation = Rotation.from_matrix(np.array([back.rotation @ row[1].rotation for row in rows])).as_quat()
     translation = np.array([back.points(row[1].shift) for row in rows]) - [0, 0, _DISTANCE_M]
     channels = shapes[1:]

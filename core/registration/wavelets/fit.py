@@ -22,9 +22,7 @@ from ..scan import Scan
 from .grid import LEVELS
 from .model import RANK, WaveletModel
 
-_BOX_SD = (
-    6.0  # standard deviations: about his box of 0.5, for weights that are rows of an orthonormal matrix of 99 people
-)
+_BOX_SD = 6.0  # standard deviations: about his box of 0.5 on the rows of an orthonormal matrix of 99 people
 # Round guesses, whose result the benchmark `scans` measures. A point-to-plane residual has the weight 1.
 _ITERATIONS, _FOLLOWING_ITERATIONS, _RIDGE_SHARE, _START_RIDGE_SHARE = 12, 6, 2e-3, 0.02
 _SLIDING_WEIGHT, _OCCLUDED_WEIGHT, _LANDMARK_WEIGHT, _SMOOTHING_WEIGHT, _TEMPORAL_WEIGHT = 0.02, 0.1, 0.3, 0.05, 0.03
@@ -161,21 +159,21 @@ class _Surface:
         self, wavelets: WaveletModel, template: Template, scan: Scan, fit: Posed, smoothness: float, last: Array | None
     ) -> None:
         grid, vertices, ties = wavelets.grid, fit.vertices, template.model.landmarks
-        self._grid, self._cloud, self._placement = grid, scan.cloud, fit.placement
+        self._grid, self._cloud, self._similarity = grid, scan.cloud, fit.similarity
         self._smoothing = _SMOOTHING_WEIGHT * smoothness**2
         self._points = grid.points.sample(vertices)
         self._normals = unit(grid.points.sample(vertex_normals(vertices, template.skin.triangles)))
         self._last = None if last is None else grid.sample(last - vertices) / MM
         self._open = self._unoccluded()
         self._marks = template.skin.sampler(ties) @ grid.carry
-        self._wanted = np.nan_to_num(fit.placement.inverse().points(scan.marks) - ties.sample(vertices)) / MM
+        self._wanted = np.nan_to_num(fit.similarity.inverse().points(scan.marks) - ties.sample(vertices)) / MM
         self._firmness = _LANDMARK_WEIGHT * (fit.trust * (self._marks @ self._open))[:, None]
 
     def _unoccluded(self) -> Array:
         """(n,) 0 on and round what lies before the face: a patch that stands off far and steeply."""
-        placement = self._placement
-        distances, nearest = self._cloud.tree.query(placement.points(self._points), distance_upper_bound=3 * CUT_OFF_M)
-        spots = placement.inverse().points(self._cloud.points[np.minimum(nearest, len(self._cloud.points) - 1)])
+        similarity = self._similarity
+        distances, nearest = self._cloud.tree.query(similarity.points(self._points), distance_upper_bound=3 * CUT_OFF_M)
+        spots = similarity.inverse().points(self._cloud.points[np.minimum(nearest, len(self._cloud.points) - 1)])
         before = (((spots - self._points) * self._normals).sum(axis=1) > 0) & (distances > _OCCLUDER_MM * MM)
         patch = cv2.morphologyEx(before.reshape(self._grid.shape).astype(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3)))
         disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (_OCCLUDER_CELLS,) * 2)
@@ -183,10 +181,10 @@ class _Surface:
 
     def energy(self, present: Array) -> Energy:
         """The cost of offsets, with the nearest points found anew at the `present` ones."""
-        placement, present = self._placement, present.reshape(-1, 3)
-        points = placement.points(self._points + present * MM)
-        facing, gaps, trust = self._cloud.match(points, self._normals @ placement.rotation.T, CUT_OFF_M)
-        facing, gaps = facing @ placement.rotation, gaps / (placement.scale * MM)
+        similarity, present = self._similarity, present.reshape(-1, 3)
+        points = similarity.points(self._points + present * MM)
+        facing, gaps, trust = self._cloud.match(points, self._normals @ similarity.rotation.T, CUT_OFF_M)
+        facing, gaps = facing @ similarity.rotation, gaps / (similarity.scale * MM)
         heights = gaps + (present * facing).sum(axis=1)
         trust = trust * self._grid.on_skin * self._open * GemanMcClure(_FOLLOWED_MM).weight(gaps**2)
         hold = (_SLIDING_WEIGHT + _OCCLUDED_WEIGHT * (1 - self._open)).reshape(*self._grid.shape, 1)

@@ -10,7 +10,7 @@ from ...face.landmark_groups import INNER
 from ...geometry.mesh import SurfacePoints
 from ...geometry.similarity import Similarity
 
-_HUMAN_MISFIT_SHARE = 0.12  # set by eye on the test characters
+_HUMAN_MISFIT_SHARE = 0.12  # a round guess, tried on the test characters
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ CLICKS = ("right eye", "left eye", "right corner of the mouth", "left corner of 
 """What the user clicks where no face is seen. Left is the character's own left."""
 
 _CLICKED = (lm.RIGHT_EYE_CORNERS, lm.LEFT_EYE_CORNERS, lm.OUTER_LIP_CORNERS[:1], lm.OUTER_LIP_CORNERS[1:])
-_CLOSE_UP_PX, _MOST_MISFIT_SHARE, _CLICKS_SQUARE_DEG = 320, 0.3, 30.0  # set by eye on the test characters
+_CLOSE_UP_PX, _MOST_MISFIT_SHARE, _CLICKS_SQUARE_DEG = 320, 0.3, 30.0  # round guesses
 
 
 def locate_face(mesh: TexturedMesh, axes: Array, suspects: Sequence[Array] = ()) -> MeshFace | None:

@@ -17,7 +17,7 @@ from .search import CLOSE_UP
 RAY_CAST_PX = 512  # half a millimetre to a pixel of a close-up
 _BARE = (1, 2, 4, 5, 19, 36, 50, 101, 164, 167, 187, 199, 200, 205, 207, 266, 280, 330, 393, 411, 425, 427)
 """Landmarks of the nose, cheeks and chin, which hair and glasses seldom cover."""
-# Set by eye on the test characters, as are the bounds in `_is_eyeball`:
+# Round guesses, tried on the test characters, as are the bounds in `_is_eyeball`:
 _LEAST_SKIN_SHARE, _NEAR_EYE_WIDTHS, _IRIS_RADIUS_EYE_WIDTHS, _BLANK_RANGE = 0.15, 0.6, 0.2, 0.1
 _IRIS_GREY, _SCLERA_TINT = 0.06, np.array([1, 1.4, 1.7])
 _AROUND_EYE_M, _STANDS_OFF_M, _COVERING_SHARE = 0.008, 0.005, 0.3

@@ -18,7 +18,7 @@ from ...render.picture import before_lens, lens, look, picture, visible_part
 from ..landmarker import Landmarker
 
 CLOSE_UP = Similarity(1 / 0.26).taking(np.array([0, 0, 0.08]))  # of the head's frame: 26 cm wide, about the face
-# Set by eye on the test characters:
+# Round guesses, tried on the test characters:
 _SEARCH_PX, _MARGIN_RATIO, _MOST_OFF_MESH_SHARE = 192, 1.2, 0.3
 _SQUARE_DEG = 20.0  # a face that is turned less than this from the mesh's own axes looks along them
 _HEAD_HEIGHT_SHARE = 1 / 6  # of a body, with the neck
@@ -40,7 +40,7 @@ class Detection:
 
     def on_surface(self) -> Array:
         """(478, 3) in the view's frame, each on the surface that its pixel shows, or NaN."""
-        return self._at(self.depth)
+        return self._at(self.depth.astype(float))
 
     def lifted(self) -> Array | None:
         """(478, 3) in the view's frame, with the network's relief at the mesh's depth. None if many miss the mesh."""
@@ -98,7 +98,7 @@ def _views(mesh: TexturedMesh, axes: Array, suspects: Sequence[Array]) -> Iterat
 
 def _render(shown: TexturedMesh, size: int) -> tuple[Array, Array]:
     raster = look(shown, size)
-    return picture(shown, raster), raster.image(raster.depth.astype(float), np.nan)
+    return picture(shown, raster), raster.image(raster.depth, np.nan)
 
 
 def _detections(image: Array, depth: Array, landmarker: Landmarker) -> Iterator[Detection]:

@@ -12,7 +12,7 @@ from ...render.picture import visible_part
 from ..landmarker import Landmarker
 from .search import CLOSE_UP, detect, rough_frames, turn_about
 
-# Set by eye on the test scans:
+# Round guesses, tried on the test scans:
 _CLOSE_UP_PX, _SIDE_VIEWS_DEG, _FEWEST_ON_SURFACE, _AGREEING_SHARE = 384, (-18, 18), 150, 0.1
 _MOST_MEDIAN_RESIDUAL_M = 0.009  # from the average face's landmarks; past it they are no face's
 _OUTLINE_WEIGHT, _CUT_OFF_MEDIANS = 0.2, 2.0

@@ -65,9 +65,8 @@ def train_tracker(
 def _cut(picture: Array, points: Array) -> tuple[Array, Array]:
     """The face alone, so that many large pictures need little memory."""
     middle, side = points.mean(), 2.2 * max(np.ptp(points.real), np.ptp(points.imag))
-    return Crop(middle.real, middle.imag, side).sized(_FACE_SIDE).cut(picture), (
-        points - middle
-    ) * _FACE_SIDE / side + _FACE_SIDE * (0.5 + 0.5j)
+    crop = Crop(middle.real, middle.imag, side).sized(_FACE_SIDE)
+    return crop.cut(picture), (points - middle) * _FACE_SIDE / side + _FACE_SIDE * (0.5 + 0.5j)
 
 
 def _look(picture: Array, factor: complex, shift: complex) -> Array:

@@ -79,7 +79,7 @@ def test_a_wrong_landmark_is_caught(model):
     given = np.where(np.isin(np.arange(478), [1, 33, 263, 61, 291, 152])[:, None], true, np.nan)
     given[61] = true[10]
     scan = prepare_scan(mesh, "scan", given)
-    assert scan.astray >= 1 and np.linalg.norm(scan.marks[61] - scan.placement.points(true[61])) < 0.005
+    assert scan.astray >= 1 and np.linalg.norm(scan.marks[61] - scan.to_head.points(true[61])) < 0.005
 
 
 @pytest.mark.parametrize("name", ["james/james.obj", "leeperrysmith/LeePerrySmith.glb", "fran/fran_cut.vtk"])

@@ -15,7 +15,7 @@ def test_the_model_is_wrapped_onto_a_partial_scan_in_any_frame(model):
     fitted = fit_identity(model, target, marks)
     finished = finish(model, fitted, target, marks)
 
-    before, after = (moved.inverse().points(each.placement.points(each.vertices)) for each in (fitted, finished))
+    before, after = (moved.inverse().points(each.similarity.points(each.vertices)) for each in (fitted, finished))
     true = np.zeros_like(before)
     true[head.source] = head.rig[0]
     on_face = model.landmarks[:468]
