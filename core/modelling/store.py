@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, require_file
+from ..errors import InputError, reading, require_file
 from ..face.landmark_files import landmarks_beside
 from ..io.archive import Archive, Format, read_archive, write_archive
 from ..io.atomic import replacing
@@ -45,12 +45,10 @@ class Store:
     def _path(self, scan: Path, start: Array) -> Path:
         require_file(scan)
         digest = hashlib.blake2b(start.astype(np.float32).tobytes(), digest_size=16)
-        try:
+        with reading(scan):
             for file in filter(None, (scan, landmarks_beside(scan))):
                 with file.open("rb") as opened:
                     digest.update(hashlib.file_digest(opened, "blake2b").digest())
-        except OSError as error:
-            raise InputError(scan, f"cannot be read: {error.strerror}") from error
         return self.folder / f"{digest.hexdigest()}.npz"
 
     def _write(self, path: Path, arrays: dict[str, Array]) -> None:

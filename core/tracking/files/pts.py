@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Array
-from ...errors import InputError
+from ...errors import InputError, reading
 from ...face import ibug
 from ...io.delimited import read_text
 from ..points import Points
@@ -58,10 +58,8 @@ def _numbered_files(path: Path) -> dict[int, Path]:
     folder = path if path.is_dir() else path.parent
     if folder != path:
         read_pts(path)
-    try:
+    with reading(folder):
         files = sorted(file for file in folder.iterdir() if file.suffix.lower() == ".pts" and file.name[0] != ".")
-    except OSError as error:
-        raise InputError(folder, f"cannot be read: {error.strerror}") from error
     sequences: dict[tuple[str, ...], dict[int, Path]] = {}
     for file in files:
         match = _LAST_NUMBER.fullmatch(file.stem)
