@@ -1,42 +1,22 @@
 """What the buttons do. Operators import `scene` and `core` as they run, so that enabling the add-on stays quick.
 
 Every Blender class that a module of this package defines is registered, in the order in which it is written there.
+A class of settings names the type and the property that keep it, in `kept_as`.
 """
 
 import importlib
 import pkgutil
+from typing import Any
 
 import bpy
 from bpy.props import CollectionProperty, PointerProperty
 
 from . import running
-from .character.settings import FaceTensorCharacter
 from .correction import overlay
-from .correction.properties import FaceTensorCorrection, FaceTensorPin
+from .correction.properties import FaceTensorPin
 from .editing import layer, refitting
-from .editing.cleanup_settings import FaceTensorCleanup
-from .editing.slider_settings import FaceTensorSliders
-from .exchange.render import FaceTensorRender
 from .live import running as live
-from .live.settings import FaceTensorLive
-from .models.settings import FaceTensorModels
-from .photos.settings import FaceTensorPhotos
-from .properties import FaceTensorSettings
-from .scans import FaceTensorScans
 
-_PROPERTIES = (
-    (bpy.types.Scene, "facetensor", PointerProperty, FaceTensorSettings),
-    (bpy.types.Scene, "facetensor_character", PointerProperty, FaceTensorCharacter),
-    (bpy.types.Scene, "facetensor_correction", PointerProperty, FaceTensorCorrection),
-    (bpy.types.Scene, "facetensor_live", PointerProperty, FaceTensorLive),
-    (bpy.types.Scene, "facetensor_models", PointerProperty, FaceTensorModels),
-    (bpy.types.Scene, "facetensor_photos", PointerProperty, FaceTensorPhotos),
-    (bpy.types.Scene, "facetensor_render", PointerProperty, FaceTensorRender),
-    (bpy.types.Scene, "facetensor_scans", PointerProperty, FaceTensorScans),
-    (bpy.types.Scene, "facetensor_sliders", PointerProperty, FaceTensorSliders),
-    (bpy.types.Object, "facetensor_cleanup", PointerProperty, FaceTensorCleanup),
-    (bpy.types.Text, "facetensor_pins", CollectionProperty, FaceTensorPin),
-)
 _HANDLERS = [pair for module in (running, layer, refitting, live) for pair in module.HANDLERS.items()]
 _CLASSES = [
     each
@@ -44,6 +24,8 @@ _CLASSES = [
     for each in vars(importlib.import_module(found.name)).values()
     if isinstance(each, type) and issubclass(each, bpy.types.bpy_struct) and each.__module__ == found.name
 ]
+_PROPERTIES: list[Any] = [(*each.kept_as, PointerProperty, each) for each in _CLASSES if hasattr(each, "kept_as")]
+_PROPERTIES.append((bpy.types.Text, "facetensor_pins", CollectionProperty, FaceTensorPin))
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 
 

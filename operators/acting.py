@@ -10,7 +10,8 @@ from ..scene.performance.target import Staging, Target, target_of
 from .base import Action, object_with_uid
 from .character.mapping import list_mapping
 from .character.settings import named_object
-from .correction.doubts import review
+from .correction import overlay
+from .correction.doubts import mark_doubts
 from .head import model_for, new_head
 
 if TYPE_CHECKING:
@@ -84,4 +85,5 @@ class PendingTarget:
             put_on(operator, context, target, take, footage)
         if target.rigging:
             list_mapping(context.scene, target.rigging)
-        review(context, target.root)
+        mark_doubts(context, target.root)
+        overlay.show_footage(context)

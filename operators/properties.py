@@ -50,18 +50,18 @@ def path_property(name: str, description: str, subtype: str = "FILE_PATH", updat
     return StringProperty(name=name, description=description, subtype=subtype, options=PATH_OPTIONS, **extra)
 
 
-def take_rate_property() -> object:
-    return number(
-        "Frame Rate",
-        "The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
-        (MIN_RATE, MAX_RATE),
-        default=DEFAULT_RATE,
-        soft_max=120,
-        precision=3,
-    )
+TAKE_RATE = number(
+    "Frame Rate",
+    "The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
+    (MIN_RATE, MAX_RATE),
+    default=DEFAULT_RATE,
+    soft_max=120,
+    precision=3,
+)
 
 
 class FaceTensorSettings(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor"
     clip: path_property("Video", "A video of a face, or any image of a numbered sequence")
     model: path_property("Model", "The .model file that new heads are made from. Leave it empty for the built-in head")
     lens_file: path_property("Camera File", "A calibrated camera, which gives the lens and takes its distortion out")

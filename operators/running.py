@@ -67,18 +67,19 @@ class JobAction(Action):
         raise NotImplementedError
 
     def run(self, context: bpy.types.Context) -> None:
-        self.finish(context, self.start(context).wait())
+        self.job = self.start(context)
+        self.finish(context, self.job.wait())
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         global current  # noqa: PLW0603
         if bpy.app.background or context.window is None:
             return self.execute(context)
         try:
-            job = self.start(context)
+            self.job = self.start(context)
         except InputError as error:
             return self.refuse(error)
         manager = context.window_manager
-        current = self._running = Running(job, manager.event_timer_add(POLL_S, window=context.window))
+        current = self._running = Running(self.job, manager.event_timer_add(POLL_S, window=context.window))
         manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 

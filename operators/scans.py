@@ -21,6 +21,7 @@ from .running import JobAction, needs_idle
 
 
 class FaceTensorScans(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_scans"
     file: path_property("File", "A scan, or a folder with a sequence of them. Leave it empty for the selected meshes")
     smoothness: number(
         "Smoothness", "Raise it for a noisy scan, and lower it for more detail", (0.0, MAX_SMOOTHING), default=1.0

@@ -14,8 +14,7 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
-        column = form(layout)
-        column.prop(settings, "target", placeholder=picked.name if picked else "Object")
+        column = form(layout, settings, ("target", picked.name if picked else "Object"))
         kept = column.row()
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")
@@ -86,7 +85,6 @@ class FACETENSOR_PT_generate(SubPanel, bpy.types.Panel):
     bl_parent_id = "FACETENSOR_PT_character"
 
     def draw(self, context: bpy.types.Context) -> None:
-        paragraph(
-            self.layout, context, "Select a character with a relaxed face. It gets the ARKit keys it lacks.", "INFO"
-        )
+        advice = "Select a character with a relaxed face. It gets the ARKit keys it lacks."
+        paragraph(self.layout, context, advice, "INFO")
         self.layout.operator("facetensor.generate_keys", icon="SHAPEKEY_DATA")

@@ -18,9 +18,8 @@ class FACETENSOR_PT_exchange(SubPanel, bpy.types.Panel):
         column, acts = layout.column(align=True), records.take_block(subject) is not None
         for name, label, _ in FORMATS:
             if acts or ENDINGS[name] != ".csv":
-                column.operator(
-                    "facetensor.export", text=f"{label} ({ENDINGS[name]})", icon="EXPORT"
-                ).file_format = name
+                text = f"{label} ({ENDINGS[name]})"
+                column.operator("facetensor.export", text=text, icon="EXPORT").file_format = name
 
 
 class FACETENSOR_PT_render(SubPanel, bpy.types.Panel):

@@ -41,8 +41,6 @@ class FACETENSOR_PT_tracker(SubPanel, bpy.types.Panel):
     bl_parent_id = "FACETENSOR_PT_tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
-        column, settings = form(self.layout), context.scene.facetensor_live
-        column.prop(context.scene.facetensor, "tracker_file", placeholder="The network")
-        column.prop(settings, "images", placeholder="The take")
-        column.prop(settings, "output", placeholder="A new file")
+        form(self.layout, context.scene.facetensor, ("tracker_file", "The network"))
+        form(self.layout, context.scene.facetensor_live, ("images", "The take"), ("output", "A new file"))
         self.layout.operator("facetensor.train_tracker", icon="TRACKER")

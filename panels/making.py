@@ -23,11 +23,10 @@ class FACETENSOR_PT_photos(SubPanel, bpy.types.Panel):
         layout.operator("facetensor.head_from_photos", icon="IMAGE_DATA")
         column = layout.column(align=True)
         for camera in photo_cameras(records.current_head(context)):
-            photo = camera[records.PHOTO]
+            photo, is_shown = camera[records.PHOTO], camera == shown
             icon, name = "CAMERA_DATA" if photo["placed"] else "ERROR", Path(photo["file"]).name
-            column.operator(
-                "facetensor.show_photo", text=name, icon=icon, depress=camera == shown, translate=False
-            ).camera = camera.name
+            button = column.operator("facetensor.show_photo", text=name, icon=icon, depress=is_shown, translate=False)
+            button.camera = camera.name
         if shown:
             form(layout, settings, "tool")
             layout.operator("facetensor.mark_photo", icon="GREASEPENCIL", depress=overlay.hand is not None)
@@ -50,10 +49,8 @@ class FACETENSOR_PT_scan(SubPanel, bpy.types.Panel):
         layout.operator("facetensor.fit_scan", icon="MOD_SHRINKWRAP")
         if head and (fit := records.read(head.data, records.SCAN)):
             paragraph(layout, context, fit["summary"], "INFO")
-            row = layout.row(align=True)
-            row.operator(
-                "facetensor.show_distance", depress=head.data.color_attributes.active_color_name == records.DISTANCE
-            )
+            row, colours = layout.row(align=True), head.data.color_attributes.active_color_name
+            row.operator("facetensor.show_distance", depress=colours == records.DISTANCE)
             row.operator("facetensor.plot_distance", text="", icon="GRAPH")
 
 

@@ -19,9 +19,8 @@ class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
     bl_label = "Tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, settings = form(self.layout), context.scene.facetensor
-        for name in ("quality", "smoothing", "guard"):
-            layout.prop(settings, name)
+        settings = context.scene.facetensor
+        layout = form(self.layout, settings, "quality", "smoothing", "guard")
         layout.prop(settings, "sequence_rate", text="Images FPS")
         for name in ("focal_length", "person", "rest_frame"):
             optional(layout, settings, name)

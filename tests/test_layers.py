@@ -61,6 +61,11 @@ def test_the_core_knows_no_blender():
     assert [file for file, path in imports("core") if path[0] in BLENDER] == []
 
 
+def test_only_compat_asks_for_the_version_of_blender():
+    files = (file for layer in ("scene", "operators", "panels") for file in (ROOT / layer).rglob("*.py"))
+    assert [file.name for file in files if b"bpy.app.version" in file.read_bytes()] == ["compat.py"]
+
+
 def test_the_extension_has_no_use_for_the_network():
     network = {"socket", "urllib", "http", "requests", "pip"}
     assert [file for file, path in imports(*EXTENSION) if path[0] in network and file not in DOWNLOADING] == []

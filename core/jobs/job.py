@@ -31,15 +31,19 @@ class Job:
     files: to put into the job's own folder, where the task's relative paths start.
     """
 
+    _logs_output = True
+
     def __init__(self, task: Task, subject: str | Path, files: Mapping[str, bytes] | None = None) -> None:
         self.subject = subject
         self.stage, self.done = "Starting", 0.0
         self._position = 0
-        paths = [str(path) for path in sys.path if path]
-        request = json.dumps({"task": encode(task), "module_paths": paths})
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
-            self.process = _launch(self.folder, request, files or {})
+            try:
+                self.process = self._launch(task, files or {})
+            except BaseException:
+                shutil.rmtree(self.folder, ignore_errors=True)
+                raise
         except OSError as error:
             raise InputError(subject, f"work on it could not start: {error}") from error
 
@@ -104,23 +108,24 @@ class Job:
             return InputError(self.subject, f"work on it failed: {log.splitlines()[-1]}")
         return InputError(self.subject, f"work on it stopped unexpectedly (exit status {status})")
 
-
-def _launch(folder: Path, request: str, files: Mapping[str, bytes]) -> subprocess.Popen[bytes]:
-    try:
-        for name, data in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(data)
-        (folder / REQUEST).write_text(request, encoding="ascii")
-        (folder / MESSAGES).touch()
-        with (folder / LOG).open("wb") as log:
+    def _launch(self, task: Task, files: Mapping[str, bytes]) -> subprocess.Popen[bytes]:
+        command, paths, environment = self._child()
+        request = json.dumps({"task": encode(task), "module_paths": paths}).encode("ascii")
+        for name, data in {**files, REQUEST: request, MESSAGES: b""}.items():
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.folder / name).write_bytes(data)
+        with (self.folder / LOG).open("wb") as log:
             return subprocess.Popen(
-                [sys.executable, "-I", "-X", "utf8", str(_BOOTSTRAP), str(folder / REQUEST)],
+                [*command, str(self.folder / REQUEST)],
                 stdin=subprocess.PIPE,
-                stdout=log,
+                stdout=log if self._logs_output else subprocess.DEVNULL,
                 stderr=log,
-                env=dict.fromkeys(LIBRARY_THREADS, "1") | dict(os.environ),
+                env=environment,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
-    except OSError:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
+
+    def _child(self) -> tuple[list[str], list[str], dict[str, str]]:
+        """The child's command, module paths and environment."""
+        environment = dict.fromkeys(LIBRARY_THREADS, "1") | dict(os.environ)
+        command = [sys.executable, "-I", "-X", "utf8", str(_BOOTSTRAP)]
+        return command, [str(path) for path in sys.path if path], environment

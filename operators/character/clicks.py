@@ -73,9 +73,8 @@ class FACETENSOR_OT_click_face(OnCharacter, bpy.types.Operator):
         from ...core.tracking.on_mesh.locate import CLICKS
 
         done = len(self._clicked) // 3
-        context.area.header_text_set(
-            f"{done + 1} of {len(CLICKS)}: click the character's own {CLICKS[done]}. Esc cancels"
-        )
+        task = f"click the character's own {CLICKS[done]}"
+        context.area.header_text_set(f"{done + 1} of {len(CLICKS)}: {task}. Esc cancels")
 
     def _click(self, context: bpy.types.Context, event: bpy.types.Event) -> None:
         from ...scene.character.face import place_under

@@ -10,9 +10,9 @@ from bpy.props import BoolProperty, StringProperty
 from ...core.errors import InputError
 from ...core.retarget.mapping import BONE_ROLES, Choice, Choices, load_choices, save_choices
 from ...scene.character.members import choices_of, store_choices
-from ..base import Action, Browsing, needs_object_mode
+from ..base import Action, Browsing, need, needs_object_mode
 from ..properties import file_property, full_path
-from .settings import NO_CHANNEL, needs_character, picked_character
+from .settings import NO_CHANNEL, picked_character, picked_object
 
 if TYPE_CHECKING:
     from ...scene.character.rigging import Rigging
@@ -46,7 +46,7 @@ def list_mapping(scene: bpy.types.Scene, rigging: "Rigging") -> None:
 
 
 class OnCharacter(Action):
-    needs = [needs_character, needs_object_mode]
+    needs = [need(picked_object, "Choose a character first"), needs_object_mode]
 
     def remap(self, context: bpy.types.Context, choices: Choices | None = None) -> None:
         from ...scene.character.rigging import study

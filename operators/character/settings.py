@@ -9,7 +9,7 @@ from ...core.face import arkit
 from ...core.retarget.mapping import MAX_GAIN, Choice
 from ...scene.blender import records
 from ...scene.character.members import Character, character_of, choices_of, store_choices
-from ..properties import choice, number, path_property, take_rate_property
+from ..properties import TAKE_RATE, choice, number, path_property
 
 _USES = (
     ("auto", "Auto", "Let FaceTensor decide, by the key's name and by what it does"),
@@ -33,10 +33,6 @@ def picked_object(context: bpy.types.Context) -> bpy.types.Object | None:
         return target
     active = context.view_layer.objects.active
     return active if active and _could_act(None, active) and not records.is_head(active) else None
-
-
-def needs_character(context: bpy.types.Context) -> str | None:
-    return None if picked_object(context) else "Choose a character first"
 
 
 def picked_character(context: bpy.types.Context) -> Character:
@@ -99,6 +95,7 @@ class FaceTensorKeyRow(bpy.types.PropertyGroup):
 
 
 class FaceTensorCharacter(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_character"
     target: PointerProperty(
         name="Character",
         description="Any mesh of your character, or its rig. If it is empty, Capture animates a head and Retarget "
@@ -116,7 +113,7 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
     take_file: path_property(
         "Take File", "A .take file, or any file that Import Performance reads, in place of a take in this file"
     )
-    take_rate: take_rate_property()
+    take_rate: TAKE_RATE
     listed: PointerProperty(description="The character whose mapping the rows show", type=bpy.types.Object)
     rows: CollectionProperty(type=FaceTensorKeyRow)
     row: IntProperty(name="Shape Key", options=set())

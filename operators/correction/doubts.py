@@ -5,7 +5,6 @@ from bpy.props import BoolProperty
 
 from ...scene.blender import records
 from ..base import Action, needs_acted_take
-from . import overlay
 
 
 def mark_doubts(context: bpy.types.Context, actor: bpy.types.Object) -> list[int]:
@@ -15,13 +14,6 @@ def mark_doubts(context: bpy.types.Context, actor: bpy.types.Object) -> list[int
     frames = doubtful_frames(actor, context.scene.facetensor_correction.threshold)
     mark_doubtful(context.scene, actor, frames)
     return frames
-
-
-def review(context: bpy.types.Context, actor: bpy.types.Object | None) -> None:
-    """After a take is put on an actor: mark it, and bring its footage to the front if the overlay is on."""
-    if records.take_block(actor) is not None:
-        mark_doubts(context, actor)
-        overlay.show_footage(context)
 
 
 class FACETENSOR_OT_mark_doubts(Action, bpy.types.Operator):

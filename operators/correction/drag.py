@@ -76,9 +76,8 @@ class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
             self._solving, self._waiting = self._waiting[:1], self._waiting[1:]
             for pin in self._solving:
                 with suppress(RuntimeError):  # the operator has told the user why
-                    bpy.ops.facetensor.pin(
-                        "INVOKE_DEFAULT", True, frame=pin.frame + 1, point=pin.point, x=pin.x, y=pin.y
-                    )
+                    pixel = {"x": pin.x, "y": pin.y}
+                    bpy.ops.facetensor.pin("INVOKE_DEFAULT", True, frame=pin.frame + 1, point=pin.point, **pixel)
 
     def _handle(self, context: bpy.types.Context, event: bpy.types.Event) -> bool:
         """Says whether the event was the tool's."""

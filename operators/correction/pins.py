@@ -14,7 +14,7 @@ from ...scene.blender import records
 from ...scene.performance import pinned
 from ..base import needs_acted_take, needs_object_mode, object_with_uid
 from ..running import JobAction, needs_idle
-from .properties import pixel_property, point_property
+from .properties import PointAtPixel
 
 
 def needs_pins(context: bpy.types.Context) -> str | None:
@@ -57,16 +57,13 @@ class _Solving(JobAction):
         self.warn(pinned.act_pinned(context, actor, take_from_bytes(result.data, self._name), self._pins))
 
 
-class FACETENSOR_OT_pin(_Solving, bpy.types.Operator):
+class FACETENSOR_OT_pin(PointAtPixel, _Solving, bpy.types.Operator):
     """Pin a point of the face to a place in one frame of the footage, and solve the frames around it again"""
 
     bl_label = "Pin"
     needs = [needs_acted_take, needs_idle, needs_object_mode]
 
     frame: IntProperty(name="Frame", description="The frame of the footage, from 1", default=1, min=1)
-    point: point_property()
-    x: pixel_property("X")
-    y: pixel_property("Y")
 
     def changed(self, context: bpy.types.Context, pins: list[Pin]) -> list[Pin]:
         new = placed_pin(context, pins, self.frame - 1, self.point, (self.x, self.y))

@@ -9,39 +9,28 @@ from ...scene.blender import records
 from ..properties import integer, number, switch
 from . import overlay
 
-
-def reach_property() -> object:
-    text = "Over how many frames of the footage, each way, a pin fades out. Pins whose reaches meet are joined"
-    return integer("Reach", text, default=USUAL_REACH, min=0, max=MAX_REACH)
-
-
-def follow_property() -> object:
-    text = "Carry a pin along with the picture. Turn it off where something covers the point"
-    return switch("Follow Footage", text, default=True)
+_REACH_HELP = "Over how many frames of the footage, each way, a pin fades out. Pins whose reaches meet are joined"
+_FOLLOW_HELP = "Carry a pin along with the picture. Turn it off where something covers the point"
+_REACH = integer("Reach", _REACH_HELP, default=USUAL_REACH, min=0, max=MAX_REACH)
+_FOLLOW = switch("Follow Footage", _FOLLOW_HELP, default=True)
 
 
-def point_property() -> object:
-    return integer("Point", "Which of the face's landmarks", min=0, max=COUNT - 1)
+class PointAtPixel:
+    """Mixed into a class of properties that puts a landmark at a pixel of the footage."""
+
+    point: integer("Point", "Which of the face's landmarks", min=0, max=COUNT - 1)
+    x: number("X", "Pixels of the footage from its top left corner", (-1e5, 1e5))
+    y: number("Y", "Pixels of the footage from its top left corner", (-1e5, 1e5))
 
 
-def pixel_property(name: str) -> object:
-    text = "Pixels of the footage from its top left corner"
-    return number(name, text, (-1e5, 1e5))
-
-
-class FaceTensorPin(bpy.types.PropertyGroup):
+class FaceTensorPin(PointAtPixel, bpy.types.PropertyGroup):
     frame: integer("Frame", "The frame of the footage, from 0", min=0)
-    point: point_property()
-    x: pixel_property("X")
-    y: pixel_property("Y")
-    reach: reach_property()
-    follow: follow_property()
+    reach: _REACH
+    follow: _FOLLOW
 
 
-class FaceTensorClick(bpy.types.PropertyGroup):
-    point: point_property()
-    x: pixel_property("X")
-    y: pixel_property("Y")
+class FaceTensorClick(PointAtPixel, bpy.types.PropertyGroup):
+    """A landmark that the user has clicked."""
 
 
 def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
@@ -56,6 +45,7 @@ def _go_to_pin(settings: bpy.types.PropertyGroup, context: bpy.types.Context) ->
 
 
 class FaceTensorCorrection(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_correction"
     overlay: switch(
         "Mesh on Footage",
         "In the camera's view, bring the footage to the front and draw the captured face over it",
@@ -70,8 +60,8 @@ class FaceTensorCorrection(bpy.types.PropertyGroup):
         subtype="FACTOR",
     )
     pin: integer("Pin", "Click a pin to go to its frame", min=0, update=_go_to_pin)
-    reach: reach_property()
-    follow: follow_property()
+    reach: _REACH
+    follow: _FOLLOW
     movie_clip: PointerProperty(
         type=bpy.types.MovieClip, name="Tracks", description="A movie clip with tracks on the face"
     )

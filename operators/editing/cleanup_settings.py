@@ -31,6 +31,7 @@ class FaceTensorAdjustment(bpy.types.PropertyGroup):
 
 
 class FaceTensorCleanup(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Object, "facetensor_cleanup"
     adjustments: CollectionProperty(type=FaceTensorAdjustment, options=set())
     smoothing: number(
         "Smooth",
@@ -59,15 +60,13 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
     )
 
     def cleanup(self) -> Cleanup:
-        rows = (row for row in self.adjustments if row.target)
+        rows = ((row.target, row.gain, 0 if row.target == HEAD else row.offset) for row in self.adjustments)
         return Cleanup(
             mirror=self.mirror,
             smoothing=self.smoothing,
             symmetry=self.symmetry,
             link_blinks=self.link_blinks,
-            adjustments=tuple(
-                Adjustment(row.target, row.gain, 0 if row.target == HEAD else row.offset) for row in rows
-            ),
+            adjustments=tuple(Adjustment(*row) for row in rows if row[0]),
             first=self.first - 1 if self.use_range else 0,
             last=self.last - 1 if self.use_range and self.last else None,
             tolerance=self.tolerance,

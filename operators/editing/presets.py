@@ -25,7 +25,7 @@ def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may
         expressions = {other.lower() for other in presets_in(file.parent)}
         rest += [slider for slider in board.regions if slider.lower() in expressions]
     if may_solve and (board.jaw_bone or not (pose or rest)) and (target := target_of(actor)).rigging:
-        from ...scene.performance.solved_pose import pose_by_solving
+        from ...scene.performance.posing import pose_by_solving
 
         kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
         wanted = {channel: weight * strength for channel, weight in preset.weights.items()}

@@ -80,6 +80,7 @@ def _set_layer_strength(_settings: object, value: float) -> None:
 
 
 class FaceTensorSliders(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_sliders"
     both_sides: switch("Both Sides", "Move left and right sliders together")
     preset: StringProperty(name="Preset", description="The preset that was applied last", options=set())
     strength: number(

@@ -11,7 +11,7 @@ from ...scene.output.child_job import SceneJob
 from ...scene.output.child_tasks import ExportWriter, TableWriter
 from ..acting import put_on_current
 from ..base import Browsing, Status, need, needs_object_mode
-from ..properties import file_property, full_path, take_rate_property
+from ..properties import TAKE_RATE, file_property, full_path
 from ..running import needs_idle
 from .targets import FileJob, subject_objects, subject_of, usual_name
 
@@ -36,7 +36,7 @@ class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
 
     filepath: file_property("File")
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
-    rate: take_rate_property()
+    rate: TAKE_RATE
     filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.json", options={"HIDDEN"})
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -107,7 +107,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
             self.filepath = (before[:-4] if before.lower().endswith(tuple(ENDINGS.values())) else before) + ending
         return bool(self.filepath != before)
 
-    def launch(self, context: bpy.types.Context) -> SceneJob:
+    def start(self, context: bpy.types.Context) -> SceneJob:
         if not self.filepath:
             raise InputError("File", "name the file to export")
         if not self.properties.is_property_set("file_format"):

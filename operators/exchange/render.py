@@ -28,7 +28,7 @@ The scene and its settings stay as they are"""
 
     filepath: file_property("Movie", "The MP4 to write; the panel's if empty")
 
-    def launch(self, context: bpy.types.Context) -> SceneJob:
+    def start(self, context: bpy.types.Context) -> SceneJob:
         settings = context.scene.facetensor_render
         path = _movie_path(context, self.filepath or settings.movie)
         require_spare(path)
@@ -38,7 +38,7 @@ The scene and its settings stay as they are"""
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         global last_movie  # noqa: PLW0603
         super().finish(context, result)
-        last_movie = self._job.target
+        last_movie = self.job.target
 
 
 def _movie_path(context: bpy.types.Context, given: str) -> Path:
@@ -58,6 +58,7 @@ _QUALITIES = (
 
 
 class FaceTensorRender(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_render"
     movie: path_property(
         "Movie",
         "The MP4 to write, which a finished render replaces. If empty, each render gets a new name "

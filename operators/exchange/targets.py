@@ -31,20 +31,14 @@ def usual_name(context: bpy.types.Context) -> str:
 
 
 class FileJob(JobAction):
-    """Mixed into an operator whose job writes a file and changes nothing. It defines `launch`."""
+    """Mixed into an operator whose job writes a file and changes nothing. Its `start` gives a SceneJob."""
 
     bl_options = set()
-
-    def launch(self, context: bpy.types.Context) -> SceneJob:
-        raise NotImplementedError
-
-    def start(self, context: bpy.types.Context) -> SceneJob:
-        self._job = self.launch(context)
-        return self._job
+    job: SceneJob
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        notes = self._job.deliver(result)
-        self.report({"INFO"}, f"Saved {self._job.target}")
+        notes = self.job.deliver(result)
+        self.report({"INFO"}, f"Saved {self.job.target}")
         self.warn(notes)
 
 

@@ -46,7 +46,7 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
     needs = [_needs_stopped, _needs_source, needs_idle, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ...scene.performance.live_pose import LivePose
+        from ...scene.performance.posing import LivePose
 
         scene, source = context.scene, context.scene.facetensor_live.source
         if capture_object(context) is None:
@@ -133,7 +133,5 @@ class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
             live.job.order(channel.PAUSE)
         elif live:
             folder = full_path(context.scene.facetensor_live.folder)
-            live.job.order(
-                channel.RECORD,
-                video=str(new_file(folder and f"{folder}/", time.strftime("live_%Y%m%d_%H%M%S"), ".mp4")),
-            )
+            video = new_file(folder and f"{folder}/", time.strftime("live_%Y%m%d_%H%M%S"), ".mp4")
+            live.job.order(channel.RECORD, video=str(video))

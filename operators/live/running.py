@@ -12,7 +12,7 @@ from ...core.jobs.protocol import Result
 from ...core.live.channel import State
 
 if TYPE_CHECKING:
-    from ...scene.performance.live_pose import LivePose
+    from ...scene.performance.posing import LivePose
     from ..acting import PendingTarget
 
 

@@ -24,6 +24,7 @@ def _sources(settings: object, context: object) -> list[tuple[str, str, str, int
 
 
 class FaceTensorLive(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_live"
     source: choice("Source", "Where the pictures come from", _sources)
     folder: path_property(
         "Record To", "The folder for recordings. Leave it empty for the .blend's, or your home folder", "DIR_PATH"

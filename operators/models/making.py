@@ -23,9 +23,9 @@ def _needs_mesh(context: bpy.types.Context) -> str | None:
 
 
 class _MakingModel(MakingFile):
-    def name_model(self, context: bpy.types.Context, name: str) -> str:
+    def name_model(self, context: bpy.types.Context, name: str) -> Path:
         self.target = new_file(context.scene.facetensor_models.output, name, ".model")
-        return str(self.target)
+        return self.target
 
     def use(self, context: bpy.types.Context) -> None:
         context.scene.facetensor.model = str(self.target)
@@ -39,7 +39,7 @@ class FACETENSOR_OT_import_model(_MakingModel, bpy.types.Operator):
 
     def start(self, context: bpy.types.Context) -> Job:
         folder = full_path(context.scene.facetensor_models.ict_folder)
-        return Job(ImportTask(Path(folder), Path(self.name_model(context, "ict"))), folder)
+        return Job(ImportTask(Path(folder), self.name_model(context, "ict")), folder)
 
 
 class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
@@ -53,13 +53,17 @@ class FACETENSOR_OT_model_from_mesh(_MakingModel, bpy.types.Operator):
         from ...scene.performance.meshes import packed_rig
 
         head = context.view_layer.objects.active
-        task = ImportTask(Path(f"head{ENDING}"), Path(self.name_model(context, head.name)), head.name)
+        task = ImportTask(Path(f"head{ENDING}"), self.name_model(context, head.name), head.name)
         return Job(task, head.name, {f"head{ENDING}": packed_rig(head)})
 
 
 def _needs_scans(context: bpy.types.Context) -> str | None:
     settings = context.scene.facetensor_models
     return None if settings.folder or settings.collection else "Choose a folder or a collection of scans first"
+
+
+def _folder_and_table(settings: bpy.types.PropertyGroup) -> tuple[Path, Path | None]:
+    return Path(full_path(settings.folder)), Path(full_path(settings.table)) if settings.table else None
 
 
 def _named_meshes(collection: bpy.types.Collection, folder: str = _SCANS) -> Iterator[tuple[str, bpy.types.Object]]:
@@ -85,14 +89,10 @@ class FACETENSOR_OT_find_scans(Action, bpy.types.Operator):
 
         settings = context.scene.facetensor_models
         if settings.collection:
-            catalogue = catalogue_of(
-                Path(settings.collection.name),
-                [Path(name).relative_to(_SCANS) for name, _ in _named_meshes(settings.collection)],
-            )
+            files = [Path(name).relative_to(_SCANS) for name, _ in _named_meshes(settings.collection)]
+            catalogue = catalogue_of(Path(settings.collection.name), files)
         else:
-            catalogue = read_catalogue(
-                Path(full_path(settings.folder)), Path(full_path(settings.table)) if settings.table else None
-            )
+            catalogue = read_catalogue(*_folder_and_table(settings))
         settings.grid = json.dumps(catalogue.grid())
         self.warn(f"{file}: its name does not place it" for file in catalogue.unplaced[:10])
 
@@ -108,13 +108,10 @@ class FACETENSOR_OT_build_model(_MakingModel, bpy.types.Operator):
         from ...scene.performance.meshes import packed_scan
 
         settings, collection = context.scene.facetensor_models, context.scene.facetensor_models.collection
-        source, table = (_SCANS, "") if collection else (full_path(settings.folder), full_path(settings.table))
-        name = collection.name if collection else Path(source).name
-        target = Path(self.name_model(context, name))
+        source, table = (Path(_SCANS), None) if collection else _folder_and_table(settings)
+        name = collection.name if collection else source.name
         files = {file: packed_scan(each) for file, each in _named_meshes(collection)} if collection else {}
-        return Job(
-            BuildTask(Path(source), Path(table) if table else None, settings.build_settings(), target), name, files
-        )
+        return Job(BuildTask(source, table, settings.build_settings(), self.name_model(context, name)), name, files)
 
     def use(self, context: bpy.types.Context) -> None:
         from ...core.modelling.report import report_file

@@ -32,6 +32,7 @@ def _rank(name: str) -> object:
 
 
 class FaceTensorModels(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_models"
     output: path_property(
         "Save As", "The .model file to make. Leave it empty for one beside the .blend. No file is replaced"
     )

@@ -33,36 +33,28 @@ class FACETENSOR_OT_calibrate(MakingFile, bpy.types.Operator):
         context.scene.facetensor.lens_file = str(self.target)
 
 
+def _lens_owner(context: bpy.types.Context) -> bpy.types.ID:
+    """The panel's movie clip, or else the active camera's data or the scene's, if there is any."""
+    candidates = (context.view_layer.objects.active, context.scene.camera)
+    cameras = (each.data for each in candidates if each and each.type == "CAMERA")
+    return context.scene.facetensor_photos.lens_clip or next(cameras, None)
+
+
 class FACETENSOR_OT_take_lens(Action, bpy.types.Operator):
     """Take the focal length from the movie clip, or else from the active camera or the scene's"""
 
     bl_label = "Take Lens"
-    _needs_input = need(
-        lambda context: context.scene.facetensor_photos.lens_clip or _camera(context),
-        "Choose a clip, or add a camera, first",
-    )
-    needs = [_needs_input]
+    needs = [need(_lens_owner, "Choose a clip, or add a camera, first")]
 
     def run(self, context: bpy.types.Context) -> None:
-        clip = context.scene.facetensor_photos.lens_clip
-        render = context.scene.render
-        settings = context.scene.facetensor
-        if clip:
-            owner, focal = clip, clip.tracking.camera.focal_length_pixels * _FULL_FRAME_MM / max(*clip.size, 1)
+        owner, render, settings = _lens_owner(context), context.scene.render, context.scene.facetensor
+        if isinstance(owner, bpy.types.MovieClip):
+            focal = owner.tracking.camera.focal_length_pixels * _FULL_FRAME_MM / max(*owner.size, 1)
         else:
-            owner, sides = _camera(context).data, (render.resolution_x, render.resolution_y)
+            sides = (render.resolution_x, render.resolution_y)
             side = {"AUTO": max(sides), "HORIZONTAL": sides[0], "VERTICAL": sides[1]}[owner.sensor_fit]
             sensor = owner.sensor_height if owner.sensor_fit == "VERTICAL" else owner.sensor_width
             focal = owner.lens / sensor * side / max(sides) * _FULL_FRAME_MM * (owner.type == "PERSP")
         if not FOCAL_RANGE_MM[0] <= focal <= FOCAL_RANGE_MM[1]:
-            raise InputError(
-                owner.name, f"has no perspective lens of {FOCAL_RANGE_MM[0]:g} to {FOCAL_RANGE_MM[1]:g} mm"
-            )
+            raise InputError(owner.name, "has no perspective lens of {:g} to {:g} mm".format(*FOCAL_RANGE_MM))
         settings.focal_length, settings.use_focal_length, settings.lens_file = focal, True, ""
-
-
-def _camera(context: bpy.types.Context) -> bpy.types.Object:
-    return next(
-        (each for each in (context.view_layer.objects.active, context.scene.camera) if each and each.type == "CAMERA"),
-        None,
-    )

@@ -72,8 +72,7 @@ class FACETENSOR_OT_mark_photo(Button, bpy.types.Operator):
         stroke, self._stroke = self._stroke if Mark(photo, self._name, ()).is_curve else self._stroke[-1:], []
         same = (mark for mark in marks if (mark.photo, mark.name) == (photo, self._name) and self._name != OUTLINE)
         mark = next(same, None) or marks.add()
-        mark.photo = photo
-        mark.name = self._name
+        mark.photo, mark.name = photo, self._name
         mark.pixels = json.dumps([place.round(1).tolist() for place in stroke])
         bpy.ops.ed.undo_push(message=self.bl_label)
 

@@ -32,6 +32,7 @@ class FaceTensorMark(bpy.types.PropertyGroup):
 
 
 class FaceTensorPhotos(bpy.types.PropertyGroup):
+    kept_as = bpy.types.Scene, "facetensor_photos"
     photos: path_property("Photos", "A folder of photos of one person, or a single photo")
     size: choice(
         "Texture",

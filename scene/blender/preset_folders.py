@@ -15,13 +15,10 @@ def user_folder(name: str) -> Path:
     return Path(bpy.utils.user_resource("SCRIPTS", path="presets")) / "facetensor" / name
 
 
-def built_in_poses() -> dict[str, Path]:
-    return presets_in(BUILT_IN / EXPRESSIONS) | presets_in(BUILT_IN / VISEMES)
-
-
 def pose_file(name: str) -> Path:
     """The file of an expression or a viseme. The user's own comes before a built-in one of its name."""
-    return _find(name, built_in_poses() | presets_in(user_folder(EXPRESSIONS)), "expression or viseme")
+    built_in = presets_in(BUILT_IN / EXPRESSIONS) | presets_in(BUILT_IN / VISEMES)
+    return _find(name, built_in | presets_in(user_folder(EXPRESSIONS)), "expression or viseme")
 
 
 def identity_file(name: str) -> Path:

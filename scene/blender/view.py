@@ -33,12 +33,9 @@ def show_colours(context: bpy.types.Context, screen: bpy.types.Screen | None) ->
     """Let solid shading show a head's texture or its colour attribute, if no other mesh loses its look by it."""
     meshes = [other for other in context.view_layer.objects if other.type == "MESH" and other.visible_get()]
     if all(map(records.is_head, meshes)):
-        trees = (
-            material.node_tree for mesh in meshes for material in mesh.data.materials if material and material.node_tree
-        )
-        shade_by(
-            screen, "TEXTURE" if any(node.type == "TEX_IMAGE" for tree in trees for node in tree.nodes) else "VERTEX"
-        )
+        trees = (each.node_tree for mesh in meshes for each in mesh.data.materials if each and each.node_tree)
+        textured = any(node.type == "TEX_IMAGE" for tree in trees for node in tree.nodes)
+        shade_by(screen, "TEXTURE" if textured else "VERTEX")
 
 
 def shade_by(screen: bpy.types.Screen | None, colour_type: str) -> None:

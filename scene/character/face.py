@@ -90,9 +90,8 @@ def place_under(character: Character, origin: Vector, direction: Vector) -> Arra
         if not meshes:
             return None
         posed = read_textured_mesh(meshes)
-    place, _, index, _ = BVHTree.FromPolygons(posed.vertices.tolist(), posed.triangles.tolist()).ray_cast(
-        origin, direction
-    )
+    tree = BVHTree.FromPolygons(posed.vertices.tolist(), posed.triangles.tolist())
+    place, _, index, _ = tree.ray_cast(origin, direction)
     if place is None:
         return None
     corners = posed.triangles[index]

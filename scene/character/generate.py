@@ -35,24 +35,14 @@ class Generated:
         return f"Made {count} shape key{'s' * (count != 1)} on {', '.join(self.keys)}"
 
 
-@dataclass(frozen=True, eq=False)
-class _Addition:
-    """The offsets (n, 3) of each new key, in the mesh's own space, for its `vertices` (n,)."""
-
-    mesh: bpy.types.Object
-    vertices: Array
-    offsets: dict[str, Array]
-
-
 def generate_keys(character: Character, progress: Progress = silent) -> Generated:
     """Add the ARKit keys that each mesh of the face lacks. A refusal leaves the character as it was."""
     require_object_mode(character)
     progress("Finding the face", 0.0)
     found = find_face(character)
     if found is None:
-        raise InputError(
-            character.name, "no face was found on it; if it has one, use Click Face in the Character panel"
-        )
+        advice = "if it has one, use Click Face in the Character panel"
+        raise InputError(character.name, f"no face was found on it; {advice}")
     parts = _undeformed(character, found.meshes)
     surface, ties = Surface(np.concatenate(parts), found.merged.triangles), found.face.ties
     starts = np.cumsum([0, *map(len, parts)])
@@ -62,17 +52,17 @@ def generate_keys(character: Character, progress: Progress = silent) -> Generate
     shapes = generate_shapes(
         load_model(), surface, ties.sample(surface.vertices), character.name, portion(progress, 0.25, 0.95)
     )
-    additions = []
+    additions = {}
     for index, (mesh, points) in enumerate(zip(found.meshes, parts, strict=True)):
-        addition = _plan(mesh, range(starts[index], starts[index + 1]), shapes, is_face=index == face)
-        if addition.offsets:
+        vertices, offsets = _plan(mesh, range(starts[index], starts[index + 1]), shapes, is_face=index == face)
+        if offsets:
             _require_writable(mesh, len(points))
-            additions.append(addition)
+            additions[mesh] = vertices, offsets
     if not additions:
         raise InputError(character.name, "has all the ARKit shape keys already; delete those that should be made anew")
-    for addition in additions:
-        _write(addition)
-    return Generated({each.mesh.name: tuple(each.offsets) for each in additions}, shapes.notes)
+    for mesh, addition in additions.items():
+        _write(mesh, *addition)
+    return Generated({mesh.name: tuple(offsets) for mesh, (_, offsets) in additions.items()}, shapes.notes)
 
 
 def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> list[Array]:
@@ -83,8 +73,8 @@ def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> lis
         return [world_vertices(mesh) for mesh in meshes]
 
 
-def _plan(mesh: bpy.types.Object, span: range, shapes: Shapes, is_face: bool) -> _Addition:
-    """The face's own mesh gets every key, and any other mesh those that move it."""
+def _plan(mesh: bpy.types.Object, span: range, shapes: Shapes, is_face: bool) -> tuple[Array, dict[str, Array]]:
+    """The vertices (n,) that move, and each new key's local offsets (n, 3). Only the face's mesh gets still keys."""
     first, last = np.searchsorted(shapes.moving, [span.start, span.stop])
     to_local = np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T.astype(np.float32)
     present = _arkit_keys(mesh)
@@ -93,7 +83,7 @@ def _plan(mesh: bpy.types.Object, span: range, shapes: Shapes, is_face: bool) ->
         for name, shape in zip(NAMES, shapes.offsets[:, first:last], strict=True)
         if name not in present and (is_face or shape.any())
     }
-    return _Addition(mesh, shapes.moving[first:last] - span.start, offsets)
+    return shapes.moving[first:last] - span.start, offsets
 
 
 def _arkit_keys(mesh: bpy.types.Object) -> set[str]:
@@ -111,13 +101,12 @@ def _require_writable(mesh: bpy.types.Object, shown_vertices: int) -> None:
         raise InputError(mesh.name, "has absolute shape keys; switch them to Relative first")
 
 
-def _write(addition: _Addition) -> None:
-    mesh = addition.mesh
+def _write(mesh: bpy.types.Object, vertices: Array, keys: dict[str, Array]) -> None:
     if not mesh.data.shape_keys:
         mesh.shape_key_add(name="Basis", from_mix=False)
     basis = positions_of(mesh.data.shape_keys.reference_key)
-    for name, offsets in addition.offsets.items():
+    for name, offsets in keys.items():
         points = basis.copy()
-        points[addition.vertices] += offsets
+        points[vertices] += offsets
         add_key(mesh, name, points)
     mesh.data.update()

@@ -69,10 +69,8 @@ def eye_joints(
     for eye, role in enumerate(("left_eye", "right_eye")):
         if bone := rig.pose.bones.get(bones.get(role, "")):
             joints[eye] = Joint(bone, bone_axes(bone, frame))
-    if (
-        len(joints) == 2
-        and (frame[:3, :3] @ (rig.matrix_world.to_3x3() @ (joints[0].bone.head - joints[1].bone.head)))[0] < 0
-    ):
+    to_head = frame[:3, :3] @ np.array(rig.matrix_world.to_3x3())
+    if len(joints) == 2 and to_head[0] @ np.array(joints[0].bone.head - joints[1].bone.head) < 0:
         joints = {0: joints[1], 1: joints[0]}
     for eye, joint in list(joints.items()):
         if found and probe and found.face.eyeballs[eye]:

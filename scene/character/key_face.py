@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -86,9 +87,7 @@ def key_face(
         Part(name, reason, _as_recipe(row), bool(used), schemes.get(name, ""))
         for name, reason, row, used in zip(names, assigned.reasons, assigned.recipes, assigned.used, strict=True)
     ]
-    return KeyFace(
-        [control for control, used in zip(controls, assigned.used, strict=True) if used], assigned.rig, parts
-    )
+    return KeyFace(list(compress(controls, assigned.used)), assigned.rig, parts)
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
@@ -115,9 +114,8 @@ def _choice(group: KeyGroup, choices: Mapping[str, Choice]) -> Choice | None:
 
 
 def _as_recipe(row: Array) -> Recipe:
-    return {
-        arkit.NAMES[channel]: float(row[channel]) for channel in np.argsort(-row, kind="stable") if row[channel] > 0
-    }
+    channels = np.argsort(-row, kind="stable")
+    return {arkit.NAMES[channel]: float(row[channel]) for channel in channels if row[channel] > 0}
 
 
 def _effect(probe: Probe | None, control: Control, weight: float = 1.0) -> Array:

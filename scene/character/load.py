@@ -33,7 +33,8 @@ def load_character(path: Path, name: str | None = None) -> Character:
         if name not in bpy.context.scene.objects:
             raise InputError(path, f"has no object {name}")
         return character_of(bpy.context.scene.objects[name])
-    candidates = [each for each in bpy.context.scene.objects if each.type == "ARMATURE" or _is_surface(each)]
+    rigs_and_meshes = (each for each in bpy.context.scene.objects if each.type in ("ARMATURE", "MESH"))
+    candidates = [each for each in rigs_and_meshes if each.type == "ARMATURE" or len(each.data.polygons)]
     if not candidates:
         raise InputError(path, "holds no mesh and no armature")
     return character_of(max(candidates, key=_promise))
@@ -62,10 +63,6 @@ def _shelve_clips() -> None:
                 bone.matrix_basis.identity()
             for key in getattr(owner, "key_blocks", ()):
                 key.value = 0.0
-
-
-def _is_surface(candidate: bpy.types.Object) -> bool:
-    return candidate.type == "MESH" and len(candidate.data.polygons) > 0
 
 
 def _promise(candidate: bpy.types.Object) -> tuple[int, int, int]:

@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import bpy
 import numpy as np
@@ -100,9 +101,7 @@ def _notes(rigging: Rigging) -> list[str]:
             notes.append(f"{text} {_listed(keys)}")
     lacking = ~(control_rig.recipes + control_rig.copies).any(axis=0) & ~(GAZE & bool(rigging.eyes))
     if rigging.parts and lacking.any():
-        notes.append(
-            f"no key for the channels {_listed([arkit.NAMES[channel] for channel in np.flatnonzero(lacking)])}"
-        )
+        notes.append(f"no key for the channels {_listed(list(compress(arkit.NAMES, lacking)))}")
     return notes
 
 

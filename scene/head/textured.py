@@ -83,6 +83,5 @@ def vertex_on_ray(head: bpy.types.Object, origin: Vector, direction: Vector) -> 
     met, place, _, polygon = shown.ray_cast(back @ origin, back.to_3x3() @ direction)
     if not met or len(shown.data.vertices) != len(head.data.vertices):
         return None
-    return int(
-        min(shown.data.polygons[polygon].vertices, key=lambda vertex: (shown.data.vertices[vertex].co - place).length)
-    )
+    vertices = shown.data.vertices
+    return int(min(shown.data.polygons[polygon].vertices, key=lambda vertex: (vertices[vertex].co - place).length))

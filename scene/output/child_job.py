@@ -3,21 +3,16 @@
 The user's file cannot be changed by it, Blender stays usable, and it stops at once. This imports nothing heavy.
 """
 
-import json
 import os
-import shutil
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import bpy
 
 from ...core.errors import InputError
 from ...core.io.atomic import replacing, require_writable
-from ...core.jobs.encoding import encode
 from ...core.jobs.job import Job
-from ...core.jobs.protocol import LOG, MESSAGES, REQUEST, Result
+from ...core.jobs.protocol import Result
 from ..blender.quiet import quiet
 from .child_tasks import COPY, SceneTask, Writer
 
@@ -30,23 +25,14 @@ class SceneJob(Job):
     advice: what to add to the message if that Blender crashes.
     """
 
-    advice = ""
+    advice, _logs_output = "", False
 
     def __init__(self, writer: Writer, scene: bpy.types.Scene, target: Path) -> None:
-        self.subject = self.target = target
-        self.stage, self.done, self._position = "Starting", 0.0, 0
+        """The copy may run its scripts only where the user lets this file run them."""
         require_writable(target)
-        try:
-            self.folder = Path(tempfile.mkdtemp(prefix="facetensor-job-"))
-        except OSError as error:
-            raise InputError(target, f"work on it could not start: {error}") from error
-        try:
-            self.process = _launch(self.folder, SceneTask(writer, scene.name, _save_copy(self.folder), target))
-        except BaseException as error:
-            shutil.rmtree(self.folder, ignore_errors=True)
-            if isinstance(error, OSError | RuntimeError):
-                raise InputError(target, f"work on it could not start: {error}") from error
-            raise
+        trusted = bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
+        self.target = target
+        super().__init__(SceneTask(writer, scene.name, trusted, target), target)
 
     def deliver(self, result: Result) -> list[str]:
         """Put the result in the target's place, and give what the user should be told."""
@@ -58,31 +44,16 @@ class SceneJob(Job):
         error = super()._crash(status)
         return InputError(error.subject, f"{error.cause}; {self.advice}") if self.advice else error
 
-
-def _save_copy(folder: Path) -> bool:
-    """Save the copy, and say whether it may run its scripts: only where the user lets this file run them."""
-    with quiet():
-        bpy.ops.wm.save_as_mainfile(filepath=str(folder / COPY), copy=True, compress=False, relative_remap=True)
-    return bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
-
-
-def _launch(folder: Path, task: SceneTask) -> subprocess.Popen[bytes]:
-    paths = [path for path in sys.path if path and not Path(path, "bpy", "ops.py").exists()]  # it would hide the module
-    request = {"task": encode(task), "module_paths": paths}
-    (folder / REQUEST).write_text(json.dumps(request), encoding="ascii")
-    (folder / MESSAGES).touch()
-    with (folder / LOG).open("wb") as log:
-        return subprocess.Popen(
-            [*_command(), str(folder / REQUEST)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=log,
-            env=os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder)),
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-
-def _command() -> list[str]:
-    if bpy.app.binary_path in ("", sys.executable):  # Blender is a module of this Python
-        return [sys.executable, "-I", "-X", "utf8", str(_SCRIPT)]
-    return [bpy.app.binary_path, "--background", "--python-exit-code", "1", "--python", str(_SCRIPT), "--"]
+    def _child(self) -> tuple[list[str], list[str], dict[str, str]]:
+        """Save the copy, and name the Blender that opens it."""
+        try:
+            with quiet():
+                copy = str(self.folder / COPY)
+                bpy.ops.wm.save_as_mainfile(filepath=copy, copy=True, compress=False, relative_remap=True)
+        except RuntimeError as error:
+            raise OSError(error) from error
+        command = [bpy.app.binary_path, "--background", "--python-exit-code", "1", "--python", str(_SCRIPT), "--"]
+        if bpy.app.binary_path in ("", sys.executable):  # Blender is a module of this Python
+            command = [sys.executable, "-I", "-X", "utf8", str(_SCRIPT)]
+        paths = [path for path in sys.path if path and not Path(path, "bpy", "ops.py").exists()]  # it would hide bpy
+        return command, paths, os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(self.folder))

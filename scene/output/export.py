@@ -1,8 +1,7 @@
 """The open scene, a take on a head, or a fitted head, as a .blend, .glb or .fbx file."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
 
 import bpy
@@ -36,23 +35,26 @@ def export_scene(path: Path, objects: Objects = None) -> None:
 
     objects: all that a .glb or an .fbx is to hold, beside their parents. None is all that a render would show.
     """
-    with _writing(Path(path)) as write:
-        write(objects, True)
+    with _writing(Path(path)) as file:
+        _write(file, objects, bake=True)
 
 
 def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True, model_file: str = "") -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
-    with _writing(Path(path)) as write:
+    with _writing(Path(path)) as file:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         if Path(path).suffix.lower() == ".blend":
-            _stage_shot(take, model, head_motion, model_file)
+            head = add_head(bpy.context, model, model_file)
+            apply_take(bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
+            look_through_camera(_present(head))
         else:
             _stage_asset(take, model, head_motion)
-        write(None, False)
+        _write(file, None, bake=False)
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[Callable[[Objects, bool], None]]:
+def _writing(path: Path) -> Iterator[Path]:
+    """The file to write, which takes the path's place if the block ends well."""
     ending = path.suffix.lower()
     if ending not in ENDINGS:
         raise InputError(path, f"its ending is none of {', '.join(ENDINGS)}")
@@ -61,7 +63,7 @@ def _writing(path: Path) -> Iterator[Callable[[Objects, bool], None]]:
         draft.unlink()
         written = draft.with_suffix(ending)  # Blender's exporters add their ending to one in upper case
         try:
-            yield partial(_write, written)
+            yield written
             written.replace(draft)
         except RuntimeError as error:
             raise InputError(path, f"cannot be written: {_cause(error)}") from error
@@ -72,14 +74,6 @@ def _writing(path: Path) -> Iterator[Callable[[Objects, bool], None]]:
 
 def _cause(error: RuntimeError) -> str:
     return [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")][-1]
-
-
-def _stage_shot(take: Take, model: FaceModel, head_motion: bool, model_file: str) -> None:
-    """A scene that is ready to play and render."""
-    context = bpy.context
-    head = add_head(context, model, model_file)
-    apply_take(context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
-    look_through_camera(_present(head))
 
 
 def _present(head: bpy.types.Object) -> bpy.types.Screen | None:

@@ -7,10 +7,11 @@ from pathlib import Path
 import bpy
 
 from ...core.errors import InputError
-from ...core.progress import Progress, silent
+from ...core.progress import Progress
 from .child_job import SceneJob
 from .child_tasks import Writer
 
+Subjects = Sequence[bpy.types.Object]
 QUALITIES = ("draft", "standard", "scene")
 SIZES = (16, 4096)
 
@@ -27,12 +28,7 @@ class RenderSettings:
 
     def __post_init__(self) -> None:
         if self.quality not in QUALITIES or not SIZES[0] <= self.size <= SIZES[1]:
-            raise ValueError(
-                f"the quality is one of {', '.join(QUALITIES)}, and the size from {SIZES[0]} to {SIZES[1]}"
-            )
-
-
-DRAFT = RenderSettings()
+            raise ValueError(f"the quality is one of {QUALITIES}, and the size from {SIZES[0]} to {SIZES[1]}")
 
 
 @dataclass(frozen=True)
@@ -45,27 +41,21 @@ class MovieWriter(Writer):
         return render_frames(bpy.context.scene, objects, file, self.settings, progress)
 
 
-def start_render(
-    scene: bpy.types.Scene, subject_objects: Sequence[bpy.types.Object], path: Path, settings: RenderSettings = DRAFT
-) -> SceneJob:
+def start_render(scene: bpy.types.Scene, subjects: Subjects, path: Path, settings: RenderSettings) -> SceneJob:
     if path.suffix.lower() != ".mp4":
         raise InputError(path, "its ending is not .mp4")
-    job = SceneJob(MovieWriter(tuple(each.name for each in subject_objects), settings), scene, path)
+    job = SceneJob(MovieWriter(tuple(each.name for each in subjects), settings), scene, path)
     if settings.quality == "scene":
         job.advice = "if the scene's engine needs a graphics card, choose the quality Standard or Draft"
     return job
 
 
 def render_movie(
-    scene: bpy.types.Scene,
-    subject_objects: Sequence[bpy.types.Object],
-    path: Path,
-    settings: RenderSettings = DRAFT,
-    progress: Progress = silent,
+    scene: bpy.types.Scene, subjects: Subjects, path: Path, settings: RenderSettings, progress: Progress
 ) -> list[str]:
     """Render the scene's frame range with the sound of its strips, and return what the user should be told.
 
-    subject_objects: the head, or a character's objects, whose face is framed if the scene has no camera.
+    subjects: the head, or a character's objects, whose face is framed if the scene has no camera.
     """
-    job = start_render(scene, subject_objects, Path(path), settings)
+    job = start_render(scene, subjects, Path(path), settings)
     return job.deliver(job.wait(progress))

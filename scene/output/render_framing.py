@@ -11,13 +11,13 @@ from ...core.errors import InputError
 from ...core.face.landmarks import SKIN_COUNT
 from ...core.geometry.camera import SENSOR_MM
 from ...core.geometry.similarity import fit_similarity
-from ..blender import records, view
+from ..blender import view
 from ..blender.studio import set_clipping
 from ..character.bones import find_bones
 from ..character.face import find_face
 from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
-from ..performance.target import members_of
+from ..performance.target import Target, target_of
 
 _LENS_MM = 85.0  # the usual portrait lens
 _SAMPLED_FRAMES, _SAMPLED_VERTICES = 24, 2000  # round guesses
@@ -30,13 +30,13 @@ _FRONT = np.array([0.0, -1.0, 0.0])
 def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object]) -> bpy.types.Object:
     """A still camera in front of the face's usual direction. With no subject, it shows all the scene's meshes."""
     meshes = tuple(each for each in scene.objects if each.type == "MESH")
-    character = Character(meshes[0], meshes) if meshes else None
-    if subjects:
-        character = members_of(subjects[0])
-        view.hide_startup_cube(bpy.context, character.root)
+    target = target_of(subjects[0]) if subjects else None
+    character = target.members if target else Character(meshes[0], meshes) if meshes else None
+    if target:
+        view.hide_startup_cube(bpy.context, target.root)
     if character is None or not shown_meshes(character):
         raise InputError(scene.name, "has no camera, and nothing to point one at")
-    points, front = _sightings(scene, character, bool(subjects))
+    points, front = _sightings(scene, character, target)
     camera = bpy.data.objects.new("Portrait", bpy.data.cameras.new("Portrait"))
     scene.collection.objects.link(camera)
     _aim(camera, points, front, scene.render)
@@ -44,10 +44,9 @@ def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Obj
     return camera
 
 
-def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> tuple[Array, Array]:
+def _sightings(scene: bpy.types.Scene, character: Character, target: Target | None) -> tuple[Array, Array]:
     """The points (N, 3) to show, over the whole animation, and the direction in which the face mostly looks."""
-    is_head = records.is_head(character.root)
-    found = find_face(character) if has_face and not is_head else None
+    found = find_face(character) if target and target.facing() is None else None
     points, fronts = [], []
     with plain_meshes(character):
         meshes = found.meshes if found else shown_meshes(character)
@@ -60,7 +59,7 @@ def _sightings(scene: bpy.types.Scene, character: Character, has_face: bool) -> 
                 fronts.append(pose.scale * pose.rotation[:, 2])
             else:
                 points.append(_above_neck(character, vertices))
-                fronts.append(np.array(character.root.matrix_world)[:3, :3] @ _FRONT if is_head else _FRONT)
+                fronts.append(np.array((target and target.facing()) or _FRONT))
     return np.concatenate(points), np.mean(fronts, axis=0)
 
 

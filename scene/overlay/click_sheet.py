@@ -59,9 +59,8 @@ class ClickSheet:
 
     def move_view(self, about: Array, zoom: float, shift: Array | float = 0.0) -> None:
         if self.placement:
-            self.placement = FootageInView(
-                about + (self.placement.corner - about) * zoom + shift, self.placement.scale * zoom
-            )
+            corner = about + (self.placement.corner - about) * zoom + shift
+            self.placement = FootageInView(corner, self.placement.scale * zoom)
 
     def grab(self, pointer: Array, reach: float) -> int | None:
         """The step that a press of the button holds: the next, or once all are done, the nearest within reach."""
@@ -85,9 +84,8 @@ class ClickSheet:
     def _draw_guide(self, region: bpy.types.Region, unit: float) -> None:
         pen.box((0, 0), (region.width, _BAR_HEIGHT_PX * unit), _BAR)
         middle = (self.sketch.min(axis=0) + self.sketch.max(axis=0)) / 2
-        places = (
-            (self.sketch - middle) / np.ptp(self.sketch[:, 1]) * (_BAR_HEIGHT_PX - 16) + [_LEFT_PX, _BAR_HEIGHT_PX / 2]
-        ) * unit
+        scale = (_BAR_HEIGHT_PX - 16) / np.ptp(self.sketch[:, 1])
+        places = ((self.sketch - middle) * scale + [_LEFT_PX, _BAR_HEIGHT_PX / 2]) * unit
         pen.lines(places[_STROKES], _SKETCH)
         pen.dots(places[list(self.given)], _DONE, 2)
         task, step = "Drag any point to mend it, then press Enter", len(self.clicks)

@@ -55,9 +55,8 @@ def words(text: str, x: float, y: float, colour: Colour = WHITE, size: float = 1
 
 def texture_of(rgb: Array) -> gpu.types.GPUTexture:
     values = np.pad(rgb, ((0, 0), (0, 0), (0, 1)), constant_values=255).astype(np.float32).ravel() / 255
-    return gpu.types.GPUTexture(
-        rgb.shape[1::-1], format="SRGB8_A8", data=gpu.types.Buffer("FLOAT", len(values), values)
-    )
+    data = gpu.types.Buffer("FLOAT", len(values), values)
+    return gpu.types.GPUTexture(rgb.shape[1::-1], format="SRGB8_A8", data=data)
 
 
 def picture(texture: gpu.types.GPUTexture, corner: Array, size: Array) -> None:

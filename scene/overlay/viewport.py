@@ -65,9 +65,7 @@ def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | No
     if not frames[0] - 1 < scene.frame_current < frames[-1] + 1:
         return None
     placement = camera_placement(context, region, camera, (face.take.camera.width, face.take.camera.height))
-    return (
-        None if placement is None else Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement)
-    )
+    return Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement) if placement else None
 
 
 def camera_placement(
@@ -77,9 +75,8 @@ def camera_placement(
     scene, space, matrix = context.scene, context.space_data, camera.matrix_world.normalized()
     if camera != (space.camera if space.use_local_camera else scene.camera) or region.data.view_perspective != "CAMERA":
         return None
-    corners = [
-        location_3d_to_region_2d(region, region.data, matrix @ corner) for corner in camera.data.view_frame(scene=scene)
-    ]
+    frame = camera.data.view_frame(scene=scene)
+    corners = [location_3d_to_region_2d(region, region.data, matrix @ corner) for corner in frame]
     if None in corners:
         return None
     (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)

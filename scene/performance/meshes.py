@@ -5,6 +5,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.geometry.similarity import transformed
 from ...core.image.colour import linear_to_srgb
 from ...core.io.meshes.mesh import Mesh
 from ...core.io.meshes.packed import pack_mesh
@@ -37,14 +38,11 @@ def packed_rig(head: bpy.types.Object) -> bytes:
 def _mesh_of(data: bpy.types.Mesh, owner: bpy.types.Object, vertices: Array) -> Mesh:
     if not 0 < len(vertices) <= MAX_VERTICES:
         raise InputError(owner.name, f"has {len(vertices):,} vertices; it needs some, and {MAX_VERTICES:,} at most")
-    matrix = np.array(owner.matrix_world)
-    vertices = vertices @ matrix[:3, :3].T + matrix[:3, 3]
+    vertices = transformed(vertices, np.array(owner.matrix_world))
     if not np.isfinite(vertices).all():
         raise InputError(owner.name, "has points whose place is not a finite number")
-    corners, sizes = (
-        read_array(items, name, 1, np.int32)[:, 0]
-        for items, name in ((data.loops, "vertex_index"), (data.polygons, "loop_total"))
-    )
+    corners = read_array(data.loops, "vertex_index", 1, np.int32)[:, 0]
+    sizes = read_array(data.polygons, "loop_total", 1, np.int32)[:, 0]
     layer, colours = next((layer for layer in data.uv_layers if layer.active_render), None), None
     if tints := next(iter(data.color_attributes), None):
         colours = np.ones_like(vertices)
@@ -53,9 +51,8 @@ def _mesh_of(data: bpy.types.Mesh, owner: bpy.types.Object, vertices: Array) -> 
     slots = np.minimum(read_array(data.polygons, "material_index", 1, np.int32)[:, 0], len(materials) - 1)
     names = tuple(each.name if each else "" for each in materials)
     pictures = tuple(_picture(paint_of(each)[1]) for each in materials)
-    return Mesh(
-        vertices, corners, sizes, read_array(layer.uv, "vector", 2) if layer else None, colours, slots, names, pictures
-    )
+    uv = read_array(layer.uv, "vector", 2) if layer else None
+    return Mesh(vertices, corners, sizes, uv, colours, slots, names, pictures)
 
 
 def _picture(image: bpy.types.Image | None) -> Array | None:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import bpy
 import numpy as np
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ...core.arrays import Array
 from ...core.face.take import Take
@@ -61,6 +61,9 @@ class HeadTarget(Target):
         to_camera = camera_matrix(take, anchor_of(self.root), self._unit).inverted_safe()
         places, turns, _ = zip(*((to_camera @ matrix @ Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
         return without_flips(np.roll(np.array(turns, float), -1, axis=1)), np.array(places, float) / self._unit
+
+    def facing(self) -> Vector:
+        return -self.root.matrix_world.col[1].xyz
 
     def _channels(self, take: Take) -> tuple[str, ...]:
         keys = self.root.data.shape_keys.key_blocks

@@ -1,6 +1,6 @@
 """A target is what acts a take: a generated head or the user's character. Only this module chooses between the two.
 
-`perform.apply_take` puts a take on a target, `played.played_take` reads it back, `live_pose.LivePose` poses it with
+`perform.apply_take` puts a take on a target, `played.played_take` reads it back, `posing.LivePose` poses it with
 no keys, and `sliders` moves its sliders. This module imports nothing heavy, so panels may use it.
 """
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import bpy
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ..blender import records
 from ..character.members import Character, character_of
@@ -80,6 +80,10 @@ class Target(ABC):
     def poses(self, take: "Take", matrices: list[Matrix]) -> "tuple[Array, Array]":
         """Rotations (T, 4) and translations (T, 3) in the take's camera, for the matrices that the root plays."""
         return take.rotation, take.translation
+
+    def facing(self) -> Vector | None:
+        """The direction in the world in which its face looks now, if that is known without a search."""
+        return None
 
     def has_own_animation(self) -> bool:
         """Whether its body is animated apart from any take."""

@@ -115,7 +115,7 @@ def test_a_render_that_fails_or_is_cancelled_leaves_the_older_movie(scene, tmp_p
     job.process.kill()
     with pytest.raises(InputError, match=r"movie\.mp4: .*choose the quality Standard"):
         job.wait()
-    job = start_render(scene, [], older)
+    job = start_render(scene, [], older, RenderSettings())
     job.close()
     assert job.process.poll() is not None and not job.folder.exists()
     assert (state(scene), older.read_text(), list(tmp_path.iterdir())) == (before, "older", [older])

@@ -24,7 +24,7 @@ from ...core.tracking.patches.tracker import PatchTracker, follow_patches
 from ...core.tracking.patches.training import labelled_images, train_on_images, train_on_take
 from ...scene.character.load import load_character
 from ...scene.character.rigging import study
-from ...scene.performance.live_pose import LivePose
+from ...scene.performance.posing import LivePose
 from .bench import LONG_CLIP, Bench, Figures, Table, pictures_of, write_lossless
 
 _SECONDS, _RATE = 15, 30

@@ -2,6 +2,7 @@ import bpy
 import numpy as np
 import pytest
 
+from facetensor.core.errors import InputError
 from facetensor.scene.animation import layers
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import compat, records
@@ -169,4 +170,19 @@ def test_a_character_is_cleaned_up_and_keeps_its_hand_keys(scene, model):
     ops.clean_up()
     assert played(face, "browInnerUp", FRAMES).mean() == pytest.approx(2 * plain.mean(), rel=0.2)
     assert played(face, "jawOpen", (3, 10)) == pytest.approx([0, 0.5], abs=0.05)
+    assert len(records.take_blocks()) == 1
+
+
+@pytest.mark.parametrize("generated", [True, False])
+def test_a_new_take_outlasts_a_bad_clean_up_on_either_kind_of_target(scene, model, generated):
+    face, take = add_fixed_head(bpy.context, model, np.zeros(model.identity_count)), synthetic_take(model, rate=24)
+    if not generated:
+        del face.data[records.HEAD]
+    target = target_of(face, model)
+    assert (target.head is not None) == generated
+    face.facetensor_cleanup.use_range, face.facetensor_cleanup.first = True, len(take) + 5
+    assert any("without its clean-up" in note for note in act(scene, target, take, Staging()))
+    assert np.ptp(played(face, "jawOpen", FRAMES)) > 0.1
+    with pytest.raises(InputError, match="the range starts"):
+        act(scene, target, take)
     assert len(records.take_blocks()) == 1
