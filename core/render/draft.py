@@ -43,5 +43,7 @@ def draw(layers: Layers, points: Array, normals: Array, size: tuple[int, int]) -
         raster = rasterise(points, mesh.triangles, camera, two_sided=True)
         seen = fragments(mesh, raster, normals[rows])
         shown = np.flatnonzero((seen.alpha >= 0.5) & (raster.depth < depth[raster.pixels]))
-        picture[raster.pixels[shown]], depth[raster.pixels[shown]] = seen.srgb()[shown], raster.depth[shown]
+        pixels = raster.pixels[shown]
+        picture.view("V3")[pixels, 0] = seen.srgb().view("V3")[shown, 0]  # a pixel as one item is copied faster
+        depth[pixels] = raster.depth[shown]
     return cv2.resize(picture.reshape(height, width, 3), size, interpolation=cv2.INTER_AREA)

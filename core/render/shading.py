@@ -75,7 +75,7 @@ def shade(normals: Array, albedo: Array) -> Array:
     """(P, 3) the linear RGB that surfaces reflect, for normals in the camera's frame."""
     diffuse = _AMBIENT + np.maximum(normals @ _LIGHTS.T, 0) @ _STRENGTHS
     highlight = _SPECULAR * np.maximum(normals @ _HALFWAY, 0.1) ** _SHININESS  # nearer to 0, the power underflows
-    return albedo * diffuse[:, None] + highlight[:, None] * np.sqrt(albedo[:, :1])
+    return albedo * diffuse[:, None] + (highlight * np.sqrt(albedo[:, 0]))[:, None]
 
 
 def head_mesh(topology: Topology, vertices: Array) -> TexturedMesh:
