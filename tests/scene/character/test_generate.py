@@ -14,7 +14,8 @@ from facetensor.scene.character.generate import generate_keys
 from facetensor.scene.character.load import load_character
 from facetensor.scene.character.members import character_of
 from facetensor.scene.head.build import add_fixed_head
-from facetensor.tools.benchmarks.generate import FACE, add_ict_head
+from facetensor.tools.benchmarks.drawn import FACE_VERTICES
+from facetensor.tools.benchmarks.generate import add_ict_head
 
 Y_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
@@ -107,7 +108,7 @@ def test_the_ict_head_gets_keys_like_its_own(scene, shared):
     made = offsets_of(head) @ Y_UP * 1000
     with np.load(file) as ict:
         mean, truth, order = ict["mean"], ict["expression"], [NAMES.index(name) for name in ict["expression_names"]]
-    assert rms((made[order] - truth)[:, :FACE]) < 1.3
+    assert rms((made[order] - truth)[:, :FACE_VERTICES]) < 1.3
     teeth, eyes = np.arange(17039, 21451), np.arange(21451, 24591)
     dropped = [shape[teeth, 1] < -3 for shape in (key(made, "jawOpen"), truth[order.index(NAMES.index("jawOpen"))])]
     assert (dropped[0] == dropped[1]).all()
