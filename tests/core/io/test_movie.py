@@ -1,3 +1,4 @@
+import os
 import wave
 
 import av
@@ -33,8 +34,9 @@ def heard(path):
 
 def test_uneven_times_and_colours_survive(tmp_path):
     times = [0, 1001 / 30000, 0.05, 0.5, 0.51, 2.0]
-    write_movie(tmp_path / "a: b.MP4", ((time, ORANGE) for time in times), 30)
-    clip = open_clip(tmp_path / "a: b.MP4")
+    path = tmp_path / ("a b.MP4" if os.name == "nt" else "a: b.MP4")  # Windows allows no colon
+    write_movie(path, ((time, ORANGE) for time in times), 30)
+    clip = open_clip(path)
     frames = list(read_frames(clip))
     assert (clip.width, clip.height, clip.sound_start) == (48, 34, None)
     assert_allclose([frame.time for frame in frames], times, atol=1e-5)
