@@ -100,7 +100,7 @@ def finish(fit: ClipFit, solved: FrameFits, strength: float, source: str, rate: 
     pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN_RAD_S, strength)
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
-    seen = track.found * (1 - _HIDDEN_DOUBT_SHARE * covered(track.lopsided, view_angles(motion)))
+    seen = track.found * (1 - _HIDDEN_DOUBT_SHARE * covered(track.occlusion_cues, view_angles(motion)))
     take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence * seen))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 

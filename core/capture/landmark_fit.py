@@ -109,7 +109,7 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     subject = Subject(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
     rough, gaps, guesses = first_look(track, subject)
     lips = lip_gap(gaps, track.found)
-    hidden = covered(track.lopsided, towards := view_angles(rough))
+    hidden = covered(track.occlusion_cues, towards := view_angles(rough))
     rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), options.rest_frame)
     hints = from_arkit(rest.relative(guesses), names)
     clear = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED))

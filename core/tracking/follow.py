@@ -118,16 +118,18 @@ def follow_face(
     thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
     """
     follower = _Follower(clip, person, _STRIDE_FRAMES if thrifty else 1)
-    rows, lopsided = [], np.nan
+    rows, cues = [], (np.nan, np.nan)
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     for frame, reading in follower.follow(frames):
         if shots:
             shots.add(frame, reading)
-        lopsided = np.nan if reading is None else lopsided if reading.mixed else reading.lopsided
+        cues = (np.nan, np.nan) if reading is None else cues if reading.mixed else reading.occlusion_cues
         points = reading.face.points[:, :2].copy() if reading else missing
         hints = no_hints if reading is None or reading.hints is None else reading.hints
-        rows.append((frame.time, reading is not None, points, hints, bool(reading and reading.mixed), lopsided))
+        rows.append((frame.time, reading is not None, points, hints, bool(reading and reading.mixed), cues))
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
-    times, found, points, hints, mixed, asymmetry = (np.array([row[k] for row in rows]) for k in range(6))
+    times, found, points, hints, mixed, occlusion_cues = (np.array([row[k] for row in rows]) for k in range(6))
     found, mixed = found.astype(bool), mixed.astype(bool)
-    return Track(times, found, points, hints if has_litert() else None, follower.people.most_seen, mixed, asymmetry)
+    return Track(
+        times, found, points, hints if has_litert() else None, follower.people.most_seen, mixed, occlusion_cues
+    )

@@ -14,7 +14,7 @@ from ..io.video import Frame
 from .blendshapes import BlendshapeNetwork
 from .landmarker import Face, Landmarker
 from .networks import has_litert
-from .occlusion import lopsidedness
+from .occlusion import lopsidedness, mouth_brightness
 
 # Round guesses:
 _STALE_SHARE = 0.06  # of a crop's side; a face this far from its centre is read again in a better crop
@@ -45,8 +45,9 @@ class Reading:
         return crop.local(self.face.points[:, :2]) + 0.5
 
     @property
-    def lopsided(self) -> float:
-        return lopsidedness(self.thumbnail, self.thumbnail_points)
+    def occlusion_cues(self) -> tuple[float, float]:
+        points = self.thumbnail_points
+        return lopsidedness(self.thumbnail, points), mouth_brightness(self.thumbnail, points)
 
     def towards(self, other: "Reading", share: float) -> "Reading":
         def mix(mine: Array, theirs: Array) -> Array:

@@ -17,7 +17,7 @@ class Track:
     hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
-    lopsided: (T,) `occlusion.lopsidedness`, or None if the tracker does not measure it.
+    occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
@@ -27,7 +27,7 @@ class Track:
     hints: Array | None = None
     people: int = 1
     mixed: Array | None = None
-    lopsided: Array | None = None
+    occlusion_cues: Array | None = None
     others: tuple[range, ...] = ()
     unsure: tuple[range, ...] = ()
 
@@ -48,14 +48,14 @@ class Track:
 
     def only(self, kept: Array) -> "Track":
         """The track with no face in the frames that are not `kept` (T,)."""
-        found = self.found & kept
+        found, cues = self.found & kept, self.occlusion_cues
         return replace(
             self,
             found=found,
             points=np.where(found[:, None, None], self.points, np.float32(np.nan)),
             hints=None if self.hints is None else self.hints * found[:, None],
             mixed=None if self.mixed is None else self.mixed & binary_erosion(found),
-            lopsided=None if self.lopsided is None else np.where(found, self.lopsided, np.nan),
+            occlusion_cues=None if cues is None else np.where(found[:, None], cues, np.nan),
         )
 
     @property

@@ -120,6 +120,15 @@ def test_a_mouth_outside_the_picture_is_named(captured, man):
     assert "low confidence in frames 1 to 6" in take.warnings[1]
 
 
+@pytest.mark.parametrize("grey", [40, 250])
+def test_a_card_before_the_mouth_is_named_and_is_not_the_resting_face(captured, man, grey):
+    hidden = man[0].copy()
+    hidden[138:190, 92:164] = grey
+    take = captured([hidden] * 6 + man)
+    assert take.tracked.all() and take.rest_frame >= 6
+    assert "low confidence in frames 1 to 6" in take.warnings[0]
+
+
 def test_stretches_of_low_confidence_are_named_and_flickers_are_not(model, short_clip):
     confidence = np.ones(90)
     confidence[[*range(10, 15), *range(17, 20), 45, *range(70, 80)]] = 0.4
