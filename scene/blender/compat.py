@@ -10,6 +10,9 @@ _SLOTTED_ACTIONS = VERSION >= (4, 4)
 TURNS_VIDEO_UPRIGHT = VERSION >= (4, 4)
 """Whether Blender itself follows the rotation that a phone notes in a video."""
 
+READS_ASCII_FBX = VERSION >= (4, 5)
+"""Whether it has `wm.fbx_import`, which also reads FBX as text and FBX 6."""
+
 PATH_OPTIONS: set[Any] = {"PATH_SUPPORTS_BLEND_RELATIVE"} if VERSION >= (4, 5) else set()
 """The options of a path property that takes `//`."""
 

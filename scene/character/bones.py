@@ -5,8 +5,11 @@ import re
 import bpy
 from mathutils import Vector
 
+from .vrm import humanoid_bones
+
 _NOISE = {
     "mixamorig", "cc", "base", "j", "bip", "c", "adj", "face", "joint", "jnt", "bone", "bn", "b", "x", "def", "fk",
+    "m", "mid", "ctrl", "ctl", "armature", "facial",
 }  # fmt: skip
 _SIDES = {"l": "left", "r": "right", "lft": "left", "rgt": "right", "lf": "left", "rt": "right"}
 _ROLES = {
@@ -25,11 +28,17 @@ def find_bones(armature: bpy.types.Object | None) -> dict[str, str]:
     for bone in sorted(bones, key=lambda bone: (_is_machinery(bone), len(bone.parent_recursive))):
         named.setdefault(_plain(bone.name), bone.name)
     found = {role: [named[name] for name in names if name in named] for role, names in _ROLES.items()}
-    return {role: names[0] for role, names in found.items() if names}
+    stated = {role: name for role, name in humanoid_bones(armature).items() if role in _ROLES} if armature else {}
+    return {role: names[0] for role, names in found.items() if names} | stated
 
 
 def leftward(armature: bpy.types.Object) -> Vector:
     """From the rig's right bones towards its left ones, in the world. It is zero if no bone names a side."""
+    if {"left_leg", "right_leg"} <= (stated := humanoid_bones(armature)).keys():
+        left, right = (
+            armature.matrix_world @ armature.pose.bones[stated[leg]].head for leg in ("left_leg", "right_leg")
+        )
+        return left - right
     sides = {_plain(bone.name): armature.matrix_world @ bone.head for bone in armature.pose.bones}
     twins = {name: " ".join(sorted(name.replace("left", "right").split())) for name in sides if "left" in name.split()}
     return sum((sides[name] - sides[twin] for name, twin in twins.items() if twin in sides), Vector())

@@ -1,68 +1,138 @@
-"""Opening a character's file."""
+"""Opening a character's file, or importing it into the open one."""
 
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import bpy
 
 from ...core.errors import InputError, require_file
+from ...core.io.gltf import needs_rewriting, read_gltf, well_formed, write_plain_glb
+from ...core.io.vrm import read_vrm
+from ..blender import compat
 from .members import Character, character_of
+from .vrm import note_vrm
 
-ENDINGS = (".blend", ".glb", ".gltf", ".vrm", ".fbx", ".obj")
+IMPORTED = (".glb", ".gltf", ".vrm", ".fbx", ".obj")
+ENDINGS = (".blend", *IMPORTED)
 MAX_BYTES = 2 << 30
+_BINARY_FBX, _OLDEST_FBX = b"Kaydara FBX Binary  \0\x1a\0", 7100  # the oldest that Blender's Python importer reads
+
+Tell = Callable[[Iterable[str]], None]
+"""Is given the notes for the user."""
 
 
-def load_character(path: Path, name: str | None = None) -> Character:
+def load_character(path: Path, name: str | None = None, tell: Tell = lambda _: None) -> Character:
     """Open the file in place of the one that Blender has open.
 
     Its character is that of the object of this name, or else the one with the most shape keys.
     """
     path = Path(path)
-    require_file(path)
-    if path.suffix.lower() not in ENDINGS:
-        raise InputError(path, f"is no character: its ending is none of {', '.join(ENDINGS)}")
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(path, f"is larger than {MAX_BYTES >> 30} GB")
-    try:
-        _open(str(path.absolute()), path.suffix.lower())
-    except RuntimeError as error:
-        raise InputError(path, f"cannot be opened: {str(error).strip().splitlines()[-1]}") from error
+    _require_readable(path, ENDINGS)
+    if path.suffix.lower() == ".blend":
+        _call(path, bpy.ops.wm.open_mainfile, filepath=str(path.absolute()), load_ui=False, use_scripts=False)
+    else:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        _import(path, tell)
     if bpy.context.object and bpy.context.object.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     bpy.context.view_layer.update()
-    if name is not None:
-        if name not in bpy.context.scene.objects:
-            raise InputError(path, f"has no object {name}")
-        return character_of(bpy.context.scene.objects[name])
-    rigs_and_meshes = (each for each in bpy.context.scene.objects if each.type in ("ARMATURE", "MESH"))
-    candidates = [each for each in rigs_and_meshes if each.type == "ARMATURE" or len(each.data.polygons)]
-    if not candidates:
-        raise InputError(path, "holds no mesh and no armature")
-    return character_of(max(candidates, key=_promise))
+    if name is None:
+        return _likeliest(path, bpy.context.scene.objects)
+    if name not in bpy.context.scene.objects:
+        raise InputError(path, f"has no object {name}")
+    return character_of(bpy.context.scene.objects[name])
 
 
-def _open(file: str, ending: str) -> None:
-    if ending == ".blend":
-        bpy.ops.wm.open_mainfile(filepath=file, load_ui=False, use_scripts=False)
-        return
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+def import_character(path: Path, tell: Tell) -> Character:
+    """Add a file's character to the scene, whose frame rate stays."""
+    _require_readable(path, IMPORTED)
+    render = bpy.context.scene.render
+    rate = render.fps, render.fps_base
+    try:
+        return _likeliest(path, _import(path, tell))
+    finally:
+        render.fps, render.fps_base = rate
+
+
+def _require_readable(path: Path, endings: Sequence[str]) -> None:
+    require_file(path)
+    if path.suffix.lower() not in endings:
+        raise InputError(path, f"is no character: its ending is none of {', '.join(endings)}")
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(path, f"is larger than {MAX_BYTES >> 30} GB")
+
+
+def _call(path: Path, operator: Callable[..., object], **options: object) -> None:
+    try:
+        operator(**options)
+    except RuntimeError as error:
+        raise InputError(path, f"cannot be opened: {str(error).strip().splitlines()[-1]}") from error
+
+
+def _import(path: Path, tell: Tell) -> list[bpy.types.Object]:
+    """The objects that were added."""
+    before, ending = set(bpy.data.objects), path.suffix.lower()
     if ending == ".fbx":
-        bpy.ops.import_scene.fbx(filepath=file)
+        _call(path, _fbx_importer(path), filepath=str(path.absolute()))
     elif ending == ".obj":
-        bpy.ops.wm.obj_import(filepath=file)
+        _call(path, bpy.ops.wm.obj_import, filepath=str(path.absolute()))
     else:
-        bpy.ops.import_scene.gltf(filepath=file, guess_original_bind_pose=False)
-    _shelve_clips()
+        tell([f"{path.name}: {note}" for note in _import_gltf(path)])
+    added = [each for each in bpy.context.scene.objects if each not in before]
+    _shelve_clips([*added, *filter(None, (getattr(each.data, "shape_keys", None) for each in added))])
+    bpy.context.view_layer.update()
+    return added
 
 
-def _shelve_clips() -> None:
+def _fbx_importer(path: Path) -> Callable[..., object]:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    binary = head.startswith(_BINARY_FBX)
+    old = binary and int.from_bytes(head[len(_BINARY_FBX) :][:4], "little") < _OLDEST_FBX
+    if not (old or (not binary and b"FBX" in head)):
+        return bpy.ops.import_scene.fbx
+    if not compat.READS_ASCII_FBX:
+        cause = f"is {'an FBX from before 2011' if old else 'an ASCII FBX'}, which Blender reads from version 4.5 on"
+        raise InputError(path, f"{cause}; use such a Blender, or export it again as a binary FBX or a .glb")
+    return bpy.ops.wm.fbx_import
+
+
+def _import_gltf(path: Path) -> list[str]:
+    gltf, notes, objects, meshes = read_gltf(path), [], set(bpy.data.objects), set(bpy.data.meshes)
+    with well_formed(path):
+        vrm = read_vrm(gltf.document)
+        rewritten = vrm is not None or needs_rewriting(gltf.document)
+    with tempfile.TemporaryDirectory(prefix="facetensor-") as folder:
+        file = Path(folder, f"{path.stem}.glb") if rewritten else path.absolute()
+        if rewritten:
+            notes = write_plain_glb(gltf, file)
+        _call(path, bpy.ops.import_scene.gltf, filepath=str(file), guess_original_bind_pose=False)
+    if vrm:
+        names = {mesh["name"] for mesh in gltf.document.get("meshes", ())}
+        added = [mesh for mesh in bpy.data.meshes if mesh not in meshes]
+        in_file = {mesh.name if mesh.name in names else re.sub(r"\.\d+$", "", mesh.name): mesh for mesh in added}
+        note_vrm(vrm, [each for each in bpy.data.objects if each not in objects], in_file)
+    return notes
+
+
+def _shelve_clips(owners: Iterable[bpy.types.ID]) -> None:
     """Put the character at rest and keep its clips unassigned, as importers play whichever comes first."""
-    for owner in (*bpy.data.objects, *bpy.data.shape_keys):
+    for owner in owners:
         if (animation := owner.animation_data) and animation.action:
             animation.action.use_fake_user, animation.action = True, None
             for bone in owner.pose.bones if getattr(owner, "pose", None) else ():
                 bone.matrix_basis.identity()
             for key in getattr(owner, "key_blocks", ()):
                 key.value = 0.0
+
+
+def _likeliest(path: Path, objects: Iterable[bpy.types.Object]) -> Character:
+    candidates = [each for each in objects if each.type == "ARMATURE" or (each.type == "MESH" and each.data.polygons)]
+    if not candidates:
+        raise InputError(path, "holds no mesh and no armature")
+    return character_of(max(candidates, key=_promise))
 
 
 def _promise(candidate: bpy.types.Object) -> tuple[int, int, int]:

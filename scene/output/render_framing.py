@@ -14,7 +14,7 @@ from ...core.geometry.similarity import fit_similarity
 from ..blender import view
 from ..blender.studio import set_clipping
 from ..character.bones import find_bones
-from ..character.face import find_face
+from ..character.face import find_face, likely_axes
 from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
 from ..performance.target import Target, target_of
@@ -59,7 +59,7 @@ def _sightings(scene: bpy.types.Scene, character: Character, target: Target | No
                 fronts.append(pose.scale * pose.rotation[:, 2])
             else:
                 points.append(_above_neck(character, vertices))
-                fronts.append(np.array((target and target.facing()) or _FRONT))
+                fronts.append(np.array((target and target.facing()) or likely_axes(character)[2]))
     return np.concatenate(points), np.mean(fronts, axis=0)
 
 
