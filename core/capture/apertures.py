@@ -19,6 +19,7 @@ _SHUT_LIDS_SHARE = 0.2  # of their resting gap: what the network leaves between 
 _SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
 _LID_MM, _SEALED_MM, _PARTED_MM, _CROSSING_MM = 0.4, 0.15, 1.5, 0.3  # standard deviations of the gaps, by eye
 _CLOSING_OPENNESS, _SHUT_OPENNESS = 0.6, 0.12  # by eye: a blink is likelier than a squint; it is a full one
+_NARROWEST_OPENNESS = 0.4  # a squint and a look down together leave this much; by eye
 _SHUT_CERTAINTY, _CLOSING_CERTAINTY = 100, 15  # one over the deviation of a blink's weight, by eye
 
 
@@ -62,8 +63,11 @@ class Apertures:
     def __getitem__(self, frames: Array) -> "Apertures":
         return Apertures(self.openness[frames], self.lips[frames])
 
-    def terms(self, rig: BlendshapeRig, names: tuple[str, ...]) -> list[LinearTerm]:
-        """Terms on a rig of landmarks as they are tied to the mesh."""
+    def terms(self, rig: BlendshapeRig, names: tuple[str, ...], narrowing: Array) -> list[LinearTerm]:
+        """Terms on a rig of landmarks as they are tied to the mesh.
+
+        narrowing: (B, E) the weights of squints and looks down. What they take from an eye's opening is no blink.
+        """
         at_rest, matrix = rig_gaps(rig)
         targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])
         lip_deviation = np.interp(self.lips, [0, 4 * MM], [_SEALED_MM, _PARTED_MM])
@@ -73,14 +77,16 @@ class Apertures:
         blinks = np.array([[name == blink for name in names] for blink in BLINKS], float)
         if not blinks.any():
             certainty[:, :2] = 1 / (MM * _LID_MM)
-        closing = np.clip(1 - self.openness / _CLOSING_OPENNESS, 0, 1)
+        taken = narrowing @ matrix[:2, : len(names)].T / np.maximum(at_rest[:2], MM)
+        unblinking = np.clip(1 + taken, _NARROWEST_OPENNESS, 1)
+        closing = np.clip(1 - self.openness / (unblinking * _CLOSING_OPENNESS), 0, 1)
         level = np.zeros((len(targets), 1))
         return [
             LinearTerm("gaps", matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
             LinearTerm(
                 "blinks",
                 blinks,
-                np.nan_to_num(1 - self.openness),
+                np.nan_to_num(1 - self.openness / unblinking),
                 np.nan_to_num(_SHUT_CERTAINTY * shut + _CLOSING_CERTAINTY * closing),
             ),
             LinearTerm("crossed lips", matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),

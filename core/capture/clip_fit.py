@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.gaze import to_angles
+from ..face.gaze import to_angles, weights_from_gaze
 from ..face.motion import Motion
 from ..face.rig import BlendshapeRig
 from ..solver.expression_prior import ExpressionPrior
@@ -108,11 +108,13 @@ class ClipFit:
 
     def feature_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
         """The prior, and the terms of lids, lips and gaze."""
-        names = self.prior.names
+        names, hints = self.prior.names, self.hints[frames]
         apertures = replace(self.apertures[frames], openness=openness)
         seen_gaze = gaze * eyes.iris_trust(openness)[..., None]
+        narrowing = self.prior.squints(hints) + weights_from_gaze(seen_gaze, names)
         return [
-            self.prior.term(self.hints[frames]),
+            self.prior.term(hints),
+            self.prior.floors_term(hints),
             eyes.gaze_term(seen_gaze, names),
-            *apertures.terms(self.subject.on_mesh, names),
+            *apertures.terms(self.subject.on_mesh, names, narrowing),
         ]

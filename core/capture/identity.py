@@ -18,8 +18,9 @@ from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.losses import Squared
 from ..solver.quadratic import solve_bounded
 from ..solver.reprojection import Observations, linearise
-from ..solver.terms import Term
+from ..solver.terms import LinearTerm, PriorTerm, Term
 from ..tensor.mixing import mixed_identity, needs_mixing
+from .apertures import rig_gaps
 from .observations import landmark_observations
 from .subject import Subject
 
@@ -37,6 +38,10 @@ _RESTING_FRAMES, _OTHER_FRAMES = 1.0, 2.0
 _OFFSET_DEPTH_MM = 3.0
 _OFFSET_RESTING_FRAMES, _OFFSET_OTHER_FRAMES = 100, 20
 _MOST_LOG_ZOOM_STEP = 0.4
+_CERTAIN_WEIGHT, _LIPS_MM = (
+    0.02,
+    0.5,
+)  # deviations in the resting frames, of a fixed weight and of the gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,28 +117,50 @@ def by_identity(tensor: Array, weights: Array) -> Array:
 
 
 def fit_identity(
-    subject: Subject, keys: Keyframes, prior: ExpressionPrior, lens_known: bool
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, covariance: Array, lips: float, lens_known: bool
 ) -> tuple[Subject, Keyframes]:
-    """The identity, the lens and the landmarks' offsets that explain the keyframes."""
+    """The identity, the lens, the landmarks' offsets and the resting frames' expression that explain the keyframes.
+
+    covariance: (E, E) of the resting frames' first weights. lips: how many metres apart their lips are.
+    """
     tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
+    priors, bounds = _loose_rest(subject, keys, prior, covariance, lips)
     for _ in range(_ROUNDS):
-        keys, observations = _refit(subject, keys, prior)
+        keys, observations = _refit(subject, keys, priors, bounds)
         moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
         shared = [SharedTerm(subject.landmark_term(observations), moves)]
-        equations = bundle(keys.motion, shared, [prior.term(keys.hints)], keys.bounds(prior))
+        equations = bundle(keys.motion, shared, priors, bounds)
         identity, _, zoom = shared_step(subject, *equations.reduced(keys.shares), prior, lens_known)
         camera, motion = zoomed(subject.camera, keys.motion, zoom)
         subject, keys = replace(subject, identity=identity, camera=camera), replace(keys, motion=motion)
+    keys.motion.weights[: keys.resting] = keys.motion.weights[: keys.resting].mean(axis=0)
     for _ in range(_OFFSET_ROUNDS):
-        keys, observations = _refit(subject, keys, prior)
+        keys, observations = _refit(subject, keys, [prior.term(keys.hints)], keys.bounds(prior))
         subject = replace(subject, offsets=fit_offsets(subject, keys, observations))
     return subject, keys
 
 
-def _refit(subject: Subject, keys: Keyframes, prior: ExpressionPrior) -> tuple[Keyframes, Observations]:
+def _loose_rest(
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, covariance: Array, lips: float
+) -> tuple[list[Term], Bounds]:
+    """Priors and bounds under which the resting frames' weights may move as far as they are in doubt."""
+    usual, fixed, count = prior.term(keys.hints), keys.bounds(prior), len(keys.frames)
+    resting, loose = (np.arange(count) < keys.resting)[:, None], np.diag(covariance) > _CERTAIN_WEIGHT**2
+    precision = np.linalg.inv(covariance + _CERTAIN_WEIGHT**2 * np.eye(len(covariance)))
+    mean, sparsity = np.where(resting, keys.motion.weights, usual.mean), usual.sparsity * ~resting
+    terms: list[Term] = [
+        PriorTerm(usual.name, mean, np.where(resting[..., None], precision, usual.precision), sparsity),
+        LinearTerm("gaps", rig_gaps(subject.on_mesh)[1][2:], np.full((count, 1), lips), resting / (_LIPS_MM * MM)),
+        prior.floors_term(keys.hints),
+    ]
+    low, high = np.where(loose, prior.bounds.low, fixed.low), np.where(loose, prior.bounds.high, fixed.high)
+    return terms, replace(fixed, low=low, high=high)
+
+
+def _refit(subject: Subject, keys: Keyframes, priors: list[Term], bounds: Bounds) -> tuple[Keyframes, Observations]:
     observations = landmark_observations(subject.camera, subject.outline, keys.motion, keys.points)
-    terms: list[Term] = [subject.landmark_term(observations), prior.term(keys.hints)]
-    keys = replace(keys, motion=solve(keys.motion, terms, keys.bounds(prior), SolverOptions("keyframes", 2)).motion)
+    terms = [subject.landmark_term(observations), *priors]
+    keys = replace(keys, motion=solve(keys.motion, terms, bounds, SolverOptions("keyframes", 2)).motion)
     return keys, landmark_observations(subject.camera, subject.outline, keys.motion, keys.points)
 
 

@@ -23,6 +23,7 @@ from ..tracking.track import Track
 from . import gaze as eyes
 from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
 from .clip_fit import ClipFit, FitOptions, FrameFits
+from .cues import measure_cues
 from .identity import Keyframes, fit_identity
 from .observations import landmark_confidence, landmark_observations
 from .outline import sliding_paths
@@ -110,11 +111,16 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     rough, gaps, guesses = first_look(track, subject)
     lips = lip_gap(gaps, track.found)
     hidden = covered(track.occlusion_cues, towards := view_angles(rough))
-    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, hidden), options.rest_frame)
-    hints = from_arkit(rest.relative(guesses), names)
+    cues = measure_cues(track, camera, subject.on_mesh.rest, rough)
+    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, cues, hidden), options.rest_frame)
+    channels = from_arkit(np.eye(len(arkit.NAMES)), names)
+    prior = replace(prior, held=rest.emotion @ channels)
     clear = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED))
-    keys = _keyframes(replace(track, found=clear), rough, rest, hints, names)
-    subject, keys = fit_identity(subject, keys, prior, options.lens_known)
+    keys = _keyframes(replace(track, found=clear), rough, rest, rest.relative(guesses) @ channels, names)
+    doubt, parted = channels.T @ rest.covariance @ channels, float(np.nan_to_num(lips[rest.alike]).mean())
+    subject, keys = fit_identity(subject, keys, prior, doubt, parted, options.lens_known)
+    rest = replace(rest, weights=channels @ keys.motion.weights[0].clip(0, 1))
+    hints = rest.relative(guesses) @ channels
     apertures = Apertures(openness_of(gaps, rest, subject), lips)
     return with_eyes_placed(ClipFit(track, subject, prior, rest, keys, hints, apertures, options.lens_known))
 

@@ -27,7 +27,7 @@ from .finish import finish
 from .identity import usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
 from .pixels.pixel_pass import fit_pixels
-from .warnings import confidence_warnings, track_warnings
+from .warnings import confidence_warnings, rest_warnings, track_warnings
 
 _TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}  # of the progress bar
 
@@ -115,7 +115,7 @@ def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSe
         pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings.quality, progress)
         fit = pixels.detailed
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-    warnings = tuple(track_warnings(footage, track, settings.person))
+    warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit.rest))
     return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
 
 

@@ -1,59 +1,85 @@
-"""Finding the performer's resting face, against which every expression is measured."""
+"""The reference frames of a clip, which are its calmest, and the expression that they still hold.
+
+Every other frame is measured against them, so what they hold is added to the whole take.
+"""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..arrays import Array
 from ..face import arkit
+from . import cues
+from .held import CALM, Held, held_expression
 
-Value = TypeVar("Value")
 
-_VISIBILITY = {
+def _by_channel(table: dict[str, float], default: float) -> Array:
+    """(52,) the table's value for the start of each channel's name."""
+    starts = ([start for start in table if name.startswith(start)] for name in arkit.NAMES)
+    return np.array([table[found[0]] if found else default for found in starts])
+
+
+# These were set by eye on the test footage.
+_VISIBILITY = _by_channel({
     "jawOpen": 4.0, "mouthSmile": 1.5, "mouthPucker": 1.5, "mouthFunnel": 1.5, "mouthLeft": 2.0, "mouthRight": 2.0,
     "eyeBlink": 0.8, "eyeLook": 0.25, "eyeSquint": 0.2, "brow": 0.4,
-}  # fmt: skip
-"""How much a channel speaks against rest, by the start of its name; the others count `_USUAL`.
-
-The network reads the build of many faces as lowered brows or narrowed eyes, so those count little.
-"""
-_USUAL = 0.7
-_UNMISTAKABLE = {"jawOpen": (0.1, 0.25), "mouthSmile": (0.25, 0.6), "eyeBlink": (0.45, 0.8), "eyeLook": (0.3, 0.7)}
-"""The range over which a guess turns from a trait of the face into an expression."""
-_MOST_BUILD = 0.3
+}, 0.7)  # fmt: skip
+"""The cost of each guess at 1. The network reads many calm faces as lowered brows or narrowed eyes."""
+_DOUBTFUL_UP_TO = _by_channel({"mouthSmile": 0.25, "eyeBlink": 0.45, "eyeLook": 0.3}, 1.0)
+_CERTAIN_FROM = _by_channel({"mouthSmile": 0.6, "eyeBlink": 0.8, "eyeLook": 0.7}, 2.0)
+"""Between these a guess turns from a trait of the face into an expression. Most never do on their own."""
+_PARTED_DEVIATION = _by_channel({"jawOpen": 0.04, "mouthClose": 0.0, "mouthSmile": 0.05, "mouth": 0.12}, 0.0)
+"""Of each weight, in reference frames whose lips are widely parted."""
+_SPOKEN_PER_M = np.array(arkit.weights_of({"jawOpen": 15, "mouthLowerDown": 32, "mouthUpperUp": 20, "mouthFunnel": 11}))
+_WIDEST_SPOKEN_M = 0.015
+"""How speech parts the lips, as in takes that have a rest: half by the jaw. A wider gap is the jaw's alone."""
+_LINGERING_SMILE_SHARE, _LINGERING_SECONDS = 0.5, 0.6
+"""Rounded lips hide a smile from the network, but the cheeks keep this much of one that shows just before and after."""
+_EMOTION_VARIANCE_SHARE = 0.1  # the cues have used the landmarks already, so the identity's fit may move it little
+_MOST_TRAIT_WEIGHT = 0.3
 _HOLD_SECONDS = 0.4
-_UNSTEADY = 0.5
-_SWAYING = 1.0
-_LOPSIDED = 0.3
-_PARTED = 100.0
-_TURNED = 4.0
-_AVERTED, _FACING = 15.0, 0.92
-_COVERED = 5.0
-_ALIKE = 0.25
-_MOST_FRAMES = 24
-_JAW = arkit.NAMES.index("jawOpen")
-_FULL_GAPE = 0.04
+_COST_PER_LOG_WAVERING, _LEAST_WAVERING = 0.5, 0.03
+_LOPSIDED_COST_SHARE = 0.3
+_PARTED_LIPS_COST_PER_M, _WIDELY_PARTED_M = 100.0, 0.005
+_COST_PER_TURN, _COST_PER_AVERSION, _FACING_COSINE = 4.0, 15.0, 0.92  # per unit of one minus the cosine to the lens
+_OCCLUDED_COST, _LOST_COST = 5.0, 10.0
+_COST_PER_LOG_WRINKLE, _ODD_BROWS_COST_PER_MM = 0.2, 0.1
+_ALIKE_COST, _ALIKE_COST_PER_RAD, _MOST_FRAMES = 0.25, 3.0, 24
+_FULL_GAPE_M = 0.034  # between the built-in head's lips at a jawOpen of 1
+_STEEPEST = 2.0  # the most weight that one unit of a guess takes from a held expression
+_GUESSED_WEIGHT = (0.15, 0.4)  # the strongest weight that a calm face holds, and that of a plain expression
+_FACIAL = _by_channel({"eyeLook": 0.0}, 1.0)
+_JAW, _SMILE = arkit.NAMES.index("jawOpen"), arkit.sides_of("mouthSmile")
+_BROWS, _FROWN = cues.NAMES.index("brow height"), cues.NAMES.index("mouthFrown")
+_WRINKLES = [cues.NAMES.index("furrows"), cues.NAMES.index("forehead lines")]
 
 
 @dataclass(frozen=True, eq=False)
 class Rest:
-    """frame: the one that shows rest best. alike: that frame, then others that show the same.
+    """frame: the calmest one. alike: that frame, then others that show the same.
 
-    weights: (52,) the expression that is left in it: zero unless the performer never rests.
-    guess: (52,) what is guessed of this face, in ARKit's order.
+    weights: (52,) the expression that they hold, in ARKit's order, and its covariance (52, 52).
+    guess: (52,) the network's guess in them. emotion: the part of `weights` that lasts through the clip.
     """
 
     frame: int
     alike: Array
     weights: Array
+    covariance: Array
     guess: Array
+    emotion: Array
+
+    @property
+    def doubt(self) -> float:
+        """From 0 for a face at rest to 1 for one that holds so much that its rest is only a guess."""
+        return float(np.interp((self.weights * _FACIAL).max(), _GUESSED_WEIGHT, (0, 1)))
 
     def relative(self, guesses: Array) -> Array:
-        """Guesses (..., 52) with this performer's own traits taken out."""
-        trait = np.clip(self.guess - self.weights, 0, 0.9)
-        return np.clip((guesses - trait) / (1 - trait), 0, 1)
+        """The network's guesses (..., 52) as weights of this person: that of the reference frames becomes theirs."""
+        change, at = guesses - self.guess, self.guess.clip(1e-6, 0.9)
+        slope = np.where(change > 0, (1 - self.weights) / (1 - at), np.minimum(self.weights / at, _STEEPEST))
+        return np.clip(self.weights + slope * change, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +87,8 @@ class Survey:
     """A rough look at all T frames.
 
     guesses: (T, 52) ARKit weights. towards: (T, 3) the camera's direction as the head sees it.
-    lips: (T,) metres between the lips. found: (T,) bool. rate: frames a second.
-    covered: (T,) from 0 to 1, how surely something hides the face.
+    lips: (T,) metres between the lips. found: (T,) bool. rate: frames a second. cues: (T, C) of `measure_cues`.
+    occluded: (T,) from 0 to 1, how surely something hides the face.
     """
 
     guesses: Array
@@ -70,57 +96,84 @@ class Survey:
     lips: Array
     found: Array
     rate: float
-    covered: Array | float = 0.0
+    cues: Array
+    occluded: Array | float = 0.0
 
 
-def _without_build(survey: Survey) -> Array:
-    """The guesses less what most frames show: full lips read as a pout, which a faint smile would seem to relax."""
-    doubtful = np.array([not name.startswith(tuple(_UNMISTAKABLE)) for name in arkit.NAMES])
-    build = np.minimum(np.median(survey.guesses[survey.found], axis=0), _MOST_BUILD) * doubtful
-    return np.maximum(survey.guesses - build, 0)
-
-
-def _cost(survey: Survey, visibility: Array) -> Array:
+def _cost(survey: Survey) -> Array:
     """(T,) how little each frame looks like rest."""
-    guesses, window = _without_build(survey), 2 * round(_HOLD_SECONDS * survey.rate / 2) + 1
+    # Full lips read as a pout, which a faint smile would seem to relax, so what most frames show is not counted.
+    traits = np.minimum(np.median(survey.guesses[survey.found], axis=0), _MOST_TRAIT_WEIGHT) * (_DOUBTFUL_UP_TO == 1)
+    traits[_JAW] = 0
+    guesses, window = np.maximum(survey.guesses - traits, 0), 2 * round(_HOLD_SECONDS * survey.rate / 2) + 1
     held = uniform_filter1d(guesses, window, axis=0)
     swaying = np.linalg.norm(uniform_filter1d(np.gradient(survey.towards, axis=0), window, axis=0), axis=1)
-    wavering = uniform_filter1d(np.abs(guesses - held) @ visibility + _SWAYING * survey.rate * swaying, window)
+    wavering = uniform_filter1d(np.abs(guesses - held) @ _VISIBILITY + survey.rate * swaying, window)
     mirrored = held[:, [arkit.NAMES.index(arkit.mirrored(name)) for name in arkit.NAMES]]
+    brows = survey.cues[:, _BROWS]
     return (
-        np.maximum(held, guesses) @ visibility
-        + _LOPSIDED * np.abs(held - mirrored) @ visibility
-        + _PARTED * np.minimum(np.nan_to_num(survey.lips), 0.005)
-        + _UNSTEADY * np.log(wavering + 0.03)
-        + _TURNED * (1 - survey.towards[:, 2])
-        + _AVERTED * np.maximum(_FACING - survey.towards[:, 2], 0)
-        + _COVERED * uniform_filter1d(survey.covered * survey.found, window)
-        + 10 * uniform_filter1d(1.0 - survey.found, window)
+        np.maximum(held, guesses) @ _VISIBILITY
+        + _LOPSIDED_COST_SHARE * np.abs(held - mirrored) @ _VISIBILITY
+        + _PARTED_LIPS_COST_PER_M * np.minimum(np.nan_to_num(survey.lips), _WIDELY_PARTED_M)
+        + _COST_PER_LOG_WAVERING * np.log(wavering + _LEAST_WAVERING)
+        + _COST_PER_TURN * (1 - survey.towards[:, 2])
+        + _COST_PER_AVERSION * np.maximum(_FACING_COSINE - survey.towards[:, 2], 0)
+        + uniform_filter1d(np.where(survey.found, _OCCLUDED_COST * survey.occluded, _LOST_COST), window)
+        + _COST_PER_LOG_WRINKLE * np.nansum(survey.cues[:, _WRINKLES], axis=1)
+        + _ODD_BROWS_COST_PER_MM * np.nan_to_num(np.abs(brows - np.median(brows[survey.found])))
     )
 
 
+def _alike(survey: Survey, frame: int) -> Array:
+    distance = np.abs(survey.guesses - survey.guesses[frame]) @ _VISIBILITY + survey.occluded
+    distance += _ALIKE_COST_PER_RAD * np.linalg.norm(survey.towards - survey.towards[frame], axis=1)
+    distance[~survey.found], distance[frame] = np.inf, -1
+    nearest = np.argsort(distance, kind="stable")[:_MOST_FRAMES]
+    return nearest[distance[nearest] < _ALIKE_COST]
+
+
 def find_rest(survey: Survey, named: int | None = None) -> Rest:
-    """The frame in which a calm face is held steadily towards the camera, or the frame that the user named."""
-    visibility = np.array([_by_start(name, _VISIBILITY, _USUAL) for name in arkit.NAMES])
+    """The frames in which the face is calmest, steady and towards the camera. A frame that the user named is calm."""
     if named is not None or len(survey.found) == 1:
         frame = named or 0
     else:
-        frame = int(np.where(survey.found, _cost(survey, visibility), np.inf).argmin())
-    distance = np.abs(survey.guesses - survey.guesses[frame]) @ visibility
-    distance += 3 * np.linalg.norm(survey.towards - survey.towards[frame], axis=1) + survey.covered
-    distance[~survey.found], distance[frame] = np.inf, -1
-    nearest = np.argsort(distance, kind="stable")[:_MOST_FRAMES]
-    alike = nearest[distance[nearest] < _ALIKE]
-    guess = survey.guesses[alike].mean(axis=0)
-    weights = _left_over(guess) if named is None else np.zeros_like(guess)
-    weights[_JAW] = max(weights[_JAW], min(np.nan_to_num(survey.lips[alike]).mean() / _FULL_GAPE, 1))
-    return Rest(frame, alike, weights, guess)
+        frame = int(np.where(survey.found, _cost(survey), np.inf).argmin())
+    alike = _alike(survey, frame)
+    guess, lips = survey.guesses[alike].mean(axis=0), float(np.nan_to_num(survey.lips[alike]).mean())
+    weights = _SPOKEN_PER_M * min(lips, _WIDEST_SPOKEN_M)
+    weights[_JAW] = min(weights[_JAW] + max(lips - _WIDEST_SPOKEN_M, 0) / _FULL_GAPE_M, 1)
+    if named is None:
+        weights += _plain_to_see(survey, frame, guess)
+    held = _held(survey, alike, weights) if named is None else CALM
+    loose = _PARTED_DEVIATION * min(max(lips / _WIDELY_PARTED_M, held.chance), 1)
+    weights = unopposed(np.maximum(weights, held.weights))
+    covariance = _EMOTION_VARIANCE_SHARE * held.covariance + np.diag(loose**2)
+    return Rest(frame, alike, weights, covariance, guess, held.weights)
 
 
-def _left_over(guess: Array) -> Array:
-    start, end = np.array([_by_start(name, _UNMISTAKABLE, (1.0, 2.0)) for name in arkit.NAMES]).T
-    return guess * np.clip((guess - start) / (end - start), 0, 1)
+def _plain_to_see(survey: Survey, frame: int, guess: Array) -> Array:
+    """(52,) the part of the reference frames' guess that no calm face would give."""
+
+    def sure(guesses: Array) -> Array:
+        return guesses * np.clip((guesses - _DOUBTFUL_UP_TO) / (_CERTAIN_FROM - _DOUBTFUL_UP_TO), 0, 1)
+
+    near = survey.found & (np.abs(np.arange(len(survey.found)) - frame) <= _LINGERING_SECONDS * survey.rate)
+    weights, lingering = sure(guess), _LINGERING_SMILE_SHARE * sure(survey.guesses[near]).mean(axis=0)
+    weights[_SMILE] = np.maximum(weights, lingering)[_SMILE]
+    return weights
 
 
-def _by_start(name: str, table: dict[str, Value], default: Value) -> Value:
-    return next((value for start, value in table.items() if name.startswith(start)), default)
+def _held(survey: Survey, alike: Array, known: Array) -> Held:
+    seen, all_frames = np.median(survey.cues[alike], axis=0), survey.cues[survey.found]
+    if np.isnan(seen[_WRINKLES]).any():  # clicks, a puppet or photos: proportions alone would mislead
+        return CALM
+    seen[_FROWN] = (seen[_FROWN] + np.median(all_frames[:, _FROWN])) / 2  # speech hides it in some frames
+    brow_range = np.ptp(np.percentile(all_frames[:, _BROWS], [3, 97]))
+    return held_expression(seen, known, float(np.nan_to_num(brow_range)))
+
+
+def unopposed(weights: Array) -> Array:
+    """ARKit weights (52,) with what opposed channels have in common taken from both."""
+    pairs, weights = np.array([list(map(arkit.NAMES.index, pair)) for pair in arkit.OPPOSED]), weights.copy()
+    weights[pairs] -= weights[pairs].min(axis=1, keepdims=True)
+    return weights

@@ -1,19 +1,23 @@
 """What a user is told about the frames of a capture that are missing or probably wrong."""
 
+import re
 from collections.abc import Iterator
 
 from ..arrays import Array
+from ..face.arkit import NAMES
 from ..face.take import Take
 from ..io.video import Clip
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
 from ..tracking.stretches import flags_of, named, stretches
 from ..tracking.track import Track
 from .doubts import joined_stretches, usual_confidence
+from .rest import Rest
 
 LOW_SHARE_OF_USUAL_CONFIDENCE = 0.5
 """Broad smiles in the test clips, which are fitted well, take the confidence down to about this."""
 LOW_CONFIDENCE = 0.35
 """Low in any take, so also where all frames are poor. A face with a hidden mouth has 0.3 at most."""
+GUESSED_REST_DOUBT, NAMED_WEIGHT = 0.3, 0.15  # round guesses
 SHORTEST_STRETCH_SECONDS = 0.1  # three frames of video
 
 
@@ -39,6 +43,17 @@ def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[
     if footage.extra_turns:
         lying = "sideways" if footage.extra_turns % 2 else "upside down"
         yield f"{path}: the face is {lying}, so the footage was turned"
+
+
+def rest_warnings(footage: Clip, rest: Rest) -> Iterator[str]:
+    """A line that says what the calmest frame holds, if that is so much that the resting face is a guess."""
+    if rest.doubt >= GUESSED_REST_DOUBT:
+        ranked = (name for weight, name in sorted(zip(-rest.weights, NAMES, strict=True)) if -weight > NAMED_WEIGHT)
+        held = list(dict.fromkeys(re.sub("(?<!mouth)(Left|Right)$", "", name) for name in ranked))[:3]
+        yield (
+            f"{footage.path}: the face never rests (frame {rest.frame + 1} holds {', '.join(held)}), so its rest is a "
+            "guess; learn the performer from a calm clip or photo, or choose a rest frame if there is one"
+        )
 
 
 def confidence_warnings(footage: Clip, take: Take) -> Iterator[str]:

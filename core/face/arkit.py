@@ -1,6 +1,7 @@
 """The 52 ARKit channels. Left is the performer's own left, which is +X in the head's frame."""
 
 import math
+from collections.abc import Mapping
 
 NAMES: tuple[str, ...] = (
     "eyeBlinkLeft", "eyeLookDownLeft", "eyeLookInLeft", "eyeLookOutLeft", "eyeLookUpLeft", "eyeSquintLeft",
@@ -14,6 +15,14 @@ NAMES: tuple[str, ...] = (
     "cheekSquintRight", "noseSneerLeft", "noseSneerRight", "tongueOut",
 )  # fmt: skip
 
+_OPPOSED_ACTIONS = (("browDown", "browOuterUp"), ("mouthSmile", "mouthFrown"), ("eyeBlink", "eyeWide"))
+OPPOSED = (
+    ("mouthLeft", "mouthRight"),
+    ("jawLeft", "jawRight"),
+    *((one + side, other + side) for one, other in _OPPOSED_ACTIONS for side in ("Left", "Right")),
+)
+"""Channels that pull against each other. An iPhone never gives both of a pair at once, and nor does a capture."""
+
 FULL_GAZE = math.radians(35)
 """How far an eye has turned when its eyeLook channel is 1."""
 
@@ -25,3 +34,13 @@ def mirrored(name: str) -> str:
     if name.endswith("Right"):
         return name.removesuffix("Right") + "Left"
     return name
+
+
+def weights_of(actions: Mapping[str, float]) -> list[float]:
+    """A weight for each of NAMES, from those of channels, or of actions that are made on both sides."""
+    return [actions.get(name, actions.get(name.removesuffix("Left").removesuffix("Right"), 0.0)) for name in NAMES]
+
+
+def sides_of(action: str) -> list[int]:
+    """Where a channel, or the left and the right one of an action such as "mouthSmile", stand in NAMES."""
+    return [index for index, name in enumerate(NAMES) if name in (action, f"{action}Left", f"{action}Right")]

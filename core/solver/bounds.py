@@ -16,12 +16,14 @@ class Bounds:
     """The least and the most of each weight, (W,) or (B, W); infinite where there is no bound.
 
     mixed: a mask of the first weights. They add up to 1 at most, or only `most` of them are used, if that is given.
+    opposed: (N, 2) pairs of weights of which one rests on its lower bound.
     """
 
     low: Array
     high: Array
     mixed: Array | None = None
     most: int | None = None
+    opposed: Array | None = None
 
     @classmethod
     def none(cls, count: int) -> "Bounds":
@@ -44,6 +46,8 @@ class Bounds:
     def hold(self, weights: Array) -> Array:
         """(B,) true for a frame whose weights (B, W) are within the bounds."""
         within = ((weights >= self.low - _ON_BOUND) & (weights <= self.high + _ON_BOUND)).all(axis=1)
+        if self.opposed is not None:
+            within &= ((weights - self.low)[:, self.opposed].min(axis=2) <= _ON_BOUND).all(axis=1)
         if self.mixed is None:
             return within
         members = weights[:, : len(self.mixed)] * self.mixed
@@ -51,7 +55,26 @@ class Bounds:
         return within & few
 
     def step(self, hessian: Array, gradient: Array, weights: Array) -> Array:
-        """The best steps (B, n) that keep the weights (B, W), which are the last unknowns, within bounds."""
+        """The best steps (B, n) that keep the weights (B, W), which are the last unknowns, within bounds.
+
+        Where both of an opposed pair would act, the weaker is held at its bound and the step is solved again.
+        """
+        steps = self._step(hessian, gradient, weights)
+        if self.opposed is None:
+            return steps
+        low, high = np.broadcast_to(self.low, weights.shape), np.broadcast_to(self.high, weights.shape).copy()
+        for _ in self.opposed:
+            pairs = (weights + steps[:, -weights.shape[1] :] - low)[:, self.opposed]
+            frames, which = np.nonzero(pairs.min(axis=2) > _ON_BOUND)
+            if not len(frames):
+                break
+            weaker, again = self.opposed[which, pairs[frames, which].argmin(axis=1)], np.unique(frames)
+            high[frames, weaker] = low[frames, weaker]
+            narrowed = replace(self, low=low[again], high=high[again])
+            steps[again] = narrowed._step(hessian[again], gradient[again], weights[again])
+        return steps
+
+    def _step(self, hessian: Array, gradient: Array, weights: Array) -> Array:
         first = gradient.shape[1] - weights.shape[1]
         low, high = np.full(gradient.shape, -np.inf), np.full(gradient.shape, np.inf)
         low[:, first:], high[:, first:] = self.low - weights, self.high - weights

@@ -1,7 +1,7 @@
 """The prior on expression weights: a correlated Gaussian, an L1 penalty, and bounds."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..face import arkit
 from ..settings import FOUR_WAY
 from ..tensor.mixing import EMOTIONS
 from .bounds import Bounds
-from .terms import PriorTerm
+from .terms import LinearTerm, PriorTerm
 
 # Round guesses, checked by the miss of the accuracy benchmark.
 _DEVIATION = 0.3  # of a weight
@@ -31,6 +31,9 @@ _TOGETHER = (
 )
 """Actions that share muscles or that people commonly make at once."""
 _TOGETHER_COVARIANCE = 0.4  # beside a channel's own variance of 1
+_CHEEKS_SHARE = 0.35  # of a smile's weight: between the 0.15 and the 0.69 of the two iPhone takes in the test data
+_SMILE_SHARE = 0.7  # of the network's smile, which it sees well, while a fit may take one for a stretch and a sneer
+_FLOOR_CERTAINTY, _CLOSING_CERTAINTY = 30.0, 100.0  # one over the deviation of a weight that falls short
 _COST_PER_WEIGHT = 1.0
 _HINT_SHARE = 0.7  # of the network's guess, which is the prior's mean
 
@@ -57,6 +60,7 @@ class ExpressionPrior:
 
     Bounded weights stay from 0 to 1 and pay a price for leaving 0. Regularised ones are only drawn to their mean.
     Convex ones are bounded and, with the neutral face's, add up to 1. A four-way model makes few emotions at once.
+    held: (E,) the expression that a clip holds throughout, towards which the weights are drawn in place of 0.
     """
 
     names: tuple[str, ...]
@@ -64,6 +68,7 @@ class ExpressionPrior:
     precision: Array
     convex: bool = False
     sparse: bool = False
+    held: Array | float = 0.0
 
     @classmethod
     def of(cls, names: tuple[str, ...], kind: str = "bounded", model_kind: str = "") -> "ExpressionPrior":
@@ -81,15 +86,40 @@ class ExpressionPrior:
         low, high = (0.0, 1.0) if self.bounded else (-np.inf, np.inf)
         unseen = np.isin(self.names, _UNSEEN)
         mixed = self.mixed if self.convex or self.sparse else None
-        return Bounds(np.where(unseen, 0.0, low), np.where(unseen, 0.0, high), mixed, EMOTIONS if self.sparse else None)
+        pairs = [list(map(self.names.index, pair)) for pair in arkit.OPPOSED if set(pair) <= set(self.names)]
+        opposed = np.array(pairs) if pairs and self.bounded else None
+        low_of, high_of = np.where(unseen, 0.0, low), np.where(unseen, 0.0, high)
+        return Bounds(low_of, high_of, mixed, EMOTIONS if self.sparse else None, opposed)
 
     def term(self, hints: Array) -> PriorTerm:
         """The prior for frames whose weights are guessed to be `hints` (B, E)."""
-        return PriorTerm(
-            "expression prior", _HINT_SHARE * hints, self.precision, _COST_PER_WEIGHT if self.bounded else 0.0
+        cost = _COST_PER_WEIGHT * self.bounded * (1 - np.minimum(self.held / _DEVIATION, 1))
+        return PriorTerm("expression prior", self.held + _HINT_SHARE * (hints - self.held), self.precision, cost)
+
+    def squints(self, hints: Array) -> Array:
+        """(B, E) the squints that come with the held expression, and with the smiles among `hints`."""
+        channels = _arkit_channels(self.names)
+        smiles = hints @ channels[arkit.sides_of("mouthSmile")].T
+        squints = channels[arkit.sides_of("eyeSquint")] + channels[arkit.sides_of("cheekSquint")]
+        return np.maximum(smiles @ squints, self.held * squints.sum(axis=0))
+
+    def floors_term(self, hints: Array) -> LinearTerm:
+        """A smile that the network sees stays one and lifts the cheeks; lips close no further than the jaw opens."""
+        channels = _arkit_channels(self.names)
+        smiles, cheeks, jaw, lips = (
+            channels[arkit.sides_of(name)] for name in ("mouthSmile", "cheekSquint", "jawOpen", "mouthClose")
         )
+        matrix = np.vstack([smiles, (cheeks - _CHEEKS_SHARE * smiles) * cheeks.any(), jaw - lips])
+        floors = np.pad(_SMILE_SHARE * hints @ smiles.T, ((0, 0), (0, 3)))
+        certainty = np.broadcast_to([_FLOOR_CERTAINTY] * 4 + [_CLOSING_CERTAINTY], floors.shape)
+        return LinearTerm("floors", matrix, floors, certainty, at_least=True)
 
 
 def from_arkit(weights: Array, names: tuple[str, ...]) -> Array:
     """Weights (..., 52) in ARKit's order as (..., E) under a model's names; its other channels are 0."""
-    return weights @ np.array([[known == name for name in names] for known in arkit.NAMES], weights.dtype)
+    return weights @ _arkit_channels(names).astype(weights.dtype)
+
+
+@cache
+def _arkit_channels(names: tuple[str, ...]) -> Array:
+    return np.array([[known == name for name in names] for known in arkit.NAMES], float)

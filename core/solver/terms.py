@@ -58,13 +58,13 @@ class PriorTerm:
     """A Gaussian prior on the w weights from `first` on (Papanek 3.46), with an L1 penalty.
 
     mean: (B or 1, w). precision: (w, w) or (B, w, w).
-    sparsity: the cost of each unit of weight, which keeps idle channels at a lower bound of zero.
+    sparsity: (w,) or one for all, the cost of each unit of weight, which keeps idle channels at a lower bound of zero.
     """
 
     name: str
     mean: Array
     precision: Array
-    sparsity: float = 0.0
+    sparsity: Array | float = 0.0
     first: int = 0
 
     def cost(self, motion: Motion) -> Array:

@@ -19,6 +19,7 @@ from ..image.crop import Crop
 from ..io.video import Clip, Frame
 from ..parallel import batched, worker_count
 from ..progress import Progress, silent
+from . import skin_cues
 from .detection import MAX_DEPTH, close_up_tile, same_face, tiles
 from .landmarker import LIKELY_SCORE, Face
 from .networks import has_litert
@@ -118,7 +119,7 @@ def follow_face(
     thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
     """
     follower = _Follower(clip, person, _STRIDE_FRAMES if thrifty else 1)
-    rows, cues = [], (np.nan, np.nan)
+    rows, cues, due = [], (np.nan, np.nan), 0.0
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     for frame, reading in follower.follow(frames):
         if shots:
@@ -126,10 +127,11 @@ def follow_face(
         cues = (np.nan, np.nan) if reading is None else cues if reading.mixed else reading.occlusion_cues
         points = reading.face.points[:, :2].copy() if reading else missing
         hints = no_hints if reading is None or reading.hints is None else reading.hints
-        rows.append((frame.time, reading is not None, points, hints, bool(reading and reading.mixed), cues))
+        skin = np.full(len(skin_cues.NAMES), np.nan, np.float32)
+        if reading and not reading.mixed and frame.time >= due:
+            skin, due = skin_cues.skin_cues(frame.picture(), points), frame.time + skin_cues.EVERY_SECONDS
+        rows.append((frame.time, bool(reading), points, hints, bool(reading and reading.mixed), cues, skin))
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
-    times, found, points, hints, mixed, occlusion_cues = (np.array([row[k] for row in rows]) for k in range(6))
-    found, mixed = found.astype(bool), mixed.astype(bool)
-    return Track(
-        times, found, points, hints if has_litert() else None, follower.people.most_seen, mixed, occlusion_cues
-    )
+    times, found, points, hints, mixed, occlusion, skin = (np.array([row[k] for row in rows]) for k in range(7))
+    found, mixed, people = found.astype(bool), mixed.astype(bool), follower.people.most_seen
+    return Track(times, found, points, hints if has_litert() else None, people, mixed, occlusion, skin=skin)

@@ -18,6 +18,7 @@ class Track:
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
     occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
+    skin: (T, 3) `skin_cues`, NaN in the frames between those where they were measured; or None.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
@@ -30,6 +31,7 @@ class Track:
     occlusion_cues: Array | None = None
     others: tuple[range, ...] = ()
     unsure: tuple[range, ...] = ()
+    skin: Array | None = None
 
     def __len__(self) -> int:
         return len(self.times)
