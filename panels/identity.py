@@ -23,6 +23,8 @@ class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
             return
         head = present(records.current_head(context))
         layout.prop(head.facetensor_cleanup, "keep_face")
+        if records.WRINKLES in head:
+            layout.prop(head, f'["{records.WRINKLES}"]', text="Wrinkles", slider=True)
         row = layout.row(align=True)
         row.operator("facetensor.reset_identity", text="Average")
         row.operator("facetensor.performer_identity", text="Performer")

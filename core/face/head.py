@@ -64,7 +64,11 @@ class Looks:
     def plainly_on(self, topology: Topology) -> Topology:
         """For a mesh with one set of UVs and one texture: the cylinder's take the place of its own."""
         dressed = self.on(topology)
-        return replace(dressed, pictures={SKIN: self.cylinder[0]}, uv=self.cylinder[1]) if self.cylinder else dressed
+        return (
+            replace(dressed, pictures={SKIN: self.cylinder[0]}, uv=self.cylinder[1], wrinkles=None)
+            if self.cylinder
+            else dressed
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..assets import BUILTIN_MODEL, asset
+from ..geometry.combination import Combination
 from ..geometry.mesh import SKIN, SurfacePoints, Topology
+from ..geometry.wrinkles import Wrinkles
 from ..io.archive import Archive, Format, read_archive, require, write_archive
 from ..io.atomic import replacing
 from ..settings import MODEL_KINDS
@@ -44,6 +46,14 @@ def save_model(model: FaceModel, path: Path) -> None:
     optional = {"common": model.common, "people": model.people}
     arrays |= {name: array.astype(np.float32) for name, array in optional.items() if array is not None}
     arrays |= {f"picture_{topology.part_names.index(part)}": picture for part, picture in topology.pictures.items()}
+    if wrinkles := topology.wrinkles:
+        header["wrinkle_channels"] = wrinkles.channels
+        arrays |= {"wrinkle_pictures": wrinkles.pictures, "wrinkle_gains": wrinkles.gains.astype(np.float32)}
+    if combinations := model.combinations:
+        header["combination_names"] = tuple(each.name for each in combinations)
+        gains = [[each.gains.get(name, 0.0) for name in model.expression_names] for each in combinations]
+        arrays["combination_gains"] = np.array(gains, np.float32)
+        arrays["combination_offsets"] = np.array([each.offsets for each in combinations], np.float32)
     with replacing(Path(path)) as draft:
         write_archive(draft, FORMAT, header, arrays)
 
@@ -82,7 +92,26 @@ def load_model(path: Path | None = None) -> FaceModel:
             common=archive.array("common", np.float32, len(names), "V", 3) if archive.has("common") else None,
             people=archive.array("people", float, "P", "I") if archive.has("people") else None,
             kind=archive.text("kind"),
+            combinations=_combinations(archive, names) if archive.has("combination_names") else (),
         )
+
+
+def _combinations(archive: Archive, channels: tuple[str, ...]) -> tuple[Combination, ...]:
+    names = archive.texts("combination_names")
+    gains = archive.array("combination_gains", float, len(names), len(channels))
+    require(bool(gains.any(axis=1).all()), "one of its combinations has no channels")
+    offsets = archive.array("combination_offsets", np.float32, len(names), "V", 3)
+    return tuple(
+        Combination(name, {channels[index]: float(row[index]) for index in np.flatnonzero(row)}, shape)
+        for name, row, shape in zip(names, gains, offsets, strict=True)
+    )
+
+
+def _wrinkles(archive: Archive) -> Wrinkles:
+    channels = archive.texts("wrinkle_channels")
+    pictures = archive.array("wrinkle_pictures", np.uint8, "M", "wrinkle rows", "wrinkle columns", 3)
+    require(pictures.size > 0, "its wrinkle maps are empty")
+    return Wrinkles(pictures, channels, archive.array("wrinkle_gains", float, "M", 2, 3, len(channels)))
 
 
 def _topology(archive: Archive) -> Topology:
@@ -95,4 +124,5 @@ def _topology(archive: Archive) -> Topology:
     require(SKIN in part_names and part_names.index(SKIN) in parts, "it has no skin")
     stored = (index for index in range(len(part_names)) if archive.has(f"picture_{index}"))
     pictures = {part_names[index]: archive.picture(f"picture_{index}") for index in stored}
-    return Topology(corners, sizes, archive.array("uv", np.float32, "C", 2), parts, part_names, colours, pictures)
+    uv, wrinkles = archive.array("uv", np.float32, "C", 2), archive.has("wrinkle_channels")
+    return Topology(corners, sizes, uv, parts, part_names, colours, pictures, _wrinkles(archive) if wrinkles else None)

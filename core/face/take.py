@@ -14,6 +14,8 @@ from .motion import Motion
 if TYPE_CHECKING:
     from ..geometry.lens import Lens
 
+_SAME_FACE_M = 2e-5  # above the rounding of a model's file, summed over its components
+
 
 @dataclass(frozen=True, eq=False)
 class Skin:
@@ -77,11 +79,24 @@ class Take:
         same = (self.model_name, len(self.identity)) == (model.name, model.identity_count)
         return same and len(self.sculpt) in (0, model.vertex_count)
 
+    def identity_in(self, model: FaceModel) -> Array:
+        """(I,) the performer in the model that was fitted, with the signs that give the take's own resting face.
+
+        Builds of the first release gave some components of the built-in model either sign.
+        """
+        points = model.landmarks[: len(self.skin.rest)]
+        mean, *offsets = model.identity_at(points).reshape(1 + model.identity_count, -1)
+        seen = (self.skin.rest - (points.sample(self.sculpt) if len(self.sculpt) else 0)).ravel() - mean
+        if not offsets or np.abs(self.identity @ offsets - seen).max() < _SAME_FACE_M:
+            return self.identity
+        signed = np.copysign(self.identity, np.linalg.lstsq(np.transpose(offsets), seen, rcond=None)[0])
+        return signed if np.abs(signed @ offsets - seen).max() < _SAME_FACE_M else self.identity
+
     def head_shapes(self, model: FaceModel) -> Array:
         """(1 + E, V, 3) the performer's rig in the model that was fitted, or the mean face's in any other."""
         if not self.was_fitted_with(model):
             return model.shapes()
-        shapes = model.shapes(self.identity)
+        shapes = model.shapes(self.identity_in(model))
         shapes[0, : len(self.sculpt)] += self.sculpt
         return shapes
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from .wrinkles import Wrinkles
 
 SKIN = "skin"
 """The part that every head has: the outer surface, lips and lids included."""
@@ -24,6 +25,7 @@ class Topology:
     parts: (F,) each polygon's index into `part_names`. A part has one material.
     colours: (V, 3) linear RGB of each vertex.
     pictures: the sRGB uint8 textures (H, W, 3), top row first, of the parts that have one in place of the colours.
+    wrinkles: the skin's wrinkle maps, if it has any.
     """
 
     corners: Array
@@ -33,6 +35,7 @@ class Topology:
     part_names: tuple[str, ...]
     colours: Array
     pictures: Mapping[str, Array] = field(default_factory=dict)
+    wrinkles: Wrinkles | None = None
 
     @property
     def vertex_count(self) -> int:

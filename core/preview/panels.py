@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 
 from ..arrays import Array
-from ..face.rig import blended
+from ..face.acting_head import ActingHead
 from ..face.take import Take
 from ..geometry.camera import Camera
 from ..render.raster import rasterise, rasterise_local
-from ..render.shading import head_mesh, render
+from ..render.shading import render
 from ..tensor.model import FaceModel
 from .framing import follow_face
 from .overlay import Overlay
@@ -23,20 +23,20 @@ class Panels:
 
     def __init__(self, take: Take, model: FaceModel, head_motion: bool = True) -> None:
         self._take, self._head_motion, self._crops = take, head_motion, follow_face(take, SIZE)
-        self._shapes, self._motion = take.head_shapes(model).astype(np.float32), take.motion(model.expression_names)
-        self._mesh = head_mesh(model.topology, self._shapes[0])
-        self._overlay = Overlay(model, self._shapes[0], take.camera)
+        self._head, self._motion = ActingHead(model, take.head_shapes(model)), take.motion(model.expression_names)
+        self._overlay = Overlay(model, self._head.mesh.vertices, take.camera)
 
     def draw(self, index: int, footage: Array) -> Array:
         """(SIZE, 3 * SIZE, 3) RGB: the footage, the overlay and the head."""
-        take, crop, mesh, motion = self._take, self._crops[index], self._mesh, self._motion[[index]]
-        face = blended(self._shapes, motion.weights[0].astype(np.float32))
+        take, crop, mesh, motion = self._take, self._crops[index], self._head.mesh, self._motion[[index]]
+        face, grooves = self._head.posed(motion.weights[0])
         footage, posed = crop.cut_smooth(footage, cv2.BORDER_CONSTANT), motion.to_camera(face)[0]
         raster = rasterise_local(crop.local(take.camera.project(posed)), -posed[:, 2], mesh.triangles, crop.size)
-        overlay = self._overlay.draw(footage, posed, crop, raster) if take.tracked[index] else _marked_lost(footage)
+        fitted = motion.to_camera(self._head.fitted(motion.weights[0]))[0]
+        overlay = self._overlay.draw(footage, fitted, crop, raster) if take.tracked[index] else _marked_lost(footage)
         if not self._head_motion:
             posed, raster = face, rasterise(face + HEAD_POSITION_M, mesh.triangles, _STILL_CAMERA)
-        head = render(mesh, raster, posed, _BACKGROUND)
+        head = render(mesh, raster, posed, _BACKGROUND, grooves)
         _write(head, f"frame {index + 1}", f"{take.times[index]:.2f} s")
         return cv2.hconcat([footage, overlay, head])
 

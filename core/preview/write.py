@@ -4,12 +4,11 @@ from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..errors import InputError
-from ..face.rig import blended
+from ..face.acting_head import ActingHead
 from ..face.take import Take
 from ..face.take_footage import footage_of
 from ..geometry.camera import Camera
@@ -19,7 +18,7 @@ from ..io.video import open_clip, read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, reporting, silent
 from ..render.raster import rasterise
-from ..render.shading import head_mesh, render
+from ..render.shading import render
 from ..tensor.model import FaceModel
 from .panels import HEAD_POSITION_M, SIZE, Panels
 
@@ -42,14 +41,14 @@ def write_head_movie(
     take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
 ) -> None:
     """Show the head alone, turning about its average pose. The footage's sound is there if the footage still is."""
-    shapes, weights = take.head_shapes(model).astype(np.float32), take.weights_of(model.expression_names)
-    mesh, turns = head_mesh(model.topology, shapes[0]), Rotation.from_quat(take.rotation)
+    head, weights = ActingHead(model, take.head_shapes(model)), take.weights_of(model.expression_names)
+    mesh, turns = head.mesh, Rotation.from_quat(take.rotation)
     matrices = (turns.mean().inv() * turns).as_matrix()
 
     def draw(index: int) -> Array:
-        face = blended(shapes, weights[index].astype(np.float32))
+        face, grooves = head.posed(weights[index])
         posed = (face @ matrices[index].T if head_motion else face) + HEAD_POSITION_M
-        return render(mesh, rasterise(posed, mesh.triangles, _HEAD_CAMERA), posed)
+        return render(mesh, rasterise(posed, mesh.triangles, _HEAD_CAMERA), posed, grooves=grooves)
 
     pictures = reporting(ordered_map(draw, range(len(take))), len(take), "Drawing the head", progress)
     write_movie(path, zip((take.times - take.times[0]).tolist(), pictures, strict=True), take.rate, _sound_of(take))

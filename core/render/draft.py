@@ -1,5 +1,6 @@
 """A quick picture of textured meshes, as a solid viewport shows them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..geometry.textured_mesh import TexturedMesh
+from .grooves import Grooves
 from .raster import rasterise
 from .shading import fragments, texture_alpha
 
@@ -29,7 +31,9 @@ def draft_layers(mesh: TexturedMesh) -> Layers:
     return [(np.flatnonzero(layer == each), mesh.only(layer == each)) for each in np.unique(layer[layer >= 0])]
 
 
-def draw(layers: Layers, points: Array, normals: Array, size: tuple[int, int]) -> Array:
+def draw(
+    layers: Layers, points: Array, normals: Array, size: tuple[int, int], grooves: Sequence[Grooves] = ()
+) -> Array:
     """An sRGB uint8 picture of this width and height.
 
     points: (V, 3) the vertices, each as (x, y, -1) times its depth, where x and y span the picture from -1 to 1.
@@ -41,7 +45,7 @@ def draw(layers: Layers, points: Array, normals: Array, size: tuple[int, int]) -
     picture, depth = np.full((width * height, 3), _BACKGROUND, np.uint8), np.full(width * height, np.inf, np.float32)
     for rows, mesh in layers:
         raster = rasterise(points, mesh.triangles, camera, two_sided=True)
-        seen = fragments(mesh, raster, normals[rows])
+        seen = fragments(mesh, raster, normals[rows], grooves=grooves)
         shown = np.flatnonzero((seen.alpha >= 0.5) & (raster.depth < depth[raster.pixels]))
         pixels = raster.pixels[shown]
         picture.view("V3")[pixels, 0] = seen.srgb().view("V3")[shown, 0]  # a pixel as one item is copied faster

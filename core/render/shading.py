@@ -1,5 +1,6 @@
 """Per-pixel shading of a rasterised mesh. Every picture that is drawn without Blender looks its surface up here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -10,6 +11,7 @@ from ..geometry.mesh import Topology, unit, vertex_normals
 from ..geometry.textured_mesh import TexturedMesh
 from ..image.colour import linear_to_srgb, srgb_to_linear
 from ..image.sampling import resample
+from .grooves import Grooves
 from .raster import Raster
 
 # A key and a fill light that move with the camera, and the key's Blinn-Phong highlight. All are set by eye.
@@ -35,18 +37,28 @@ class Fragments:
         return _TO_SRGB.take((linear * (len(_TO_SRGB) - 1) + 0.5).astype(np.int32), mode="clip")
 
 
-def fragments(mesh: TexturedMesh, raster: Raster, normals: Array | None = None, smooth: bool = True) -> Fragments:
+def fragments(
+    mesh: TexturedMesh,
+    raster: Raster,
+    normals: Array | None = None,
+    smooth: bool = True,
+    grooves: Sequence[Grooves] = (),
+) -> Fragments:
     """Look up the colour and the normal that each pixel sees. normals: (N, 3, 3) at the triangles' corners."""
     albedo, alpha = raster.interpolate(mesh.colours[..., :3]), np.ones(len(raster.pixels), np.float32)
+    grooves = [each for each in grooves if each.shows]
+    uv = raster.interpolate(mesh.uv) if mesh.textures or grooves else np.zeros((0, 2))
     if mesh.textures:
-        painted, uv = mesh.painted[raster.triangles], raster.interpolate(mesh.uv)
+        painted = mesh.painted[raster.triangles]
         for index in np.flatnonzero(np.bincount(painted + 1)[1:]):
             chosen = np.flatnonzero(painted == index)
             rgba = _texels(mesh.textures[index](), uv.take(chosen, axis=0), smooth)
             albedo[chosen] = albedo.take(chosen, axis=0) * rgba[:, :3]
             alpha[chosen] = rgba[:, 3]
+    normals = None if normals is None else raster.interpolate(normals)
+    for each in grooves:
+        each.carve(each.on_skin[mesh.triangles].all(axis=1)[raster.triangles], uv, albedo, normals)
     if normals is not None:
-        normals = raster.interpolate(normals)
         normals /= np.sqrt(np.einsum("pd,pd->p", normals, normals) + 1e-30)[:, None]
     return Fragments(albedo, alpha, normals)
 
@@ -90,9 +102,12 @@ def head_mesh(topology: Topology, vertices: Array) -> TexturedMesh:
     return TexturedMesh(vertices, triangles, colours, uv, painted, textures)
 
 
-def render(mesh: TexturedMesh, raster: Raster, posed: Array | None = None, background: int = 0) -> Array:
+def render(
+    mesh: TexturedMesh, raster: Raster, posed: Array | None = None, background: int = 0, grooves: Sequence[Grooves] = ()
+) -> Array:
     """An sRGB uint8 picture: unlit, or lit and antialiased for the vertices `posed` (V, 3) in the camera's frame."""
     if posed is None:
-        return raster.image(fragments(mesh, raster).srgb(), background)
+        return raster.image(fragments(mesh, raster, grooves=grooves).srgb(), background)
     normals = vertex_normals(posed, mesh.triangles).astype(np.float32).take(mesh.triangles, axis=0)
-    return cv2.GaussianBlur(raster.image(fragments(mesh, raster, normals).srgb(), background), (3, 3), _ANTIALIAS_PX)
+    seen = fragments(mesh, raster, normals, grooves=grooves)
+    return cv2.GaussianBlur(raster.image(seen.srgb(), background), (3, 3), _ANTIALIAS_PX)

@@ -10,6 +10,7 @@ from scipy.linalg import eigh
 from ..arrays import Array
 
 _BLOCK_ELEMENTS = 1 << 21
+_TIE = 1e-4  # entries of a vector that differ by less than this share are equal but for rounding
 
 
 def unfold(tensor: Array, mode: int) -> Array:
@@ -72,7 +73,8 @@ def mode_basis(tensor: Array, mode: int, rank: int) -> tuple[Array, Array]:
     """The unfolding's leading left singular vectors (I_mode, rank), and all its singular values (I_mode,).
 
     They come from the small Gram matrix (Papanek 3.7), so the huge right singular vectors are never made.
-    Each vector's largest entry is positive, so that every machine gives the same signs.
+    Each vector's largest entry is positive, so that every machine gives the same signs. Of several that tie, as a
+    person and their mirror image do, the first counts.
     """
     if not 1 <= rank <= tensor.shape[mode]:
         raise ValueError(f"rank {rank} does not fit mode {mode} of a tensor of shape {tensor.shape}")
@@ -83,7 +85,8 @@ def gram_basis(gram: Array, rank: int) -> tuple[Array, Array]:
     """As `mode_basis`, from the mode's Gram matrix."""
     values, vectors = eigh(gram)
     basis = vectors[:, ::-1][:, :rank]
-    signs = np.sign(basis[np.abs(basis).argmax(axis=0), np.arange(rank)])
+    largest = np.abs(basis) >= (1 - _TIE) * np.abs(basis).max(axis=0, initial=0)
+    signs = np.sign(basis[largest.argmax(axis=0), np.arange(rank)])
     return basis * signs, np.sqrt(np.maximum(values[::-1], 0))
 
 

@@ -1,12 +1,13 @@
 """The multilinear face model: identity x expression x vertices (Papanek 3.4.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Array
+from ..geometry.combination import Combination
 from ..geometry.mesh import SurfacePoints, Topology
 from ..settings import SUBSPACE
 from .algebra import mode_dot
@@ -27,6 +28,7 @@ class FaceModel:
     common: (E, V, 3) float32, offsets that the channels have on every face beside the core's, or None.
     people: (P, I) the identities that the model was made from, or None if they are not known.
     kind: which of Graßhof's four models it is, which says how its weights are fitted.
+    combinations: shapes that a shown head adds where channels act together. No fit uses them.
     """
 
     name: str
@@ -39,6 +41,7 @@ class FaceModel:
     common: Array | None = None
     people: Array | None = None
     kind: str = SUBSPACE
+    combinations: tuple[Combination, ...] = ()
 
     @property
     def identity_count(self) -> int:
@@ -66,6 +69,15 @@ class FaceModel:
         """The vertices (V, 3) of one face."""
         return mode_dot(self.shapes(identity), _with_one(expression, self.expression_count, "expression"), 0)
 
+    def combined(self, expression: Array) -> Array:
+        """(V, 3) what the combination shapes add to a shown face at these weights (E,)."""
+        weights = dict(zip(self.expression_names, expression.tolist(), strict=True))
+        offsets = np.zeros((self.vertex_count, 3), np.float32)
+        for combination in self.combinations:
+            if amount := combination.amount(weights):
+                offsets += amount * combination.offsets
+        return offsets
+
     def identity_offsets(self) -> Array:
         """(I, V, 3) how one standard deviation of each identity weight moves the neutral face."""
         return self._identity_offsets.copy()
@@ -76,6 +88,18 @@ class FaceModel:
         offsets = np.zeros((self.identity_count, self.vertex_count, 3), self.core.dtype)
         offsets[:, self.support[neutral]] = self.core[1:, neutral]
         return offsets
+
+    def with_signs(self, signs: Array) -> "FaceModel":
+        """The same model with each identity component multiplied by its sign (I,)."""
+        core = self.core * _with_one(signs, self.identity_count, "identity").astype(self.core.dtype)[:, None, None]
+        return replace(self, core=core, people=None if self.people is None else self.people * signs)
+
+    def identity_at(self, points: SurfacePoints) -> Array:
+        """(1 + I, P, 3) the mean neutral face and each component's offsets, at some points of the surface."""
+        neutral = self.support < self.vertex_count
+        mean = np.zeros((1, self.vertex_count, 3))
+        mean[0, self.support[neutral]] = self.core[0, neutral]
+        return np.concatenate([points.sample(mean), points.sample(self._identity_offsets)])
 
     def tensor_at(self, points: SurfacePoints) -> Array:
         """The whole tensor at some points of the surface: (1 + I, 1 + E, P, 3)."""

@@ -6,13 +6,13 @@ import bpy
 
 from ..blender import compat
 from . import layers
-from .head_keys import CORRECTIVE
+from .head_keys import DRIVEN
 
 
 def key_by_hand(keys: Sequence[bpy.types.ShapeKey]) -> None:
     """Key them at the current frame as they stand. The layer gets what they differ from the capture by."""
     owners = dict.fromkeys(key.id_data for key in keys)
-    pose = [(key, key.value) for owner in owners for key in owner.key_blocks if not key.name.startswith(CORRECTIVE)]
+    pose = [(key, key.value) for owner in owners for key in owner.key_blocks if not key.name.startswith(DRIVEN)]
     for owner in owners:
         layers.add_layer(owner)
     for key in keys:

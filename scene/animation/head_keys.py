@@ -11,6 +11,9 @@ from . import layers
 SCULPT = "likeness"  # the key for what a face has beyond the model's identity
 CORRECTIVE = "identity fit: "
 """How the names of the driven keys start that keep expressions true while the identity changes."""
+COMBINATION = "combination: "
+"""How the names of the driven keys start that correct expression keys which act together."""
+DRIVEN = (CORRECTIVE, COMBINATION)
 
 _IDENTITY = re.compile(r"identity\d{2,}")
 _IDENTITY_PATH = re.compile(rf'key_blocks\["({_IDENTITY.pattern})"\]\.value')
@@ -21,8 +24,8 @@ def identity_key_name(index: int) -> str:
 
 
 def is_build(name: str) -> bool:
-    """Whether a head's key of this name is part of its identity, and no expression."""
-    return name == SCULPT or name.startswith(CORRECTIVE) or _IDENTITY.fullmatch(name) is not None
+    """Whether a head's key of this name is part of its identity or a correction, and no expression."""
+    return name == SCULPT or name.startswith(DRIVEN) or _IDENTITY.fullmatch(name) is not None
 
 
 def identity_keys(head: bpy.types.Object) -> list[bpy.types.ShapeKey]:

@@ -9,9 +9,11 @@ def driven_paths(owner: bpy.types.ID) -> set[str]:
     return {curve.data_path for curve in owner.animation_data.drivers} if owner.animation_data else set()
 
 
-def drive(holder: bpy.types.bpy_struct, name: str, expression: str, keys: Mapping[str, bpy.types.ShapeKey]) -> None:
+def drive(
+    holder: bpy.types.bpy_struct, name: str, expression: str, keys: Mapping[str, bpy.types.ShapeKey], index: int = -1
+) -> None:
     """Drive a property by shape keys' values. Blender works out a simple expression even with scripts off."""
-    curve = holder.driver_add(name)
+    curve = holder.driver_add(name, index)
     curve.keyframe_points.clear()
     for word, key in keys.items():
         variable = curve.driver.variables.new()

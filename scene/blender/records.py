@@ -37,6 +37,9 @@ SCAN = "facetensor_scan"
 DISTANCE = "Distance"
 """The colour attribute that shows them."""
 
+WRINKLES = "wrinkles"
+"""On a head whose model has wrinkle maps: a plain number that scales them."""
+
 KEYS = "facetensor_keys"
 """On an action: the `digests` of the curves that FaceTensor wrote, which tell whether the user has changed them."""
 

@@ -7,9 +7,13 @@ import bpy
 
 from . import compat
 
-_SUNS = (("Key", 3.0, 55, -35), ("Fill", 1.0, 80, 50), ("Rim", 2.0, 60, 160))
-"""Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye."""
-_SUN_WIDTH_DEG, _SKY_RGBA = 25, (0.12, 0.12, 0.13, 1.0)  # by eye
+_SUNS = (("Key", 3.0, 44, -18), ("Fill", 0.7, 94, 14), ("Rim", 0.8, 60, 150))
+"""Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye.
+
+The key is high, so that cheeks and folds cast shade. The fill is low, to reach the upper teeth and the eyes.
+Together they show a surface that faces the camera in about its own colour.
+"""
+_SUN_WIDTH_DEG, _SKY_RGBA = 20, (0.08, 0.08, 0.09, 1.0)  # by eye
 _STARTUP = {"CAMERA": (7.3589, -6.9258, 4.9583), "LIGHT": (4.0762, 1.0055, 5.9039)}
 """Where a new file's camera and light stand. They suit its cube, and no face."""
 

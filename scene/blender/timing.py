@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 
 from ...core.arrays import Array
+from . import records
 
 _SNAP_FRAMES = 0.05  # time stamps rounded to 1 ms are off by 0.03 frames at 60 a second
 _NTSC = 1.001  # the rates 23.976, 29.97 and 59.94 are whole ones over this
@@ -43,5 +44,7 @@ def fit_frame_range(scene: bpy.types.Scene, last: float, acting: Collection[bpy.
 
 
 def _is_animated(candidate: bpy.types.Object) -> bool:
+    """A head's own drivers follow its keys, and do not count."""
     owners = (candidate, candidate.data, getattr(candidate.data, "shape_keys", None))
-    return any(getattr(owner, "animation_data", None) for owner in owners)
+    animations = filter(None, (getattr(owner, "animation_data", None) for owner in owners))
+    return any(each.action or each.nla_tracks or not records.is_head(candidate) for each in animations)

@@ -1,6 +1,7 @@
 """A face model as one mesh object with shape keys: Z up, facing -Y, with its origin between the ears."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 
@@ -12,11 +13,13 @@ from ...core.errors import InputError
 from ...core.face.model_file import load_model
 from ...core.geometry.mesh import Topology
 from ...core.tensor.model import FaceModel
-from ..animation.head_keys import SCULPT, identity_key_name
+from ..animation.head_keys import COMBINATION, SCULPT, identity_key_name
 from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key, shift_mesh
+from ..blender.drivers import drive
 from ..blender.editable import require_own_mesh
 from .materials import assign_materials
+from .wrinkles import drive_wrinkles
 
 _IDENTITY_RANGE_SIGMAS = 3.0  # holds 99.7% of a normal spread
 _SAME_IDENTITY_SIGMAS = 1e-5  # above the rounding of a slider's single precision
@@ -24,17 +27,33 @@ _SAME_IDENTITY_SIGMAS = 1e-5  # above the rounding of a slider's single precisio
 
 def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "") -> bpy.types.Object:
     """Add the model's mean face at the 3D cursor, with keys for its expressions and its identity."""
-    head = add_fixed_head(context, model, np.zeros(model.identity_count))
+    head = _add_object(context, model, np.zeros(model.identity_count))
     records.update(head.data, records.HEAD, model_file=model_file, fixed=False)
     basis = positions_of(head.data.shape_keys.reference_key)
     for index, offsets in enumerate(to_mesh(model.identity_offsets(), head.data)):
         key = add_key(head, identity_key_name(index), basis + offsets)
         key.slider_min, key.slider_max = -_IDENTITY_RANGE_SIGMAS, _IDENTITY_RANGE_SIGMAS
+    _add_combinations(head, model, basis)
+    if model.topology.wrinkles:
+        drive_wrinkles(head, model.topology.wrinkles)
     return head
+
+
+def _add_combinations(head: bpy.types.Object, model: FaceModel, basis: Array) -> None:
+    keys = head.data.shape_keys.key_blocks
+    for combination in model.combinations:
+        key = add_key(head, COMBINATION + combination.name, basis + to_mesh(combination.offsets, head.data))
+        factors = [f"clamp({gain:.4g} * k{index})" for index, gain in enumerate(combination.gains.values())]
+        sources = {f"k{index}": keys[name] for index, name in enumerate(combination.gains)}
+        drive(key, "value", " * ".join(factors), sources)
 
 
 def add_fixed_head(context: bpy.types.Context, model: FaceModel, identity: Array) -> bpy.types.Object:
     """Add one person's head, with expression keys alone, as game engines want it."""
+    return _add_object(context, replace(model, topology=replace(model.topology, wrinkles=None)), identity)
+
+
+def _add_object(context: bpy.types.Context, model: FaceModel, identity: Array) -> bpy.types.Object:
     units = context.scene.unit_settings
     unit = 1.0 if units.system == "NONE" else 1 / units.scale_length
     mesh = bpy.data.meshes.new("Head")
@@ -64,7 +83,8 @@ def model_of(head: bpy.types.Object, spare_file: str = "") -> tuple[FaceModel, s
         if not file or Path(file).exists():
             model = _loaded(file, Path(file).stat().st_mtime_ns if file else 0)
             if (model.name, model.identity_count) == (record["model_name"], len(record["identity"])):
-                return model, file
+                signs = identity_signs(head) if not file else np.ones(0)
+                return _with_signs(model, tuple(signs)) if (signs < 0).any() else model, file
     raise InputError(head.name, f"its model, {record['model_name']}, was not found; choose its file under Head > Model")
 
 
@@ -72,6 +92,38 @@ def model_of(head: bpy.types.Object, spare_file: str = "") -> tuple[FaceModel, s
 def _loaded(file: str, _modified: int) -> FaceModel:
     """The last model stays in memory, as a slider needs it at every step."""
     return load_model(Path(file) if file else None)
+
+
+def identity_signs(head: bpy.types.Object) -> Array:
+    """(I,) -1 where a head's identity key is the negative of the built-in model's component, and otherwise 1.
+
+    Builds of the first release gave some components either sign. `model_of` gives such a head a model to match.
+    """
+    mesh, record = head.data, records.read(head.data, records.HEAD)
+    signs = np.ones(len(record["identity"]))
+    if record.get("model_file") or not mesh.shape_keys:
+        return signs
+    model, keys = _loaded("", 0), mesh.shape_keys.key_blocks
+    if (model.identity_count, model.vertex_count) == (len(signs), len(mesh.vertices)):
+        vertices, offsets = _farthest_moved(model)
+        for index, (vertex, offset) in enumerate(zip(vertices, to_mesh(offsets, mesh), strict=True)):
+            if key := keys.get(identity_key_name(index)):
+                own = key.data[vertex].co - keys[0].data[vertex].co
+                signs[index] = -1 if np.linalg.norm(offset + own) < np.linalg.norm(offset) / 2 else 1
+    return signs
+
+
+@lru_cache(maxsize=1)
+def _farthest_moved(model: FaceModel) -> tuple[list[int], Array]:
+    """The vertex that each identity component moves most, and its offset (I, 3)."""
+    offsets = model.identity_offsets()
+    vertices = np.linalg.norm(offsets, axis=2).argmax(axis=1)
+    return vertices.tolist(), offsets[np.arange(len(offsets)), vertices]
+
+
+@lru_cache(maxsize=1)
+def _with_signs(model: FaceModel, signs: tuple[float, ...]) -> FaceModel:
+    return model.with_signs(np.array(signs))
 
 
 def require_editable(head: bpy.types.Object, model: FaceModel) -> None:

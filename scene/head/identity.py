@@ -43,9 +43,9 @@ def become_performer(head: bpy.types.Object, model: FaceModel, take: Take) -> li
         return [f"{head.name}: keeps its own face, as the take was made with another model ({take.model_name})"]
     set_sculpt(head, take.sculpt)
     if not identity_keys(head):
-        set_identity(head, model, take.identity)
+        set_identity(head, model, take.identity_in(model))
         return []
-    set_identity_sliders(head, take.identity)
+    set_identity_sliders(head, take.identity_in(model))
     return refit(head, model)
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.geometry.mesh import FILMS, SKIN, Topology
 from ..blender import compat
+from ..blender.nodes import add_node
+from .wrinkles import add_wrinkles
 
 COLOUR_ATTRIBUTE = "Color"
 
@@ -25,7 +27,7 @@ class _Finish:
 _WET = _Finish(roughness=0.3, specular=0.35)  # all finishes are set by eye
 _HAIR = _Finish(roughness=0.65, specular=0.1)
 _FINISHES = {
-    SKIN: _Finish(roughness=0.48, specular=0.4, scatter=0.002, grain=0.00012),
+    SKIN: _Finish(roughness=0.44, specular=0.4, scatter=0.002, grain=0.00012),
     "mouth": _Finish(roughness=0.45, specular=0.1),
     "sockets": _WET,
     "eyes": _Finish(roughness=0.06),
@@ -36,6 +38,7 @@ _FINISHES = {
     "brows": _HAIR,
 }
 _SCATTER_RGB = (1.0, 0.4, 0.25)  # red travels farthest in skin; by eye
+_SCATTER_SHARE = 0.15  # more blurs the wrinkles, and makes a render of few samples noisy; by eye
 _GRAINS_ACROSS_HEAD = 260.0  # about 1 mm each; by eye
 
 
@@ -45,6 +48,8 @@ def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
     mesh.materials.clear()
     for index, part in enumerate(topology.part_names):
         material = _material(part, topology.pictures.get(part))
+        if part == SKIN and topology.wrinkles:
+            add_wrinkles(material, topology.wrinkles)
         vertices = topology.corners[np.repeat(topology.parts == index, topology.sizes)]
         if len(vertices):
             material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), float(part != FILMS))
@@ -83,7 +88,7 @@ def _material(part: str, picture: Array | None) -> bpy.types.Material:
     shader.inputs["Specular IOR Level"].default_value = finish.specular
     if finish.scatter:
         shader.subsurface_method = "BURLEY"  # a random walk leaks out of an open mesh
-        shader.inputs["Subsurface Weight"].default_value = 1.0
+        shader.inputs["Subsurface Weight"].default_value = _SCATTER_SHARE
         shader.inputs["Subsurface Radius"].default_value = _SCATTER_RGB
         shader.inputs["Subsurface Scale"].default_value = finish.scatter
     if finish.grain:
@@ -102,9 +107,3 @@ def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
     tree.links.new(place.outputs["Generated"], noise.inputs["Vector"])
     tree.links.new(noise.outputs[0], bump.inputs["Height"])
     return bump.outputs["Normal"]
-
-
-def add_node(tree: bpy.types.NodeTree, kind: str, x: float, y: float) -> bpy.types.Node:
-    node = tree.nodes.new(kind)
-    node.location = (x, y)
-    return node

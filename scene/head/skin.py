@@ -14,7 +14,7 @@ from ...core.geometry.mesh import SKIN
 from ...core.tensor.model import FaceModel
 from ..blender.drivers import drive
 from ..blender.images import packed_image
-from .materials import add_node
+from ..blender.nodes import add_node
 
 CYLINDER, REGIONS = "Cylinder", "facetensor regions"
 _MOST_VIEWS = 6

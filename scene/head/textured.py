@@ -16,7 +16,7 @@ from ..animation.motion import Y_UP_TO_Z_UP
 from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key
 from ..blender.images import packed_image
-from .build import set_identity, set_sculpt, to_mesh
+from .build import identity_signs, set_identity, set_sculpt, to_mesh
 from .identity import identity_of
 from .materials import assign_materials
 from .skin import dress_skin
@@ -74,7 +74,7 @@ def own_face(head: bpy.types.Object) -> dict[str, list]:
     keys = head.data.shape_keys.key_blocks
     key, unit = keys.get(SCULPT) or keys[0], records.read(head.data, records.HEAD)["unit"]
     sculpt = (positions_of(key) - positions_of(keys[0]))[:, [0, 2, 1]] * [1, 1, -1] * key.value / unit
-    return {"identity": identity_of(head).tolist(), "sculpt": sculpt.tolist()}
+    return {"identity": (identity_of(head) * identity_signs(head)).tolist(), "sculpt": sculpt.tolist()}
 
 
 def vertex_on_ray(head: bpy.types.Object, origin: Vector, direction: Vector) -> int | None:

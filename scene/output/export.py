@@ -79,6 +79,7 @@ def _cause(error: RuntimeError) -> str:
 def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     """Light and select the head of a new file, and return the screen that the file opens with."""
     add_lights(bpy.context.scene)
+    bpy.context.scene.view_settings.view_transform = "Standard"  # AgX greys the skin and flattens its folds
     select_only(bpy.context, head)
     show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))
     return screen
@@ -89,7 +90,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
     set_scene_rate(scene, max(round(take.rate), 1))
-    identity = take.identity if take.was_fitted_with(model) else np.zeros(model.identity_count)
+    identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
     head = add_fixed_head(bpy.context, model, identity)
     apply_take(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False))
 

@@ -1,6 +1,7 @@
 """Draft pictures of a scene, drawn without a render engine. The scene may be changed at will."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -11,20 +12,22 @@ from ...core.geometry.mesh import unit
 from ...core.geometry.similarity import transformed
 from ...core.parallel import ordered_map
 from ...core.render.draft import Layers, draft_layers, draw
+from ...core.render.grooves import Grooves
 from ..blender.arrays import read_array
 from ..blender.studio import rendered_objects
 from ..character.rest import world_vertices
 from ..character.textured_mesh import read_textured_mesh
+from ..head.wrinkles import read_grooves, strengths_of
 
 
 def draft_pictures(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[Array]:
     """An RGB picture of the meshes at each frame."""
     size = (scene.render.resolution_x, scene.render.resolution_y)
     _ignore_unused_alpha()
-    return ordered_map(lambda sight: draw(*sight, size), _sights(scene, frames))
+    return ordered_map(lambda sight: draw(*sight[:3], size, sight[3]), _sights(scene, frames))
 
 
-def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Layers, Array, Array]]:
+def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Layers, Array, Array, list[Grooves]]]:
     """Colours and triangles are read again only when the meshes that show, or their sizes, have changed."""
     known = None
     for frame in frames:
@@ -36,11 +39,23 @@ def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Lay
             raise InputError(scene.name, f"shows no mesh at frame {frame}, and a draft draws nothing else")
         if known != (known := [(mesh.name_full, len(mesh.data.vertices), len(mesh.data.loops)) for mesh in meshes]):
             layers = draft_layers(read_textured_mesh([mesh.original for mesh in meshes]))
+            wrinkled = _wrinkled(meshes)
             corners = [read_array(mesh.data.loop_triangles, "loops", 3, np.int32) for mesh in meshes]
         to_camera = np.array(scene.camera.evaluated_get(graph).matrix_world.normalized().inverted_safe())
         points = transformed(np.concatenate([world_vertices(mesh.original) for mesh in meshes]), to_camera)
         normals = [_normals(mesh, to_camera)[loops] for mesh, loops in zip(meshes, corners, strict=True)]
-        yield layers, _through_lens(scene, graph, points), np.concatenate(normals)
+        grooves = [replace(each, strengths=strengths_of(meshes[at], len(each.pictures))) for at, each in wrinkled]
+        yield layers, _through_lens(scene, graph, points), np.concatenate(normals), grooves
+
+
+def _wrinkled(meshes: list[bpy.types.Object]) -> list[tuple[int, Grooves]]:
+    """Which of the meshes have wrinkles, and their grooves on the vertices of all the meshes together."""
+    counts, found = [len(mesh.data.vertices) for mesh in meshes], []
+    for at, mesh in enumerate(meshes):
+        if grooves := read_grooves(mesh):
+            on_skin = np.pad(grooves.on_skin, (sum(counts[:at]), sum(counts[at + 1 :])))
+            found.append((at, replace(grooves, on_skin=on_skin)))
+    return found
 
 
 def _normals(mesh: bpy.types.Object, to_camera: Array) -> Array:

@@ -10,7 +10,7 @@ from ...core.image.colour import linear_to_srgb
 from ...core.io.meshes.mesh import Mesh
 from ...core.io.meshes.packed import pack_mesh
 from ...core.io.meshes.read import MAX_VERTICES
-from ..animation.head_keys import CORRECTIVE, SCULPT
+from ..animation.head_keys import DRIVEN, SCULPT
 from ..blender.arrays import positions_of, read_array
 from ..character.textured_mesh import paint_of, pixels_of
 
@@ -30,7 +30,7 @@ def packed_rig(head: bpy.types.Object) -> bytes:
         raise InputError(head.name, "has no shape keys; Generate Shape Keys makes those for expressions")
     turn = np.array(head.matrix_world)[:3, :3].T
     points = {key.name: positions_of(key) for key in keys}
-    wanted = (key for key in keys[1:] if key.name != SCULPT and not key.name.startswith(CORRECTIVE))
+    wanted = (key for key in keys[1:] if key.name != SCULPT and not key.name.startswith(DRIVEN))
     offsets = {key.name: (points[key.name] - points[key.relative_key.name]) @ turn for key in wanted}
     return pack_mesh(_mesh_of(head.data, head, points[keys[0].name]), offsets)
 

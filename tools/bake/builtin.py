@@ -1,19 +1,24 @@
 """Baking the built-in model."""
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.face.arkit import NAMES
+from ...core.face.arkit import NAMES, mirrored
 from ...core.face.model_file import save_model
 from ...core.tensor.model import FaceModel
 from ...core.tensor.training import FaceData, find_support, train_model
+from .accents import UPPER_TEETH_SHIFT_MM, make_accents
+from .combinations import make_combinations
 from .head import Head
 from .landmark_table import read_landmarks
 from .makehuman import MakeHuman
 from .people import Population, face_share
+from .pieces import FLIP
+from .wrinkles import make_wrinkles
 
 NAME = "FaceTensor head"
 CREDIT = "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0)."
@@ -44,7 +49,27 @@ def make_model(anny_wheel: Path, people: int = PEOPLE, identity_count: int = IDE
         rig = head.rig(population.draw(random))
         pair[:] = [each.reshape(-1, 3)[support] * _METRES for each in (rig, head.mirror_image(rig))]
     data = FaceData(tensor.reshape(2 * people, -1, 3), support, NAMES, head.topology, read_landmarks(head))
-    return train_model(data, identity_count, NAME, CREDIT, _importance(head, support))
+    return finished(train_model(data, identity_count, NAME, CREDIT, _importance(head, support)), head)
+
+
+def finished(model: FaceModel, head: Head) -> FaceModel:
+    """A trained model with what all its faces share: accents, combination shapes and wrinkles."""
+    rig, count = model.shapes() / _METRES, len(head.cage.vertices)
+    rest, common = rig[0, :count], np.zeros_like(rig[1:])
+    for name, accent in make_accents(head.tools).items():
+        channel = NAMES.index(name)
+        common[channel] = head.carried(rest, rest + rig[1 + channel, :count], accent)
+        common[NAMES.index(mirrored(name))] = common[channel, head.mirror] * FLIP
+    rig[1:] += common
+    core = model.core.copy()
+    core[0, head.upper_teeth] += np.multiply(UPPER_TEETH_SHIFT_MM, _METRES)
+    return replace(
+        model,
+        core=core,
+        common=(common * _METRES).astype(np.float32),
+        combinations=make_combinations(head, rig),
+        topology=replace(model.topology, wrinkles=make_wrinkles(model.topology, head.cage.vertices)),
+    )
 
 
 def _seam_support(head: Head) -> Array:

@@ -22,6 +22,7 @@ from .shapes import make_shapes
 
 PARTS = (SKIN, "mouth", "sockets", "eyes", "teeth", "gums", "tongue", "lashes", "brows")
 
+_STILL_MM = (0.01, 0.05)  # a change fades to nothing between these sizes
 _MIRRORED_SLOTS = np.array([0, *(1 + NAMES.index(mirrored(name)) for name in NAMES)])
 _BLINK, _OPEN, _CLOSE = (1 + NAMES.index(name) for name in ("eyeBlinkLeft", "jawOpen", "mouthClose"))
 
@@ -30,7 +31,7 @@ class Head:
     """A rig is (1 + 52, V, 3): the neutral head, then each channel's offsets.
 
     The vertices run: the cage; the teeth, gums and tongue; the left eyeball, lashes and brow; the same on the right.
-    eyeballs: the first vertex of the left and of the right eyeball.
+    eyeballs: the first vertex of the left and of the right eyeball. upper_teeth: their vertices, and their gum's.
     """
 
     def __init__(self, source: MakeHuman) -> None:
@@ -38,7 +39,7 @@ class Head:
         self.lips = Seam(cage, cage.loop(LIP_LINE), 12.0)
         self.lids = Lids(cage)
         self._jaws = Jaws(cage, self.lips)
-        tools = Sculptor(source, cage, self.lips, self.lids)
+        self.tools = tools = Sculptor(source, cage, self.lips, self.lids)
         shapes = make_shapes(tools, self._jaws)
         self._moving = ramp(np.linalg.norm(shapes, axis=-1, keepdims=True), 0, 0.4)
         self._transfer = DeformationTransfer(self.lips.shut(cage.vertices), cage.triangles, shapes)
@@ -54,6 +55,7 @@ class Head:
         self.topology = topology_of(join([skin, self._jaws.piece, left, left.mirrored()]), PARTS)
         start, size = len(skin.vertices) + len(self._jaws.piece.vertices), len(left.vertices)
         self.eyeballs = start, start + size
+        self.upper_teeth = len(skin.vertices) + np.arange(self._jaws.upper_count)
         inside = self._jaws.piece.vertices
         twins = len(skin.vertices) + cKDTree(inside).query(inside * FLIP)[1]
         self.mirror = np.concatenate([cage.mirror, twins, start + np.roll(np.arange(2 * size), size)])
@@ -72,6 +74,22 @@ class Head:
         rig = np.concatenate([skin, self._jaws.rig(skin), self._left_features(faces, left_centre), right], axis=1)
         rig[_CLOSE, : len(rest)] -= rig[_OPEN, : len(rest)]
         return rig
+
+    def carried(self, rest: Array, posed: Array, change: Array) -> Array:
+        """(V, 3) a change of a posed cage, with the lids kept on the eyeballs and the hair riding along.
+
+        rest: the same person's cage at rest, which must be symmetric.
+        """
+        centre, faces = self.lids.centre(rest), np.stack([posed, posed + change])
+        hair = []
+        for flip in (1, FLIP):
+            self.lids.rest_on_ball(faces, centre)
+            self.lids.line(faces, centre)
+            lashes = [np.diff(lid.points(faces, centre), axis=0).reshape(-1, 3) for lid in self._lashes]
+            hair.append(np.vstack([0 * self._ball.vertices, *lashes, self._brow.rig(_as_offsets(faces))[1]]) * flip)
+            faces = self.cage.flipped(faces)
+        offsets = np.vstack([faces[1] - faces[0], 0 * self._jaws.piece.vertices, *hair])
+        return offsets * ramp(np.linalg.norm(offsets, axis=1, keepdims=True), *_STILL_MM)
 
     def mirror_image(self, rig: Array) -> Array:
         """The rig of the same person seen in a mirror."""

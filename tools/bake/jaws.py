@@ -34,6 +34,7 @@ class Jaws:
         self._outer = cage.side_of(lips.loop, cage.index(NOSE_TIP)) * ramp(lips.distance, 1, 6)
         self._upper, self._lower, self._tongue = dentition(UPPER), dentition(LOWER), tongue()
         self.piece = join([self._upper, self._lower, self._tongue])
+        self.upper_count = len(self._upper.vertices)
         self._centre = cage.vertices[lips.upper[len(lips.upper) // 2]]
         self._line = self._patch((0, 0, 0), (14, 2, 6))
         self._seats = self._patch((0, 8, -3), (16, 6, 6)), self._patch((0, -15, -6), (12, 5, 6))
@@ -53,7 +54,7 @@ class Jaws:
         size = np.array([breadth**0.7, 1, breadth**0.5])
         x, y, _ = self._line @ change
         upper_z, lower_z = ((seat @ change)[2] for seat in self._seats)
-        split = len(self._upper.vertices)
+        split = self.upper_count
         rig = np.zeros((len(skin), len(self.piece.vertices), 3))
         rig[0] = self.piece.vertices * size + self._centre + [x, y, upper_z]
         rig[0, split:, 2] += min(lower_z - upper_z, 0.5)

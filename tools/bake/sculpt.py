@@ -3,18 +3,22 @@
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.geometry.mesh import unit
+from ...core.geometry.mesh import unit, vertex_normals
 from ...core.geometry.ramp import ramp
-from .cage import Cage
+from .cage import NOSE_TIP, Cage
 from .eyes import Lids
 from .makehuman import MakeHuman
 from .seams import Seam
+from .strokes import Stroke, beside
 
 Triple = tuple[float, float, float]
 
 
 class Sculptor:
-    """Masks: `lower` and `upper` part the face at the lips; `off_lids` and `off_nose` spare those features."""
+    """Masks: `lower` and `upper` part the face at the lips; `off_lids` and `off_nose` spare those features.
+
+    outer: (V,) True outside the line where the lips meet.
+    """
 
     def __init__(self, source: MakeHuman, cage: Cage, lips: Seam, lids: Lids) -> None:
         self._source, self.cage, self.lips, self._lids = source, cage, lips, lids
@@ -27,6 +31,7 @@ class Sculptor:
         self.lower = np.clip(
             0.5 + cage.membrane(np.concatenate([lips.loop, far]), values, lips.distance <= 25) / 2, 0, 1
         )
+        self.outer = cage.side_of(lips.loop, cage.index(NOSE_TIP))
         self.upper = 1 - self.lower
         from_lids = np.minimum(lids.seam.distance, lids.seam.distance[cage.mirror])[:, None]
         self.off_lids = ramp(from_lids, 2, 16)
@@ -47,6 +52,15 @@ class Sculptor:
     def pull(self, place: Triple, radii: Triple, by: Triple) -> Array:
         """Move the skin about a place."""
         return self.near(place, radii) * by
+
+    def fold(self, stroke: Stroke, sink: float, bulge: float) -> Array:
+        """The skin sunk along a stroke of the left cheek, and the flesh on its outer side bulging over it."""
+        vertices = self.cage.vertices
+        distance, along = beside(stroke, vertices[:, :2])
+        height = bulge * ramp(distance, -1, 7) * ramp(distance, 26, 7) - sink * np.exp(-(((distance + 1.5) / 4) ** 2))
+        height *= ramp(along, 0, 0.25) * ramp(along, 1, 0.55) * ramp(vertices[:, 2], 45, 60) * self.cage.is_skin
+        height *= ramp(self.lips.distance, 2, 7) * ramp(vertices[:, 2], 99, 93)
+        return self.cage.blurred(height[:, None] * vertex_normals(vertices, self.cage.triangles), 1.5)
 
     def both(self, offsets: Array) -> Array:
         """The offsets and their mirror image together."""

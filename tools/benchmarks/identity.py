@@ -21,7 +21,7 @@ def miss_mm(head: bpy.types.Object, model: FaceModel) -> float:
     points = np.empty((len(mesh.vertices), 3), np.float32)
     mesh.vertices.foreach_get("co", points.ravel())
     expression = np.array([head.data.shape_keys.key_blocks[name].value for name in model.expression_names])
-    wanted = to_mesh(model.synthesise(identity_of(head), expression), head.data)
+    wanted = to_mesh(model.synthesise(identity_of(head), expression) + model.combined(expression), head.data)
     return 1000 * float(np.sqrt(((points - wanted) ** 2).sum(axis=1).mean()))
 
 

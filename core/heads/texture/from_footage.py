@@ -56,4 +56,4 @@ def head_from_footage(take: Take, model: FaceModel, settings: TextureSettings, p
         raise InputError(take.source, "is no longer the footage that the take was captured from")
     progress("Blending the texture", 0.6)
     sculpt = take.sculpt if len(take.sculpt) else np.zeros((model.vertex_count, 3))
-    return Head(take.identity, sculpt, paint(model, shapes, views, replace(settings, mapping="uv")))
+    return Head(take.identity_in(model), sculpt, paint(model, shapes, views, replace(settings, mapping="uv")))

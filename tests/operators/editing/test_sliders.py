@@ -5,6 +5,7 @@ import pytest
 from facetensor.core.editing.presets import EXPRESSION, load_preset
 from facetensor.core.face.arkit import NAMES
 from facetensor.core.retarget.mapping import Choice, Choices
+from facetensor.scene.animation.head_keys import COMBINATION
 from facetensor.scene.blender import compat, records
 from facetensor.scene.blender.preset_folders import pose_file
 from facetensor.scene.character.members import store_choices
@@ -16,7 +17,8 @@ VISEMES = ("pp", "ff", "th", "dd", "kk", "ch", "ss", "nn", "rr", "aa", "e", "ih"
 
 
 def pose(mesh_object):
-    return {key.name: round(key.value, 4) for key in mesh_object.data.shape_keys.key_blocks[1:] if key.value}
+    keys = mesh_object.data.shape_keys.key_blocks[1:]
+    return {key.name: round(key.value, 4) for key in keys if key.value and not key.name.startswith(COMBINATION)}
 
 
 def mesh_with(names, parent=None):

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from facetensor.core.errors import InputError
+from facetensor.core.face.acting_head import ActingHead
 from facetensor.scene.head.build import add_head, model_of, require_editable, set_identity
 from facetensor.tests.support.blender import world_vertices, z_up
 
@@ -25,7 +26,8 @@ def test_keys_give_the_tensors_face_for_any_identity(scene, model):
     for _ in range(2):
         identity = 2 * random.normal(size=model.identity_count)
         set_identity(head, model, identity)
-        np.testing.assert_allclose(world_vertices(head), z_up(model.synthesise(identity, expression)), atol=1e-5)
+        face = ActingHead(model, model.shapes(identity)).posed(expression)[0]
+        np.testing.assert_allclose(world_vertices(head), z_up(face), atol=1e-5)
 
 
 def test_sculpting_on_a_key_survives_a_new_identity(scene, model):

@@ -58,7 +58,8 @@ def test_a_head_imports_again_with_its_face_and_its_motion(scene, model, tmp_pat
     apply_take(scene, target_of(head, model), synthetic_take(model, 8), Staging(adopt_rate=True))
     expected = places(head, (1, 4, 8))
     fold_identity(head)
-    assert tuple(head.data.shape_keys.key_blocks.keys()[1:]) == model.expression_names
+    combinations = [f"combination: {each.name}" for each in model.combinations]
+    assert head.data.shape_keys.key_blocks.keys()[1:] == [*model.expression_names, *combinations]
     export_scene(tmp_path / f"head{ending}")
     assert distance(imported_places(tmp_path / f"head{ending}", (1, 4, 8), 1, 30), expected) < 1e-4
     assert bpy.data.objects.keys() == ["Head"]

@@ -24,7 +24,8 @@ def head(scene, model):
 def assert_matches_footage(scene, head, model, take):
     for index in (0, 7, len(take) - 1):
         go_to(scene.frame_start + take.times[index] * scene.render.fps / scene.render.fps_base)
-        expected = take.camera.project(seen_vertices(take, model, index)[::97])
+        combined = model.combined(take.weights[index]) @ take.motion(take.names).rotation[index].T
+        expected = take.camera.project((seen_vertices(take, model, index) + combined)[::97])
         np.testing.assert_allclose(rendered_pixels(world_vertices(head)[::97]), expected, atol=0.05)
 
 

@@ -9,9 +9,11 @@ from scipy.spatial.transform import Rotation
 
 from facetensor.cli.pinned import fetch
 from facetensor.core.face import landmarks as marks
+from facetensor.core.face.acting_head import ActingHead
 from facetensor.core.face.arkit import FULL_GAZE, NAMES, mirrored
 from facetensor.core.geometry.camera import Camera
 from facetensor.core.render.raster import rasterise
+from facetensor.core.render.shading import render
 from facetensor.tools.bake.builtin import make_model
 from facetensor.tools.package.assets import ANNY
 
@@ -126,7 +128,7 @@ def test_left_and_right_are_mirror_images(model):
         ("mouthLeft", 0, 0, 9, 18),
         ("mouthSmileLeft", 291, 1, 8, 14),
         ("mouthSmileLeft", 61, 1, -1, 1),
-        ("mouthFrownLeft", 291, 1, -7, -3),
+        ("mouthFrownLeft", 291, 1, -9, -6),
         ("mouthPucker", 0, 2, 6, 12),
         ("browInnerUp", 336, 1, 5, 11),
         ("browOuterUpLeft", 334, 1, 6, 12),
@@ -143,6 +145,68 @@ def test_the_lower_teeth_and_tongue_move_as_one_body(model, people, name):
     moving = mouth[rig[1 + NAMES.index(name), mouth].any(axis=1)]
     assert 0.5 < len(moving) / len(mouth) < 0.6
     np.testing.assert_allclose(pdist(pose(rig, **{name: 1})[moving]), pdist(rig[0, moving]), atol=0.06)
+
+
+def test_an_identity_gives_the_face_that_the_first_release_gave(model):
+    """Stored takes and heads depend on every component, and on its sign from now on."""
+    face = model.synthesise(2 + np.cos(np.arange(80)))
+    released = [[-0.72, 4.49, 78.75], [-38.32, 40.91, 65.64], [-2.97, -57.3, 69.99], [19.57, -21.5, 83.92]]
+    assert model.vertex_count == 10_283
+    np.testing.assert_allclose(1000 * model.landmarks[[1, 33, 152, 291]].sample(face), released, atol=0.02)
+
+
+def shown(model, rig, **weights):
+    """A face with its combination shapes."""
+    return 1000 * ActingHead(model, rig / 1000).posed(np.array([weights.get(name, 0.0) for name in NAMES]))[0]
+
+
+@pytest.mark.parametrize("other", ["eyeLookDownLeft", "eyeLookUpLeft", "eyeSquintLeft", "eyeWideLeft"])
+def test_shut_lids_neither_cross_nor_part_under_another_key(model, people, other):
+    def opening(face):
+        heights = model.landmarks.sample(face)[:, 1]
+        return heights[list(marks.LEFT_UPPER_LID)] - heights[list(marks.LEFT_LOWER_LID)]
+
+    for rig in people[:4]:
+        weights = {"eyeBlinkLeft": 1, other: 1}
+        corrected = opening(shown(model, rig, **weights))
+        assert np.abs(opening(pose(rig, **weights))).max() > 0.7
+        assert corrected.min() > -1 and corrected.max() < 0.4
+
+
+@pytest.mark.parametrize("other", ["mouthLeft", "mouthRight", "mouthRollLower"])
+def test_a_smile_slides_over_the_teeth_under_another_key(model, other):
+    rig, weights = 1000 * model.shapes(), {"mouthSmileLeft": 1, "mouthSmileRight": 1, other: 1}
+    openings = (LIPS, LEFT_LIDS, RIGHT_LIDS)
+    assert exposed(model, pose(rig, **weights), openings) > 10
+    assert exposed(model, shown(model, rig, **weights), openings) <= 2
+
+
+def test_sad_brows_slant_up_towards_the_nose(model):
+    rig = 1000 * model.shapes()
+    sad = shown(model, rig, browInnerUp=0.6, browDownLeft=0.7, browDownRight=0.7)
+    inner, outer = model.landmarks[[336, 300]].sample(sad - rig[0])[:, 1]
+    assert inner > 3 and outer < -1
+
+
+@pytest.mark.parametrize(
+    ("channel", "weight", "landmark"),
+    [("mouthSmileLeft", 0.35, 436), ("browDownLeft", 0.6, 9), ("browInnerUp", 0.8, 151), ("noseSneerLeft", 0.7, 351)],
+)
+def test_a_usual_weight_draws_wrinkles_where_it_acts_and_a_calm_one_does_not(model, channel, weight, landmark):
+    head = ActingHead(model, model.shapes())
+
+    def darkened(amount):
+        face, grooves = head.posed(amount * (np.array(NAMES) == channel))
+        placed = face - [0, 0, 0.9]
+        raster = rasterise(placed, head.mesh.triangles, CAMERA)
+        plain, wrinkled = (render(head.mesh, raster, grooves=each)[..., 1].astype(int) for each in ((), grooves))
+        x, y = CAMERA.project(model.landmarks.sample(placed))[landmark].astype(int)
+        return (plain - wrinkled)[y - 8 : y + 9, x - 8 : x + 9].max(), (plain - wrinkled)[:, :90].max()
+
+    near, on_the_right = darkened(weight)
+    assert near > 12
+    assert on_the_right == 0 or channel == "browInnerUp"
+    assert darkened(0.08)[0] <= 4
 
 
 def test_expression_depends_on_identity(people):

@@ -1,0 +1,107 @@
+"""The combination shapes, which correct channels that act together. Lengths are millimetres."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...core.arrays import Array
+from ...core.face.arkit import NAMES, mirrored
+from ...core.geometry.combination import Combination
+from ...core.geometry.mesh import vertex_normals
+from ...core.geometry.ramp import ramp
+from ...core.geometry.units import MM
+from .head import Head
+from .pieces import FLIP
+from .strokes import SMILE_FOLD
+
+_UNDER_BLINK = {
+    "look down": "eyeLookDownLeft",
+    "look up": "eyeLookUpLeft",
+    "squint": "eyeSquintLeft",
+    "wide": "eyeWideLeft",
+    "cheek": "cheekSquintLeft",
+}
+_LID_OVERLAP_MM = 0.3  # one correction serves all faces, so it shuts the mean face's lids by this much more
+_OVER_TEETH = {
+    "smile, mouth across": ("mouthSmileLeft", "mouthRight"),
+    "smile, lip rolled": ("mouthSmileLeft", "mouthRollLower"),
+    "dimple, mouth across": ("mouthDimpleLeft", "mouthRight"),
+    "jaw open, mouth aside": ("jawOpen", "mouthLeft"),
+}
+"""The pairs that together pull the skin into the teeth or the mouth's lining."""
+_FLESH_MM = 2.0  # the least thickness of lip or cheek over them
+
+_Change = tuple[str, dict[str, float], Array]
+
+
+def make_combinations(head: Head, rig: Array) -> tuple[Combination, ...]:
+    """Those of the left side and their mirror images, in metres, for the mean face's rig (1 + 52, V, 3)."""
+    made, skin = [], rig[:, : len(head.cage.vertices)]
+    for name, gains, change in (*_lids(head, skin), *_teeth(head, rig), *_expressions(head)):
+        left = (head.carried(skin[0], _posed(skin, *gains), change) * MM).astype(np.float32)
+        right = (left[head.mirror] * FLIP).astype(np.float32)
+        made.append(Combination(f"{name}.L", gains, left))
+        made.append(Combination(f"{name}.R", {mirrored(each): gain for each, gain in gains.items()}, right))
+    return tuple(made)
+
+
+def _posed(skin: Array, *channels: str) -> Array:
+    return skin[0] + sum(skin[1 + NAMES.index(name)] for name in channels)
+
+
+def _lids(head: Head, skin: Array) -> Iterator[_Change]:
+    """Shut lids stay shut, edge on edge, whatever else moves them."""
+    seam = head.lids.seam
+    on_lids = ramp(seam.distance, 14, 3)[:, None]
+    tight = seam.closing(np.outer(np.sin(np.pi * seam.upper_places), [0, -_LID_OVERLAP_MM, 0]), 1.0)
+    for name, other in _UNDER_BLINK.items():
+        both = _posed(skin, "eyeBlinkLeft", other)
+        kept = 0.7 if "Squint" in other else 0.25  # a squint still pushes the shut lids up
+        eased = both - (1 - kept) * on_lids * skin[1 + NAMES.index(other)]
+        yield f"blink, {name}", {"eyeBlinkLeft": 1.0, other: 1.0}, seam.shut(eased, 0.9) + tight - both
+
+
+def _teeth(head: Head, rig: Array) -> Iterator[_Change]:
+    """Lips and cheeks slide over the teeth. A pair is posed on both sides, and its left half is kept."""
+    for name, pair in _OVER_TEETH.items():
+        twins = [mirrored(each) for each in pair if each not in ("mouthLeft", "mouthRight")]
+        push = _pushed_out(head, rig[0], _posed(rig, *dict.fromkeys((*pair, *twins))))
+        yield name, dict.fromkeys(pair, 1.0), push if pair[0] == twins[0] else push * head.tools.left(10)
+
+
+def _pushed_out(head: Head, rest: Array, face: Array) -> Array:
+    """The offsets of the cage that put its outer skin back over all that is in the mouth."""
+    cage, outer = head.cage, np.flatnonzero(head.tools.outer)
+    inside = np.setdiff1d(head.topology.triangles_of("teeth", "gums", "mouth"), cage.skin_triangles)
+
+    def cover(points: Array) -> tuple[Array, Array, Array]:
+        """The skin's normals, the vertex of the skin over each inner one, and the flesh between the two."""
+        normals = vertex_normals(points[: len(cage.vertices)], cage.skin_triangles)
+        over = outer[cKDTree(points[outer]).query(points[inside])[1]]
+        flesh = ((points[over] - points[inside]) * normals[over]).sum(axis=1)
+        return normals, over, np.where(head.lips.distance[over] > 4, flesh, np.inf)
+
+    least, moved = np.minimum(cover(rest)[2], _FLESH_MM), face.copy()
+    for blur in (3.0, 3.0, 2.0, 2.0, 1.5):
+        normals, over, flesh = cover(moved)
+        lack = np.zeros(len(normals))
+        np.maximum.at(lack, over, least - flesh)
+        moved[: len(normals)] += 1.2 * cage.blurred(lack[:, None] * normals, blur) * cage.is_skin[:, None]
+    return (moved - face)[: len(cage.vertices)]
+
+
+def _expressions(head: Head) -> Iterator[_Change]:
+    """Where muscles together do what neither does alone. Amounts and gains are set by eye."""
+    s = head.tools
+    slant = s.pull((11, 37, 95), (13, 15, 24), (-1, 4, 0.5)) * s.left(5) + s.pull(
+        (46, 36, 80), (17, 14, 26), (0, -3, 0)
+    )
+    yield "worried brow", {"browInnerUp": 1.7, "browDownLeft": 1.7}, slant * s.brows
+    hood = s.pull((39, 29, 84), (11, 5, 16), (0, -1.2, 0.5)) + s.lids(-1.6, 0.4)
+    yield "narrowed eye", {"eyeSquintLeft": 1.2, "browDownLeft": 1.5}, hood
+    cheek = s.pull((40, -6, 80), (20, 18, 30), (0.5, 1.5, 1.5)) * s.off_nose * s.off_lids
+    yield "smile's cheek", {"mouthSmileLeft": 2.5}, cheek + s.fold(SMILE_FOLD, 0.4, 1.0)
+    corner = s.pull((27, -45, 86), (16, 16, 22), (1.5, 3, -1))
+    lip = s.pull((10, -42, 96), (20, 10, 22), (0, 1.2, -0.5)) * s.upper * s.off_nose * s.left(10)
+    yield "open smile", {"mouthSmileLeft": 2.5, "jawOpen": 4.0}, corner + lip
