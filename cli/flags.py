@@ -76,6 +76,9 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     same = "take every shot for the performer, however unlike"
     group.add_argument("--same-person", dest="skip_others", action="store_false", help=same)
     add("--sequence-rate", "sequence_rate", float, "the frames a second of an image sequence", "FPS")
+    add("--performer", "performer_file", str, "a person from `performer`, whose face and rest are kept", "FILE")
+    full = "scale each channel so that the greatest that the performer has shown is 1"
+    group.add_argument("--full-range", action="store_true", help=full)
     add("--tracker", "tracker_file", str, "a trained tracker, in place of the network", "FILE")
 
 

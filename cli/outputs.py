@@ -16,13 +16,13 @@ from .performance import Performance
 
 Writers = dict[str, Callable[[Any, Path, Progress], None]]
 
-_SCENES = (".glb", ".fbx", ".blend")
+SCENES = (".glb", ".fbx", ".blend")
 _ACTING: Writers = {".csv": Acting.write_table, ".glb": Acting.export, ".fbx": Acting.export}
 _HEAD: Writers = {
     ".obj": MadeHead.write_mesh,
     ".model": MadeHead.write_model,
     ".png": MadeHead.write_texture,
-    **dict.fromkeys(_SCENES, MadeHead.export),
+    **dict.fromkeys(SCENES, MadeHead.export),
     ".mp4": MadeHead.write_turntable,
 }
 WRITERS: dict[str, Writers] = {
@@ -30,12 +30,12 @@ WRITERS: dict[str, Writers] = {
         ".take": Performance.write_take,
         ".csv": Performance.write_table,
         ".obj": Performance.write_mesh,
-        **dict.fromkeys(_SCENES, Performance.export),
+        **dict.fromkeys(SCENES, Performance.export),
         ".mp4": Performance.write_preview,
     },
     "character": {**_ACTING, ".blend": Acting.write_blend},
     "retarget": {**_ACTING, ".mp4": Acting.render, ".blend": Acting.write_blend},
-    "keys": dict.fromkeys(_SCENES, export_keys),
+    "keys": dict.fromkeys(SCENES, export_keys),
     "head": _HEAD,
     "scan": {".svg": MadeHead.write_distances, **_HEAD},
 }
@@ -81,5 +81,5 @@ def check_outputs(paths: Sequence[Path], inputs: Iterable[Path | None], endings:
         if path.exists() and any(map(path.samefile, present)):
             raise InputError(path, "is also an input; choose another name")
     for path in paths:
-        if path.suffix.lower() in _SCENES and (cause := why_no_blender()):
+        if path.suffix.lower() in SCENES and (cause := why_no_blender()):
             raise InputError(path, cause)

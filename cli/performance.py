@@ -10,6 +10,7 @@ from .cleanup_flags import cleanup_of
 from .console import warn
 
 if TYPE_CHECKING:
+    from ..core.face.head import Head
     from ..core.face.take import Take
     from ..core.tensor.model import FaceModel
 
@@ -34,6 +35,7 @@ class Performance:
     """tolerance: how far a curve may stray where keys are left out. table: which of TABLES a .csv is.
 
     on_footage: whether the take still lies on its footage, so that a preview can show both.
+    painted: the head with its textures, if it has any.
     """
 
     take: "Take"
@@ -43,6 +45,7 @@ class Performance:
     table: str = TABLES[0]
     on_footage: bool = True
     model_file: str = ""
+    painted: "Head | None" = None
 
     @classmethod
     def cleaned(cls, raw: "Take", model: "FaceModel", options: argparse.Namespace) -> "Performance":
@@ -76,11 +79,12 @@ class Performance:
         from ..core.preview.write import write_head_movie, write_preview
 
         write = write_preview if self.on_footage else write_head_movie
-        write(self.take, self.model, path, self.head_motion, progress)
+        model = self.painted.dressed(self.model) if self.painted else self.model
+        write(self.take, model, path, self.head_motion, progress)
 
     def export(self, path: Path, progress: Progress) -> None:
         from ..scene.animation.keys import keying
         from ..scene.output.export import export_take
 
         with keying(self.tolerance):
-            export_take(self.take, self.model, path, self.head_motion, self.model_file)
+            export_take(self.take, self.model, path, self.head_motion, self.model_file, self.painted)

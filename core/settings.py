@@ -38,6 +38,8 @@ class CaptureSettings:
     lens_file: a calibrated camera, which replaces `focal_mm` and takes the distortion out.
     tracker_file: a tracker that was trained on the performer, in place of the network.
     skip_others: shots that look like another person have no face. Off, every shot is taken for the performer.
+    performer_file: a learnt performer, whose face and rest are used in place of fitting them.
+    full_range: scale each channel so that the greatest that the performer has shown is 1.
     """
 
     quality: str = "standard"
@@ -50,6 +52,8 @@ class CaptureSettings:
     lens_file: str = ""
     tracker_file: str = ""
     skip_others: bool = True
+    performer_file: str = ""
+    full_range: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "guard", LIMITS.get(self.guard, self.guard))

@@ -71,7 +71,7 @@ class PendingTarget:
         self.model, self.model_file = model_for(context, self.target.head if self.target else None)
         self.rigging = self.target.rigging if self.target else None  # its study refuses an unfit character
 
-    def act(self, operator: Action, context: bpy.types.Context, take: "Take", footage: "Footage | None") -> None:
+    def act(self, operator: Action, context: bpy.types.Context, take: "Take", footage: "Footage | None") -> Target:
         """A new head acts the take if the target was deleted or spoilt, so that the work is never lost."""
         target = None
         try:
@@ -87,3 +87,4 @@ class PendingTarget:
             list_mapping(context.scene, target.rigging)
         mark_doubts(context, target.root)
         overlay.show_footage(context)
+        return target

@@ -1,5 +1,6 @@
 """From a clip to an animated head or character."""
 
+import base64
 from pathlib import Path
 
 import bpy
@@ -10,7 +11,7 @@ from ..core.jobs.footage import Footage
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from ..core.settings import VIDEO_ENDINGS
-from ..scene.blender import records
+from ..scene.blender import records, view
 from .acting import PendingTarget
 from .base import Action, needs_acted_take, needs_object_mode
 from .properties import file_property, full_path
@@ -33,14 +34,33 @@ class Capturing(JobAction):
             from ..scene.head.textured import own_face
 
             face = (own := own_face(head))["identity"], own["sculpt"]
-        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, model=self._pending.model_file)
+        texture = context.scene.facetensor_photos.texture_settings() if settings.paint and self._may_paint() else None
+        file = self._pending.model_file
+        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, texture, model=file)
         return Job(task, clip)
+
+    def _may_paint(self) -> bool:
+        """Whether the take goes onto a new head, or onto one that takes each capture's face."""
+        from ..scene.head.materials import has_noted_looks
+
+        if (target := self._pending.target) is None:
+            return True
+        return bool(target.head) and not target.root.facetensor_cleanup.keep_face and has_noted_looks(target.root.data)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ..core.face.take_file import take_from_bytes
 
         footage = Footage(**result.values["footage"])
-        self._pending.act(self, context, take_from_bytes(result.data, footage.file), footage)
+        target = self._pending.act(self, context, take_from_bytes(result.data, footage.file), footage)
+        if (painted := result.values["painted"]) and target.head:
+            from ..core.face.head_file import head_from_bytes
+            from ..scene.head.materials import has_noted_looks
+            from ..scene.head.textured import paint_head
+
+            model = self._pending.model
+            if has_noted_looks(target.head.data) and len(target.head.data.polygons) == len(model.topology.sizes):
+                paint_head(target.head, model, head_from_bytes(base64.b64decode(painted), footage.file))
+                view.show_colours(context, context.screen)
 
 
 class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):

@@ -66,9 +66,16 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
     model: path_property("Model", "The .model file that new heads are made from. Leave it empty for the built-in head")
     lens_file: path_property("Camera File", "A calibrated camera, which gives the lens and takes its distortion out")
     tracker_file: path_property("Tracker", "A .tracker that was trained on the performer, in place of the face network")
+    performer_file: path_property("Performer", "A learnt .performer, whose face and rest every capture then uses")
+    full_range: switch("Full Range", "Scale each shape key so that the greatest that the performer has shown is 1")
+    paint: switch(
+        "Paint Head",
+        "Give the head the performer's skin, eyes and wrinkles. A head with materials of your own is left alone",
+        default=True,
+    )
     own_face: switch(
         "Head Is the Performer",
-        "Keep the head's shape, as from photos or a scan, and track with that instead of fitting one",
+        "With no performer's file, take the head's shape, as from photos or a scan, for the performer's",
     )
     quality: choice("Quality", "How much time to spend on accuracy", _QUALITIES, default=_DEFAULT.quality)
     guard: choice("Limits", "What keeps faces plausible", _GUARDS, default=_DEFAULT.guard)
@@ -129,6 +136,8 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
             lens_file=full_path(self.lens_file),
             tracker_file=full_path(self.tracker_file),
             skip_others=self.skip_others,
+            performer_file=full_path(self.performer_file),
+            full_range=self.full_range,
         )
 
 

@@ -63,12 +63,12 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         return Job(ScansTask(tuple(scans), tuple(marks), own, model=self._file), scans[0][1], files)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ..core.face.head_file import portrait_from_bytes
+        from ..core.face.head_file import head_from_bytes
         from ..scene.animation.motion import Y_UP_TO_Z_UP
         from ..scene.head.textured import shape_head
         from ..scene.performance.acting import act
 
-        values, fitted = result.values, portrait_from_bytes(result.data, "The head")
+        values, fitted = result.values, head_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor
         shape_head(head, self._model, fitted)
         records.update(head.data, records.SCAN, summary=values["summary"], plot=values["plot"])

@@ -11,6 +11,7 @@ PANELS = (
     correction.FACETENSOR_PT_points,
     live.FACETENSOR_PT_tracker,
     live.FACETENSOR_PT_live,
+    settings.FACETENSOR_PT_performer,
     settings.FACETENSOR_PT_head,
     identity.FACETENSOR_PT_identity,
     making.FACETENSOR_PT_photos,

@@ -11,6 +11,7 @@ class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         form(self.layout, context.scene.facetensor, ("model", "Built-in"))
         self.layout.operator("facetensor.add_head", icon="ADD")
+        self.layout.prop(context.scene.facetensor, "paint")
         form(self.layout, context.scene.facetensor_photos, "size")
         self.layout.operator("facetensor.texture_from_video", icon="TEXTURE")
 
@@ -26,7 +27,16 @@ class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
             optional(layout, settings, name)
         layout.operator("facetensor.use_current_frame", text="Rest at Current Frame", icon="TIME")
         self.layout.prop(settings, "skip_others")
-        self.layout.prop(settings, "own_face")
+
+
+class FACETENSOR_PT_performer(SubPanel, bpy.types.Panel):
+    bl_label = "Performer"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        settings = context.scene.facetensor
+        self.layout.operator("facetensor.learn_performer", icon="USER")
+        form(self.layout, settings, ("performer_file", "None"))
+        self.layout.prop(settings, "full_range" if settings.performer_file else "own_face")
 
 
 class FACETENSOR_PT_scene(SubPanel, bpy.types.Panel):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from facetensor.core.face.model_file import load_model
+from facetensor.core.face.performer_file import load_performer
 from facetensor.core.face.take_file import load_take
 from facetensor.core.io.lens_file import load_lens
 from facetensor.core.retarget.mapping import Choice, load_choices
@@ -36,6 +37,12 @@ def test_take_1():
 def test_tracker_1():
     tracker = load_tracker(STORED / "version1.tracker")
     assert (tracker.shape.mean[2], tracker.usual, [each.shape[1] for each in tracker.patches]) == (50j, 0.5, [81, 169])
+
+
+def test_performer_1():
+    performer = load_performer(STORED / "version1.performer", load_model(STORED / "version1.model"))
+    assert (performer.name, performer.ranges, performer.rest.lids.tolist()) == ("Näme", {"jawOpen": 0.75}, [0.5, 0.25])
+    assert (performer.rest.skin[3, 2], performer.head.looks.expressions[0][0].tolist()) == (1, [0.5, 0])
 
 
 def test_camera_1():

@@ -6,7 +6,20 @@ Each has `add_parser(commands)`. Heavy libraries are imported inside its `run`, 
 import argparse
 from collections.abc import Callable
 
-NAMES = ("demo", "capture", "retarget", "keys", "convert", "head", "scan", "reenact", "model", "calibrate", "train")
+NAMES = (
+    "demo",
+    "capture",
+    "performer",
+    "retarget",
+    "keys",
+    "convert",
+    "head",
+    "scan",
+    "reenact",
+    "model",
+    "calibrate",
+    "train",
+)
 
 
 def add_command(

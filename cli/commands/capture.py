@@ -19,7 +19,7 @@ from ..flags import (
     add_settings,
     settings_of,
 )
-from ..outputs import WRITERS, check_outputs, write_outputs
+from ..outputs import SCENES, WRITERS, check_outputs, write_outputs
 from ..performance import Performance
 from . import add_command
 
@@ -35,8 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser, "--character", f"{CHARACTER_FILE}, whose character acts in .csv, .blend, .glb and .fbx")
     add_file(parser, "--mapping", "a mapping of the character's keys")
     add_head_motion(parser)
-    painted = "paint the head from the best frames, in .blend, .glb and .fbx"
-    parser.add_argument("--texture", action="store_true", help=painted)
+    painted = "paint the head from the footage (default: if it is written as .blend, .glb or .fbx)"
+    parser.add_argument("--texture", action=argparse.BooleanOptionalAction, help=painted)
     add_settings(parser)
     points = parser.add_argument_group("points in place of the face detector").add_mutually_exclusive_group()
     add_file(points, "--points", "an OpenFace .csv, a 68-point .pts file, or a folder of numbered ones")
@@ -60,18 +60,15 @@ def run(options: argparse.Namespace) -> None:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
     rigging = open_character(options.character, options.mapping) if options.character else None
     points = PointFile(given, clicks=bool(options.clicks)) if given else None
-    task = CaptureTask(options.clip, settings_of(options, CaptureSettings), points, model=options.model)
+    shows_head = not rigging and any(path.suffix.lower() in SCENES for path in options.output)
+    texture = TextureSettings() if (shows_head if options.texture is None else options.texture) else None
+    task = CaptureTask(options.clip, settings_of(options, CaptureSettings), points, None, texture, model=options.model)
     with progress_bar() as progress:
         progress("Starting", 0)
-        take = task.capture(model := task.load_model(), progress)
-        if options.texture:
-            from ...core.heads.texture.from_footage import head_from_footage
-
-            looks = head_from_footage(take, model, TextureSettings(), progress).looks
-            model = replace(model, topology=looks.plainly_on(model.topology)) if looks else model
+        take, painted = task.capture_painted(model := task.load_model(), progress)
     warn(take.warnings)
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
-    played = Performance.cleaned(take, model, options)
+    played = replace(Performance.cleaned(take, model, options), painted=painted)
     acted = {"character": Acting(rigging, played.take, options.head_motion, options.tolerance)} if rigging else {}
     write_outputs(options.output, take=played, **acted)

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..face.gaze import to_angles, weights_from_gaze
 from ..face.motion import Motion
+from ..face.performer import RestingFace
 from ..face.rig import BlendshapeRig
 from ..solver.expression_prior import ExpressionPrior
 from ..solver.reprojection import ReprojectionTerm
@@ -59,11 +60,15 @@ class FrameFits:
 
 @dataclass(frozen=True)
 class FitOptions:
-    """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None finds it."""
+    """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None finds it.
+
+    known: the resting face of a performer, whose own model is fitted.
+    """
 
     guard: str = "bounded"
     lens_known: bool = False
     rest_frame: int | None = None
+    known: RestingFace | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +76,7 @@ class ClipFit:
     """What is known of a clip as a whole, from which any of its frames can be fitted on its own.
 
     hints: (T, E) guesses of the weights. eye_shift: (2, 3) where this performer's eyeballs sit, beside the model's.
+    performer_agreement: the share of the reference frames' skin that looks like the known performer's, if compared.
     """
 
     track: Track
@@ -80,8 +86,9 @@ class ClipFit:
     keys: Keyframes
     hints: Array
     apertures: Apertures
-    lens_known: bool
+    options: FitOptions
     eye_shift: Array | float = 0.0
+    performer_agreement: float | None = None
 
     @cached_property
     def _landmark_trust(self) -> Array:

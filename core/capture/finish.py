@@ -28,7 +28,8 @@ ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
 HIDDEN_SHARE_OF_FEATURE = 0.5
 """A mouth or an eye with this much outside the picture counts as hidden: one lip or lid is then a guess."""
 _HIDDEN_DOUBT_SHARE = 0.7  # of the confidence, lost with a hidden feature: enough to be marked
-_GUESSED_REST_DOUBT_SHARE = 0.35  # about the share of the motion that a clip with no rest gets wrong
+_GUESSED_REST_DOUBT_SHARE = 0.25  # twice that with an inferred emotion: the error of such a stretch in the benchmark
+_AGREEING_SHARE = 0.65  # of the skin, where a clip shows its known performer
 # Slower motion is taken for noise. Set against the jitter of the accuracy benchmark.
 _QUIET_SKIN_M_S, _QUIET_TURN_RAD_S, _QUIET_GAZE_RAD_S = 3 * MM, np.radians(2), np.radians(20)
 _CROSSED_RAD = np.radians(2)  # eyes that differ less from their mean are parallel: half the error of gaze
@@ -105,7 +106,8 @@ def finish(fit: ClipFit, solved: FrameFits, strength: float, source: str, rate: 
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
     seen = track.found * (1 - _HIDDEN_DOUBT_SHARE * covered(track.occlusion_cues, view_angles(motion)))
-    known = 1 - _GUESSED_REST_DOUBT_SHARE * fit.rest.doubt
+    known = 1 - _GUESSED_REST_DOUBT_SHARE * fit.rest.doubt * (1 + fit.rest.emotion.any())
+    known *= 1 if fit.performer_agreement is None else min(fit.performer_agreement / _AGREEING_SHARE, 1)
     take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence * seen * known))
     return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
 

@@ -123,20 +123,30 @@ def fit_identity(
 
     covariance: (E, E) of the resting frames' first weights. lips: how many metres apart their lips are.
     """
-    tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
-    priors, bounds = _loose_rest(subject, keys, prior, covariance, lips)
-    for _ in range(_ROUNDS):
-        keys, observations = _refit(subject, keys, priors, bounds)
-        moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
-        shared = [SharedTerm(subject.landmark_term(observations), moves)]
-        equations = bundle(keys.motion, shared, priors, bounds)
-        identity, _, zoom = shared_step(subject, *equations.reduced(keys.shares), prior, lens_known)
-        camera, motion = zoomed(subject.camera, keys.motion, zoom)
-        subject, keys = replace(subject, identity=identity, camera=camera), replace(keys, motion=motion)
+    subject, keys = _adjust(subject, keys, prior, *_loose_rest(subject, keys, prior, covariance, lips), lens_known)
     keys.motion.weights[: keys.resting] = keys.motion.weights[: keys.resting].mean(axis=0)
     for _ in range(_OFFSET_ROUNDS):
         keys, observations = _refit(subject, keys, [prior.term(keys.hints)], keys.bounds(prior))
         subject = replace(subject, offsets=fit_offsets(subject, keys, observations))
+    return subject, keys
+
+
+def fit_lens(subject: Subject, keys: Keyframes, prior: ExpressionPrior) -> Subject:
+    """The lens that explains the keyframes of a subject whose model has no identity to fit."""
+    return _adjust(subject, keys, prior, [prior.term(keys.hints)], prior.bounds, lens_known=False)[0]
+
+
+def _adjust(
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, terms: list[Term], bounds: Bounds, lens_known: bool
+) -> tuple[Subject, Keyframes]:
+    tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
+    for _ in range(_ROUNDS):
+        keys, observations = _refit(subject, keys, terms, bounds)
+        moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
+        equations = bundle(keys.motion, [SharedTerm(subject.landmark_term(observations), moves)], terms, bounds)
+        identity, _, zoom = shared_step(subject, *equations.reduced(keys.shares), prior, lens_known)
+        camera, motion = zoomed(subject.camera, keys.motion, zoom)
+        subject, keys = replace(subject, identity=identity, camera=camera), replace(keys, motion=motion)
     return subject, keys
 
 

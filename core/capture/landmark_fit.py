@@ -24,7 +24,7 @@ from . import gaze as eyes
 from .apertures import Apertures, lid_openness, lip_gap, measure_gaps, rig_gaps
 from .clip_fit import ClipFit, FitOptions, FrameFits
 from .cues import measure_cues
-from .identity import Keyframes, fit_identity
+from .identity import Keyframes, fit_identity, fit_lens
 from .observations import landmark_confidence, landmark_observations
 from .outline import sliding_paths
 from .rest import Rest, Survey, find_rest
@@ -35,6 +35,7 @@ _BATCH = 32  # frames solved at once: small enough for the cache
 _RESTING_KEYFRAMES, _CALM_KEYFRAMES, _LIVELY_KEYFRAMES = 4, 14, 14
 _NEAR_VIEW_RAD = np.radians(4)  # a view this far from the wanted one costs as much as one channel at 1
 _HINT_RAD = 0.075  # the turn that a unit of weight equals, in spreading the lively ones
+_HALF_OPEN = 0.5  # lids that the reference frames lower further tell nothing of their resting gap
 _UNCOVERED = 0.3  # the most occlusion in a keyframe
 
 
@@ -85,13 +86,11 @@ def _keyframes(track: Track, rough: Motion, rest: Rest, hints: Array, names: tup
     return Keyframes(frames, len(resting), track.points[frames], hints[frames], replace(rough[frames], weights=weights))
 
 
-def openness_of(gaps: Array, rest: Rest, subject: Subject) -> Array:
-    """(T, 2) the eyes' openness, allowing for lids that are lowered in the rest frame itself."""
+def resting_lids(rest: Rest, subject: Subject) -> Array:
+    """(2,) metres between the lids at rest, as the network sees them, allowing for what the reference frames hold."""
     neutral, change = (part[:2] for part in rig_gaps(subject.on_mesh))
     left_open = 1 + change @ from_arkit(rest.weights, subject.model.expression_names) / np.maximum(neutral, 1e-4)
-    return lid_openness(
-        gaps, np.where(left_open > 0.5, gaps[rest.alike, :2].mean(axis=0) / left_open.clip(0.5), neutral)
-    )
+    return np.where(left_open > _HALF_OPEN, rest.lids / left_open.clip(_HALF_OPEN), neutral)
 
 
 def with_eyes_placed(fit: ClipFit) -> ClipFit:
@@ -102,27 +101,50 @@ def with_eyes_placed(fit: ClipFit) -> ClipFit:
     return replace(fit, eye_shift=np.nan_to_num(eyes.centre_shift(fit.subject, resting, irises, gaze)))
 
 
+def with_reference(fit: ClipFit, motion: Motion) -> ClipFit:
+    """The fit with this motion in its resting keyframes, whose weights are then held at their mean."""
+    weights, others = motion.weights.mean(axis=0, keepdims=True), fit.keys.motion[len(motion) :]
+    held = replace(motion, weights=weights.repeat(len(motion), axis=0))
+    keys = replace(fit.keys, motion=Motion.joined([held, others.widened(weights.shape[1])]))
+    channels = from_arkit(np.eye(len(arkit.NAMES)), fit.prior.names)
+    rest = replace(fit.rest, weights=channels @ weights[0, : channels.shape[1]].clip(0, 1))
+    return replace(fit, keys=keys, rest=rest)
+
+
 def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions) -> ClipFit:
     """What holds for the whole of a track that has at least one face. `camera` has the first guess of the lens."""
-    names = model.expression_names
-    prior = ExpressionPrior.of(names, options.guard, model.kind)
-    offsets = np.zeros((lm.SKIN_COUNT, 3))
+    names, known = model.expression_names, options.known
+    offsets = known.offsets if known else np.zeros((lm.SKIN_COUNT, 3))
     subject = Subject(model, camera, np.zeros(model.identity_count), offsets, sliding_paths(model))
     rough, gaps, guesses = first_look(track, subject)
-    lips = lip_gap(gaps, track.found)
-    hidden = covered(track.occlusion_cues, towards := view_angles(rough))
-    cues = measure_cues(track, camera, subject.on_mesh.rest, rough)
-    rest = find_rest(Survey(guesses, towards, lips, track.found, track.rate, cues, hidden), options.rest_frame)
+    lips, towards = lip_gap(gaps, track.found), view_angles(rough)
+    hidden, cues = covered(track.occlusion_cues, towards), measure_cues(track, camera, subject.on_mesh.rest, rough)
+    survey = Survey(guesses, towards, gaps[:, :2], lips, track.found, track.rate, cues, hidden)
+    rest = find_rest(survey, options.rest_frame)
+    if known:
+        calm = np.zeros(len(arkit.NAMES))
+        rest = Rest(rest.frame, rest.alike, calm, np.diag(calm), known.guess, calm, known.lids, measured=True)
     channels = from_arkit(np.eye(len(arkit.NAMES)), names)
-    prior = replace(prior, held=rest.emotion @ channels)
-    clear = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED))
-    keys = _keyframes(replace(track, found=clear), rough, rest, rest.relative(guesses) @ channels, names)
+    prior = replace(ExpressionPrior.of(names, options.guard, model.kind), held=rest.emotion @ channels)
+    clear, hints = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED)), rest.relative(guesses) @ channels
+    keys = _keyframes(replace(track, found=clear), rough, rest, hints, names)
+    fit = ClipFit(track, subject, prior, rest, keys, hints, Apertures(lid_openness(gaps, rest.lids), lips), options)
+    if known:
+        return _fit_lens(replace(fit, eye_shift=known.eye_shift))
     doubt, parted = channels.T @ rest.covariance @ channels, float(np.nan_to_num(lips[rest.alike]).mean())
     subject, keys = fit_identity(subject, keys, prior, doubt, parted, options.lens_known)
-    rest = replace(rest, weights=channels @ keys.motion.weights[0].clip(0, 1))
-    hints = rest.relative(guesses) @ channels
-    apertures = Apertures(openness_of(gaps, rest, subject), lips)
-    return with_eyes_placed(ClipFit(track, subject, prior, rest, keys, hints, apertures, options.lens_known))
+    fit = with_reference(replace(fit, subject=subject, keys=keys), keys.motion[: keys.resting])
+    apertures = Apertures(lid_openness(gaps, resting_lids(fit.rest, subject)), lips)
+    return with_eyes_placed(replace(fit, hints=fit.rest.relative(guesses) @ channels, apertures=apertures))
+
+
+def _fit_lens(fit: ClipFit) -> ClipFit:
+    """The fit of a known performer, of whom only the lens and the keyframes are left to solve."""
+    if not fit.options.lens_known:
+        keys = replace(fit.keys, motion=fit_frames(fit, fit.keys.frames).motion)
+        fit = replace(fit, subject=fit_lens(fit.subject, keys, fit.prior))
+    motion = fit_frames(fit, fit.keys.frames).motion
+    return with_reference(replace(fit, keys=replace(fit.keys, motion=motion)), motion[: fit.keys.resting])
 
 
 def fit_frames(fit: ClipFit, frames: Array) -> FrameFits:

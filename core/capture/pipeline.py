@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..face.performer import Performer
+from ..face.performer_file import load_performer
 from ..face.take import Take
 from ..io.video import Clip, Frame, open_clip, read_frames, turned
 from ..progress import Progress, portion, silent
@@ -22,7 +24,7 @@ from ..tracking.orientation import turned_track, turns_to_upright
 from ..tracking.shots import Shots
 from ..tracking.stretches import flags_of, without_poor_edges
 from ..tracking.track import Track
-from .clip_fit import FitOptions
+from .clip_fit import ClipFit, FitOptions
 from .finish import finish
 from .identity import usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
@@ -53,20 +55,32 @@ def capture_start(
     footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
 ) -> Take:
     """The take of a clip's first seconds."""
+    share, performer = _TRACKING_SHARE[settings.quality], performer_of(settings, model)
+    start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share))
+    if start.length < footage.length and not track.found.any():
+        raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
+    take = fit_track(start, track, model, settings, portion(progress, share, 1), performer)
+    return replace(take, warnings=(*warnings, *take.warnings, *confidence_warnings(start, take)))
+
+
+def performer_of(settings: CaptureSettings, model: FaceModel) -> Performer | None:
+    return load_performer(Path(settings.performer_file), model) if settings.performer_file else None
+
+
+def track_start(
+    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
+) -> tuple[Clip, Track, list[str]]:
+    """A clip's first seconds turned upright, their track, and warnings."""
     warnings: list[str] = []
-    share = _TRACKING_SHARE[settings.quality]
     frames = takewhile(lambda frame: frame.time <= seconds, read_frames(footage, warnings.append))
-    if is_cut := footage.length > seconds * footage.rate + 1:
+    if footage.length > seconds * footage.rate + 1:
         footage = replace(footage, length=math.ceil(seconds * footage.rate))
     if settings.tracker_file:
-        track = _follow_patches(footage, frames, model, settings, portion(progress, 0, share))
+        track = _follow_patches(footage, frames, model, settings, progress)
     else:
         warnings += fallback_warnings(footage.path)
-        footage, track = _follow_performer(footage, frames, settings, portion(progress, 0, share))
-    if is_cut and not track.found.any():
-        raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
-    take = fit_track(footage, track, model, settings, portion(progress, share, 1))
-    return replace(take, warnings=(*warnings, *take.warnings, *confidence_warnings(footage, take)))
+        footage, track = _follow_performer(footage, frames, settings, progress)
+    return footage, track, warnings
 
 
 def _follow_performer(
@@ -102,20 +116,39 @@ def _follow_patches(
     return complete(follow_patches(tracker, footage, frames, portion(progress, 0, 0.7)), portion(progress, 0.7, 1))
 
 
-def fit_track(footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, progress: Progress) -> Take:
-    """The take of a clip whose points are tracked already."""
+def first_fit(
+    footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, performer: Performer | None
+) -> ClipFit:
+    """What the landmarks tell of a clip as a whole."""
+    focal_mm = float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)) if footage.lens else settings.focal_mm
+    options = FitOptions(
+        settings.guard, focal_mm is not None, settings.rest_frame, performer.rest if performer else None
+    )
+    camera = usual_camera(footage.width, footage.height, focal_mm)
+    return fit_clip(track, performer.as_model(model) if performer else model, camera, options)
+
+
+def fit_track(
+    footage: Clip,
+    track: Track,
+    model: FaceModel,
+    settings: CaptureSettings,
+    progress: Progress,
+    performer: Performer | None = None,
+) -> Take:
+    """The take of a clip whose points are tracked already. `performer` saves reading the settings' file again."""
     _check(footage, track, settings.person, settings.rest_frame)
     progress("Fitting the head", 0)
-    focal_mm = float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)) if footage.lens else settings.focal_mm
-    options = FitOptions(settings.guard, focal_mm is not None, settings.rest_frame)
-    fit = fit_clip(track, model, usual_camera(footage.width, footage.height, focal_mm), options)
+    performer = performer or performer_of(settings, model)
+    fit = first_fit(footage, track, model, settings, performer)
     if settings.quality == "fast":
         solved = fit_all_frames(fit, progress)
     else:
         pixels, solved = fit_pixels(fit, partial(read_frames, footage), settings.quality, progress)
         fit = pixels.detailed
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-    warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit.rest))
+    take = performer.own(take, settings.full_range) if performer else take
+    warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit))
     return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
 
 

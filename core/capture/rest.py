@@ -61,6 +61,8 @@ class Rest:
 
     weights: (52,) the expression that they hold, in ARKit's order, and its covariance (52, 52).
     guess: (52,) the network's guess in them. emotion: the part of `weights` that lasts through the clip.
+    lids: (2,) metres between their left lids and their right.
+    measured: `guess` and `lids` are those of a known performer at rest, and `weights` were solved against that face.
     """
 
     frame: int
@@ -69,17 +71,19 @@ class Rest:
     covariance: Array
     guess: Array
     emotion: Array
+    lids: Array
+    measured: bool = False
 
     @property
     def doubt(self) -> float:
         """From 0 for a face at rest to 1 for one that holds so much that its rest is only a guess."""
-        return float(np.interp((self.weights * _FACIAL).max(), _GUESSED_WEIGHT, (0, 1)))
+        return 0.0 if self.measured else float(np.interp((self.weights * _FACIAL).max(), _GUESSED_WEIGHT, (0, 1)))
 
     def relative(self, guesses: Array) -> Array:
         """The network's guesses (..., 52) as weights of this person: that of the reference frames becomes theirs."""
-        change, at = guesses - self.guess, self.guess.clip(1e-6, 0.9)
-        slope = np.where(change > 0, (1 - self.weights) / (1 - at), np.minimum(self.weights / at, _STEEPEST))
-        return np.clip(self.weights + slope * change, 0, 1)
+        change, at, weights = guesses - self.guess, self.guess.clip(1e-6, 0.9), self.weights * (not self.measured)
+        slope = np.where(change > 0, (1 - weights) / (1 - at), np.minimum(weights / at, _STEEPEST))
+        return np.clip(weights + slope * change, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +91,13 @@ class Survey:
     """A rough look at all T frames.
 
     guesses: (T, 52) ARKit weights. towards: (T, 3) the camera's direction as the head sees it.
-    lips: (T,) metres between the lips. found: (T,) bool. rate: frames a second. cues: (T, C) of `measure_cues`.
-    occluded: (T,) from 0 to 1, how surely something hides the face.
+    lids: (T, 2) and lips: (T,) metres between them. found: (T,) bool. rate: frames a second.
+    cues: (T, C) of `measure_cues`. occluded: (T,) from 0 to 1, how surely something hides the face.
     """
 
     guesses: Array
     towards: Array
+    lids: Array
     lips: Array
     found: Array
     rate: float
@@ -148,7 +153,7 @@ def find_rest(survey: Survey, named: int | None = None) -> Rest:
     loose = _PARTED_DEVIATION * min(max(lips / _WIDELY_PARTED_M, held.chance), 1)
     weights = unopposed(np.maximum(weights, held.weights))
     covariance = _EMOTION_VARIANCE_SHARE * held.covariance + np.diag(loose**2)
-    return Rest(frame, alike, weights, covariance, guess, held.weights)
+    return Rest(frame, alike, weights, covariance, guess, held.weights, survey.lids[alike].mean(axis=0))
 
 
 def _plain_to_see(survey: Survey, frame: int, guess: Array) -> Array:

@@ -10,13 +10,16 @@ from ..io.video import Clip
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
 from ..tracking.stretches import flags_of, named, stretches
 from ..tracking.track import Track
+from .clip_fit import ClipFit
 from .doubts import joined_stretches, usual_confidence
-from .rest import Rest
 
 LOW_SHARE_OF_USUAL_CONFIDENCE = 0.5
 """Broad smiles in the test clips, which are fitted well, take the confidence down to about this."""
 LOW_CONFIDENCE = 0.35
 """Low in any take, so also where all frames are poor. A face with a hidden mouth has 0.3 at most."""
+SAME_PERFORMER_SHARE = 0.52
+"""Of the skin that agrees with a performer's. In six tries the same person had 0.67 or more, others 0.44 at most."""
+OTHER_PERFORMER = "does not look like the learnt performer; if it is, learn them again in this light"
 GUESSED_REST_DOUBT, NAMED_WEIGHT = 0.3, 0.15  # round guesses
 SHORTEST_STRETCH_SECONDS = 0.1  # three frames of video
 
@@ -45,8 +48,11 @@ def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[
         yield f"{path}: the face is {lying}, so the footage was turned"
 
 
-def rest_warnings(footage: Clip, rest: Rest) -> Iterator[str]:
+def rest_warnings(footage: Clip, fit: ClipFit) -> Iterator[str]:
     """A line that says what the calmest frame holds, if that is so much that the resting face is a guess."""
+    rest, agreement = fit.rest, fit.performer_agreement
+    if agreement is not None and agreement < SAME_PERFORMER_SHARE:
+        yield f"{footage.path}: {OTHER_PERFORMER}"
     if rest.doubt >= GUESSED_REST_DOUBT:
         ranked = (name for weight, name in sorted(zip(-rest.weights, NAMES, strict=True)) if -weight > NAMED_WEIGHT)
         held = list(dict.fromkeys(re.sub("(?<!mouth)(Left|Right)$", "", name) for name in ranked))[:3]

@@ -86,12 +86,16 @@ class Head:
     distances: Array | None = None
     warnings: tuple[str, ...] = ()
 
+    def dressed(self, model: FaceModel) -> FaceModel:
+        """The model with this head's colours and its calm texture."""
+        return replace(model, topology=self.looks.plainly_on(model.topology)) if self.looks else model
+
     def as_model(self, model: FaceModel, name: str) -> FaceModel:
         """A model of this one person, with no identity left to fit."""
         shapes = adapted_shapes(model, self.identity, self.sculpt).astype(np.float32)
         common = np.concatenate(
             [shapes[1:], np.reshape(list(self.extra.values()), (-1, *shapes.shape[1:]))], dtype=np.float32
         )
-        topology = self.looks.plainly_on(model.topology) if self.looks else model.topology
+        topology = self.dressed(model).topology
         names, support = (*model.expression_names, *self.extra), np.arange(model.vertex_count)
         return FaceModel(name, model.credit, names, shapes[None, 0], support, topology, model.landmarks, common)

@@ -11,10 +11,10 @@ from ..io.archive import Archive, Format, read_archive, write_archive
 from .head import Head, Looks, View
 from .motion import Motion
 
-_FORMAT = Format("portrait", 1)
+_FORMAT = Format("head", 1)
 
 
-def portrait_to_bytes(head: Head) -> bytes:
+def head_to_bytes(head: Head) -> bytes:
     views, looks, buffer = head.views, head.looks, io.BytesIO()
     header = {"warnings": head.warnings, "extra": list(head.extra), "views": [view.name for view in views]}
     arrays = {"identity": head.identity, "sculpt": head.sculpt}
@@ -26,28 +26,30 @@ def portrait_to_bytes(head: Head) -> bytes:
         numbers = [view.camera.focal_px, view.placed, *motion.rotation.flat, *motion.translation[0], *motion.weights[0]]
         arrays |= {f"photo {index}": view.picture, f"view {index}": np.array(numbers, float)}
     if looks is not None:
-        header |= {"parts": list(looks.pictures), "projected": list(looks.projections)}
-        arrays |= _arrays_of(looks)
+        more, pictures = looks_fields(looks)
+        header, arrays = header | more, arrays | pictures
     write_archive(buffer, _FORMAT, header, arrays, deflate=False)
     return buffer.getvalue()
 
 
-def _arrays_of(looks: Looks) -> dict[str, Array]:
+def looks_fields(looks: Looks) -> tuple[dict[str, list[str]], dict[str, Array]]:
+    """What an archive's header and its arrays hold of a head's textures."""
     arrays = {"colours": looks.colours} | {f"part {index}": each for index, each in enumerate(looks.pictures.values())}
     for index, (weights, picture) in enumerate(looks.expressions):
         arrays |= {f"weights {index}": weights, f"expression {index}": picture}
     for index, (places, gains) in enumerate(looks.projections.values()):
         arrays |= {f"projection {index}": places, f"gains {index}": gains}
-    return arrays | ({"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {})
+    arrays |= {"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {}
+    return {"parts": list(looks.pictures), "projected": list(looks.projections)}, arrays
 
 
-def portrait_from_bytes(data: bytes, subject: str) -> Head:
+def head_from_bytes(data: bytes, subject: str) -> Head:
     with read_archive(io.BytesIO(data), _FORMAT, subject) as archive:
         distances = archive.array("distances", float, "V") if archive.has("distances") else None
         return Head(
             archive.array("identity", float, "I"),
             archive.array("sculpt", float, "V", 3),
-            _looks(archive) if archive.has("colours") else None,
+            read_looks(archive) if archive.has("colours") else None,
             tuple(_view(archive, index, name) for index, name in enumerate(archive.texts("views"))),
             {name: archive.array(f"extra {index}", float, "V", 3) for index, name in enumerate(archive.texts("extra"))},
             None if distances is None else np.where(distances < 0, np.nan, distances),
@@ -62,7 +64,7 @@ def _view(archive: Archive, index: int, name: str) -> View:
     return View(name, picture, Camera(picture.shape[1], picture.shape[0], focal), motion, placed=bool(placed))
 
 
-def _looks(archive: Archive) -> Looks:
+def read_looks(archive: Archive) -> Looks:
     expressions = takewhile(lambda index: archive.has(f"weights {index}"), count())
     return Looks(
         archive.array("colours", np.float32, "V", 3),

@@ -1,5 +1,6 @@
 """The tasks that make a take, correct it, or show a frame to click on."""
 
+import base64
 from collections import deque
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -8,16 +9,18 @@ from typing import TYPE_CHECKING
 
 from ..editing.pins.pin import Pin
 from ..errors import InputError
-from ..progress import Progress
-from ..settings import CaptureSettings
+from ..progress import Progress, portion
+from ..settings import CaptureSettings, TextureSettings
 from .footage import FootageTask
 from .making import ModelTask, take_in
 from .protocol import Result, Task
 
 if TYPE_CHECKING:
+    from ..face.head import Head
     from ..face.take import Take
     from ..tensor.model import FaceModel
 
+_CAPTURE_SHARE = 0.85  # of the progress bar, where the head is painted too
 _LARGEST_STILL_PX = 2048  # about a screen's width
 
 
@@ -55,27 +58,54 @@ PointSource = PointFile | Clicks | Tracks
 
 @dataclass(frozen=True)
 class CaptureTask(ModelTask):
-    """Gives a take's bytes and its `footage`.
+    """Gives a take's bytes, its `footage`, and the Base64 bytes of a `painted` head if a `texture` is asked for.
 
-    points: stand in for the detector. face: an identity and its sculpt, which are kept instead of fitted.
+    points: stand in for the detector. face: an identity and its sculpt, for a performer of whom no more is known.
     """
 
     clip: Path
     settings: CaptureSettings = field(default_factory=CaptureSettings)
     points: PointSource | None = None
     face: tuple[object, object] | None = None
+    texture: TextureSettings | None = None
 
     def run(self, folder: Path, progress: Progress) -> Result:
-        import numpy as np
-
-        from ..face.head import Head
+        from ..face.head_file import head_to_bytes
         from ..face.take_file import take_to_bytes
 
         footage, model = FootageTask(self.clip).run(folder, progress).values, self.load_model()
-        head = self.face and Head(np.array(self.face[0]), np.array(self.face[1]))
-        take = self.capture(head.as_model(model, model.name) if head else model, progress)
-        take = replace(take, identity=head.identity, sculpt=head.sculpt) if head else take
-        return Result(footage, take_to_bytes(take))
+        take, head = self._with_face(folder, model).capture_painted(model, progress)
+        painted = base64.b64encode(head_to_bytes(head)).decode("ascii") if head else ""
+        return Result(footage | {"painted": painted}, take_to_bytes(take))
+
+    def _with_face(self, folder: Path, model: "FaceModel") -> "CaptureTask":
+        """The task with `face` as its performer's head, unless a learnt performer is given."""
+        import numpy as np
+
+        from ..face.head import Head
+        from ..face.performer import Performer
+        from ..face.performer_file import save_performer
+
+        if not self.face or self.settings.performer_file:
+            return self
+        file = folder / "head.performer"
+        save_performer(Performer("The head", model.name, Head(np.array(self.face[0]), np.array(self.face[1]))), file)
+        return replace(self, settings=replace(self.settings, performer_file=str(file)))
+
+    def capture_painted(self, model: "FaceModel", progress: Progress) -> "tuple[Take, Head | None]":
+        """The take, and its head with the performer's own textures or else the footage's. Painting never fails it."""
+        if not (self.texture and self.texture.size):
+            return self.capture(model, progress), None
+        from ..capture.pipeline import performer_of
+        from ..heads.texture.from_footage import head_from_footage
+
+        take = self.capture(model, portion(progress, 0, _CAPTURE_SHARE))
+        if (performer := performer_of(self.settings, model)) and performer.head.looks:
+            return take, performer.head
+        try:
+            return take, head_from_footage(take, model, self.texture, portion(progress, _CAPTURE_SHARE, 1))
+        except InputError as error:
+            return replace(take, warnings=(*take.warnings, f"{error}, so the head is not painted")), None
 
     def capture(self, model: "FaceModel", progress: Progress) -> "Take":
         import numpy as np
@@ -108,6 +138,27 @@ class CaptureTask(ModelTask):
         else:
             points = read_points(given.path, tuple(number for number, _ in clip.images), settings.person)
         return capture_points(clip, points, model, settings, progress)
+
+
+@dataclass(frozen=True)
+class PerformerTask(ModelTask):
+    """files: clips and photos of one person, or folders of them. Gives a `summary` and `warnings`."""
+
+    files: tuple[Path, ...]
+    target: Path
+    settings: CaptureSettings
+    texture: TextureSettings
+
+    def run(self, folder: Path, progress: Progress) -> Result:
+        from ..face.performer import SHOWN_WEIGHT
+        from ..face.performer_file import save_performer
+        from ..heads.learn_performer import clips_and_photos, learn_performer
+
+        files, model = clips_and_photos(self.files), self.load_model()
+        performer, warnings = learn_performer(files, self.target.stem, model, self.settings, self.texture, progress)
+        save_performer(performer, self.target)
+        shown = sum(most >= SHOWN_WEIGHT for most in performer.ranges.values())
+        return Result({"summary": f"the range of {shown} of {len(performer.ranges)} channels", "warnings": warnings})
 
 
 @dataclass(frozen=True)

@@ -84,11 +84,11 @@ class PhotosTask(ModelTask):
     settings: PhotoSettings
 
     def run(self, folder: Path, progress: Progress) -> Result:
-        from ..face.head_file import portrait_to_bytes
+        from ..face.head_file import head_to_bytes
         from ..heads.photos.from_photos import head_from_photos
 
         head = head_from_photos([self.photos], self.load_model(), self.settings, list(self.marks), progress)
-        return Result(data=portrait_to_bytes(head))
+        return Result(data=head_to_bytes(head))
 
 
 @dataclass(frozen=True)
@@ -99,11 +99,11 @@ class TextureTask(ModelTask):
     settings: TextureSettings
 
     def run(self, folder: Path, progress: Progress) -> Result:
-        from ..face.head_file import portrait_to_bytes
+        from ..face.head_file import head_to_bytes
         from ..heads.texture.from_footage import head_from_footage
 
         head = head_from_footage(take_in(self.take), self.load_model(), self.settings, progress)
-        return Result(data=portrait_to_bytes(head))
+        return Result(data=head_to_bytes(head))
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class ScansTask(ModelTask):
     def run(self, folder: Path, progress: Progress) -> Result:
         import numpy as np
 
-        from ..face.head_file import portrait_to_bytes
+        from ..face.head_file import head_to_bytes
         from ..face.take_file import take_to_bytes
         from ..heads.scans.distances import cumulative_plot, summary_of
         from ..heads.scans.fit_scans import fit_scans
@@ -138,7 +138,7 @@ class ScansTask(ModelTask):
             "summary": summary_of(distances),
             "plot": cumulative_plot(distances),
         }
-        return Result(values, portrait_to_bytes(fitted.head))
+        return Result(values, head_to_bytes(fitted.head))
 
 
 @dataclass(frozen=True)

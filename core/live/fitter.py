@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..capture.apertures import Apertures, lip_gap
+from ..capture.apertures import Apertures, lid_openness, lip_gap
 from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
-from ..capture.landmark_fit import first_look, fit_clip, fit_frames, openness_of
+from ..capture.landmark_fit import first_look, fit_clip, fit_frames, resting_lids
 from ..capture.subject import Subject
 from ..face import landmarks as lm
 from ..face.head import Head
+from ..face.performer import Performer
 from ..geometry.camera import Camera
 from ..io.rates import DEFAULT_RATE
 from ..solver.expression_prior import from_arkit
@@ -44,8 +45,9 @@ class Settled:
 
     def solve(self, frame: Track) -> FrameFits:
         fit, (_, gaps, guess) = self.fit, first_look(frame, self.average)
-        gaps = np.vstack([self.gaps, gaps])
-        apertures = Apertures(openness_of(gaps, fit.rest, fit.subject), lip_gap(gaps, np.ones(len(gaps), bool)))
+        gaps, known = np.vstack([self.gaps, gaps]), fit.options.known
+        lids = known.lids if known else resting_lids(fit.rest, fit.subject)
+        apertures = Apertures(lid_openness(gaps, lids), lip_gap(gaps, np.ones(len(gaps), bool)))
         hints = from_arkit(fit.rest.relative(guess), fit.prior.names)
         last = apertures[np.array([-1])]
         own = replace(fit, track=frame, hints=hints, apertures=last, rest=replace(fit.rest, frame=0))
@@ -55,8 +57,10 @@ class Settled:
 class LiveFitter:
     """identity: (I,) the performer's, as far as it has settled."""
 
-    def __init__(self, model: FaceModel, options: FitOptions) -> None:
-        self._model, self._options, self._pool = model, options, ThreadPoolExecutor(1)
+    def __init__(self, model: FaceModel, options: FitOptions, performer: Performer | None = None) -> None:
+        if performer:
+            model, options = performer.as_model(model), replace(options, known=performer.rest)
+        self._model, self._options, self._pool, self.performer = model, options, ThreadPoolExecutor(1), performer
         self._frames: deque[Track] = deque(maxlen=_SETTLING_FRAMES)
         self._coming: Future[Settled] | None = None
         self._began, self._resting = np.inf, False
@@ -65,7 +69,7 @@ class LiveFitter:
 
     def set_rest(self) -> None:
         """Take the face that shows now as the resting one, as soon as the identity is held."""
-        self._resting = True
+        self._resting, self._options = True, replace(self._options, known=None)
 
     def solve(self, frame: Track, camera: Camera, time: float) -> FrameFits:
         self._frames.append(frame)

@@ -61,5 +61,6 @@ class Recorder:
         rate = float(round(track.rate, 1)) if len(times) > 1 else DEFAULT_RATE
         take = finish(replace(fit, track=track), solved, smoothing, str(self.video.absolute()), rate)
         rest = int((take.weights.sum(axis=1) + 100 * ~take.tracked).argmin())
-        save_take(replace(take, identity=fitter.identity, rest_frame=rest), self.video.with_suffix(".take"))
+        take = replace(take, identity=fitter.identity, rest_frame=rest)
+        save_take(fitter.performer.own(take, False) if fitter.performer else take, self.video.with_suffix(".take"))
         return self.video.with_suffix(".take")

@@ -15,6 +15,7 @@ from ..capture import gaze as eyes
 from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
 from ..capture.finish import in_take_terms
 from ..capture.identity import usual_camera
+from ..capture.pipeline import performer_of
 from ..errors import InputError
 from ..geometry.lens import Lens
 from ..io.lens_file import lens_for
@@ -52,7 +53,8 @@ class Session:
         file, count = self.settings.tracker_file, self.model.expression_count
         self._finder: Finder = PatchFinder(Path(file), self.model) if file else NetworkFinder()
         lens_known = self.settings.focal_mm is not None or bool(self.settings.lens_file)
-        self._fitter = LiveFitter(self.model, FitOptions(self.settings.guard, lens_known))
+        performer = performer_of(self.settings, self.model)
+        self._fitter = LiveFitter(self.model, FitOptions(self.settings.guard, lens_known), performer)
         gains = np.repeat([_WEIGHT_GAIN, _TURN_GAIN], [count, 7])
         self._filter = OneEuro(_STILL_HZ / max(self.settings.smoothing, 1e-3), gains)
         self._recorder: Recorder | None = None

@@ -36,10 +36,10 @@ class FACETENSOR_OT_head_from_photos(JobAction, bpy.types.Operator):
         return Job(PhotosTask(Path(photos), marks, chosen, model=self._file), photos)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.face.head_file import portrait_from_bytes
+        from ...core.face.head_file import head_from_bytes
         from ...scene.head.textured import shape_head
 
-        fitted, earlier = portrait_from_bytes(result.data, "The head"), records.current_head(context)
+        fitted, earlier = head_from_bytes(result.data, "The head"), records.current_head(context)
         names = {view.name for view in fitted.views}
         if earlier and any(camera[records.PHOTO]["file"] in names for camera in photo_cameras(earlier)):
             for each in (earlier, *photo_cameras(earlier)):
@@ -88,7 +88,7 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
         return Job(TextureTask(records.take_data(block), texture, model=file), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
-        from ...core.face.head_file import portrait_from_bytes
+        from ...core.face.head_file import head_from_bytes
         from ...scene.head.build import require_editable
         from ...scene.head.textured import dress
 
@@ -98,5 +98,5 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
         require_editable(head, self._model)
         if len(head.data.polygons) != len(self._model.topology.sizes):
             raise InputError(head.name, "no longer has the polygons of its model; add a new head")
-        dress(head, self._model, portrait_from_bytes(result.data, head.name), {})
+        dress(head, self._model, head_from_bytes(result.data, head.name), {})
         view.show_colours(context, context.screen)

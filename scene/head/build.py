@@ -18,7 +18,7 @@ from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key, shift_mesh
 from ..blender.drivers import drive
 from ..blender.editable import require_own_mesh
-from .materials import assign_materials
+from .materials import assign_materials, note_looks
 from .wrinkles import drive_wrinkles
 
 _IDENTITY_RANGE_SIGMAS = 3.0  # holds 99.7% of a normal spread
@@ -61,6 +61,7 @@ def _add_object(context: bpy.types.Context, model: FaceModel, identity: Array) -
     neutral, *expressions = to_mesh(model.shapes(identity), mesh)
     _fill_mesh(mesh, neutral, model.topology)
     assign_materials(mesh, model.topology)
+    note_looks(mesh)
     head = bpy.data.objects.new("Head", mesh)
     head.rotation_mode = "QUATERNION"
     head.location = context.scene.cursor.location

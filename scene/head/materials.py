@@ -1,5 +1,6 @@
 """The head's colours and materials."""
 
+import zlib
 from dataclasses import dataclass
 
 import bpy
@@ -8,10 +9,12 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.geometry.mesh import FILMS, SKIN, Topology
 from ..blender import compat
+from ..blender.arrays import read_array
 from ..blender.nodes import add_node
 from .wrinkles import add_wrinkles
 
 COLOUR_ATTRIBUTE = "Color"
+_LOOKS = "facetensor_looks"
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,32 @@ def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
         mesh.materials.append(material)
     mesh.polygons.foreach_set("material_index", topology.parts.astype(np.int32))
     mesh.update()
+
+
+def note_looks(mesh: bpy.types.Mesh) -> None:
+    """Remember a mesh's materials and colours as FaceTensor left them."""
+    mesh[_LOOKS] = _fingerprint(mesh)
+
+
+def has_noted_looks(mesh: bpy.types.Mesh) -> bool:
+    """Whether they are still so. Only then may a capture paint over them."""
+    return mesh.get(_LOOKS) == _fingerprint(mesh)
+
+
+def _fingerprint(mesh: bpy.types.Mesh) -> str:
+    """A checksum of the colours, the shaders' settings, the nodes' count and the pictures."""
+    colours = mesh.color_attributes.get(COLOUR_ATTRIBUTE)
+    facts: list[object] = [zlib.crc32(read_array(colours.data, "color", 4).tobytes()) if colours else 0]
+    for tree in (material and material.node_tree for material in mesh.materials):
+        facts.append(tree and (len(tree.nodes), len(tree.links)))
+        for node in tree.nodes if tree else ():
+            if node.type == "BSDF_PRINCIPLED":
+                facts += [
+                    np.array(each.default_value).tolist() for each in node.inputs if each.type in ("VALUE", "RGBA")
+                ]
+            elif node.type == "TEX_IMAGE" and (image := node.image):
+                facts.append((image.is_dirty, image.packed_file and image.packed_file.size))
+    return f"{zlib.crc32(repr(facts).encode()):08x}"
 
 
 def _write_colours(mesh: bpy.types.Mesh, topology: Topology) -> None:

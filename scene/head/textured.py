@@ -18,7 +18,7 @@ from ..blender.arrays import add_key, positions_of, shift_key
 from ..blender.images import packed_image
 from .build import identity_signs, set_identity, set_sculpt, to_mesh
 from .identity import identity_of
-from .materials import assign_materials
+from .materials import assign_materials, note_looks
 from .skin import dress_skin
 
 
@@ -52,6 +52,12 @@ def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[s
             material.use_fake_user |= not material.name.startswith("FaceTensor ")
         assign_materials(head.data, fitted.looks.on(model.topology))
         dress_skin(head, model, fitted, photos)
+
+
+def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:
+    """`dress` a head from a capture, so that the next capture may do so again."""
+    dress(head, model, painted, {})
+    note_looks(head.data)
 
 
 def _add_camera(head: bpy.types.Object, view: View, photo: bpy.types.Image) -> None:

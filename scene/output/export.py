@@ -21,7 +21,7 @@ from ..blender.view import look_at, look_through_camera, select_only, show_colou
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
 from ..head.photos import photo_cameras, show_photo
-from ..head.textured import shape_head
+from ..head.textured import paint_head, shape_head
 from ..performance.perform import apply_take
 from ..performance.target import Staging, target_of
 from .render_framing import add_portrait_camera
@@ -39,16 +39,25 @@ def export_scene(path: Path, objects: Objects = None) -> None:
         _write(file, objects, bake=True)
 
 
-def export_take(take: Take, model: FaceModel, path: Path, head_motion: bool = True, model_file: str = "") -> None:
+def export_take(
+    take: Take,
+    model: FaceModel,
+    path: Path,
+    head_motion: bool = True,
+    model_file: str = "",
+    painted: Head | None = None,
+) -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
     with _writing(Path(path)) as file:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         if Path(path).suffix.lower() == ".blend":
             head = add_head(bpy.context, model, model_file)
+            if painted:
+                paint_head(head, model, painted)
             apply_take(bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
             look_through_camera(_present(head))
         else:
-            _stage_asset(take, model, head_motion)
+            _stage_asset(take, painted.dressed(model) if painted else model, head_motion)
         _write(file, None, bake=False)
 
 

@@ -59,7 +59,7 @@ def test_every_setting_has_a_control(scene):
     controls.quality, controls.guard, controls.smoothing, controls.sequence_rate = "fast", "regularised", 2, 25
     controls.use_focal_length = controls.use_rest_frame = controls.use_person = True
     controls.lens_file, controls.tracker_file = "camera.json", "own.tracker"
-    controls.skip_others = False
+    controls.skip_others, controls.performer_file, controls.full_range = False, "own.performer", True
     changed = controls.capture_settings()
     assert all(getattr(changed, field.name) != getattr(CaptureSettings(), field.name) for field in fields(changed))
 

@@ -6,12 +6,14 @@ import pytest
 
 from facetensor.core.face.arkit import NAMES
 from facetensor.core.face.landmark_groups import INNER
+from facetensor.core.face.performer_file import load_performer
 from facetensor.core.io.images import read_image
 from facetensor.core.io.lens_file import load_lens
 from facetensor.core.io.video import open_clip
 from facetensor.core.tracking.landmarker import Landmarker
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import records
+from facetensor.scene.head.materials import has_noted_looks
 from facetensor.scene.head.photos import photo_cameras
 from facetensor.tests.support.blender import census, rendered_pixels, world_vertices
 from facetensor.tests.support.photos import write_photos
@@ -20,7 +22,8 @@ from facetensor.tools.chessboards import BOARD_FOCAL, write_boards
 
 
 def skin_images(head):
-    return [node.image for node in head.data.materials[0].node_tree.nodes if node.type == "TEX_IMAGE"]
+    images = (node.image for node in head.data.materials[0].node_tree.nodes if node.type == "TEX_IMAGE")
+    return [image for image in images if not image.colorspace_settings.is_data]
 
 
 @pytest.mark.parametrize("mapping", ["view", "cylinder"])
@@ -57,7 +60,7 @@ def test_a_scan_in_the_scene_gets_a_head_in_its_place_which_can_be_the_performer
     assert bpy.ops.facetensor.plot_distance() == {"FINISHED"}
 
     def identity():
-        return [key.value for key in head.data.shape_keys.key_blocks if key.name not in NAMES]
+        return [key.value for key in head.data.shape_keys.key_blocks if key.name.startswith(("identity", "likeness"))]
 
     before, scene.facetensor.own_face, scene.facetensor.quality = identity(), True, "fast"
     bpy.ops.facetensor.capture(filepath=str(short_clip))
@@ -72,12 +75,30 @@ def test_a_box_is_no_scan_and_nothing_changes(scene):
     assert census() == before
 
 
+def test_a_capture_paints_the_head_until_the_user_changes_its_material(scene, short_clip):
+    scene.facetensor.quality, scene.facetensor_photos.size = "fast", "256"
+    bpy.ops.facetensor.add_head()
+    head = bpy.context.active_object
+    bpy.ops.facetensor.capture(filepath=str(short_clip))
+    assert skin_images(head) and has_noted_looks(head.data)
+    skin = head.data.materials[0]
+    next(node for node in skin.node_tree.nodes if node.type == "BSDF_PRINCIPLED").inputs["Roughness"].default_value = 1
+    bpy.ops.facetensor.capture(filepath=str(short_clip))
+    assert head.data.materials[0] == skin
+
+
+def test_a_learnt_performer_is_saved_beside_its_files_and_chosen(scene, model, tmp_path):
+    (photo,) = write_photos(model, person(model, 0), tmp_path, [0])
+    scene.facetensor_photos.size = "256"
+    bpy.ops.facetensor.learn_performer(directory=str(tmp_path), files=[{"name": photo.name}])
+    assert load_performer(scene.facetensor.capture_settings().performer_file, model).head.looks
+
+
 def test_the_video_gives_the_texture_and_acts_in_a_still(scene, model, short_clip, tmp_path):
     scene.facetensor.quality, scene.facetensor_photos.size = "fast", "256"
     bpy.ops.facetensor.capture(filepath=str(short_clip))
     bpy.ops.facetensor.texture_from_video()
-    (image,) = skin_images(bpy.context.active_object)
-    assert image.packed_file and image.size[:] == (256, 256)
+    assert {image.size[:] for image in skin_images(bpy.context.active_object) if image.packed_file} == {(256, 256)}
     (taken := tmp_path / "made.mp4").write_text("mine")
     scene.facetensor_photos.shown = str(write_photos(model, person(model, 0), tmp_path, [0])[0])
     scene.facetensor_photos.reenacted = str(taken)

@@ -13,6 +13,7 @@ from ..sources import ROOT
 
 _MODULES = {
     "accuracy": "accuracy character channels spoilt",
+    "rest": "emotions stretch",
     "held_out": "held_out drift",
     "symmetry": "symmetry",
     "speed": "speed large length",

@@ -12,6 +12,7 @@ from ...parallel import batched, ordered_map
 from ...progress import Progress
 from ..clip_fit import ClipFit, FrameFits
 from ..landmark_fit import fit_frames
+from .known_rest import against_known_rest
 from .pixel_fit import PixelFit, Round
 from .refine_identity import refine_identity, with_relief, with_textures
 
@@ -30,6 +31,7 @@ class _Plan:
 
 _PLANS = {
     "standard": _Plan(1, False, False, (Round(far=True, steps=2), Round(eyes=True)), 8),
+    "performer": _Plan(4, False, False, (), 0),
     "best": _Plan(
         4,
         True,
@@ -44,13 +46,14 @@ def _snapshot(fit: ClipFit, frame: Frame) -> Snapshot:
     return Snapshot.of(frame.picture(), fit.track.points[frame.index])
 
 
-def _prepare(fit: ClipFit, footage: Footage, plan: _Plan) -> PixelFit:
+def prepare_pixels(fit: ClipFit, footage: Footage, quality: str) -> PixelFit:
     """Read the keyframes, refine the identity with them and take the textures."""
-    wanted = fit.keys.frames.tolist()
+    plan, wanted = _PLANS[quality], fit.keys.frames.tolist()
     last = max(wanted)
     frames = takewhile(lambda frame: frame.index <= last, footage())
     read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
     snapshots = [read[index] for index in wanted]
+    fit = against_known_rest(fit, snapshots, fit.options.known) if fit.options.known else fit
     fit = with_relief(fit) if plan.relief and fit.subject.model.identity_count else fit
     pixels, keys = refine_identity(fit, snapshots, plan.identity_rounds)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
@@ -59,7 +62,7 @@ def _prepare(fit: ClipFit, footage: Footage, plan: _Plan) -> PixelFit:
 def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress) -> tuple[PixelFit, FrameFits]:
     """Every frame, fitted to its landmarks and then to its pixels."""
     plan, track = _PLANS[quality], fit.track
-    pixels = _prepare(fit, footage, plan)
+    pixels = prepare_pixels(fit, footage, quality)
 
     def fit_batch(batch: list[Frame]) -> FrameFits:
         frames = np.array([frame.index for frame in batch])

@@ -101,7 +101,7 @@ def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits, tensor
     # The first keyframe's pose is among the shared unknowns, so it has none of its own.
     equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), _key_bounds(pixels), posed=[0])
     hessian, gradient = equations.reduced(shares)
-    identity, rest_step, zoom = shared_step(fit.subject, hessian, gradient, fit.prior, fit.lens_known)
+    identity, rest_step, zoom = shared_step(fit.subject, hessian, gradient, fit.prior, fit.options.lens_known)
 
     steps = equations.own_steps(np.concatenate([identity - fit.subject.identity, rest_step, [zoom]]))
     steps[0, :POSE], steps[:, POSE:] = rest_step, 0

@@ -24,24 +24,29 @@ from .layer import Layer, even_out
 from .sight import Sight
 
 # All are set by eye.
-_COARSE_PX, _MOST_EXPRESSIONS = 512, 3
+_COARSE_PX, _MOST_EXPRESSIONS = 512, 4
 _SOFT, _SHARP = 2, 8  # powers of the weights: colour blends widely and detail narrowly, or lines would double
 _ENOUGH_WEIGHT, _ENOUGH_EXPRESSION_WEIGHT = 0.2, 0.3
 _EXPRESSIVE_M, _TURN_DOUBT_M, _FRONTAL_COSINE = 1.3 * MM, 7 * MM, 0.8  # a turned face is fitted with false expression
 
 
 def paint(
-    model: FaceModel, shapes: Array, views: Sequence[View], settings: TextureSettings, photos: bool = True
+    model: FaceModel,
+    shapes: Array,
+    views: Sequence[View],
+    settings: TextureSettings,
+    photos: bool = True,
+    expressive: Sequence[int] | None = None,
 ) -> Looks:
     """Texture a rig (1 + E, V, 3). Views of other expressions than the calmest one's give textures of their own.
 
     photos: false for renders of a scan, which are exact and alike in exposure.
+    expressive: the views that give such textures, if they are known.
     """
     topology, template = model.topology, Template(model)
-    skin, expressive = (
-        Surface(shapes[0], topology.triangles_of(SKIN)),
-        _expressive(model, shapes, views) if photos else [],
-    )
+    skin = Surface(shapes[0], topology.triangles_of(SKIN))
+    if expressive is None:
+        expressive = _expressive(model, shapes, views) if photos else []
     sights = [Sight(view, shapes, topology) for view in views]
     layers = list(ordered_map(lambda sight: Layer.of_photo(sight, template) if photos else Layer(sight), sights))
     if photos:

@@ -22,7 +22,15 @@ def talking(calm):
     guesses[:, JAW] = 0.3 * np.abs(np.sin(np.arange(COUNT) / 3))
     guesses[calm, JAW] = 0
     cues = np.tile([CALM_FACE[name] for name in CUES], (COUNT, 1))
-    return Survey(guesses, np.tile([0.0, 0, 1], (COUNT, 1)), 0.04 * guesses[:, JAW], np.ones(COUNT, bool), 30.0, cues)
+    return Survey(
+        guesses,
+        np.tile([0.0, 0, 1], (COUNT, 1)),
+        np.full((COUNT, 2), 0.009),
+        0.04 * guesses[:, JAW],
+        np.ones(COUNT, bool),
+        30.0,
+        cues,
+    )
 
 
 @pytest.mark.parametrize("start", [0, 90, COUNT - 25])
