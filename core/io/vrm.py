@@ -39,7 +39,7 @@ def read_vrm(document: Document) -> Vrm | None:
         count = max(len(primitive.get("targets", ())) for primitive in mesh["primitives"])
         names = _distinct((key_names(mesh) + [""] * count)[:count], "Key")
         mesh["extras"] = {**(mesh.get("extras") or {}), "targetNames": names}
-    bones, binds, degrees = _version_1(new, nodes) if new else _version_0(old)
+    bones, binds, degrees = _version_1(new, nodes) if new else _version_0(old or {})
     expressions: dict[str, dict[tuple[str, str], float]] = {}
     for name, mesh, key, weight in binds:
         if mesh in range(len(meshes)) and key in range(len(names := key_names(meshes[mesh]))) and weight > 0:

@@ -4,11 +4,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import landmarks as lm
+from ..geometry.ramp import ramp
 from .control_rig import as_row
 
 # Thresholds, all round guesses. Regions and shifts are in half widths of the eye or of the mouth.
 _SHUT_STRAIN, _NARROWED_STRAIN, _WIDENED_STRAIN = -0.45, -0.12, 0.15
 _LEAST_STRAIN, _FULL_STRAIN, _LEAST_LIFT_M, _LEAST_SHIFT = 0.05, 0.25, 0.002, 0.05
+_OPENING_CURVE_SHARE, _SMILING_SHARES = 0.3, (0.7, 1.0)
 _MOUTH_RADII, _EYE_RADIUS, _BROW_HALF_WIDTH, _BROW_FROM = (1.2, 0.7), 1.1, 1.8, 0.5
 _MOUTH = (
     ({"jawOpen": 0.6, "mouthFunnel": 0.05}, {"mouthPressLeft": 0.5, "mouthPressRight": 0.5}),
@@ -29,6 +31,16 @@ def cartoon_recipes(landmarks: Array, vertices: Array, offsets: Array) -> Array:
     for side, ring in zip(("Left", "Right"), lm.EYE_RINGS, strict=True):
         recipes += [_eye_and_brow(side, landmarks[list(ring), :2], vertices, each) for each in offsets]
     return recipes
+
+
+def smile_shares(landmarks: Array, vertices: Array, offsets: Array) -> Array:
+    """(K,) how far each of a cartoon's visemes is its smile: 1 for the one that bends the mouth up the most.
+
+    A mouth that merely opens drops most in its middle, which is no smile.
+    """
+    height, _, curve = _mouth_strains(landmarks, vertices, offsets).T
+    bend = curve - _OPENING_CURVE_SHARE * np.abs(height)
+    return ramp(bend / max(bend.max(), _FULL_STRAIN), *_SMILING_SHARES)
 
 
 def _slopes(features: Array, values: Array) -> Array:

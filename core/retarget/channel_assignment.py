@@ -12,7 +12,7 @@ from ..face.average import average_face
 from ..face.gaps import LIDS, gaps
 from ..face.schemes import Recipe
 from ..tracking.on_mesh.face import MeshFace
-from .control_rig import ControlRig, as_row, blink_keys, channel_counts, gaze_copies
+from .control_rig import BLINKS, TONGUE, ControlRig, as_row, blink_keys, channel_counts, gaze_copies, main_channels, unseen_copies
 from .identify import MATCH_COSINE, as_rows, compare, guess_recipes, open_gaps
 from .mapping import Choice
 
@@ -20,10 +20,11 @@ NAME, EFFECT, USER, SPARE, UNKNOWN = "name", "effect", "user", "spare", "unknown
 """Why a key has its recipe. A spare key does what others do in more detail."""
 
 # Thresholds, all round guesses.
-_FULL_SET_CHANNELS, _MAIN_CHANNEL_SHARE = 30, 0.45
+FULL_SET_CHANNELS = 30
 _AGREEING_COSINE, _FAINT_SHARE = 0.3, 0.15  # a key does as its name says from this cosine and this size
 _RIVAL_COSINE, _RIVAL_LEAD = MATCH_COSINE + 0.1, 0.5  # it is misnamed if another channel fits so well, and so far ahead
 _TRUSTED_SHARE = 0.3  # where fewer keys do as their names say, the face is too stylised for its landmarks
+STILL_CHIN_M = 0.004
 _OVERSHOOT_SHARE = 1.3  # of the eye's opening
 _MOST_CHANNEL_WEIGHT, _MOST_KEY_WEIGHT = 1.1, 2.0  # for a key that was recognised by its effect
 
@@ -41,9 +42,9 @@ class ChannelAssignment:
 def needs_trying(named: Sequence[Recipe | None], choices: Sequence[Choice | None]) -> Array:
     """(K,) the keys that may be used. Beside a full set of known keys, the others are not looked at."""
     recipes, unknown = _rows(named), np.array([recipe is None for recipe in named], bool)
-    main = recipes > _MAIN_CHANNEL_SHARE * recipes.max(axis=1, keepdims=True)
+    main = main_channels(recipes)
     spare = (channel_counts(recipes) > 1) & ~(main & ~_covered(recipes)).any(axis=1)  # visemes beside single channels
-    tried = (recipes.any(axis=1) & ~spare) | (unknown & (_covered(recipes).sum() < _FULL_SET_CHANNELS))
+    tried = (recipes.any(axis=1) & ~spare) | (unknown & (_covered(recipes).sum() < FULL_SET_CHANNELS))
     return np.array([each.use != "off" if each else auto for each, auto in zip(choices, tried, strict=True)], bool)
 
 
@@ -70,6 +71,8 @@ def assign_channels(
         measured, misnamed = _check_names(face, shapes, recipes)
         guessed = tried & (~recipes.any(axis=1) | (misnamed & (reasons == NAME)))
         recipes[guessed] = guess_recipes(face, shapes[guessed], _covered(recipes[tried & ~guessed]))
+        if face.is_cartoon and shapes[:, lm.CHIN, 1].min(initial=0) > -STILL_CHIN_M:  # its skin would mislead
+            measured &= recipes[:, BLINKS].any(axis=1)
         measured |= guessed
         if sketch and face.is_cartoon and recipes[guessed].any(axis=1).sum() < guessed.sum() / 2:
             drawn = sketch(guessed)
@@ -81,7 +84,7 @@ def assign_channels(
         high[whole] = np.minimum(_MOST_CHANNEL_WEIGHT / recipes[whole].max(axis=1), _MOST_KEY_WEIGHT)
     used = tried & (reasons != UNKNOWN) & (recipes.any(axis=1) | measured)
     openings = np.zeros((2, 3)) if face is None else _openings(face, shapes, recipes, used & measured)
-    copies = gaze_copies(recipes)
+    copies = gaze_copies(recipes) + unseen_copies(recipes) * (reasons != EFFECT)[:, None]
     for key, choice in chosen.items():
         if choice.use == "copy":
             copies[key] = as_row({choice.channel: max(choice.gain, 1e-9)})
@@ -105,8 +108,9 @@ def _check_names(face: MeshFace, shapes: Array, recipes: Array) -> tuple[Array, 
         return np.zeros(len(recipes), bool), np.zeros(len(recipes), bool)
     (rows, standard), named = as_rows(face, shapes), recipes.any(axis=1)
     (cosines, ratios), (others, sizes) = compare(rows, recipes @ standard), compare(rows[:, None], standard)
-    best = (others * (sizes > _FAINT_SHARE)).max(axis=1, initial=0)
+    best = (others * (sizes > _FAINT_SHARE) * ~TONGUE).max(axis=1, initial=0)
     misnamed = (best > _RIVAL_COSINE) & (cosines < best - _RIVAL_LEAD) & (channel_counts(recipes) == 1)
+    misnamed &= ~unseen_copies(recipes).any(axis=1)
     misnamed = named if misnamed.sum() > named.sum() / 2 else misnamed
     agree = (cosines > _AGREEING_COSINE) & (ratios > _FAINT_SHARE)
     return agree & ((agree | misnamed).sum() > _TRUSTED_SHARE * (named & shapes.any(axis=(1, 2))).sum()), misnamed

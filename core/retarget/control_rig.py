@@ -11,6 +11,10 @@ from ..face.schemes import Recipe
 
 GAZE = np.array([regions.region_of(name) == "gaze" for name in arkit.NAMES])
 BLINKS = [arkit.NAMES.index(name) for name in regions.BLINKS]
+MOUTH = np.array([name.startswith(("mouth", "jaw", "tongue")) for name in arkit.NAMES])
+TONGUE = np.array(arkit.NAMES) == "tongueOut"
+_UNSEEN = np.isin(arkit.NAMES, ("tongueOut", "cheekPuff"))  # inside the mouth, or mostly in depth and at the outline
+_MAIN_CHANNEL_SHARE = 0.45  # of a recipe's greatest weight; a round guess
 LEAST_BLINK = 0.3  # weight in a key's recipe from which it can serve as the blink; a round guess
 
 
@@ -25,6 +29,8 @@ class ControlRig(BlendshapeRig):
     openings: (2, 3) how far each pair of `LIDS` travels to shut the eye, or 0 where that is unknown.
     landmarks: the indices of those that the character has, if not all.
     face_found: False where only the recipes are known, and `rest` is the average face.
+    emotions: (K, 5) for a key that is not solved but follows one of `EMOTIONS`, a 1 there; None if there is none.
+    exaggeration: the factor on all of a take's motion but its blinks and its gaze.
     """
 
     measured: Array
@@ -34,6 +40,8 @@ class ControlRig(BlendshapeRig):
     openings: Array
     landmarks: Array | None = None
     face_found: bool = True
+    emotions: Array | None = None
+    exaggeration: float = 1.0
 
 
 def as_row(recipe: Recipe) -> Array:
@@ -44,11 +52,26 @@ def channel_counts(recipes: Array) -> Array:
     return (recipes > 0).sum(axis=1)
 
 
+def main_channels(recipes: Array) -> Array:
+    """(K, 52) the channels that each key is chiefly for."""
+    return recipes > _MAIN_CHANNEL_SHARE * recipes.max(axis=1, keepdims=True)
+
+
+def is_viseme(recipes: Array) -> Array:
+    """(K,) the keys that are whole poses of the mouth. They blend but do not pile up: their sum is 1 at most."""
+    return (channel_counts(recipes[:, MOUTH]) > 1) & (recipes[:, MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
+
+
 def blink_keys(recipes: Array) -> list[tuple[int, int, int]]:
     """For each eye that some key shuts: the eye, its blink channel, and the key that is most purely that blink."""
     blinks = recipes[:, BLINKS] * (recipes[:, BLINKS] > LEAST_BLINK)
     purity = blinks / np.maximum(recipes.sum(axis=1, keepdims=True), 1e-9)
     return [(eye, BLINKS[eye], column.argmax()) for eye, column in enumerate(purity.T) if column.any()]
+
+
+def unseen_copies(recipes: Array) -> Array:
+    """(K, 52) `ControlRig.copies` for the controls that are chiefly for what the skin cannot show."""
+    return (_UNSEEN & (recipes > 0) & (recipes == recipes.max(axis=1, keepdims=True))).astype(float)
 
 
 def gaze_copies(recipes: Array) -> Array:

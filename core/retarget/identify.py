@@ -11,7 +11,7 @@ from ..face.average import average_face
 from ..face.gaps import LIDS, gaps
 from ..face.gaze import IRISES, gaze_from_weights
 from ..tracking.on_mesh.face import MeshFace
-from .control_rig import BLINKS, GAZE
+from .control_rig import BLINKS, GAZE, TONGUE
 from .skin_motion import motion_scale, whitened
 
 # Thresholds, all round guesses.
@@ -20,7 +20,7 @@ _DEPTH_SHARE = 0.7  # a mesh shows depth far better than video does
 _MANY_KEYS = 20
 _FAINT_SHARE, _STILL_CHANNEL_MM, _STILL_KEY_MM = 0.1, 0.01, 0.02
 _MIX_RIDGE, _LEAST_MIX_SHARE, _LEAST_BLINK = 0.15, 0.12, 0.25  # shares of a channel, of a key, and of a blink
-_SKULL, _SKULL_SHARE, _FARTHEST_POINTS = [6, 127, 162, 168, 197, 234, 356, 389, 454], 0.3, 20
+SKULL, _SKULL_SHARE, _FARTHEST_POINTS = [6, 127, 162, 168, 197, 234, 356, 389, 454], 0.3, 20
 _LOCAL_SHARE, _FEATURE_REACH_M = 0.7, 0.012
 _LEAST_TURN_DEG, _TILT_TOLERANCE_SHARE, _SKIN_PER_IRIS_SHIFT = 4, 0.5, 1.2
 _EYEBALL_RADIUS_SHARE = 0.45  # of the eye's width: anatomy, about 12 mm to 27
@@ -31,11 +31,20 @@ def open_gaps(face: MeshFace) -> Array:
     return np.maximum(gaps(face.points, LIDS), 0) * (face.eyeballs & (not face.clicked))[:, None]
 
 
+def standard_shapes(face: MeshFace) -> Array:
+    """(52, 468, 3) the ARKit channels on this face's proportions."""
+    rest, shapes = average_face()[0, : lm.SKIN_COUNT], average_face()[1:, : lm.SKIN_COUNT]
+    return shapes * motion_scale(rest, face.points[: lm.SKIN_COUNT], open_gaps(face) / gaps(rest, LIDS))
+
+
 def as_rows(face: MeshFace, shapes: Array, mask: Array | float = 1.0) -> tuple[Array, Array]:
     """Whitened rows of the keys (K, n), and of the ARKit channels on this face's proportions (52, n)."""
-    average = average_face()[:, : lm.SKIN_COUNT]
-    scale = motion_scale(average[0], face.points[: lm.SKIN_COUNT], open_gaps(face) / gaps(average[0], LIDS))
-    return whitened(shapes[:, : lm.SKIN_COUNT] * mask, _DEPTH_SHARE), whitened(average[1:] * mask * scale, _DEPTH_SHARE)
+    return skin_rows(shapes[:, : lm.SKIN_COUNT] * mask), skin_rows(standard_shapes(face) * mask)
+
+
+def skin_rows(shapes: Array) -> Array:
+    """Whitened rows of offsets (n, 468 or more, 3) that were measured on a mesh."""
+    return whitened(shapes[:, : lm.SKIN_COUNT], _DEPTH_SHARE)
 
 
 def compare(rows: Array, others: Array) -> tuple[Array, Array]:
@@ -51,7 +60,7 @@ def guess_recipes(face: MeshFace, shapes: Array, taken: Array) -> Array:
     """
     (rows, standard), recipes = as_rows(face, shapes), _gaze_recipes(face, shapes)
     cosines, ratios = compare(rows[:, None], standard)
-    free = ~taken & ~recipes.any(axis=0) & (np.linalg.norm(standard, axis=1) > _STILL_CHANNEL_MM)
+    free = ~taken & ~TONGUE & ~recipes.any(axis=0) & (np.linalg.norm(standard, axis=1) > _STILL_CHANNEL_MM)
     cosines *= (cosines > MATCH_COSINE) & (ratios > _FAINT_SHARE) & free & ~recipes.any(axis=1, keepdims=True)
     if len(shapes) + taken.sum() >= _MANY_KEYS:
         pairs = linear_sum_assignment(cosines, maximize=True)
@@ -62,7 +71,7 @@ def guess_recipes(face: MeshFace, shapes: Array, taken: Array) -> Array:
     for key in np.flatnonzero(~recipes.any(axis=1) & (compare(local, rows)[1] > _LOCAL_SHARE)):
         recipes[key] = _mix(local[key], standard)
     travel = np.linalg.norm(shapes, axis=2)  # no expression reshapes the skull
-    recipes[travel[:, _SKULL].mean(axis=1) > _SKULL_SHARE * np.sort(travel)[:, -_FARTHEST_POINTS:].mean(axis=1)] = 0
+    recipes[travel[:, SKULL].mean(axis=1) > _SKULL_SHARE * np.sort(travel)[:, -_FARTHEST_POINTS:].mean(axis=1)] = 0
     for eye, (channel, opening) in enumerate(zip(BLINKS, open_gaps(face).mean(axis=1), strict=True)):
         if opening > 0:  # a blink's strength is the share of the eye's opening that it shuts
             blinks = recipes[:, channel] > _LEAST_BLINK
@@ -99,7 +108,7 @@ def _near_openings() -> Array:
 def _mix(row: Array, standard: Array) -> Array:
     """The few channels that add up to a key, or zeros if they explain too little of it."""
     sizes, size = np.linalg.norm(standard, axis=1), np.linalg.norm(row)
-    recipe, chosen = np.zeros(len(standard)), np.flatnonzero(~GAZE & (sizes > _STILL_CHANNEL_MM))
+    recipe, chosen = np.zeros(len(standard)), np.flatnonzero(~GAZE & ~TONGUE & (sizes > _STILL_CHANNEL_MM))
     for _ in range(2):
         if size < _STILL_KEY_MM or len(chosen) == 0:
             return recipe

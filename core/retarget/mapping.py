@@ -12,7 +12,7 @@ from ..io.atomic import replacing
 VERSION = 1
 USES = ("auto", "solve", "copy", "off")
 BONE_ROLES = ("head", "neck", "jaw", "left_eye", "right_eye")
-MAX_GAIN, MAX_BYTES = 10.0, 1 << 20  # round limits of the format
+MAX_GAIN, EXAGGERATIONS, MAX_BYTES = 10.0, (0.25, 3.0), 1 << 20  # round limits of the format
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,11 @@ class Choice:
 
 @dataclass(frozen=True)
 class Choices:
-    """Keys and bones that are not listed are left to FaceTensor."""
+    """Keys and bones that are not listed are left to FaceTensor. exaggeration: as in `ControlRig`."""
 
     keys: Mapping[str, Choice] = field(default_factory=dict)
     bones: Mapping[str, str] = field(default_factory=dict)
+    exaggeration: float = 1.0
 
     def to_text(self) -> str:
         return json.dumps({"version": VERSION, **asdict(self)}, indent=1, ensure_ascii=False) + "\n"
@@ -50,7 +51,10 @@ def choices_from_text(text: str | bytes, subject: str | Path) -> Choices:
     if not isinstance(bones, dict) or any(role not in BONE_ROLES or not _is_name(bone) for role, bone in bones.items()):
         raise InputError(subject, f"its bones must be names under {', '.join(BONE_ROLES)}")
     keys = {name: _choice(name, entry, subject) for name, entry in data["keys"].items()}
-    return Choices({name: choice for name, choice in keys.items() if choice.use != "auto"}, bones)
+    exaggeration, (least, most) = data.get("exaggeration", 1.0), EXAGGERATIONS
+    if type(exaggeration) not in (int, float) or not least <= exaggeration <= most:
+        raise InputError(subject, f"its exaggeration must be a number from {least:g} to {most:g}")
+    return Choices({name: choice for name, choice in keys.items() if choice.use != "auto"}, bones, float(exaggeration))
 
 
 def load_choices(path: Path) -> Choices:

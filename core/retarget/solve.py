@@ -4,6 +4,8 @@ The residual is linear in the weights, so each frame is one bounded quadratic pr
 loop. The take's motion is in factors, so the landmarks only enter products that all frames share.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
@@ -12,10 +14,13 @@ from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.gaps import LIDS, LIPS, gaps
 from ..face.gaze import weights_from_gaze
+from ..face.regions import FACE, covers
 from ..face.take import Take
 from ..geometry.units import MM
 from ..solver.quadratic import solve_capped
-from .control_rig import BLINKS, LEAST_BLINK, ControlRig, blink_keys, channel_counts
+from .control_rig import BLINKS, MOUTH, ControlRig, channel_counts, is_viseme
+from .emotions import emotion_weights
+from .limits import channel_bounds, closing_limit, held_shut, may_stand_in, unopposed
 from .skin_motion import motion_scale, whitened
 
 # Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard: 0.303.
@@ -25,8 +30,6 @@ _DETAIL_GAIN = 1.4  # the capture shrinks detail towards zero; without the gain 
 _RIDGE_COST_MM2, _BONE_RIDGE_COST_MM2 = 0.0075, 0.02  # for keys that share channels, and for bones
 _SEALED_LIPS_COST_PER_MM2, _LIPS_APART_M = 0.3, 2 * MM
 _OPEN_LIPS_COST_PER_MM2, _FEW_KEYS = 0.02, 20  # few keys must above all open the mouth; on a full set it misses 0.324
-_FULL_BLINK_WEIGHTS = (0.6, 0.85)
-_MOUTH = np.array([name.startswith(("mouth", "jaw")) for name in arkit.NAMES])
 _CHUNK_FRAMES = 256  # bounds the memory of the frames' Hessians
 
 
@@ -47,14 +50,21 @@ class Retargeter:
         scale = motion_scale(skin.rest, rig.rest, rig.openings / blinks) if rig.face_found else 1.0
         self._rig = rig
         self._factors = np.concatenate([skin.shapes, _DETAIL_GAIN * rig.face_found * skin.detail_shapes]) * scale
+        if not rig.measured[rig.recipes[:, MOUTH].any(axis=1)].any():  # keys that go by their names mimic nothing else
+            idle = np.compress(MOUTH & ~rig.recipes.any(axis=0), arkit.NAMES)
+            self._factors[np.flatnonzero(np.isin(take.names, idle))] = 0
         self._shapes = np.where(rig.measured[:, None, None], rig.shapes, np.tensordot(rig.recipes, standard * scale, 1))
         own = whitened(self._shapes)
         self._gram, self._projection = own @ own.T, whitened(self._factors) @ own.T
 
     def __call__(self, take: Take) -> Array:
         rig, lacking = self._rig, ~np.isin(arkit.NAMES, take.names)
+        take = _exaggerated(take, rig.exaggeration)
         channels = take.weights_of(arkit.NAMES) + lacking * weights_from_gaze(take.gaze, arkit.NAMES)
         weights, solved = np.clip(channels @ rig.copies.T, 0, rig.high), ~rig.copies.any(axis=1)
+        if rig.emotions is not None and not lacking[MOUTH].all():
+            weights += np.minimum(emotion_weights(channels, rig.emotions), rig.high)
+            solved &= ~rig.emotions.any(axis=1)
         if solved.any():
             solve = self._solve_bones if np.isinf(rig.high[solved]).all() else self._solve_keys
             weights[:, solved] = solve(take, np.hstack([take.weights, take.skin.detail]), channels, weights, solved)
@@ -68,7 +78,7 @@ class Retargeter:
         narrowing = -gaps(self._factors, LIDS).mean(axis=2)
         for eye, channel in enumerate(BLINKS):
             if (name := arkit.NAMES[channel]) in take.names and narrowing[column := take.names.index(name), eye] > 0:
-                shut, least = amounts @ narrowing[:, eye] / narrowing[column, eye], _held_shut(channels[:, channel])
+                shut, least = amounts @ narrowing[:, eye] / narrowing[column, eye], held_shut(channels[:, channel])
                 amounts[:, column] += np.clip(shut, np.where(least > 0, least, -np.inf), 1) - shut
         counts, points = np.ones((lm.SKIN_COUNT, 3)) / MM, self._rig.landmarks
         counts[LIDS, 2] = 0  # lids slide on the eyeball, at whatever depth
@@ -87,39 +97,50 @@ class Retargeter:
         rows, goals, costs = self._lip_term(take, amounts)
         gradient: Array = (copied @ gram - wanted + (costs * (copied @ rows.T - goals)) @ rows)[:, solved]
         squares = (rows[:, solved, None] * rows[:, None, solved]).reshape(len(rows), -1)
-        high = np.broadcast_to(self._rig.high[solved], gradient.shape)
-        low = np.minimum(_blink_floor(recipes[solved], channels), high)
-        visemes, parts = _is_viseme(self._rig.recipes[solved]).astype(float), []
+        low, high = self._bounds(take, amounts, channels, copied, solved)
+        visemes, parts = is_viseme(self._rig.recipes[solved]).astype(float), []
         for start in range(0, len(gradient), _CHUNK_FRAMES):
             frames = slice(start, start + _CHUNK_FRAMES)
             hessians = hessian + (costs[frames] @ squares).reshape(-1, *hessian.shape)
-            parts.append(solve_capped(hessians, gradient[frames], low[frames], high[frames], visemes, 1.0))
-        return np.concatenate(parts)
+            slopes, least, most = gradient[frames], low[frames], high[frames]
+            found = solve_capped(hessians, slopes, least, most, visemes, 1.0)
+            most = np.minimum(most, closing_limit(found, recipes[solved]))
+            if (over := (found > most + 1e-6).any(axis=1)).any():  # other keys must then seal the lips
+                found[over] = solve_capped(hessians[over], slopes[over], least[over], most[over], visemes, 1.0)
+            parts.append(found)
+        weights = unopposed(np.concatenate(parts), recipes[solved] * (visemes == 0)[:, None])
+        return np.minimum(weights, closing_limit(weights, recipes[solved]))
+
+    def _bounds(self, take: Take, amounts: Array, channels: Array, copied: Array, solved: Array) -> tuple[Array, Array]:
+        """The least and the most (T, K) of the solved keys. What an emotion's key has done is not asked of them."""
+        rig, columns = self._rig, np.array([[name == each for each in take.names] for name in arkit.NAMES], float)
+        alone = self._projection / np.maximum(np.diag(self._gram), 1e-9)
+        keyed = rig.recipes[channel_counts(rig.recipes) == 1].any(axis=0) @ columns
+        lacking, detail = amounts[:, : len(keyed)] * (keyed == 0), amounts[:, len(keyed) :]
+        stand_in = lacking @ alone[: len(keyed)] * may_stand_in(rig.recipes) + detail @ alone[len(keyed) :]
+        felt = copied * (rig.emotions.any(axis=1) if rig.emotions is not None else 0) @ rig.recipes
+        recipes, gains = rig.recipes[solved] * columns.any(axis=1), columns @ alone[: len(keyed), solved]
+        left, shut = np.maximum(channels - felt, 0), _shut_lips(take).min(axis=1)
+        low, high = channel_bounds(recipes, gains, left, stand_in[:, solved], shut)
+        high = np.minimum(np.maximum(high, low), rig.high[solved])
+        return np.minimum(low, high), high
 
     def _lip_term(self, take: Take, amounts: Array) -> tuple[Array, Array, Array]:
         """For each pair of `LIPS`, in mm: its gap's change with each control (3, K), its goal and its cost (T, 3)."""
         parted = amounts @ gaps(self._factors, LIPS)
-        apart = gaps(take.skin.rest, LIPS) + take.weights @ gaps(take.skin.shapes, LIPS)
-        shut = np.clip(1 - apart / _LIPS_APART_M, 0, 1)
+        shut = _shut_lips(take)
         room = np.clip(gaps(self._rig.rest, LIPS), 0, _LIPS_APART_M)
         goals = np.maximum(parted - shut * np.maximum(parted, 0), -room)
         costs = _OPEN_LIPS_COST_PER_MM2 * (len(self._shapes) < _FEW_KEYS) + _SEALED_LIPS_COST_PER_MM2 * shut**2
-        return gaps(self._shapes, LIPS).T / MM, goals / MM, costs * self._rig.measured.any()
+        return gaps(self._shapes, LIPS).T / MM, goals / MM, costs * (self._rig.measured | is_viseme(self._rig.recipes)).any()
 
 
-def _is_viseme(recipes: Array) -> Array:
-    """(K,) the keys that are whole poses of the mouth. They blend but do not pile up: their sum is 1 at most."""
-    return (channel_counts(recipes[:, _MOUTH]) > 1) & (recipes[:, _MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
+def _shut_lips(take: Take) -> Array:
+    """(T, 3) for each pair of `LIPS`, from 0 where they are apart to 1 where they touch."""
+    apart = gaps(take.skin.rest, LIPS) + take.weights @ gaps(take.skin.shapes, LIPS)
+    return np.clip(1 - apart / _LIPS_APART_M, 0, 1)
 
 
-def _held_shut(blinks: Array) -> Array:
-    """The least that an eye may be shut: nothing for a half blink, and all of a full one."""
-    return blinks * np.interp(blinks, _FULL_BLINK_WEIGHTS, (0, 1))
-
-
-def _blink_floor(recipes: Array, channels: Array) -> Array:
-    """(T, K) the lower bounds that shut the eyes with the keys made for it. A key for both eyes ignores a wink."""
-    floor, held = np.zeros((len(channels), len(recipes))), _held_shut(channels[:, BLINKS])
-    for _, channel, key in blink_keys(recipes):
-        floor[:, key] = held[:, recipes[key, BLINKS] > LEAST_BLINK].min(axis=1) / recipes[key, channel]
-    return floor
+def _exaggerated(take: Take, factor: float) -> Take:
+    gains = [factor if covers(FACE, name) else 1 for name in take.names]
+    return replace(take, weights=take.weights * gains, skin=replace(take.skin, detail=take.skin.detail * factor))

@@ -25,6 +25,8 @@ _REASONS = {
     "unknown": "No match: its name is not known, and it was not taken for an expression",
     "held": "Left alone: it is muted, or dialled in as part of the character's build",
     "driven": "Left to its driver",
+    "empty": "Left alone: it moves nothing",
+    "teeth": "Takes the teeth along with the keys that move the chin",
     "twin": "Not needed: a larger key has the same meaning",
 }
 

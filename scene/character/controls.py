@@ -90,6 +90,12 @@ class ControlSet:
             turns[joint.bone] += head @ joint.axes.T
         return values, turns
 
+    def posed(self, weights: Array) -> Control:
+        """All controls at these weights (K,), as one."""
+        values, turns = self.mix(weights)
+        dials = (Dial(dial.owner, dial.path, dial.index, float(value)) for dial, value in values.items())
+        return (*dials, *map(Turn, turns, turns.values()))
+
 
 @contextmanager
 def tried(control: Control, weight: float = 1.0) -> Iterator[None]:
@@ -124,5 +130,6 @@ def _set(control: Control, weight: float) -> None:
         if isinstance(part, Dial):
             part.set(weight * part.amount)
         else:
-            turn = Quaternion(Vector(weight * part.vector))
+            turn, place = Quaternion(Vector(weight * part.vector)), part.bone.location.copy()
             part.bone.matrix_basis = turn.to_matrix().to_4x4()
+            part.bone.location = place

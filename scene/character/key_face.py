@@ -1,8 +1,8 @@
-"""The controls of a face that is made of shape keys, with the jaw's bone where they need it."""
+"""The controls of a face that is made of shape keys, with its bones where those do not suffice."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -12,19 +12,33 @@ from ...core.face import arkit
 from ...core.face import landmarks as lm
 from ...core.face.gaze import IRISES
 from ...core.face.schemes import Recipe
-from ...core.retarget.channel_assignment import assign_channels, needs_trying
-from ...core.retarget.control_rig import GAZE, ControlRig
+from ...core.retarget.channel_assignment import (
+    FULL_SET_CHANNELS,
+    STILL_CHIN_M,
+    UNKNOWN,
+    ChannelAssignment,
+    assign_channels,
+    needs_trying,
+)
+from ...core.retarget.control_rig import GAZE, ControlRig, is_viseme, main_channels
+from ...core.retarget.emotions import EMOTIONS
 from ...core.retarget.mapping import Choice
+from ...core.retarget.teeth import following_weights, left_behind
 from .controls import Control, Dial, Joint, Turn
 from .face import FoundFace
 from .probe import Probe
 from .shape_keys import DRIVEN, KeyGroup, dials_of
 
+BONE_POSE = "{} (bones)"
+"""The name in the mapping of the bones' pose for a channel."""
+TEETH = "teeth"
+"""The reason of a key that takes the teeth along with others."""
+
+_SMILE_KEY_WEIGHT = 0.6  # the mouthSmile of a key that is a smile; by eye
 _JAW_OPEN_DEG = 22.0  # about 35 mm at teeth 90 mm from the hinge
 _JAW_ASIDE_SHARE = 0.25  # of that turn; a round guess
 _JAW_TURNS = {"jawOpen": (1, 0, 0), "jawLeft": (0, _JAW_ASIDE_SHARE, 0), "jawRight": (0, -_JAW_ASIDE_SHARE, 0)}
-_STILL_JAW_M = 0.004  # a round guess
-_STILL_IRIS_M = 0.001  # a round guess
+_STILL_M = 0.001  # a round guess
 
 
 @dataclass(frozen=True)
@@ -36,6 +50,20 @@ class Part:
     recipe: Recipe
     used: bool = False
     scheme: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class _Tried:
+    """A control, what it does to the landmarks (478, 3), and what its name and the user say of it."""
+
+    name: str
+    control: Control
+    shape: Array
+    recipe: Recipe | None
+    choice: Choice | None
+    limit: float = 1.0
+    scheme: str = ""
+    emotion: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,33 +89,75 @@ def key_controls(stack: ExitStack, groups: list[KeyGroup], choices: Mapping[str,
 def key_face(
     movable: Mapping[KeyGroup, Control],
     choices: Mapping[str, Choice],
-    found: FoundFace | None,
     probe: Probe | None,
     jaw: Joint | None,
+    bones: Callable[[Array], dict[int, Control]],
 ) -> KeyFace:
-    groups, controls = list(movable), list(movable.values())
-    names, named = [group.name for group in groups], [_recipe(group) for group in groups]
-    chosen, limits = [_choice(group, choices) for group in groups], [group.limit for group in groups]
-    shapes = [_effect(probe, control, limit) for control, limit in zip(controls, limits, strict=True)]
-    for index, group in enumerate(groups):
-        if jaw and controls[index] and (turn := _jaw_turn(group, shapes[index] if probe else None, jaw)):
-            controls[index] += (turn,)
-            shapes[index] = _effect(probe, controls[index])
-    moves_chin = any(shape[lm.CHIN, 1] < -_STILL_JAW_M for shape in shapes)
-    if jaw and not moves_chin and not any("jawOpen" in (recipe or {}) for recipe in named):
-        controls.append((Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_OPEN_DEG)),))
-        names, named = [*names, jaw.bone.name], [*named, {"jawOpen": 1}]
-        chosen, limits = [*chosen, choices.get(jaw.bone.name)], [*limits, 1]
-        shapes.append(_effect(probe, controls[-1]))
-    table = np.reshape(shapes, (len(shapes), lm.COUNT, 3))
-    sketch = (lambda keys: probe.sketch([controls[key] for key in np.flatnonzero(keys)])) if probe else None
-    assigned = assign_channels(found.face if found else None, table, named, chosen, np.array(limits), sketch)
-    schemes = {group.name: group.match.scheme.name for group in groups if group.match}
+    """bones: gives the poses of the face's bones for some channels (52,). They make those that no key is for."""
+    tried = [_try_group(group, control, choices, probe, jaw) for group, control in movable.items()]
+    opens = any(each.shape[lm.CHIN, 1] < -STILL_CHIN_M or "jawOpen" in (each.recipe or {}) for each in tried)
+    if jaw and not opens:
+        turn = (Turn(jaw.bone, jaw.axes[:, 0] * np.radians(_JAW_OPEN_DEG) * ~np.array(jaw.bone.lock_rotation)),)
+        lone = _Tried(jaw.bone.name, turn, _effect(probe, turn), {"jawOpen": 1}, choices.get(jaw.bone.name))
+        tried += [lone] * bool(not probe or lone.shape[lm.CHIN, 1] < -STILL_CHIN_M)
+    assigned = _assign(tried, probe)
+    covered = main_channels(assigned.recipes[assigned.used]).any(axis=0)
+    if covered.sum() < FULL_SET_CHANNELS and (poses := bones(~covered)):
+        for channel, pose in poses.items():
+            name = BONE_POSE.format(arkit.NAMES[channel])
+            tried.append(_Tried(name, pose, _effect(probe, pose), {arkit.NAMES[channel]: 1}, choices.get(name)))
+        assigned = _assign(tried, probe)
+    used = list(compress(tried, assigned.used))
     parts = [
-        Part(name, reason, _as_recipe(row), bool(used), schemes.get(name, ""))
-        for name, reason, row, used in zip(names, assigned.reasons, assigned.recipes, assigned.used, strict=True)
+        Part(each.name, reason, _as_recipe(row), bool(in_use), each.scheme)
+        for each, reason, row, in_use in zip(tried, assigned.reasons, assigned.recipes, assigned.used, strict=True)
     ]
-    return KeyFace(list(compress(controls, assigned.used)), assigned.rig, parts)
+    return KeyFace([each.control for each in used], _with_feeling(assigned.rig, used, probe), parts)
+
+
+def add_teeth(stack: ExitStack, face: KeyFace, groups: Collection[KeyGroup], probe: Probe) -> None:
+    """Where a control moves the chin and leaves the teeth, add the unknown keys that move those along, in place."""
+    shapes, idle = face.control_rig.shapes, {part.key for part in face.parts if part.reason == UNKNOWN}
+    behind = [key for key, control in enumerate(face.controls) if left_behind(shapes[key], probe.teeth(control))]
+    inner: dict[str, tuple[Dial, ...]] = {}
+    for group in (group for group in groups if behind and group.name in idle):
+        dials = dials_of(stack, group, set())
+        if np.abs(probe.teeth(dials)).max() > _STILL_M > np.abs(probe.effect(dials, worn=False)).max():
+            inner[group.name] = dials
+    moves, joined = np.array([probe.teeth(dials) for dials in inner.values()]), set[str]()
+    for key in behind if inner else ():
+        for name, weight in zip(inner, following_weights(shapes[key], moves), strict=True):
+            face.controls[key] += tuple(replace(dial, amount=dial.amount * weight) for dial in inner[name] if weight)
+            joined |= {name} if weight else set()
+    face.parts[:] = [Part(part.key, TEETH, {}) if part.key in joined else part for part in face.parts]
+
+
+def _try_group(
+    group: KeyGroup, control: Control, choices: Mapping[str, Choice], probe: Probe | None, jaw: Joint | None
+) -> _Tried:
+    shape = _effect(probe, control, group.limit)
+    if jaw and control and (turn := _jaw_turn(group, shape if probe else None, jaw)):
+        shape = _effect(probe, control := (*control, turn))
+    scheme, choice = group.match.scheme.name if group.match else "", _choice(group, choices)
+    return _Tried(group.name, control, shape, _recipe(group), choice, group.limit, scheme, group.emotion)
+
+
+def _assign(tried: list[_Tried], probe: Probe | None) -> ChannelAssignment:
+    table = np.reshape([each.shape for each in tried], (len(tried), lm.COUNT, 3))
+    sketch = (lambda keys: probe.sketch([each.control for each in compress(tried, keys)])) if probe else None
+    named, chosen, limits = ([getattr(each, name) for each in tried] for name in ("recipe", "choice", "limit"))
+    return assign_channels(probe.face if probe else None, table, named, chosen, np.array(limits), sketch)
+
+
+def _with_feeling(rig: ControlRig, used: list[_Tried], probe: Probe | None) -> ControlRig:
+    """The rig with its emotion keys marked. A cartoon that has only visemes smiles with those that look like it."""
+    emotions = np.array([[each.emotion == name and not each.choice for name in EMOTIONS] for each in used], float)
+    recipes, sides = rig.recipes.copy(), [arkit.NAMES.index(f"mouthSmile{side}") for side in ("Left", "Right")]
+    visemes = np.flatnonzero(is_viseme(recipes) & ~rig.measured & np.array([not each.choice for each in used], bool))
+    if probe and probe.face.is_cartoon and len(visemes) and recipes[:, sides].max() < _SMILE_KEY_WEIGHT:
+        shares = probe.smiles([used[key].control for key in visemes])
+        recipes[visemes[:, None], sides] = _SMILE_KEY_WEIGHT * shares[:, None]
+    return replace(rig, recipes=recipes, emotions=emotions if emotions.any() else None)
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
@@ -98,7 +168,7 @@ def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> b
     owners = found.owners(found.face.ties.vertices[:, 0])[0]
     eyes = {found.meshes[mesh].data.shape_keys for mesh in set(owners[IRISES.ravel()]) - set(owners[: lm.SKIN_COUNT])}
     lids = {key: tuple(part for part in face.controls[key] if getattr(part, "owner", 0) not in eyes) for key in looks}
-    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_IRIS_M for control in lids.values()):
+    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_M for control in lids.values()):
         return False
     for key, control in lids.items():
         face.controls[key] = control
@@ -110,7 +180,7 @@ def _recipe(group: KeyGroup) -> Recipe | None:
 
 
 def _choice(group: KeyGroup, choices: Mapping[str, Choice]) -> Choice | None:
-    return next((choices[key.name] for key in group.keys if key.name in choices), None)
+    return next(filter(None, map(choices.get, (group.name, *(key.name for key in group.keys)))), None)
 
 
 def _as_recipe(row: Array) -> Recipe:
@@ -126,6 +196,6 @@ def _jaw_turn(group: KeyGroup, shape: Array | None, jaw: Joint) -> Turn | None:
     """The bone's part in a jaw key: where the scheme says so, or where the key alone leaves the chin still."""
     if group.match is None or len(group.match.recipe) != 1 or (channel := min(group.match.recipe)) not in _JAW_TURNS:
         return None
-    still = shape is not None and np.abs(shape[lm.CHIN]).max() < _STILL_JAW_M * np.linalg.norm(_JAW_TURNS[channel])
+    still = shape is not None and np.abs(shape[lm.CHIN]).max() < STILL_CHIN_M * np.linalg.norm(_JAW_TURNS[channel])
     needs_bone = group.match.scheme.jaw_degrees or (_JAW_OPEN_DEG if still else 0)
     return Turn(jaw.bone, jaw.axes @ _JAW_TURNS[channel] * np.radians(needs_bone)) if needs_bone else None

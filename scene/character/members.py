@@ -12,6 +12,7 @@ from ..blender.editable import require_local, require_own_mesh
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
+On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions`.
 
 On each object and set of shape keys that a take moves: the paths that were `written`, with their values at rest.
 """
@@ -74,7 +75,7 @@ def choices_of(root: bpy.types.Object) -> Choices:
 
 
 def store_choices(root: bpy.types.Object, choices: Choices) -> None:
-    records.update(root, RECORD, mapping=choices.to_text() if choices.keys or choices.bones else None)
+    records.update(root, RECORD, mapping=choices.to_text() if choices != Choices() else None)
 
 
 def _lineage(member: bpy.types.Object) -> list[bpy.types.Object]:

@@ -1,13 +1,15 @@
 """Trying out a control, to see how Blender moves the landmarks with it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.face import landmarks as lm
 from ...core.geometry.mesh import SurfacePoints
-from ...core.retarget.cartoon import cartoon_recipes
+from ...core.retarget.cartoon import cartoon_recipes, smile_shares
+from ...core.retarget.teeth import lower_teeth
 from .controls import Control, tried
 from .face import FoundFace
 from .rest import world_vertices
@@ -22,33 +24,45 @@ class Probe:
 
     def __init__(self, found: FoundFace) -> None:
         self._found, face = found, found.face
-        used, corners = np.unique(np.vstack([face.ties.vertices, face.outer.vertices]), return_inverse=True)
+        self._used, corners = np.unique(np.vstack([face.ties.vertices, face.outer.vertices]), return_inverse=True)
         self._ties = SurfacePoints(corners.reshape(-1, 3), np.vstack([face.ties.weights, face.outer.weights]))
-        owners, numbers = found.owners(used)
-        self._meshes = [(found.meshes[owner], numbers[owners == owner]) for owner in np.unique(owners)]
-        self._to_head = face.to_head
-        self._rest = self._points()
+        self.face = face
 
-    def effect(self, control: Control, weight: float = 1.0) -> Array:
-        """(478, 3) offsets in the head's frame at weight 1. If the skin stays still, those of what lies on it."""
-        with tried(control, weight):
-            skin, outer = np.split(self._to_head.vectors(self._points() - self._rest) / weight, 2)
-        if np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY_SHARE * np.linalg.norm(outer[: lm.SKIN_COUNT]):
+    def effect(self, control: Control, weight: float = 1.0, worn: bool = True) -> Array:
+        """(478, 3) offsets in the head's frame at weight 1. If the skin stays still, those of what is `worn` on it."""
+        skin, outer = np.split(self._ties.sample(self._offsets(control, self._used, weight)), 2)
+        if worn and np.linalg.norm(skin[: lm.SKIN_COUNT]) < _WORN_ONLY_SHARE * np.linalg.norm(outer[: lm.SKIN_COUNT]):
             skin[: lm.SKIN_COUNT] = outer[: lm.SKIN_COUNT]
-        return np.nan_to_num(skin, posinf=0, neginf=0)
+        return skin
+
+    def teeth(self, control: Control) -> Array:
+        """(n, 3) the offsets of the lower teeth, if any are found."""
+        return self._offsets(control, self._teeth) if len(self._teeth) else np.zeros((0, 3))
 
     def sketch(self, controls: Sequence[Control]) -> Array:
         """(K, 52) what these controls look like, by all the vertices of the face's front."""
-        found = self._found
-        rest = self._to_head.points(found.merged.vertices)
+        return cartoon_recipes(self.face.points, *self._front(controls))
+
+    def smiles(self, controls: Sequence[Control]) -> Array:
+        """(K,) their `smile_shares`."""
+        return smile_shares(self.face.points, *self._front(controls))
+
+    @cached_property
+    def _teeth(self) -> Array:
+        return lower_teeth(self._found.merged, self.face)
+
+    def _front(self, controls: Sequence[Control]) -> tuple[Array, Array]:
+        """The vertices (V, 3) of the face's front, and their offsets (K, V, 3)."""
+        rest = self.face.to_head.points(self._found.merged.vertices)
         front = np.flatnonzero((np.abs(rest[:, :2]) < _FACE_REACH_M).all(axis=1) & (rest[:, 2] > _FACE_FROM_M))
         front = front[:: len(front) // _MOST_VERTICES + 1]
-        offsets = []
-        for control in controls:
-            with tried(control):
-                moved = np.concatenate([world_vertices(mesh) for mesh in found.meshes])[front]
-            offsets.append(self._to_head.points(moved) - rest[front])
-        return cartoon_recipes(found.face.points, rest[front], np.nan_to_num(offsets, posinf=0, neginf=0))
+        return rest[front], np.array([self._offsets(control, front) for control in controls])
 
-    def _points(self) -> Array:
-        return self._ties.sample(np.concatenate([world_vertices(mesh, numbers) for mesh, numbers in self._meshes]))
+    def _offsets(self, control: Control, vertices: Array, weight: float = 1.0) -> Array:
+        """(n, 3) in the head's frame at weight 1, of rising vertices of the merged mesh."""
+        found = self._found
+        owners, numbers = found.owners(vertices)
+        with tried(control, weight):
+            moved = [world_vertices(found.meshes[owner], numbers[owners == owner]) for owner in np.unique(owners)]
+        offsets = self.face.to_head.vectors(np.concatenate(moved) - found.merged.vertices[vertices]) / weight
+        return np.nan_to_num(offsets, posinf=0, neginf=0)

@@ -14,18 +14,25 @@ from ...core.geometry.similarity import Similarity
 from ...core.retarget.channel_assignment import UNKNOWN
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choices
-from .controls import ControlSet, Joint, bone_axes
+from .bone_face import bone_poses, can_turn
+from .checks import find_faults
+from .controls import Control, ControlSet, Dial, Joint, bone_axes
 from .face import FoundFace, find_face, likely_axes
 from .joints import chosen_bones, eye_joints, head_joints
-from .key_face import Part, key_controls, key_face, share_gaze
+from .key_face import Part, add_teeth, key_controls, key_face, share_gaze
 from .members import Character, choices_of, require_editable
 from .probe import Probe
 from .rest import at_rest
 from .rigify import has_rigify_face, rigify_face
-from .shape_keys import DRIVEN, key_groups
+from .shape_keys import DRIVEN, EMPTY, key_groups
 
 _ENOUGH_KEYS = 20  # a Rigify face with this many known shape keys acts with those; a round guess
 _BUST_HEIGHT_M = 0.55  # at a human head's scale: a head with its shoulders
+_LEFT_OUT = {
+    UNKNOWN: "no match for the keys",
+    DRIVEN: "left to their drivers are the keys",
+    EMPTY: "nothing is moved by the keys",
+}
 _MOST_NAMED = 6  # in one note
 
 
@@ -34,6 +41,7 @@ class Rigging(ControlSet):
     """A character's controls, and the `control_rig` that says how they move its face.
 
     parts: the mapping, a line for each key. bones: the bone of each role. notes: what the user should be told.
+    faults: the checks that it fails, with which the notes begin.
     """
 
     character: Character
@@ -41,12 +49,19 @@ class Rigging(ControlSet):
     parts: list[Part] = field(default_factory=list)
     bones: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
 
 
 def study(character: Character, choices: Choices | None = None) -> Rigging:
     """Find the face and try out the controls. The character is left as it was; one that has no face is refused."""
     require_editable(character)
     choices = choices or choices_of(character.root)
+    rigging = _study(character, choices)
+    notes = [f"{character.name}: {note}" for note in (*rigging.faults, *_notes(rigging))]
+    return replace(rigging, notes=notes, control_rig=replace(rigging.control_rig, exaggeration=choices.exaggeration))
+
+
+def _study(character: Character, choices: Choices) -> Rigging:
     groups, rig = key_groups(character, choices.keys), character.armature
     with at_rest(character), ExitStack() as stack:
         if has_rigify_face(rig) and sum(group.match is not None for group in groups) < _ENOUGH_KEYS:
@@ -57,18 +72,28 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         frame = (found.face.to_head if found else Similarity(rotation=likely_axes(character))).matrix
         bones = chosen_bones(character, found, choices.bones)
         jaw_bone = rig.pose.bones.get(bones.get("jaw", "")) if rig else None
-        jaw = Joint(jaw_bone, bone_axes(jaw_bone, frame)) if jaw_bone else None
+        jaw = Joint(jaw_bone, bone_axes(jaw_bone, frame)) if jaw_bone and can_turn(jaw_bone) else None
         head = head_joints(rig, bones, frame) if rig else []
         eyes = eye_joints(rig, bones, frame, found, probe) if rig else {}
-        face = key_face(movable, choices.keys, found, probe, jaw)
+
+        def poses(wanted: Array) -> dict[int, Control]:
+            if not (rig and found and probe):
+                return {}
+            busy = {joint.bone.name for joint in (*head, *eyes.values())}
+            taken = [part for control in movable.values() for part in control if isinstance(part, Dial)]
+            return bone_poses(rig, found, probe, wanted & ~(GAZE & bool(eyes)), busy, taken)
+
+        face = key_face(movable, choices.keys, probe, jaw, poses)
         eyes = eyes if eyes and share_gaze(face, found, probe) else {}
+        if probe:
+            add_teeth(stack, face, movable, probe)
+        faults = find_faults(character, ControlSet(face.controls, [], {}, {}), face.control_rig, probe)
     if not (found or face.controls or head):
         cause = "no face is seen on it, and it has neither a known shape key nor a head bone"
         raise InputError(character.name, f"{cause}; if it has a face, use Click Face in Blender")
     parts = face.parts + [Part(group.name, group.obstacle, {}) for group in groups if group.obstacle]
     carriers = _carriers(character, found) if found and not head else {}
-    rigging = Rigging(face.controls, head, eyes, carriers, character, face.control_rig, parts, bones)
-    return replace(rigging, notes=[f"{character.name}: {note}" for note in _notes(rigging)])
+    return Rigging(face.controls, head, eyes, carriers, character, face.control_rig, parts, bones, faults=faults)
 
 
 def _study_rigify(character: Character, choices: Choices) -> Rigging:
@@ -77,7 +102,8 @@ def _study_rigify(character: Character, choices: Choices) -> Rigging:
     bones = {role: bone for role, bone in found if role in ("head", "neck")}
     bpy.context.view_layer.update()
     head = head_joints(character.armature, bones, face.frame)
-    return Rigging(face.controls, head, {}, {}, character, face.control_rig, bones=bones)
+    faults = find_faults(character, ControlSet(face.controls, [], {}, {}), face.control_rig, None)
+    return Rigging(face.controls, head, {}, {}, character, face.control_rig, bones=bones, faults=faults)
 
 
 def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, Array]:
@@ -92,11 +118,11 @@ def _notes(rigging: Rigging) -> list[str]:
     notes, control_rig = [], rigging.control_rig
     if not control_rig.face_found:
         notes.append("no face is seen on it, so its keys go by their names alone; Click Face in Blender marks one")
-    if not rigging.parts:
+    if not (rigging.parts or rigging.controls):
         notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")
     if not (rigging.head or rigging.carriers):
         notes.append("has no head bone, so its head stays still")
-    for reason, text in ((UNKNOWN, "no match for the keys"), (DRIVEN, "left to their drivers are the keys")):
+    for reason, text in _LEFT_OUT.items():
         if keys := [part.key for part in rigging.parts if part.reason == reason]:
             notes.append(f"{text} {_listed(keys)}")
     lacking = ~(control_rig.recipes + control_rig.copies).any(axis=0) & ~(GAZE & bool(rigging.eyes))

@@ -2,46 +2,60 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import bpy
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.face.schemes import Match, recognise
+from ...core.face.schemes import ARKIT, Match, recognise
+from ...core.retarget.emotions import OF_ENTRY
 from ...core.retarget.mapping import Choice
 from ..blender.arrays import positions_of
 from .controls import Dial
 from .drivers import driver_of, source_of
 from .members import Character
 from .rest import held_keys, set_for_now, shape_keys_of
+from .vrm import Binds, expressions_of
 
 MAX_KEYS = 2000  # bounds the time of a study; a round guess
-HELD, DRIVEN, TWIN = "held", "driven", "twin"
-"""Why a key is left alone: it is dialled in or muted, its driver is not simple, or another key has its name's part."""
+HELD, DRIVEN, TWIN, EMPTY = "held", "driven", "twin", "empty"
+"""Why a key is left alone: it is dialled in or muted, its driver is not simple, another key has its name's part, or
+it moves nothing."""
+_EMPTY_SHARE = 5e-5  # of its mesh's size: under 0.1 mm on a body, and above the rounding of a 16-bit file
 
 
 @dataclass(eq=False)
 class KeyGroup:
-    """The keys of one name, or of one entry in a table, on all meshes. `obstacle` is "" if they can be moved."""
+    """The keys of one name, of one entry in a table, or of one VRM expression, on all meshes.
+
+    amounts: the weights of those that are not at 1 when the group is. obstacle: "" if they can be moved.
+    """
 
     name: str
     match: Match | None
     keys: list[bpy.types.ShapeKey] = field(default_factory=list)
     obstacle: str = ""
+    amounts: Binds = field(default_factory=dict)
 
     @property
     def limit(self) -> float:
         return float(np.clip(min(key.slider_max for key in self.keys), 1e-3, 1))
+
+    @property
+    def emotion(self) -> str:
+        return OF_ENTRY.get(self.match.entry, "") if self.match else ""
 
 
 def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyGroup]:
     """A character's keys, grouped by what they mean. Call this before it is put at rest."""
     sets = shape_keys_of(character)
     matches = recognise({key.name for keys in sets for key in keys.key_blocks[1:]})
-    groups: dict[tuple[str, str], KeyGroup] = {}
+    stated = _vrm_groups(character, matches, choices)
+    bound = {key for group in stated for key in group.keys}
+    groups: dict[tuple[str, str], KeyGroup] = {("VRM", group.name): group for group in stated}
     for keys in sorted(sets, key=lambda keys: -len(keys.user.vertices)):
-        held, blocks = held_keys(keys), keys.key_blocks[1:]
+        held, blocks = held_keys(keys), [key for key in keys.key_blocks[1:] if key not in bound]
         twins = _twins(blocks, matches, choices)
         for key in blocks:
             match = matches.get(key.name)
@@ -51,6 +65,8 @@ def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyG
             groups.setdefault(label, KeyGroup(key.name, match, obstacle=obstacle)).keys.append(key)
     if len(groups) > MAX_KEYS:
         raise InputError(character.name, f"has more than {MAX_KEYS:,} shape keys")
+    named = [group for group in groups.values() if group.match and group.match.recipe and not group.obstacle]
+    _mark_idle([group for group in named if not any(key.name in choices for key in group.keys)], _driving(character))
     return list(groups.values())
 
 
@@ -58,15 +74,65 @@ def dials_of(stack: ExitStack, group: KeyGroup, taken: set[tuple[Dial, bool]]) -
     """What moves a group's keys. A driver's source that is `taken` already, in the same direction, is left out."""
     dials = []
     for key in group.keys:
-        dial = Dial(key.id_data, key.path_from_id("value"))
+        dial, amount = Dial(key.id_data, key.path_from_id("value")), group.amounts.get(key, 1.0)
         if not driver_of(dial):
             set_for_now(stack, key, "value", 0.0)
-            dials.append(dial)
+            dials.append(replace(dial, amount=amount))
         elif source := source_of(stack, dial):
             way = (Dial(source.owner, source.path, source.index), source.amount > 0)
-            dials += [] if way in taken else [source]
+            dials += [] if way in taken else [replace(source, amount=source.amount * amount)]
             taken.add(way)
     return tuple(dials)
+
+
+def is_empty(key: bpy.types.ShapeKey) -> bool:
+    basis = positions_of(key.relative_key)
+    return bool(np.abs(positions_of(key) - basis).max(initial=0) <= _EMPTY_SHARE * np.ptp(basis, axis=0).max())
+
+
+def _vrm_groups(character: Character, by_name: Mapping[str, Match], choices: Mapping[str, Choice]) -> list[KeyGroup]:
+    """A group for each known VRM expression. One whose keys are all one name goes by that name.
+
+    A key serves the simplest expression that binds it: the take has its own vowels, blinks and gaze, so an emotion
+    keeps only what else it holds. A key that the user maps, or that has an ARKit name, goes its own way.
+    """
+    expressions = expressions_of(character)
+    matches, groups, used = recognise(expressions), list[KeyGroup](), set[bpy.types.ShapeKey]()
+
+    def is_free(key: bpy.types.ShapeKey) -> bool:
+        own = by_name.get(key.name)
+        apart = own is not None and (own.scheme.name == ARKIT or not own.recipe)
+        return not (apart or key in used or key.mute or (key.name in choices and choices[key.name].channel))
+
+    for name in sorted(matches, key=lambda name: (matches[name].entry in OF_ENTRY, len(expressions[name]))):
+        binds = {key: weight for key, weight in expressions[name].items() if is_free(key)}
+        if binds and matches[name].recipe:
+            names = {key.name for key in binds}
+            label = names.pop() if len(names) == 1 and not {group.name for group in groups} & names else name
+            groups.append(KeyGroup(label, matches[name], list(binds), amounts=binds))
+            used |= set(binds)
+    return groups
+
+
+def _driving(character: Character) -> set[str]:
+    """The paths of the keys that drivers read. Such a key may be empty and still move the face."""
+    owners = (*character.objects, *shape_keys_of(character))
+    curves = [curve for owner in owners if owner.animation_data for curve in owner.animation_data.drivers]
+    targets = (target for curve in curves for variable in curve.driver.variables for target in variable.targets)
+    return {target.data_path.rpartition("shape_keys.")[2] for target in targets}
+
+
+def _mark_idle(named: list[KeyGroup], driving: Collection[str]) -> None:
+    """Set aside the groups that move nothing, and all but one of those that are the same whole channel on one mesh."""
+    first: dict[str, set[bpy.types.Key]] = {}
+    for group in sorted(named, key=lambda group: group.match is None or group.match.scheme.name != ARKIT):
+        assert group.match is not None
+        recipe, owners = group.match.recipe, {key.id_data for key in group.keys}
+        turns_jaw = group.match.scheme.jaw_degrees and any(channel.startswith("jaw") for channel in recipe)
+        if not turns_jaw and all(is_empty(key) and key.path_from_id("value") not in driving for key in group.keys):
+            group.obstacle = EMPTY
+        elif list(recipe.values()) == [1] and first.setdefault(min(recipe), owners) is not owners:
+            group.obstacle = TWIN if owners <= first[min(recipe)] else ""
 
 
 def _has_twin(key: bpy.types.ShapeKey, blocks: Collection[bpy.types.ShapeKey], matches: Mapping[str, Match]) -> bool:

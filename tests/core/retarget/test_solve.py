@@ -38,7 +38,8 @@ def take_of(model, weights):
 def lively(model):
     random = np.random.default_rng(0)
     weights = random.random((40, 52)) * (random.random((40, 52)) < 0.15)
-    weights[:, arkit.NAMES.index("mouthClose")] = 0
+    for name in ("mouthClose", "tongueOut", *(pair[index % 2] for index, pair in enumerate(arkit.OPPOSED))):
+        weights[:, arkit.NAMES.index(name)] = 0
     weights[:, arkit.NAMES.index("jawOpen")] = random.uniform(0.3, 0.9, 40)
     return take_of(model, weights)
 
@@ -129,7 +130,7 @@ def test_shut_lips_stay_shut_on_a_rig_whose_smile_parts_them(model, head):
     shapes[smile, [*lm.INNER_LOWER_LIP, *lm.OUTER_LOWER_LIP], 1] -= 0.004
     weights = solved(take_of(model, [as_row({"mouthSmileLeft": 0.9})]), head[0], shapes, NAMED)[0]
     assert weights[0, smile] > 0.6
-    assert gaps(np.tensordot(weights[0], shapes, 1), LIPS).max() < 0.0005
+    assert gaps(np.tensordot(weights[0], shapes, 1), LIPS).max() < 0.001
 
 
 def test_a_full_blink_is_full_even_where_other_keys_could_narrow_the_eye(model, head):

@@ -1,0 +1,91 @@
+"""Bounds that keep each key to its meaning, where least squares alone would use any key that helps the skin.
+
+A key for one channel stays near that channel's weight. It may add the motion that no other key is for.
+Where only a mixed key, such as a viseme, can smile, it must in a smile and may not in a frown.
+"""
+
+import numpy as np
+
+from ..arrays import Array
+from ..face import arkit
+from ..geometry.ramp import ramp
+from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, main_channels
+
+# In weights, all by eye on the benchmark `characters`.
+_LEAST_SHARE, _MOST_SHARE, _GAINS, _SLACK = 0.75, 2.0, (0.5, 1.5), 0.08
+_SEALING_SLACK, _MOST_BLINK_STAND_IN, _OPPOSED_LIMIT = 0.6, 0.2, 0.08
+_FELT_WEIGHTS, _SMILE_KEY = (0.15, 0.55), 0.5  # a smile or a frown begins, and is plain; a key that is a smile
+_FULL_BLINK_WEIGHTS = (0.6, 0.85)
+
+
+def _starting(*starts: str) -> Array:
+    return np.array([name.startswith(starts) for name in arkit.NAMES])
+
+
+_FEELING = _starting("brow", "cheek", "nose", "eyeSquint", "eyeWide", "mouthSmile", "mouthFrown")
+_SEALING = _starting("mouthClose", "mouthShrugLower", "mouthRoll", "mouthPress")
+_PARTING, _BLINKING = _starting("mouthLowerDown"), _starting("eyeBlink")
+_SMILING, _FROWNING = _starting("mouthSmile"), _starting("mouthFrown")
+JAW, CLOSE = arkit.NAMES.index("jawOpen"), arkit.NAMES.index("mouthClose")
+_OPPOSED = [[arkit.NAMES.index(name) for name in pair] for pair in arkit.OPPOSED]
+
+
+def channel_bounds(recipes: Array, gains: Array, channels: Array, stand_in: Array, shut: Array) -> tuple[Array, Array]:
+    """The least and the most (T, K) of each key.
+
+    gains: (52, K) the weight with which each key alone best makes each channel. channels: (T, 52).
+    stand_in: (T, K) the same for the motion that has no key. shut: (T,) how surely the lips are together.
+    """
+    single = channel_counts(recipes) == 1
+    own = (recipes > 0) & single[:, None]
+    gain, wanted = (own * gains.T).sum(axis=1), channels @ own.T
+    rivals = np.maximum((own * main_channels(recipes).sum(axis=0)).sum(axis=1), 1)
+    low = _LEAST_SHARE * np.clip(gain, *_GAINS) * wanted * (own @ _FEELING) / rivals
+    extra = np.clip(stand_in, 0, np.where(own @ _BLINKING, _MOST_BLINK_STAND_IN, np.inf))
+    high = _MOST_SHARE * np.maximum(gain, 1) * wanted + extra + _SLACK + _SEALING_SLACK * np.outer(shut, own @ _SEALING)
+    high *= 1 - np.outer(shut, own @ _PARTING)
+    smiles = recipes[:, _SMILING].mean(axis=1) * ~single
+    happy, glum = (ramp(channels[:, each].mean(axis=1), *_FELT_WEIGHTS) for each in (_SMILING, _FROWNING))
+    if not own[:, _SMILING].any() and smiles.max() >= _SMILE_KEY:
+        best = smiles.argmax()
+        low[:, best] = _LEAST_SHARE * happy * (1 - shut * (recipes[best, JAW] > 0))
+    mixed = np.where(smiles > _SMILE_KEY / 2, 1 - glum[:, None], np.inf)
+    return np.maximum(low, _blink_floor(recipes, channels)), np.where(single, high, mixed)
+
+
+def may_stand_in(recipes: Array) -> Array:
+    """(K,) the keys that may help with a channel that has no key. A smile or a frown would change the feeling."""
+    return ~recipes[:, _SMILING | _FROWNING].any(axis=1)
+
+
+def unopposed(weights: Array, recipes: Array) -> Array:
+    """The weights (T, K), less what the keys of an opposed pair of channels have in common. A blink stays whole."""
+    main, weights = main_channels(recipes), weights.copy()
+    for pair in _OPPOSED:
+        sides = (main[:, pair] & ~main[:, pair[::-1]]).astype(float)
+        totals = weights @ sides
+        excess = np.maximum(totals.min(axis=1, keepdims=True) - _OPPOSED_LIMIT, 0)
+        if pair[0] in BLINKS:
+            excess = excess + (totals[:, :1] > _FULL_BLINK_WEIGHTS[0]) * ([-1, 0] * excess + [0, 1] * totals)
+        weights *= 1 - np.minimum(excess / np.maximum(totals, 1e-9), 1) @ sides.T
+    return weights
+
+
+def closing_limit(weights: Array, recipes: Array) -> Array:
+    """(T, K) the most of each key for mouthClose, which only undoes what the jaw's keys open; infinite for others."""
+    closes = (channel_counts(recipes) == 1) & (recipes[:, CLOSE] > 0)
+    opened = weights @ recipes[:, JAW, None] / np.maximum(recipes[:, CLOSE], 1)
+    return np.where(closes, opened, np.inf)
+
+
+def held_shut(blinks: Array) -> Array:
+    """The least that an eye may be shut: nothing for a half blink, and all of a full one."""
+    return blinks * np.interp(blinks, _FULL_BLINK_WEIGHTS, (0, 1))
+
+
+def _blink_floor(recipes: Array, channels: Array) -> Array:
+    """(T, K) the lower bounds that shut the eyes with the keys made for it. A key for both eyes ignores a wink."""
+    floor, held = np.zeros((len(channels), len(recipes))), held_shut(channels[:, BLINKS])
+    for _, channel, key in blink_keys(recipes):
+        floor[:, key] = held[:, recipes[key, BLINKS] > LEAST_BLINK].min(axis=1) / recipes[key, channel]
+    return floor
