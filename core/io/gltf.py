@@ -2,13 +2,13 @@
 
 import base64
 import json
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 from ..errors import InputError
 from .meshopt import decode_view
@@ -110,7 +110,7 @@ def _pack(gltf: Gltf) -> bytearray:
             data = decode_view(data, *layout)
         view.update(append(data))
     for image in document.get("images", ()):
-        if not (uri := image.get("uri", "data:")).startswith("data:") and (gltf.path.parent / unquote(uri)).is_file():
+        if not (uri := image.get("uri", "data:")).startswith("data:") and _beside(gltf.path, uri).is_file():
             image["bufferView"] = len(views)
             views.append(append(_fetch(gltf.path, image.pop("uri"))))
     document["buffers"] = [{"byteLength": len(binary)}]
@@ -120,7 +120,12 @@ def _pack(gltf: Gltf) -> bytearray:
 def _fetch(path: Path, uri: str) -> bytes:
     if uri.startswith("data:"):
         return base64.b64decode(uri.partition(",")[2])
-    return (path.parent / unquote(uri)).read_bytes()
+    return _beside(path, uri).read_bytes()
+
+
+def _beside(path: Path, uri: str) -> Path:
+    """The file of a relative, percent-encoded URI."""
+    return path.parent / re.sub(rb"%([0-9A-Fa-f]{2})", lambda code: bytes([int(code[1], 16)]), uri.encode()).decode()
 
 
 def _drop_unread_textures(document: Document) -> list[str]:

@@ -12,7 +12,17 @@ from ..face.average import average_face
 from ..face.gaps import LIDS, gaps
 from ..face.schemes import Recipe
 from ..tracking.on_mesh.face import MeshFace
-from .control_rig import BLINKS, TONGUE, ControlRig, as_row, blink_keys, channel_counts, gaze_copies, main_channels, unseen_copies
+from .control_rig import (
+    BLINKS,
+    TONGUE,
+    ControlRig,
+    as_row,
+    blink_keys,
+    channel_counts,
+    gaze_copies,
+    main_channels,
+    unseen_copies,
+)
 from .identify import MATCH_COSINE, as_rows, compare, guess_recipes, open_gaps
 from .mapping import Choice
 

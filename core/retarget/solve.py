@@ -50,7 +50,8 @@ class Retargeter:
         scale = motion_scale(skin.rest, rig.rest, rig.openings / blinks) if rig.face_found else 1.0
         self._rig = rig
         self._factors = np.concatenate([skin.shapes, _DETAIL_GAIN * rig.face_found * skin.detail_shapes]) * scale
-        if not rig.measured[rig.recipes[:, MOUTH].any(axis=1)].any():  # keys that go by their names mimic nothing else
+        mouths = rig.measured[rig.recipes[:, MOUTH].any(axis=1)]
+        if len(mouths) and not mouths.any():  # keys that go by their names mimic nothing else
             idle = np.compress(MOUTH & ~rig.recipes.any(axis=0), arkit.NAMES)
             self._factors[np.flatnonzero(np.isin(take.names, idle))] = 0
         self._shapes = np.where(rig.measured[:, None, None], rig.shapes, np.tensordot(rig.recipes, standard * scale, 1))
@@ -132,7 +133,11 @@ class Retargeter:
         room = np.clip(gaps(self._rig.rest, LIPS), 0, _LIPS_APART_M)
         goals = np.maximum(parted - shut * np.maximum(parted, 0), -room)
         costs = _OPEN_LIPS_COST_PER_MM2 * (len(self._shapes) < _FEW_KEYS) + _SEALED_LIPS_COST_PER_MM2 * shut**2
-        return gaps(self._shapes, LIPS).T / MM, goals / MM, costs * (self._rig.measured | is_viseme(self._rig.recipes)).any()
+        return (
+            gaps(self._shapes, LIPS).T / MM,
+            goals / MM,
+            costs * (self._rig.measured | is_viseme(self._rig.recipes)).any(),
+        )
 
 
 def _shut_lips(take: Take) -> Array:

@@ -18,7 +18,9 @@ SHUT = {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
         ("FaceCapLiveModeAvatar.fbx", ("jawOpen", "eyeBlink_L"), "tongueOut"),
         ("Crimsom.vrm", ("vrc_v_aa", "vrc_blink_left"), "no key for"),
         ("Michelle.glb", (), "Generate Keys"),
-        ("RobotExpressive.glb", ("Surprised",), "Click Face"),
+        ("RobotExpressive.glb", (), "its mouth does not open"),
+        ("Godette.vrm", ("ah", "blink_left"), "Click Face"),
+        ("vroid_meshopt.glb", ("Fcl_MTH_A", "eyeBlinkLeft"), "nothing is moved by the keys"),
     ],
 )
 def test_a_character_acts_as_far_as_its_rig_allows(scene, shared, model, file, keys, note):
