@@ -6,18 +6,21 @@ from .core.exchange.take_table import write_take_table
 from .core.face.model_file import load_model, save_model
 from .core.face.take import Take
 from .core.face.take_file import load_take, save_take
-from .core.settings import CaptureSettings
+from .core.settings import CaptureSettings, SpeakSettings
+from .core.speech.speak import speak
 from .core.tensor.model import FaceModel
 
 __all__ = [
     "CaptureSettings",
     "FaceModel",
     "InputError",
+    "SpeakSettings",
     "Take",
     "capture",
     "load_model",
     "load_take",
     "save_model",
     "save_take",
+    "speak",
     "write_take_table",
 ]

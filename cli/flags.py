@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..core.io.rates import DEFAULT_RATE, check_rate
-from ..core.settings import LIMITS, QUALITIES, TEXTURE_SIZES, CaptureSettings, TextureSettings
+from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, CaptureSettings, TextureSettings
 
 Settings = TypeVar("Settings")
 Parser = argparse._ActionsContainer
 CHARACTER_FILE = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file"
+TEXT = "what is said, or a .txt or .srt file that has it; this makes the timing of the lips exact"
 
 
 def add_file(parser: Parser, name: str, text: str, metavar: str = "FILE", **more: Any) -> None:  # noqa: ANN401
@@ -80,6 +81,8 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     full = "scale each channel so that the greatest that the performer has shown is 1"
     group.add_argument("--full-range", action="store_true", help=full)
     add("--tracker", "tracker_file", str, "a trained tracker, in place of the network", "FILE")
+    add("--text", "text", str, TEXT, "WORDS")
+    add("--sound", "use_sound", str, "when speech in the clip's sound helps; auto is where the lips agree", SOUND_USES)
 
 
 def add_lens(parser: Parser) -> None:

@@ -13,6 +13,9 @@ VIDEO_ENDINGS = (
     ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".mxf", ".wmv", ".ogv", ".gif",
 )  # fmt: skip
 MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml")
+SOUND_ENDINGS = (".wav", ".mp3", ".m4a", ".aac", ".flac", ".ogg", ".opus", ".aif", ".aiff", ".wma")
+SOUND_USES = ("auto", "always", "never")
+MAX_SPEECH_MINUTES, MAX_SPEECH_STRENGTH = 30, 2.0
 FOCAL_RANGE_MM = (8.0, 1000.0)
 MAX_SMOOTHING = 10.0  # times the usual amount; like the lenses and rates, a generous limit and no measurement
 
@@ -40,6 +43,8 @@ class CaptureSettings:
     skip_others: shots that look like another person have no face. Off, every shot is taken for the performer.
     performer_file: a learnt performer, whose face and rest are used in place of fitting them.
     full_range: scale each channel so that the greatest that the performer has shown is 1.
+    use_sound: "auto" uses the speech in the clip's sound where the lips agree with it; or "always" or "never".
+    text: what is said, or the path of a .txt or .srt file that has it.
     """
 
     quality: str = "standard"
@@ -54,6 +59,8 @@ class CaptureSettings:
     skip_others: bool = True
     performer_file: str = ""
     full_range: bool = False
+    use_sound: str = "auto"
+    text: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "guard", LIMITS.get(self.guard, self.guard))
@@ -65,6 +72,37 @@ class CaptureSettings:
         check(self.rest_frame is None or self.rest_frame >= 0, "the rest frame cannot come before the first")
         check(self.person is None or self.person >= 1, "people are counted from 1")
         check(0.01 <= self.sequence_rate <= 1000, "the rate of an image sequence must be from 0.01 to 1000")
+        check(self.use_sound in SOUND_USES, f"the use of the sound must be one of {', '.join(SOUND_USES)}")
+
+
+@dataclass(frozen=True)
+class SpeakSettings:
+    """The choices of a take from a voice recording.
+
+    text: what is said, or the path of a .txt or .srt file that has it. rate: the take's frames a second.
+    strength: how far the mouth moves. blinks: the eyes blink. gestures: the head and the brows move on stresses.
+    expression: a built-in preset's name or a preset file, which lies under the speech at `expression_strength`.
+    skip, seconds: the part of the recording to use; None is the rest of it.
+    start: the seconds into a take whose mouth is replaced at which that part starts.
+    """
+
+    text: str = ""
+    rate: float = 30.0
+    strength: float = 1.0
+    blinks: bool = True
+    gestures: bool = True
+    expression: str = ""
+    expression_strength: float = 0.7
+    skip: float = 0.0
+    seconds: float | None = None
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        check(1 <= self.rate <= 240, "the rate must be from 1 to 240 frames a second")
+        for strength in (self.strength, self.expression_strength):
+            check(0 <= strength <= MAX_SPEECH_STRENGTH, f"a strength must be from 0 to {MAX_SPEECH_STRENGTH:g}")
+        check(0 <= self.skip <= 1e5 and abs(self.start) <= 1e5, "a time must be within 100,000 seconds")
+        check(self.seconds is None or self.seconds > 0, "the length must be more than 0 seconds")
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import bpy
 
-from ..core.editing.presets import BUILT_IN, presets_in
 from ..core.face.arkit import NAMES
+from ..core.face.presets import BUILT_IN, presets_in
 from ..core.face.regions import REGIONS
 from ..operators.base import present
 from ..operators.editing.slider_settings import slider_properties

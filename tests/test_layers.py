@@ -19,7 +19,7 @@ ROWS = {
         "io tensor render",
         "face",
         "solver",
-        "tracking",
+        "speech tracking",
         "capture registration",
         "retarget transfer",
         "editing exchange heads live modelling preview reenact",

@@ -10,6 +10,7 @@ NAMES = (
     "demo",
     "capture",
     "performer",
+    "speak",
     "retarget",
     "keys",
     "convert",

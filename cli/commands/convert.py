@@ -32,8 +32,7 @@ def run(options: argparse.Namespace) -> None:
     from ...core.retarget.arkit_weights import as_arkit
 
     raw = take_from(options, model := load_model(options.model))
-    if raw.source:
-        check_outputs(options.output, [Path(raw.source)], WRITERS["take"])
+    check_outputs(options.output, [Path(file) for file in (raw.source, raw.sound) if file], WRITERS["take"])
     if not set(raw.names) <= set(model.expression_names) and not raw.was_fitted_with(model):
         raw = as_arkit(raw)
     performance = Performance.cleaned(raw, model, options)

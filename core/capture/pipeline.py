@@ -16,6 +16,7 @@ from ..face.take import Take
 from ..io.video import Clip, Frame, open_clip, read_frames, turned
 from ..progress import Progress, portion, silent
 from ..settings import FOCAL_RANGE_MM, CaptureSettings
+from ..speech.script import read_script
 from ..tensor.model import FaceModel
 from ..tracking.follow import follow_face
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
@@ -29,6 +30,7 @@ from .finish import finish
 from .identity import usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
 from .pixels.pixel_pass import fit_pixels
+from .sound import with_speech
 from .warnings import confidence_warnings, rest_warnings, track_warnings
 
 _TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}  # of the progress bar
@@ -55,6 +57,7 @@ def capture_start(
     footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
 ) -> Take:
     """The take of a clip's first seconds."""
+    read_script(settings.text)  # a bad file is refused before the long work
     share, performer = _TRACKING_SHARE[settings.quality], performer_of(settings, model)
     start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share))
     if start.length < footage.length and not track.found.any():
@@ -149,7 +152,8 @@ def fit_track(
     take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
     take = performer.own(take, settings.full_range) if performer else take
     warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit))
-    return replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
+    take = replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
+    return with_speech(footage, fit, take, settings, portion(progress, 1, 1))
 
 
 def _check(footage: Clip, track: Track, person: int | None, rest_frame: int | None) -> None:

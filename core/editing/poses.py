@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..face.arkit import NAMES, mirrored
+from ..face.presets import BUILT_IN, Preset
 from ..face.regions import OTHER, SIDEWAYS, region_of
 from ..face.schemes import recognise
-from .presets import BUILT_IN, Preset
 
 Recipe = Mapping[str, float]
 """The ARKit weights that look like a slider at 1. It is empty where they are not known."""

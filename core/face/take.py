@@ -33,6 +33,15 @@ class Skin:
     detail: Array
 
 
+@dataclass(frozen=True)
+class Word:
+    """A spoken word as it is written, from and to these seconds of a take."""
+
+    text: str
+    start: float
+    end: float
+
+
 @dataclass(frozen=True, eq=False)
 class Take:
     """One identity and one camera, and a row for each of the clip's T frames.
@@ -50,6 +59,9 @@ class Take:
     sculpt: (V, 3) how far the performer's neutral face lies from the model's identity, or empty.
     lens: the real lens, if the footage was straightened from one to `camera`.
     turns: the quarter turns, anticlockwise, that put the footage upright after it is shown and straightened.
+    words: what is said, where the text was given.
+    sound: the path of a recording that is heard in place of the footage's sound, or "". It starts at the second
+        `sound_start` of `times`.
     """
 
     source: str
@@ -71,6 +83,9 @@ class Take:
     sculpt: Array = field(default_factory=lambda: np.zeros((0, 3)))
     lens: "Lens | None" = None
     turns: int = 0
+    words: tuple[Word, ...] = ()
+    sound: str = ""
+    sound_start: float = 0.0
 
     def __len__(self) -> int:
         return len(self.times)

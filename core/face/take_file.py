@@ -8,11 +8,11 @@ from typing import IO
 import numpy as np
 
 from ..geometry.camera import Camera
-from ..io.archive import Format, read_archive, require, write_archive
+from ..io.archive import Archive, Format, read_archive, require, write_archive
 from ..io.atomic import replacing
 from ..io.lens_file import lens_of
 from .landmarks import SKIN_COUNT
-from .take import Skin, Take
+from .take import Skin, Take, Word
 
 FORMAT = Format("take", 1)
 
@@ -50,6 +50,8 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
         "warnings": take.warnings,
         **({"lens": asdict(take.lens)} if take.lens else {}),
         **({"turns": int(take.turns)} if take.turns else {}),
+        **({"words": [word.text for word in take.words]} if take.words else {}),
+        **({"sound": take.sound, "sound_start": float(take.sound_start)} if take.sound else {}),
     }
     single = {
         "identity": take.identity,
@@ -65,6 +67,8 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
         "detail": take.skin.detail,
     }
     arrays = {name: array.astype(np.float32) for name, array in single.items()}
+    if take.words:
+        arrays["word_times"] = np.array([(word.start, word.end) for word in take.words], float)
     write_archive(file, FORMAT, header, {"times": take.times, "tracked": take.tracked, **arrays})
 
 
@@ -101,4 +105,13 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             sculpt=archive.array("sculpt", float, "V", 3),
             lens=archive.parsed("lens", lens_of) if archive.has("lens") else None,
             turns=int(archive.number("turns", 0, 3)) if archive.has("turns") else 0,
+            words=_words(archive) if archive.has("words") else (),
+            sound=archive.text("sound") if archive.has("sound") else "",
+            sound_start=archive.number("sound_start", -1e6, 1e6) if archive.has("sound") else 0.0,
         )
+
+
+def _words(archive: Archive) -> tuple[Word, ...]:
+    texts = archive.texts("words")
+    times = archive.array("word_times", float, len(texts), 2).tolist()
+    return tuple(Word(text, start, end) for text, (start, end) in zip(texts, times, strict=True))

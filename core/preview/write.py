@@ -30,11 +30,10 @@ def write_preview(
 ) -> None:
     """Show a take beside its footage, with the sound. `model` is the one that it was fitted with."""
     clip, panels = footage_of(take), Panels(take, model, head_motion)
-    sound = None if clip.sound_start is None else Sound(clip.path, clip.sound_start)
     with closing(read_frames(clip)) as frames:
         pictures = ordered_map(lambda frame: panels.draw(frame.index, frame.picture()), islice(frames, len(take)))
         timed = zip(take.times.tolist(), reporting(pictures, len(take), "Drawing the preview", progress), strict=False)
-        write_movie(path, timed, take.rate, sound)
+        write_movie(path, timed, take.rate, _sound_of(take))
 
 
 def write_head_movie(
@@ -55,6 +54,8 @@ def write_head_movie(
 
 
 def _sound_of(take: Take) -> Sound | None:
+    if take.sound and Path(take.sound).is_file():
+        return Sound(Path(take.sound), take.sound_start - float(take.times[0]))
     with suppress(InputError):
         if take.source and (clip := open_clip(Path(take.source), take.rate)).sound_start is not None:
             return Sound(clip.path, clip.sound_start - float(take.times[0]))

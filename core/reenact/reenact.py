@@ -41,7 +41,7 @@ def reenact(
     settings, footage = settings or CaptureSettings(), open_clip(target, still=True)
     acting = capture(source, model, settings, portion(progress, 0, 0.3))
     seconds = max(acting.times[-1] + 1, _LEAST_TARGET_S)
-    plain = CaptureSettings(settings.quality, skip_others=settings.skip_others)
+    plain = CaptureSettings(settings.quality, skip_others=settings.skip_others, use_sound="never")
     shown = capture_start(footage, seconds, model, plain, portion(progress, 0.3, 0.6))
     clip = footage_of(acting)
     sound = None if clip.sound_start is None else Sound(clip.path, clip.sound_start)

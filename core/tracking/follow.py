@@ -119,6 +119,7 @@ def follow_face(
     thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
     """
     follower = _Follower(clip, person, _STRIDE_FRAMES if thrifty else 1)
+    teeth = []
     rows, cues, due = [], (np.nan, np.nan), 0.0
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     for frame, reading in follower.follow(frames):
@@ -131,7 +132,9 @@ def follow_face(
         if reading and not reading.mixed and frame.time >= due:
             skin, due = skin_cues.skin_cues(frame.picture(), points), frame.time + skin_cues.EVERY_SECONDS
         rows.append((frame.time, bool(reading), points, hints, bool(reading and reading.mixed), cues, skin))
+        teeth.append(reading.teeth if reading else np.zeros(2, np.float32))
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
     times, found, points, hints, mixed, occlusion, skin = (np.array([row[k] for row in rows]) for k in range(7))
     found, mixed, people = found.astype(bool), mixed.astype(bool), follower.people.most_seen
-    return Track(times, found, points, hints if has_litert() else None, people, mixed, occlusion, skin=skin)
+    guesses = hints if has_litert() else None
+    return Track(times, found, points, guesses, people, mixed, occlusion, skin=skin, teeth=np.array(teeth))

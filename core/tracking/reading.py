@@ -15,6 +15,7 @@ from .blendshapes import BlendshapeNetwork
 from .landmarker import Face, Landmarker
 from .networks import has_litert
 from .occlusion import lopsidedness, mouth_brightness
+from .teeth import teeth_gap
 
 # Round guesses:
 _STALE_SHARE = 0.06  # of a crop's side; a face this far from its centre is read again in a better crop
@@ -26,12 +27,13 @@ _MOVED_SHARE = 0.25  # of the face's contrast; a larger local difference is a mo
 class Reading:
     """A face, the network's guess of its ARKit weights if there is one, and a small grey picture of its features.
 
-    mixed: it was not read by the networks, but mixed from the readings round it.
+    teeth: (2,) as `teeth_gap` gives them. mixed: it was not read by the networks, but mixed from the readings round it.
     """
 
     face: Face
     hints: Array | None
     thumbnail: Array
+    teeth: Array
     mixed: bool = False
 
     @property
@@ -55,7 +57,7 @@ class Reading:
 
         face = replace(self.face, points=mix(self.face.points, other.face.points))
         hints = None if self.hints is None or other.hints is None else mix(self.hints, other.hints)
-        return Reading(face, hints, mix(self.thumbnail, other.thumbnail), mixed=True)
+        return Reading(face, hints, mix(self.thumbnail, other.thumbnail), mix(self.teeth, other.teeth), mixed=True)
 
     def shows_in(self, image: Array) -> bool:
         seen = _thumbnail(image, self.crop)
@@ -82,7 +84,7 @@ class Readers(threading.local):
 
     def describe(self, face: Face, image: Array) -> Reading:
         hints = self._blendshapes(face.points) if self._blendshapes else None
-        return Reading(face, hints, _thumbnail(image, face.crop))
+        return Reading(face, hints, _thumbnail(image, face.crop), teeth_gap(image, face.points[:, :2]))
 
     def read(self, image: Array, crop: Crop) -> Reading | None:
         for _ in range(3):

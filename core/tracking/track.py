@@ -19,6 +19,7 @@ class Track:
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
     occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
     skin: (T, 3) `skin_cues`, NaN in the frames between those where they were measured; or None.
+    teeth: (T, 2) `teeth_gap`, or None if the tracker does not measure it.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
@@ -32,6 +33,7 @@ class Track:
     others: tuple[range, ...] = ()
     unsure: tuple[range, ...] = ()
     skin: Array | None = None
+    teeth: Array | None = None
 
     def __len__(self) -> int:
         return len(self.times)

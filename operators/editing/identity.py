@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.props import FloatProperty, IntProperty, StringProperty
 
-from ...core.editing.presets import IDENTITY, Preset, load_preset, save_preset
 from ...core.errors import InputError
+from ...core.face.presets import IDENTITY, Preset, load_preset, save_preset
 from ...scene.animation.head_keys import identity_key_name, identity_keys
 from ...scene.blender import records
 from ...scene.blender.preset_folders import IDENTITIES, identity_file, user_folder

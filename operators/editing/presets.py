@@ -4,8 +4,8 @@ import bpy
 from bpy.props import BoolProperty, FloatProperty, StringProperty
 
 from ...core.editing.poses import preset_pose, weights_of
-from ...core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...core.errors import InputError
+from ...core.face.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
 from ...scene.performance.sliders import posed_object, set_pose
 from ...scene.performance.target import target_of

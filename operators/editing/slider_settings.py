@@ -8,9 +8,9 @@ import bpy
 from bpy.props import FloatProperty, StringProperty
 
 from ...core.editing.poses import partner_of
-from ...core.editing.presets import presets_in
 from ...core.errors import InputError
 from ...core.face.arkit import NAMES
+from ...core.face.presets import presets_in
 from ...scene.animation import layers
 from ...scene.blender.preset_folders import IDENTITIES, user_folder
 from ...scene.performance.sliders import Board, set_pose

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ...core.editing.presets import BUILT_IN, presets_in
 from ...core.errors import InputError
+from ...core.face.presets import BUILT_IN, presets_in
 
 EXPRESSIONS, VISEMES, IDENTITIES = "expressions", "visemes", "identities"
 

@@ -5,8 +5,8 @@ import time
 import bpy
 import numpy as np
 
-from ...core.editing.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
 from ...core.face.model_file import load_model
+from ...core.face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
 from ...core.tensor.model import FaceModel
 from ...scene.animation.head_keys import CORRECTIVE, identity_keys
 from ...scene.head.build import add_head, set_identity_sliders, to_mesh

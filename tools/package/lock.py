@@ -10,7 +10,7 @@ from ...cli.pinned import cache_folder, download, sha256_of
 from .macos import OLDEST_MACOS, macos_needed_by
 from .targets import LOCK, TARGETS, Target
 
-_COMMON = ("av==18.1.1", "opencv-python-headless==4.11.0.86", "trimesh==5.2.5", "pillow==13.0.0")
+_COMMON = ("av==18.1.1", "opencv-python-headless==4.11.0.86", "trimesh==5.2.5", "pillow==13.0.0", "pocketsphinx==5.1.1")
 _LITERT = "ai-edge-litert==2.4.1"
 _SCIPY = {"3.11": "scipy==1.15.3", "3.13": "scipy==1.17.1"}
 """Each must run on Blender's own numpy: 1.24 to 1.26 with Python 3.11, and 2 with Python 3.13."""

@@ -2,8 +2,8 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.editing.presets import EXPRESSION, load_preset
 from facetensor.core.face.arkit import NAMES
+from facetensor.core.face.presets import EXPRESSION, load_preset
 from facetensor.core.retarget.mapping import Choice, Choices
 from facetensor.scene.animation.head_keys import COMBINATION
 from facetensor.scene.blender import compat, records

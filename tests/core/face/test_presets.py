@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from facetensor.core.editing.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from facetensor.core.errors import InputError
 from facetensor.core.face.arkit import NAMES, mirrored
+from facetensor.core.face.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from facetensor.core.face.regions import region_of
 
 JSON = st.recursive(

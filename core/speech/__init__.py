@@ -1,0 +1,1 @@
+"""Speech: the phones in a recording, and the mouth that they call for."""

@@ -1,0 +1,117 @@
+"""PocketSphinx with its model of American English: phones with no text, and forced alignment with one."""
+
+import importlib
+from contextlib import chdir, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .phones import SILENCE, VISEMES, Phone
+from .pronounce import Lexicon
+from .voice import STEPS_A_SECOND, Voice
+
+_GUESSING = {"lw": 2.0, "topn": 2, "ds": 2}
+"""A weak model of phone order, and half the acoustic scores: on 7 GRID clips as good, in 60% of the time."""
+_ALIGNING = {"bestpath": False, "beam": 1e-80, "wbeam": 1e-60, "pbeam": 1e-80}
+"""Wide beams, which cost little with one text, so that a misread word does not lose the rest."""
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The steps of each word, all their phones, and the mean log likelihood of a step beside the best rival's."""
+
+    words: list[range]
+    phones: list[Phone]
+    score: float
+
+
+def why_no_recogniser() -> str:
+    """Load PocketSphinx. What stands in the way, or "" if nothing does."""
+    try:
+        importlib.import_module("pocketsphinx")
+    except ImportError as error:
+        missing = isinstance(error, ModuleNotFoundError)
+        return f"the package pocketsphinx {'is not installed' if missing else f'does not load ({error})'}"
+    return ""
+
+
+def _model_folder() -> Path:
+    return Path(importlib.import_module("pocketsphinx").__file__ or "").with_name("model") / "en-us"
+
+
+def read_dictionary() -> str:
+    return (_model_folder() / "cmudict-en-us.dict").read_text(encoding="utf-8")
+
+
+def _decoder(files: dict[str, str], options: dict[str, Any]) -> Any:  # noqa: ANN401
+    """A decoder with these files of the model. Windows may misread a path beyond ASCII, so that is made relative."""
+    folder = _model_folder()
+    plain = str(folder).isascii()
+    paths = {key: str(folder / name) if plain else name for key, name in ({"hmm": "en-us"} | files).items()}
+    with nullcontext() if plain else chdir(folder):
+        return importlib.import_module("pocketsphinx").Decoder(lm=None, dict=None, loglevel="FATAL", **paths, **options)
+
+
+def _decode(decoder: Any, samples: bytes) -> None:  # noqa: ANN401
+    decoder.start_utt()
+    decoder.process_raw(samples, full_utt=True)
+    decoder.end_utt()
+
+
+def _phone(name: str, first: int, stop: int, exact: bool) -> Phone:
+    return Phone(name if name in VISEMES else SILENCE, first / STEPS_A_SECOND, stop / STEPS_A_SECOND, exact)
+
+
+class Guesser:
+    """Hears phones with no text. It misses about a third of b, p and m, and finds as many that are not there."""
+
+    def __init__(self) -> None:
+        self._decoder = _decoder({"allphone": "en-us-phone.lm.bin"}, _GUESSING)
+
+    def phones(self, voice: Voice, steps: range) -> list[Phone]:
+        _decode(self._decoder, voice.pcm(steps))
+        found = self._decoder.seg() or ()
+        return [
+            _phone(each.word, steps.start + each.start_frame, steps.start + each.end_frame + 1, False) for each in found
+        ]
+
+
+class Aligner:
+    """Finds when each of some given words is said."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self._decoder, self._known = _decoder({}, _ALIGNING), lexicon.phones.keys()
+        for word, ways in lexicon.phones.items():
+            for number, phones in enumerate(ways, 1):
+                self._decoder.add_word(f"{word}({number})" if number > 1 else word, phones, False)
+
+    def _is_word(self, name: str) -> bool:
+        return name.partition("(")[0] in self._known
+
+    def words(self, voice: Voice, steps: range, words: list[str]) -> list[range] | None:
+        """The steps of each word, or None if no path through the sound has them all."""
+        self._decoder.set_align_text(" ".join(words))
+        _decode(self._decoder, voice.pcm(steps))
+        found = [
+            steps[each.start_frame : each.end_frame + 1]
+            for each in self._decoder.seg() or ()
+            if self._is_word(each.word)
+        ]
+        return found if len(found) == len(words) else None
+
+    def phones(self, voice: Voice, steps: range, words: list[str]) -> Alignment | None:
+        """As `words`, down to the phones. Memory grows with the steps times the words, so this is for sentences."""
+        if (spans := self.words(voice, steps, words)) is None:
+            return None
+        try:
+            self._decoder.set_alignment()
+            _decode(self._decoder, voice.pcm(steps))
+        except RuntimeError:
+            return None
+        phones, score, count = [], 0, 0
+        for word in self._decoder.get_alignment():
+            for each in word if self._is_word(word.name) else ():
+                first = steps.start + each.start
+                phones.append(_phone(each.name, first, first + each.duration, True))
+                score, count = score + each.score, count + each.duration
+        return Alignment(spans, phones, score / count) if count else None

@@ -1,0 +1,131 @@
+"""A take from a voice recording alone, or a new mouth for a captured one."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..errors import InputError, require_file
+from ..face.arkit import NAMES, weights_of
+from ..face.average import average_face
+from ..face.gaze import weights_from_gaze
+from ..face.landmarks import SKIN_COUNT
+from ..face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
+from ..face.take import Skin, Take
+from ..geometry.camera import Camera
+from ..io.sound import Sound
+from ..progress import Progress, silent
+from ..settings import MAX_SPEECH_MINUTES, SpeakSettings
+from . import gestures
+from .contacts import Sight, articulated, find_contacts
+from .dubbing import layered, with_mouth
+from .lips import MouthGoals, can_speak
+from .listen import Speech, listen
+from .script import read_script
+from .visemes import spoken_weights
+from .voice import read_voice
+
+MODEL_NAME = "speech"
+_CAMERA, _HEAD_POSITION_M = Camera(1080, 1080, 1890.0), (0, 0, -0.7)  # made up, so that the head fills the picture
+_UNDER_SPEECH = {"jawOpen": 0.7, "mouthClose": 1.0, "mouthFunnel": 0.7, "mouthPress": 0.7, "mouthShrugLower": 0.5}
+"""The shares of an expression's channels that are left out, as they would keep the mouth from speaking; by eye."""
+_BROWS = {"browInnerUp": 1.0, "browOuterUp": 0.8}
+
+
+def speak(
+    sound: Path, settings: SpeakSettings | None = None, progress: Progress = silent, *, onto: Take | None = None
+) -> Take:
+    """The take of a voice recording, or of a video's sound. One that cannot be used raises InputError.
+
+    onto: a take of which only the mouth is replaced.
+    """
+    sound, settings = Path(sound), settings or SpeakSettings()
+    expression = _expression(settings.expression) * settings.expression_strength
+    if onto is not None and not can_speak(onto):
+        raise InputError(onto.source or "The take", "has no jawOpen channel, so its mouth cannot be replaced")
+    speech, notes = _heard(sound, settings, progress)
+    if onto is None:
+        take, start = _acted(speech, settings, expression), 0.0
+    else:
+        start = float(onto.times[0]) + settings.start
+        take = with_mouth(onto, spoken_weights(speech, onto.times - start, settings.strength), np.ones(len(onto)))
+        if (over := start + speech.phones[-1].end - onto.times[-1]) > 1 / onto.rate:
+            notes.append(f"goes on for {over:.1f} seconds after the take's end")
+    goals = MouthGoals.of(take)
+    phones = [phone.later(start) for phone in speech.phones]
+    take = articulated(take, goals, find_contacts(phones, take, goals, Sight()))
+    return replace(
+        take,
+        words=tuple(replace(word, start=word.start + start, end=word.end + start) for word in speech.words),
+        sound=str(sound.absolute()),
+        sound_start=start - settings.skip,
+        warnings=(*take.warnings, *(f"{sound}: {note}" for note in notes)),
+    )
+
+
+def _heard(sound: Path, settings: SpeakSettings, progress: Progress) -> tuple[Speech, list[str]]:
+    script, limit = read_script(settings.text), 60.0 * MAX_SPEECH_MINUTES
+    require_file(sound)
+    progress("Reading the sound", 0)
+    try:
+        voice = read_voice(Sound(sound, -settings.skip), min(settings.seconds or math.inf, limit + 1))
+    except InputError as error:
+        raise InputError(sound, error.cause.replace("a video", "a sound file")) from error
+    if not voice.steps:
+        raise InputError(sound, "has no sound in it")
+    if voice.seconds > limit:
+        raise InputError(sound, f"lasts longer than the limit of {MAX_SPEECH_MINUTES} minutes; cut it into parts")
+    speech = listen(voice, script, progress)
+    if not speech.phones:
+        raise InputError(sound, "no speech was heard in it")
+    notes = list(speech.notes)
+    if not script and not notes:
+        cause = "the text has no words in Latin letters" if settings.text.strip() else "no text was given"
+        notes.append(f"{cause}, so the phones were guessed from the sound")
+    return speech, notes
+
+
+def _expression(name: str) -> Array:
+    """(52,) a built-in expression by its name, or the one in a preset file, as it lies under speech."""
+    if not name:
+        return np.zeros(len(NAMES))
+    known = presets_in(BUILT_IN / "expressions")
+    file = next((file for other, file in known.items() if other.casefold() == name.casefold()), Path(name))
+    if file.suffix.lower() != ".json":
+        raise InputError(name, f"is neither a preset's .json file nor one of {', '.join(known)}")
+    return np.clip(weights_of(load_preset(file, EXPRESSION).weights), 0, 1) * (1 - np.array(weights_of(_UNDER_SPEECH)))
+
+
+def _acted(speech: Speech, settings: SpeakSettings, expression: Array) -> Take:
+    """The whole face on the mean head, before the contacts are made. The eyes stay on the camera."""
+    times = np.arange(max(math.ceil(speech.voice.seconds * settings.rate), 1)) / settings.rate
+    count, face = len(times), average_face()[:, :SKIN_COUNT]
+    weights = layered(expression.clip(0, 1), spoken_weights(speech, times, settings.strength), NAMES)
+    turns = gestures.head_turns(speech, times) if settings.gestures else np.zeros((count, 3))
+    gaze = np.repeat((turns[:, 1::-1] * [-1, 1])[:, None], 2, axis=1)
+    weights = layered(weights, weights_from_gaze(gaze, NAMES), NAMES)
+    if settings.gestures:
+        weights = layered(weights, np.outer(gestures.brow_raise(speech, times), weights_of(_BROWS)), NAMES)
+    if settings.blinks:
+        shut = gestures.blinks(speech, times)[:, None]
+        opened = weights * (1 - shut * weights_of({"eyeWide": 1}))
+        weights = layered(opened, shut * weights_of({"eyeBlink": 1}), NAMES)
+    return Take(
+        source="",
+        rate=settings.rate,
+        camera=_CAMERA,
+        model_name=MODEL_NAME,
+        identity=np.zeros(0),
+        names=NAMES,
+        times=times,
+        tracked=np.ones(count, bool),
+        confidence=np.ones(count),
+        rotation=Rotation.from_rotvec(turns).as_quat(),
+        translation=np.tile(_HEAD_POSITION_M, (count, 1)),
+        weights=weights,
+        gaze=gaze,
+        skin=Skin(face[0], face[1:], np.zeros((0, SKIN_COUNT, 3)), np.zeros((count, 0))),
+    )

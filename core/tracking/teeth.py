@@ -1,0 +1,53 @@
+"""How far apart the teeth are, from the pixels between the lips. Landmarks cannot tell parted lips from an open jaw."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ..arrays import Array
+from ..face import landmarks as lm
+from ..geometry.ramp import ramp
+from .skin_cues import EYE_SPAN_MM
+
+_UPPER, _LOWER = np.array(lm.INNER_UPPER_LIP[3:6]), np.array(lm.INNER_LOWER_LIP[3:6])
+_UNDER = np.array(lm.OUTER_LOWER_LIP[3:6])
+_ROWS, _COLUMNS = 32, 9
+# Set by eye on sheets of eleven test clips:
+_DARK_LEVELS = 8  # of 255, added so that noise in a shadow has no colour
+_TOOTH_WHITENESS, _TOOTH_SHARE_OF_WHITEST = 1.05, 0.45  # a tooth has both: times the lower lip's, and the whitest row's
+_SEEN_TEETH_MM, _MARGIN_MM = (1.0, 3.0), (2.0, 4.0)  # ramps: teeth are seen; they end too far from a lip to tell
+_SHADOW_WHITENESS, _RED_MARGIN_SHARE = (0.6, 0.3), 0.4  # red beside the teeth may be lip or gum, so it counts less
+
+
+def teeth_gap(picture: Array, points: Array) -> Array:
+    """(2,) the millimetres between the upper and the lower teeth, and how surely they are seen, from 0 to 1.
+
+    picture: RGB. points: (478, 2) its landmarks. Teeth are brighter than the lips or less red; tongue and throat are
+    neither. The gap is known where teeth reach both lips, and is a pixel where they fill the opening.
+    """
+    pixel_mm = EYE_SPAN_MM / max(math.dist(points[lm.LEFT_EYE_CORNERS[1]], points[lm.RIGHT_EYE_CORNERS[0]]), 1)
+    row_mm = pixel_mm * np.linalg.norm((points[_LOWER] - points[_UPPER]).mean(axis=0)) / _ROWS
+    if row_mm * _ROWS < _SEEN_TEETH_MM[0]:
+        return np.zeros(2, np.float32)
+    lip = np.median(_whiteness(picture, points[_LOWER], points[_UNDER])[_ROWS // 4 : -_ROWS // 4])
+    rows = _whiteness(picture, points[_UPPER], points[_LOWER]) / lip
+    least = max(_TOOTH_WHITENESS, _TOOTH_SHARE_OF_WHITEST * rows.max())
+    tooth = ramp(rows, 0.8 * least, 1.2 * least)
+    if not len(seen := np.flatnonzero(tooth > 0.5)):
+        return np.zeros(2, np.float32)
+    gap = (1 - tooth[seen[0] : seen[-1] + 1]).sum()
+    unlike_lip = np.maximum(ramp(rows, *_SHADOW_WHITENESS), _RED_MARGIN_SHARE)
+    margin = max(unlike_lip[: seen[0]].sum(), unlike_lip[seen[-1] + 1 :].sum())
+    sure = ramp(tooth.sum() * row_mm, *_SEEN_TEETH_MM) * (1 - ramp(margin * row_mm, *_MARGIN_MM))
+    return np.array([np.hypot(gap * row_mm, pixel_mm), sure], np.float32)
+
+
+def _whiteness(picture: Array, top: Array, bottom: Array) -> Array:
+    """(_ROWS,) green times the square of green over red, in rows from one line of three points (3, 2) to another."""
+    along = np.linspace(0, 2, _COLUMNS)
+    top, bottom = (np.column_stack([np.interp(along, range(3), axis) for axis in line.T]) for line in (top, bottom))
+    places = (top + (np.arange(_ROWS)[:, None, None] + 0.5) / _ROWS * (bottom - top) - 0.5).astype(np.float32)
+    patch = cv2.remap(picture, places[..., 0], places[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+    red, green, _ = (patch.mean(axis=1) + _DARK_LEVELS).T
+    return green * np.minimum(green / red, 1) ** 2
