@@ -16,8 +16,8 @@ from ..geometry.ramp import ramp
 from ..geometry.units import MM
 from ..solver.expression_prior import from_arkit
 from .lips import MouthGoals, reshaped
-from .phones import BILABIALS, DENTALS, LABIODENTALS, ROUNDED, SIBILANTS, UNROUNDED_VOWELS, Phone
-from .visemes import viseme
+from .phones import BILABIALS, DENTALS, LABIODENTALS, LATERALS, ROUNDED, SIBILANTS, UNROUNDED_VOWELS, Phone
+from .visemes import L_TONGUE, viseme
 
 # All by eye, on renders beside footage of speech.
 BITE_JAW = 0.035
@@ -31,7 +31,9 @@ _TUCK_MOST_GAP_M, _NARROWING_M = 3 * MM, 6.5 * MM  # of an f; of an oo, beside t
 _ROUNDING = {"mouthPucker": 0.5, "mouthFunnel": 0.2}
 _UNROUNDING = {"mouthStretch": 1.0, "mouthSmile": 0.4, "mouthDimple": 0.5, "mouthLowerDown": 0.5}  # the shares lost
 _TUCK_SHARE = 0.7  # of the viseme
-_TONGUE_GAP_M = 20 * MM  # between the lips, for each unit of tongueOut
+_SQUEEZE_M = 0.5 * MM  # lips press into each other, which also shuts them beside the middle
+_PARTING = {"mouthUpperUp": 0.7, "mouthLowerDown": 0.7, "mouthFunnel": 0.7}  # the shares lost in a closure
+_TONGUE_GAP_M, _TONGUE_ROOM_M = 22 * MM, 2.5 * MM  # between the lips for a unit of tongueOut; beyond a picture's gap
 _SEEN_SHUT_M, _SEEN_APART_M = (2.0 * MM, 3.5 * MM), (7 * MM, 11 * MM)
 """Ramps of the lips' gap in the picture, over which a guessed closure is refused, and one from the text."""
 _SEEN_WIDE_M = (0.5 * MM, 2.5 * MM)  # the same for a guessed oo, in width beyond that of a, e and i
@@ -42,7 +44,8 @@ _SEEN_JAW = (0.25, 0.4)  # and for a guessed s, in jawOpen
 class Contacts:
     """How far, from 0 to 1, each of T frames makes each contact.
 
-    shut: b, p and m. tuck: f and v. bite: s and sh. rounded: w and oo. opened: a, e and i. tongue: th.
+    shut: b, p and m. tuck: f and v. bite: s and sh. rounded: w and oo. opened: a, e and i.
+    tongue: the weight of tongueOut, for th and l.
     vowel_width: the mouth's usual metres on a, e and i.
     """
 
@@ -91,7 +94,9 @@ def find_contacts(phones: list[Phone], take: Take, mouth: MouthGoals, sight: Sig
     rounded = eased("rounded", ROUNDED, wider / MM, 1 - ramp(wider, *_SEEN_WIDE_M))
     tuck = eased("tuck", LABIODENTALS, busy + gap, 0.0, not_far)
     opened = eased("opened", UNROUNDED_VOWELS, busy + 10 * tuck - gap, 0.0)
-    tongue = eased("tongue", DENTALS, busy + 10 * bite, 0.0)
+    dental, lateral = (eased("tongue", group, busy + 10 * bite, 0.0) for group in (DENTALS, LATERALS))
+    tongue = np.maximum(dental * viseme("TH")[NAMES.index("tongueOut")], lateral * L_TONGUE)
+    tongue = np.minimum(tongue, (mouth.gap + _TONGUE_ROOM_M * parted) / _TONGUE_GAP_M + unseen).clip(0)
     guessed = frames_near([phone for phone in phones if not phone.exact], times, _EASE_SECONDS["rounded"])
     blur = _PURSING_SECONDS * take.rate
     rounded = np.maximum(rounded, gaussian_filter1d(guessed * (1 - unseen) * sight.pursed, blur, mode="nearest"))
@@ -144,8 +149,9 @@ def articulated(take: Take, goals: MouthGoals, contacts: Contacts, wanted: Array
     rounded, tuck = contacts.rounded[:, None], (contacts.tuck * open_lips)[:, None]
     weights = np.maximum(weights * (1 - rounded * row(_UNROUNDING)), rounded * row(_ROUNDING))
     weights = np.maximum(weights, _TUCK_SHARE * tuck * from_arkit(viseme("FF"), take.names) * (1 - row({"jawOpen": 1})))
+    weights *= 1 - contacts.shut[:, None] * row(_PARTING)
     is_tongue = row({"tongueOut": 1})
-    tongue = np.maximum(weights @ is_tongue, contacts.tongue * viseme("TH")[NAMES.index("tongueOut")] * is_tongue.any())
+    tongue = np.maximum(weights @ is_tongue, contacts.tongue * is_tongue.any())
     tongue *= open_lips * (1 - contacts.bite) * (1 - contacts.tuck)
     weights = np.where(is_tongue > 0, tongue[:, None], weights)
 
@@ -153,7 +159,7 @@ def articulated(take: Take, goals: MouthGoals, contacts: Contacts, wanted: Array
     gap -= contacts.tuck * np.maximum(gap - _TUCK_MOST_GAP_M, 0)
     for kind, least in _LEAST_GAPS_M.items():
         gap += getattr(contacts, kind) * np.maximum(least - gap, 0)
-    gap = np.maximum(gap * open_lips, tongue * _TONGUE_GAP_M)
+    gap = np.maximum(gap * open_lips, tongue * _TONGUE_GAP_M) - _SQUEEZE_M * contacts.shut
     ceiling = goals.jaw
     for share, most in ((contacts.tuck, _TUCK_JAW), (contacts.bite, BITE_JAW)):
         eased = most + (1 - share) * np.maximum(jaw - most, 0) + (1 - ramp(share, 0, _CEILING_FROM))

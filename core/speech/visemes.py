@@ -19,7 +19,7 @@ from .voice import STEPS_A_SECOND
 
 # All by eye, on renders beside footage of speech.
 _PARTS = (
-    (("jawOpen", "mouthClose"), 0.032),
+    (("jawOpen", "mouthClose"), 0.03),
     (("mouthFunnel", "mouthPucker", "mouthSmile", "mouthStretch"), 0.05),
     (("mouthUpperUp", "mouthLowerDown", "mouthPress", "mouthRoll", "mouthShrug"), 0.03),
     (("tongue",), 0.022),
@@ -32,9 +32,11 @@ _DOMINANCE = {
 }  # fmt: skip
 """How much a viseme needs each part. Those of the other vowels are 1."""
 _AMOUNTS = {"AH": 0.6, "AE": 0.9, "UH": 0.6, "IH": 0.8, "ER": 0.8}  # of their visemes, which are poses held alone
-_SMILE_SHARE = 0.4  # of a viseme's: at speed a whole one reads as a flickering mood
-_L_TONGUE = 0.22  # tongueOut at the back of the teeth
-_LOUDNESS_DB, _JAW_GAINS = (-18, 0, 4), (0.4, 0.72, 0.85)  # a vowel beside the recording's loud ones
+_AT_SPEED = {"mouthSmile": 0.4, "mouthUpperUp": 0.5, "mouthLowerDown": 0.8}
+"""The shares of a viseme's channels that are kept: at speed whole ones read as a flickering grin."""
+L_TONGUE = 0.2
+"""tongueOut at the back of the teeth."""
+_LOUDNESS_DB, _JAW_GAINS = (-18, 0, 4), (0.5, 0.85, 1.0)  # a vowel beside the recording's loud ones
 _GLIDE_SHARE = 0.6  # of a diphthong, before its second viseme
 _LEAD_STEPS = 2  # the mouth is in place before it is heard
 _PREPARING_STEPS, _LINGERING_STEPS = 8, 8  # a pause begins and ends with the mouth of the phone beside it
@@ -81,8 +83,8 @@ def spoken_weights(speech: Speech, times: Array, strength: float = 1.0) -> Array
 
 
 def _target(phone: Phone, name: str, jaw_gain: float) -> Array:
-    gains = {"jawOpen": jaw_gain - 1, "mouthSmile": _SMILE_SHARE - 1}
+    gains = {action: gain - 1 for action, gain in (_AT_SPEED | {"jawOpen": jaw_gain, "mouthClose": jaw_gain}).items()}
     target = viseme(name) * _AMOUNTS.get(phone.name, 1.0) * (1 + np.array(weights_of(gains)))
     if phone.name == "L":
-        target[NAMES.index("tongueOut")] = _L_TONGUE
+        target[NAMES.index("tongueOut")] = L_TONGUE
     return target

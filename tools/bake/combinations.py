@@ -31,19 +31,28 @@ _OVER_TEETH = {
 }
 """The pairs that together pull the skin into the teeth or the mouth's lining."""
 _FLESH_MM = 2.0  # the least thickness of lip or cheek over them
+_TIP_LIFT_MM, _TIP_MM, _AT_TEETH = 7.5, (35, 2), 0.18  # how high, how far back it fades, and at which tongueOut
 
 _Change = tuple[str, dict[str, float], Array]
 
 
 def make_combinations(head: Head, rig: Array) -> tuple[Combination, ...]:
-    """Those of the left side and their mirror images, in metres, for the mean face's rig (1 + 52, V, 3)."""
+    """Those of the left side, their mirror images and the tongue's, in metres, for the mean face's rig (1 + 52, V, 3)."""
     made, skin = [], rig[:, : len(head.cage.vertices)]
     for name, gains, change in (*_lids(head, skin), *_teeth(head, rig), *_expressions(head)):
         left = (head.carried(skin[0], _posed(skin, *gains), change) * MM).astype(np.float32)
         right = (left[head.mirror] * FLIP).astype(np.float32)
         made.append(Combination(f"{name}.L", gains, left))
         made.append(Combination(f"{name}.R", {mirrored(each): gain for each, gain in gains.items()}, right))
-    return tuple(made)
+    return (*made, *_tongue(head, rig[0]))
+
+
+def _tongue(head: Head, rest: Array) -> Iterator[Combination]:
+    """The tongue's tip rises over the lower teeth as it sets out, and is back on tongueOut's own line at 1."""
+    tongue, lift = np.unique(head.topology.triangles_of("tongue")), np.zeros(rest.shape, np.float32)
+    lift[tongue, 1] = _TIP_LIFT_MM * MM * ramp(rest[tongue, 2].max() - rest[tongue, 2], *_TIP_MM)
+    yield Combination("tongue over teeth", {"tongueOut": 1 / _AT_TEETH}, lift)
+    yield Combination("tongue past teeth", {"tongueOut": 1.0}, -lift)
 
 
 def _posed(skin: Array, *channels: str) -> Array:
