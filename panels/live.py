@@ -11,7 +11,7 @@ class FACETENSOR_PT_live(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, live = self.layout, context.scene.facetensor_live, running.current
-        form(layout, settings, "source", ("folder", "Beside the file"))
+        form(layout, settings, "source", "microphone", ("folder", "Beside the file"))
         if live is None:
             layout.operator("facetensor.start_live", icon="OUTLINER_OB_CAMERA")
             return

@@ -21,14 +21,16 @@ _BT601, _BT709, _LIMITED_RANGE = 6, 1, 1  # FFmpeg's numbers for them
 
 
 def write_movie(
-    path: Path, frames: Iterable[tuple[float, Array]], rate: float, sound: Sound | None = None, comment: str = ""
+    path: Path, frames: Iterable[tuple[float, Array]], rate: float, sound: Sound | Generator[Array, None, None] | None = None, comment: str = ""
 ) -> None:
     """Encode frames as H.264 and AAC, holding only one at a time.
 
     frames: rising seconds from 0, each with an RGB uint8 picture. An odd width or height is padded by a pixel.
     rate: the usual frames a second, which says how long the last frame lasts. comment: for the file's metadata.
+    sound: a file's, or blocks as `read_sound` gives them.
     """
-    with replacing(Path(path)) as draft, closing(read_sound(sound)) as blocks:
+    blocks = sound if isinstance(sound, Generator) else read_sound(sound)
+    with replacing(Path(path)) as draft, closing(blocks):
         try:
             draft.touch()
             with av.open(f"file:{draft}", "w", format="mp4", options={"movflags": "faststart"}) as container:

@@ -1,6 +1,6 @@
 """A clip's sound as an unbroken stream of samples that begins with its first picture."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,7 @@ from ..arrays import Array
 from .container import READ_ERRORS, open_container, start_of
 
 SAMPLE_RATE = 48_000
-_SLACK_SAMPLES = SAMPLE_RATE // 50  # stamps are rounded, so only a larger gap is cut or padded; a round guess
+_SLACK_SECONDS = 0.02  # stamps are rounded, so only a larger gap is cut or padded; a round guess
 
 
 @dataclass(frozen=True)
@@ -29,20 +29,26 @@ def read_sound(sound: Sound | None) -> Generator[Array, None, None]:
     if sound is None:
         return
     with open_container(sound.file) as container:
-        position = 0
-        for time, block in _timed_blocks(container):
-            gap = 0 if time is None else round((sound.start + time) * SAMPLE_RATE) - position
-            if position and abs(gap) < _SLACK_SAMPLES:
-                gap = 0
-            for done in range(0, gap, SAMPLE_RATE):
-                yield np.zeros((2, min(gap - done, SAMPLE_RATE)), np.float32)
-            kept = block[:, max(-gap, 0) :]
-            if kept.size:
-                yield np.nan_to_num(kept).clip(-1, 1)
-            position += max(gap, 0) + kept.shape[1]
+        timed = ((None if time is None else sound.start + time, block) for time, block in timed_blocks(container))
+        yield from unbroken(timed, _SLACK_SECONDS)
 
 
-def _timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Array]]:
+def unbroken(timed: Iterable[tuple[float | None, Array]], slack: float) -> Generator[Array, None, None]:
+    """Blocks from second 0, cut or padded wherever their own seconds differ from that by more than `slack`."""
+    position = 0
+    for time, block in timed:
+        gap = 0 if time is None else round(time * SAMPLE_RATE) - position
+        if position and abs(gap) < slack * SAMPLE_RATE:
+            gap = 0
+        for done in range(0, gap, SAMPLE_RATE):
+            yield np.zeros((2, min(gap - done, SAMPLE_RATE)), np.float32)
+        kept = block[:, max(-gap, 0) :]
+        if kept.size:
+            yield np.nan_to_num(kept).clip(-1, 1)
+        position += max(gap, 0) + kept.shape[1]
+
+
+def timed_blocks(container: InputContainer) -> Iterator[tuple[float | None, Array]]:
     """Each block with its seconds from the track's start, where the file tells them."""
     if not container.streams.audio or container.streams.audio[0].codec_context is None:
         return

@@ -28,6 +28,7 @@ from ..tracking.networks import fallback_warnings
 from .channel import PAUSE, RECORD, REST, STOP, State
 from .finder import Finder, NetworkFinder, PatchFinder
 from .fitter import LiveFitter
+from .microphone import Microphone
 from .one_euro import OneEuro
 from .recorder import Recorder
 from .sources import Arrival, Latest, Pictures
@@ -81,7 +82,8 @@ class Session:
                 self._fitter.set_rest()
             if order["kind"] in (RECORD, PAUSE):
                 self._end_recording()
-                self._recorder = Recorder(Path(order["video"])) if order["kind"] == RECORD else None
+            if order["kind"] == RECORD:
+                self._recorder = Recorder(Path(order["video"]), Microphone() if order.get("sound") else None)
         return True
 
     def _end_recording(self) -> None:
@@ -92,6 +94,8 @@ class Session:
                     self.warnings.append(f"{recorder.video}: no face was found in it")
             except InputError as error:
                 self.warnings.append(str(error))
+            if recorder.microphone and recorder.microphone.fault:
+                self.warnings.append(f"{recorder.video}: its sound is missing, as {recorder.microphone.fault}")
             self.takes += [file for file in [recorder.video.with_suffix(".take")] if file.exists()]
 
     def _step(self, arrival: Arrival, name: str) -> State:

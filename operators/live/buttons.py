@@ -31,11 +31,10 @@ class _Ending(Action):
     def conclude(self, context: bpy.types.Context, live: running.Live, result: Result) -> None:
         """The actor acts each recording in turn, so the file keeps them all."""
         from ...core.face.take_file import load_take
-        from ...core.jobs.footage import Footage
 
         self.warn(result.values["warnings"])
         for take in map(load_take, map(Path, result.values["takes"])):
-            live.pending.act(self, context, take, Footage(take.source))
+            live.pending.act(self, context, take, None)
             context.scene.facetensor.clip = take.source
 
 
@@ -132,6 +131,7 @@ class FACETENSOR_OT_record_live(_WhileLive, bpy.types.Operator):
         if (live := running.current) and live.state and live.state.recording:
             live.job.order(channel.PAUSE)
         elif live:
-            folder = full_path(context.scene.facetensor_live.folder)
+            settings = context.scene.facetensor_live
+            folder = full_path(settings.folder)
             video = new_file(folder and f"{folder}/", time.strftime("live_%Y%m%d_%H%M%S"), ".mp4")
-            live.job.order(channel.RECORD, video=str(video))
+            live.job.order(channel.RECORD, video=str(video), sound=settings.microphone and settings.source != CLIP)

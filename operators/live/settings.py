@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from ..properties import choice, path_property
+from ..properties import choice, path_property, switch
 
 CLIP = "CLIP"
 _MOST_CAMERAS = 8  # a round guess
@@ -26,6 +26,7 @@ def _sources(settings: object, context: object) -> list[tuple[str, str, str, int
 class FaceTensorLive(bpy.types.PropertyGroup):
     kept_as = bpy.types.Scene, "facetensor_live"
     source: choice("Source", "Where the pictures come from", _sources)
+    microphone: switch("Microphone", "Record the system's microphone with a camera's video", default=True)
     folder: path_property(
         "Record To", "The folder for recordings. Leave it empty for the .blend's, or your home folder", "DIR_PATH"
     )

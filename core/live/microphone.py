@@ -1,0 +1,71 @@
+"""The sound of a live recording, from the system's microphone through FFmpeg's own devices."""
+
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+
+import av
+import av.device
+from av.container import InputContainer
+
+from ..arrays import Array
+from ..io.sound import SAMPLE_RATE, timed_blocks, unbroken
+
+# Round guesses:
+_BUFFER_MS = 50  # DirectShow's own is half a second
+_SLACK_SECONDS = 0.15  # blocks arrive unevenly, so only a larger gap is taken for lost sound
+_OPENING_SECONDS, _STALL_SECONDS = 0.9, 0.5  # before a silent device is given up; the encoder queues a second
+
+
+def open_microphone() -> InputContainer:
+    """The default microphone; on Windows, which names none, the first. Raises FFmpegError or LookupError."""
+    if sys.platform == "win32":
+        name = [each.name for each in av.device.enumerate_input_devices("dshow") if "audio" in each.media_types][0]
+        options = {"audio_buffer_size": str(_BUFFER_MS)}
+        return av.open(f"audio={name.removeprefix('audio=')}", format="dshow", options=options)
+    if sys.platform == "darwin":
+        return av.open("none:default", format="avfoundation")
+    return av.open("default", format="alsa")
+
+
+class Microphone:
+    """Listens on a thread of its own from now until it is closed. fault: why some or all of the sound is missing."""
+
+    def __init__(self) -> None:
+        self.fault, self._ended = "", False
+        self._heard: queue.SimpleQueue[tuple[float, Array] | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._read, daemon=True)
+        self._thread.start()
+
+    def blocks(self, start: Callable[[], float]) -> Generator[Array, None, None]:
+        """Blocks as `read_sound` gives them. start: waits for, and gives, the `time.perf_counter` of second 0."""
+        return unbroken(self._timed(start), _SLACK_SECONDS)
+
+    def close(self) -> None:
+        self._ended = True
+        self._thread.join(1)
+
+    def _timed(self, start: Callable[[], float]) -> Iterator[tuple[float, Array]]:
+        zero, patience = start(), _OPENING_SECONDS
+        with suppress(queue.Empty):
+            while heard := self._heard.get(timeout=patience):
+                patience = _STALL_SECONDS
+                yield heard[0] - zero, heard[1]
+            return
+        self.fault, self._ended = "the microphone has stopped, or gives nothing", True
+
+    def _read(self) -> None:
+        try:
+            with open_microphone() as device:
+                for _, block in timed_blocks(device):
+                    self._heard.put((time.perf_counter() - block.shape[1] / SAMPLE_RATE, block))
+                    if self._ended:
+                        return
+            self.fault = "the microphone was unplugged"
+        except (av.FFmpegError, LookupError, ValueError):
+            self.fault = "no microphone could be opened"
+        finally:
+            self._heard.put(None)
