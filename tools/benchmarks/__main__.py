@@ -16,6 +16,7 @@ _MODULES = {
     "rest": "emotions stretch",
     "held_out": "held_out drift",
     "symmetry": "symmetry",
+    "speech": "lips dubbed sound_time",
     "speed": "speed large length",
     "steps": "steps retarget",
     "models": "imported registration four_models hosvd",
