@@ -5,6 +5,8 @@ from dataclasses import replace
 from ..errors import InputError
 from ..face.take import Take
 from ..face.take_smoothing import smoothed
+from ..speech.closures import with_closures
+from ..speech.lips import lip_gap
 from .gains import adjusted
 from .settings import Cleanup
 from .sides import mirrored, symmetrical
@@ -21,7 +23,7 @@ def edited(take: Take, cleanup: Cleanup) -> Take:
     if cleanup.mirror:
         take = mirrored(take)
     if cleanup.smoothing:
-        take = smoothed(take, cleanup.smoothing)
+        take = with_closures(smoothed(take, cleanup.smoothing), lip_gap(take), cleanup.smoothing)
     if cleanup.symmetry or cleanup.link_blinks:
         take = symmetrical(take, cleanup.symmetry, cleanup.link_blinks)
     if cleanup.adjustments:

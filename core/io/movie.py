@@ -21,7 +21,11 @@ _BT601, _BT709, _LIMITED_RANGE = 6, 1, 1  # FFmpeg's numbers for them
 
 
 def write_movie(
-    path: Path, frames: Iterable[tuple[float, Array]], rate: float, sound: Sound | Generator[Array, None, None] | None = None, comment: str = ""
+    path: Path,
+    frames: Iterable[tuple[float, Array]],
+    rate: float,
+    sound: Sound | Generator[Array, None, None] | None = None,
+    comment: str = "",
 ) -> None:
     """Encode frames as H.264 and AAC, holding only one at a time.
 

@@ -27,15 +27,14 @@ def closures(gap: Array, times: Array) -> list[range]:
     return found
 
 
-def with_closures(take: Take, before: Array) -> Take:
-    """The take with its lips shut again wherever they were with the gap `before` (T,)."""
+def with_closures(take: Take, before: Array, blur: float = 0.0) -> Take:
+    """A take that was blurred by some seconds, with its lips shut again where they were with the gap `before` (T,)."""
     goals, times, share = MouthGoals.of(take), take.times, np.zeros(len(take))
+    ease = max(_EASE_SECONDS, blur)
     for rows in closures(before, times):
         first, last = times[rows[0]], times[rows[-1]]
-        if last - first > _LONGEST_SECONDS:  # its ends may be as soft as the rest
-            continue
-        near = slice(*np.searchsorted(times, [first - _EASE_SECONDS, last + _EASE_SECONDS]))
-        share[near] = np.maximum(share[near], ramp(np.maximum(first - times[near], times[near] - last), _EASE_SECONDS, 0))
+        near = slice(*np.searchsorted(times, [first - ease, last + ease]))
+        share[near] = np.maximum(share[near], ramp(np.maximum(first - times[near], times[near] - last), ease, 0))
     return reshaped(take, replace(goals, gap=goals.gap - share * np.maximum(goals.gap, 0))) if share.any() else take
 
 

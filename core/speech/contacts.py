@@ -22,7 +22,8 @@ from .visemes import L_TONGUE, viseme
 # All by eye, on renders beside footage of speech.
 BITE_JAW = 0.035
 """jawOpen with the teeth together. The built-in head's part at 0.06."""
-_TUCK_JAW, _CEILING_FROM = 0.1, 0.2  # jawOpen in an f; the share of a contact from which the jaw may not open further
+_TUCK_JAW, _TONGUE_JAW = 0.1, 0.14  # the most jawOpen in an f, and with the tongue at the teeth
+_CEILING_FROM = 0.2  # the share of a contact from which the jaw may not open further
 _EASE_SECONDS = {"shut": 0.07, "tuck": 0.08, "bite": 0.11, "rounded": 0.15, "opened": 0.08, "tongue": 0.07}
 _PURSING_SECONDS = 0.03  # the blur of rounding that is taken from the picture
 _REACH_SECONDS = 0.03  # a contact may be put this far outside its phone
@@ -161,7 +162,8 @@ def articulated(take: Take, goals: MouthGoals, contacts: Contacts, wanted: Array
         gap += getattr(contacts, kind) * np.maximum(least - gap, 0)
     gap = np.maximum(gap * open_lips, tongue * _TONGUE_GAP_M) - _SQUEEZE_M * contacts.shut
     ceiling = goals.jaw
-    for share, most in ((contacts.tuck, _TUCK_JAW), (contacts.bite, BITE_JAW)):
+    reaching = np.minimum(tongue / L_TONGUE, 1)
+    for share, most in ((reaching, _TONGUE_JAW), (contacts.tuck, _TUCK_JAW), (contacts.bite, BITE_JAW)):
         eased = most + (1 - share) * np.maximum(jaw - most, 0) + (1 - ramp(share, 0, _CEILING_FROM))
         ceiling = np.minimum(ceiling, eased)
     width = goals.width - contacts.rounded * np.maximum(goals.width - contacts.vowel_width + _NARROWING_M, 0)

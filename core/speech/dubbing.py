@@ -29,7 +29,8 @@ def with_mouth(take: Take, spoken: Array, share: Array) -> Take:
     held = gaussian_filter1d(np.where(mood, take.weights, floor), reach, axis=0)
     held[:, np.isin(take.names, ("jawOpen", "mouthClose"))] = 0
     new = layered(held, from_arkit(spoken, take.names), take.names)
-    weights = without_opposed(take.weights + share[:, None] * speaking * (new - take.weights), take.names)
+    mixed = without_opposed(take.weights + share[:, None] * (new - take.weights), take.names)
+    weights = np.where(speaking, mixed, take.weights)
     detail = take.skin.detail - share[:, None] * _mouth_detail(take)
     return replace(take, weights=weights, skin=replace(take.skin, detail=detail))
 

@@ -82,23 +82,22 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
     certainty = 1 / np.column_stack([gap_deviation, np.full(len(take), _WIDTH_DEVIATION_M)])
     high = np.where(names == "jawOpen", goals.jaw[:, None].clip(0, 1), 1.0)
     jaw_over_close = np.array([(names == "jawOpen") * 1.0 - (names == "mouthClose")])
+    slack = np.minimum(take.weights[:, free] @ jaw_over_close.T, 0)  # an imported take may break that rule already
     unmet = np.flatnonzero(missed.any(axis=1) | (weights[:, free] > high).any(axis=1))
     for first in range(0, len(unmet), _BATCH):
         frames = unmet[first : first + _BATCH]
-        own, none = weights[np.ix_(frames, free)], np.zeros((len(frames), 1))
+        own, firmly = weights[np.ix_(frames, free)], np.full((len(frames), 1), 1 / _CLOSE_DEVIATION)
         terms: list[Term] = [
             PriorTerm("mouth as it is", own, precision),
             LinearTerm("gap and width", measures, own @ measures.T + missed[frames], certainty[frames]),
-            LinearTerm(
-                "lips close no more than the jaw opens", jaw_over_close, none, none + 1 / _CLOSE_DEVIATION, True
-            ),
+            LinearTerm("mouthClose under jawOpen", jaw_over_close, slack[frames], firmly, at_least=True),
         ]
         motion = Motion(np.tile(np.eye(3), (len(frames), 1, 1)), np.zeros((len(frames), 3)), own)
         solved = solve(motion, terms, Bounds(0 * high[frames], high[frames]), SolverOptions("mouth", 6)).motion
         weights[np.ix_(frames, free)] = solved.weights.clip(0, 1)
     if "mouthClose" in take.names:
         close, jaw = take.names.index("mouthClose"), take.names.index("jawOpen")
-        weights[unmet, close] = weights[unmet][:, [close, jaw]].min(axis=1)
+        weights[unmet, close] = np.minimum(weights[:, close], weights[:, jaw] - slack[:, 0])[unmet]
     return replace(take, weights=weights, skin=replace(take.skin, detail=_detail_left(take, weights)))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 import numpy as np
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import binary_dilation, maximum_filter1d
 
 from ..arrays import Array
 from ..face.take import Word
@@ -22,7 +22,7 @@ LEAST_SCORE = -32.0
 _MARGIN_STEPS, _SUBTITLE_MARGIN_STEPS = 15, 50  # of quiet that the recogniser gets round speech
 _LONGEST_STEPS, _SENTENCE_PAUSE_STEPS = 1500, 30  # decoded at once; a pause at which text is parted
 _CLOSURE_STEPS = 4  # of silence beside speech, that may be a part of a b or a p
-_HISS_DB = 3.0  # above the band of vowels, in a sibilant
+_HISS_DB, _VOWEL_DB = 3.0, 8.0  # a sibilant is so far above the band of vowels; a vowel so near the loudest step
 _MOST_NAMED = 5
 
 
@@ -153,14 +153,10 @@ def _notes(lexicon: Lexicon, found: int, written: int) -> Iterator[str]:
 
 
 def _phones_by_loudness(voice: Voice) -> list[Phone]:
-    """With no recogniser: a vowel where the sound is louder than round it, s where it hisses, and else d."""
+    """With no recogniser: a vowel where the sound is near its loudest, s where it hisses, and else d."""
     vowels, hiss = voice.bands.T
-    around = np.convolve(np.pad(vowels, _MARGIN_STEPS, "edge"), np.ones(2 * _MARGIN_STEPS + 1), "valid")
-    kinds = np.select(
-        [~voice.sounding, hiss > vowels + _HISS_DB, vowels > around / (2 * _MARGIN_STEPS + 1)],
-        [SILENCE, "S", "AH"],
-        "D",
-    )
+    loud = vowels > maximum_filter1d(vowels, 2 * _MARGIN_STEPS) - _VOWEL_DB
+    kinds = np.select([~voice.sounding, hiss > vowels + _HISS_DB, loud], [SILENCE, "S", "AH"], "D")
     phones, first = [], 0
     for name, run in groupby(kinds.tolist()):
         stop = first + len(list(run))

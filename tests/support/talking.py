@@ -18,7 +18,9 @@ def made_up_speech(names=LINE, exact=True, start=0.3, seed=0):
         phones.append(Phone(name, start, end, exact))
         start = end
     times = np.arange(round(100 * (start + 0.4)) * RATE // 100) / RATE
-    level = sum((0.2 if each.name in VOWELS else 0.02) * ((times >= each.start) & (times < each.end)) for each in phones)
+    level = sum(
+        (0.2 if each.name in VOWELS else 0.02) * ((times >= each.start) & (times < each.end)) for each in phones
+    )
     buzz = sum(np.sin(2 * np.pi * hertz * times) / (1 + abs(hertz - 720) / 200) for hertz in range(120, 3000, 120))
     return Speech(Voice((level * buzz / 2 + random.normal(0, 1e-4, len(times))).astype(np.float32)), phones)
 

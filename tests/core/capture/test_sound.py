@@ -93,9 +93,10 @@ def test_the_picture_shuts_the_lips_and_the_text_brings_the_teeth_together(track
 
 def test_a_hidden_mouth_goes_on_talking(tracked, model):
     clip, track = tracked("speech/prap5s.mpg")
-    seen, hidden = fitted(model, clip, track, use_sound="never"), np.abs(track.times - 1.55) < 0.35
-    heard = fitted(model, clip, track.only(~hidden), text=grid_text(clip.path))
-    assert np.corrcoef(lip_gap(heard)[hidden], lip_gap(seen)[hidden])[0, 1] > 0.6
+    closure = [phone for phone in grid_phones(clip.path) if phone.name == "P"][-1]
+    hidden = np.abs(track.times - closure.middle - 0.1) < 0.3
+    gap = lip_gap(fitted(model, clip, track.only(~hidden), text=grid_text(clip.path)))
+    assert gap[np.abs(track.times - closure.middle) < 0.06].min() < 0.5 * MM and gap[hidden].max() > 8 * MM
 
 
 def test_music_changes_nothing_and_nor_does_a_missing_package(tracked, model, shared, monkeypatch):

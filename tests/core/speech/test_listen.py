@@ -37,7 +37,9 @@ def test_silence_and_steady_noise_have_no_phones(level):
 def test_a_long_recording_is_timed_sentence_by_sentence(lines, as_subtitles):
     voice = Voice(np.concatenate([each.samples for each in lines.values()]))
     cues = [f"00:00:{2.9 * n + 0.8:06.3f} --> 00:00:{2.9 * n + 2.2:06.3f}\n" * as_subtitles for n in range(len(lines))]
-    speech = listen(voice, read_script("\n\n".join(cue + grid_text(clip) for cue, clip in zip(cues, lines, strict=True))))
+    speech = listen(
+        voice, read_script("\n\n".join(cue + grid_text(clip) for cue, clip in zip(cues, lines, strict=True)))
+    )
     assert [word.text for word in speech.words] == " ".join(map(grid_text, lines)).split() and not speech.notes
     true = [2.9 * n + each.end for n, clip in enumerate(lines) for each in grid_phones(clip) if each.name in "BPM"]
     found = [each.end for each in speech.phones if each.exact and each.name in "BPM"]

@@ -10,6 +10,7 @@ from facetensor.core.editing.settings import Cleanup
 from facetensor.core.errors import InputError
 from facetensor.core.face.acting_head import ActingHead
 from facetensor.core.face.arkit import OPPOSED
+from facetensor.core.face.model_file import load_model
 from facetensor.core.face.take import Word
 from facetensor.core.face.take_file import take_from_bytes, take_to_bytes
 from facetensor.core.face.take_smoothing import smoothed
@@ -24,6 +25,7 @@ from facetensor.tests.support.command import status_of
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 from facetensor.tests.support.talking import during, grid_phones, grid_text, made_up_speech, write_wav
 
+MODEL = load_model()
 SPEECH = replace(made_up_speech(), words=(Word("Ma", 0.3, 0.5),))
 
 
@@ -117,8 +119,8 @@ def test_closures_are_shown_at_a_lower_rate(say, rate):
 
 
 @given(st.integers(0, 1000), st.floats(0, 5))
-def test_any_mouth_meets_a_goal_and_keeps_its_smile(model, seed, millimetres):
-    take = synthetic_take(model, 3, seed=seed)
+def test_any_mouth_meets_a_goal_and_keeps_its_smile(seed, millimetres):
+    take = synthetic_take(MODEL, 3, seed=seed)
     new = reshaped(take, replace(MouthGoals.of(take), gap=np.full(3, millimetres * MM)))
     assert lip_gap(new) == pytest.approx(millimetres * MM, abs=0.6 * MM)
     kept = ("mouthSmileLeft", "mouthFrownRight", "browInnerUp")
