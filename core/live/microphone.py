@@ -23,9 +23,9 @@ _OPENING_SECONDS, _STALL_SECONDS = 0.9, 0.5  # before a silent device is given u
 def open_microphone() -> InputContainer:
     """The default microphone; on Windows, which names none, the first. Raises FFmpegError or LookupError."""
     if sys.platform == "win32":
-        name = [each.name for each in av.device.enumerate_input_devices("dshow") if "audio" in each.media_types][0]
+        names = [each.name for each in av.device.enumerate_input_devices("dshow") if "audio" in each.media_types]
         options = {"audio_buffer_size": str(_BUFFER_MS)}
-        return av.open(f"audio={name.removeprefix('audio=')}", format="dshow", options=options)
+        return av.open(f"audio={names[0].removeprefix('audio=')}", format="dshow", options=options)
     if sys.platform == "darwin":
         return av.open("none:default", format="avfoundation")
     return av.open("default", format="alsa")

@@ -37,7 +37,7 @@ _Change = tuple[str, dict[str, float], Array]
 
 
 def make_combinations(head: Head, rig: Array) -> tuple[Combination, ...]:
-    """Those of the left side, their mirror images and the tongue's, in metres, for the mean face's rig (1 + 52, V, 3)."""
+    """The left side's, their mirror images and the tongue's, in metres, for the mean rig (1 + 52, V, 3)."""
     made, skin = [], rig[:, : len(head.cage.vertices)]
     for name, gains, change in (*_lids(head, skin), *_teeth(head, rig), *_expressions(head)):
         left = (head.carried(skin[0], _posed(skin, *gains), change) * MM).astype(np.float32)
