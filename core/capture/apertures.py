@@ -15,12 +15,12 @@ from ..solver.terms import LinearTerm
 
 _UPPER, _LOWER = MIDDLES[:, 0], MIDDLES[:, 1]
 
-_SHUT_LIDS_SHARE = 0.2  # of their resting gap: what the network leaves between shut lids in the test footage
+_SHUT_LIDS_SHARE = 0.23  # of their resting gap: what the network leaves between shut lids in the test footage
 _SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
 _LID_MM, _SEALED_MM, _PARTED_MM, _CROSSING_MM = 0.4, 0.15, 1.5, 0.3  # standard deviations of the gaps, by eye
 _CLOSING_OPENNESS, _SHUT_OPENNESS = 0.6, 0.12  # by eye: a blink is likelier than a squint; it is a full one
-_NARROWEST_OPENNESS = 0.4  # a squint and a look down together leave this much; by eye
-_SHUT_CERTAINTY, _CLOSING_CERTAINTY = 100, 15  # one over the deviation of a blink's weight, by eye
+_SQUINTING_OPENNESS = (0.3, 0.45)  # an eye that is narrower than this is shut by the lid, even in a grimace; by eye
+_SHUT_CERTAINTY, _CLOSING_CERTAINTY = 100, 30  # one over the deviation of a blink's weight, by eye
 
 
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
@@ -78,7 +78,7 @@ class Apertures:
         if not blinks.any():
             certainty[:, :2] = 1 / (MM * _LID_MM)
         taken = narrowing @ matrix[:2, : len(names)].T / np.maximum(at_rest[:2], MM)
-        unblinking = np.clip(1 + taken, _NARROWEST_OPENNESS, 1)
+        unblinking = 1 + np.minimum(taken, 0).clip(-0.9) * np.interp(self.openness, _SQUINTING_OPENNESS, (0, 1))
         closing = np.clip(1 - self.openness / (unblinking * _CLOSING_OPENNESS), 0, 1)
         level = np.zeros((len(targets), 1))
         return [

@@ -21,6 +21,8 @@ from .identity import identity_of
 from .materials import assign_materials, note_looks
 from .skin import dress_skin
 
+_PAINTED_WRINKLES_SHARE = 0.5  # of the built-in wrinkles, under those that the textures bring; by eye
+
 
 def shape_head(head: bpy.types.Object, model: FaceModel, fitted: Head) -> None:
     """Give a new head of the model a fitted head's shape, textures and cameras."""
@@ -57,6 +59,8 @@ def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[s
 def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:
     """`dress` a head from a capture, so that the next capture may do so again."""
     dress(head, model, painted, {})
+    if painted.looks and painted.looks.expressions and head.get(records.WRINKLES) == 1:
+        head[records.WRINKLES] = _PAINTED_WRINKLES_SHARE
     note_looks(head.data)
 
 

@@ -14,6 +14,7 @@ from ...tensor.model import FaceModel
 # All but the luminance, which is BT.709's, are set by eye.
 _FEWEST_PIXELS, _FRONTAL_COSINE, _IRIS_BRIGHTNESS_SHARE = 30, 0.8, 0.75  # an open eye's iris is darker than its white
 _PUPIL_RADII, _RIM_RADII, _WHITE_RADII, _CORNER_RADII = 0.45, 0.85, 1.2, 2  # in radii of the iris
+_PALE_SHARE = 0.9  # whites and teeth are seen in the shade of lids and lips, which a render would add again
 _LUMINANCE = np.array([0.21, 0.72, 0.07])
 
 
@@ -40,9 +41,9 @@ def tinted_features(model: FaceModel, neutral: Array, colours: Array, views: Seq
     centres, radius = marks[[lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]]], np.ptp(marks[list(lm.LEFT_IRIS), 0]) / 2
     radii = np.linalg.norm((neutral[eyes, None] - centres) * [1, 1, 0.3], axis=2).min(axis=1) / max(radius, 1e-9)
     _tint(colours, eyes[radii < 1], eyes[(radii > _PUPIL_RADII) & (radii < _RIM_RADII)], irises, 0.5)
-    _tint(colours, eyes[radii >= 1], eyes[(radii > _WHITE_RADII) & (radii < _CORNER_RADII)], whites, 0.9)
+    _tint(colours, eyes[radii >= 1], eyes[(radii > _WHITE_RADII) & (radii < _CORNER_RADII)], whites, 0.9, _PALE_SHARE)
     enamel = np.unique(model.topology.triangles_of("teeth"))
-    _tint(colours, enamel, enamel, teeth, 0.8)
+    _tint(colours, enamel, enamel, teeth, 0.8, _PALE_SHARE)
     return colours
 
 
@@ -61,12 +62,18 @@ def _within(picture: Array, ring: Array) -> tuple[Array, Array]:
     return picture[rows, columns].astype(float), np.column_stack([columns, rows]) + 0.5
 
 
-def _tint(colours: Array, vertices: Array, typical: Array, samples: list[Array], brightness: float) -> None:
-    """Scale the vertices' colours so that the typical ones have that of the samples at this quantile of brightness."""
+def _tint(
+    colours: Array, vertices: Array, typical: Array, samples: list[Array], brightness: float, least: float = 0
+) -> None:
+    """Scale the vertices' colours so that the typical ones have that of the samples at this quantile of brightness.
+
+    least: the share of their luminance that they keep.
+    """
     pixels = np.concatenate([np.zeros((0, 3)), *samples])
     if len(pixels) >= _FEWEST_PIXELS and len(typical):
         ranked = pixels[(pixels @ _LUMINANCE).argsort()]
         middle, reach = round(brightness * len(ranked)), len(ranked) // 12
         seen = srgb_to_linear(ranked[middle - reach : middle + reach].mean(axis=0).clip(0, 255) / 255)
-        share = (colours[vertices] @ _LUMINANCE) / max(np.median(colours[typical] @ _LUMINANCE), 1e-4)
+        usual = max(np.median(colours[typical] @ _LUMINANCE), 1e-4)
+        share = (colours[vertices] @ _LUMINANCE) * max(1 / usual, least / max(seen @ _LUMINANCE, 1e-4))
         colours[vertices] = (share[:, None] * seen).clip(0, 1)
