@@ -112,12 +112,17 @@ def _lower_share(whole: Surface, piece: Array, heights: Array) -> Array:
     return ramp(above - below, *_BETWEEN_JAWS_MM)
 
 
-def line_mouth(offsets: Array, anatomy: Anatomy, jaw: Jaw) -> None:
-    """Give the roof of the mouth to the skull and its floor to the jaw, with any teeth that they bear, in place."""
+def inner_skin(anatomy: Anatomy) -> tuple[Array, Array]:
+    """(V,) the skin that goes on behind the lips, and how far each vertex is along the skin from the outer face."""
     skin, lips, face = anatomy.skin, anatomy.lips, anatomy.landmarks[: lm.SKIN_COUNT]
     outside = skin.distances(skin.nearest(face[cKDTree(lips.edges.reshape(-1, 3)).query(face)[0] > _LIP_MM]))
     behind = (lips.distances.min(axis=0) < outside) & (lips.distances < FAR_MM).all(axis=0)
-    inside = behind & in_mouth(skin.vertices, skin, anatomy.landmarks)
+    return behind & in_mouth(skin.vertices, skin, anatomy.landmarks), outside
+
+
+def line_mouth(offsets: Array, anatomy: Anatomy, jaw: Jaw) -> None:
+    """Give the roof of the mouth to the skull and its floor to the jaw, with any teeth that they bear, in place."""
+    skin, lips, (inside, outside) = anatomy.skin, anatomy.lips, inner_skin(anatomy)
     points, (above, below) = skin.vertices[inside], lips.distances[:, inside]
     depth, cheek = np.minimum(above, below), cKDTree(skin.vertices[~inside]).query(points)[0]
     bony = ramp(depth, *_BONY_DEPTH_MM) * ramp(abs(points[:, 0]), *_BONY_WIDTH_MM)

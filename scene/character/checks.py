@@ -25,7 +25,8 @@ _POSES = (
     {"mouthSmileLeft": 0.8, "mouthSmileRight": 0.8},
 )
 # At a human head's scale, where these poses open the lips by 20 mm and lift their corners by 6. Round guesses.
-_OPEN_EYE_SHARE, _OPEN_LIPS_M, _SHUT_LIPS_M, _LIFT_M, _LEAST_RECIPE = 0.35, 5 * MM, 4 * MM, 1 * MM, 0.15
+_OPEN_EYE_SHARES = 0.35, 0.7  # where eyeballs show the lids' rims, and where the landmarks only guess them
+_OPEN_LIPS_M, _SHUT_LIPS_M, _LIFT_M, _LEAST_RECIPE = 5 * MM, 4 * MM, 1 * MM, 0.15
 _STILL_SHARE = 1e-5  # of the character's size
 _REMEDY = "give a key that channel under Mapping, or use Generate Shape Keys (`facetensor keys`)"
 _EYES = f"its eyes do not shut in a blink; if it has lids, {_REMEDY.replace('that channel', 'eyeBlink')}"
@@ -73,7 +74,7 @@ def _by_landmarks(probe: Probe, *trials: _Trial) -> Iterator[str]:
     drawn = probe.sketch(controls) if face.is_cartoon else np.zeros((len(trials), len(arkit.NAMES)))
     opening = np.maximum(gaps(face.points, LIDS).mean(axis=1), MM)
     left_open = (opening + gaps(blink, LIDS).mean(axis=1)) / opening
-    if ((left_open > _OPEN_EYE_SHARE) & (drawn[0, BLINKS] == 0)).any():
+    if ((left_open > np.where(face.eyeballs & (not face.is_cartoon), *_OPEN_EYE_SHARES)) & (drawn[0, BLINKS] == 0)).any():
         yield _EYES
     if gaps(gape, LIPS).mean() < _OPEN_LIPS_M and drawn[1, arkit.NAMES.index("jawOpen")] < _LEAST_RECIPE:
         yield _OPEN

@@ -14,16 +14,18 @@ from ...core.errors import InputError
 from ...core.geometry.similarity import transformed
 from ...core.geometry.textured_mesh import TexturedMesh
 from ...core.tracking.on_mesh.face import MeshFace
+from ...core.tracking.on_mesh.front import FrontPicture
 from ...core.tracking.on_mesh.locate import CLICKS, face_from_clicks, locate_face
 from ..blender import records
 from ..blender.arrays import positions_of
 from .bones import find_bones, leftward
 from .members import RECORD, Character, character_of
 from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
-from .textured_mesh import read_textured_mesh
+from .textured_mesh import read_unmasked_mesh
 
 _Z_UP_TO_Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _HEAD_SHARE = 1 / 8  # of a body's height, by the artists' canon
+_CHIN_SHARE = 0.25  # the face's reach below the head's bone, over its reach above; a round guess
 _MOVED_SHARE = 0.05  # of a key's largest offset; a round guess
 _KEYS_TRIED = 12  # a round guess
 
@@ -53,7 +55,7 @@ def find_face(character: Character) -> FoundFace | None:
         meshes = shown_meshes(character)
         if not meshes:
             return None
-        merged, axes = read_textured_mesh(meshes), likely_axes(character)
+        merged, axes = read_unmasked_mesh(meshes), likely_axes(character)
         clicks = np.array(records.read(character.root, RECORD).get("clicks", ()), float)
         if clicks.size == 3 * len(CLICKS) and np.isfinite(clicks).all():
             places = transformed(clicks.reshape(-1, 3), np.array(character.root.matrix_world))
@@ -89,7 +91,7 @@ def place_under(character: Character, origin: Vector, direction: Vector) -> Arra
         meshes = shown_meshes(character)
         if not meshes:
             return None
-        posed = read_textured_mesh(meshes)
+        posed = read_unmasked_mesh(meshes)
     tree = BVHTree.FromPolygons(posed.vertices.tolist(), posed.triangles.tolist())
     place, _, index, _ = tree.ray_cast(origin, direction)
     if place is None:
@@ -101,10 +103,24 @@ def place_under(character: Character, origin: Vector, direction: Vector) -> Arra
         return transformed(shares @ rest[corners], np.array(character.root.matrix_world.inverted_safe()))
 
 
-def store_clicks(character: Character, places: Sequence[float]) -> None:
+def front_picture(character: Character) -> FrontPicture:
+    """Of the head at rest, or of all of a character that has no head bone."""
+    with at_rest(character):
+        if not (meshes := shown_meshes(character)):
+            raise InputError(character.name, "shows no mesh")
+        merged, axes = read_unmasked_mesh(meshes), likely_axes(character)
+        subject = merged.vertices[np.unique(merged.triangles)]
+        if (rig := character.armature) and (head := find_bones(rig).get("head")):
+            joint = np.array(rig.matrix_world @ rig.pose.bones[head].head)
+            if len(above := subject[(subject - joint) @ axes[1] > 0]):
+                subject = np.vstack([above, joint - _CHIN_SHARE * np.ptp(above @ axes[1]) * axes[1]])
+    return FrontPicture(merged, axes, subject)
+
+
+def store_clicks(character: Character, places: Sequence[float] | Array) -> None:
     """Keep the places of `CLICKS` on the character, in the root's space."""
     before = list(records.read(character.root, RECORD).get("clicks", ())) or None
-    records.update(character.root, RECORD, clicks=list(places))
+    records.update(character.root, RECORD, clicks=[float(each) for each in places])
     if find_face(character) is None:
         records.update(character.root, RECORD, clicks=before)
         raise InputError(character.name, f"the clicks span no face; click its {', '.join(CLICKS)}, in that order")

@@ -1,7 +1,8 @@
-"""Giving a character the 52 ARKit shape keys."""
+"""Giving a character the 52 ARKit shape keys. The long work makes a plan, and only applying that changes anything."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
@@ -9,17 +10,24 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.face.arkit import NAMES
-from ...core.face.landmarks import NOSE_TIP
+from ...core.face.landmarks import NOSE_BRIDGE, NOSE_TIP
 from ...core.face.model_file import load_model
 from ...core.face.schemes import ARKIT, recognise
+from ...core.geometry.similarity import transformed
 from ...core.geometry.surface import Surface
 from ...core.progress import Progress, portion, silent
-from ...core.transfer.shapes import Shapes, generate_shapes
+from ...core.transfer.new_mouth import NewMouth
+from ...core.transfer.seam import Seam
+from ...core.transfer.shapes import find_seam, generate_shapes
 from ..blender.arrays import add_key, positions_of
 from ..blender.editable import require_own_mesh
-from .face import find_face
+from . import cutting, mouth
+from .bones import carrying_bone
+from .face import FoundFace, find_face
 from .members import Character, require_object_mode
 from .rest import at_rest, plain_meshes, set_for_now, world_vertices
+from .shape_keys import is_empty
+from .textured_mesh import read_unmasked_mesh
 
 
 @dataclass(frozen=True)
@@ -35,34 +43,115 @@ class Generated:
         return f"Made {count} shape key{'s' * (count != 1)} on {', '.join(self.keys)}"
 
 
-def generate_keys(character: Character, progress: Progress = silent) -> Generated:
+@dataclass(frozen=True, eq=False)
+class MeshKeys:
+    """The keys for one mesh: the vertices (n,) that move, and for each of the names their local offsets (K, n, 3)."""
+
+    mesh: str
+    vertices: Array
+    names: tuple[str, ...]
+    offsets: Array
+
+
+@dataclass(frozen=True, eq=False)
+class KeyPlan:
+    """face: the name of the face's mesh, in whose space are the `seam` to cut first and the `mouth` to add.
+
+    bone: the one that carries the skull, or "".
+    """
+
+    face: str
+    keys: tuple[MeshKeys, ...]
+    notes: tuple[str, ...]
+    seam: Seam | None
+    mouth: NewMouth | None
+    bone: str
+
+
+def generate_keys(
+    character: Character, progress: Progress = silent, cut_lips: bool = False, add_mouth: bool = False
+) -> Generated:
     """Add the ARKit keys that each mesh of the face lacks. A refusal leaves the character as it was."""
+    return apply_plan(character, plan_keys(character, progress, cut_lips, add_mouth))
+
+
+def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mouth: bool) -> KeyPlan:
+    """cut_lips: part lips that are sealed. add_mouth: that too, and give teeth and a tongue to a head that has none."""
     require_object_mode(character)
     progress("Finding the face", 0.0)
-    found = find_face(character)
-    if found is None:
-        advice = "if it has one, use Click Face in the Character panel"
+    if (found := find_face(character)) is None:
+        advice = "if it has one, use Click Face in the Character panel, or --click-picture and --clicks"
         raise InputError(character.name, f"no face was found on it; {advice}")
-    parts = _undeformed(character, found.meshes)
-    surface, ties = Surface(np.concatenate(parts), found.merged.triangles), found.face.ties
-    starts = np.cumsum([0, *map(len, parts)])
-    face = int(np.searchsorted(starts, ties.vertices[NOSE_TIP, 0], "right")) - 1
-    if not _arkit_keys(found.meshes[face]).issuperset(NAMES):
-        _require_writable(found.meshes[face], len(parts[face]))  # before the long work
-    shapes = generate_shapes(
-        load_model(), surface, ties.sample(surface.vertices), character.name, portion(progress, 0.25, 0.95)
-    )
-    additions = {}
-    for index, (mesh, points) in enumerate(zip(found.meshes, parts, strict=True)):
-        vertices, offsets = _plan(mesh, range(starts[index], starts[index + 1]), shapes, is_face=index == face)
-        if offsets:
-            _require_writable(mesh, len(points))
-            additions[mesh] = vertices, offsets
-    if not additions:
+    parts, model = _undeformed(character, found.meshes), load_model()
+    landmarks = found.face.ties.sample(np.concatenate(parts))
+    index = int(found.owners(found.face.ties.vertices[[NOSE_TIP], 0])[0][0])
+    face, own, surface = found.meshes[index], np.array(found.meshes[index].matrix_world), found.merged.triangles
+    if cut_lips or add_mouth or not _arkit_keys(face).keys() >= set(NAMES):
+        _require_writable(face, len(parts[index]))  # before the long work
+    bone, seam = _skull_bone(character, found), None
+    with ExitStack() as stack:
+        if cut_lips or add_mouth:
+            seam = find_seam(model, Surface(np.concatenate(parts), surface).part(surface)[0], landmarks, character.name)
+        if seam:
+            seam = replace(seam, to_head=seam.to_head @ own)
+            cutting.cut_lips(_stand_in(stack, face), seam)
+            parts = _undeformed(character, found.meshes)
+            with at_rest(character):
+                surface = read_unmasked_mesh(found.meshes).triangles
+        whole, used = Surface(np.concatenate(parts), surface).part(surface)
+        shapes = generate_shapes(model, whole, landmarks, character.name, portion(progress, 0.25, 0.95), add_mouth)
+    moving = used[shapes.moving]
+    starts, hollow, keys = np.cumsum([0, *map(len, parts)]), _hollow_channels(found.meshes), []
+    for mesh, start, end in zip(found.meshes, starts, starts[1:], strict=False):
+        first, last = np.searchsorted(moving, [start, end])
+        offsets = shapes.offsets[:, first:last] @ np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T
+        present = _arkit_keys(mesh)
+        wanted = [
+            (name not in present and mesh == face) or (shape.any() and (name not in present or name in hollow))
+            for name, shape in zip(NAMES, offsets, strict=True)
+        ]
+        if any(wanted):
+            _require_writable(mesh, len(mesh.data.vertices) if mesh == face else end - start)
+            names = tuple(np.compress(wanted, NAMES).tolist())
+            keys.append(
+                MeshKeys(mesh.name, used[shapes.moving[first:last]] - start, names, offsets[wanted].astype("f"))
+            )
+    if not (keys or shapes.mouth):
         raise InputError(character.name, "has all the ARKit shape keys already; delete those that should be made anew")
-    for mesh, addition in additions.items():
-        _write(mesh, *addition)
-    return Generated({mesh.name: tuple(offsets) for mesh, (_, offsets) in additions.items()}, shapes.notes)
+    if added := shapes.mouth:
+        back, pouch = np.linalg.inv(own), used[added.pouch] - starts[index]
+        added = replace(added, pouch=pouch[(pouch >= 0) & (pouch < len(parts[index]))])
+        added = replace(added, vertices=transformed(added.vertices, back), offsets=added.offsets @ back[:3, :3].T)
+    return KeyPlan(face.name, tuple(keys), shapes.notes, seam, added, bone)
+
+
+def apply_plan(character: Character, plan: KeyPlan) -> Generated:
+    """For the character as it was planned."""
+    meshes, made = {mesh.name: mesh for mesh in character.meshes}, {each.mesh: each.names for each in plan.keys}
+    if plan.seam:
+        cutting.cut_lips(meshes[plan.face].data, plan.seam)
+    for each in plan.keys:
+        _write(meshes[each.mesh], each)
+    if plan.mouth:
+        cutting.delete_vertices(meshes[plan.face].data, plan.mouth.pouch)
+        added = mouth.add_mouth(meshes[plan.face], plan.mouth, plan.bone)
+        made[added.name] = tuple(added.data.shape_keys.key_blocks.keys()[1:])
+    bpy.context.view_layer.update()
+    return Generated(made, plan.notes)
+
+
+def _stand_in(stack: ExitStack, mesh: bpy.types.Object) -> bpy.types.Mesh:
+    """A copy of the mesh's data, which the object wears until the stack closes."""
+    copy = mesh.data.copy()
+    stack.callback(bpy.data.meshes.remove, copy)
+    set_for_now(stack, mesh, "data", copy)
+    return copy
+
+
+def _skull_bone(character: Character, found: FoundFace) -> str:
+    (mesh,), (vertex,) = found.owners(found.face.ties.vertices[[NOSE_BRIDGE], 0])
+    with at_rest(character):
+        return carrying_bone(character.armature, found.meshes[mesh], int(vertex)) if character.armature else ""
 
 
 def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> list[Array]:
@@ -73,23 +162,18 @@ def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> lis
         return [world_vertices(mesh) for mesh in meshes]
 
 
-def _plan(mesh: bpy.types.Object, span: range, shapes: Shapes, is_face: bool) -> tuple[Array, dict[str, Array]]:
-    """The vertices (n,) that move, and each new key's local offsets (n, 3). Only the face's mesh gets still keys."""
-    first, last = np.searchsorted(shapes.moving, [span.start, span.stop])
-    to_local = np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T.astype(np.float32)
-    present = _arkit_keys(mesh)
-    offsets = {
-        name: shape @ to_local
-        for name, shape in zip(NAMES, shapes.offsets[:, first:last], strict=True)
-        if name not in present and (is_face or shape.any())
-    }
-    return shapes.moving[first:last] - span.start, offsets
+def _arkit_keys(mesh: bpy.types.Object) -> dict[str, bpy.types.ShapeKey]:
+    """The channels that a mesh has keys for, under any spelling, each with its key."""
+    blocks = mesh.data.shape_keys.key_blocks if mesh.data.shape_keys else {}
+    matches = [(name, match) for name, match in recognise(list(blocks.keys())).items() if match.scheme.name == ARKIT]
+    matches.sort(key=lambda pair: list(pair[1].recipe.values()) == [1])  # so that a channel's own key comes last
+    return {channel: blocks[name] for name, match in matches for channel in match.recipe}
 
 
-def _arkit_keys(mesh: bpy.types.Object) -> set[str]:
-    """The channels that a mesh has keys for, under any spelling."""
-    names = mesh.data.shape_keys.key_blocks.keys() if mesh.data.shape_keys else []
-    return set(names).union(*(match.recipe for match in recognise(names).values() if match.scheme.name == ARKIT))
+def _hollow_channels(meshes: Collection[bpy.types.Object]) -> set[str]:
+    """Those whose keys move nothing on any mesh."""
+    keys = [pair for mesh in meshes for pair in _arkit_keys(mesh).items()]
+    return {channel for channel, _ in keys} - {channel for channel, key in keys if not is_empty(key)}
 
 
 def _require_writable(mesh: bpy.types.Object, shown_vertices: int) -> None:
@@ -101,12 +185,16 @@ def _require_writable(mesh: bpy.types.Object, shown_vertices: int) -> None:
         raise InputError(mesh.name, "has absolute shape keys; switch them to Relative first")
 
 
-def _write(mesh: bpy.types.Object, vertices: Array, keys: dict[str, Array]) -> None:
+def _write(mesh: bpy.types.Object, keys: MeshKeys) -> None:
+    """Add the keys, or fill those that are there and empty."""
     if not mesh.data.shape_keys:
         mesh.shape_key_add(name="Basis", from_mix=False)
-    basis = positions_of(mesh.data.shape_keys.reference_key)
-    for name, offsets in keys.items():
-        points = basis.copy()
-        points[vertices] += offsets
-        add_key(mesh, name, points)
+    basis, present = positions_of(mesh.data.shape_keys.reference_key), _arkit_keys(mesh)
+    for name, offsets in zip(keys.names, keys.offsets, strict=True):
+        points = positions_of(present[name]) if name in present else basis.copy()
+        points[keys.vertices] += offsets
+        if name in present:
+            present[name].points.foreach_set("co", points.ravel())
+        else:
+            add_key(mesh, name, points)
     mesh.data.update()

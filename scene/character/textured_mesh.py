@@ -33,6 +33,25 @@ def read_textured_mesh(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
     return TexturedMesh(points, triangles, colours, uv, painted, tuple(textures))
 
 
+def read_unmasked_mesh(meshes: Sequence[bpy.types.Object]) -> TexturedMesh:
+    """`read_textured_mesh` of plain meshes, without the triangles that their Mask modifiers hide in a render."""
+    merged, hidden = read_textured_mesh(meshes), np.concatenate([_masked(mesh) for mesh in meshes])
+    kept = ~hidden[merged.triangles].any(axis=1)
+    return merged.only(kept) if kept.any() and hidden.any() else merged
+
+
+def _masked(mesh: bpy.types.Object) -> Array:
+    vertices = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices
+    hidden = np.zeros(len(vertices), bool)
+    for mask in (each for each in mesh.modifiers if each.type == "MASK" and each.mode == "VERTEX_GROUP"):
+        if mask.show_render and (group := mesh.vertex_groups.find(mask.vertex_group)) >= 0:
+            weights = np.array(
+                [sum(each.weight for each in vertex.groups if each.group == group) for vertex in vertices]
+            )
+            hidden |= (weights > mask.threshold) == mask.invert_vertex_group
+    return hidden
+
+
 def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image, int]) -> tuple[Array, ...]:
     data = mesh.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     corners = read_array(data.loop_triangles, "loops", 3, np.int32)
