@@ -1,13 +1,15 @@
 """A character's file, and the files in which it acts a take."""
 
+import argparse
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .console import say, warn
+from .face_clicks import mark_face
 
 if TYPE_CHECKING:
     from ..core.face.take import Take
@@ -25,26 +27,34 @@ def why_no_blender() -> str:
     return ""
 
 
-def open_character(path: Path, mapping: Path | None = None, name: str | None = None) -> "Rigging":
-    """Load and study a character, so that a bad one is refused before any long work."""
+def open_character(
+    path: Path, mapping: Path | None = None, name: str | None = None, options: argparse.Namespace | None = None
+) -> "Rigging":
+    """Load and study a character, so that a bad one is refused before any long work. options: its other flags."""
     if cause := why_no_blender():
         raise InputError(path, cause)
     from ..core.retarget.mapping import load_choices
     from ..scene.blender.quiet import quiet
     from ..scene.character.load import load_character
-    from ..scene.character.members import store_choices
+    from ..scene.character.members import choices_of, store_choices
     from ..scene.character.rigging import study
 
     choices = load_choices(mapping) if mapping else None
+    notes: list[str] = []
     with quiet():
-        character = load_character(path, name)
+        character = load_character(path, name, notes.extend)
+    warn(notes)
     try:
+        mark_face(character, options)
+        if exaggeration := getattr(options, "exaggerate", None):
+            choices = replace(choices or choices_of(character.root), exaggeration=exaggeration)
         rigging = study(character, choices)
     except InputError as error:
         raise InputError(path, str(error)) from error
     if choices:
         store_choices(character.root, choices)
-    for note in rigging.notes:
+    warn(rigging.notes[: len(rigging.faults)])
+    for note in rigging.notes[len(rigging.faults) :]:
         say(f"note: {note}")
     return rigging
 

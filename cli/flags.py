@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..core.io.rates import DEFAULT_RATE, check_rate
+from ..core.retarget.mapping import EXAGGERATIONS
 from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, CaptureSettings, TextureSettings
 
 Settings = TypeVar("Settings")
@@ -35,6 +36,15 @@ def add_model(parser: Parser, verb: str = "fit") -> None:
 def add_head_motion(parser: Parser) -> None:
     text = "keep the head still in .blend, .glb, .fbx and .mp4"
     parser.add_argument("--no-head-motion", dest="head_motion", action="store_false", help=text)
+
+
+def add_exaggeration(parser: Parser) -> None:
+    def check(exaggeration: float) -> None:
+        if not EXAGGERATIONS[0] <= exaggeration <= EXAGGERATIONS[1]:
+            raise ValueError("it must be from {:g} to {:g}".format(*EXAGGERATIONS))
+
+    text = "how much larger than life the character acts, such as 1.5 for a cartoon (default: 1)"
+    parser.add_argument("--exaggerate", type=_checked(check, "exaggeration", float), metavar="FACTOR", help=text)
 
 
 def add_texture_size(parser: Parser) -> None:

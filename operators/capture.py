@@ -14,6 +14,8 @@ from ..core.settings import VIDEO_ENDINGS
 from ..scene.blender import records, view
 from .acting import PendingTarget
 from .base import Action, needs_acted_take, needs_object_mode
+from .character.settings import named_object
+from .character.studying import keep_study, start_study
 from .properties import file_property, full_path
 from .running import JobAction, needs_idle
 
@@ -24,6 +26,13 @@ class Capturing(JobAction):
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         """Another clip than the panel's, or "", and points in place of the detector."""
         return "", None
+
+    def prepare(self, context: bpy.types.Context) -> Job | None:
+        picked = named_object(context)
+        return start_study(context, picked) if picked and not records.is_head(picked) else None
+
+    def prepared(self, result: Result) -> None:
+        keep_study(self.job, result)
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, (clip, points), face = context.scene.facetensor, self.source(context), None

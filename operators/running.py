@@ -60,7 +60,16 @@ class JobAction(Action):
     nothing, so that cancelling needs no repair, and must keep no Blender data, which Undo may free.
     """
 
+    _preparation: Job | None = None
+
     def start(self, context: bpy.types.Context) -> Job:
+        raise NotImplementedError
+
+    def prepare(self, context: bpy.types.Context) -> Job | None:
+        """A job to do first in a window, such as would block `start`. `prepared` is given its result."""
+        return None
+
+    def prepared(self, result: Result) -> None:
         raise NotImplementedError
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
@@ -75,7 +84,8 @@ class JobAction(Action):
         if bpy.app.background or context.window is None:
             return self.execute(context)
         try:
-            self.job = self.start(context)
+            self._preparation = self.prepare(context)
+            self.job = self._preparation or self.start(context)
         except InputError as error:
             return self.refuse(error)
         manager = context.window_manager
@@ -110,6 +120,11 @@ class JobAction(Action):
         if running.result is None or running.obstacle:
             if running.text != shown:
                 redraw()
+            return {"PASS_THROUGH"}
+        if running.job is self._preparation:
+            self.prepared(running.result)
+            self.job = running.job = self.start(context)
+            running.result = None
             return {"PASS_THROUGH"}
         stop()
         self.finish(context, running.result)

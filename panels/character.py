@@ -15,17 +15,20 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
         column = form(layout, settings, ("target", picked.name if picked else "Object"))
+        column.operator("facetensor.import_character", icon="IMPORT")
         kept = column.row()
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")
         column.prop(settings, "take_file", text="Or File")
         if settings.take_file and not settings.take_file.lower().endswith(".take"):
             column.prop(settings, "take_rate")
+        if picked:
+            column.prop(settings, "exaggeration")
         row = layout.row()
         row.scale_y = 1.3
         row.operator("facetensor.retarget", icon="OUTLINER_OB_ARMATURE")
-        for note in settings.notes.splitlines():
-            paragraph(layout, context, note, "INFO")
+        for line, note in enumerate(settings.notes.splitlines()):
+            paragraph(layout, context, note, "ERROR" if line < settings.faults else "INFO")
         row = layout.row(align=True)
         row.operator("facetensor.click_face", icon="RESTRICT_SELECT_OFF")
         if "clicks" in records.read(settings.listed, RECORD):
@@ -87,4 +90,5 @@ class FACETENSOR_PT_generate(SubPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         advice = "Select a character with a relaxed face. It gets the ARKit keys it lacks."
         paragraph(self.layout, context, advice, "INFO")
+        form(self.layout, context.scene.facetensor_character, "cut_lips", "add_mouth")
         self.layout.operator("facetensor.generate_keys", icon="SHAPEKEY_DATA")

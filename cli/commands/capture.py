@@ -12,6 +12,7 @@ from ..cleanup_flags import add_cleanup
 from ..console import progress_bar, show, warn
 from ..flags import (
     CHARACTER_FILE,
+    add_exaggeration,
     add_file,
     add_head_motion,
     add_model,
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_file(parser, "--character", f"{CHARACTER_FILE}, whose character acts in .csv, .blend, .glb and .fbx")
     add_file(parser, "--mapping", "a mapping of the character's keys")
+    add_exaggeration(parser)
     add_head_motion(parser)
     painted = "paint the head from the footage (default: if it is written as .blend, .glb or .fbx)"
     parser.add_argument("--texture", action=argparse.BooleanOptionalAction, help=painted)
@@ -58,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, inputs, WRITERS["take"])
     if options.mapping and not options.character:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
-    rigging = open_character(options.character, options.mapping) if options.character else None
+    rigging = open_character(options.character, options.mapping, options=options) if options.character else None
     points = PointFile(given, clicks=bool(options.clicks)) if given else None
     shows_head = not rigging and any(path.suffix.lower() in SCENES for path in options.output)
     texture = TextureSettings() if (shows_head if options.texture is None else options.texture) else None

@@ -4,8 +4,10 @@ import argparse
 
 from ..acting import Acting, open_character
 from ..cleanup_flags import add_cleanup, cleanup_of
+from ..face_clicks import add_clicks
 from ..flags import (
     CHARACTER_FILE,
+    add_exaggeration,
     add_file,
     add_head_motion,
     add_outputs,
@@ -26,6 +28,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--object", metavar="NAME", help="any object of the character (default: the one with the most shape keys)")
     add_head_motion(parser)
     add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
+    add_exaggeration(parser)
+    add_clicks(parser)
     add_cleanup(parser)
 
 
@@ -34,6 +38,6 @@ def run(options: argparse.Namespace) -> None:
     from ...core.editing.cleanup import edited
 
     take = edited(take_from(options), cleanup_of(options))
-    rigging = open_character(options.character, options.mapping, options.object)
+    rigging = open_character(options.character, options.mapping, options.object, options)
     acting = Acting(rigging, take, options.head_motion, options.tolerance, options.render)
     write_outputs(options.output, retarget=acting)

@@ -7,7 +7,17 @@ from ...core.settings import SpeakSettings
 from ..acting import Acting, open_character
 from ..cleanup_flags import add_cleanup
 from ..console import progress_bar, show, warn
-from ..flags import CHARACTER_FILE, TEXT, add_file, add_head_motion, add_model, add_outputs, setting_adder, settings_of
+from ..flags import (
+    CHARACTER_FILE,
+    TEXT,
+    add_exaggeration,
+    add_file,
+    add_head_motion,
+    add_model,
+    add_outputs,
+    setting_adder,
+    settings_of,
+)
 from ..outputs import WRITERS, check_outputs, write_outputs
 from ..performance import Performance
 from . import add_command
@@ -22,6 +32,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add_model(parser, "act the take")
     add_file(parser, "--character", f"{CHARACTER_FILE}, whose character acts in .csv, .blend, .glb and .fbx")
     add_file(parser, "--mapping", "a mapping of the character's keys")
+    add_exaggeration(parser)
     add_head_motion(parser)
     add("--rate", "rate", float, "the take's frames a second", "FPS")
     add("--strength", "strength", float, "how far the mouth moves", "AMOUNT")
@@ -50,7 +61,7 @@ def run(options: argparse.Namespace) -> None:
 
     model = load_model(options.model)
     onto = read_any_take(options.onto, model=model) if options.onto else None
-    rigging = open_character(options.character, options.mapping) if options.character else None
+    rigging = open_character(options.character, options.mapping, options=options) if options.character else None
     with progress_bar() as progress:
         take = speak(options.sound, settings_of(options, SpeakSettings), progress, onto=onto)
     warn(take.warnings)

@@ -15,5 +15,10 @@ def head_turns(take: Take) -> Rotation:
 
 def eye_turns(take: Take, eye: int) -> Array:
     """(T, 3) rotation vectors of the left eye (0) or the right (1)."""
-    aside, up = take.gaze[:, eye].T
+    return gaze_turns(take.gaze[:, eye])
+
+
+def gaze_turns(gaze: Array) -> Array:
+    """(T, 3) the rotation vectors of an eye's angles (T, 2)."""
+    aside, up = gaze.T
     return Rotation.from_euler("xy", np.column_stack([-up, aside])).as_rotvec()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Array
 from ..face.arkit import NAMES
@@ -12,7 +13,7 @@ from .front import FrontView
 from .mouth import Jaw, inner_skin
 
 # All by eye.
-_BEHIND_SKIN_MM, _BETWEEN_LIPS_MM, _VIEW_MARGIN_MM, _PIXEL_MM = 1.5, 12.0, 10.0, 0.5
+_BEHIND_SKIN_MM, _FARTHEST_OUT_MM, _HIDDEN_MM, _VIEW_MARGIN_MM, _PIXEL_MM, _LIPS_GAP_PX = 1.5, 12.0, 4.0, 10.0, 0.5, 9
 _INNER_LIP_MM, _TUCKED_MM = 6.0, (0.4, 3.0)  # the lining starts so far behind cut lips, and behind modelled ones
 
 
@@ -39,10 +40,12 @@ def fit_mouth(donor: Donor, anatomy: Anatomy, skin_offsets: Array) -> NewMouth:
     lower = ~lining & ~tongue & offsets.any(axis=(0, 2))
     offsets[:, lower] = jaw.offsets(vertices[lower])
     offsets[:, tongue] = jaw.tongue_offsets(vertices[tongue])
-    pouch = inner_skin(anatomy)[0] & (anatomy.lips.distances.min(axis=0) > _INNER_LIP_MM)
-    outer = skin.triangles[~pouch[skin.triangles].any(axis=1)]
-    depths = FrontView(skin.vertices, outer, vertices, _VIEW_MARGIN_MM, _PIXEL_MM).depth_at(vertices)
-    covered = depths > vertices[:, 2] - _BETWEEN_LIPS_MM
+    view = FrontView(skin.vertices, skin.triangles, vertices, _VIEW_MARGIN_MM, _PIXEL_MM)
+    shut = ndimage.grey_closing(view.depth, _LIPS_GAP_PX)  # as if the lips touched
+    hidden = skin.vertices[:, 2] < shut[view.pixels(skin.vertices)] - _HIDDEN_MM
+    pouch = inner_skin(anatomy)[0] & hidden & (anatomy.lips.distances.min(axis=0) > _INNER_LIP_MM)
+    depths = shut[view.pixels(vertices)]
+    covered = depths > vertices[:, 2] - _FARTHEST_OUT_MM
     vertices[covered, 2] = np.minimum(vertices[:, 2], depths - _BEHIND_SKIN_MM)[covered]
     rim = np.flatnonzero(lining & np.isin(used, donor.vertices_of("skin")))
     drops, x, edges = -offsets[NAMES.index("jawOpen"), rim, 1], vertices[rim, 0], anatomy.lips.edges

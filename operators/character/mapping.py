@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.props import BoolProperty, StringProperty
 
 from ...core.errors import InputError
 from ...core.retarget.mapping import BONE_ROLES, Choice, Choices, load_choices, save_choices
-from ...scene.character.members import choices_of, store_choices
-from ..base import Action, Browsing, need, needs_object_mode
+from ...scene.blender import records
+from ...scene.character.members import RECORD, Character, choices_of, store_choices
+from ..base import Action, Browsing, needs_object_mode
 from ..properties import file_property, full_path
-from .settings import NO_CHANNEL, picked_character, picked_object
+from ..running import needs_idle
+from .settings import NO_CHANNEL, picked_character
+from .studying import Studying, needs_character
 
 if TYPE_CHECKING:
     from ...scene.character.rigging import Rigging
@@ -45,19 +48,31 @@ def list_mapping(scene: bpy.types.Scene, rigging: "Rigging") -> None:
     for role in BONE_ROLES:
         setattr(settings, role, rigging.bones.get(role, ""))
     settings.listed, settings.notes = root, "\n".join(rigging.notes)
+    records.update(root, RECORD, bone_face=True if rigging.has_bone_face else None)
+    settings.faults = len(rigging.faults)
 
 
 class OnCharacter(Action):
-    needs = [need(picked_object, "Choose a character first"), needs_object_mode]
+    options: Any
+    needs = [needs_character, needs_idle, needs_object_mode]
 
     def remap(self, context: bpy.types.Context, choices: Choices | None = None) -> None:
+        """Keep the choices, and list the mapping. For a button in a window, Find Mapping lists it a little later."""
+        from ...scene.character.joints import require_bones
         from ...scene.character.rigging import study
 
         character = picked_character(context)
-        rigging = study(character, choices)
+        if bpy.app.background or not self.options.is_invoke:
+            rigging = study(character, choices)
+        else:
+            rigging = None
+            require_bones(character, choices.bones if choices else {})
         if choices is not None:
             store_choices(character.root, choices)
-        list_mapping(context.scene, rigging)
+        if rigging:
+            list_mapping(context.scene, rigging)
+        else:
+            bpy.ops.facetensor.find_mapping("INVOKE_DEFAULT")
 
 
 class _WithFile(Browsing, OnCharacter):
@@ -65,13 +80,15 @@ class _WithFile(Browsing, OnCharacter):
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
 
 
-class FACETENSOR_OT_find_mapping(OnCharacter, bpy.types.Operator):
+class FACETENSOR_OT_find_mapping(Studying, bpy.types.Operator):
     """Find the character's face, and list what each of its shape keys and bones will do. Your edits stay"""
 
     bl_label = "Find Mapping"
 
-    def run(self, context: bpy.types.Context) -> None:
-        self.remap(context)
+    def use(self, context: bpy.types.Context, character: Character) -> None:
+        from ...scene.character.studies import studied
+
+        list_mapping(context.scene, studied(character))
 
 
 class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):

@@ -7,27 +7,32 @@ import bpy
 
 from ...core.errors import InputError
 from ...scene.blender import records
+from ...scene.character.members import Character
 from ..acting import put_on
 from ..properties import file_property, full_path
-from .mapping import OnCharacter, list_mapping
+from .mapping import list_mapping
 from .settings import picked_character
+from .studying import Studying
 
 if TYPE_CHECKING:
     from ...core.face.take import Take
 
 
-class FACETENSOR_OT_retarget(OnCharacter, bpy.types.Operator):
+class FACETENSOR_OT_retarget(Studying, bpy.types.Operator):
     """Let the character act the take, with its own shape keys and bones. Its old keys are stashed"""
 
     bl_label = "Retarget"
 
     filepath: file_property("Take", "A take's file; the panel's if empty")
 
-    def run(self, context: bpy.types.Context) -> None:
+    def check_input(self, context: bpy.types.Context) -> None:
+        self._chosen = self._take(context)
+
+    def use(self, context: bpy.types.Context, character: Character) -> None:
         from ...scene.performance.on_character import CharacterTarget
 
-        target = CharacterTarget(picked_character(context))  # even a generated head, if the user has named one
-        put_on(self, context, target, self._take(context))
+        target = CharacterTarget(character)  # even a generated head, if the user has named one
+        put_on(self, context, target, self._chosen)
         list_mapping(context.scene, target.rigging)
 
     def _take(self, context: bpy.types.Context) -> "Take":

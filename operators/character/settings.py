@@ -1,15 +1,17 @@
 """The Character panel's settings, `scene.facetensor_character`. The mapping itself is kept on the character."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
+from ...core.errors import InputError
 from ...core.face import arkit
-from ...core.retarget.mapping import MAX_GAIN, Choice
+from ...core.retarget.mapping import EXAGGERATIONS, MAX_GAIN, Choice
 from ...scene.blender import records
 from ...scene.character.members import Character, character_of, choices_of, store_choices
-from ..properties import TAKE_RATE, choice, number, path_property
+from ..properties import TAKE_RATE, choice, number, path_property, switch
 
 _USES = (
     ("auto", "Auto", "Let FaceTensor decide, by the key's name and by what it does"),
@@ -78,6 +80,19 @@ def _bone(role: str, name: str) -> object:
     return StringProperty(name=name, description="The bone that the take turns. Clear it for none", update=keep)
 
 
+def _exaggeration(settings: object) -> float:
+    with suppress(InputError):
+        if picked_object(bpy.context):
+            return choices_of(picked_character(bpy.context).root).exaggeration
+    return 1.0
+
+
+def _exaggerate(settings: object, value: float) -> None:
+    with suppress(InputError):
+        if picked_object(bpy.context) and not (root := picked_character(bpy.context).root).library:
+            store_choices(root, replace(choices_of(root), exaggeration=round(value, 3)))
+
+
 class FaceTensorKeyRow(bpy.types.PropertyGroup):
     use: EnumProperty(name="Use", items=_USES, update=_keep_row, options=set())
     channel: choice("Channel", "The channel of the take that this key is for", _CHANNELS, update=_follow_channel)
@@ -118,6 +133,21 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
     rows: CollectionProperty(type=FaceTensorKeyRow)
     row: IntProperty(name="Shape Key", options=set())
     notes: StringProperty()
+    faults: IntProperty(description="How many of the notes, from the first, are checks that the character failed")
+    exaggeration: number(
+        "Exaggeration",
+        "How much larger than life the character acts, from the next Retarget. Blinks and gaze stay as they are",
+        EXAGGERATIONS,
+        default=1.0,
+        get=_exaggeration,
+        set=_exaggerate,
+    )
+    cut_lips: switch("Cut Lips", "Cut lips open that are sealed, as on a scan. This adds vertices to the face's mesh")
+    add_mouth: switch(
+        "Add Mouth",
+        "Give a head that has no teeth the built-in teeth, tongue and mouth lining. Sealed lips are cut, and skin "
+        "inside the mouth is deleted",
+    )
     head: _bone("head", "Head")
     neck: _bone("neck", "Neck")
     jaw: _bone("jaw", "Jaw")

@@ -29,7 +29,8 @@ def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may
 
         kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
         wanted = {channel: weight * strength for channel, weight in preset.weights.items()}
-        pose_by_solving(context.scene, target, weights_of(kept, board.recipes) | wanted)
+        keyed = context.scene.tool_settings.use_keyframe_insert_auto
+        pose_by_solving(target, weights_of(kept, board.recipes) | wanted, keyed)
     elif preset.weights and not pose:
         raise InputError(file.stem, f"{actor.name} has no shape key that is known to make it")
     else:

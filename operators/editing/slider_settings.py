@@ -42,7 +42,8 @@ def _slider(prop: str, name: str) -> object:
         board = current_board(bpy.context)
         if slider := slider_on(board):
             partner = partner_of(slider, board.recipes) if settings.both_sides else slider
-            set_pose(settings.id_data, board, {slider: value, partner: value})
+            with suppress(InputError):  # a setter cannot report; Find Mapping says why a face of bones stays still
+                set_pose(settings.id_data, board, {slider: value, partner: value})
 
     about = "How far the face makes this shape. With Auto Keying on, it is keyed in the hand layer"
     return FloatProperty(name=name, description=about, soft_min=0.0, soft_max=1.0, get=read, set=write, options=set())

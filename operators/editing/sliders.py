@@ -6,10 +6,10 @@ from bpy.props import EnumProperty, StringProperty
 from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, partner_of, twin_of
 from ...core.errors import InputError
 from ...scene.animation.hand_keys import key_as_captured, key_by_hand
-from ...scene.performance.sliders import ALL, Board, board_of, posed_object, set_pose
+from ...scene.performance.sliders import ALL, Board, board_of, posed_object, set_pose, solve_sliders
 from ..base import Action, need
 
-NO_SLIDERS = "Select a head, or a character that has shape keys"
+NO_SLIDERS = "Select a head, or a character that has shape keys or a face of bones"
 _WAYS = (
     (FLIP, "Flip", "Swap the two sides"),
     (LEFT_TO_RIGHT, "Left to Right", "Copy the face's own left side to its right"),
@@ -33,7 +33,7 @@ def board_to_draw(context: bpy.types.Context) -> Board:
 def drawn_board(context: bpy.types.Context) -> Board:
     """The board that the panel drew last. Each slider and button asks for it, and finding one looks at every object."""
     board = _drawn.get(_selection(context))
-    return board if board and board.keys(board.names()[:1]) else current_board(context)
+    return board if board and (board.rig or board.keys(board.names()[:1])) else current_board(context)
 
 
 def _selection(context: bpy.types.Context) -> tuple[int, int]:
@@ -65,6 +65,7 @@ class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
 
     def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
         key_by_hand(board.keys(names))
+        solve_sliders(board, {name: board.value(name) for name in names}, keyed=True)
 
 
 class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):

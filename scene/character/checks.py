@@ -74,7 +74,9 @@ def _by_landmarks(probe: Probe, *trials: _Trial) -> Iterator[str]:
     drawn = probe.sketch(controls) if face.is_cartoon else np.zeros((len(trials), len(arkit.NAMES)))
     opening = np.maximum(gaps(face.points, LIDS).mean(axis=1), MM)
     left_open = (opening + gaps(blink, LIDS).mean(axis=1)) / opening
-    if ((left_open > np.where(face.eyeballs & (not face.is_cartoon), *_OPEN_EYE_SHARES)) & (drawn[0, BLINKS] == 0)).any():
+    if (
+        (left_open > np.where(face.eyeballs & (not face.is_cartoon), *_OPEN_EYE_SHARES)) & (drawn[0, BLINKS] == 0)
+    ).any():
         yield _EYES
     if gaps(gape, LIPS).mean() < _OPEN_LIPS_M and drawn[1, arkit.NAMES.index("jawOpen")] < _LEAST_RECIPE:
         yield _OPEN

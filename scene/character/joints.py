@@ -26,13 +26,17 @@ _USUAL_GAZE_DEG = 25.0  # the gaze at which a VRM's eyes have turned as far as i
 _STILL_LEVER_WIDTHS = 0.02  # a round guess
 
 
+def require_bones(character: Character, choices: Mapping[str, str]) -> None:
+    for bone in choices.values():
+        if bone and (rig := character.armature) and bone not in rig.pose.bones:
+            raise InputError(rig.name, f"has no bone {bone}, which its mapping names")
+
+
 def chosen_bones(character: Character, found: FoundFace | None, choices: Mapping[str, str]) -> dict[str, str]:
     """The bone for each role: the user's, else by its name, else the one that carries that part of the face."""
     if (rig := character.armature) is None:
         return {}
-    for bone in choices.values():
-        if bone and bone not in rig.pose.bones:
-            raise InputError(rig.name, f"has no bone {bone}, which its mapping names")
+    require_bones(character, choices)
     bones = find_bones(rig)
     if found is not None:
         corners = found.face.ties.vertices[[lm.NOSE_BRIDGE, *IRISES[:, 0]], 0]

@@ -12,6 +12,7 @@ from ..blender.editable import require_local, require_own_mesh
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
+On a face of bones, that it is a `bone_face`, and its `sliders`' values as JSON.
 On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions`.
 
 On each object and set of shape keys that a take moves: the paths that were `written`, with their values at rest.

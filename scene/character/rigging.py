@@ -19,7 +19,7 @@ from .checks import find_faults
 from .controls import Control, ControlSet, Dial, Joint, bone_axes
 from .face import FoundFace, find_face, likely_axes
 from .joints import chosen_bones, eye_joints, head_joints
-from .key_face import Part, add_teeth, key_controls, key_face, share_gaze
+from .key_face import BONE_POSE, Part, add_teeth, key_controls, key_face, share_gaze
 from .members import Character, choices_of, require_editable
 from .probe import Probe
 from .rest import at_rest
@@ -50,6 +50,10 @@ class Rigging(ControlSet):
     bones: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+
+    @property
+    def has_bone_face(self) -> bool:
+        return any(part.key.endswith(BONE_POSE.format("")) for part in self.parts)
 
 
 def study(character: Character, choices: Choices | None = None) -> Rigging:
@@ -90,7 +94,7 @@ def _study(character: Character, choices: Choices) -> Rigging:
         faults = find_faults(character, ControlSet(face.controls, [], {}, {}), face.control_rig, probe)
     if not (found or face.controls or head):
         cause = "no face is seen on it, and it has neither a known shape key nor a head bone"
-        raise InputError(character.name, f"{cause}; if it has a face, use Click Face in Blender")
+        raise InputError(character.name, f"{cause}; if it has a face, use Click Face, or --click-picture and --clicks")
     parts = face.parts + [Part(group.name, group.obstacle, {}) for group in groups if group.obstacle]
     carriers = _carriers(character, found) if found and not head else {}
     return Rigging(face.controls, head, eyes, carriers, character, face.control_rig, parts, bones, faults=faults)
@@ -117,7 +121,7 @@ def _carriers(character: Character, found: FoundFace) -> dict[bpy.types.Object, 
 def _notes(rigging: Rigging) -> list[str]:
     notes, control_rig = [], rigging.control_rig
     if not control_rig.face_found:
-        notes.append("no face is seen on it, so its keys go by their names alone; Click Face in Blender marks one")
+        notes.append("no face is seen on it, so its keys go by their names alone; Click Face, or --clicks, marks one")
     if not (rigging.parts or rigging.controls):
         notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")
     if not (rigging.head or rigging.carriers):

@@ -19,6 +19,12 @@ from .child_tasks import COPY, SceneTask, Writer
 _SCRIPT = Path(__file__).with_name("child_main.py")
 
 
+def scene_task(writer: Writer, scene: bpy.types.Scene, target: Path) -> SceneTask:
+    """The copy may run its scripts only where the user lets this file run them."""
+    trusted = bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
+    return SceneTask(writer, scene.name, trusted, target)
+
+
 class SceneJob(Job):
     """A job whose result is the bytes of the file `target`.
 
@@ -28,11 +34,9 @@ class SceneJob(Job):
     advice, _logs_output = "", False
 
     def __init__(self, writer: Writer, scene: bpy.types.Scene, target: Path) -> None:
-        """The copy may run its scripts only where the user lets this file run them."""
         require_writable(target)
-        trusted = bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
         self.target = target
-        super().__init__(SceneTask(writer, scene.name, trusted, target), target)
+        super().__init__(scene_task(writer, scene, target), target)
 
     def deliver(self, result: Result) -> list[str]:
         """Put the result in the target's place, and give what the user should be told."""

@@ -17,7 +17,8 @@ from ..animation.takes import take_name
 from ..character.curves import Curves, written
 from ..character.members import Character
 from ..character.rest import shape_keys_of
-from ..character.rigging import Rigging, study
+from ..character.rigging import Rigging
+from ..character.studies import studied
 from .target import Staging, Target
 
 
@@ -28,7 +29,7 @@ class CharacterTarget(Target):
 
     @cached_property
     def rigging(self) -> Rigging:
-        return self._rigging or study(self.members)
+        return self._rigging or studied(self.members)
 
     @property
     def controls(self) -> Rigging:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -10,11 +10,12 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.exchange.rows import Rows, take_of
 from ...core.face.arkit import NAMES
-from ...core.face.model_file import load_model
-from ...core.face.take import Take
+from ...core.face.gaze import gaze_from_weights
 from ...core.live.channel import State
+from ...core.retarget.control_rig import as_row
+from ...core.retarget.poses import solve_poses
+from ...core.retarget.turns import gaze_turns
 from ..animation import layers
 from ..animation.motion import rotation_path
 from ..character.controls import ControlSet, Dial
@@ -42,16 +43,18 @@ class LivePose:
                 self._shown[dial] = float(value)
                 dial.set(float(value))
         for bone, vector in turns.items():
+            place = bone.location.copy()  # a bone of the face may slide too
             self._turn(bone, vector, Matrix())
+            bone.location = place
         for top, to_head in self._controls.carriers.items():
             self._turn(top, turn, Matrix(to_head))
 
     def restore(self) -> None:
         with suppress(ReferenceError, ValueError):  # the user has deleted it
-            for dial, value in self._values.items():
-                dial.set(value)
             for holder, stance in self._stances.items():
                 holder.matrix_basis = stance
+            for dial, value in self._values.items():
+                dial.set(value)
 
     def _turn(self, holder: "bpy.types.Object | bpy.types.PoseBone", vector: Array, to_frame: Matrix) -> None:
         """to_frame: from the holder's frame to the one that the rotation vector is in."""
@@ -59,28 +62,24 @@ class LivePose:
         holder.matrix_basis = stance @ to_frame.inverted() @ Quaternion(Vector(vector)).to_matrix().to_4x4() @ to_frame
 
 
-def pose_by_solving(scene: bpy.types.Scene, target: Target, weights: Mapping[str, float]) -> None:
-    """Set the controls that Retarget would for these ARKit weights. With Auto Keying on, they are keyed by hand."""
-    if not target.controls.controls:
+def pose_by_solving(target: Target, weights: Mapping[str, float], keyed: bool) -> None:
+    """Set the controls that Retarget would for these ARKit weights. keyed: key them in the hand layer too."""
+    if not (rigging := target.rigging) or not rigging.controls:
         raise InputError(target.root.name, "has no shape key or bone that is known to move its face")
-    dials, turns = target.controls.mix(target.solve(_still(weights))[0])
+    pose = as_row(weights).clip(0, 1)
+    gaze = gaze_from_weights(pose, NAMES)
+    eyes = [gaze_turns(gaze[None, eye])[0] for eye in (0, 1)]
+    dials, turns = rigging.mix(solve_poses(pose[None], replace(rigging.control_rig, exaggeration=1.0))[0], eyes)
     for bone, vector in turns.items():
         place, turn = bone.location.copy(), Quaternion(Vector(vector))
         bone.matrix_basis = turn.to_matrix().to_4x4()
         bone.location = place
     for dial, value in dials.items():
         dial.set(float(value))
-    if scene.tool_settings.use_keyframe_insert_auto:
-        keyed = (*dials, *(Dial(bone.id_data, bone.path_from_id(rotation_path(bone))) for bone in turns))
-        for owner in dict.fromkeys(dial.owner for dial in keyed):
+    if keyed:
+        moved = (*dials, *(Dial(bone.id_data, bone.path_from_id(rotation_path(bone))) for bone in turns))
+        for owner in dict.fromkeys(dial.owner for dial in moved):
             layers.add_layer(owner)
-            for dial in (dial for dial in keyed if dial.owner == owner):
+            for dial in (dial for dial in moved if dial.owner == owner):
                 owner.keyframe_insert(dial.path, index=dial.index)
             layers.update_layer(owner)
-
-
-def _still(weights: Mapping[str, float]) -> Take:
-    """A take of one frame, on the average face."""
-    row, one = np.array([[weights.get(name, 0.0) for name in NAMES]]).clip(0, 1), np.ones(1)
-    rows = Rows("Preset", one, np.zeros(1), one > 0, one, row, np.array([[0.0, 0, 0, 1]]), np.zeros((1, 3)))
-    return take_of(rows, load_model(), Path("Preset"))

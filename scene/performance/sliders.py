@@ -1,10 +1,13 @@
 """The expression sliders of a head or a character. This module imports nothing heavy, so panels may read it.
 
 One slider moves the keys that do the same on all of a character's meshes. Keys that have drivers are left to them.
+A face of bones has a slider for each ARKit channel, and is solved for their values whenever one moves.
 """
 
+import json
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import bpy
@@ -20,9 +23,10 @@ from ..animation.head_keys import is_build
 from ..blender import records
 from ..blender.drivers import driven_paths
 from ..character.members import RECORD
-from .target import members_of
+from .target import members_of, target_of
 
 ALL = "all"
+_FACE_BONE = re.compile("jaw|lip|mouth|brow|eyelid", re.IGNORECASE)
 
 _Address = tuple[int, str]
 """The `session_uid` of a mesh's shape keys, and the name of one. Unlike a reference, it is safe to keep over Undo."""
@@ -30,12 +34,23 @@ _Address = tuple[int, str]
 
 @dataclass(frozen=True)
 class Board:
-    """A slider has the name of its ARKit channel, or else of its keys. `jaw_bone`: the jaw's keys need it turned."""
+    """A slider has the name of its ARKit channel, or else of its keys. `jaw_bone`: the jaw's keys need it turned.
+
+    solved: for a face of bones, the `session_uid` of its armature, whose record keeps the sliders' values.
+    """
 
     addresses: Mapping[str, tuple[_Address, ...]]
     recipes: Mapping[str, Recipe]
     regions: Mapping[str, str]
     jaw_bone: bool
+    solved: int | None = None
+
+    @property
+    def rig(self) -> bpy.types.Object | None:
+        """The armature of a face of bones."""
+        return (
+            next((each for each in bpy.data.objects if each.session_uid == self.solved), None) if self.solved else None
+        )
 
     def names(self, target: str = ALL) -> list[str]:
         """The sliders of a region, or all, or the one of this name.
@@ -53,6 +68,8 @@ class Board:
         return [owners[owner][name] for owner, name in wanted if name in owners.get(owner, ())]
 
     def value(self, name: str) -> float:
+        if name not in self.addresses and (rig := self.rig):
+            return float(_solved_values(rig).get(name, 0.0))
         return next((float(key.value) for key in self.keys([name])), 0.0)
 
     def pose(self, target: str = ALL) -> Pose:
@@ -81,7 +98,14 @@ def board_of(actor: bpy.types.Object | None) -> Board:
             driven = driven_paths(keys)
             free = (key.name for key in keys.key_blocks[1:] if key.path_from_id("value") not in driven)
             addresses += [(keys.session_uid, name) for name in free if not (records.is_head(mesh) and is_build(name))]
-    return _board(tuple(dict.fromkeys(addresses)), str(records.read(actor, RECORD).get("mapping", "")))
+    board = _board(tuple(dict.fromkeys(addresses)), str(records.read(actor, RECORD).get("mapping", "")))
+    if actor and not any(board.recipes.values()) and _has_face_bones(actor):
+        recipes = {name: {name: 1.0} for name in sorted(NAMES)}
+        regions = {name: home_of(recipe) for name, recipe in recipes.items()}
+        return replace(
+            board, recipes={**board.recipes, **recipes}, regions={**regions, **board.regions}, solved=actor.session_uid
+        )
+    return board
 
 
 def set_pose(scene: bpy.types.Scene, board: Board, pose: Pose) -> None:
@@ -91,6 +115,28 @@ def set_pose(scene: bpy.types.Scene, board: Board, pose: Pose) -> None:
             key.value = value
     if scene.tool_settings.use_keyframe_insert_auto:
         key_by_hand(board.keys(pose))
+    solve_sliders(board, pose, scene.tool_settings.use_keyframe_insert_auto)
+
+
+def solve_sliders(board: Board, pose: Pose, keyed: bool) -> None:
+    """Pose a face of bones for its sliders, of which these have moved. keyed: key its controls in the hand layer."""
+    if (rig := board.rig) and (moved := {name: value for name, value in pose.items() if name not in board.addresses}):
+        from .posing import pose_by_solving
+
+        values = {name: value for name, value in (_solved_values(rig) | moved).items() if value}
+        pose_by_solving(target_of(rig), values, keyed)
+        records.update(rig, RECORD, sliders=json.dumps(values))
+
+
+def _solved_values(rig: bpy.types.Object) -> dict[str, float]:
+    return dict(json.loads(records.read(rig, RECORD).get("sliders", "{}")))
+
+
+def _has_face_bones(actor: bpy.types.Object) -> bool:
+    """By their names, or else by an earlier study, as the panel cannot wait for one."""
+    if actor.type != "ARMATURE" or actor.library:
+        return False
+    return bool(records.read(actor, RECORD).get("bone_face") or _FACE_BONE.search(" ".join(actor.data.bones.keys())))
 
 
 def _root_to_pose(picked: bpy.types.Object) -> bpy.types.Object | None:

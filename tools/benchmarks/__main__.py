@@ -15,6 +15,7 @@ _MODULES = {
     "accuracy": "accuracy character channels spoilt",
     "rest": "emotions stretch",
     "held_out": "held_out drift",
+    "characters": "characters",
     "symmetry": "symmetry",
     "speech": "lips dubbed sound_time",
     "speed": "speed large length",
