@@ -12,7 +12,7 @@ from ..tracking.on_mesh.face import MeshFace
 # About the middle of the lips, from anatomy: all that is in a mouth, and the lower front teeth with their gums.
 _MOUTH_BOX_M = np.array([(-50, -55, -125), (50, 45, 3)]) * MM
 _TEETH_BOX_M = np.array([(-22, -22, -32), (22, -5, -3)]) * MM
-_CHIN_SHARE = 0.75  # the teeth lie nearer to the hinge than the chin does
+_CHIN_SHARE = 0.9  # the teeth lie nearer to the hinge than the chin does
 _MOVING_CHIN_M, _FOLLOWING_SHARE, _LEAST_KEY_SHARE, _FEWEST_VERTICES = 3 * MM, 0.3, 0.3, 4  # round guesses
 
 

@@ -20,6 +20,7 @@ from .probe import Probe
 MAX_BONES = 400  # the nearest to the face are tried; it bounds the time of a study
 # Round guesses, at a human head's scale. A movement at 1 is this shift or this turn, unless a limit says otherwise.
 _SHIFT_M, _TURN_RAD, _MOST_AMOUNT, _MOST_TRAVEL_M, _NEAR_M = 0.01, 0.4, 2.0, 0.04, 0.2
+_MOST_SHIFTS = 3.0  # of all the poses together
 _ON_SKIN_M, _TWIST_STIFFNESS = 0.008, 30.0  # a bone that lies on the skin is meant to slide, not to turn
 _MACHINERY = re.compile(r"(MCH|ORG|VIS)[-_]")
 _WORN = re.compile("brow|lid|lash|lip|mouth", re.IGNORECASE)  # pieces of their own count for these, but not hair
@@ -101,8 +102,11 @@ def _transforms(bone: bpy.types.PoseBone, found: FoundFace) -> Iterator[_Movemen
     slides, turns = not bone.bone.use_connect and _is_free(bone, "location"), _is_free(bone, "rotation")
     for axis, way in ((axis, way) for axis in range(3) for way in (1, -1)):
         if slides and not bone.lock_location[axis] and (limit := _limit(bone, "LOCATION", axis, way)) != 0:
-            amount = way * (limit or _SHIFT_M / max(float(np.linalg.norm(to_head[:3, axis])), 1e-12))
-            yield _Movement(Dial(bone.id_data, bone.path_from_id("location"), axis, float(amount)), bool(limit))
+            step = _SHIFT_M / max(float(np.linalg.norm(to_head[:3, axis])), 1e-12)
+            back, ahead = (_limit(bone, "LOCATION", axis, each) for each in (-1, 1))
+            limits = -(_MOST_SHIFTS * step if back is None else back), _MOST_SHIFTS * step if ahead is None else ahead
+            dial = Dial(bone.id_data, bone.path_from_id("location"), axis, way * (limit or step), limits)
+            yield _Movement(dial, bool(limit))
         if turns and not bone.lock_rotation[axis] and (limit := _limit(bone, "ROTATION", axis, way)) != 0:
             angle, slid = min(limit or _TURN_RAD, _MOST_AMOUNT * _TURN_RAD), slides and not all(bone.lock_location)
             stiffness = _TWIST_STIFFNESS if on_skin and slid else 1.0
@@ -127,6 +131,7 @@ def _properties(bone: bpy.types.PoseBone) -> Iterator[_Movement]:
         dial = Dial(bone.id_data, f'{bone.path_from_id()}["{bpy.utils.escape_identifier(name)}"]')
         if isinstance(value, float) and value == 0 and not driver_of(dial):
             stated = bone.id_properties_ui(name).as_dict()
+            dial = replace(dial, limits=(stated["min"], stated["max"]))
             for end in (stated["soft_min"], stated["soft_max"]):
                 if end:
                     yield _Movement(replace(dial, amount=end if abs(end) <= 100 else float(np.sign(end))), True)

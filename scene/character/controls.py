@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
@@ -16,12 +16,16 @@ from ...core.arrays import Array
 
 @dataclass(frozen=True)
 class Dial:
-    """A number that is 0 at rest and `amount` at weight 1. `index` is -1 unless it is part of a vector."""
+    """A number that is 0 at rest and `amount` at weight 1. `index` is -1 unless it is part of a vector.
+
+    limits: the least and the most that it is given, when several controls move it at once.
+    """
 
     owner: bpy.types.ID
     path: str
     index: int = -1
     amount: float = 1.0
+    limits: tuple[float, float] = field(default=(-np.inf, np.inf), compare=False)
 
     def read(self) -> float:
         value = self.owner.path_resolve(self.path)
@@ -84,6 +88,10 @@ class ControlSet:
                     values[Dial(part.owner, part.path, part.index)] += weight * part.amount
                 else:
                     turns[part.bone] += weight[..., None] * part.vector
+        for part in (part for control in self.controls for part in control if isinstance(part, Dial)):
+            if np.isfinite(part.limits).any():
+                dial = Dial(part.owner, part.path, part.index)
+                values[dial] = np.clip(values[dial], *part.limits)
         for eye, joint in self.eyes.items() if len(eyes) else ():
             turns[joint.bone] += eyes[eye] @ joint.axes.T
         for joint in self.head if head is not None else ():

@@ -29,7 +29,10 @@ _OWNERS = ("objects", "shape_keys", "armatures", "meshes", "scenes", "materials"
 
 @dataclass(frozen=True, eq=False)
 class _Study:
-    """A `Rigging` in names. A dial is (owner's type, name, path, index, amount), and a turn is (bone, vector)."""
+    """A `Rigging` in names.
+
+    A dial is (owner's type, name, path, index, amount, limits), and a turn is (bone, vector).
+    """
 
     controls: tuple[tuple[tuple, ...], ...]
     head: tuple[tuple[str, Array], ...]
@@ -98,7 +101,7 @@ def _names_of(rigging: Rigging) -> _Study:
     def named(part: Dial | Turn) -> tuple:
         if isinstance(part, Turn):
             return part.bone.name, np.asarray(part.vector)
-        return part.owner.id_type, part.owner.name_full, part.path, int(part.index), float(part.amount)
+        return part.owner.id_type, part.owner.name_full, part.path, int(part.index), float(part.amount), part.limits
 
     return _Study(
         tuple(tuple(map(named, control)) for control in rigging.controls),

@@ -175,3 +175,44 @@ def test_the_user_s_word_wins(model, head):
     weights = solved(take, *head, NAMED, choices)[0]
     assert np.allclose(weights[:, 0], take.weights[:, 17] / 2)
     assert not weights[:, 17].any()
+
+
+def by_name(weights):
+    return dict(zip(arkit.NAMES, weights.T, strict=True))
+
+
+def test_the_tongue_and_the_puff_follow_their_own_channels_alone(model, head):
+    shapes = head[1].copy()
+    shapes[arkit.NAMES.index("tongueOut")] = shapes[arkit.NAMES.index("jawOpen")]
+    shapes[arkit.NAMES.index("jawOpen")] *= 0.5
+    shapes[arkit.NAMES.index("cheekPuff")] *= -0.1
+    poses = [as_row({"jawOpen": 0.9, "cheekPuff": 0.22}), as_row({"tongueOut": 0.4})]
+    weights = by_name(solved(take_of(model, poses), head[0], shapes, NAMED)[0])
+    assert weights["tongueOut"] == pytest.approx([0, 0.4])
+    assert weights["cheekPuff"] == pytest.approx([0.22, 0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_on_any_rig_keys_keep_their_meaning(model, head, seed):
+    random = np.random.default_rng(seed)
+    leaks = np.eye(52) + random.uniform(0, 0.4, (52, 52)) * (random.random((52, 52)) < 0.05) * ~GAZE
+    weights = random.random((60, 52)) * (random.random((60, 52)) < 0.4)
+    weights[0], weights[1] = as_row({"eyeSquintLeft": 1}), as_row({"mouthShrugLower": 0.3, "mouthPressLeft": 0.4})
+    weights[2] = as_row({"mouthSmileLeft": 0.8, "mouthSmileRight": 0.8, "cheekSquintLeft": 0.3, "browInnerUp": 0.7})
+    solution, assigned = solved(take_of(model, weights), head[0], np.tensordot(leaks, head[1], 1), NAMED)
+    found = by_name(solution * (np.array(assigned.reasons) == "name"))
+    assert max(np.minimum(found[one], found[other]).max() for one, other in arkit.OPPOSED) <= 0.1
+    assert (found["mouthClose"] <= found["jawOpen"] + 1e-9).all()
+    assert found["eyeBlinkLeft"][0] < 0.1
+    assert found["mouthLowerDownLeft"][1] < 0.02
+    assert np.greater(
+        [found[name][2] for name in ("mouthSmileLeft", "cheekSquintLeft", "browInnerUp")], [0.4, 0.1, 0.3]
+    ).all()
+
+
+def test_exaggeration_spares_blinks_and_gaze(model, head):
+    take = take_of(model, [as_row({"jawOpen": 0.3, "eyeBlinkLeft": 0.3, "eyeLookUpRight": 0.3})])
+    weights = by_name(solve_weights(take, replace(solved(take, *head, NAMED)[1].rig, exaggeration=2)))
+    assert [weights[name][0] for name in ("jawOpen", "eyeBlinkLeft", "eyeLookUpRight")] == pytest.approx(
+        [0.6, 0.3, 0.3], abs=0.01
+    )

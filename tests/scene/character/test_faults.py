@@ -1,0 +1,85 @@
+"""Small rigs with the faults that published characters have, and what is said of them."""
+
+import bpy
+import numpy as np
+import pytest
+
+from facetensor.scene.character.members import character_of
+from facetensor.scene.character.rigging import study
+from facetensor.tests.support.characters import act, add_mesh, key_values, offsets, part_vertices, posed_take
+
+SMILE, SHUT = {"mouthSmileLeft": 1, "mouthSmileRight": 1}, {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
+
+
+def with_teeth(model, skin_keys, teeth_keys):
+    inside = np.unique(model.topology.triangles_of("teeth", "gums", "tongue"))
+    face = add_mesh(model, "Face", skin_keys, np.setdiff1d(np.arange(model.vertex_count), inside))
+    teeth = add_mesh(model, "Teeth", teeth_keys, inside)
+    teeth.parent = face
+    return face, teeth
+
+
+def sound_keys(model):
+    return {
+        "jawOpen": offsets(model, jawOpen=1),
+        "eyeBlink": offsets(model, **SHUT),
+        "mouthSmile": offsets(model, **SMILE),
+    }
+
+
+def test_an_empty_key_gives_way_to_a_viseme_and_teeth_of_other_names_follow(scene, model):
+    keys = sound_keys(model) | {"jawOpen": offsets(model), "Fcl_MTH_A": offsets(model, jawOpen=0.6)}
+    tongue = (
+        offsets(model, tongueOut=1) * np.isin(np.arange(model.vertex_count), part_vertices(model, "tongue"))[:, None]
+    )
+    face, teeth = with_teeth(model, keys, {"k1": tongue, "k2": offsets(model, jawOpen=1)})
+    rigging = act(face, posed_take(model, {"jawOpen": 0.5}))
+    assert key_values(face, 2)["Fcl_MTH_A"] == pytest.approx(0.83, abs=0.1)
+    assert key_values(teeth, 2) == pytest.approx({"k1": 0, "k2": 0.5}, abs=0.12)
+    assert rigging.faults == []
+    assert "Face: nothing is moved by the keys jawOpen" in rigging.notes
+
+
+def test_each_failed_check_is_one_line(scene, model):
+    keys = sound_keys(model)
+    face, _ = with_teeth(
+        model, keys | {"eyeBlink": 0.3 * keys["eyeBlink"], "mouthSmile": keys["mouthSmile"] * [1, 0, 1]}, {}
+    )
+    faults = study(character_of(face)).faults
+    assert [line.split(";")[0] for line in faults] == [
+        "its eyes do not shut in a blink",
+        "its lower teeth stay behind when the jaw opens",
+        "its mouth's corners do not go up in a smile",
+    ]
+
+
+def test_a_mouth_that_neither_opens_nor_shuts_is_reported(scene, model):
+    keys = sound_keys(model)
+    face = add_mesh(model, "Face", {"eyeBlink": keys["eyeBlink"], "Agape": 0.3 * keys["jawOpen"]})
+    face.data.shape_keys.key_blocks["Agape"].value = 1.0
+    faults = " ".join(study(character_of(face)).faults)
+    assert "does not open" in faults
+    assert "mm apart" in faults
+    assert "blink" not in faults
+
+
+def test_emotion_keys_follow_the_emotion_and_not_mere_motion(scene, model):
+    names = {
+        "Fun": SMILE,
+        "Sorrow": {"browInnerUp": 1},
+        "Angry": {"jawOpen": 1, "browDownLeft": 1},
+        "A": {"jawOpen": 0.6},
+    }
+    face = add_mesh(model, "Face", {name: offsets(model, **pose) for name, pose in names.items()})
+    pout, glare = {"mouthFrownLeft": 0.8, "mouthFrownRight": 0.8}, {"browDownLeft": 0.9, "browDownRight": 0.9}
+    act(face, posed_take(model, dict.fromkeys(SMILE, 0.55), pout, glare, {"jawOpen": 0.9}))
+    assert [[name for name, value in key_values(face, frame).items() if value > 0.1] for frame in range(1, 6)] == [
+        [], *([name] for name in names)
+    ]  # fmt: skip
+
+
+def test_an_owner_of_no_action_does_not_keep_the_scene_long(scene, model):
+    scene.collection.objects.link(empty := bpy.data.objects.new("Footsteps", None))
+    empty.animation_data_create()
+    act(add_mesh(model, "Face", {"jawOpen": offsets(model, jawOpen=1)}), posed_take(model, {}, {}))
+    assert scene.frame_end == 3
