@@ -18,7 +18,10 @@ from .solve import solve_weights
 def arkit_weights(take: Take, rig: ControlRig, weights: Array, eye_bones: bool) -> Array:
     """(T, 52) from the controls' weights (T, K). A key counts as its recipe, and bones as the take's own channels."""
     by_bones = (GAZE & eye_bones) | np.isinf(rig.high).any()
-    table, plain = np.where(by_bones, take.weights_of(arkit.NAMES), np.clip(weights @ rig.recipes, 0, 1)), np.eye(len(GAZE))
+    table, plain = (
+        np.where(by_bones, take.weights_of(arkit.NAMES), np.clip(weights @ rig.recipes, 0, 1)),
+        np.eye(len(GAZE)),
+    )
     return np.minimum(unopposed(table, plain), closing_limit(table, plain))  # a mixed key counts under all its channels
 
 

@@ -47,4 +47,6 @@ def _is_animated(candidate: bpy.types.Object) -> bool:
     """A head's own drivers follow its keys, and do not count."""
     owners = (candidate, candidate.data, getattr(candidate.data, "shape_keys", None))
     animations = filter(None, (getattr(owner, "animation_data", None) for owner in owners))
-    return any(each.action or each.nla_tracks or (each.drivers and not records.is_head(candidate)) for each in animations)
+    return any(
+        each.action or each.nla_tracks or (each.drivers and not records.is_head(candidate)) for each in animations
+    )

@@ -199,9 +199,10 @@ def test_on_any_rig_keys_keep_their_meaning(model, head, seed):
     weights = random.random((60, 52)) * (random.random((60, 52)) < 0.4)
     weights[0], weights[1] = as_row({"eyeSquintLeft": 1}), as_row({"mouthShrugLower": 0.3, "mouthPressLeft": 0.4})
     weights[2] = as_row({"mouthSmileLeft": 0.8, "mouthSmileRight": 0.8, "cheekSquintLeft": 0.3, "browInnerUp": 0.7})
-    solution, assigned = solved(take_of(model, weights), head[0], np.tensordot(leaks, head[1], 1), NAMED)
+    solution, assigned = solved(take := take_of(model, weights), head[0], np.tensordot(leaks, head[1], 1), NAMED)
     found = by_name(solution * (np.array(assigned.reasons) == "name"))
     assert max(np.minimum(found[one], found[other]).max() for one, other in arkit.OPPOSED) <= 0.1
+    found = by_name(arkit_weights(take, assigned.rig, solution[:, assigned.used], False))
     assert (found["mouthClose"] <= found["jawOpen"] + 1e-9).all()
     assert found["eyeBlinkLeft"][0] < 0.1
     assert found["mouthLowerDownLeft"][1] < 0.02

@@ -52,7 +52,7 @@ def write_vrm(path, version):
         "humanoid": {"humanBones": {bone: {"node": nodes[name]} for bone, name in HUMANOID.items()}},
         "lookAt": {"type": "bone", "rangeMapHorizontalOuter": {"outputScale": 10}},
         "expressions": {"preset": {
-            name: {"morphTargetBinds": [{"node": nodes["Cube"], "index": key, "weight": weight} for key, weight in binds]}
+            name: {"morphTargetBinds": [{"node": nodes["Cube"], "index": key, "weight": share} for key, share in binds]}
             for _, name, binds in BINDS
         }},
     }  # fmt: skip
