@@ -2,10 +2,12 @@
 
 import argparse
 import importlib
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
 from ..core.progress import Progress
 from .console import say, warn
@@ -72,13 +74,18 @@ def export_keys(character: object, path: Path, progress: Progress) -> None:
 
 @dataclass
 class Acting:
-    """A character and its take, which is keyed when the first file needs that. look: the quality of a render."""
+    """A character and its take, which is keyed when the first file needs that.
+
+    cleanup: the one that was made on the take. look: the quality of a render.
+    at: the frame at which the take is added to the character's clips. With None it replaces them.
+    """
 
     rigging: "Rigging"
     take: "Take"
     head_motion: bool
-    tolerance: float
+    cleanup: Cleanup
     look: str = "draft"
+    at: int | None = None
     _keyed: bool = False
 
     def write_table(self, path: Path, progress: Progress) -> None:
@@ -120,14 +127,23 @@ class Acting:
         """A user's .blend that has animation keeps its frame rate."""
         import bpy
 
+        from ..scene.animation.clips import active_clip, clips_of
         from ..scene.animation.keys import keying
         from ..scene.performance.on_character import CharacterTarget
         from ..scene.performance.perform import apply_take
+        from ..scene.performance.shot import remove_clip
         from ..scene.performance.target import Staging
 
         if not self._keyed:
-            self._keyed, rigging = True, self.rigging
-            staging = Staging(self.head_motion, adopt_rate=not bpy.data.filepath or not bpy.data.actions)
-            with keying(self.tolerance):
-                notes = apply_take(bpy.context.scene, CharacterTarget(rigging.character, rigging), self.take, staging)
+            self._keyed, rigging, scene, cleanup = True, self.rigging, bpy.context.scene, self.cleanup
+            target, is_new = CharacterTarget(rigging.character, rigging), not bpy.data.filepath or not bpy.data.actions
+            for clip in clips_of(target.root) if self.at is None else ():
+                remove_clip(scene, target, clip, keep=True)
+            at = scene.frame_start if self.at is None else self.at
+            staging = Staging(self.head_motion, adopt_rate=is_new, at=at, beside=self.at is not None)
+            with keying(cleanup.tolerance):
+                notes = apply_take(scene, target, self.take, staging, cleanup=cleanup)
+            scene.frame_start = min(scene.frame_start, at)
+            settings = {"regions": sorted(cleanup.regions), "travel": cleanup.travel, "tolerance": cleanup.tolerance}
+            active_clip(target.root).update(settings=json.dumps(settings))
             warn(note for note in notes if note not in rigging.notes)

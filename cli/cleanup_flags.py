@@ -4,20 +4,22 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from ..core.editing.settings import Adjustment, Cleanup
+from ..core.editing.settings import PARTS, Adjustment, Cleanup, Stretch
 from ..core.face.arkit import NAMES
 from ..core.face.regions import GROUPS
 
+_WITHIN = "End a gain, an offset or --smooth with @FIRST:LAST to limit it to those frames, with soft ends."
+_LAST_FRAME = 1_000_000  # Blender stops at 1,048,574
 _TARGETS = {name.lower(): name for name in (*GROUPS, *NAMES)}
 
 
 def add_cleanup(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("clean-up", f"NAME is an ARKit channel, or one of: {' '.join(GROUPS)}")
+    group = parser.add_argument_group("clean-up", f"NAME is an ARKit channel, or one of: {' '.join(GROUPS)}. {_WITHIN}")
     add = group.add_argument
     for field, form, verb in (("gain", "NAME=FACTOR", "multiply"), ("offset", "NAME=AMOUNT", "add to")):
         text = f"{verb} a channel or a region; as often as you like"
         add(f"--{field}", dest="adjustments", action="append", type=_adjustment(field, form), metavar=form, help=text)
-    add("--smooth", type=_amount("smoothing"), default=0.0, metavar="SECONDS", help="blur over time; try 0.04")
+    add("--smooth", type=_smoothing, default=(0.0, None), metavar="SECONDS", help="blur over time; try 0.04")
     add("--symmetry", type=_amount("symmetry"), default=0.0, metavar="AMOUNT", help="make the sides alike, from 0 to 1")
     add("--link-blinks", action="store_true", help="close both eyes together")
     add("--mirror", action="store_true", help="swap left and right")
@@ -27,10 +29,22 @@ def add_cleanup(parser: argparse.ArgumentParser) -> None:
     add("--tolerance", type=_amount("tolerance"), default=0.0, metavar="AMOUNT", help=fewer)
 
 
+def add_clip_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("clip").add_argument
+    at = "add the take at this frame to what a .blend's character already acts (default: replace that)"
+    add("--at", type=_usage(_frame, "FRAME"), metavar="FRAME", help=at)
+    only = f"move only these, with commas between them: {' '.join(PARTS)}"
+    add("--regions", type=_usage(_regions, "list"), default=Cleanup.regions, metavar="NAMES", help=only)
+    add("--head-travel", action="store_true", help="lean the chest, so that the head moves as well as turns")
+
+
 def cleanup_of(options: argparse.Namespace) -> Cleanup:
     return Cleanup(
         mirror=options.mirror,
-        smoothing=options.smooth,
+        smoothing=options.smooth[0],
+        smooth_within=options.smooth[1],
+        regions=getattr(options, "regions", Cleanup.regions),
+        travel=getattr(options, "head_travel", False),
         symmetry=options.symmetry,
         link_blinks=options.link_blinks,
         adjustments=tuple(options.adjustments or ()),
@@ -62,12 +76,27 @@ def _amount(field: str) -> Callable[[str], Any]:
 
 def _adjustment(field: str, form: str) -> Callable[[str], Any]:
     def parse(text: str) -> Adjustment:
+        text, within = _limited(text)
         name, _, value = text.partition("=")
         if name.lower() not in _TARGETS:
             raise ValueError(f"the name is no ARKit channel, and none of {', '.join(GROUPS)}")
-        return Adjustment(_TARGETS[name.lower()], **{field: _number(value)})
+        return Adjustment(_TARGETS[name.lower()], within=within, **{field: _number(value)})
 
     return _usage(parse, form)
+
+
+def _limited(text: str) -> tuple[str, Stretch | None]:
+    text, limited, frames = text.partition("@")
+    return text, Stretch(*_range(frames)) if limited else None
+
+
+def _smoothing(text: str) -> tuple[float, Stretch | None]:
+    amount, within = _usage(_limited, "SECONDS@FIRST:LAST")(text)
+    return _amount("smoothing")(amount), within
+
+
+def _regions(text: str) -> tuple[str, ...]:
+    return Cleanup(regions=tuple(text.lower().split(","))).regions
 
 
 def _range(text: str) -> tuple[int, int | None]:
@@ -76,6 +105,12 @@ def _range(text: str) -> tuple[int, int | None]:
         raise ValueError("give whole numbers, as in 30:120")
     cleanup = Cleanup(first=int(first or 1) - 1, last=int(last) - 1 if last else None)
     return cleanup.first, cleanup.last
+
+
+def _frame(text: str) -> int:
+    if not text.isdecimal() or int(text) > _LAST_FRAME:
+        raise ValueError(f"give a whole number from 0 to {_LAST_FRAME:,}")
+    return int(text)
 
 
 def _number(text: str) -> float:

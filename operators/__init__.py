@@ -11,13 +11,14 @@ from typing import Any
 import bpy
 from bpy.props import CollectionProperty, PointerProperty
 
-from . import running
+from . import running, upkeep
 from .correction import overlay
 from .correction.properties import FaceTensorPin
 from .editing import layer, refitting
+from .editing.cleanup_settings import FaceTensorCleanup
 from .live import running as live
 
-_HANDLERS = [pair for module in (running, layer, refitting, live) for pair in module.HANDLERS.items()]
+_HANDLERS = [pair for module in (running, layer, upkeep, refitting, live) for pair in module.HANDLERS.items()]
 _CLASSES = [
     each
     for found in pkgutil.walk_packages(__path__, f"{__name__}.")
@@ -26,6 +27,7 @@ _CLASSES = [
 ]
 _PROPERTIES: list[Any] = [(*each.kept_as, PointerProperty, each) for each in _CLASSES if hasattr(each, "kept_as")]
 _PROPERTIES.append((bpy.types.Text, "facetensor_pins", CollectionProperty, FaceTensorPin))
+_PROPERTIES.append((bpy.types.Text, "facetensor_cleanup", PointerProperty, FaceTensorCleanup))
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(_CLASSES)
 
 
@@ -39,7 +41,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    for stop in (running.stop, live.abandon, overlay.stop, refitting.cancel_timer):
+    for stop in (running.stop, live.abandon, overlay.stop, refitting.cancel_timer, upkeep.cancel_timer):
         stop()
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)

@@ -1,10 +1,12 @@
 """Letting a target act a take as the panel's settings say, at once or after a long job."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
 from ..core.errors import InputError
+from ..scene.animation.clips import Clip, active_clip, clip_at, clips_of
 from ..scene.blender import records, view
 from ..scene.performance.target import Staging, Target, target_of
 from .base import Action, object_with_uid
@@ -19,26 +21,62 @@ if TYPE_CHECKING:
     from ..core.jobs.footage import Footage
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where a take goes: in place of the clip with this id, or else beside the others at the frame."""
+
+    frame: int
+    replaces: str | None = None
+
+
+def place_for(context: bpy.types.Context, actor: bpy.types.Object | None, operator: Any = None) -> Place:  # noqa: ANN401
+    """The place that an operator's `at` names, or else the panel and the playhead."""
+    scene = context.scene
+    if hasattr(operator, "at") and operator.properties.is_property_set("at"):
+        return Place(operator.at)
+    frame = scene.frame_current if scene.frame_current >= scene.frame_start else scene.frame_start
+    placement, active = scene.facetensor.placement, active_clip(actor)
+    if placement == "replace" or (active.record and not clips_of(actor)):  # the latter has records of version 1
+        return Place(frame, active.id if active.record else None)
+    under = clip_at(actor, frame) if placement == "playhead" else None
+    return Place(frame, under.id if under else None)
+
+
 def put_on(
-    operator: Action, context: bpy.types.Context, target: Target, take: "Take", footage: "Footage | None" = None
+    operator: Action,
+    context: bpy.types.Context,
+    target: Target,
+    take: "Take",
+    footage: "Footage | None" = None,
+    place: Place | None = None,
 ) -> None:
-    """Apply a raw take as the panel's settings and the target's clean-up say. A head is brought into view."""
+    """Apply a raw take as the panel's settings and the clip's clean-up say. A head is brought into view."""
     from ..scene.animation.takes import find_take
     from ..scene.performance.acting import act
+    from ..scene.performance.shot import catch_up, select_clip
 
-    settings, root, acted = context.scene.facetensor, target.root, records.take_block(target.root)
-    new_face = not root.facetensor_cleanup.keep_face and not (acted and acted == find_take(take))
+    settings, root = context.scene.facetensor, target.root
+    catch_up(context.scene, target)
+    place = place or place_for(context, root, operator)
+    replacing = place.replaces is not None and bool(Clip(root, place.replaces).record)
+    if replacing and place.replaces:
+        select_clip(context.scene, Clip(root, place.replaces))
+    acted, alone = records.take_block(root), len(clips_of(root)) <= replacing
+    new_face = alone and not root.facetensor_cleanup.keep_face and not (acted and acted == find_take(take))
     staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate, new_face)
+    staging = staging if replacing else replace(staging, at=place.frame, beside=True)
     notes = act(context.scene, target, take, staging, footage)
     if target.head and staging.camera:
         view.look_through_camera(context.screen)
     elif target.head:
         view.look_at(context.screen, target.head)
-    operator.report({"INFO"}, f"{root.name} acts {len(take):,} frames")
+    operator.report({"INFO"}, f"{root.name} acts {len(take):,} frames from frame {active_clip(root).frames[0]:.0f}")
     operator.warn((*take.warnings, *notes))
 
 
-def put_on_current(operator: Action, context: bpy.types.Context, take: "Take", subject: str) -> None:
+def put_on_current(
+    operator: Action, context: bpy.types.Context, take: "Take", subject: str, place: Place | None = None
+) -> None:
     """`put_on` the target that the panel edits, or else a new head. subject: the take's name in a refusal."""
     from ..core.retarget.arkit_weights import as_arkit
 
@@ -50,7 +88,7 @@ def put_on_current(operator: Action, context: bpy.types.Context, take: "Take", s
         if not set(take.names) & set(model.expression_names):
             raise InputError(subject, f"has none of the expressions of the model {model.name}")
         target = target_of(actor or new_head(operator, context, model, file), model)
-    put_on(operator, context, target, take)
+    put_on(operator, context, target, take, place=place)
 
 
 def capture_object(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -64,10 +102,11 @@ class PendingTarget:
     target: the target as it was checked, if there is one yet. It is for use at once.
     """
 
-    def __init__(self, context: bpy.types.Context) -> None:
+    def __init__(self, context: bpy.types.Context, operator: Action | None = None) -> None:
         actor = capture_object(context)
         self._uid: int | None = actor.session_uid if actor else None
         self.target: Target | None = target_of(actor) if actor else None
+        self._place = place_for(context, self.target.root if self.target else None, operator)
         self.model, self.model_file = model_for(context, self.target.head if self.target else None)
         self.rigging = self.target.rigging if self.target else None  # its study refuses an unfit character
 
@@ -76,13 +115,13 @@ class PendingTarget:
         target = None
         try:
             if actor := object_with_uid(context, self._uid):
-                put_on(operator, context, target := target_of(actor, self.model), take, footage)
+                put_on(operator, context, target := target_of(actor, self.model), take, footage, self._place)
         except InputError as error:
             operator.report({"WARNING"}, f"{error.subject} was changed during the capture, so a new head acts it")
             target = None
         if target is None:
             target = target_of(new_head(operator, context, self.model, self.model_file), self.model)
-            put_on(operator, context, target, take, footage)
+            put_on(operator, context, target, take, footage, self._place)
         if target.rigging:
             list_mapping(context.scene, target.rigging)
         mark_doubts(context, target.root)

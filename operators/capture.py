@@ -16,7 +16,7 @@ from .acting import PendingTarget
 from .base import Action, needs_acted_take, needs_object_mode
 from .character.settings import named_object
 from .character.studying import keep_study, start_study
-from .properties import file_property, full_path
+from .properties import AT_FRAME, file_property, full_path
 from .running import JobAction, needs_idle
 
 
@@ -38,7 +38,7 @@ class Capturing(JobAction):
         settings, (clip, points), face = context.scene.facetensor, self.source(context), None
         if not (clip := clip or full_path(settings.clip)):
             raise InputError("Video", "choose a video or an image sequence first")
-        self._pending = PendingTarget(context)
+        self._pending = PendingTarget(context, self)
         if settings.own_face and (head := self._pending.target and self._pending.target.head):
             from ..scene.head.textured import own_face
 
@@ -79,6 +79,7 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
     needs = [needs_idle, needs_object_mode]
 
     filepath: file_property("Video", "The footage; the panel's if empty")
+    at: AT_FRAME
 
     def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
         return full_path(self.filepath), None

@@ -22,6 +22,11 @@ _GUARDS = (
     (LIMITS["soft"], "Soft", "Only draw each expression towards the resting face"),
     (LIMITS["mix"], "Mix", "Allow only mixes of the model's own people and expressions, whose shares add up to 1"),
 )
+_PLACEMENTS = (
+    ("playhead", "Playhead", "Add a take at the playhead, or replace the clip that is under it"),
+    ("over", "Over", "Always add a take at the playhead, over any clip that is there"),
+    ("replace", "Replace", "Replace the active clip, wherever the playhead is"),
+)
 
 
 def _setting(kind: Callable[..., object], name: str, description: str, **details: object) -> object:
@@ -50,6 +55,11 @@ def path_property(name: str, description: str, subtype: str = "FILE_PATH", updat
     return StringProperty(name=name, description=description, subtype=subtype, options=PATH_OPTIONS, **extra)
 
 
+AT_FRAME = IntProperty(
+    name="Frame",
+    description="Add the take at this frame, beside any other clips. If it is not set, the panel's Place counts",
+    options={"SKIP_SAVE", "HIDDEN"},
+)
 TAKE_RATE = number(
     "Frame Rate",
     "The frames a second of a file that has no times, such as a MediaPipe table. Others keep their own",
@@ -111,6 +121,7 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         (0.1, 1000.0),
         default=_DEFAULT.sequence_rate,
     )
+    placement: choice("Place", "Where a new take goes", _PLACEMENTS)
     head_motion: switch("Head Motion", "Move and turn the head as the performer did", default=True)
     camera: switch(
         "Camera and Footage",

@@ -1,26 +1,33 @@
 """Saving, loading and applying takes, choosing among those of a file, and baking their intensity."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..core.errors import InputError
+from ..scene.animation.clips import active_clip
 from ..scene.blender import records
-from .acting import put_on_current
+from ..scene.performance.target import target_of
+from .acting import Place, place_for, put_on_current
 from .base import Action, Browsing, Status, needs_acted_take, needs_object_mode
-from .properties import file_property, full_path
+from .properties import AT_FRAME, file_property, full_path
 
 _FORMATS = (
     (".take", "Take (.take)", "The whole take, which FaceTensor can load again"),
     (".csv", "Table (.csv)", "A row for each frame, with the ARKit weights and the head's pose"),
 )
-_INTENSITY = "intensity"
 _ENDINGS = tuple(ending for ending, _, _ in _FORMATS)
 
 
+def _active_place(context: bpy.types.Context) -> Place:
+    """That of the active clip, or else the playhead."""
+    return replace(place_for(context, None), replaces=active_clip(records.current_actor(context)).id)
+
+
 class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
-    """Key the take again with the settings under Scene, without capturing again. The old keys are stashed"""
+    """Key the active clip again with these settings, without capturing again. Keys that you changed are stashed"""
 
     bl_label = "Apply Again"
     needs = [needs_acted_take, needs_object_mode]
@@ -28,7 +35,7 @@ class FACETENSOR_OT_apply_take(Action, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.animation.takes import acted_take
 
-        put_on_current(self, context, acted_take(records.current_actor(context)), "Take")
+        put_on_current(self, context, acted_take(records.current_actor(context)), "Take", _active_place(context))
 
 
 class FACETENSOR_OT_load_take(Browsing, bpy.types.Operator):
@@ -38,6 +45,7 @@ class FACETENSOR_OT_load_take(Browsing, bpy.types.Operator):
     needs = [needs_object_mode]
 
     filepath: file_property("Take")
+    at: AT_FRAME
     filter_glob: StringProperty(default="*.take", options={"HIDDEN"})
 
     def run(self, context: bpy.types.Context) -> None:
@@ -99,14 +107,11 @@ class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
     needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.face.intensity import take_intensity
-        from ..scene.animation.keys import write_keys
-        from ..scene.animation.takes import acted_take, frames_of, take_name
+        from ..scene.animation.takes import acted_take
+        from ..scene.performance.perform import key_intensity
 
         actor: bpy.types.Object = records.current_actor(context)
-        take, actor[_INTENSITY] = acted_take(actor), 0.0
-        values = {(f'["{_INTENSITY}"]', 0): take_intensity(take)}
-        write_keys(actor, f"{take_name(take)} {actor.name}", frames_of(actor, take), values)
+        key_intensity(context.scene, target_of(actor), acted_take(actor))
 
 
 def _block_named(name: str) -> bpy.types.Text:
@@ -117,7 +122,7 @@ def _block_named(name: str) -> bpy.types.Text:
 
 
 class FACETENSOR_OT_switch_take(Action, bpy.types.Operator):
-    """Let the head or the character act this take. Its clean-up and its hand layer stay"""
+    """Put this take into the active clip. The clean-up and the hand layer stay"""
 
     bl_label = "Act This Take"
     needs = [needs_object_mode]
@@ -127,7 +132,22 @@ class FACETENSOR_OT_switch_take(Action, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.animation.takes import kept_take
 
-        put_on_current(self, context, kept_take(_block_named(self.name)), self.name)
+        put_on_current(self, context, kept_take(_block_named(self.name)), self.name, _active_place(context))
+
+
+class FACETENSOR_OT_add_clip(Action, bpy.types.Operator):
+    """Add this take as a clip at the playhead, beside or over those that are there"""
+
+    bl_label = "Add as Clip"
+    needs = [needs_object_mode]
+
+    name: StringProperty(name="Take")
+    at: AT_FRAME
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.animation.takes import kept_take
+
+        put_on_current(self, context, kept_take(_block_named(self.name)), self.name, place_for(context, None, self))
 
 
 class FACETENSOR_OT_remove_take(Action, bpy.types.Operator):

@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import character, cleanup, correction, exchange, identity, live, main, making, settings, sliders, take
+from . import character, cleanup, clips, correction, exchange, identity, live, main, making, settings, sliders, take
 
 PANELS = (
     main.FACETENSOR_PT_main,
@@ -19,6 +19,7 @@ PANELS = (
     character.FACETENSOR_PT_character,
     character.FACETENSOR_PT_mapping,
     character.FACETENSOR_PT_generate,
+    clips.FACETENSOR_PT_clips,
     take.FACETENSOR_PT_take,
     correction.FACETENSOR_PT_correct,
     cleanup.FACETENSOR_PT_cleanup,

@@ -3,10 +3,21 @@
 import bpy
 
 from ..core.retarget.mapping import BONE_ROLES
+from ..operators.character.linked import offered_object
 from ..operators.character.settings import picked_object
 from ..scene.blender import records
+from ..scene.blender.editable import is_linked
+from ..scene.character.linked import shared_meshes
 from ..scene.character.members import RECORD
 from .base import SubPanel, form, paragraph
+
+
+def draw_offers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    """What must be done to the chosen character before it can act."""
+    if (picked := offered_object(context)) and is_linked(picked):
+        layout.operator("facetensor.make_override", icon="LIBRARY_DATA_OVERRIDE")
+    elif picked and shared_meshes(picked):
+        layout.operator("facetensor.make_single_user", icon="UNLINKED")
 
 
 class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
@@ -16,6 +27,7 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
         column = form(layout, settings, ("target", picked.name if picked else "Object"))
         column.operator("facetensor.import_character", icon="IMPORT")
+        draw_offers(layout, context)
         kept = column.row()
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")

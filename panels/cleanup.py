@@ -3,7 +3,8 @@
 import bpy
 
 from ..core.face.regions import HEAD
-from ..operators.base import needs_acted_take, present
+from ..operators.base import needs_acted_take
+from ..operators.editing.cleanup import cleanup_settings
 from ..operators.editing.layer import layer_owners
 from ..scene.animation import layers
 from ..scene.blender import records
@@ -18,17 +19,28 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
         if obstacle := needs_acted_take(context):
             paragraph(layout, context, obstacle, "INFO")
             return
-        actor = present(records.current_actor(context))
-        settings = actor.facetensor_cleanup
-        layout.label(text=actor.name, icon="USER", translate=False)
+        settings = cleanup_settings(context)
+        layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True).prop(settings, "regions")
+        column = form(layout, settings, "head_strength")
+        if not records.is_head(records.current_actor(context)):
+            column.prop(settings, "travel")
         for index, adjustment in enumerate(settings.adjustments):
             _adjustment(layout.column(align=True), adjustment, index)
         layout.operator("facetensor.add_adjustment", icon="ADD")
-        column = form(layout, settings, "smoothing", "symmetry", "tolerance", "link_blinks", "mirror", "use_range")
-        for end in ("first", "last") if settings.use_range else ():
-            row = column.row(align=True)
-            row.prop(settings, end)
-            row.operator("facetensor.range_here", text="", icon="TIME").end = end
+        column = layout.column(align=True)
+        row = column.row(align=True)
+        row.prop(settings, "smoothing")
+        row.prop(settings, "use_smoothing_range", text="", icon="PREVIEW_RANGE")
+        if settings.use_smoothing_range:
+            _range(column, settings, "smoothing")
+        if settings.use_smoothing_range or any(each.use_range for each in settings.adjustments):
+            layout.prop(settings, "fade")
+        header, body = layout.panel("FACETENSOR_more_cleanup", default_closed=True)
+        header.label(text="More")
+        if body:
+            form(body, settings, "symmetry", "tolerance", "link_blinks", "mirror", "use_range")
+            if settings.use_range:
+                _range(body.column(align=True), settings, "take")
         row = layout.row(align=True)
         row.scale_y = 1.3
         row.operator("facetensor.clean_up", icon="CHECKMARK")
@@ -53,8 +65,19 @@ class FACETENSOR_PT_layer(SubPanel, bpy.types.Panel):
 def _adjustment(layout: bpy.types.UILayout, adjustment: bpy.types.PropertyGroup, index: int) -> None:
     row = layout.row(align=True)
     row.prop(adjustment, "target", text="")
+    row.prop(adjustment, "use_range", text="", icon="PREVIEW_RANGE")
     row.operator("facetensor.remove_adjustment", text="", icon="X").index = index
     row = layout.row(align=True)
     row.prop(adjustment, "gain")
     if adjustment.target != HEAD:
         row.prop(adjustment, "offset")
+    if adjustment.use_range:
+        _range(layout, adjustment, "adjustment", index)
+
+
+def _range(layout: bpy.types.UILayout, holder: bpy.types.PropertyGroup, of: str, index: int = 0) -> None:
+    for end in ("first", "last"):
+        row = layout.row(align=True)
+        row.prop(holder, "smoothing_" * (of == "smoothing") + end)
+        button = row.operator("facetensor.range_here", text="", icon="TIME")
+        button.end, button.of, button.index = end, of, index

@@ -44,6 +44,7 @@ class FACETENSOR_PT_scene(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         column = self.layout.column(align=True)
+        column.prop(context.scene.facetensor, "placement")
         for name in ("head_motion", "camera", "sound", "adopt_rate"):
             column.prop(context.scene.facetensor, name)
         self.layout.operator("facetensor.apply_take", icon="FILE_REFRESH")

@@ -16,6 +16,7 @@ class FACETENSOR_PT_take(SubPanel, bpy.types.Panel):
             row, icon = column.row(align=True), "RADIOBUT_ON" if block == acted else "RADIOBUT_OFF"
             row.operator("facetensor.switch_take", text="", icon=icon).name = block.name
             row.prop(block, "name", text="")
+            row.operator("facetensor.add_clip", text="", icon="ADD").name = block.name
             row.operator("facetensor.remove_take", text="", icon="X").name = block.name
         if acted:
             column = layout.box().column(align=True)

@@ -8,7 +8,7 @@ from ...core.jobs.capturing import CaptureTask, PointFile
 from ...core.settings import CaptureSettings, TextureSettings
 from ..acting import Acting, open_character
 from ..batch import add_batch, outputs_of, run_batch, videos_in
-from ..cleanup_flags import add_cleanup
+from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import progress_bar, show, warn
 from ..flags import (
     CHARACTER_FILE,
@@ -72,5 +72,5 @@ def run(options: argparse.Namespace) -> None:
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
     played = replace(Performance.cleaned(take, model, options), painted=painted)
-    acted = {"character": Acting(rigging, played.take, options.head_motion, options.tolerance)} if rigging else {}
+    acted = {"character": Acting(rigging, played.take, options.head_motion, cleanup_of(options))} if rigging else {}
     write_outputs(options.output, take=played, **acted)

@@ -3,7 +3,7 @@
 import argparse
 
 from ..acting import Acting, open_character
-from ..cleanup_flags import add_cleanup, cleanup_of
+from ..cleanup_flags import add_cleanup, add_clip_flags, cleanup_of
 from ..face_clicks import add_clicks
 from ..flags import (
     CHARACTER_FILE,
@@ -30,6 +30,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
     add_exaggeration(parser)
     add_clicks(parser)
+    add_clip_flags(parser)
     add_cleanup(parser)
 
 
@@ -39,5 +40,5 @@ def run(options: argparse.Namespace) -> None:
 
     take = edited(take_from(options), cleanup_of(options))
     rigging = open_character(options.character, options.mapping, options.object, options)
-    acting = Acting(rigging, take, options.head_motion, options.tolerance, options.render)
+    acting = Acting(rigging, take, options.head_motion, cleanup_of(options), options.render, options.at)
     write_outputs(options.output, retarget=acting)

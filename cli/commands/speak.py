@@ -5,7 +5,7 @@ import argparse
 from ...core.errors import InputError
 from ...core.settings import SpeakSettings
 from ..acting import Acting, open_character
-from ..cleanup_flags import add_cleanup
+from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import progress_bar, show, warn
 from ..flags import (
     CHARACTER_FILE,
@@ -67,5 +67,5 @@ def run(options: argparse.Namespace) -> None:
     warn(take.warnings)
     show(f"Made {len(take)} frames at {take.rate:.5g} a second, with {len(take.words)} timed words")
     played = Performance.cleaned(take, model, options)
-    acted = {"character": Acting(rigging, played.take, options.head_motion, options.tolerance)} if rigging else {}
+    acted = {"character": Acting(rigging, played.take, options.head_motion, cleanup_of(options))} if rigging else {}
     write_outputs(options.output, take=played, **acted)

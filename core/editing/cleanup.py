@@ -8,8 +8,9 @@ from ..face.take_smoothing import smoothed
 from ..speech.closures import with_closures
 from ..speech.lips import lip_gap
 from .gains import adjusted
-from .settings import Cleanup
+from .settings import Cleanup, Stretch
 from .sides import mirrored, symmetrical
+from .stretches import mixed, shares_of
 
 
 def edited(take: Take, cleanup: Cleanup) -> Take:
@@ -20,14 +21,22 @@ def edited(take: Take, cleanup: Cleanup) -> Take:
     if cleanup.first >= len(take):
         cause = f"the range starts at frame {cleanup.first + 1:,}, but the take has only {len(take):,}"
         raise InputError(take.source or "Take", cause)
+    factors = len(take.skin.detail_shapes)
+
+    def limited(edit: Take, within: Stretch | None) -> Take:
+        return mixed(take, edit, shares_of(take.times, within, cleanup.fade), factors) if within else edit
+
     if cleanup.mirror:
         take = mirrored(take)
     if cleanup.smoothing:
-        take = with_closures(smoothed(take, cleanup.smoothing), lip_gap(take), cleanup.smoothing)
+        smooth = with_closures(smoothed(take, cleanup.smoothing), lip_gap(take), cleanup.smoothing)
+        take = limited(smooth, cleanup.smooth_within)
     if cleanup.symmetry or cleanup.link_blinks:
         take = symmetrical(take, cleanup.symmetry, cleanup.link_blinks)
-    if cleanup.adjustments:
-        take = adjusted(take, cleanup.adjustments)
+    if throughout := [each for each in cleanup.adjustments if each.within is None]:
+        take = adjusted(take, throughout)
+    for adjustment in (each for each in cleanup.adjustments if each.within):
+        take = limited(adjusted(take, [adjustment]), adjustment.within)
     rows = range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
     return take if len(rows) == len(take) else _trimmed(take, slice(rows.start, rows.stop))
 

@@ -2,19 +2,36 @@
 
 from dataclasses import dataclass
 
-from ..face.regions import HEAD
+from ..face.regions import HEAD, REGIONS
 from ..settings import check
 
 MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE = 10.0, 2.0, 0.5  # generous limits; the last is a share of a slider
 
 
+PARTS = (*REGIONS, HEAD)
+"""What a clip can be limited to."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Frames of a take, from 0 and inclusive, in which an edit has its full effect. None is the take's last."""
+
+    first: int
+    last: int | None
+
+    def __post_init__(self) -> None:
+        check(self.first >= 0, "frames are counted from 1")
+        check(self.last is None or self.last >= self.first, "a range ends before it starts")
+
+
 @dataclass(frozen=True)
 class Adjustment:
-    """`weight * gain + offset` for a channel, or for each channel of one of `regions.GROUPS`."""
+    """`weight * gain + offset` for a channel, or for each channel of one of `regions.GROUPS`, `within` some frames."""
 
     target: str
     gain: float = 1.0
     offset: float = 0.0
+    within: Stretch | None = None
 
     def __post_init__(self) -> None:
         check(0 <= self.gain <= MAX_GAIN, f"a gain must be from 0 to {MAX_GAIN:g}")
@@ -33,6 +50,9 @@ class Cleanup:
     adjustments: gains multiply and offsets add where several meet in one channel.
     first, last: the frames of the take to keep, from 0 and inclusive. None is its last.
     tolerance: how far a curve may stray to have fewer keys. It counts when keys are written; a take keeps its rows.
+    smooth_within: the frames to smooth, if not all.
+    fade: the seconds over which an edit fades before and after the frames that it is limited to.
+    regions: those of PARTS that are keyed. travel: a character's head also moves, by leaning its chest.
     """
 
     mirror: bool = False
@@ -43,6 +63,10 @@ class Cleanup:
     first: int = 0
     last: int | None = None
     tolerance: float = 0.0
+    smooth_within: Stretch | None = None
+    fade: float = 0.25
+    regions: tuple[str, ...] = PARTS
+    travel: bool = False
 
     def __post_init__(self) -> None:
         check(0 <= self.smoothing <= MAX_SMOOTHING_S, f"smoothing must be from 0 to {MAX_SMOOTHING_S:g} seconds")
@@ -50,3 +74,6 @@ class Cleanup:
         check(self.first >= 0, "frames are counted from 1")
         check(self.last is None or self.last >= self.first, "the range ends before it starts")
         check(0 <= self.tolerance <= MAX_TOLERANCE, f"the tolerance must be from 0 to {MAX_TOLERANCE:g}")
+        check(self.fade >= 0, "a fade cannot be negative")
+        check(bool(self.regions), "choose at least one region")
+        check(set(self.regions) <= set(PARTS), f"a region is one of {', '.join(PARTS)}")

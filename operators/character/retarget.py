@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...core.errors import InputError
+from ...scene.animation.clips import active_clip
 from ...scene.blender import records
 from ...scene.character.members import Character
-from ..acting import put_on
-from ..properties import file_property, full_path
+from ..acting import Place, put_on
+from ..properties import AT_FRAME, file_property, full_path
 from .mapping import list_mapping
 from .settings import picked_character
 from .studying import Studying
@@ -19,11 +20,12 @@ if TYPE_CHECKING:
 
 
 class FACETENSOR_OT_retarget(Studying, bpy.types.Operator):
-    """Let the character act the take, with its own shape keys and bones. Its old keys are stashed"""
+    """Let the character act the take, with its own keys and bones. With none chosen, its active clip is keyed again"""
 
     bl_label = "Retarget"
 
     filepath: file_property("Take", "A take's file; the panel's if empty")
+    at: AT_FRAME
 
     def check_input(self, context: bpy.types.Context) -> None:
         self._chosen = self._take(context)
@@ -32,7 +34,10 @@ class FACETENSOR_OT_retarget(Studying, bpy.types.Operator):
         from ...scene.performance.on_character import CharacterTarget
 
         target = CharacterTarget(character)  # even a generated head, if the user has named one
-        put_on(self, context, target, self._chosen)
+        settings, active = context.scene.facetensor_character, active_clip(target.root)
+        chosen = self.filepath or settings.take_file or settings.take or self.properties.is_property_set("at")
+        again = Place(context.scene.frame_current, active.id) if active.take and not chosen else None
+        put_on(self, context, target, self._chosen, place=again)
         list_mapping(context.scene, target.rigging)
 
     def _take(self, context: bpy.types.Context) -> "Take":

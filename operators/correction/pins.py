@@ -38,14 +38,16 @@ class _Solving(JobAction):
         return pins
 
     def start(self, context: bpy.types.Context) -> Job:
+        from ...scene.animation.takes import for_job
+
         actor: bpy.types.Object = records.current_actor(context)
-        block = actor[records.STAGING]["take"]
+        block: bpy.types.Text = records.take_block(actor)
         self._pins = self.changed(context, pinned.pins_of(block))
         check_pins(self._pins, len(pinned.face_of(block).take), block.name)
         self._uids, self._name = (actor.session_uid, block.session_uid), block.name
         solved = pinned.solved_pins(block) if self._reuses else ()
-        earlier = (records.take_data(block), solved) if solved else None
-        return Job(PinsTask(pinned.unpinned_data(block), tuple(self._pins), earlier), block.name)
+        earlier = (for_job(records.take_data(block)), solved) if solved else None
+        return Job(PinsTask(for_job(pinned.unpinned_data(block)), tuple(self._pins), earlier), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.take_file import take_from_bytes

@@ -3,10 +3,18 @@
 import bpy
 from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from ...core.errors import InputError
 from ...core.face.regions import FACE
 from ...scene.blender import records
 from ...scene.performance.target import target_of
 from ..base import Action, needs_acted_take, needs_object_mode, present
+
+_RANGES = (("take", "Take", ""), ("smoothing", "Smoothing", ""), ("adjustment", "Gain and Offset", ""))
+
+
+def cleanup_settings(context: bpy.types.Context) -> bpy.types.PropertyGroup:
+    """Those of the active clip of the head or character that the panel edits."""
+    return records.home(present(records.current_actor(context))).facetensor_cleanup
 
 
 class _OnTake(Action):
@@ -37,9 +45,7 @@ class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
     bl_label = "Reset Clean-up"
 
     def run(self, context: bpy.types.Context) -> None:
-        settings = present(records.current_actor(context)).facetensor_cleanup
-        for name in type(settings).__annotations__.keys() - {"keep_face"}:
-            settings.property_unset(name)
+        cleanup_settings(context).from_text("{}")
         self.key_again(context)
 
 
@@ -53,7 +59,7 @@ class FACETENSOR_OT_add_adjustment(_OnTake, bpy.types.Operator):
     offset: FloatProperty(name="Offset", options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
-        row = present(records.current_actor(context)).facetensor_cleanup.adjustments.add()
+        row = cleanup_settings(context).adjustments.add()
         row.target, row.gain, row.offset = self.target, self.gain, self.offset
 
 
@@ -65,7 +71,7 @@ class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
     index: IntProperty(name="Row", min=0)
 
     def run(self, context: bpy.types.Context) -> None:
-        present(records.current_actor(context)).facetensor_cleanup.adjustments.remove(self.index)
+        cleanup_settings(context).adjustments.remove(self.index)
 
 
 class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
@@ -74,10 +80,16 @@ class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
     bl_label = "Use Current Frame"
 
     end: EnumProperty(name="End", items=(("first", "First", ""), ("last", "Last", "")))
+    of: EnumProperty(name="Range Of", items=_RANGES, options={"SKIP_SAVE"})
+    index: IntProperty(name="Row", description="Which gain and offset", min=0, options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.animation.takes import clip_frame_at
 
-        actor = present(records.current_actor(context))
-        setattr(actor.facetensor_cleanup, self.end, 1 + clip_frame_at(actor, context.scene.frame_current))
-        actor.facetensor_cleanup.use_range = True
+        frame = 1 + clip_frame_at(present(records.current_actor(context)), context.scene.frame_current)
+        settings, prefix = cleanup_settings(context), "smoothing_" * (self.of == "smoothing")
+        if self.of == "adjustment" and self.index >= len(settings.adjustments):
+            raise InputError("Gain and Offset", f"there is no row {self.index}")
+        holder = settings.adjustments[self.index] if self.of == "adjustment" else settings
+        setattr(holder, prefix + self.end, frame)
+        setattr(holder, f"use_{prefix}range", True)

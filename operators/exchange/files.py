@@ -11,7 +11,7 @@ from ...scene.output.child_job import SceneJob
 from ...scene.output.child_tasks import ExportWriter, TableWriter
 from ..acting import put_on_current
 from ..base import Browsing, Status, need, needs_object_mode
-from ..properties import TAKE_RATE, file_property, full_path
+from ..properties import AT_FRAME, TAKE_RATE, file_property, full_path
 from ..running import needs_idle
 from .targets import FileJob, subject_objects, subject_of, usual_name
 
@@ -37,6 +37,7 @@ class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
     filepath: file_property("File")
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
     rate: TAKE_RATE
+    at: AT_FRAME
     filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.json", options={"HIDDEN"})
 
     def draw(self, context: bpy.types.Context) -> None:

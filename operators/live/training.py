@@ -24,6 +24,8 @@ class FACETENSOR_OT_train_tracker(MakingFile, bpy.types.Operator):
     needs = [_needs_examples, needs_idle]
 
     def start(self, context: bpy.types.Context) -> Job:
+        from ...scene.animation.takes import for_job
+
         settings = context.scene.facetensor_live
         if name := full_path(settings.images):
             self.target = new_file(settings.output, Path(name).stem, ".tracker")
@@ -31,7 +33,7 @@ class FACETENSOR_OT_train_tracker(MakingFile, bpy.types.Operator):
         block: bpy.types.Text = records.current_take(context)
         self.target = new_file(settings.output, Path(block.name).stem, ".tracker")
         pinned = tuple(pin.frame for pin in block.facetensor_pins)
-        return Job(TrainTask(records.take_data(block), self.target, pinned), block.name)
+        return Job(TrainTask(for_job(records.take_data(block)), self.target, pinned), block.name)
 
     def use(self, context: bpy.types.Context) -> None:
         context.scene.facetensor.tracker_file = str(self.target)

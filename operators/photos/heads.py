@@ -80,12 +80,14 @@ class FACETENSOR_OT_texture_from_video(JobAction, bpy.types.Operator):
     needs = [needs_take, needs_idle, needs_object_mode]
 
     def start(self, context: bpy.types.Context) -> Job:
+        from ...scene.animation.takes import for_job
+
         head: bpy.types.Object = records.current_head(context)
         self._model, file = model_for(context, head)
         self._uid = head.session_uid
-        block = head[records.STAGING]["take"]
+        block: bpy.types.Text = records.take_block(head)
         texture = context.scene.facetensor_photos.texture_settings()
-        return Job(TextureTask(records.take_data(block), texture, model=file), block.name)
+        return Job(TextureTask(for_job(records.take_data(block)), texture, model=file), block.name)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.head_file import head_from_bytes

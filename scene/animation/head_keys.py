@@ -37,7 +37,7 @@ def identity_curves(head: bpy.types.Object) -> dict[str, list[bpy.types.FCurve]]
     """The curves that add up to each keyed identity key's value: beneath the hand layer and in it."""
     keys = head.data.shape_keys
     found: dict[str, list[bpy.types.FCurve]] = {}
-    for curve in (*layers.captured_curves(keys), *(compat.curves_of(keys) if layers.has_layer(keys) else ())):
+    for curve in (*layers.base_curves(keys), *(compat.curves_of(keys) if layers.has_layer(keys) else ())):
         if (match := _IDENTITY_PATH.fullmatch(curve.data_path)) and not curve.mute and not curve.is_empty:
             found.setdefault(match[1], []).append(curve)
     return found

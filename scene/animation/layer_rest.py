@@ -11,21 +11,10 @@ from collections.abc import Iterable
 import bpy
 
 from ..blender import compat, records
+from . import rest_track
+from .strips import Channel, tracks_of
 
-REST_TRACK = "FaceTensor Rest"
 _VALUE = "].value"
-
-
-def add_rest(keys: bpy.types.Key) -> None:
-    """Begin a layer. Call this before the capture is pushed down, as a new track lies on top."""
-    if REST_TRACK not in keys.animation_data.nla_tracks:
-        keys.animation_data.nla_tracks.new().name = REST_TRACK
-
-
-def remove_rest(keys: bpy.types.Key) -> None:
-    if (track := keys.animation_data.nla_tracks.get(REST_TRACK)) is not None:
-        _clear(track)
-        keys.animation_data.nla_tracks.remove(track)
 
 
 def update_rest(keys: bpy.types.Key, keyed_in: tuple[int, ...]) -> None:
@@ -36,18 +25,20 @@ def update_rest(keys: bpy.types.Key, keyed_in: tuple[int, ...]) -> None:
     animation = keys.animation_data
     if not keys.is_editable or (animation.action and not animation.action.is_editable):
         return
-    if animation.action_blend_type == "COMBINE" and REST_TRACK not in animation.nla_tracks:  # as 0.1.0 saved layers
+    if animation.action_blend_type == "COMBINE" and not rest_track.track_of(keys):  # as 0.1.0 saved layers
         animation.use_tweak_mode = False
         _make_offsets(keys, compat.shape_key_default(bpy.data.version))
         animation.action_blend_type = "ADD"
     if animation.action_blend_type == "ADD" and not animation.use_tweak_mode:
         _make_offsets(keys, compat.shape_key_default(keyed_in))
-        add_rest(keys)
-        tracks = list(animation.nla_tracks)
-        place = animation.nla_tracks.find(REST_TRACK)
-        pushed_down = [track for track in tracks[place:] if any(map(_is_layer, track.strips))]
-        added = set(_value_curves(keys)) | _played_paths(pushed_down)
-        _hold_at_zero(keys, tracks[place], added - _played_paths(tracks[:place]))
+        rest_track.add_track(keys)
+        rest_track.hold(keys, layered_channels(keys))
+
+
+def layered_channels(keys: bpy.types.Key) -> set[Channel]:
+    """The shape keys that the layer moves, and those of layers that the user has pushed down."""
+    pushed_down = [track for track in tracks_of(keys) if any(map(_is_layer, track.strips))]
+    return {(path, 0) for path in set(_value_curves(keys)) | _played_paths(pushed_down)}
 
 
 def _make_offsets(keys: bpy.types.Key, default: float) -> None:
@@ -70,27 +61,6 @@ def _make_offsets(keys: bpy.types.Key, default: float) -> None:
         records.update(animation.action, records.LAYER, offsets=json.dumps(sorted(offsets)))
 
 
-def _hold_at_zero(keys: bpy.types.Key, track: bpy.types.NlaTrack, paths: set[str]) -> None:
-    """Key these paths at 0 on the track, and no others, as an animated shape key can no longer be dialled in."""
-    if paths == {curve.data_path for strip in track.strips for curve in compat.curves_of_strip(strip)}:
-        return
-    _clear(track)
-    if paths:
-        strip = track.strips.new("Rest", 0, bpy.data.actions.new(f"{keys.name} Rest"))
-        curves = compat.new_curves_of_strip(strip, keys)
-        for path in sorted(paths):
-            curves.new(path).keyframe_points.insert(0, 0.0)
-        strip.blend_type, strip.extrapolation = "REPLACE", "HOLD"
-
-
-def _clear(track: bpy.types.NlaTrack) -> None:
-    for strip in list(track.strips):
-        action = strip.action
-        track.strips.remove(strip)
-        if action and not action.users:
-            bpy.data.actions.remove(action)
-
-
 def _is_layer(strip: bpy.types.NlaStrip) -> bool:
     return strip.blend_type == "ADD" and bool(records.read(strip.action, records.LAYER))
 
@@ -100,9 +70,7 @@ def _value_curves(keys: bpy.types.Key) -> dict[str, bpy.types.FCurve]:
 
 
 def _played_paths(tracks: Iterable[bpy.types.NlaTrack]) -> set[str]:
-    strips = (strip for track in tracks if not track.mute for strip in track.strips if not strip.mute)
-    curves = (curve for strip in strips for curve in compat.curves_of_strip(strip))
-    return {curve.data_path for curve in curves if curve.data_path.endswith(_VALUE) and not curve.mute}
+    return {curve.data_path for curve in rest_track.played_curves(tracks) if curve.data_path.endswith(_VALUE)}
 
 
 def _slider_max(keys: bpy.types.Key, path: str) -> float:

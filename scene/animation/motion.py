@@ -12,21 +12,48 @@ from mathutils import Euler, Matrix, Quaternion
 from ...core.arrays import Array
 from ...core.face.take import Take
 from ...core.geometry.quaternions import without_flips
-from ..blender import compat, records
-from . import layers
-from .keys import begin_action, keying, write_keys
+from ..blender import compat
+from . import layers, rest_track
+from .strips import clip_curves
 
 Y_UP_TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 _ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
-TRANSFORM_PATHS = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle")
 
 
-def anchor_of(head: bpy.types.Object) -> Matrix:
-    """Where a head stands: where it is, unless an earlier take is moving it about."""
-    if not _moved_by_take(head):
-        return _beneath_layer(head)
-    location, rotation, _ = Matrix(np.reshape(records.read(head, records.STAGING)["anchor"], (4, 4))).decompose()
-    return Matrix.LocRotScale(location, rotation, head.scale)
+def default_of(holder: "bpy.types.PoseBone | bpy.types.Object", name: str) -> Array:
+    return np.array(holder.bl_rna.properties[name].default_array)
+
+
+def resting_values(holder: "bpy.types.PoseBone | bpy.types.Object", name: str) -> Array:
+    """A location or a rotation as the user has set it. Where keys move it, that is its default."""
+    owner, path = holder.id_data, holder.path_from_id(name)
+    values, held = np.array(getattr(holder, name)), rest_track.held(owner)
+    for curve in (*layers.own_curves(owner), *compat.curves_of(owner), *clip_curves(owner)):
+        if curve.data_path == path:
+            values[curve.array_index] = default_of(holder, name)[curve.array_index]
+    return np.array([held.get((path, index), value) for index, value in enumerate(values)])
+
+
+def base_values(holder: "bpy.types.PoseBone | bpy.types.Object", name: str, frames: Array) -> Array:
+    """(T, N) a location or a rotation at these frames, beneath the clips and the hand layer."""
+    table, path = np.tile(resting_values(holder, name), (len(frames), 1)), holder.path_from_id(name)
+    for curve in layers.base_curves(holder.id_data):
+        if curve.data_path == path and not curve.mute:
+            table[:, curve.array_index] = [curve.evaluate(frame) for frame in frames]
+    return table
+
+
+def anchor_of(head: bpy.types.Object, frame: float) -> Matrix:
+    """Where a head stands at a frame, apart from its clips and its hand layer."""
+    place, turn = (base_values(head, name, np.array([frame]))[0] for name in ("location", rotation_path(head)))
+    return Matrix.LocRotScale(place, as_quaternion(turn, head.rotation_mode), head.scale)
+
+
+def as_quaternion(values: Array, mode: str) -> Quaternion:
+    """A rotation from its values in a rotation mode."""
+    if mode == "QUATERNION":
+        return Quaternion(values).normalized()
+    return Quaternion(values[1:], values[0]) if mode == "AXIS_ANGLE" else Euler(values, mode).to_quaternion()
 
 
 def camera_matrix(take: Take, anchor: Matrix, unit: float) -> Matrix:
@@ -36,16 +63,15 @@ def camera_matrix(take: Take, anchor: Matrix, unit: float) -> Matrix:
     return anchor @ Y_UP_TO_Z_UP @ _pose(rotation, np.median(take.translation[seen], axis=0) * unit).inverted()
 
 
-def key_motion(head: bpy.types.Object, name: str, frames: Array, take: Take, camera: Matrix, unit: float) -> None:
-    """Move the head before the camera as the performer's did."""
-    back = Y_UP_TO_Z_UP.inverted()
+def head_motion(take: Take, anchor: Matrix, unit: float) -> tuple[Array, Array]:
+    """How the head moves before the camera as the performer's did.
+
+    Returns its shifts (T, 3) from the anchor, and its turns (T, 4), w last, in the anchor's own frame.
+    """
+    camera, back, upright = camera_matrix(take, anchor, unit), Y_UP_TO_Z_UP.inverted(), anchor.decompose()[1].inverted()
     poses = [camera @ _pose(*pose) @ back for pose in zip(take.rotation, take.translation * unit, strict=True)]
-    if head.rotation_mode == "AXIS_ANGLE":
-        head.rotation_mode = "QUATERNION"
-    turns = rotation_table(np.array([pose.decompose()[1][:] for pose in poses]), head.rotation_mode)
-    channels = {"location": np.array([pose.translation[:] for pose in poses]), rotation_path(head): turns}
-    values = {(path, index): column for path, table in channels.items() for index, column in enumerate(table.T)}
-    write_keys(head, name, frames, values)
+    turns = np.array([(upright @ pose.decompose()[1])[:] for pose in poses])
+    return np.array([(pose.translation - anchor.translation)[:] for pose in poses]), np.roll(turns, -1, axis=1)
 
 
 def rotation_path(holder: "bpy.types.PoseBone | bpy.types.Object") -> str:
@@ -64,34 +90,6 @@ def rotation_table(quaternions: Array, mode: str, start: Euler | None = None) ->
     for turn in map(Quaternion, quaternions):
         eulers.append(turn.to_euler(mode, eulers[-1]))
     return np.array([euler[:] for euler in eulers[1:]])
-
-
-def hold_still(head: bpy.types.Object, name: str, anchor: Matrix) -> None:
-    """Stash an earlier take's head motion. Motion that the user keyed plays on."""
-    if _moved_by_take(head):
-        begin_action(head, name, TRANSFORM_PATHS)
-        head.matrix_basis = anchor
-        if layers.has_layer(head):  # its keys are added to what is keyed beneath, not to where the head stands
-            stance = {path: getattr(head, path) for path in TRANSFORM_PATHS}
-            values = {(path, index): np.array([at]) for path in stance for index, at in enumerate(stance[path])}
-            with keying(0, redo=True):
-                write_keys(head, name, np.ones(1), values)
-
-
-def _beneath_layer(head: bpy.types.Object) -> Matrix:
-    """A head's place without what its hand layer adds, which would otherwise count twice."""
-    beneath = {(curve.data_path, curve.array_index): curve for curve in layers.captured_curves(head)}
-    for curve in compat.curves_of(head) if layers.has_layer(head) else ():
-        if (path := curve.data_path) in TRANSFORM_PATHS:
-            base, default = beneath.get((path, curve.array_index)), head.bl_rna.properties[path].default_array
-            frame = bpy.context.scene.frame_float
-            getattr(head, path)[curve.array_index] = base.evaluate(frame) if base else default[curve.array_index]
-    return head.matrix_basis.copy()
-
-
-def _moved_by_take(head: bpy.types.Object) -> bool:
-    keyed = any(curve.data_path in TRANSFORM_PATHS for curve in layers.captured_curves(head))
-    return keyed and bool(records.read(head, records.STAGING).get("moving"))
 
 
 def _pose(rotation: Array, translation: Array) -> Matrix:

@@ -3,7 +3,8 @@
 Undo shares a block that has not changed among its steps, and neither playback nor an exporter reads one.
 """
 
-from pathlib import PureWindowsPath
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
 
 import bpy
 import numpy as np
@@ -12,7 +13,9 @@ from ...core.arrays import Array
 from ...core.face.take import Take
 from ...core.face.take_file import take_from_bytes, take_to_bytes
 from ..blender import records
+from ..blender.files import absolute, portable
 from ..blender.timing import frames_at
+from .clips import active_clip, clips_of, scene_frames
 
 _NOTE = "This block holds a FaceTensor take. The animation plays without it, but cannot be applied or saved again.\n"
 
@@ -40,7 +43,7 @@ def keep_take(take: Take) -> bpy.types.Text:
         f"Lens {take.camera.focal_mm:.0f} mm",
     )
     warnings = "\n".join(take.warnings).replace(take.source, PureWindowsPath(take.source).name)
-    records.update(block, records.TAKE, data=take_to_bytes(take), source=take.source)
+    records.update(block, records.TAKE, data=take_to_bytes(take), source=take.source, relative=portable(take.source))
     records.update(block, records.TAKE, summary="\n".join(summary), warnings=warnings)
     return block
 
@@ -48,8 +51,9 @@ def keep_take(take: Take) -> bpy.types.Text:
 def remove_take(block: bpy.types.Text) -> None:
     """Drop a take from the file. Its keys stay."""
     for actor in bpy.data.objects:
-        if records.take_block(actor) == block and actor.is_editable:
-            records.update(actor, records.STAGING, take=None)
+        for clip in clips_of(actor) if actor.is_editable else ():
+            if clip.take == block:
+                clip.update(name=clip.name, take=None)
     bpy.data.texts.remove(block)
 
 
@@ -58,14 +62,38 @@ def kept_take(block: bpy.types.Text) -> Take:
 
 
 def acted_take(actor: bpy.types.Object) -> Take:
-    """The take that an object acts, as it was captured."""
+    """The take of an object's active clip, as it was captured."""
     return kept_take(records.take_block(actor))
 
 
+def footage_file(source: str) -> str:
+    """Where a take's footage is now: where its sound or its background is found, or else the file has moved with it."""
+    played = (each for each in (*bpy.data.movieclips, *bpy.data.sounds) if not each.library)
+    files = [each.filepath for each in played if records.read(each, records.FOOTAGE).get("source") == source]
+    kept = (records.read(block, records.TAKE) for block in records.take_blocks())
+    files += [record.get("relative", "") for record in kept if record.get("source") == source]
+    return next((file for file in map(absolute, filter(None, files)) if Path(file).is_file()), source)
+
+
+def for_job(data: bytes) -> bytes:
+    """A .take file's data, with the place where its footage is now."""
+    take = take_from_bytes(data, "Take")
+    file = footage_file(take.source)
+    return data if Path(file) == Path(take.source) else take_to_bytes(replace(take, source=file))
+
+
+def keyed_frames(actor: bpy.types.Object, times: Array) -> Array:
+    """(T,) the frames of the active clip's actions for these seconds of its take."""
+    record = records.active_clip_record(actor)
+    return frames_at(times, record["start"], record["rate"])
+
+
 def frames_of(actor: bpy.types.Object, take: Take) -> Array:
-    """(T,) the frames of the scene at which an object acts the rows of its take."""
-    record = records.read(actor, records.STAGING)
-    return frames_at(take.times, record["start"], record["rate"])
+    """(T,) the frames of the scene at which an object's active clip plays the rows of its take."""
+    frames = keyed = keyed_frames(actor, take.times)
+    for index, span in enumerate(active_clip(actor).spans):
+        frames = np.where((keyed >= span.action_frame_start) | (index == 0), scene_frames(span, keyed), frames)
+    return frames
 
 
 def clip_frame_at(actor: bpy.types.Object, frame: float) -> int:

@@ -1,60 +1,55 @@
-"""What a take adds to the timeline: its sound, and markers where the face was lost or its confidence is low."""
+"""A clip's markers, such as where the face was lost or its confidence is low.
 
-from pathlib import Path
+Markers cannot carry a record, so the scene's lists them. One that the user has renamed, moved or bound to a camera is
+theirs from then on.
+"""
+
+import json
+from collections.abc import Callable, Iterable
 
 import bpy
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.capture.doubts import find_doubts
-from ...core.errors import InputError
-from ...core.jobs.footage import Footage
-from ..blender import compat, records
-from ..blender.timing import scene_rate
+from ..blender import records
+from .clips import Clip, active_clip, new_token
 from .takes import acted_take, frames_of
 
 LOST, FOUND, DOUBT = "No face", "Face found", "Low confidence"
+GAPS, DOUBTS = "gaps", "doubts"
+Mark = tuple[str, int]
+
+
+def mark(scene: bpy.types.Scene, clip: Clip, kind: str, marks: Iterable[Mark]) -> None:
+    """Add markers with these names and frames, in place of the clip's earlier ones of this kind."""
+    _lift(scene, clip, kind)
+    marks = list(marks)
+    for name, frame in marks:
+        scene.timeline_markers.new(name, frame=frame).select = False
+    note_marks(scene, clip, kind, marks)
+
+
+def note_marks(scene: bpy.types.Scene, clip: Clip, kind: str, marks: list[Mark]) -> None:
+    if marks and "sets" not in records.read(scene, records.MARKERS):
+        records.update(scene, records.MARKERS, sets={})
+    if marks:
+        record = {"actor": clip.actor, "clip": clip.id, "kind": kind, "marks": json.dumps(marks)}
+        records.read(scene, records.MARKERS)["sets"][new_token()] = record
+
+
+def move_markers(scene: bpy.types.Scene, clip: Clip, to_frame: Callable[[int], float] | None) -> None:
+    """Give all of a clip's markers new frames, or remove them."""
+    sets = records.read(scene, records.MARKERS).get("sets", {})
+    for kind in [each["kind"] for each in sets.values() if clip.owns(each)]:
+        marks = _lift(scene, clip, kind)
+        mark(scene, clip, kind, ((name, round(to_frame(frame))) for name, frame in marks) if to_frame else ())
 
 
 def mark_gaps(scene: bpy.types.Scene, actor: bpy.types.Object, frames: Array, tracked: Array) -> None:
-    """Mark where each untracked stretch starts and ends, in place of the markers of the actor's earlier take."""
-    markers = scene.timeline_markers
-    earlier = set(records.read(actor, records.STAGING).get("markers", ()))
-    for marker in [marker for marker in markers if marker.name in (LOST, FOUND) and marker.frame in earlier]:
-        markers.remove(marker)
+    """Mark where each untracked stretch of the active clip starts and ends."""
     changes = np.flatnonzero(np.diff(tracked, prepend=True))
-    for index in changes:
-        markers.new(FOUND if tracked[index] else LOST, frame=round(frames[index])).select = False
-    records.update(actor, records.STAGING, markers=[round(frame) for frame in frames[changes]])
-
-
-def remove_sound(scene: bpy.types.Scene, actor: bpy.types.Object) -> None:
-    """Remove the sound strip of the actor's earlier take. One that the user has keyed is only muted."""
-    name = records.read(actor, records.STAGING).get("sound")
-    strip = compat.strips_of(scene).get(name) if name else None
-    if strip is not None and strip.type == "SOUND":
-        if any(curve.data_path.startswith(strip.path_from_id()) for curve in compat.curves_of(scene)):
-            strip.mute = True
-        else:
-            compat.strips_of(scene).remove(strip)
-    records.update(actor, records.STAGING, sound=None)
-
-
-def add_sound(scene: bpy.types.Scene, actor: bpy.types.Object, footage: Footage) -> None:
-    """Add the footage's sound, if it has any, above the sequencer's other strips."""
-    if footage.sound_start is None:
-        return
-    strips, rate = compat.strips_of(scene), scene_rate(scene)
-    channel = max((strip.channel for strip in strips), default=0) + 1
-    start = records.read(actor, records.STAGING).get("start", scene.frame_start)
-    delay = round(footage.sound_start * rate)
-    try:
-        strip = strips.new_sound(Path(footage.file).stem, footage.file, channel, start + delay)
-    except RuntimeError as error:
-        raise InputError(footage.file, "Blender cannot play its sound") from error
-    compat.delay_sound(strip, footage.sound_start - delay / rate)
-    scene.sync_mode = "AUDIO_SYNC"
-    records.update(actor, records.STAGING, sound=strip.name)
+    mark(scene, active_clip(actor), GAPS, ((FOUND if tracked[row] else LOST, round(frames[row])) for row in changes))
 
 
 def doubtful_frames(actor: bpy.types.Object, threshold: float) -> list[int]:
@@ -65,12 +60,16 @@ def doubtful_frames(actor: bpy.types.Object, threshold: float) -> list[int]:
 
 
 def mark_doubtful(scene: bpy.types.Scene, actor: bpy.types.Object, frames: list[int]) -> None:
-    """Mark these frames in place of those marked before. A marker that the user renamed, moved or bound is theirs."""
-    markers = scene.timeline_markers
-    for frame in records.read(actor, records.DOUBTS).get("frames", ()):
-        ours = [marker for marker in markers if (marker.name, marker.frame, marker.camera) == (DOUBT, frame, None)]
-        if ours:
-            markers.remove(ours[-1])
-    for frame in frames:
-        markers.new(DOUBT, frame=frame).select = False
-    records.update(actor, records.DOUBTS, frames=frames)
+    mark(scene, active_clip(actor), DOUBTS, ((DOUBT, frame) for frame in frames))
+
+
+def _lift(scene: bpy.types.Scene, clip: Clip, kind: str) -> list[Mark]:
+    """Remove a set of markers, and return those that were still there."""
+    sets, markers, found = records.read(scene, records.MARKERS).get("sets", {}), scene.timeline_markers, []
+    for key in [key for key, each in sets.items() if clip.owns(each) and each["kind"] == kind]:
+        for name, frame in json.loads(sets[key]["marks"]):
+            if same := [each for each in markers if (each.name, each.frame, each.camera) == (name, frame, None)]:
+                markers.remove(same[-1])
+                found.append((name, frame))
+        del sets[key]
+    return found

@@ -7,6 +7,9 @@ import bpy
 VERSION = bpy.app.version
 _SLOTTED_ACTIONS = VERSION >= (4, 4)
 
+RENAMES_IN_ALL_SLOTS = _SLOTTED_ACTIONS and VERSION < (5, 0)
+"""Whether renaming a shape key also renames the curves of the other meshes that share its action."""
+
 TURNS_VIDEO_UPRIGHT = VERSION >= (4, 4)
 """Whether Blender itself follows the rotation that a phone notes in a video."""
 
@@ -37,7 +40,9 @@ def slot_of(player: "bpy.types.AnimData | bpy.types.NlaStrip | None") -> object:
     return player.action_slot if player and _SLOTTED_ACTIONS else None
 
 
-def activate_action(animation: bpy.types.AnimData, action: bpy.types.Action | None, slot: object) -> None:
+def activate_action(
+    animation: "bpy.types.AnimData | bpy.types.NlaStrip", action: bpy.types.Action | None, slot: object
+) -> None:
     animation.action = action
     if slot is not None:
         animation.action_slot = slot
@@ -53,7 +58,7 @@ def curves_of(owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
         return action.fcurves
     if animation.action_slot is None:
         return ()
-    return _slot_curves(action, animation.action_slot)
+    return _channels(action, animation.action_slot).fcurves
 
 
 def curves_of_strip(strip: bpy.types.NlaStrip) -> list[bpy.types.FCurve]:
@@ -66,18 +71,23 @@ def curves_of_strip(strip: bpy.types.NlaStrip) -> list[bpy.types.FCurve]:
     return [curve for part in parts if (bag := part.channelbag(strip.action_slot)) for curve in bag.fcurves]
 
 
-def new_curves_of_strip(strip: bpy.types.NlaStrip, owner: bpy.types.ID) -> bpy.types.bpy_prop_collection:
-    """The collection to fill with the F-curves of a strip whose action is new."""
+def action_for(name: str, shared: bpy.types.Action | None) -> bpy.types.Action:
+    """The action for one more owner's curves: the shared one where Blender has slots, or else a new one."""
+    return shared if shared and _SLOTTED_ACTIONS else bpy.data.actions.new(name)
+
+
+def add_slot(action: bpy.types.Action, owner: bpy.types.ID, name: str) -> tuple[Any, Any]:
+    """A new slot, or None where there are none, and what holds its `fcurves` and `groups`."""
     if not _SLOTTED_ACTIONS:
-        return strip.action.fcurves
-    strip.action_slot = strip.action.slots.new(owner.id_type, owner.name)
-    return _slot_curves(strip.action, strip.action_slot)
+        return None, action
+    slot = action.slots.new(owner.id_type, name)
+    return slot, _channels(action, slot)
 
 
-def _slot_curves(action: bpy.types.Action, slot: object) -> bpy.types.bpy_prop_collection:
+def _channels(action: bpy.types.Action, slot: object) -> bpy.types.bpy_struct:
     layer = action.layers[0] if action.layers else action.layers.new("Layer")
     strip = layer.strips[0] if layer.strips else layer.strips.new(type="KEYFRAME")
-    return strip.channelbag(slot, ensure=True).fcurves
+    return strip.channelbag(slot, ensure=True)
 
 
 def add_action_strip(track: bpy.types.NlaTrack, animation: bpy.types.AnimData) -> None:

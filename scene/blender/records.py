@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-VERSION = 1
+VERSION = 2
 
 HEAD = "facetensor_head"
 """On a head's mesh: `model_file` ("" for the built-in model), `model_name`, `unit` (the mesh's units to a metre),
@@ -16,18 +16,30 @@ the `identity` that its expression keys were made for, a digest of the identity'
 and whether it is `fixed`: one person, with no identity keys."""
 
 STAGING = "facetensor_staging"
-"""On the object that acts a take: the `take`, its `start` frame and the scene's `rate` then, the `anchor` matrix
-about which it moves, whether it is `moving`, and the `camera`, `sound` strip and `markers` that came with it.
-`camera_at` is the matrix that the camera was given."""
+"""On the object that acts takes: its `clips` by their ids, the id of the `active` one, and that of the one whose
+clean-up is `shown` in the object's settings. `animation.clips.Clip` lists a clip's fields. Version 1 has no `clips`,
+and is itself the record of its one take."""
 
-DOUBTS = "facetensor_doubts"
-"""On that object too: the `frames` of its markers of low confidence."""
+OWNER = "facetensor_owner"
+"""On a camera or a sound that came with a clip: the `actor` and the `clip`'s id. A copy of the actor has the same
+clips, but not these things."""
+
+MARKERS = "facetensor_markers"
+"""On a scene: `sets` of markers, each with its `actor`, `clip`, `kind`, and `marks`: names and frames as JSON."""
+
+STAND_IN = "facetensor_stand_in"
+"""On a text block that keeps the records `of` a library override, as Blender drops new properties from those."""
+
+OVERRIDE = "facetensor_override"
+"""On an object that is a library override: the override of its `mesh` that FaceTensor made."""
 
 TAKE = "facetensor_take"
-"""On a text block that keeps a take: the .take file's `data`, and its `summary` and `warnings` for the panel."""
+"""On a text block that keeps a take: the .take file's `data`, its `summary` and `warnings` for the panel, and its
+footage as `source` and as a path `relative` to the .blend."""
 
 FOOTAGE = "facetensor_footage"
-"""On a movie clip that was loaded as a take's background. It has no fields."""
+"""On a movie clip or a sound of a take's footage: the take's `source`, and the `flips` that the picture asks for or
+the `delay` of the sound in frames."""
 
 PHOTO = "facetensor_photo"
 """On the camera of a head's photo: its `file`, `size`, expression `weights`, and whether the head was `placed`."""
@@ -40,29 +52,61 @@ DISTANCE = "Distance"
 WRINKLES = "wrinkles"
 """On a head whose model has wrinkle maps: a plain number that scales them."""
 
-KEYS = "facetensor_keys"
-"""On an action: the `digests` of the curves that FaceTensor wrote, which tell whether the user has changed them."""
+CLIP = "facetensor_clip"
+"""On an action of a clip: the `token` that the clip's record repeats, and as JSON the `parts`: for each slot, its name
+and a digest of its curves, which tells whether the user has changed them."""
 
 LAYER = "facetensor_layer"
 """On the action of a hand layer over shape keys: the paths of the curves that hold plain `offsets`, as JSON."""
 
 
+def home(owner: bpy.types.ID) -> bpy.types.ID:
+    """What keeps an owner's records and settings: itself, or the stand-in of a library override that has one."""
+    if owner.override_library is None:
+        return owner
+    return next((block for block in bpy.data.texts if block.get(STAND_IN, {}).get("of") == owner), owner)
+
+
 def read(owner: bpy.types.ID | None, kind: str) -> Mapping[str, Any]:
-    """A record, which reads like a dictionary. It is empty where there is none."""
-    return {} if owner is None else owner.get(kind, {})
+    """A record, which reads like a dictionary. It is empty where there is none.
+
+    A library override has its library's records until it gets its own, but never its clips.
+    """
+    if owner is None:
+        return {}
+    if kind == STAGING and home(owner).override_library:
+        return {}
+    return home(owner).get(kind, {} if kind == STAGING else owner.get(kind, {}))
 
 
 def update(owner: bpy.types.ID, kind: str, **fields: object) -> None:
-    if kind not in owner:
-        owner[kind] = {"version": VERSION}
+    """Set fields of a record. None removes one."""
+    keeper = home(owner)
+    if keeper.override_library:
+        keeper = bpy.data.texts.new(f".{owner.name} FaceTensor")
+        keeper[STAND_IN], keeper.use_fake_user = {"of": owner}, True
+    if kind not in keeper:
+        keeper[kind] = read(owner, kind) or {"version": VERSION}
+    set_fields(keeper[kind], fields)
+
+
+def set_fields(record: Any, fields: Mapping[str, object]) -> None:  # noqa: ANN401
     for name, value in fields.items():
-        owner[kind].pop(name, None)  # a property keeps its first type otherwise
+        record.pop(name, None)  # a property keeps its first type otherwise
         if value is not None:
-            owner[kind][name] = value
+            record[name] = value
+
+
+def active_clip_record(actor: bpy.types.Object | None) -> Mapping[str, Any]:
+    staging = read(actor, STAGING)
+    return staging["clips"].get(staging.get("active", ""), {}) if "clips" in staging else staging
 
 
 def is_head(candidate: bpy.types.Object | None) -> bool:
-    return candidate is not None and candidate.type == "MESH" and HEAD in candidate.data
+    """Whether it is a generated head of this file. A linked one cannot change its face, and acts as a character."""
+    if candidate is None or candidate.type != "MESH" or HEAD not in candidate.data:
+        return False
+    return not (candidate.data.library or candidate.data.override_library)
 
 
 def current_head(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -86,12 +130,12 @@ def current_actor(context: bpy.types.Context) -> bpy.types.Object | None:
 
 
 def _is_actor(candidate: bpy.types.Object) -> bool:
-    return is_head(candidate) or take_block(candidate) is not None
+    return is_head(candidate) or bool(read(candidate, STAGING).get("clips") or take_block(candidate))
 
 
 def take_block(actor: bpy.types.Object | None) -> bpy.types.Text | None:
-    """The block that keeps the take which an object acts."""
-    block = read(actor, STAGING).get("take")
+    """The block that keeps the take of an object's active clip."""
+    block = active_clip_record(actor).get("take")
     return block if read(block, TAKE) else None
 
 
@@ -110,6 +154,7 @@ def take_blocks() -> list[bpy.types.Text]:
 
 
 def footage_camera(actor: bpy.types.Object | None, scene: bpy.types.Scene) -> bpy.types.Object | None:
-    """The camera that came with an object's take, unless the user has deleted it."""
-    camera = read(actor, STAGING).get("camera")
-    return camera if camera is not None and scene in camera.users_scene else None
+    """The camera that came with an object's active clip, unless the user has deleted it."""
+    camera = active_clip_record(actor).get("camera")
+    owned = read(camera, OWNER).get("actor", actor) == actor
+    return camera if camera and owned and scene in camera.users_scene else None

@@ -31,9 +31,11 @@ def frames_at(times: Array, start: int, rate: float) -> Array:
     return whole if fits else frames
 
 
-def start_for(scene: bpy.types.Scene, times: Array) -> int:
-    """The frame for second 0 that puts the first of these seconds on the scene's first frame."""
-    return int(scene.frame_start - math.floor(times[0] * scene_rate(scene) + _SNAP_FRAMES))
+def start_for(scene: bpy.types.Scene, times: Array, frame: int | None = None) -> int:
+    """The frame for second 0 that puts the first of these seconds on a frame, or else the scene's first."""
+    return int(
+        (scene.frame_start if frame is None else frame) - math.floor(times[0] * scene_rate(scene) + _SNAP_FRAMES)
+    )
 
 
 def fit_frame_range(scene: bpy.types.Scene, last: float, acting: Collection[bpy.types.Object], busy: bool) -> None:

@@ -1,6 +1,5 @@
 """What a take can move on a character: properties and the turns of bones."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import numpy as np
 from mathutils import Quaternion, Vector
 
 from ...core.arrays import Array
+from ..blender.paths import assign
 
 
 @dataclass(frozen=True)
@@ -113,17 +113,6 @@ def tried(control: Control, weight: float = 1.0) -> Iterator[None]:
         yield
     finally:
         _set(control, 0.0)
-
-
-def assign(owner: bpy.types.ID, path: str, value: object) -> None:
-    """Set the property, or custom property, at an F-curve's path."""
-    if custom := re.fullmatch(r'(.*)\["((?:[^"\\]|\\.)*)"\]', path):
-        holder = owner.path_resolve(custom[1]) if custom[1] else owner
-        holder[bpy.utils.unescape_identifier(custom[2])] = value
-        owner.update_tag()
-    else:
-        parent, _, name = path.rpartition(".")
-        setattr(owner.path_resolve(parent) if parent else owner, name, value)
 
 
 def bone_axes(bone: bpy.types.PoseBone, frame: Array) -> Array:

@@ -1,106 +1,119 @@
-"""Writing a character's motion as keys, and taking back what an earlier take moved and this one does not."""
+"""Collecting a performance as the parts of a clip."""
 
-import json
-from collections import defaultdict
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import TypeAlias
 
 import bpy
 import numpy as np
-from mathutils import Euler, Quaternion
+from mathutils import Euler
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ..animation import layers
-from ..animation.keys import Channel, write_keys
-from ..animation.motion import rotation_path, rotation_table
-from ..blender import compat, records
-from .controls import Dial, assign
-from .members import RECORD
+from ..animation.clip_keys import Part
+from ..animation.motion import as_quaternion, base_values, default_of, resting_values, rotation_path, rotation_table
+from ..animation.strips import FACE, HEAD
+from .controls import ControlSet, Dial
 
 Poseable: TypeAlias = "bpy.types.PoseBone | bpy.types.Object"
 
 
 class Curves:
-    """Collects a character's motion, and then writes it."""
+    """The face's curves hold whole values. The head's hold what Blender's Combine adds to the body's animation."""
 
-    def __init__(self, values: Mapping[Dial, Array], turns: Mapping[bpy.types.PoseBone, Array]) -> None:
-        """Start from what `ControlSet.mix` gives. A bone turns from the pose that the user gave it."""
-        self._values: dict[bpy.types.ID, dict[Channel, Array]] = defaultdict(dict)
-        self._rests: dict[bpy.types.ID, dict[str, object]] = defaultdict(dict)
+    def __init__(self, frames: Array) -> None:
+        """frames: (T,) where the take's rows play in the scene."""
+        self.frames = frames
+        self._parts: dict[tuple[bpy.types.ID, str], Part] = {}
+
+    @property
+    def parts(self) -> list[Part]:
+        return list(self._parts.values())
+
+    def add_face(
+        self, rig: ControlSet, weights: Array, eyes: Sequence[Array], homes: Sequence[str], wanted: Collection[str]
+    ) -> None:
+        """Add the controls of the wanted regions, and the eyes with the gaze. A bone turns from the user's pose.
+
+        weights (T, K) and eyes: as `ControlSet.mix` takes them. homes: each control's region.
+        """
+        chosen = np.isin(homes, list(wanted))
+        some = ControlSet(list(compress(rig.controls, chosen)), [], rig.eyes, {})
+        values, turns = some.mix(weights[:, chosen], eyes if "gaze" in wanted else ())
+        regions: dict[object, str] = {joint.bone: "gaze" for joint in rig.eyes.values()}
+        for control, home in zip(some.controls, compress(homes, chosen), strict=True):
+            for moved in control:
+                regions.setdefault(replace(moved, amount=1.0) if isinstance(moved, Dial) else moved.bone, home)
         for dial, column in values.items():
-            self._values[dial.owner][dial.path, max(dial.index, 0)] = column
-            rest = 0.0 if dial.index < 0 else [0.0] * len(dial.owner.path_resolve(dial.path))
-            self._rests[dial.owner][dial.path] = rest
+            part = self._part(dial.owner, FACE)
+            part.values[dial.path, max(dial.index, 0)], part.groups[dial.path] = column, regions[dial].title()
+            _widen_slider(dial, float(np.max(column)))
         for bone, vectors in turns.items():
-            self._set_rotation(bone, self._stance(bone) * Rotation.from_rotvec(vectors))
+            rest = resting_values(bone, rotation_path(bone))[None]
+            table = _turned(rest, Rotation.from_rotvec(vectors), bone.rotation_mode)
+            self._set(FACE, bone, rotation_path(bone), table, regions[bone].title())
 
-    def carry(self, top: bpy.types.Object, to_head: Array, turns: Rotation) -> None:
-        """Turn an object about the origin of the head's frame, into which `to_head` (4, 4) leads from its own."""
-        place, stance = np.array(self._rest(top, "location", (0, 0, 0))), self._stance(top)
+    def turn(self, holder: Poseable, turns: Rotation) -> None:
+        """Turn a bone or an object in its own frame, from however it stands.
+
+        Combine multiplies quaternions, but adds the values of the other modes. Those are exact for the body's
+        animation as it is now, and close for any other.
+        """
+        name = rotation_path(holder)
+        if holder.rotation_mode == "QUATERNION":
+            table = rotation_table(np.roll(turns.as_quat(canonical=True), 1, axis=1), "QUATERNION")
+        else:
+            base = base_values(holder, name, self.frames)
+            table = _turned(base, turns, holder.rotation_mode) - base + default_of(holder, name)
+        self._set(HEAD, holder, name, table, HEAD)
+
+    def shift(self, holder: Poseable, shifts: Array) -> None:
+        """Move an object by (T, 3) in its parent's space."""
+        self._set(HEAD, holder, "location", shifts, HEAD)
+
+    def carry(self, top: bpy.types.Object, to_head: Array, turns: Rotation, travel: Array) -> None:
+        """Turn an object about the origin of the head's frame, and move it by `travel` (T, 3) in that frame.
+
+        to_head: (4, 4) from the object's frame to the head's.
+        """
+        stance = _rotations(base_values(top, rotation_path(top), self.frames), top.rotation_mode)
         unscaled = to_head[:3, :3] / np.array(top.scale)
         left, _, right = np.linalg.svd(unscaled)
         own = Rotation.from_rotvec(turns.as_rotvec() @ (left @ right) * np.sign(np.linalg.det(unscaled)))
         pivot = -np.linalg.solve(unscaled, to_head[:3, 3])
-        self._set(top, "location", place + stance.apply(pivot - own.apply(pivot)))
-        self._set_rotation(top, stance * own)
+        self.shift(top, stance.apply(pivot - own.apply(pivot) + np.linalg.solve(unscaled, travel.T).T))
+        self.turn(top, own)
 
-    def write(self, name: str, frames: Array, others: list[bpy.types.ID]) -> None:
-        """others: all else that an earlier take may have moved."""
-        for owner in dict.fromkeys((*self._values, *others)):
-            stale = {path: rest for path, rest in written(owner).items() if path not in self._rests[owner]}
-            if self._values[owner] or stale:
-                _widen_sliders(owner, self._values[owner])
-                write_keys(owner, f"{name} {getattr(owner, 'user', owner).name}", frames, self._values[owner])
-                _take_back(owner, stale)
-                records.update(owner, RECORD, written=json.dumps(self._rests[owner]))
+    def _part(self, owner: bpy.types.ID, name: str) -> Part:
+        return self._parts.setdefault((owner, name), Part(owner, name))
 
-    def _rest(self, holder: Poseable, name: str, default: tuple[float, ...]) -> list[float]:
-        """A transform apart from any take: as it was before the first, unless other keys were moving it."""
-        owner, path = holder.id_data, holder.path_from_id(name)
-        keyed = any(curve.data_path == path for curve in layers.captured_curves(owner))
-        rest = written(owner).get(path, default) if keyed else getattr(holder, name)
-        self._rests[owner][path] = list(rest)
-        return list(rest)
-
-    def _stance(self, holder: Poseable) -> Rotation:
-        mode = holder.rotation_mode
-        if mode == "QUATERNION":
-            turn = Quaternion(self._rest(holder, rotation_path(holder), (1, 0, 0, 0))).normalized()
-        elif mode == "AXIS_ANGLE":
-            angle, *axis = self._rest(holder, rotation_path(holder), (0, 0, 1, 0))
-            turn = Quaternion(axis, angle)
-        else:
-            turn = Euler(self._rest(holder, "rotation_euler", (0, 0, 0)), mode).to_quaternion()
-        return Rotation.from_quat([*turn[1:], turn[0]])
-
-    def _set_rotation(self, holder: Poseable, turns: Rotation) -> None:
-        mode, path = holder.rotation_mode, rotation_path(holder)
-        start = Euler(self._rest(holder, path, (0, 0, 0)), mode) if path == "rotation_euler" else None
-        self._set(holder, path, rotation_table(np.roll(turns.as_quat(), 1, axis=1), mode, start))
-
-    def _set(self, holder: Poseable, name: str, table: Array) -> None:
-        self._values[holder.id_data] |= {(holder.path_from_id(name), index): each for index, each in enumerate(table.T)}
+    def _set(self, part_name: str, holder: Poseable, name: str, table: Array, group: str) -> None:
+        part, path = self._part(holder.id_data, part_name), holder.path_from_id(name)
+        part.groups[path] = group
+        for index, rest in enumerate(resting_values(holder, name)):
+            part.values[path, index], part.rests[path, index] = table[:, index], float(rest)
 
 
-def written(owner: bpy.types.ID) -> dict[str, tuple[float, ...]]:
-    """The paths that a take keyed on an owner, each with its value at rest."""
-    return dict(json.loads(records.read(owner, RECORD).get("written", "{}")))
+def _rotations(table: Array, mode: str) -> Rotation:
+    return Rotation.from_quat(np.roll([as_quaternion(row, mode)[:] for row in table], -1, axis=1))
 
 
-def _widen_sliders(owner: bpy.types.ID, values: dict[Channel, Array]) -> None:
-    """Raise each slider's maximum to its curve's: a weak key of unknown name may be solved past it."""
-    for key in getattr(owner, "key_blocks", ()):
-        if (column := values.get((key.path_from_id("value"), 0))) is not None and column.max() > key.slider_max + 1e-6:
-            key.slider_max = float(np.ceil(column.max()))
+def _turned(base: Array, turns: Rotation, mode: str) -> Array:
+    """(T, N) the values of a rotation mode for base rotations (T or 1, N) with turns made in their own frames."""
+    whole = np.roll((_rotations(base, mode) * turns).as_quat(), 1, axis=1)
+    if mode in ("QUATERNION", "AXIS_ANGLE"):
+        return rotation_table(whole, mode)
+    if len(base) == 1:
+        return rotation_table(whole, mode, Euler(base[0], mode))
+    return np.vstack(
+        [rotation_table(turn[None], mode, Euler(near, mode)) for turn, near in zip(whole, base, strict=True)]
+    )
 
 
-def _take_back(owner: bpy.types.ID, stale: dict[str, tuple[float, ...]]) -> None:
-    with layers.lifted(owner):
-        curves = compat.curves_of(owner)
-        for curve in [curve for curve in curves if curve.data_path in stale]:
-            curves.remove(curve)
-    for path, rest in stale.items():
-        with suppress(ValueError):  # the key or the bone has gone since
-            assign(owner, path, rest)
+def _widen_slider(dial: Dial, most: float) -> None:
+    """Raise a shape key's maximum to its curve's: a weak key of unknown name may be solved past it."""
+    if isinstance(dial.owner, bpy.types.Key) and dial.path.endswith("].value"):
+        key = dial.owner.path_resolve(dial.path.removesuffix(".value"))
+        if most > key.slider_max + 1e-6:
+            key.slider_max = float(np.ceil(most))

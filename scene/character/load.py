@@ -11,6 +11,8 @@ from ...core.errors import InputError, require_file
 from ...core.io.gltf import needs_rewriting, read_gltf, well_formed, write_plain_glb
 from ...core.io.vrm import read_vrm
 from ..blender import compat
+from ..blender.editable import is_linked
+from .linked import likeliest_instance, overridden, shared_meshes, unshare
 from .members import Character, character_of
 from .vrm import note_vrm
 
@@ -38,11 +40,16 @@ def load_character(path: Path, name: str | None = None, tell: Tell = lambda _: N
     if bpy.context.object and bpy.context.object.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     bpy.context.view_layer.update()
-    if name is None:
-        return _likeliest(path, bpy.context.scene.objects)
-    if name not in bpy.context.scene.objects:
+    objects = bpy.context.scene.objects
+    if name is not None and name not in objects:
         raise InputError(path, f"has no object {name}")
-    return character_of(bpy.context.scene.objects[name])
+    picked = objects[name] if name else likeliest_instance(objects) or _likeliest(path, objects).root
+    if is_linked(picked):
+        tell([f"{picked.name}: is linked, and is given a library override"])
+    if shared_meshes(picked := overridden(bpy.context, picked)):
+        tell([f"{picked.name}: shares a mesh, and is given its own copy"])
+        unshare(picked)
+    return character_of(picked)
 
 
 def import_character(path: Path, tell: Tell) -> Character:

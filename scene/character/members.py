@@ -8,14 +8,12 @@ from mathutils import Vector
 from ...core.errors import InputError
 from ...core.retarget.mapping import Choices, choices_from_text
 from ..blender import records
-from ..blender.editable import require_local, require_own_mesh
+from ..blender.editable import LINKED, SHARED, is_linked, open_overrides, shares_mesh
 
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
 On a face of bones, that it is a `bone_face`, and its `sliders`' values as JSON.
 On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions`.
-
-On each object and set of shape keys that a take moves: the paths that were `written`, with their values at rest.
 """
 
 _PART_SHARE = 0.8  # a mesh smaller than this share of a head is a part of it; a round guess
@@ -40,6 +38,8 @@ class Character:
 
 def character_of(picked: bpy.types.Object) -> Character:
     """The whole character of which this is any part."""
+    if is_linked(picked) and not picked.library:
+        raise InputError(picked.name, LINKED)
     others = list(picked.users_scene[0].objects) if picked.users_scene else [picked]
     shapes = {bone.custom_shape for rig in others if rig.type == "ARMATURE" and rig.pose for bone in rig.pose.bones}
     meshes = [other for other in others if other.type == "MESH" and other not in shapes and len(other.data.polygons)]
@@ -58,11 +58,16 @@ def character_of(picked: bpy.types.Object) -> Character:
 
 
 def require_editable(character: Character) -> None:
-    """Refuse a character whose keys cannot be written, or would be written on another as well."""
-    require_local(character.root)
-    for mesh in (mesh for mesh in character.meshes if mesh.data.shape_keys):
-        require_own_mesh(mesh)
+    """Refuse a character whose keys cannot be written, or would be written on another as well.
+
+    The meshes of a library override are overridden too, which changes nothing that shows.
+    """
+    keyed = [mesh for mesh in character.meshes if mesh.data.shape_keys]
+    for member in (character.root, *keyed):
+        if is_linked(member) or (member in keyed and shares_mesh(member)):
+            raise InputError(member.name, LINKED if is_linked(member) else SHARED)
     require_object_mode(character)
+    open_overrides((character.root, *keyed))
 
 
 def require_object_mode(character: Character) -> None:

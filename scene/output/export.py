@@ -13,7 +13,8 @@ from ...core.face.take import Take
 from ...core.io.atomic import replacing
 from ...core.io.glb import stretch_times
 from ...core.tensor.model import FaceModel
-from ..blender import records
+from ..animation.strips import clip_strips, tracks_of
+from ..blender import compat, records
 from ..blender.quiet import quiet
 from ..blender.studio import add_lights, rendered_objects
 from ..blender.timing import set_scene_rate
@@ -102,6 +103,11 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
     head = add_fixed_head(bpy.context, model, identity)
     apply_take(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False))
+    for owner in (head, head.data.shape_keys):  # at the origin, what the clip adds to the head's place is its place
+        for strip in list(clip_strips(tracks_of(owner))):
+            compat.activate_action(owner.animation_data, strip.action, compat.slot_of(strip))
+        for track in tracks_of(owner):
+            owner.animation_data.nla_tracks.remove(track)
 
 
 def _write(file: Path, objects: Objects, bake: bool) -> None:

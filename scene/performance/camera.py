@@ -11,29 +11,55 @@ from ...core.face.take import Take
 from ...core.geometry.camera import SENSOR_MM, Camera
 from ...core.geometry.lens import Lens
 from ...core.jobs.footage import Footage
+from ..animation.clips import active_clip, clips_of
 from ..animation.keys import write_keys
+from ..animation.strips import remove_unused
 from ..blender import compat, records
+from ..blender.files import portable
 from ..blender.studio import set_clipping, use_camera
 from ..blender.timing import scene_rate
 
 
 def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> None:
-    """Make the actor's camera the scene's. An earlier take's camera serves again, unless the user has animated it."""
-    camera = records.footage_camera(actor, scene)
+    """Give the active clip a camera. The one that it has serves again, unless the user has animated it."""
+    clip = active_clip(actor)
+    camera = clip.camera(scene)
     if camera is None or camera.animation_data or camera.data.animation_data or camera.constraints:
         camera = bpy.data.objects.new(f"{actor.name} Camera", bpy.data.cameras.new(f"{actor.name} Camera"))
         actor.users_collection[0].objects.link(camera)
-        records.update(actor, records.STAGING, camera=camera)
+        clip.update(camera=camera)
+    clip.claim(camera)
+    records.update(camera, records.OWNER, size=[lens.width, lens.height])
     camera.parent, camera.parent_type, camera.parent_bone = actor.parent, actor.parent_type, actor.parent_bone
     camera.matrix_parent_inverse = actor.matrix_parent_inverse
     _put(camera, actor, matrix)
     _set_lens(camera.data, lens, (camera.location - actor.location).length)
-    use_camera(scene, camera, (lens.width, lens.height))
+    if len(clips_of(actor)) == 1 or scene.camera is None:
+        use_camera(scene, camera, (lens.width, lens.height))
+    follow_active_clip(scene, actor)
+
+
+def follow_active_clip(scene: bpy.types.Scene, actor: bpy.types.Object) -> None:
+    """If the scene looks through the camera of one of the actor's clips, look through the active one's."""
+    camera = active_clip(actor).camera(scene)
+    if camera and records.read(scene.camera, records.OWNER).get("actor") == actor:
+        size = scene.render.resolution_x, scene.render.resolution_y
+        use_camera(scene, camera, records.read(camera, records.OWNER).get("size", size))
+
+
+def move_footage(camera: bpy.types.Object | None, start: int) -> None:
+    """Let the footage behind a camera begin at another frame."""
+    for clip in (background.clip for background in footage_backgrounds(camera)):
+        for curve in compat.curves_of(clip):
+            for point in curve.keyframe_points:
+                point.co.x += start - clip.frame_start
+            curve.update()
+        clip.frame_start = start
 
 
 def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix | None) -> None:
     """Move the actor's camera, if it has a place for one, unless the user has moved it."""
-    camera, place = records.footage_camera(actor, scene), records.read(actor, records.STAGING).get("camera_at")
+    camera, place = records.footage_camera(actor, scene), active_clip(actor).record.get("camera_at")
     if camera and matrix is not None and place and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
         _put(camera, actor, matrix)
 
@@ -62,7 +88,7 @@ def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
 def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> None:
     location, rotation, _ = matrix.decompose()
     camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
-    records.update(actor, records.STAGING, camera_at=np.ravel(camera.matrix_basis).tolist())
+    active_clip(actor).update(camera_at=np.ravel(camera.matrix_basis).tolist())
 
 
 def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:
@@ -78,21 +104,21 @@ def clear_background(camera: bpy.types.Object | None) -> None:
         clip, background.clip = background.clip, None  # removing a background does not release its clip
         background.id_data.background_images.remove(background)
         if clip.users == 0 and not clip.tracking.tracks:
+            timing = clip.animation_data and clip.animation_data.action
             bpy.data.movieclips.remove(clip)
+            remove_unused([timing])
         elif clip.users == 0:
             clip.use_fake_user = True
 
 
-def show_footage(
-    scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage, start: int | None = None
-) -> None:
-    """Put the footage behind the camera, filling its frame, from the frame `start` on, or else the scene's first."""
+def show_footage(scene: bpy.types.Scene, camera: bpy.types.Object, take: Take, footage: Footage, start: int) -> None:
+    """Put the footage behind the camera, filling its frame, from the frame `start` on."""
     try:
         clip = bpy.data.movieclips.load(footage.file)
     except RuntimeError as error:
         raise InputError(footage.file, "Blender cannot play it, so the camera has no background") from error
-    records.update(clip, records.FOOTAGE)
-    clip.frame_start = scene.frame_start if start is None else start
+    records.update(clip, records.FOOTAGE, source=take.source)
+    clip.frame_start = start
     _keep_in_step(clip, take, scene_rate(scene))
     background = camera.data.background_images.new()
     background.source, background.clip, background.alpha = "MOVIE_CLIP", clip, 1.0
@@ -102,7 +128,7 @@ def show_footage(
     _flip(background, False)
     if take.lens is not None:
         _straighten(background, take.lens, take.turns)
-    camera.data.show_background_images = True
+    camera.data.show_background_images, clip.filepath = True, portable(footage.file)
 
 
 def _straighten(background: bpy.types.CameraBackgroundImage, lens: Lens, turns: int) -> None:

@@ -4,22 +4,28 @@ from dataclasses import replace
 from functools import cached_property
 
 import bpy
+import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
+from ...core.editing.settings import Cleanup
 from ...core.face import arkit
+from ...core.face.regions import HEAD
 from ...core.face.take import Take
+from ...core.geometry.ramp import ramp
 from ...core.retarget.arkit_weights import arkit_weights
+from ...core.retarget.control_regions import control_regions
 from ...core.retarget.solve import solve_weights
-from ...core.retarget.turns import eye_turns, head_turns
+from ...core.retarget.turns import chest_leans, eye_turns, head_travel, head_turns
 from ..animation import layers
-from ..animation.motion import TRANSFORM_PATHS
-from ..animation.takes import take_name
-from ..character.curves import Curves, written
+from ..character.controls import Joint
+from ..character.curves import Curves
 from ..character.members import Character
-from ..character.rest import shape_keys_of
 from ..character.rigging import Rigging
 from ..character.studies import studied
 from .target import Staging, Target
+
+_HEAD_EASE_S = 0.3  # by eye
 
 
 class CharacterTarget(Target):
@@ -41,19 +47,29 @@ class CharacterTarget(Target):
     def prepare(self, take: Take, staging: Staging) -> list[str]:
         return self.rigging.notes
 
-    def key(self, take: Take, weights: Array, frames: Array, moving: bool) -> list[str]:
-        turns, objects = head_turns(take) if moving else None, self.members.objects
-        eyes, head = [eye_turns(take, eye) for eye in (0, 1)], None if turns is None else turns.as_rotvec()
-        curves, carriers = Curves(*self.rigging.mix(weights, eyes, head)), self.rigging.carriers if moving else {}
-        busy = [top for top in carriers if _own_paths(top) & set(TRANSFORM_PATHS)]
-        for top, to_head in () if busy else carriers.items():
-            curves.carry(top, to_head, turns)
-        others = [*objects, *(each.data for each in objects if each.data), *shape_keys_of(self.members)]
-        curves.write(take_name(take), frames, others)
-        return [f"{top.name}: keeps its own animation, so the take does not turn it" for top in busy[:1]]
+    def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
+        rigging, eyes = self.rigging, [eye_turns(take, eye) for eye in (0, 1)]
+        curves.add_face(rigging, weights, eyes, control_regions(rigging.control_rig), cleanup.regions)
+        if HEAD not in cleanup.regions:
+            return []
+        shares = _eased(take.times, curves.frames) if self.has_own_animation() else 1.0
+        turns, travel = shares * head_turns(take).as_rotvec(), shares * head_travel(take) * cleanup.travel
+        for top, to_head in rigging.carriers.items():
+            curves.carry(top, to_head, Rotation.from_rotvec(turns), travel)
+        bones = {joint.bone: Rotation.from_rotvec(turns @ joint.axes.T) for joint in rigging.head}
+        leaning = cleanup.travel and bool(rigging.head)
+        if leaning and (chest := _chest_below(rigging.head[0])):
+            leans, neck = chest_leans(travel), rigging.head[0]
+            bones[chest.bone] = Rotation.from_rotvec(leans @ chest.axes.T)
+            bones[neck.bone] = Rotation.from_rotvec(-leans @ _whole_axes(neck).T) * bones[neck.bone]
+        for bone, rotations in bones.items():
+            curves.turn(bone, rotations)
+        if leaning and not chest:
+            return [f"{self.root.name}: its neck sits on no free bone, so its head turns but does not travel"]
+        return []
 
     def has_own_animation(self) -> bool:
-        return bool(_own_paths(self.root))
+        return bool(layers.own_curves(self.root))
 
 
 def as_solved(take: Take, rigging: Rigging) -> Take:
@@ -62,6 +78,24 @@ def as_solved(take: Take, rigging: Rigging) -> Take:
     return replace(take, names=arkit.NAMES, weights=weights)
 
 
-def _own_paths(owner: bpy.types.Object) -> set[str]:
-    """The paths that are keyed beneath the hand layer, but not by a take."""
-    return {curve.data_path for curve in layers.captured_curves(owner)} - set(written(owner))
+def _eased(times: Array, frames: Array) -> Array:
+    """(T, 1) the share of the head's motion, which starts from nothing at each end that lies inside the shot."""
+    scene, ease = bpy.context.scene, max(min(_HEAD_EASE_S, np.ptp(times) / 4), 1e-9)
+    rising = ramp(times - times[0], 0, ease) if frames[0] > scene.frame_start else 1.0
+    falling = ramp(times[-1] - times, 0, ease) if frames[-1] < scene.frame_end else 1.0
+    return (np.ones(len(times)) * rising * falling)[:, None]
+
+
+def _whole_axes(joint: Joint) -> Array:
+    """A joint's axes without its share of the head's turn."""
+    return joint.axes / np.linalg.norm(joint.axes[0])
+
+
+def _chest_below(neck: Joint) -> Joint | None:
+    """The neck's parent, unless that is the rig's root or follows something else."""
+    chest = neck.bone.parent
+    if chest is None or chest.parent is None or chest.constraints:
+        return None
+    return Joint(
+        chest, np.array((chest.bone.matrix_local.inverted() @ neck.bone.bone.matrix_local).to_3x3()) @ _whole_axes(neck)
+    )

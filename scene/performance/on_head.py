@@ -5,16 +5,19 @@ from functools import cached_property
 import bpy
 import numpy as np
 from mathutils import Matrix, Vector
+from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
+from ...core.editing.settings import Cleanup
+from ...core.face.regions import HEAD, region_of
 from ...core.face.take import Take
 from ...core.geometry.quaternions import without_flips
 from ...core.tensor.model import FaceModel
-from ..animation.keys import write_shape_keys
-from ..animation.motion import Y_UP_TO_Z_UP, anchor_of, camera_matrix, hold_still, key_motion
-from ..animation.takes import take_name
+from ..animation.clips import active_clip
+from ..animation.motion import Y_UP_TO_Z_UP, anchor_of, camera_matrix, head_motion
 from ..blender import records
 from ..character.controls import ControlSet, Dial
+from ..character.curves import Curves
 from ..head.build import model_of, require_editable
 from ..head.identity import become_performer
 from .target import Staging, Target, members_of
@@ -32,7 +35,10 @@ class HeadTarget(Target):
 
     @property
     def controls(self) -> ControlSet:
-        keys = map(self.root.data.shape_keys.key_blocks.get, self.model.expression_names)
+        return self._controls_for(self.model.expression_names)
+
+    def _controls_for(self, names: tuple[str, ...]) -> ControlSet:
+        keys = map(self.root.data.shape_keys.key_blocks.get, names)
         dials = [(Dial(key.id_data, key.path_from_id("value")),) if key else () for key in keys]
         return ControlSet(list(dials), [], {}, {self.root: np.array(Y_UP_TO_Z_UP.inverted())})
 
@@ -43,22 +49,22 @@ class HeadTarget(Target):
     def prepare(self, take: Take, staging: Staging) -> list[str]:
         return become_performer(self.root, self.model, take) if staging.identity else []
 
-    def key(self, take: Take, weights: Array, frames: Array, moving: bool) -> list[str]:
-        head, name = self.root, take_name(take)
-        write_shape_keys(head.data, f"{name} Face", frames, dict(zip(self._channels(take), weights.T, strict=True)))
-        anchor = anchor_of(head)
-        if moving:
-            key_motion(head, f"{name} Head", frames, take, camera_matrix(take, anchor, self._unit), self._unit)
-        else:
-            hold_still(head, f"{name} Head", anchor)
-        records.update(head, records.STAGING, anchor=np.ravel(anchor).tolist())
+    def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
+        names = self._channels(take)
+        curves.add_face(self._controls_for(names), weights, (), [region_of(name) for name in names], cleanup.regions)
+        anchor = anchor_of(self.root, curves.frames[0])
+        if HEAD in cleanup.regions:
+            shifts, turns = head_motion(take, anchor, self._unit)
+            curves.shift(self.root, shifts)
+            curves.turn(self.root, Rotation.from_quat(turns))
+        active_clip(self.root).update(anchor=np.ravel(anchor).tolist())
         return []
 
     def camera_matrix(self, take: Take) -> Matrix:
-        return camera_matrix(take, Matrix(np.reshape(self.root[records.STAGING]["anchor"], (4, 4))), self._unit)
+        return camera_matrix(take, Matrix(np.reshape(active_clip(self.root).record["anchor"], (4, 4))), self._unit)
 
     def poses(self, take: Take, matrices: list[Matrix]) -> tuple[Array, Array]:
-        to_camera = camera_matrix(take, anchor_of(self.root), self._unit).inverted_safe()
+        to_camera = self.camera_matrix(take).inverted_safe()
         places, turns, _ = zip(*((to_camera @ matrix @ Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
         return without_flips(np.roll(np.array(turns, float), -1, axis=1)), np.array(places, float) / self._unit
 

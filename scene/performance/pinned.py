@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...core.editing.pins.pin import Pin
+from ..animation.clips import active_clip, clips_of
 from ..blender import records
 from .target import target_of
 
@@ -57,7 +58,7 @@ def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take"
     from ..animation.takes import keep_take
     from .acting import act
 
-    earlier, known = actor[records.STAGING]["take"], records.take_blocks()
+    earlier, known = active_clip(actor).record["take"], records.take_blocks()
     unpinned, block = unpinned_data(earlier), keep_take(take)
     try:
         notes = act(context.scene, target_of(actor), take)
@@ -81,4 +82,4 @@ def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take"
 
 
 def _is_acted(block: bpy.types.Text) -> bool:
-    return any(records.take_block(other) == block for other in bpy.data.objects)
+    return any(clip.take == block for other in bpy.data.objects for clip in clips_of(other))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import bpy
 from mathutils import Matrix, Vector
 
+from ...core.editing.settings import Cleanup
 from ..blender import records
 from ..character.members import Character, character_of
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ...core.face.take import Take
     from ...core.tensor.model import FaceModel
     from ..character.controls import ControlSet
+    from ..character.curves import Curves
     from ..character.rigging import Rigging
 
 
@@ -29,7 +31,9 @@ class Staging:
     camera: add the footage's camera, for a target that has a place in front of it.
     adopt_rate: give the scene the clip's rate.
     identity: give the performer's face to a target that can take it.
-    start: the scene's frame for the footage's first. None puts the take's first row on the scene's first frame.
+    at: the scene's frame for the take's first row. None is the place of the clip that it replaces, or else the
+        scene's first frame.
+    beside: the take becomes one more clip. Otherwise it replaces the active one.
     """
 
     head_motion: bool = True
@@ -37,7 +41,8 @@ class Staging:
     sound: bool = True
     adopt_rate: bool = False
     identity: bool = True
-    start: int | None = None
+    at: int | None = None
+    beside: bool = False
 
 
 class Target(ABC):
@@ -50,6 +55,15 @@ class Target(ABC):
 
     def __init__(self, members: Character) -> None:
         self.members, self.root = members, members.root
+
+    @property
+    def owners(self) -> list[bpy.types.ID]:
+        """All of it that can have animation."""
+        objects = self.members.objects
+        data = [each.data for each in objects if each.data]
+        return list(
+            dict.fromkeys((*objects, *data, *filter(None, (getattr(each, "shape_keys", None) for each in data))))
+        )
 
     @property
     def rigging(self) -> "Rigging | None":
@@ -70,8 +84,11 @@ class Target(ABC):
         """Get ready for a new take, and return what the user should be told."""
 
     @abstractmethod
-    def key(self, take: "Take", weights: "Array", frames: "Array", moving: bool) -> list[str]:
-        """Key the solved weights, and the head's motion if `moving`, at the frames (T,). Returns notes for the user."""
+    def key(self, take: "Take", weights: "Array", curves: "Curves", cleanup: Cleanup) -> list[str]:
+        """Add the solved weights and the head's motion to a clip's curves, as far as the clean-up's regions go.
+
+        Returns what the user should be told.
+        """
 
     def camera_matrix(self, take: "Take") -> Matrix | None:
         """Where the footage's camera stands for the take just keyed. None leaves the camera to the user."""

@@ -8,6 +8,7 @@ from facetensor.core.jobs.capturing import CaptureTask
 from facetensor.core.jobs.job import Job
 from facetensor.core.settings import LIMITS, QUALITIES, CaptureSettings
 from facetensor.operators import running
+from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import compat, records
 from facetensor.tests.support.blender import HAS_SOUND, census, reset
@@ -22,7 +23,7 @@ def test_capture_makes_a_head_that_one_undo_takes_back(scene, short_clip):
     assert bpy.ops.facetensor.capture("INVOKE_DEFAULT", True) == {"FINISHED"}
     head = bpy.context.active_object
     assert kept_take(records.take_block(head)).tracked.tolist() == [True] * 12
-    assert {len(curve.keyframe_points) for curve in compat.curves_of(head.data.shape_keys)} == {12}
+    assert {len(curve.keyframe_points) for curve in clip_curves(head.data.shape_keys)} == {12}
     assert (scene.frame_end, scene.camera.data.lens, len(compat.strips_of(scene))) == (12, pytest.approx(70), HAS_SOUND)
     bpy.ops.ed.undo()
     assert census() == before

@@ -4,8 +4,9 @@ import pytest
 
 from facetensor.core.errors import InputError
 from facetensor.scene.animation import layers
+from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.animation.takes import kept_take
-from facetensor.scene.blender import compat, records
+from facetensor.scene.blender import records
 from facetensor.scene.head.build import add_fixed_head
 from facetensor.scene.performance.acting import act
 from facetensor.scene.performance.target import Staging, target_of
@@ -46,11 +47,11 @@ def test_a_clean_up_starts_from_the_capture_and_leaves_no_litter(scene, head, lo
 def test_a_capture_that_the_user_changed_is_stashed(head, load):
     load()
     keys = head.data.shape_keys
-    compat.curves_of(keys)[0].keyframe_points[3].co.y = 0.99
-    changed = keys.animation_data.action
+    changed = clip_curves(keys)[0].id_data
+    clip_curves(keys)[0].keyframe_points[3].co.y = 0.99
     ops.clean_up()
-    assert [track.strips[0].action for track in keys.animation_data.nla_tracks] == [changed]
-    assert keys.animation_data.action != changed
+    assert [track.strips[0].action for track in keys.animation_data.nla_tracks if track.mute] == [changed]
+    assert clip_curves(keys)[0].id_data != changed
 
 
 def test_fewer_keys_stay_within_the_tolerance(head, load):
@@ -62,7 +63,7 @@ def test_fewer_keys_stay_within_the_tolerance(head, load):
     assert max(one.rotation_difference(other).angle for one, other in zip(*turns, strict=True)) <= 0.0101
     assert np.abs(played(head, "jawOpen", FRAMES) - channel(take, "jawOpen")).max() <= 0.01
     for owner in (head, head.data.shape_keys):
-        assert np.mean([len(curve.keyframe_points) for curve in compat.curves_of(owner)]) < 20
+        assert np.mean([len(curve.keyframe_points) for curve in clip_curves(owner)]) < 20
 
 
 def test_a_range_stays_in_place_and_is_dropped_for_another_clip(head, load):
@@ -71,8 +72,11 @@ def test_a_range_stays_in_place_and_is_dropped_for_another_clip(head, load):
         go_to(frame)
         ops.range_here(end=end)
     ops.clean_up()
-    held = channel(take, "jawOpen")[np.clip(np.arange(30), 9, 19)]
-    np.testing.assert_allclose(played(head, "jawOpen", FRAMES), held, atol=1e-6)
+    jaw = played(head, "jawOpen", FRAMES)
+    np.testing.assert_allclose(jaw[9:20], channel(take, "jawOpen")[9:20], atol=1e-6)
+    assert not jaw[:6].any()
+    assert not jaw[23:].any()
+    go_to(15)
     other = load(count=31)
     np.testing.assert_allclose(played(head, "jawOpen", FRAMES), channel(other, "jawOpen")[:30], atol=1e-6)
     assert not head.facetensor_cleanup.use_range
@@ -104,6 +108,7 @@ def test_hand_keys_survive_a_clean_up_and_a_new_capture(scene, head, load, rate)
     ops.add_adjustment(target="jaw", gain=0.5)
     ops.clean_up()
     np.testing.assert_allclose(played(head, "jawOpen", FRAMES), plain / 2 + fix, atol=1e-5)
+    go_to(1)
     new = channel(load(seed=1), "jawOpen") / 2
     np.testing.assert_allclose(played(head, "jawOpen", FRAMES), new + fix, atol=1e-5)
     ops.remove_layer()

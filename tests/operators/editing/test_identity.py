@@ -31,6 +31,7 @@ def key_faces(frames):
 
 def test_keyed_identity_stays_true_to_the_tensor_and_plays_without_scripts(head, model, load, tmp_path):
     key_faces((1, 10, 25))
+    go_to(1)
     load()
     ops.add_adjustment(target="face", gain=3)
     ops.clean_up()

@@ -117,7 +117,7 @@ def test_keys_that_blender_inserts_are_offsets_too(scene, captured):
     assert_plays(captured, np.add(CAPTURE, [0.2, 0, 0.4]))
     scene.facetensor_sliders.layer_strength = 0.5
     assert_plays(captured, np.add(CAPTURE, [0.1, 0, 0.2]))
-    captured.data.shape_keys.animation_data.nla_tracks[layers.CAPTURE_TRACK].mute = True
+    captured.data.shape_keys.animation_data.nla_tracks[layers.BASE_TRACK].mute = True
     assert_plays(captured, [0.1, 0, 0.2])
 
 

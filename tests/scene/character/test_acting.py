@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from facetensor.core.face import landmarks as lm
 from facetensor.core.geometry.similarity import fit_similarity
 from facetensor.core.retarget.mapping import Choice, Choices
+from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.blender import compat
 from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.characters import (
@@ -106,7 +107,7 @@ def test_a_head_without_bones_turns_with_its_loose_parts_and_can_be_stilled(scen
             assert turn_between(rest, world_vertices(mesh)) == pytest.approx(stance @ [0, 0, 20], abs=0.2)
     act(skin, take, Choices({"jawOpen": Choice("off")}), head_motion=False)
     assert np.abs(world_vertices(skin) - before[0]).max() < 1e-5
-    assert len(compat.curves_of(skin)) == len(compat.curves_of(skin.data.shape_keys)) == 0
+    assert clip_curves(skin) == clip_curves(skin.data.shape_keys) == []
 
 
 def test_character_creator_s_jaw_turns_its_bone(scene, model):
@@ -157,7 +158,7 @@ def test_driven_keys_move_through_their_sources_and_the_user_s_work_stays(scene,
         for frame, name in enumerate(names[:3], 2):
             assert key_values(head, frame)[name] == pytest.approx(take.weights[frame - 1].max(), abs=0.1)
     assert len(keys.animation_data.drivers) == 4
-    assert [curve.data_path for curve in compat.curves_of(keys)] == ['key_blocks["browInnerUp"].value']
+    assert [curve.data_path for curve in clip_curves(keys)] == ['key_blocks["browInnerUp"].value']
     assert any("drivers" in note and "mouthFunnel" in note for note in rigging.notes)
     assert blocks["Wider"].value == 0.5
     assert own in [strip.action for track in keys.animation_data.nla_tracks for strip in track.strips]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
-from facetensor.scene.blender import compat
+from facetensor.scene.animation.strips import clip_curves
 from facetensor.tests.support.blender import go_to
 from facetensor.tests.support.characters import act, posed_take, stand_askew
 
@@ -66,6 +66,4 @@ def test_the_face_acts_through_its_controls(rig, model):
     assert gap("chew", "lip.T.L", "lip.B.L") == pytest.approx(gap("", "lip.T.L", "lip.B.L"), abs=2)
     assert [yaw("look", f"MCH-eye.{side}") for side in "LR"] == pytest.approx([21, 21], abs=2)
     assert [yaw("turn", name) for name in ("DEF-spine.006", "MCH-eye.L")] == pytest.approx([20, 20], abs=1)
-    assert not [
-        curve for curve in compat.curves_of(rig) if any(kind in curve.data_path for kind in ("DEF", "ORG", "MCH"))
-    ]
+    assert not [curve for curve in clip_curves(rig) if any(kind in curve.data_path for kind in ("DEF", "ORG", "MCH"))]

@@ -39,7 +39,7 @@ def test_picture_and_sound_keep_in_step_at_any_scene_rate(scene, model, tmp_path
     assert [shown_frame(clip, 11 + round(rate * seconds)) for seconds in (0, 0.5, 1, 2)] == [0, 15, 30, 60]
     (sound,) = compat.strips_of(scene)
     assert sound.frame_final_start == 11 + rate // 2
-    assert sound.frame_final_duration / rate == pytest.approx(2, abs=0.3)
+    assert sound.frame_duration / rate == pytest.approx(2, abs=0.3)
 
 
 @needs_sound

@@ -7,6 +7,8 @@ import pytest
 from facetensor.core.editing.cleanup import edited
 from facetensor.core.editing.settings import Cleanup
 from facetensor.core.geometry.camera import Camera
+from facetensor.scene.animation import layers
+from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import compat, records
 from facetensor.scene.head.build import add_head
@@ -60,15 +62,15 @@ def test_a_placed_parented_head_acts_where_it_stands(scene, head, model):
         assert_matches_footage(scene, head, model, take)
     keyed = {
         (curve.data_path, curve.array_index): [point.co.y for point in curve.keyframe_points]
-        for curve in compat.curves_of(head)
+        for curve in clip_curves(head)
     }
-    assert np.median(keyed["location", 2]) == pytest.approx(0.7, abs=0.02)
+    assert np.median(keyed["location", 2]) == pytest.approx(0, abs=0.02)
     assert np.abs(np.diff(keyed["rotation_euler", 2])).max() < 0.2
 
 
 def test_the_head_stands_upright_and_turns_without_flips(scene, head, model):
     apply_take(scene, target_of(head, model), synthetic_take(model, count=200), Staging())
-    curves = [curve for curve in compat.curves_of(head) if curve.data_path == "rotation_quaternion"]
+    curves = [curve for curve in clip_curves(head) if curve.data_path == "rotation_quaternion"]
     turns = np.array([[point.co.y for point in curve.keyframe_points] for curve in curves]).T
     assert np.abs(np.diff(turns, axis=0)).max() < 0.05
     np.testing.assert_allclose(np.abs(turns.mean(axis=0)), [1, 0, 0, 0], atol=0.02)
@@ -79,7 +81,7 @@ def test_adopting_the_rate_puts_keys_on_whole_frames(scene, head, model):
     take = synthetic_take(model, rate=30000 / 1001)
     apply_take(scene, target_of(head, model), replace(take, times=take.times.round(3)), Staging(adopt_rate=True))
     assert (scene.render.fps, scene.render.fps_base, scene.frame_end) == (30, pytest.approx(1.001), 30)
-    points = compat.curves_of(head.data.shape_keys)[0].keyframe_points
+    points = clip_curves(head.data.shape_keys)[0].keyframe_points
     assert [point.co.x for point in points] == list(range(1, 31))
 
 
@@ -94,7 +96,7 @@ def test_head_motion_can_be_left_out_after_all(scene, head, model):
     assert (len(bpy.data.texts), len(bpy.data.cameras)) == (1, 1)
 
 
-def test_the_users_keys_are_stashed_and_other_channels_play_on(scene, head, model):
+def test_the_users_keys_lie_beneath_the_clip_and_other_channels_play_on(scene, head, model):
     keys = head.data.shape_keys
     for key in (keys.key_blocks["jawOpen"], head.shape_key_add(name='My "own"', from_mix=False)):
         key.value = 0.9
@@ -106,11 +108,8 @@ def test_the_users_keys_are_stashed_and_other_channels_play_on(scene, head, mode
     go_to(5)
     assert keys.key_blocks['My "own"'].value == pytest.approx(0.9)
     assert keys.key_blocks["jawOpen"].value == pytest.approx(take.weights_of(("jawOpen",))[4, 0])
-    (track,) = keys.animation_data.nla_tracks
-    assert track.mute
-    assert track.strips[0].action == mine
-    track.mute, keys.animation_data.action = False, None
-    go_to(5)
+    assert keys.animation_data.nla_tracks[layers.BASE_TRACK].strips[0].action == mine
+    go_to(50)
     assert keys.key_blocks["jawOpen"].value == pytest.approx(0.9)
 
 
@@ -139,7 +138,7 @@ def test_every_take_stays_in_the_saved_file(scene, head, model, tmp_path):
         apply_take(scene, target_of(head, model), take, Staging())
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
-    assert (len(bpy.data.texts), len(bpy.data.actions)) == (2, 4)
+    assert len(bpy.data.texts) == 2
     kept = kept_take(records.take_block(bpy.data.objects["Head"]))
     np.testing.assert_allclose(kept.weights, takes[1].weights, atol=1e-6)
 

@@ -1,0 +1,65 @@
+"""A tiny character whose keys go by their names, and probes of what it plays."""
+
+import bpy
+import numpy as np
+from mathutils import Quaternion
+
+from .blender import go_to, world_vertices
+
+KEYS = ("jawOpen", "eyeBlinkLeft", "browInnerUp", "mouthSmileLeft", "mouthFrownLeft")
+BONES = {"Hips": 1.0, "Chest": 1.2, "Neck": 1.45, "Head": 1.55}
+
+
+def add_actor(name="Hero"):
+    """A rig in a collection of its own, with two meshes whose first vertices' X are the weights of KEYS."""
+    collection = bpy.data.collections.new(name)
+    bpy.context.scene.collection.children.link(collection)
+    rig = bpy.data.objects.new(name, bpy.data.armatures.new(name))
+    collection.objects.link(rig)
+    bpy.context.view_layer.objects.active = rig
+    bpy.ops.object.mode_set(mode="EDIT")
+    parent = None
+    for index, (bone_name, height) in enumerate(BONES.items()):
+        bone = rig.data.edit_bones.new(bone_name)
+        bone.head, bone.tail, bone.roll, bone.parent = (0, 0, height), (0, 0, height + 0.1), index, parent
+        parent = bone
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for part in ("Skin", "Teeth"):
+        mesh = bpy.data.objects.new(f"{name} {part}", bpy.data.meshes.new(f"{name} {part}"))
+        mesh.data.from_pydata(
+            [(0, 0.01 * (index % 2), 1.6 + 0.01 * index) for index in range(6)], [], [(0, 1, 2), (3, 4, 5)]
+        )
+        collection.objects.link(mesh)
+        mesh.parent = mesh.modifiers.new("Rig", "ARMATURE").object = rig
+        mesh.shape_key_add(name="Basis")
+        for index, key_name in enumerate(KEYS):
+            key = mesh.shape_key_add(name=key_name, from_mix=False)
+            key.value, key.points[index].co.x = 0, 1
+    bpy.context.view_layer.update()
+    return rig
+
+
+def add_body_animation(rig, last=120):
+    """The head turns a quarter of the way round, and the hips move."""
+    head, hips = rig.pose.bones["Head"], rig.pose.bones["Hips"]
+    for frame, angle in ((1, 0.0), (last, np.pi / 2)):
+        head.matrix_basis = Quaternion((0, 1, 0), angle).to_matrix().to_4x4()
+        head.keyframe_insert(
+            "rotation_quaternion" if head.rotation_mode == "QUATERNION" else "rotation_euler", frame=frame
+        )
+        hips.location.y = angle / 10
+        hips.keyframe_insert("location", frame=frame)
+
+
+def faces(rig, frames):
+    """(T, 2, 5) the weights of KEYS on each mesh, read from its evaluated vertices."""
+    meshes = sorted((each for each in rig.children if each.type == "MESH"), key=lambda each: each.name)
+    rows = [
+        go_to(frame) or [world_vertices(mesh)[:5, 0] - mesh.matrix_world[0][3] for mesh in meshes] for frame in frames
+    ]
+    return np.array(rows)
+
+
+def bone_matrices(rig, name, frames):
+    """(T, 4, 4) in the rig's space."""
+    return np.array([go_to(frame) or np.array(rig.pose.bones[name].matrix) for frame in frames])
