@@ -29,6 +29,7 @@ _OPEN_EYE_SHARES = 0.35, 0.7  # where eyeballs show the lids' rims, and where th
 _OPEN_LIPS_M, _SHUT_LIPS_M, _LIFT_M, _LEAST_RECIPE = 5 * MM, 4 * MM, 1 * MM, 0.15
 _STILL_SHARE = 1e-5  # of the character's size
 _REMEDY = "give a key that channel under Mapping, or use Generate Shape Keys (`facetensor keys`)"
+_STILL = "no shape key or bone is known to move its face; map its keys, or use Generate Shape Keys (`facetensor keys`)"
 _EYES = f"its eyes do not shut in a blink; if it has lids, {_REMEDY.replace('that channel', 'eyeBlink')}"
 _OPEN = f"its mouth does not open; {_REMEDY.replace('that channel', 'jawOpen')}"
 _SHUT = "its lips stay {:.0f} mm apart when the performer's are shut; dial in a key that shuts them, as its rest"
@@ -46,7 +47,9 @@ class _Trial:
 
 def find_faults(character: Character, controls: ControlSet, rig: ControlRig, probe: Probe | None) -> list[str]:
     """A line for each check that a character at rest fails, with what to do about it."""
-    if not controls.controls or not (meshes := shown_meshes(character)):
+    if not controls.controls:
+        return [_STILL]
+    if not (meshes := shown_meshes(character)):
         return []
     poses = np.array([as_row(pose) for pose in _POSES])
     rest, trials = np.concatenate([world_vertices(mesh) for mesh in meshes]), []

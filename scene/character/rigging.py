@@ -122,8 +122,6 @@ def _notes(rigging: Rigging) -> list[str]:
     notes, control_rig = [], rigging.control_rig
     if not control_rig.face_found:
         notes.append("no face is seen on it, so its keys go by their names alone; Click Face, or --clicks, marks one")
-    if not (rigging.parts or rigging.controls):
-        notes.append("has no shape keys, so its face stays still; Generate Keys, or `facetensor keys`, makes them")
     if not (rigging.head or rigging.carriers):
         notes.append("has no head bone, so its head stays still")
     for reason, text in _LEFT_OUT.items():

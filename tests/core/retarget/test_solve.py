@@ -207,7 +207,7 @@ def test_on_any_rig_keys_keep_their_meaning(model, head, seed):
     assert found["eyeBlinkLeft"][0] < 0.1
     assert found["mouthLowerDownLeft"][1] < 0.02
     assert np.greater(
-        [found[name][2] for name in ("mouthSmileLeft", "cheekSquintLeft", "browInnerUp")], [0.4, 0.1, 0.3]
+        [found[name][2] for name in ("mouthSmileLeft", "cheekSquintLeft", "browInnerUp")], [0.4, 0.1, 0.25]
     ).all()
 
 

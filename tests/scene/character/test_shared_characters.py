@@ -17,7 +17,7 @@ SHUT = {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
         ("rpm_brunette-t.glb", ("jawOpen", "eyeBlinkLeft"), ""),
         ("FaceCapLiveModeAvatar.fbx", ("jawOpen", "eyeBlink_L"), "tongueOut"),
         ("Crimsom.vrm", ("vrc_v_aa", "vrc_blink_left"), "no key for"),
-        ("Michelle.glb", (), "Generate Keys"),
+        ("Michelle.glb", (), "Generate Shape Keys"),
         ("RobotExpressive.glb", (), "its mouth does not open"),
         ("Godette.vrm", ("ah", "blink_left"), "Click Face"),
         ("vroid_meshopt.glb", ("Fcl_MTH_A", "eyeBlinkLeft"), "nothing is moved by the keys"),
