@@ -78,6 +78,7 @@ class Acting:
 
     cleanup: the one that was made on the take. look: the quality of a render.
     at: the frame at which the take is added to the character's clips. With None it replaces them.
+    as_clips: a .glb or an .fbx gets a named animation for each clip.
     """
 
     rigging: "Rigging"
@@ -86,6 +87,7 @@ class Acting:
     cleanup: Cleanup
     look: str = "draft"
     at: int | None = None
+    as_clips: bool = False
     _keyed: bool = False
 
     def write_table(self, path: Path, progress: Progress) -> None:
@@ -98,7 +100,7 @@ class Acting:
         from ..scene.output.export import export_scene
 
         self._key()
-        export_scene(path, self.rigging.character.objects)
+        export_scene(path, self.rigging.character.objects, self.as_clips)
 
     def render(self, path: Path, progress: Progress) -> None:
         import bpy

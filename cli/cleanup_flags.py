@@ -35,6 +35,7 @@ def add_clip_flags(parser: argparse.ArgumentParser) -> None:
     add("--at", type=_usage(_frame, "FRAME"), metavar="FRAME", help=at)
     only = f"move only these, with commas between them: {' '.join(PARTS)}"
     add("--regions", type=_usage(_regions, "list"), default=Cleanup.regions, metavar="NAMES", help=only)
+    add("--clips", action="store_true", help="give a .glb or an .fbx a named animation for each clip, not one in all")
     add("--head-travel", action="store_true", help="lean the chest, so that the head moves as well as turns")
 
 

@@ -24,6 +24,7 @@ PANELS = (
     correction.FACETENSOR_PT_correct,
     cleanup.FACETENSOR_PT_cleanup,
     cleanup.FACETENSOR_PT_layer,
+    sliders.FACETENSOR_PT_face_board,
     sliders.FACETENSOR_PT_expression,
     sliders.FACETENSOR_PT_presets,
     settings.FACETENSOR_PT_scene,

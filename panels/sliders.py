@@ -9,22 +9,36 @@ from ..core.face.arkit import NAMES
 from ..core.face.presets import BUILT_IN, presets_in
 from ..core.face.regions import REGIONS
 from ..operators.base import present
+from ..operators.editing.face_board import current_board
 from ..operators.editing.slider_settings import slider_properties
-from ..operators.editing.sliders import NO_SLIDERS, board_to_draw
+from ..operators.editing.sliders import NO_SLIDERS, sliders_to_draw
 from ..scene.animation.hand_keys import keyed_now
 from ..scene.blender.preset_folders import EXPRESSIONS, VISEMES, user_folder
-from ..scene.performance.sliders import Board, posed_object
+from ..scene.performance.sliders import Sliders, posed_object
 from .base import SubPanel, paragraph
 
 _IMPLIED = {"brows": "brow", "eyes": "eye", "gaze": "eyeLook", "cheeks": "cheek", "nose": "nose", "mouth": "mouth"}
+
+
+class FACETENSOR_PT_face_board(SubPanel, bpy.types.Panel):
+    bl_label = "Face Board"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        if current_board(context) is None:
+            self.layout.operator("facetensor.add_face_board", icon="ADD")
+            return
+        paragraph(self.layout, context, "In Pose Mode, move a control with G and key it with I", "INFO")
+        row = self.layout.row(align=True)
+        row.operator("facetensor.remove_face_board", text="Bake to Keys", icon="KEYFRAME").bake = True
+        row.operator("facetensor.remove_face_board", text="Remove", icon="X")
 
 
 class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
     bl_label = "Expression"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, board = self.layout, board_to_draw(context)
-        if not board.regions:
+        layout, sliders = self.layout, sliders_to_draw(context)
+        if not sliders.regions:
             paragraph(layout, context, NO_SLIDERS, "INFO")
             return
         layout.label(text=present(posed_object(context)).name, icon="USER", translate=False)
@@ -35,8 +49,8 @@ class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
         row.operator_menu_enum("facetensor.mirror_sliders", "way", text="Mirror")
         row.prop(context.scene.facetensor_sliders, "both_sides", toggle=True)
         for region in REGIONS:
-            if region in board.regions.values():
-                _region(layout, context.scene.facetensor_sliders, board, region)
+            if region in sliders.regions.values():
+                _region(layout, context.scene.facetensor_sliders, sliders, region)
 
 
 class FACETENSOR_PT_presets(SubPanel, bpy.types.Panel):
@@ -45,7 +59,7 @@ class FACETENSOR_PT_presets(SubPanel, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, own = self.layout, context.scene.facetensor_sliders, user_folder(EXPRESSIONS)
-        board_to_draw(context)
+        sliders_to_draw(context)
         layout.prop(settings, "strength", slider=True)
         _buttons(layout, settings, "Expressions", presets_in(BUILT_IN / EXPRESSIONS), 2)
         _buttons(layout, settings, "Visemes", presets_in(BUILT_IN / VISEMES), 5)
@@ -56,7 +70,7 @@ class FACETENSOR_PT_presets(SubPanel, bpy.types.Panel):
             row.operator("wm.path_open", text="", icon="FILE_FOLDER").filepath = str(own)
 
 
-def _region(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, board: Board, region: str) -> None:
+def _region(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, sliders: Sliders, region: str) -> None:
     header, body = layout.panel(f"FACETENSOR_{region}", default_closed=True)
     header.label(text=region.title())
     buttons = header.row(align=True)
@@ -66,12 +80,12 @@ def _region(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup, board
     if body is None:
         return
     column = body.column(align=True)
-    for name, prop in slider_properties(board).items():
-        if board.regions[name] == region:
+    for name, prop in slider_properties(sliders).items():
+        if sliders.regions[name] == region:
             row = column.row(align=True)
             row.prop(settings, prop, text=_label(name, region), slider=True, translate=False)
             row.operator("facetensor.reset_sliders", text="", icon="LOOP_BACK").target = name
-            icon = "KEYFRAME_HLT" if any(map(keyed_now, board.keys([name]))) else "KEYFRAME"
+            icon = "KEYFRAME_HLT" if any(map(keyed_now, sliders.keys([name]))) else "KEYFRAME"
             row.operator("facetensor.key_sliders", text="", icon=icon).target = name
 
 

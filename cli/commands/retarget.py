@@ -40,5 +40,5 @@ def run(options: argparse.Namespace) -> None:
 
     take = edited(take_from(options), cleanup_of(options))
     rigging = open_character(options.character, options.mapping, options.object, options)
-    acting = Acting(rigging, take, options.head_motion, cleanup_of(options), options.render, options.at)
+    acting = Acting(rigging, take, options.head_motion, cleanup_of(options), options.render, options.at, options.clips)
     write_outputs(options.output, retarget=acting)

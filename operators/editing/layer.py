@@ -5,14 +5,15 @@ from bpy.app.handlers import persistent
 
 from ...scene.animation import layers
 from ...scene.animation.hand_keys import layer_curve
-from ...scene.performance.sliders import board_of, meshes_of, posed_object
+from ...scene.blender import records
+from ...scene.performance.sliders import meshes_of, posed_object, sliders_of
 from ..base import Action, need
 
 
 def layer_owners(context: bpy.types.Context) -> list[bpy.types.ID]:
-    """What a capture animates: the head or the character's root, and all their shape keys."""
+    """What a capture animates: the head or the character's root, its face board, and all their shape keys."""
     actor = posed_object(context)
-    owners = (actor, *(mesh.data.shape_keys for mesh in meshes_of(actor))) if actor else ()
+    owners = (actor, records.face_board(actor), *(mesh.data.shape_keys for mesh in meshes_of(actor))) if actor else ()
     return [owner for owner in dict.fromkeys(owners) if owner is not None and not owner.library]
 
 
@@ -35,8 +36,8 @@ class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
     needs = [need(lambda context: any(map(layers.has_layer, layer_owners(context))), "There is no hand layer")]
 
     def run(self, context: bpy.types.Context) -> None:
-        board = board_of(posed_object(context))
-        keyed = [key for key in board.keys(board.names()) if layer_curve(key) is not None]
+        sliders = sliders_of(posed_object(context))
+        keyed = [key for key in sliders.keys(sliders.names()) if layer_curve(key) is not None]
         for owner in layer_owners(context):
             layers.remove_layer(owner)
         for key in keyed:  # one that the capture does not move would stay as the layer left it

@@ -10,36 +10,36 @@ from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
 from ...scene.performance.sliders import posed_object, set_pose
 from ...scene.performance.target import target_of
 from ..base import Action, Status, present
-from .sliders import OnSliders, current_board, drawn_board
+from .sliders import OnSliders, current_sliders, drawn_sliders
 
 MAX_STRENGTH = 2.0
 
 
 def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may_solve: bool = False) -> None:
     """With `may_solve`, a character that its sliders cannot pose is posed, more slowly, as Retarget would."""
-    actor, board, file = present(posed_object(context)), current_board(context), pose_file(name)
+    actor, sliders, file = present(posed_object(context)), current_sliders(context), pose_file(name)
     preset = load_preset(file, EXPRESSION)
-    pose = preset_pose(file, preset, board.recipes)
-    rest = [slider for slider, region in board.regions.items() if region in preset.regions]
+    pose = preset_pose(file, preset, sliders.recipes)
+    rest = [slider for slider, region in sliders.regions.items() if region in preset.regions]
     if file.parent == BUILT_IN / EXPRESSIONS:
         expressions = {other.lower() for other in presets_in(file.parent)}
-        rest += [slider for slider in board.regions if slider.lower() in expressions]
-    if may_solve and (board.jaw_bone or not (pose or rest)) and (target := target_of(actor)).rigging:
+        rest += [slider for slider in sliders.regions if slider.lower() in expressions]
+    if may_solve and (sliders.jaw_bone or not (pose or rest)) and (target := target_of(actor)).rigging:
         from ...scene.performance.posing import pose_by_solving
 
-        kept = {slider: value for slider, value in board.pose().items() if slider not in rest and board.jaw_bone}
+        kept = {slider: value for slider, value in sliders.pose().items() if slider not in rest and sliders.jaw_bone}
         wanted = {channel: weight * strength for channel, weight in preset.weights.items()}
         keyed = context.scene.tool_settings.use_keyframe_insert_auto
-        pose_by_solving(target, weights_of(kept, board.recipes) | wanted, keyed)
+        pose_by_solving(target, weights_of(kept, sliders.recipes) | wanted, keyed)
     elif preset.weights and not pose:
         raise InputError(file.stem, f"{actor.name} has no shape key that is known to make it")
     else:
         pose = {slider: value * strength for slider, value in pose.items()}
-        set_pose(context.scene, board, dict.fromkeys(rest, 0.0) | pose)
+        set_pose(context.scene, sliders, dict.fromkeys(rest, 0.0) | pose)
 
 
 def needs_face(context: bpy.types.Context) -> str | None:
-    return None if drawn_board(context).regions or posed_object(context) else "Select a head or a character"
+    return None if drawn_sliders(context).regions or posed_object(context) else "Select a head or a character"
 
 
 class Saving(Action):
@@ -80,9 +80,9 @@ class FACETENSOR_OT_save_preset(Saving, OnSliders, bpy.types.Operator):
     bl_options = set()
 
     def run(self, context: bpy.types.Context) -> None:
-        board = current_board(context)
-        pose = {name: value for name, value in board.pose().items() if value}
-        weights, regions = weights_of(pose, board.recipes), dict.fromkeys(map(board.regions.get, board.names()))
+        sliders = current_sliders(context)
+        pose = {name: value for name, value in sliders.pose().items() if value}
+        weights, regions = weights_of(pose, sliders.recipes), dict.fromkeys(map(sliders.regions.get, sliders.names()))
         preset = Preset(weights, tuple(map(str, regions)), sliders={} if pose.keys() == weights.keys() else pose)
         path = save_preset(preset, EXPRESSION, user_folder(EXPRESSIONS), self.name, self.replace)
         self.report({"INFO"}, f"Saved {path}")

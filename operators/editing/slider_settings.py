@@ -13,37 +13,37 @@ from ...core.face.arkit import NAMES
 from ...core.face.presets import presets_in
 from ...scene.animation import layers
 from ...scene.blender.preset_folders import IDENTITIES, user_folder
-from ...scene.performance.sliders import Board, set_pose
+from ...scene.performance.sliders import Sliders, set_pose
 from ..properties import integer, number, switch
 from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
 from .layer import layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset
-from .sliders import current_board, drawn_board
+from .sliders import current_sliders, drawn_sliders
 
 MOST_OWN_SLIDERS = 256  # each is a registered property; a round guess
 
 
-def slider_properties(board: Board) -> dict[str, str]:
+def slider_properties(sliders: Sliders) -> dict[str, str]:
     """The property of each slider. Those that are no ARKit channel take numbered ones in turn."""
-    own = [name for name in board.regions if name not in NAMES][:MOST_OWN_SLIDERS]
-    named = {name: name for name in board.regions if name in NAMES}
+    own = [name for name in sliders.regions if name not in NAMES][:MOST_OWN_SLIDERS]
+    named = {name: name for name in sliders.regions if name in NAMES}
     return named | {name: f"own_{index}" for index, name in enumerate(own)}
 
 
 def _slider(prop: str, name: str) -> object:
-    def slider_on(board: Board) -> str:
-        return next((slider for slider, other in slider_properties(board).items() if other == prop), "")
+    def slider_on(sliders: Sliders) -> str:
+        return next((slider for slider, other in slider_properties(sliders).items() if other == prop), "")
 
     def read(_settings: object) -> float:
-        board = drawn_board(bpy.context)
-        return board.value(slider_on(board))
+        sliders = drawn_sliders(bpy.context)
+        return sliders.value(slider_on(sliders))
 
     def write(settings: "FaceTensorSliders", value: float) -> None:
-        board = current_board(bpy.context)
-        if slider := slider_on(board):
-            partner = partner_of(slider, board.recipes) if settings.both_sides else slider
+        sliders = current_sliders(bpy.context)
+        if slider := slider_on(sliders):
+            partner = partner_of(slider, sliders.recipes) if settings.both_sides else slider
             with suppress(InputError):  # a setter cannot report; Find Mapping says why a face of bones stays still
-                set_pose(settings.id_data, board, {slider: value, partner: value})
+                set_pose(settings.id_data, sliders, {slider: value, partner: value})
 
     about = "How far the face makes this shape. With Auto Keying on, it is keyed in the hand layer"
     return FloatProperty(name=name, description=about, soft_min=0.0, soft_max=1.0, get=read, set=write, options=set())

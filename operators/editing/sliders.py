@@ -5,8 +5,8 @@ from bpy.props import EnumProperty, StringProperty
 
 from ...core.editing.poses import FLIP, LEFT_TO_RIGHT, RIGHT_TO_LEFT, mirrored_pose, partner_of, twin_of
 from ...core.errors import InputError
-from ...scene.animation.hand_keys import key_as_captured, key_by_hand
-from ...scene.performance.sliders import ALL, Board, board_of, posed_object, set_pose, solve_sliders
+from ...scene.animation.hand_keys import key_as_captured, key_by_hand, key_locations_as_captured
+from ...scene.performance.sliders import ALL, Sliders, posed_object, set_pose, sliders_of, solve_sliders
 from ..base import Action, need
 
 NO_SLIDERS = "Select a head, or a character that has shape keys or a face of bones"
@@ -17,23 +17,27 @@ _WAYS = (
 )
 
 
-_drawn: dict[tuple[int, int], Board] = {}
+_drawn: dict[tuple[int, int], Sliders] = {}
 
 
-def current_board(context: bpy.types.Context) -> Board:
-    return board_of(posed_object(context))
+def current_sliders(context: bpy.types.Context) -> Sliders:
+    return sliders_of(posed_object(context))
 
 
-def board_to_draw(context: bpy.types.Context) -> Board:
-    """The current board, noted for `drawn_board`."""
+def sliders_to_draw(context: bpy.types.Context) -> Sliders:
+    """The current sliders, noted for `drawn_sliders`."""
     _drawn.clear()
-    return _drawn.setdefault(_selection(context), current_board(context))
+    return _drawn.setdefault(_selection(context), current_sliders(context))
 
 
-def drawn_board(context: bpy.types.Context) -> Board:
-    """The board that the panel drew last. Each slider and button asks for it, and finding one looks at every object."""
-    board = _drawn.get(_selection(context))
-    return board if board and (board.rig or board.keys(board.names()[:1])) else current_board(context)
+def drawn_sliders(context: bpy.types.Context) -> Sliders:
+    """The sliders that the panel drew last. Each slider and button asks, and finding them looks at every object."""
+    sliders = _drawn.get(_selection(context))
+    return (
+        sliders
+        if sliders and (sliders.rig or sliders.board or sliders.keys(sliders.names()[:1]))
+        else current_sliders(context)
+    )
 
 
 def _selection(context: bpy.types.Context) -> tuple[int, int]:
@@ -42,19 +46,19 @@ def _selection(context: bpy.types.Context) -> tuple[int, int]:
 
 
 class OnSliders(Action):
-    needs = [need(lambda context: drawn_board(context).regions, NO_SLIDERS)]
+    needs = [need(lambda context: drawn_sliders(context).regions, NO_SLIDERS)]
 
 
 class _OnTarget(OnSliders):
     target: StringProperty(name="Sliders", description="A slider, a region, or all", default=ALL, options={"SKIP_SAVE"})
 
     def run(self, context: bpy.types.Context) -> None:
-        board = current_board(context)
-        if not (names := board.names(self.target)):
+        sliders = current_sliders(context)
+        if not (names := sliders.names(self.target)):
             raise InputError(self.target, "is no slider and no region of this face")
-        self.edit(context.scene, board, names)
+        self.edit(context.scene, sliders, names)
 
-    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
+    def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
         raise NotImplementedError
 
 
@@ -63,9 +67,9 @@ class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
 
     bl_label = "Key"
 
-    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
-        key_by_hand(board.keys(names))
-        solve_sliders(board, {name: board.value(name) for name in names}, keyed=True)
+    def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
+        key_by_hand(sliders.keys(names))
+        solve_sliders(sliders, {name: sliders.value(name) for name in names}, keyed=True)
 
 
 class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):
@@ -73,8 +77,10 @@ class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):
 
     bl_label = "Key as Captured"
 
-    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
-        key_as_captured(board.keys(names))
+    def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
+        key_as_captured(sliders.keys(names))
+        if board := sliders.board:
+            key_locations_as_captured(board, sliders.axes_of(names))
 
 
 class FACETENSOR_OT_reset_sliders(_OnTarget, bpy.types.Operator):
@@ -82,8 +88,8 @@ class FACETENSOR_OT_reset_sliders(_OnTarget, bpy.types.Operator):
 
     bl_label = "Reset"
 
-    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
-        set_pose(scene, board, dict.fromkeys(names, 0.0))
+    def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
+        set_pose(scene, sliders, dict.fromkeys(names, 0.0))
 
 
 class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
@@ -93,7 +99,7 @@ class FACETENSOR_OT_mirror_sliders(_OnTarget, bpy.types.Operator):
 
     way: EnumProperty(name="Way", items=_WAYS, options={"SKIP_SAVE"})
 
-    def edit(self, scene: bpy.types.Scene, board: Board, names: list[str]) -> None:
-        wanted = {*names, *(find(name, board.recipes) for name in names for find in (twin_of, partner_of))}
-        pose = mirrored_pose({name: board.value(name) for name in wanted}, board.recipes, self.way)
-        set_pose(scene, board, pose)
+    def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
+        wanted = {*names, *(find(name, sliders.recipes) for name in names for find in (twin_of, partner_of))}
+        pose = mirrored_pose({name: sliders.value(name) for name in wanted}, sliders.recipes, self.way)
+        set_pose(scene, sliders, pose)

@@ -21,6 +21,15 @@ FORMATS = (
     ("LIVE_LINK", "Live Link Face", "The ARKit weights and the head's and eyes' angles, as Epic's app writes its CSV"),
     ("TABLE", "Take Table", "The ARKit weights and the head's pose as a CSV"),
 )
+_CONTENTS = (
+    ("subject", "Character", "The head or the character, with one animation of the scene's frame range"),
+    (
+        "clips",
+        "Character as Clips",
+        "The head or the character, with a named animation for each clip, as game engines like it",
+    ),
+    ("shot", "Whole Shot", "All that a render shows, with one animation of the scene's frame range"),
+)
 ENDINGS = {"GLB": ".glb", "FBX": ".fbx", "LIVE_LINK": ".csv", "TABLE": ".csv"}
 _SWAP = (
     "Exchange the left and right eyes, brows, cheeks and mouth corners, but not the sideways moves of jaw and mouth. "
@@ -63,6 +72,9 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
 
     filepath: file_property("File")
     file_format: EnumProperty(name="Format", items=FORMATS, options={"SKIP_SAVE"})
+    contents: EnumProperty(
+        name="Contents", description="What a glTF or an FBX file holds", items=_CONTENTS, options={"SKIP_SAVE"}
+    )
     swap_sides: BoolProperty(name="Swap Left and Right", description=_SWAP)
     filter_glob: StringProperty(default="*.glb;*.fbx;*.csv", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
@@ -84,7 +96,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         """A file browser executes its operator, which would block. So that one starts another, with the file."""
         if not getattr(self, "_chosen", False):
             return super().execute(context)
-        options = {name: getattr(self, name) for name in ("filepath", "file_format", "swap_sides")}
+        options = {name: getattr(self, name) for name in ("filepath", "file_format", "contents", "swap_sides")}
         try:
             bpy.ops.facetensor.export("INVOKE_DEFAULT", **options)
         except RuntimeError as error:
@@ -98,6 +110,8 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "file_format")
+        if ENDINGS[self.file_format] != ".csv":
+            self.layout.prop(self, "contents")
         if self.file_format == "LIVE_LINK":
             self.layout.prop(self, "swap_sides")
 
@@ -117,7 +131,11 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         self.check(context)
         path, objects = Path(full_path(self.filepath)), [each.name for each in subject_objects(context)]
         if ENDINGS[self.file_format] != ".csv":
-            return SceneJob(ExportWriter(tuple(objects)), context.scene, path)
+            if self.contents == "shot":
+                from ...scene.output.export import shown_objects
+
+                objects = [each.name for each in shown_objects()]
+            return SceneJob(ExportWriter(tuple(objects), self.contents == "clips"), context.scene, path)
         return self._table_job(context, subject_of(context), path)
 
     def _table_job(self, context: bpy.types.Context, actor: bpy.types.Object, path: Path) -> SceneJob:

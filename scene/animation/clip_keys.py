@@ -31,7 +31,8 @@ class Part:
 
 def lanes_of(clip: Clip, owners: Iterable[bpy.types.ID]) -> list[Lane]:
     """owners: all that is part of the actor."""
-    outside = filter(None, clip.record.get("outside", {}).values())
+    others = filter(None, clip.record.get("outside", {}).values())
+    outside = (each for each in others if records.read(each, records.BOARD).get("actor", clip.actor) == clip.actor)
     return strips.lanes_of((*owners, *outside), clip.record.get("token", ""))
 
 

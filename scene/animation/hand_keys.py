@@ -1,6 +1,6 @@
 """Keying shape keys by hand, in the layer over the capture. This module imports nothing heavy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import bpy
 
@@ -35,6 +35,15 @@ def key_as_captured(keys: Sequence[bpy.types.ShapeKey]) -> None:
         layers.update_layer(owner)  # while the new curves are empty, as their zeros are offsets already
         for curve in keyed:
             curve.keyframe_points.insert(scene.frame_float, 0.0)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+
+
+def key_locations_as_captured(board: bpy.types.Object, axes: Iterable[tuple[str, int]]) -> None:
+    """`key_as_captured` for a face board's bones of these names, along these axes."""
+    layers.add_layer(board)
+    curves, scene = compat.curves_of(board), bpy.context.scene
+    for path, index in ((board.pose.bones[name].path_from_id("location"), axis) for name, axis in axes):
+        (curves.find(path, index=index) or curves.new(path, index=index)).keyframe_points.insert(scene.frame_float, 0.0)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 

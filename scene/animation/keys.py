@@ -47,7 +47,7 @@ def fill_curves(
         rows = _rows_to_key(path, frames, table) if interpolation == "LINEAR" else slice(None)
         for index, column in zip(columns, table[rows].T, strict=True):
             written.append(curves.new(path, index=index))
-            _fill(written[-1], np.asarray(frames)[rows], column, interpolation)
+            fill_curve(written[-1], np.asarray(frames)[rows], column, interpolation)
     return written
 
 
@@ -78,7 +78,7 @@ def _rows_to_key(path: str, frames: Array, table: Array) -> Array | slice:
     return needed_keys(np.asarray(frames), table, tolerance)
 
 
-def _fill(curve: bpy.types.FCurve, frames: Array, values: Array, interpolation: str) -> None:
+def fill_curve(curve: bpy.types.FCurve, frames: Array, values: Array, interpolation: str = "LINEAR") -> None:
     curve.keyframe_points.add(len(frames))
     curve.keyframe_points.foreach_set("co", np.column_stack([frames, values]).astype(np.float32).ravel())
     curve.keyframe_points.foreach_set("interpolation", [_INTERPOLATIONS[interpolation]] * len(frames))

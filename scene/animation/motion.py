@@ -8,6 +8,7 @@ import math
 import bpy
 import numpy as np
 from mathutils import Euler, Matrix, Quaternion
+from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
 from ...core.face.take import Take
@@ -90,6 +91,22 @@ def rotation_table(quaternions: Array, mode: str, start: Euler | None = None) ->
     for turn in map(Quaternion, quaternions):
         eulers.append(turn.to_euler(mode, eulers[-1]))
     return np.array([euler[:] for euler in eulers[1:]])
+
+
+def rotations_of(table: Array, mode: str) -> Rotation:
+    return Rotation.from_quat(np.roll([as_quaternion(row, mode)[:] for row in table], -1, axis=1))
+
+
+def turned_values(base: Array, turns: Rotation, mode: str) -> Array:
+    """(T, N) the values of a rotation mode for base rotations (T or 1, N) with turns made in their own frames."""
+    whole = np.roll((rotations_of(base, mode) * turns).as_quat(), 1, axis=1)
+    if mode in ("QUATERNION", "AXIS_ANGLE"):
+        return rotation_table(whole, mode)
+    if len(base) == 1:
+        return rotation_table(whole, mode, Euler(base[0], mode))
+    return np.vstack(
+        [rotation_table(turn[None], mode, Euler(near, mode)) for turn, near in zip(whole, base, strict=True)]
+    )
 
 
 def _pose(rotation: Array, translation: Array) -> Matrix:

@@ -30,6 +30,10 @@ MARKERS = "facetensor_markers"
 STAND_IN = "facetensor_stand_in"
 """On a text block that keeps the records `of` a library override, as Blender drops new properties from those."""
 
+BOARD = "facetensor_board"
+"""On a face board: the `actor` that it drives. On each of its pose bones, the same name holds JSON: the axis and the
+sign for each channel."""
+
 OVERRIDE = "facetensor_override"
 """On an object that is a library override: the override of its `mesh` that FaceTensor made."""
 
@@ -102,6 +106,12 @@ def active_clip_record(actor: bpy.types.Object | None) -> Mapping[str, Any]:
     return staging["clips"].get(staging.get("active", ""), {}) if "clips" in staging else staging
 
 
+def face_board(actor: bpy.types.Object | None) -> bpy.types.Object | None:
+    """An actor's face board, unless the user has deleted it."""
+    others = actor.users_scene[0].objects if actor and actor.users_scene else ()
+    return next((each for each in others if each.type == "ARMATURE" and read(each, BOARD).get("actor") == actor), None)
+
+
 def is_head(candidate: bpy.types.Object | None) -> bool:
     """Whether it is a generated head of this file. A linked one cannot change its face, and acts as a character."""
     if candidate is None or candidate.type != "MESH" or HEAD not in candidate.data:
@@ -120,6 +130,7 @@ def current_head(context: bpy.types.Context) -> bpy.types.Object | None:
 def current_actor(context: bpy.types.Context) -> bpy.types.Object | None:
     """The head or character that the panel edits: that of the active object, or else the scene's only one."""
     active = context.view_layer.objects.active
+    active = read(active, BOARD).get("actor") or active
     while active is not None:
         if _is_actor(active):
             return active

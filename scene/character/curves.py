@@ -1,18 +1,24 @@
 """Collecting a performance as the parts of a clip."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from itertools import compress
 from typing import TypeAlias
 
 import bpy
 import numpy as np
-from mathutils import Euler
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
 from ..animation.clip_keys import Part
-from ..animation.motion import as_quaternion, base_values, default_of, resting_values, rotation_path, rotation_table
+from ..animation.motion import (
+    base_values,
+    default_of,
+    resting_values,
+    rotation_path,
+    rotation_table,
+    rotations_of,
+    turned_values,
+)
 from ..animation.strips import FACE, HEAD
 from .controls import ControlSet, Dial
 
@@ -44,14 +50,16 @@ class Curves:
         regions: dict[object, str] = {joint.bone: "gaze" for joint in rig.eyes.values()}
         for control, home in zip(some.controls, compress(homes, chosen), strict=True):
             for moved in control:
-                regions.setdefault(replace(moved, amount=1.0) if isinstance(moved, Dial) else moved.bone, home)
+                regions.setdefault(
+                    Dial(moved.owner, moved.path, moved.index) if isinstance(moved, Dial) else moved.bone, home
+                )
         for dial, column in values.items():
             part = self._part(dial.owner, FACE)
             part.values[dial.path, max(dial.index, 0)], part.groups[dial.path] = column, regions[dial].title()
             _widen_slider(dial, float(np.max(column)))
         for bone, vectors in turns.items():
             rest = resting_values(bone, rotation_path(bone))[None]
-            table = _turned(rest, Rotation.from_rotvec(vectors), bone.rotation_mode)
+            table = turned_values(rest, Rotation.from_rotvec(vectors), bone.rotation_mode)
             self._set(FACE, bone, rotation_path(bone), table, regions[bone].title())
 
     def turn(self, holder: Poseable, turns: Rotation) -> None:
@@ -65,7 +73,7 @@ class Curves:
             table = rotation_table(np.roll(turns.as_quat(canonical=True), 1, axis=1), "QUATERNION")
         else:
             base = base_values(holder, name, self.frames)
-            table = _turned(base, turns, holder.rotation_mode) - base + default_of(holder, name)
+            table = turned_values(base, turns, holder.rotation_mode) - base + default_of(holder, name)
         self._set(HEAD, holder, name, table, HEAD)
 
     def shift(self, holder: Poseable, shifts: Array) -> None:
@@ -77,7 +85,7 @@ class Curves:
 
         to_head: (4, 4) from the object's frame to the head's.
         """
-        stance = _rotations(base_values(top, rotation_path(top), self.frames), top.rotation_mode)
+        stance = rotations_of(base_values(top, rotation_path(top), self.frames), top.rotation_mode)
         unscaled = to_head[:3, :3] / np.array(top.scale)
         left, _, right = np.linalg.svd(unscaled)
         own = Rotation.from_rotvec(turns.as_rotvec() @ (left @ right) * np.sign(np.linalg.det(unscaled)))
@@ -93,22 +101,6 @@ class Curves:
         part.groups[path] = group
         for index, rest in enumerate(resting_values(holder, name)):
             part.values[path, index], part.rests[path, index] = table[:, index], float(rest)
-
-
-def _rotations(table: Array, mode: str) -> Rotation:
-    return Rotation.from_quat(np.roll([as_quaternion(row, mode)[:] for row in table], -1, axis=1))
-
-
-def _turned(base: Array, turns: Rotation, mode: str) -> Array:
-    """(T, N) the values of a rotation mode for base rotations (T or 1, N) with turns made in their own frames."""
-    whole = np.roll((_rotations(base, mode) * turns).as_quat(), 1, axis=1)
-    if mode in ("QUATERNION", "AXIS_ANGLE"):
-        return rotation_table(whole, mode)
-    if len(base) == 1:
-        return rotation_table(whole, mode, Euler(base[0], mode))
-    return np.vstack(
-        [rotation_table(turn[None], mode, Euler(near, mode)) for turn, near in zip(whole, base, strict=True)]
-    )
 
 
 def _widen_slider(dial: Dial, most: float) -> None:

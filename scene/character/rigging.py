@@ -14,6 +14,7 @@ from ...core.geometry.similarity import Similarity
 from ...core.retarget.channel_assignment import UNKNOWN
 from ...core.retarget.control_rig import GAZE, ControlRig
 from ...core.retarget.mapping import Choices
+from .board_drivers import mute_drivers
 from .bone_face import bone_poses, can_turn
 from .checks import find_faults
 from .controls import Control, ControlSet, Dial, Joint, bone_axes
@@ -22,7 +23,7 @@ from .joints import chosen_bones, eye_joints, head_joints
 from .key_face import BONE_POSE, Part, add_teeth, key_controls, key_face, share_gaze
 from .members import Character, choices_of, require_editable
 from .probe import Probe
-from .rest import at_rest
+from .rest import at_rest, shape_keys_of
 from .rigify import has_rigify_face, rigify_face
 from .shape_keys import DRIVEN, EMPTY, key_groups
 
@@ -60,7 +61,10 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
     """Find the face and try out the controls. The character is left as it was; one that has no face is refused."""
     require_editable(character)
     choices = choices or choices_of(character.root)
-    rigging = _study(character, choices)
+    with ExitStack() as stack:
+        stack.callback(bpy.context.view_layer.update)
+        mute_drivers(stack, (*character.objects, *shape_keys_of(character)))
+        rigging = _study(character, choices)
     notes = [f"{character.name}: {note}" for note in (*rigging.faults, *_notes(rigging))]
     return replace(rigging, notes=notes, control_rig=replace(rigging.control_rig, exaggeration=choices.exaggeration))
 

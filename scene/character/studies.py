@@ -17,6 +17,7 @@ from ...core.retarget.control_rig import ControlRig
 from ..blender import records
 from ..blender.arrays import positions_of, read_array
 from ..blender.drivers import driven_paths
+from .board_drivers import board_drivers
 from .controls import Dial, Joint, Turn
 from .key_face import Part
 from .members import RECORD, Character, require_editable
@@ -81,7 +82,12 @@ def fingerprint(character: Character) -> int:
         facts += mesh.name_full, mesh.visible_get(), mesh.hide_render, modifiers, mesh.vertex_groups.keys()
     for keys in shape_keys_of(character):
         blocks = [(key.name, key.mute, key.vertex_group) for key in keys.key_blocks]
-        facts += keys.name_full, blocks, sorted(held_keys(keys)), sorted(driven_paths(keys))
+        facts += (
+            keys.name_full,
+            blocks,
+            sorted(held_keys(keys)),
+            sorted(driven_paths(keys) - {curve.data_path for curve in board_drivers([keys])}),
+        )
         arrays += map(positions_of, keys.key_blocks)
     if rig := character.armature:
         bones = rig.pose.bones

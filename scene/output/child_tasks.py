@@ -55,6 +55,8 @@ class Writer:
 
 @dataclass(frozen=True)
 class ExportWriter(Writer):
+    as_clips: bool = False
+
     def write(self, objects: list[bpy.types.Object], file: Path, progress: Progress) -> list[str]:
         from ..head.identity import fold_identity
         from .export import export_scene
@@ -67,7 +69,7 @@ class ExportWriter(Writer):
             fold_identity(head)
         bpy.context.scene.frame_set(bpy.context.scene.frame_start)  # or the exporter's return to it would fill the bar
         bpy.app.handlers.frame_change_post.append(count)
-        export_scene(file, objects)
+        export_scene(file, objects, self.as_clips)
         halved = [each.name for each in objects if any(modifier.type == "MIRROR" for modifier in each.modifiers)]
         return [f"{name}: its Mirror modifier is not in the file; apply it first" for name in halved]
 

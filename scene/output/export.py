@@ -11,13 +11,13 @@ from ...core.errors import InputError
 from ...core.face.head import Head
 from ...core.face.take import Take
 from ...core.io.atomic import replacing
-from ...core.io.glb import stretch_times
+from ...core.io.glb import cut_clips, stretch_times
 from ...core.tensor.model import FaceModel
 from ..animation.strips import clip_strips, tracks_of
 from ..blender import compat, records
 from ..blender.quiet import quiet
 from ..blender.studio import add_lights, rendered_objects
-from ..blender.timing import set_scene_rate
+from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
@@ -25,19 +25,21 @@ from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
 from ..performance.perform import apply_take
 from ..performance.target import Staging, target_of
+from .named_clips import clip_ranges, stack_for_each
 from .render_framing import add_portrait_camera
 
 ENDINGS = (".blend", ".glb", ".fbx")
 Objects = Sequence[bpy.types.Object] | None
 
 
-def export_scene(path: Path, objects: Objects = None) -> None:
+def export_scene(path: Path, objects: Objects = None, as_clips: bool = False) -> None:
     """Write the open scene as it plays over its frame range, with layers, drivers and constraints baked.
 
     objects: all that a .glb or an .fbx is to hold, beside their parents. None is all that a render would show.
+    as_clips: such a file gets an animation for each of their clips, with all that plays during it.
     """
     with _writing(Path(path)) as file:
-        _write(file, objects, bake=True)
+        _write(file, objects, bake=True, as_clips=as_clips)
 
 
 def export_take(
@@ -110,20 +112,37 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
             owner.animation_data.nla_tracks.remove(track)
 
 
-def _write(file: Path, objects: Objects, bake: bool) -> None:
+def _write(file: Path, objects: Objects, bake: bool, as_clips: bool = False) -> None:
     """bake: sample what plays. Otherwise glTF copies the active actions' keys, which is far quicker."""
     if file.suffix == ".blend":
         bpy.ops.wm.save_as_mainfile(filepath=str(file), copy=True, compress=True, relative_remap=True)
         return
     with ExitStack() as stack:
-        collection = _gather(stack, _shown_objects() if objects is None else objects)
-        if file.suffix == ".glb":
-            _write_glb(stack, file, collection, bake)
-        else:
+        objects, scene = shown_objects() if objects is None else objects, bpy.context.scene
+        collection, ranges = _gather(stack, objects), clip_ranges(objects) if as_clips else {}
+        if ranges:
+            shot = scene.frame_start, scene.frame_end
+            stack.callback(_set_range, scene, *shot)
+            _set_range(scene, min(first for first, _ in ranges.values()), max(last for _, last in ranges.values()))
+        if file.suffix == ".fbx":
+            if ranges:
+                stack_for_each(stack, ranges)
             _write_fbx(stack, file, collection)
+            return
+        seconds = {
+            name: (np.arange(first, last + 1) - scene.frame_start) / scene_rate(scene)
+            for name, (first, last) in ranges.items()
+        }
+        _write_glb(stack, file, collection, bake)
+        if ranges:
+            cut_clips(file, seconds)
 
 
-def _shown_objects() -> list[bpy.types.Object]:
+def _set_range(scene: bpy.types.Scene, first: int, last: int) -> None:
+    scene.frame_start, scene.frame_end = first, last
+
+
+def shown_objects() -> list[bpy.types.Object]:
     bpy.context.view_layer.update()
     widgets = {bone.custom_shape for rig in bpy.context.scene.objects if rig.pose for bone in rig.pose.bones}
     return [each for each in rendered_objects() if each.type not in ("CAMERA", "LIGHT") and each not in widgets]

@@ -16,13 +16,14 @@ from ...core.geometry.ramp import ramp
 from ...core.retarget.arkit_weights import arkit_weights
 from ...core.retarget.control_regions import control_regions
 from ...core.retarget.solve import solve_weights
-from ...core.retarget.turns import chest_leans, eye_turns, head_travel, head_turns
+from ...core.retarget.turns import chest_leans, head_travel, head_turns
 from ..animation import layers
-from ..character.controls import Joint
+from ..character.controls import Dial, Joint
 from ..character.curves import Curves
 from ..character.members import Character
 from ..character.rigging import Rigging
 from ..character.studies import studied
+from .face_keys import key_face
 from .target import Staging, Target
 
 _HEAD_EASE_S = 0.3  # by eye
@@ -41,6 +42,24 @@ class CharacterTarget(Target):
     def controls(self) -> Rigging:
         return self.rigging
 
+    @property
+    def labels(self) -> list[str]:
+        rig, labels = self.rigging.control_rig, list[str]()
+        for control, recipe, high in zip(self.rigging.controls, rig.recipes, rig.high, strict=True):
+            channel = arkit.NAMES[recipe.argmax()] if np.count_nonzero(recipe) == 1 else ""
+            keys = (part for part in control if isinstance(part, Dial) and isinstance(part.owner, bpy.types.Key))
+            name = next(
+                (
+                    part.owner.path_resolve(part.path.removesuffix(".value")).name
+                    for part in keys
+                    if part.path.endswith("].value")
+                ),
+                "",
+            )
+            free = (each for each in (channel, name) if each and each not in labels)
+            labels.append(next(free, "") if np.isfinite(high) else "")
+        return labels
+
     def solve(self, take: Take) -> Array:
         return solve_weights(take, self.rigging.control_rig)
 
@@ -48,10 +67,10 @@ class CharacterTarget(Target):
         return self.rigging.notes
 
     def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
-        rigging, eyes = self.rigging, [eye_turns(take, eye) for eye in (0, 1)]
-        curves.add_face(rigging, weights, eyes, control_regions(rigging.control_rig), cleanup.regions)
+        rigging, homes = self.rigging, control_regions(self.rigging.control_rig)
+        notes = key_face(self, curves, take, (rigging, weights), (self.labels, homes), cleanup.regions)
         if HEAD not in cleanup.regions:
-            return []
+            return notes
         shares = _eased(take.times, curves.frames) if self.has_own_animation() else 1.0
         turns, travel = shares * head_turns(take).as_rotvec(), shares * head_travel(take) * cleanup.travel
         for top, to_head in rigging.carriers.items():
@@ -65,8 +84,8 @@ class CharacterTarget(Target):
         for bone, rotations in bones.items():
             curves.turn(bone, rotations)
         if leaning and not chest:
-            return [f"{self.root.name}: its neck sits on no free bone, so its head turns but does not travel"]
-        return []
+            notes.append(f"{self.root.name}: its neck sits on no free bone, so its head turns but does not travel")
+        return notes
 
     def has_own_animation(self) -> bool:
         return bool(layers.own_curves(self.root))

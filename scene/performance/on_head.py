@@ -20,6 +20,7 @@ from ..character.controls import ControlSet, Dial
 from ..character.curves import Curves
 from ..head.build import model_of, require_editable
 from ..head.identity import become_performer
+from .face_keys import key_face
 from .target import Staging, Target, members_of
 
 
@@ -37,6 +38,10 @@ class HeadTarget(Target):
     def controls(self) -> ControlSet:
         return self._controls_for(self.model.expression_names)
 
+    @property
+    def labels(self) -> list[str]:
+        return list(self.model.expression_names)
+
     def _controls_for(self, names: tuple[str, ...]) -> ControlSet:
         keys = map(self.root.data.shape_keys.key_blocks.get, names)
         dials = [(Dial(key.id_data, key.path_from_id("value")),) if key else () for key in keys]
@@ -51,14 +56,15 @@ class HeadTarget(Target):
 
     def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
         names = self._channels(take)
-        curves.add_face(self._controls_for(names), weights, (), [region_of(name) for name in names], cleanup.regions)
+        homes = [region_of(name) for name in names]
+        notes = key_face(self, curves, take, (self._controls_for(names), weights), (names, homes), cleanup.regions)
         anchor = anchor_of(self.root, curves.frames[0])
         if HEAD in cleanup.regions:
             shifts, turns = head_motion(take, anchor, self._unit)
             curves.shift(self.root, shifts)
             curves.turn(self.root, Rotation.from_quat(turns))
         active_clip(self.root).update(anchor=np.ravel(anchor).tolist())
-        return []
+        return notes
 
     def camera_matrix(self, take: Take) -> Matrix:
         return camera_matrix(take, Matrix(np.reshape(active_clip(self.root).record["anchor"], (4, 4))), self._unit)

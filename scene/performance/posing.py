@@ -1,7 +1,7 @@
 """Posing a target by its controls, apart from any take: live, or as solved for a preset."""
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 import bpy
@@ -18,6 +18,7 @@ from ...core.retarget.poses import solve_poses
 from ...core.retarget.turns import gaze_turns
 from ..animation import layers
 from ..animation.motion import rotation_path
+from ..character.board_drivers import mute_drivers
 from ..character.controls import ControlSet, Dial
 from .target import Target
 
@@ -31,6 +32,14 @@ class LivePose:
         self._controls = controls
         self._values: dict[Dial, float] = {}
         self._shown: dict[Dial, float] = {}
+        self._muted, parts = ExitStack(), [part for control in controls.controls for part in control]
+        bones = [
+            *(part.bone for part in parts if not isinstance(part, Dial)),
+            *(each.bone for each in controls.eyes.values()),
+        ]
+        mute_drivers(
+            self._muted, {*(part.owner for part in parts if isinstance(part, Dial)), *(bone.id_data for bone in bones)}
+        )
         self._stances: dict[bpy.types.Object | bpy.types.PoseBone, Matrix] = {}
 
     def show(self, state: State, head_motion: bool) -> None:
@@ -51,6 +60,7 @@ class LivePose:
 
     def restore(self) -> None:
         with suppress(ReferenceError, ValueError):  # the user has deleted it
+            self._muted.close()
             for holder, stance in self._stances.items():
                 holder.matrix_basis = stance
             for dial, value in self._values.items():

@@ -75,6 +75,11 @@ class Target(ABC):
     def controls(self) -> "ControlSet":
         """What a performance moves."""
 
+    @property
+    @abstractmethod
+    def labels(self) -> list[str]:
+        """For each control, the channel or the shape key that it stands for on a face board, or ""."""
+
     @abstractmethod
     def solve(self, take: "Take") -> "Array":
         """(T, K) the weights with which it acts a take. This changes nothing, and refuses a target that is unfit."""
@@ -109,6 +114,7 @@ class Target(ABC):
 
 def members_of(picked: bpy.types.Object) -> Character:
     """The objects of the target of which this is any part."""
+    picked = records.read(picked, records.BOARD).get("actor") or picked
     return Character(picked, (picked,)) if records.is_head(picked) else character_of(picked)
 
 
@@ -117,4 +123,5 @@ def target_of(picked: bpy.types.Object, model: "FaceModel | None" = None) -> Tar
     from .on_character import CharacterTarget
     from .on_head import HeadTarget
 
+    picked = records.read(picked, records.BOARD).get("actor") or picked
     return HeadTarget(picked, model) if records.is_head(picked) else CharacterTarget(character_of(picked))

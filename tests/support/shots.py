@@ -31,6 +31,7 @@ def add_actor(name="Hero"):
         )
         collection.objects.link(mesh)
         mesh.parent = mesh.modifiers.new("Rig", "ARMATURE").object = rig
+        mesh.vertex_groups.new(name="Head").add([5], 1, "REPLACE")
         mesh.shape_key_add(name="Basis")
         for index, key_name in enumerate(KEYS):
             key = mesh.shape_key_add(name=key_name, from_mix=False)
@@ -63,3 +64,13 @@ def faces(rig, frames):
 def bone_matrices(rig, name, frames):
     """(T, 4, 4) in the rig's space."""
     return np.array([go_to(frame) or np.array(rig.pose.bones[name].matrix) for frame in frames])
+
+
+def add_eye_bones(rig):
+    bpy.context.view_layer.objects.active = rig
+    bpy.ops.object.mode_set(mode="EDIT")
+    for name, x in (("LeftEye", 0.03), ("RightEye", -0.03)):
+        bone = rig.data.edit_bones.new(name)
+        bone.head, bone.tail, bone.roll = (x, -0.05, 1.65), (x, -0.08, 1.66), 9 * x
+        bone.parent = rig.data.edit_bones["Head"]
+    bpy.ops.object.mode_set(mode="OBJECT")
