@@ -1,0 +1,1 @@
+"""Dialogue: the words of a capture, and takes from a recording."""
