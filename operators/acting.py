@@ -52,6 +52,7 @@ def put_on(
 ) -> None:
     """Apply a raw take as the panel's settings and the clip's clean-up say. A head is brought into view."""
     from ..scene.animation.takes import find_take
+    from ..scene.animation.timeline import mark_words
     from ..scene.performance.acting import act
     from ..scene.performance.shot import catch_up, select_clip
 
@@ -66,6 +67,7 @@ def put_on(
     staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate, new_face)
     staging = staging if replacing else replace(staging, at=place.frame, beside=True)
     notes = act(context.scene, target, take, staging, footage)
+    mark_words(context.scene, active_clip(root), context.scene.facetensor_speech.word_markers)
     if target.head and staging.camera:
         view.look_through_camera(context.screen)
     elif target.head:
@@ -106,7 +108,7 @@ class PendingTarget:
         actor = capture_object(context)
         self._uid: int | None = actor.session_uid if actor else None
         self.target: Target | None = target_of(actor) if actor else None
-        self._place = place_for(context, self.target.root if self.target else None, operator)
+        self.place = place_for(context, self.target.root if self.target else None, operator)
         self.model, self.model_file = model_for(context, self.target.head if self.target else None)
         self.rigging = self.target.rigging if self.target else None  # its study refuses an unfit character
 
@@ -115,13 +117,13 @@ class PendingTarget:
         target = None
         try:
             if actor := object_with_uid(context, self._uid):
-                put_on(operator, context, target := target_of(actor, self.model), take, footage, self._place)
+                put_on(operator, context, target := target_of(actor, self.model), take, footage, self.place)
         except InputError as error:
             operator.report({"WARNING"}, f"{error.subject} was changed during the capture, so a new head acts it")
             target = None
         if target is None:
             target = target_of(new_head(operator, context, self.model, self.model_file), self.model)
-            put_on(operator, context, target, take, footage, self._place)
+            put_on(operator, context, target, take, footage, self.place)
         if target.rigging:
             list_mapping(context.scene, target.rigging)
         mark_doubts(context, target.root)

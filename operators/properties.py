@@ -149,6 +149,8 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
             skip_others=self.skip_others,
             performer_file=full_path(self.performer_file),
             full_range=self.full_range,
+            use_sound=self.id_data.facetensor_speech.use_sound,
+            text=self.id_data.facetensor_speech.script(),
         )
 
 

@@ -2,7 +2,21 @@
 
 import bpy
 
-from . import character, cleanup, clips, correction, exchange, identity, live, main, making, settings, sliders, take
+from . import (
+    character,
+    cleanup,
+    clips,
+    correction,
+    exchange,
+    identity,
+    live,
+    main,
+    making,
+    settings,
+    sliders,
+    speech,
+    take,
+)
 
 PANELS = (
     main.FACETENSOR_PT_main,
@@ -10,6 +24,8 @@ PANELS = (
     live.FACETENSOR_PT_lens,
     correction.FACETENSOR_PT_points,
     live.FACETENSOR_PT_tracker,
+    speech.FACETENSOR_PT_dialogue,
+    speech.FACETENSOR_PT_speak,
     live.FACETENSOR_PT_live,
     settings.FACETENSOR_PT_performer,
     settings.FACETENSOR_PT_head,

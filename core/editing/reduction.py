@@ -1,5 +1,7 @@
 """Key reduction: fewer keys that stay within a tolerance of a curve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Array
@@ -7,14 +9,14 @@ from ..arrays import Array
 _CAREFUL_ROUNDS = 24  # before stretches are also halved; a round guess
 
 
-def needed_keys(frames: Array, values: Array, tolerance: float) -> Array:
+def needed_keys(frames: Array, values: Array, tolerance: float, fixed: Array | Sequence[int] = ()) -> Array:
     """The rows of a curve (T, D) between which straight lines stay within `tolerance` of all its rows.
 
     This is Douglas and Peucker's method, with all stretches split at once. A regular wave would take a round
-    for each of its peaks, so late rounds also halve each stretch.
+    for each of its peaks, so late rounds also halve each stretch. fixed: rows that are kept anyway.
     """
     kept = np.zeros(len(frames), bool)
-    kept[[0, -1]] = True
+    kept[[0, -1, *fixed]] = True
     for done in range(len(frames)):
         keys = np.flatnonzero(kept)
         lines = np.column_stack([np.interp(frames, frames[keys], column[keys]) for column in values.T])

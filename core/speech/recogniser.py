@@ -14,6 +14,7 @@ _GUESSING = {"lw": 2.0, "topn": 2, "ds": 2}
 """A weak model of phone order, and half the acoustic scores: on 7 GRID clips as good, in 60% of the time."""
 _ALIGNING = {"bestpath": False, "beam": 1e-80, "wbeam": 1e-60, "pbeam": 1e-80}
 """Wide beams, which cost little with one text, so that a misread word does not lose the rest."""
+_JUMP = 1e-3  # the chance that a phrase starts elsewhere in the text than where the last one ended; a round guess
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,20 @@ class Aligner:
             if self._is_word(each.word)
         ]
         return found if len(found) == len(words) else None
+
+    def part(self, voice: Voice, steps: range, words: list[str], expected: int) -> range:
+        """Which run of the words is said in some steps. One that starts at `expected` is likelier. It may be empty."""
+        count = len(words)
+        arcs = [(index + 1, index + 2, 1.0, word) for index, word in enumerate(words)]
+        arcs += [(0, index + 2, 1.0 if index == expected else _JUMP, word) for index, word in enumerate(words)]
+        arcs += [(index + 2, count + 2, 1.0) for index in range(count)]  # type: ignore[misc]
+        self._decoder.add_fsg("part", self._decoder.create_fsg("part", 0, count + 2, arcs))
+        self._decoder.activate_search("part")
+        _decode(self._decoder, voice.pcm(steps))
+        said = [each.word.partition("(")[0] for each in self._decoder.seg() or () if self._is_word(each.word)]
+        starts = [first for first in range(count) if words[first : first + len(said)] == said]
+        first = min(starts, key=lambda first: (first < expected, abs(first - expected)), default=0)
+        return range(first, first + len(said) * bool(starts))
 
     def phones(self, voice: Voice, steps: range, words: list[str]) -> Alignment | None:
         """As `words`, down to the phones. Memory grows with the steps times the words, so this is for sentences."""

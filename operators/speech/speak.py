@@ -36,7 +36,11 @@ def _from_strip(scene: bpy.types.Scene, settings: SpeakSettings) -> tuple[str, S
         raise InputError(strip.name, "its sound is packed; unpack it with File > External Data first")
     hidden = strip.frame_final_start - strip.frame_start + strip.animation_offset_start
     skip = hidden / rate - getattr(strip, "sound_offset", 0.0)
-    return file, replace(settings, skip=max(skip, 0), seconds=strip.frame_final_duration / rate), strip.frame_final_start
+    return (
+        file,
+        replace(settings, skip=max(skip, 0), seconds=strip.frame_final_duration / rate),
+        strip.frame_final_start,
+    )
 
 
 class FACETENSOR_OT_speak(JobAction, bpy.types.Operator):
@@ -54,8 +58,8 @@ class FACETENSOR_OT_speak(JobAction, bpy.types.Operator):
 
         scene, speech, onto = context.scene, context.scene.facetensor_speech, b""
         sound, settings = full_path(self.filepath or speech.recording), speech.speak_settings(scene_rate(scene))
-        self._is_strip, frame = speech.source == STRIP and not self.filepath, None
-        if self._is_strip:
+        frame = None
+        if speech.source == STRIP and not self.filepath:
             sound, settings, frame = _from_strip(scene, settings)
         elif not sound:
             raise InputError("Recording", "choose a recording of a voice first")
@@ -73,5 +77,4 @@ class FACETENSOR_OT_speak(JobAction, bpy.types.Operator):
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         from ...core.face.take_file import take_from_bytes
 
-        take = take_from_bytes(result.data, "The take")
-        self._pending.act(self, context, take, None, sound=not self._is_strip)
+        self._pending.act(self, context, take_from_bytes(result.data, "The take"), None)

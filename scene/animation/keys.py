@@ -1,6 +1,6 @@
 """Writing keys in bulk."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -35,16 +35,22 @@ def shape_channel(key: bpy.types.ShapeKey) -> Channel:
 
 
 def fill_curves(
-    curves: bpy.types.bpy_prop_collection, frames: Array, values: Mapping[Channel, Array], interpolation: str = "LINEAR"
+    curves: bpy.types.bpy_prop_collection,
+    frames: Array,
+    values: Mapping[Channel, Array],
+    interpolation: str = "LINEAR",
+    kept: Mapping[str, Array | Sequence[int]] | None = None,
 ) -> list[bpy.types.FCurve]:
-    """Add a curve for each channel, with its values (T,) at the frames (T,)."""
+    """Add a curve for each channel, with its values (T,) at the frames (T,). kept: rows that a path must keep."""
     paths: dict[str, dict[int, Array]] = {}
     for (path, index), column in values.items():
         paths.setdefault(path, {})[index] = column
     written = []
     for path, columns in paths.items():
         table = np.column_stack([np.broadcast_to(column, len(frames)) for column in columns.values()])
-        rows = _rows_to_key(path, frames, table) if interpolation == "LINEAR" else slice(None)
+        rows = (
+            _rows_to_key(path, frames, table, (kept or {}).get(path, ())) if interpolation == "LINEAR" else slice(None)
+        )
         for index, column in zip(columns, table[rows].T, strict=True):
             written.append(curves.new(path, index=index))
             fill_curve(written[-1], np.asarray(frames)[rows], column, interpolation)
@@ -66,7 +72,7 @@ def write_shape_keys(mesh: bpy.types.Mesh, name: str, frames: Array, weights: Ma
     write_keys(mesh.shape_keys, name, frames, {shape_channel(blocks[key]): column for key, column in weights.items()})
 
 
-def _rows_to_key(path: str, frames: Array, table: Array) -> Array | slice:
+def _rows_to_key(path: str, frames: Array, table: Array, kept: Array | Sequence[int]) -> Array | slice:
     """The rows that need keys, the same for all parts of a vector, so that a rotation stays one."""
     tolerance = _tolerance.get()
     if not tolerance:
@@ -75,7 +81,7 @@ def _rows_to_key(path: str, frames: Array, table: Array) -> Array | slice:
         tolerance /= 2
     elif path.endswith("location"):
         tolerance *= float(np.ptp(table, axis=0).max()) + 1e-6
-    return needed_keys(np.asarray(frames), table, tolerance)
+    return needed_keys(np.asarray(frames), table, tolerance, kept if np.ptp(table, axis=0).any() else ())
 
 
 def fill_curve(curve: bpy.types.FCurve, frames: Array, values: Array, interpolation: str = "LINEAR") -> None:

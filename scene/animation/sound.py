@@ -8,7 +8,7 @@ import bpy
 from ...core.errors import InputError
 from ...core.jobs.footage import Footage
 from ..blender import compat, records
-from ..blender.files import portable
+from ..blender.files import absolute, portable
 from ..blender.timing import scene_rate
 from .clips import Clip, scene_frames
 
@@ -18,6 +18,16 @@ def sound_strips(scene: bpy.types.Scene, clip: Clip) -> list[bpy.types.bpy_struc
     sounds = (strip for strip in compat.all_strips_of(scene) if strip.type == "SOUND") if scene.sequence_editor else ()
     ours = (strip for strip in sounds if clip.owns(records.read(strip.sound, records.OWNER)))
     return sorted(ours, key=lambda strip: strip.frame_final_start)
+
+
+def is_played(scene: bpy.types.Scene, clip: Clip, file: str) -> bool:
+    """Whether one of the user's own strips plays this file during the clip."""
+    (first, last), strips = clip.frames, compat.all_strips_of(scene) if scene.sequence_editor else ()
+    return any(
+        Path(absolute(strip.sound.filepath)) == Path(file) and not records.read(strip.sound, records.OWNER)
+        for strip in strips
+        if strip.type == "SOUND" and strip.sound and strip.frame_final_start <= last and strip.frame_final_end >= first
+    )
 
 
 def remove_sound(scene: bpy.types.Scene, clip: Clip) -> None:

@@ -21,7 +21,7 @@ _NOTE = "This block holds a FaceTensor take. The animation plays without it, but
 
 
 def take_name(take: Take) -> str:
-    return PureWindowsPath(take.source).stem or "Take"  # reads both kinds of slash
+    return PureWindowsPath(take.source or take.sound).stem or "Take"  # reads both kinds of slash
 
 
 def find_take(take: Take) -> bpy.types.Text | None:
@@ -42,7 +42,9 @@ def keep_take(take: Take) -> bpy.types.Text:
         f"Face seen in {take.tracked.mean():.0%}",
         f"Lens {take.camera.focal_mm:.0f} mm",
     )
-    warnings = "\n".join(take.warnings).replace(take.source, PureWindowsPath(take.source).name)
+    warnings = "\n".join(take.warnings)
+    for file in (take.source, take.sound):
+        warnings = warnings.replace(file, PureWindowsPath(file).name)
     records.update(block, records.TAKE, data=take_to_bytes(take), source=take.source, relative=portable(take.source))
     records.update(block, records.TAKE, summary="\n".join(summary), warnings=warnings)
     return block

@@ -13,11 +13,12 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.capture.doubts import find_doubts
 from ..blender import records
-from .clips import Clip, active_clip, new_token
-from .takes import acted_take, frames_of
+from .clips import Clip, active_clip, new_token, scene_frames
+from .takes import acted_take, frames_of, kept_take
 
 LOST, FOUND, DOUBT = "No face", "Face found", "Low confidence"
-GAPS, DOUBTS = "gaps", "doubts"
+GAPS, DOUBTS, WORDS = "gaps", "doubts", "words"
+_LONGEST_NAME = 63  # bytes, of a marker in Blender
 Mark = tuple[str, int]
 
 
@@ -50,6 +51,17 @@ def mark_gaps(scene: bpy.types.Scene, actor: bpy.types.Object, frames: Array, tr
     """Mark where each untracked stretch of the active clip starts and ends."""
     changes = np.flatnonzero(np.diff(tracked, prepend=True))
     mark(scene, active_clip(actor), GAPS, ((FOUND if tracked[row] else LOST, round(frames[row])) for row in changes))
+
+
+def mark_words(scene: bpy.types.Scene, clip: Clip, shown: bool) -> None:
+    """Mark the start of each word that a clip plays, or remove those markers."""
+    marks = []
+    for word in kept_take(clip.take).words if shown and clip.take else ():
+        keyed = clip.record["start"] + word.start * clip.record["rate"]
+        playing = (span for span in clip.spans if span.action_frame_start <= keyed <= span.action_frame_end)
+        name = word.text.encode()[:_LONGEST_NAME].decode(errors="ignore")
+        marks += [(name, round(scene_frames(span, keyed))) for span in playing]
+    mark(scene, clip, WORDS, marks)
 
 
 def doubtful_frames(actor: bpy.types.Object, threshold: float) -> list[int]:

@@ -13,9 +13,10 @@ from ...core.face.intensity import take_intensity
 from ...core.face.regions import HEAD
 from ...core.face.take import Take
 from ...core.jobs.footage import Footage, look_up_footage
+from ...core.speech.closures import closure_rows, shown_at
 from ..animation.clip_keys import Part, add_parts, lanes_of, settle, write_clip
 from ..animation.clips import Clip, active_clip, clips_of, new_clip
-from ..animation.sound import add_sound, follow_clip, remove_sound, sound_strips
+from ..animation.sound import add_sound, follow_clip, is_played, remove_sound, sound_strips
 from ..animation.strips import INTENSITY, Span, remove_unused
 from ..animation.takes import footage_file, frames_of, keep_take, keyed_frames
 from ..animation.timeline import mark_gaps, move_markers
@@ -45,7 +46,9 @@ def apply_take(
     stays as it is. `footage` is looked up from the take's source unless it is given. The file keeps `raw`, the take
     before its clean-up, or else this one. Of the `cleanup`, only the regions and the head's travel count here.
     """
-    root, weights, cleanup = target.root, target.solve(take), cleanup or Cleanup()
+    root, raw, cleanup = target.root, raw or take, cleanup or Cleanup()
+    take = take if staging and staging.adopt_rate else shown_at(take, scene_rate(scene))
+    weights = target.solve(take)
     migrate(scene, target)
     catch_up(scene, target)
     clip, notes = active_clip(root), target.prepare(take, staging) if staging else []
@@ -54,7 +57,7 @@ def apply_take(
         show_settings(root)
     if staging and staging.adopt_rate:
         notes += _adopt_rate(scene, root, take)
-    block, spans = keep_take(raw or take), clip.spans
+    block, spans = keep_take(raw), clip.spans
     is_other = staging is not None and clip.take != block
     retimed = staging is not None and clip.record.get("rate") != scene_rate(scene)
     if is_other:
@@ -123,7 +126,7 @@ def _place(scene: bpy.types.Scene, clip: Clip, take: Take, staging: Staging | No
 
 
 def _key(target: Target, clip: Clip, take: Take, weights: Array, cleanup: Cleanup, keep: bool) -> list[str]:
-    root, curves = target.root, Curves(frames_of(target.root, take))
+    root, curves = target.root, Curves(frames_of(target.root, take), closure_rows(take))
     face = tuple(name for name in cleanup.regions if name != HEAD)
     notes = target.key(
         take, weights, curves, replace(cleanup, regions=face) if face and not clip.record["moving"] else cleanup
@@ -148,7 +151,13 @@ def _play_footage(
     steps: list[Callable[[Footage], None]] = []
     if staging.camera and not footage_backgrounds(camera):
         steps.append(lambda found: show_footage(scene, camera, take, found, clip.start))
-    if staging.sound and not sound_strips(scene, clip):
+    if staging.sound and take.sound and not sound_strips(scene, clip):
+        try:
+            if not is_played(scene, clip, recording := footage_file(take.sound)):
+                add_sound(scene, clip, Footage(recording, sound_start=take.sound_start), take.sound)
+        except InputError as error:
+            yield str(error)
+    if staging.sound and not take.sound and not sound_strips(scene, clip):
         steps.append(lambda found: add_sound(scene, clip, found, take.source))
     if not steps or not take.source:
         return

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from facetensor.core.face.take import Word
+from facetensor.core.face.take_file import save_take
 from facetensor.core.geometry.units import MM
 from facetensor.core.settings import SpeakSettings
 from facetensor.core.speech import speak as speaking
@@ -13,7 +14,6 @@ from facetensor.scene.animation.takes import acted_take
 from facetensor.scene.blender import compat, records
 from facetensor.tests.support.blender import bpy
 from facetensor.tests.support.talking import made_up_speech, write_wav
-from facetensor.core.face.take_file import save_take
 
 SPEECH = replace(made_up_speech(), words=(Word("Ma", 0.3, 0.5), Word("pesu", 1.0, 1.5)))
 
@@ -41,6 +41,7 @@ def test_a_trimmed_strip_is_spoken_where_it_lies(scene, recording):
     scene.facetensor_speech.source, scene.facetensor_speech.expression = "STRIP", "Happy"
     for _ in range(2):
         bpy.ops.facetensor.speak()
+    bpy.ops.facetensor.apply_take()
     head = records.current_head(bpy.context)
     (clip,), take = clips_of(head), acted_take(head)
     assert (clip.start, len(sounds(scene)), take.sound_start) == (46, 1, pytest.approx(-6 / scene.render.fps))

@@ -71,3 +71,11 @@ def test_without_the_recogniser_the_mouth_follows_the_loudness(monkeypatch):
     assert "pocketsphinx is not installed" in speech.notes[0]
     vowels = [phone.middle for phone in speech.phones if phone.name == "AH"]
     assert vowels == pytest.approx([true.phones[1].middle, true.phones[3].middle], abs=0.04)
+
+
+def test_lines_are_found_in_a_text_that_has_others_and_lacks_one(lines):
+    texts = [grid_text(clip) for clip in lines]
+    script = f"Good morning everyone. {texts[0]}. Nobody says this line at all. {texts[2]}. And nor this one."
+    speech = listen(Voice(np.concatenate([each.samples for each in list(lines.values())[:3]])), read_script(script))
+    assert [word.text for word in speech.words] == f"{texts[0]} {texts[2]}".split()
+    assert {phone.exact for phone in speech.phones if 2.9 < phone.start < 5.8} == {False}
