@@ -10,7 +10,7 @@ from ...core.face import arkit
 from ...core.face import landmarks as lm
 from ...core.face.gaps import LIDS, LIPS, gaps
 from ...core.geometry.units import MM
-from ...core.retarget.control_rig import BLINKS, ControlRig, as_row
+from ...core.retarget.control_rig import ControlRig, as_row
 from ...core.retarget.poses import solve_poses
 from ...core.retarget.teeth import left_behind
 from .controls import Control, ControlSet, tried
@@ -25,7 +25,7 @@ _POSES = (
     {"mouthSmileLeft": 0.8, "mouthSmileRight": 0.8},
 )
 # At a human head's scale, where these poses open the lips by 20 mm and lift their corners by 6. Round guesses.
-_OPEN_EYE_SHARES = 0.35, 0.7  # where eyeballs show the lids' rims, and where the landmarks only guess them
+_OPEN_EYE_SHARE, _LID_TRAVEL_WIDTHS = 0.35, 0.2
 _OPEN_LIPS_M, _SHUT_LIPS_M, _LIFT_M, _LEAST_RECIPE = 5 * MM, 4 * MM, 1 * MM, 0.15
 _STILL_SHARE = 1e-5  # of the character's size
 _REMEDY = "give a key that channel under Mapping, or use Generate Shape Keys (`facetensor keys`)"
@@ -76,10 +76,9 @@ def _by_landmarks(probe: Probe, *trials: _Trial) -> Iterator[str]:
     blink, gape, shut, smile = map(probe.effect, controls)
     drawn = probe.sketch(controls) if face.is_cartoon else np.zeros((len(trials), len(arkit.NAMES)))
     opening = np.maximum(gaps(face.points, LIDS).mean(axis=1), MM)
-    left_open = (opening + gaps(blink, LIDS).mean(axis=1)) / opening
-    if (
-        (left_open > np.where(face.eyeballs & (not face.is_cartoon), *_OPEN_EYE_SHARES)) & (drawn[0, BLINKS] == 0)
-    ).any():
+    open_eyes = opening + gaps(blink, LIDS).mean(axis=1) > _OPEN_EYE_SHARE * opening
+    exact = face.eyeballs & (not face.is_cartoon)  # elsewhere the landmarks only guess the lids' rims
+    if (open_eyes & (exact | (probe.lid_travel(controls[0]) < _LID_TRAVEL_WIDTHS))).any():
         yield _EYES
     if gaps(gape, LIPS).mean() < _OPEN_LIPS_M and drawn[1, arkit.NAMES.index("jawOpen")] < _LEAST_RECIPE:
         yield _OPEN

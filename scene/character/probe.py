@@ -47,6 +47,13 @@ class Probe:
         """(K,) their `smile_shares`."""
         return smile_shares(self.face.points, *self._front(controls))
 
+    def lid_travel(self, control: Control) -> Array:
+        """(2,) the farthest that any vertex about the left eye and the right moves up or down, in that eye's widths."""
+        (vertices, (offsets,)), rings = self._front([control]), self.face.points[np.array(lm.EYE_RINGS), :2]
+        widths = np.maximum(np.ptp(rings[..., 0], axis=1), 1e-6)
+        near = np.linalg.norm(vertices[:, :2] - rings.mean(axis=1)[:, None], axis=2) < widths[:, None]
+        return (np.abs(offsets[:, 1]) * near).max(axis=1, initial=0) / widths
+
     @cached_property
     def _teeth(self) -> Array:
         return lower_teeth(self._found.merged, self.face)

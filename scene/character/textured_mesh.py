@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import bpy
 import numpy as np
+from mathutils import Euler, Matrix
 
 from ...core.arrays import Array
 from ...core.errors import InputError
@@ -60,6 +61,9 @@ def _triangles(mesh: bpy.types.Object, start: int, images: dict[bpy.types.Image,
     slots = np.minimum(read_array(data.loop_triangles, "material_index", 1, np.int32)[:, 0], len(paints) - 1)
     layer = next((layer for layer in data.uv_layers if layer.active_render), None)
     uv = read_array(layer.uv, "vector", 2)[corners] if layer else np.zeros((*corners.shape, 2), np.float32)
+    for slot, (_, image) in enumerate(paints):
+        if image and (mapping := _uv_mapping(mesh.material_slots[slot].material, image)) is not None:
+            uv[slots == slot] = uv[slots == slot] @ mapping[:2, :2].T + mapping[:2, 3]
     numbers = [images.setdefault(image, len(images)) if image and layer else -1 for _, image in paints]
     painted = np.array(numbers)[slots]
     colours = np.repeat(np.array([colour for colour, _ in paints], np.float32)[slots, None], 3, axis=1)
@@ -85,6 +89,17 @@ def paint_of(material: bpy.types.Material | None) -> tuple[tuple[float, ...], bp
     image = next(filter(None, map(_image_behind, sockets)), None)
     colour = (1.0, 1.0, 1.0) if image or sockets[0].is_linked else sockets[0].default_value[:3]
     return (*colour, opacity), image
+
+
+def _uv_mapping(material: bpy.types.Material, image: bpy.types.Image) -> Array | None:
+    """(4, 4) of the Mapping node before the image, if it has one. gltfpack scales its quantised UVs with it."""
+    textures = (node for node in material.node_tree.nodes if node.type == "TEX_IMAGE" and node.image == image)
+    sources = (link.from_node for node in textures for link in node.inputs["Vector"].links)
+    if (node := next((each for each in sources if each.type == "MAPPING"), None)) is None:
+        return None
+    place, turn, scale = (node.inputs[index].default_value for index in (1, 2, 3))
+    matrix = Matrix.LocRotScale(place, Euler(turn), scale)
+    return np.array(matrix.inverted_safe() if node.vector_type == "TEXTURE" else matrix)
 
 
 def _image_behind(socket: bpy.types.NodeSocket) -> bpy.types.Image | None:

@@ -4,8 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
+from facetensor.scene.blender import compat
 from facetensor.scene.character.members import character_of
 from facetensor.scene.character.rigging import study
+from facetensor.scene.character.textured_mesh import read_textured_mesh
 from facetensor.tests.support.characters import act, add_mesh, key_values, offsets, part_vertices, posed_take
 
 SMILE, SHUT = {"mouthSmileLeft": 1, "mouthSmileRight": 1}, {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
@@ -83,3 +85,15 @@ def test_an_owner_of_no_action_does_not_keep_the_scene_long(scene, model):
     empty.animation_data_create()
     act(add_mesh(model, "Face", {"jawOpen": offsets(model, jawOpen=1)}), posed_take(model, {}, {}))
     assert scene.frame_end == 3
+
+
+def test_a_texture_s_mapping_node_moves_its_uvs(scene):
+    bpy.ops.mesh.primitive_plane_add()
+    bpy.context.object.data.materials.append(material := bpy.data.materials.new("Packed"))
+    shader, tree = compat.shader_of(material), material.node_tree
+    texture, mapping = tree.nodes.new("ShaderNodeTexImage"), tree.nodes.new("ShaderNodeMapping")
+    texture.image = bpy.data.images.new("Skin", 2, 2)
+    mapping.inputs["Location"].default_value, mapping.inputs["Scale"].default_value = (0.5, 0, 0), (16, 4, 1)
+    tree.links.new(mapping.outputs[0], texture.inputs["Vector"])
+    tree.links.new(texture.outputs["Color"], shader.inputs["Base Color"])
+    assert read_textured_mesh([bpy.context.object]).uv.max(axis=(0, 1)) == pytest.approx([16.5, 4])
