@@ -17,7 +17,7 @@ from .solve import solve_weights
 
 def arkit_weights(take: Take, rig: ControlRig, weights: Array, eye_bones: bool) -> Array:
     """(T, 52) from the controls' weights (T, K). A key counts as its recipe, and bones as the take's own channels."""
-    by_bones = (GAZE & eye_bones) | np.isinf(rig.high).any()
+    by_bones = (GAZE & (eye_bones | (rig.recipes.sum(axis=0) > 1))) | np.isinf(rig.high).any()
     table, plain = (
         np.where(by_bones, take.weights_of(arkit.NAMES), np.clip(weights @ rig.recipes, 0, 1)),
         np.eye(len(GAZE)),

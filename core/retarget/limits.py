@@ -11,10 +11,11 @@ from ..face import arkit
 from ..geometry.ramp import ramp
 from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, main_channels
 
-# In weights, all by eye on the benchmark `characters`.
+# In weights, all by eye on the benchmark `characters`. They raise the miss of the benchmark `character` by 0.01.
 _LEAST_SHARE, _MOST_SHARE, _GAINS, _SLACK = 0.75, 2.0, (0.5, 1.5), 0.08
 _SEALING_SLACK, _MOST_BLINK_STAND_IN, _OPPOSED_LIMIT = 0.6, 0.2, 0.08
 _FELT_WEIGHTS, _SMILE_KEY = (0.15, 0.55), 0.5  # a smile or a frown begins, and is plain; a key that is a smile
+_FROWN_GAIN = 1.2  # a frown that moves a character's mouth only as far as the performer's does not read as one
 _FULL_BLINK_WEIGHTS = (0.6, 0.85)
 
 
@@ -40,7 +41,13 @@ def channel_bounds(recipes: Array, gains: Array, channels: Array, stand_in: Arra
     own = (recipes > 0) & single[:, None]
     gain, wanted = (own * gains.T).sum(axis=1), channels @ own.T
     rivals = np.maximum((own * main_channels(recipes).sum(axis=0)).sum(axis=1), 1)
-    low = _LEAST_SHARE * np.clip(gain, *_GAINS) * wanted * (own @ _FEELING) / rivals
+    low = (
+        _LEAST_SHARE
+        * np.clip(gain, np.where(own @ _FROWNING, _FROWN_GAIN, _GAINS[0]), _GAINS[1])
+        * wanted
+        * (own @ _FEELING)
+        / rivals
+    )
     extra = np.clip(stand_in, 0, np.where(own @ _BLINKING, _MOST_BLINK_STAND_IN, np.inf))
     high = _MOST_SHARE * np.maximum(gain, 1) * wanted + extra + _SLACK + _SEALING_SLACK * np.outer(shut, own @ _SEALING)
     high *= 1 - np.outer(shut, own @ _PARTING)

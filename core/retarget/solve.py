@@ -23,7 +23,8 @@ from .emotions import emotion_weights
 from .limits import channel_bounds, closing_limit, held_shut, may_stand_in, unopposed
 from .skin_motion import motion_scale, whitened
 
-# Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard: 0.303.
+# Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard,
+# without the bounds of `limits`: 0.303.
 _PRIOR_COST_MM2 = 0.25  # of straying by 1 from a channel; a quarter of it misses 0.306, and four times 0.317
 _DETAIL_GAIN = 1.4  # the capture shrinks detail towards zero; without the gain the miss is 0.314
 # Round guesses, which that benchmark hardly feels: its rig has one key for each channel, and lips and lids that meet.
@@ -133,11 +134,8 @@ class Retargeter:
         room = np.clip(gaps(self._rig.rest, LIPS), 0, _LIPS_APART_M)
         goals = np.maximum(parted - shut * np.maximum(parted, 0), -room)
         costs = _OPEN_LIPS_COST_PER_MM2 * (len(self._shapes) < _FEW_KEYS) + _SEALED_LIPS_COST_PER_MM2 * shut**2
-        return (
-            gaps(self._shapes, LIPS).T / MM,
-            goals / MM,
-            costs * (self._rig.measured | is_viseme(self._rig.recipes)).any(),
-        )
+        known = (self._rig.measured | is_viseme(self._rig.recipes)).any()
+        return gaps(self._shapes, LIPS).T / MM, goals / MM, costs * known
 
 
 def _shut_lips(take: Take) -> Array:

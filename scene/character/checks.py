@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from ...core.face import arkit
 from ...core.face import landmarks as lm
 from ...core.face.gaps import LIDS, LIPS, gaps
+from ...core.face.gaze import IRISES
 from ...core.geometry.units import MM
 from ...core.retarget.control_rig import ControlRig, as_row
 from ...core.retarget.poses import solve_poses
@@ -33,6 +34,7 @@ _STILL = "no shape key or bone is known to move its face; map its keys, or use G
 _EYES = f"its eyes do not shut in a blink; if it has lids, {_REMEDY.replace('that channel', 'eyeBlink')}"
 _OPEN = f"its mouth does not open; {_REMEDY.replace('that channel', 'jawOpen')}"
 _SHUT = "its lips stay {:.0f} mm apart when the performer's are shut; dial in a key that shuts them, as its rest"
+_GAZE = "its eyeballs do not turn; give each a bone, or make each an object with its origin at its centre"
 _TEETH = "its lower teeth stay behind when the jaw opens; give their key the channel jawOpen and Copy under Mapping"
 _SMILE = f"its mouth's corners do not go up in a smile; {_REMEDY.replace('that channel', 'mouthSmile')}"
 
@@ -58,7 +60,17 @@ def find_faults(character: Character, controls: ControlSet, rig: ControlRig, pro
             travel = np.abs(np.concatenate([world_vertices(mesh) for mesh in meshes]) - rest).max()
         meant = pose if np.isinf(rig.high).any() else weights @ rig.recipes
         trials.append(_Trial(control, meant * (travel > _STILL_SHARE * np.ptp(rest, axis=0).max())))
-    return list(_by_landmarks(probe, *trials) if probe else _by_names(*trials))
+    if probe is None:
+        return list(_by_names(*trials))
+    return [*_by_landmarks(probe, *trials), *[_GAZE] * _stares(controls, rig, probe)]
+
+
+def _stares(controls: ControlSet, rig: ControlRig, probe: Probe) -> bool:
+    """Whether it has gaze keys and eyeballs, and yet nothing turns those."""
+    aside = rig.copies @ as_row({"eyeLookOutLeft": 1, "eyeLookInRight": 1})
+    if controls.eyes or not aside.any() or not probe.face.eyeballs.all() or probe.face.is_cartoon:
+        return False
+    return bool(np.abs(probe.effect(controls.posed(aside))[IRISES]).max() < MM)
 
 
 def _by_names(blink: _Trial, gape: _Trial, shut: _Trial, smile: _Trial) -> Iterator[str]:

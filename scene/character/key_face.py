@@ -29,8 +29,8 @@ from .face import FoundFace
 from .probe import Probe
 from .shape_keys import DRIVEN, KeyGroup, dials_of
 
-BONE_POSE = "{} (bones)"
-"""The name in the mapping of the bones' pose for a channel."""
+BONE_POSE, EYEBALL_POSE = "{} (bones)", "{} (eyeball)"
+"""The names in the mapping of a channel that bones make, or an eyeball that is an object."""
 TEETH = "teeth"
 """The reason of a key that takes the teeth along with others."""
 
@@ -93,7 +93,7 @@ def key_face(
     jaw: Joint | None,
     bones: Callable[[Array], dict[int, Control]],
 ) -> KeyFace:
-    """bones: gives the poses of the face's bones for some channels (52,). They make those that no key is for."""
+    """bones: gives the poses of bones and eyeballs for some channels (52,). They make those that no key is for."""
     tried = [_try_group(group, control, choices, probe, jaw) for group, control in movable.items()]
     opens = any(each.shape[lm.CHIN, 1] < -STILL_CHIN_M or "jawOpen" in (each.recipe or {}) for each in tried)
     if jaw and not opens:
@@ -102,9 +102,13 @@ def key_face(
         tried += [lone] * bool(not probe or lone.shape[lm.CHIN, 1] < -STILL_CHIN_M)
     assigned = _assign(tried, probe)
     covered = main_channels(assigned.recipes[assigned.used]).any(axis=0)
-    if covered.sum() < FULL_SET_CHANNELS and (poses := bones(~covered)):
+    wanted = ~covered & (covered.sum() < FULL_SET_CHANNELS)
+    looks = compress(tried, assigned.used & assigned.recipes[:, GAZE].any(axis=1))
+    if probe and probe.face.eyeballs.any() and not any(np.abs(each.shape[IRISES]).max() > _STILL_M for each in looks):
+        wanted |= GAZE  # its gaze keys, if it has any, move only the lids
+    if poses := bones(wanted):
         for channel, pose in poses.items():
-            name = BONE_POSE.format(arkit.NAMES[channel])
+            name = (EYEBALL_POSE if _turns_object(pose) else BONE_POSE).format(arkit.NAMES[channel])
             tried.append(_Tried(name, pose, _effect(probe, pose), {arkit.NAMES[channel]: 1}, choices.get(name)))
         assigned = _assign(tried, probe)
     used = list(compress(tried, assigned.used))
@@ -132,6 +136,10 @@ def add_teeth(stack: ExitStack, face: KeyFace, groups: Collection[KeyGroup], pro
     face.parts[:] = [Part(part.key, TEETH, {}) if part.key in joined else part for part in face.parts]
 
 
+def _turns_object(pose: Control) -> bool:
+    return any(isinstance(part, Dial) and part.path.startswith("delta_") for part in pose)
+
+
 def _try_group(
     group: KeyGroup, control: Control, choices: Mapping[str, Choice], probe: Probe | None, jaw: Joint | None
 ) -> _Tried:
@@ -157,7 +165,8 @@ def _with_feeling(rig: ControlRig, used: list[_Tried], probe: Probe | None) -> C
     if probe and probe.face.is_cartoon and len(visemes) and recipes[:, sides].max() < _SMILE_KEY_WEIGHT:
         shares = probe.smiles([used[key].control for key in visemes])
         recipes[visemes[:, None], sides] = _SMILE_KEY_WEIGHT * shares[:, None]
-    return replace(rig, recipes=recipes, emotions=emotions if emotions.any() else None)
+    measured = rig.measured | np.array([_turns_object(each.control) for each in used], bool)  # it moves no skin
+    return replace(rig, measured=measured, recipes=recipes, emotions=emotions if emotions.any() else None)
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:

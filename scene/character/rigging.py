@@ -18,6 +18,7 @@ from .board_drivers import mute_drivers
 from .bone_face import bone_poses, can_turn
 from .checks import find_faults
 from .controls import Control, ControlSet, Dial, Joint, bone_axes
+from .eyeballs import eyeball_poses
 from .face import FoundFace, find_face, likely_axes
 from .joints import chosen_bones, eye_joints, head_joints
 from .key_face import BONE_POSE, Part, add_teeth, key_controls, key_face, share_gaze
@@ -85,17 +86,18 @@ def _study(character: Character, choices: Choices) -> Rigging:
         eyes = eye_joints(rig, bones, frame, found, probe) if rig else {}
 
         def poses(wanted: Array) -> dict[int, Control]:
-            if not (rig and found and probe):
+            wanted = wanted & ~(GAZE & bool(eyes))
+            if not (found and probe and wanted.any()):
                 return {}
             busy = {joint.bone.name for joint in (*head, *eyes.values())}
             taken = [part for control in movable.values() for part in control if isinstance(part, Dial)]
-            return bone_poses(rig, found, probe, wanted & ~(GAZE & bool(eyes)), busy, taken)
+            return eyeball_poses(found, wanted) | (bone_poses(rig, found, probe, wanted, busy, taken) if rig else {})
 
         face = key_face(movable, choices.keys, probe, jaw, poses)
         eyes = eyes if eyes and share_gaze(face, found, probe) else {}
         if probe:
             add_teeth(stack, face, movable, probe)
-        faults = find_faults(character, ControlSet(face.controls, [], {}, {}), face.control_rig, probe)
+        faults = find_faults(character, ControlSet(face.controls, [], eyes, {}), face.control_rig, probe)
     if not (found or face.controls or head):
         cause = "no face is seen on it, and it has neither a known shape key nor a head bone"
         raise InputError(character.name, f"{cause}; if it has a face, use Click Face, or --click-picture and --clicks")

@@ -3,6 +3,7 @@
 import bpy
 import numpy as np
 import pytest
+from mathutils import Matrix
 
 from facetensor.scene.blender import compat
 from facetensor.scene.character.members import character_of
@@ -97,3 +98,20 @@ def test_a_texture_s_mapping_node_moves_its_uvs(scene):
     tree.links.new(mapping.outputs[0], texture.inputs["Vector"])
     tree.links.new(texture.outputs["Color"], shader.inputs["Base Color"])
     assert read_textured_mesh([bpy.context.object]).uv.max(axis=(0, 1)) == pytest.approx([16.5, 4])
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "off centre"])
+def test_eyeballs_that_are_objects_turn_or_are_reported(scene, model, mode):
+    eyes, rest = np.unique(model.topology.triangles_of("eyes")), model.synthesise()
+    lids = {"eyeLookOutLeft": offsets(model, eyeLookOutLeft=1, eyeSquintLeft=0.2)}
+    face = add_mesh(model, "Face", lids, np.setdiff1d(np.arange(model.vertex_count), eyes))
+    for side in (-1, 1):
+        ball = add_mesh(model, "Eye", {}, eyes[side * rest[eyes, 0] > 0])
+        ball.parent = face
+        if mode != "off centre":
+            ball.location, ball.rotation_mode = np.mean([corner[:] for corner in ball.bound_box], axis=0), mode
+            ball.data.transform(Matrix.Translation(-ball.location))
+    rigging = act(face, posed_take(model, {"eyeLookOutLeft": 0.6}), head_motion=False)
+    scene.frame_set(2)
+    assert np.degrees(ball.matrix_world.to_euler()) == pytest.approx([0, 0, 21 * (mode != "off centre")], abs=1)
+    assert ("do not turn" in " ".join(rigging.faults)) == (mode == "off centre")
