@@ -4,6 +4,9 @@ import textwrap
 
 import bpy
 
+from ..scene.blender import records
+from ..scene.performance.sliders import posed_object
+
 _LETTER_PX = 6.2  # by eye, as is the margin
 _MARGIN_PX = 75
 
@@ -17,10 +20,42 @@ class InTab:
 
 
 class SubPanel(InTab):
-    """Mixed into a panel that sits closed under the main one."""
+    """Mixed into a panel that starts closed. Unless it names a parent, it is a step under the main panel."""
 
     bl_parent_id = "FACETENSOR_PT_main"
     bl_options = {"DEFAULT_CLOSED"}
+
+
+class InCapture(SubPanel):
+    bl_parent_id = "FACETENSOR_PT_capture"
+
+
+class InEdit(SubPanel):
+    bl_parent_id = "FACETENSOR_PT_edit"
+
+
+class OnTake(InEdit):
+    """Mixed into a panel that shows only for a head or a character whose active clip has its take."""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return records.current_take(context) is not None
+
+
+class OnFace(InEdit):
+    """Mixed into a panel that shows only for a head or a character."""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return posed_object(context) is not None
+
+
+class InOutput(SubPanel):
+    bl_parent_id = "FACETENSOR_PT_output"
+
+
+class InMake(SubPanel):
+    bl_parent_id = "FACETENSOR_PT_make"
 
 
 def form(layout: bpy.types.UILayout, settings: object = None, *fields: str | tuple[str, str]) -> bpy.types.UILayout:

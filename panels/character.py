@@ -2,13 +2,17 @@
 
 import bpy
 
+from ..core.errors import InputError
 from ..core.retarget.mapping import BONE_ROLES
+from ..operators.acting import place_for
 from ..operators.character.linked import offered_object
 from ..operators.character.settings import picked_object
+from ..scene.animation.clips import Clip
 from ..scene.blender import records
 from ..scene.blender.editable import is_linked
 from ..scene.character.linked import shared_meshes
 from ..scene.character.members import RECORD
+from ..scene.performance.target import members_of
 from .base import SubPanel, form, paragraph
 
 
@@ -20,14 +24,25 @@ def draw_offers(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         layout.operator("facetensor.make_single_user", icon="UNLINKED")
 
 
+def draw_destination(layout: bpy.types.UILayout, context: bpy.types.Context, picked: bpy.types.Object | None) -> None:
+    """Where the next take for an object's head or character would go."""
+    try:
+        actor = members_of(picked).root if picked else None
+    except InputError:
+        actor = None
+    place, row = place_for(context, actor), layout.row()
+    text = f"At frame {place.frame}" if place.replaces is None else f"In place of {Clip(actor, place.replaces).name}"
+    row.alignment, row.active = "CENTER", False
+    row.label(text=text, translate=False)
+
+
 class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
     bl_label = "Character"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
+        layout.operator("facetensor.import_character", icon="IMPORT")
         column = form(layout, settings, ("target", picked.name if picked else "Object"))
-        column.operator("facetensor.import_character", icon="IMPORT")
-        draw_offers(layout, context)
         kept = column.row()
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")
@@ -39,6 +54,8 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
         row = layout.row()
         row.scale_y = 1.3
         row.operator("facetensor.retarget", icon="OUTLINER_OB_ARMATURE")
+        if picked and (settings.take or settings.take_file):
+            draw_destination(layout, context, picked)
         for line, note in enumerate(settings.notes.splitlines()):
             paragraph(layout, context, note, "ERROR" if line < settings.faults else "INFO")
         row = layout.row(align=True)

@@ -3,22 +3,18 @@
 import bpy
 
 from ..core.face.regions import HEAD
-from ..operators.base import needs_acted_take
 from ..operators.editing.cleanup import cleanup_settings
 from ..operators.editing.layer import layer_owners
 from ..scene.animation import layers
 from ..scene.blender import records
-from .base import SubPanel, form, paragraph
+from .base import OnFace, OnTake, form
 
 
-class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_cleanup(OnTake, bpy.types.Panel):
     bl_label = "Clean-up"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
-        if obstacle := needs_acted_take(context):
-            paragraph(layout, context, obstacle, "INFO")
-            return
         settings = cleanup_settings(context)
         layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True).prop(settings, "regions")
         column = form(layout, settings, "head_strength")
@@ -47,9 +43,8 @@ class FACETENSOR_PT_cleanup(SubPanel, bpy.types.Panel):
         row.operator("facetensor.reset_cleanup", text="", icon="LOOP_BACK")
 
 
-class FACETENSOR_PT_layer(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_layer(OnFace, bpy.types.Panel):
     bl_label = "Hand Layer"
-    bl_parent_id = "FACETENSOR_PT_cleanup"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, layered = self.layout, [layers.has_layer(owner) for owner in layer_owners(context)]

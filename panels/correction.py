@@ -5,7 +5,7 @@ import bpy
 from ..core.face.point_names import name_of
 from ..operators.correction import overlay
 from ..scene.blender import records
-from .base import SubPanel, form
+from .base import OnTake, SubPanel, form
 
 
 class FACETENSOR_UL_pins(bpy.types.UIList):
@@ -28,7 +28,7 @@ class FACETENSOR_UL_pins(bpy.types.UIList):
         row.operator("facetensor.remove_pin", text="", icon="X", emboss=False).index = index
 
 
-class FACETENSOR_PT_correct(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_correct(OnTake, bpy.types.Panel):
     bl_label = "Check and Correct"
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -16,6 +16,10 @@ class FACETENSOR_PT_identity(SubPanel, bpy.types.Panel):
     bl_label = "Identity"
     bl_parent_id = "FACETENSOR_PT_head"
 
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return records.current_head(context) is not None
+
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_sliders
         if obstacle := needs_identity(context):

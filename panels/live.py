@@ -3,10 +3,10 @@
 import bpy
 
 from ..operators.live import running
-from .base import SubPanel, form
+from .base import InCapture, SubPanel, form
 
 
-class FACETENSOR_PT_live(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_live(InCapture, bpy.types.Panel):
     bl_label = "Live"
 
     def draw(self, context: bpy.types.Context) -> None:

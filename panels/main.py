@@ -7,6 +7,7 @@ from ..operators.acting import capture_object
 from ..operators.exchange import render
 from ..scene.blender import records
 from .base import InTab, paragraph
+from .character import draw_destination, draw_offers
 
 
 class FACETENSOR_PT_main(InTab, bpy.types.Panel):
@@ -21,6 +22,7 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         column.label(text="Character")
         stand_in = actor.name if actor else "A new head"
         column.prop(context.scene.facetensor_character, "target", text="", placeholder=stand_in, translate=False)
+        draw_offers(layout, context)
         buttons = layout.column()
         buttons.scale_y = 1.5
         if running.current:  # in Capture's place, as a disabled button stays grey until the pointer leaves it
@@ -28,6 +30,9 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
             buttons.progress(factor=running.current.job.done, text=running.current.text)
             return
         buttons.operator("facetensor.capture", text="Capture", icon="PLAY")
+        draw_destination(layout, context, actor)
+        buttons = layout.column()
+        buttons.scale_y = 1.5
         buttons.operator("facetensor.render", icon="RENDER_ANIMATION")
         if movie := render.last_movie:
             layout.operator("wm.path_open", text=movie.name, icon="FILE_MOVIE", translate=False).filepath = str(movie)

@@ -8,14 +8,13 @@ import bpy
 from ..operators.correction import overlay
 from ..scene.blender import records
 from ..scene.head.photos import photo_cameras, shown_photo
-from .base import SubPanel, form, paragraph
+from .base import InMake, InOutput, SubPanel, form, paragraph
 
 _MOST_EXPRESSIONS, _MOST_LACKING = 60, 9
 
 
-class FACETENSOR_PT_photos(SubPanel, bpy.types.Panel):
-    bl_label = "From Photos"
-    bl_parent_id = "FACETENSOR_PT_head"
+class FACETENSOR_PT_photos(InMake, bpy.types.Panel):
+    bl_label = "Head from Photos"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, shown = self.layout, context.scene.facetensor_photos, shown_photo(context.scene)
@@ -37,9 +36,8 @@ class FACETENSOR_PT_photos(SubPanel, bpy.types.Panel):
                     row.operator("facetensor.remove_mark", text="", icon="X", emboss=False).index = index
 
 
-class FACETENSOR_PT_scan(SubPanel, bpy.types.Panel):
-    bl_label = "From a Scan"
-    bl_parent_id = "FACETENSOR_PT_head"
+class FACETENSOR_PT_scan(InMake, bpy.types.Panel):
+    bl_label = "Head from a Scan"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, head = self.layout, context.scene.facetensor_scans, records.current_head(context)
@@ -54,7 +52,7 @@ class FACETENSOR_PT_scan(SubPanel, bpy.types.Panel):
             row.operator("facetensor.plot_distance", text="", icon="GRAPH")
 
 
-class FACETENSOR_PT_model(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_model(InMake, bpy.types.Panel):
     bl_label = "Model"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -95,7 +93,7 @@ def _grid(layout: bpy.types.UILayout, rows: list[list[str]]) -> None:
         split.label(text=usual + (f"; not {', '.join(lacking[:_MOST_LACKING])}" if lacking else ""), translate=False)
 
 
-class FACETENSOR_PT_reenact(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_reenact(InOutput, bpy.types.Panel):
     bl_label = "Reenact"
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -2,10 +2,10 @@
 
 import bpy
 
-from .base import SubPanel, form, optional
+from .base import InCapture, InMake, form, optional
 
 
-class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_head(InMake, bpy.types.Panel):
     bl_label = "Head"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -16,12 +16,12 @@ class FACETENSOR_PT_head(SubPanel, bpy.types.Panel):
         self.layout.operator("facetensor.texture_from_video", icon="TEXTURE")
 
 
-class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_tracking(InCapture, bpy.types.Panel):
     bl_label = "Tracking"
 
     def draw(self, context: bpy.types.Context) -> None:
         settings = context.scene.facetensor
-        layout = form(self.layout, settings, "quality", "smoothing", "guard")
+        layout = form(self.layout, settings, "smoothing", "guard")
         layout.prop(settings, "sequence_rate", text="Images FPS")
         for name in ("focal_length", "person", "rest_frame"):
             optional(layout, settings, name)
@@ -29,7 +29,7 @@ class FACETENSOR_PT_tracking(SubPanel, bpy.types.Panel):
         self.layout.prop(settings, "skip_others")
 
 
-class FACETENSOR_PT_performer(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_performer(InCapture, bpy.types.Panel):
     bl_label = "Performer"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -39,12 +39,11 @@ class FACETENSOR_PT_performer(SubPanel, bpy.types.Panel):
         self.layout.prop(settings, "full_range" if settings.performer_file else "own_face")
 
 
-class FACETENSOR_PT_scene(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_scene(InCapture, bpy.types.Panel):
     bl_label = "Scene"
 
     def draw(self, context: bpy.types.Context) -> None:
         column = self.layout.column(align=True)
-        column.prop(context.scene.facetensor, "placement")
         for name in ("head_motion", "camera", "sound", "adopt_rate"):
             column.prop(context.scene.facetensor, name)
         self.layout.operator("facetensor.apply_take", icon="FILE_REFRESH")

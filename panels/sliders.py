@@ -8,19 +8,18 @@ import bpy
 from ..core.face.arkit import NAMES
 from ..core.face.presets import BUILT_IN, presets_in
 from ..core.face.regions import REGIONS
-from ..operators.base import present
 from ..operators.editing.face_board import current_board
 from ..operators.editing.slider_settings import slider_properties
 from ..operators.editing.sliders import NO_SLIDERS, sliders_to_draw
 from ..scene.animation.hand_keys import keyed_now
 from ..scene.blender.preset_folders import EXPRESSIONS, VISEMES, user_folder
-from ..scene.performance.sliders import Sliders, posed_object
-from .base import SubPanel, paragraph
+from ..scene.performance.sliders import Sliders
+from .base import OnFace, SubPanel, paragraph
 
 _IMPLIED = {"brows": "brow", "eyes": "eye", "gaze": "eyeLook", "cheeks": "cheek", "nose": "nose", "mouth": "mouth"}
 
 
-class FACETENSOR_PT_face_board(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_face_board(OnFace, bpy.types.Panel):
     bl_label = "Face Board"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -33,7 +32,7 @@ class FACETENSOR_PT_face_board(SubPanel, bpy.types.Panel):
         row.operator("facetensor.remove_face_board", text="Remove", icon="X")
 
 
-class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_expression(OnFace, bpy.types.Panel):
     bl_label = "Expression"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -41,7 +40,6 @@ class FACETENSOR_PT_expression(SubPanel, bpy.types.Panel):
         if not sliders.regions:
             paragraph(layout, context, NO_SLIDERS, "INFO")
             return
-        layout.label(text=present(posed_object(context)).name, icon="USER", translate=False)
         row = layout.row(align=True)
         row.operator("facetensor.key_sliders", text="Key All", icon="KEY_HLT")
         row.operator("facetensor.reset_sliders", icon="LOOP_BACK")

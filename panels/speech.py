@@ -3,12 +3,12 @@
 import bpy
 
 from ..operators.speech.settings import BLOCK, FILE, TYPED
-from .base import SubPanel, form
+from .base import InCapture, SubPanel, form
 
 _TEXT_FIELDS: dict[str, str | tuple[str, str]] = {TYPED: ("text", "Optional"), BLOCK: "text_block", FILE: "text_file"}
 
 
-class FACETENSOR_PT_dialogue(SubPanel, bpy.types.Panel):
+class FACETENSOR_PT_dialogue(InCapture, bpy.types.Panel):
     bl_label = "Dialogue"
 
     def draw(self, context: bpy.types.Context) -> None:

@@ -3,11 +3,15 @@
 import bpy
 
 from ..scene.blender import records
-from .base import SubPanel
+from .base import InEdit
 
 
-class FACETENSOR_PT_take(SubPanel, bpy.types.Panel):
-    bl_label = "Take"
+class FACETENSOR_PT_take(InEdit, bpy.types.Panel):
+    bl_label = "Takes"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return bool(records.take_blocks())
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, actor = self.layout, records.current_actor(context)
@@ -28,7 +32,5 @@ class FACETENSOR_PT_take(SubPanel, bpy.types.Panel):
             column = layout.column(align=True)
             column.prop(background, "alpha", text="Footage", slider=True)
             column.row(align=True).prop(background, "display_depth", expand=True)
-        row = layout.row(align=True)
-        row.operator("facetensor.load_take", text="Load", icon="IMPORT")
-        row.operator("facetensor.save_take", text="Save", icon="EXPORT")
+        layout.operator("facetensor.save_take", icon="EXPORT")
         layout.operator("facetensor.bake_intensity", icon="FCURVE")

@@ -136,11 +136,16 @@ def remove_lanes(lanes: Sequence[Lane], keep: bool) -> None:
     settle(lane.owner for lane in lanes)
 
 
+def is_edited(lane: Lane) -> bool:
+    """Whether the user has changed its keys."""
+    return any(_digest(compat.curves_of_strip(strip)) != strips.noted(strip)[2] for strip in lane.strips)
+
+
 def _stash(lane: Lane, keep: bool) -> None:
     """Curves that the owner has in a stash already are not stashed again."""
     for strip in lane.strips:
         digest = _digest(compat.curves_of_strip(strip))
-        if keep or digest != strips.noted(strip)[2]:
+        if keep or is_edited(lane):
             stashed = (
                 each for track in strips.tracks_of(lane.owner) if strips.is_stash(track) for each in track.strips
             )

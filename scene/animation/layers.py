@@ -148,7 +148,7 @@ def _push_down(animation: bpy.types.AnimData, above: bpy.types.NlaTrack | None) 
         first, last = first - _ENDLESS_FRAMES, last + _ENDLESS_FRAMES
     first = math.floor(min([first, *(curve.range()[0] for curve in curves)]))
     last = math.ceil(max([last, first + 1, *(curve.range()[1] for curve in curves)]))
-    strip.use_sync_length = False
+    strip.use_sync_length = strip.select = False
     strip.action_frame_start, strip.action_frame_end, strip.frame_start_ui = first, last, first
     strip.blend_type, strip.extrapolation = animation.action_blend_type, "HOLD"
     if animation.action_influence < 1:

@@ -86,5 +86,5 @@ def _key(
         channels.fcurves.new(path, index=index).keyframe_points.insert(0, value)
     strip = track.strips.new("Rest", 0, action)
     compat.activate_action(strip, action, slot)
-    strip.blend_type, strip.extrapolation = "REPLACE", "HOLD"
+    strip.blend_type, strip.extrapolation, strip.select = "REPLACE", "HOLD", False
     return action

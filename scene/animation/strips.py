@@ -108,7 +108,7 @@ def add_strips(
             track.name = name
         made.append(track.strips.new(name, math.ceil(span.frame_start), action))
         compat.activate_action(made[-1], action, slot)
-        made[-1].name, made[-1].extrapolation = name, "NOTHING"
+        made[-1].name, made[-1].extrapolation, made[-1].select = name, "NOTHING", False
         _set_span(made[-1], span)
     return made
 

@@ -11,8 +11,8 @@ from mathutils import Matrix
 from ...core.errors import InputError
 from . import records
 
-LINKED = "is linked from another file; make a library override first, with the button in the Character panel"
-SHARED = "shares its mesh with another object; make it single-user first, with the button in the Character panel"
+LINKED = "is linked from another file; make a library override first, with the button above Capture"
+SHARED = "shares its mesh with another object; make it single-user first, with the button above Capture"
 _BAIT = "facetensor_bait"
 
 

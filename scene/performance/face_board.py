@@ -17,7 +17,7 @@ from ...core.editing.reduction import needed_keys
 from ...core.errors import InputError
 from ...core.face.board_layout import handles_for
 from ..animation import layers, strips
-from ..animation.clip_keys import lanes_of, remove_lanes
+from ..animation.clip_keys import is_edited, lanes_of, remove_lanes
 from ..animation.clips import active_clip, clips_of
 from ..animation.keys import fill_curve, write_keys
 from ..animation.motion import rotation_table
@@ -83,8 +83,9 @@ def remove_face_board(context: bpy.types.Context, target: Target, bake: bool) ->
     if board.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     unwire(target.owners)
-    for clip in clips_of(target.root):
-        remove_lanes([lane for lane in lanes_of(clip, target.owners) if lane.owner == board], keep=False)
+    lanes = [lane for clip in clips_of(target.root) for lane in lanes_of(clip, target.owners) if lane.owner == board]
+    by_hand = not lanes or any(map(is_edited, lanes)) or bool(len(compat.curves_of(board)) or layers.own_curves(board))
+    remove_lanes(lanes, keep=False)
     actions = [strip.action for track in strips.tracks_of(board) for strip in track.strips]
     actions.append(board.animation_data and board.animation_data.action)
     delete_board(board)
@@ -92,7 +93,8 @@ def remove_face_board(context: bpy.types.Context, target: Target, bake: bool) ->
     select_only(context, target.root)
     if not bake:
         notes = _key_clips(scene, target)
-        _key_difference(scene, before, frames)
+        if by_hand:
+            _key_difference(scene, before, frames)
         return notes
     for owner in dict.fromkeys(dial.owner for dial in driven):
         values = {(dial.path, max(dial.index, 0)): column for dial, column in before.items() if dial.owner == owner}

@@ -39,3 +39,8 @@ def test_the_panels_name_every_operator_and_setting(scene):
     assert {*named, *called} == set(dir(bpy.ops.facetensor))
     settings = {name.removeprefix("use_") for name in type(scene.facetensor).__annotations__}
     assert not {name for name in settings if f'"{name}"' not in source}
+
+
+def test_five_steps_hold_all_the_other_panels():
+    steps = [kind.bl_label for kind in panels.PANELS[1:] if kind.bl_parent_id == "FACETENSOR_PT_main"]
+    assert steps == ["Capture", "Character", "Edit", "Output", "Make"]

@@ -19,7 +19,7 @@ from ...cli.sample import sample_clip
 from ...core.io.images import write_png
 from .props import make_props
 
-_TOURS = ("capturing", "correcting", "acting", "making")
+_TOURS = ("capturing", "correcting", "acting", "shot", "making")
 _LIMIT_SECONDS = 1800
 _PREFERENCES = """import bpy
 bpy.ops.preferences.addon_enable(module="bl_ext.user_default.facetensor")

@@ -96,6 +96,11 @@ class Hand:
         yield from self.find(name)
         yield from self.press("LEFTMOUSE")
 
+    def browse(self, name: str, path: Path) -> Steps:
+        """Click a button that asks for a file, and choose one."""
+        yield from self.click(name)
+        yield from self.choose_file(path)
+
     def type_into(self, name: str, text: str) -> Steps:
         yield from self.click(name)
         bpy.context.window_manager.clipboard = text
@@ -124,14 +129,22 @@ class Hand:
         bpy.ops.wm.read_homefile()
         yield 0.5
         bpy.data.batch_remove([*bpy.data.objects, *bpy.data.cameras, *bpy.data.images])
-        ours = self.module("panels").PANELS[1:]
-        for kind in reversed(ours):
+        self.unfold(*panels)
+        yield from self.open_tab()
+
+    def unfold(self, *panels: str) -> None:
+        """Open these sub-panels and their parents. Blender heeds this for panels that the file has not shown yet."""
+        ours = {kind.__name__: kind for kind in self.module("panels").PANELS[1:]}
+        for kind in reversed(ours.values()):
             bpy.utils.unregister_class(kind)
-        first = [kind for name in panels for kind in ours if kind.__name__ == f"FACETENSOR_PT_{name}"]
-        for kind in dict.fromkeys([*first, *ours]):
+
+        def lineage(name: str) -> list[Any]:
+            return [*lineage(ours[name].bl_parent_id), ours[name]] if name in ours else []
+
+        first = [kind for name in panels for kind in lineage(f"FACETENSOR_PT_{name}")]
+        for kind in dict.fromkeys([*first, *ours.values()]):
             kind.bl_options = set() if kind in first else {"DEFAULT_CLOSED"}
             bpy.utils.register_class(kind)
-        yield from self.open_tab()
 
     def look_at(self, face: bpy.types.Object) -> Steps:
         for each in bpy.context.view_layer.objects:

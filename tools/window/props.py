@@ -17,9 +17,12 @@ from ..chessboards import write_boards
 
 
 def make_props(folder: Path, clip: Path) -> None:
-    """shot.take, character.glb, bare.obj, scan.obj and long.mp4, and the folders photos, boards and database."""
+    """shot.take, reply.take, character.glb, bare.obj, scan.obj, long.mp4, and the folders photos, boards, database."""
     outputs = (f"-o{folder / name}" for name in ("shot.take", "character.glb", "bare.obj"))
-    subprocess.run([sys.executable, "-m", "facetensor", "capture", clip, "--quality", "fast", *outputs], check=True)
+    plain = ("--quality", "fast", "--no-texture")
+    subprocess.run([sys.executable, "-m", "facetensor", "capture", clip, *plain, *outputs], check=True)
+    reply = ("convert", folder / "shot.take", "--mirror", f"-o{folder / 'reply.take'}")
+    subprocess.run([sys.executable, "-m", "facetensor", *reply], check=True)
     for frame in islice(read_frames(open_clip(clip)), 0, 20, 10):
         write_png(frame.picture(), folder / "photos" / f"{frame.index}.png")
     repeated(clip, folder / "long.mp4")

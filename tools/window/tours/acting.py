@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def _keyed() -> list[bpy.types.Key]:
-    return [keys for keys in bpy.data.shape_keys if keys.animation_data and keys.animation_data.action]
+    return [keys for keys in bpy.data.shape_keys if keys.animation_data and keys.animation_data.nla_tracks]
 
 
 def _add_character(hand: "Hand") -> "Steps":
@@ -41,7 +41,7 @@ def sliders(hand: "Hand") -> "Steps":
 
 
 def cleaning_up(hand: "Hand") -> "Steps":
-    yield from hand.afresh("exchange", "cleanup")
+    yield from hand.afresh("capture", "exchange", "cleanup")
     bpy.ops.facetensor.add_head()
     yield from hand.click("facetensor.import_csv")
     yield from hand.choose_file(hand.props / "shot.csv")
