@@ -31,7 +31,10 @@ def link(file, way):
     with bpy.data.libraries.load(str(file), link=True) as (there, linked):
         linked.collections, linked.objects = ["Hero"], there.objects
     if way == "override":
-        picked = linked.collections[0].override_hierarchy_create(scene, bpy.context.view_layer).objects[0]
+        scene.collection.children.link(hero := linked.collections[0])
+        picked = hero.override_hierarchy_create(scene, bpy.context.view_layer).objects[0]
+        if hero in scene.collection.children.values():
+            scene.collection.children.unlink(hero)
     elif way == "instance":
         scene.collection.objects.link(picked := bpy.data.objects.new("Instance", None))
         picked.instance_type, picked.instance_collection, picked.location = (
