@@ -1,5 +1,5 @@
 """`python -m facetensor`."""
 
-from .cli.main import main
+from .cli.supervisor import main
 
 main()

@@ -98,6 +98,13 @@ def progress_bar() -> Iterator[Progress]:
         bar.draw("")
 
 
+def wipe_line() -> None:
+    """Wipe a bar that another process has left on the terminal."""
+    with suppress(OSError):
+        if sys.stderr.isatty():
+            print(f"\r{'':{_Width.measure(sys.stderr) - 1}}\r", end="", file=sys.stderr, flush=True)
+
+
 class _Bar:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

@@ -1,5 +1,6 @@
 """The commands as `blender --command facetensor …`."""
 
+import signal
 from collections.abc import Sequence
 
 import bpy
@@ -17,7 +18,9 @@ def unregister() -> None:
 
 def _execute(arguments: Sequence[str]) -> int:
     from .main import prepare, run
+    from .supervisor import on_stop
 
+    on_stop(lambda: signal.default_int_handler(signal.SIGINT, None))  # so that no half-written draft is left
     try:
         return run(prepare(arguments))
     except SystemExit as ended:  # argparse's help, or wrong usage

@@ -4,7 +4,6 @@ import argparse
 import importlib
 import importlib.util
 import logging
-import signal
 import sys
 import tomllib
 from collections.abc import Sequence
@@ -15,9 +14,10 @@ from ..core.errors import InputError
 from .commands import NAMES
 from .console import mute_libraries, say
 from .leaving import SureExit
+from .supervisor import INTERRUPTED, become_worker
 from .threads import limit_library_threads
 
-DONE, REFUSED, INTERRUPTED = 0, 1, 130
+DONE, REFUSED = 0, 1
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def prepare(arguments: Sequence[str]) -> argparse.Namespace:
-    """Parse a command and be its whole process: this changes the environment, the signals and the standard streams."""
+    """Parse a command and be its whole process: this changes the environment and the standard streams."""
     options = make_parser().parse_args(arguments, argparse.Namespace(arguments=list(arguments)))
     limit_library_threads()
     if options.verbose:
@@ -57,12 +57,20 @@ def prepare(arguments: Sequence[str]) -> argparse.Namespace:
         logging.getLogger("facetensor").setLevel(logging.DEBUG)
     else:
         mute_libraries()
-    for ending in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):  # the second is Windows' Ctrl-Break
-        signal.signal(ending, signal.default_int_handler)  # so that no half-written draft is left
     return options
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Do a command in this process, and end it."""
     options, leaving = prepare(sys.argv[1:] if arguments is None else arguments), SureExit()
-    leaving.status = run(options)
+    try:
+        leaving.status = run(options)
+    except SystemExit as ended:
+        leaving.status = int(ended.code or 0)
     sys.exit(leaving.status)
+
+
+def work() -> NoReturn:
+    """Be the supervisor's worker."""
+    become_worker()
+    main()

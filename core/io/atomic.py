@@ -11,6 +11,9 @@ from pathlib import Path
 
 from ..errors import InputError
 
+DRAFT_LIST = "FACETENSOR_DRAFT_LIST"
+"""The environment variable that names a file in which to list each draft, for `delete_drafts`."""
+
 _WINDOWS = os.name == "nt"
 _UNFIT_ON_WINDOWS = re.compile(r'[\x00-\x1f<>:"|?*]')
 _RETRY_SECONDS = (0.05, 0.15, 0.3, 0.5)  # round guesses
@@ -67,6 +70,13 @@ def require_writable(target: Path) -> None:
         raise _unwritable(target, error) from error
 
 
+def delete_drafts(listed: Path) -> None:
+    """Delete what a killed process left of the drafts that it listed, under any ending: Blender adds its own."""
+    for stem in (Path(os.fsdecode(each)) for each in listed.read_bytes().split(b"\0")[:-1]):
+        for draft in stem.parent.glob(f"{stem.name}*"):
+            draft.unlink(missing_ok=True)
+
+
 def _check_name(target: Path) -> None:
     """Refuse a name that Windows forbids. A colon would put the result into a hidden stream of another file."""
     if _WINDOWS and any(map(_UNFIT_ON_WINDOWS.search, target.parts[bool(target.anchor) :])):
@@ -74,7 +84,11 @@ def _check_name(target: Path) -> None:
 
 
 def _draft_in(folder: Path, ending: str) -> Path:
-    return folder / f"facetensor-{secrets.token_hex(6)}.part{ending}"
+    stem = folder / f"facetensor-{secrets.token_hex(6)}.part"
+    if listed := os.environ.get(DRAFT_LIST):
+        with suppress(OSError), Path(listed).open("ab") as file:
+            file.write(os.fsencode(stem) + b"\0")
+    return stem.with_name(stem.name + ending)
 
 
 def _once_closed(rename: Callable[[], object]) -> None:

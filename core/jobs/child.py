@@ -2,13 +2,13 @@
 
 import os
 import shutil
-import threading
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..progress import Progress
 from .encoding import decode
+from .lifeline import leave_with_parent
 from .protocol import DATA, send
 
 _SMALLEST_STEP_SHARE = 0.002  # finer than a progress bar shows
@@ -16,7 +16,7 @@ _SMALLEST_STEP_SHARE = 0.002  # finer than a progress bar shows
 
 def serve(folder: Path, request: dict[str, Any]) -> None:
     """Do the requested job. An error that is no InputError ends the process, with its traceback in the log."""
-    _leave_with_parent(folder)
+    leave_with_parent(lambda: _delete(folder))
     try:
         result = decode(request["task"]).run(folder, _reporter(folder))
     except InputError as error:
@@ -38,17 +38,7 @@ def _reporter(folder: Path) -> Progress:
     return report
 
 
-def _leave_with_parent(folder: Path) -> None:
-    """Clean up and stop if the parent dies, which closes our standard input."""
-    lifeline = os.dup(0)
-    with Path(os.devnull).open("rb") as nothing:  # on Windows, a waiting read of the real one stalls loading DLLs
-        os.dup2(nothing.fileno(), 0)
-
-    def watch() -> None:
-        os.read(lifeline, 1)
-        for stream in (1, 2):  # Windows will not delete the log while it is open
-            os.close(stream)
-        shutil.rmtree(folder, ignore_errors=True)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _delete(folder: Path) -> None:
+    for stream in (1, 2):  # Windows will not delete the log while it is open
+        os.close(stream)
+    shutil.rmtree(folder, ignore_errors=True)
