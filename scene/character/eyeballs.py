@@ -32,7 +32,7 @@ def eyeball_poses(found: FoundFace, wanted: Array) -> dict[int, Control]:
 
 def _pivot(found: FoundFace, ball: bpy.types.Object) -> bpy.types.Object | None:
     """The eyeball, or its parent if that holds nothing larger, whichever has its origin at the eyeball's centre."""
-    for pivot in filter(None, (ball, ball.parent)):
+    for pivot in filter(None, (ball, ball.parent if ball.parent and ball.parent.type == "EMPTY" else None)):
         held = [mesh for mesh in found.meshes if mesh == pivot or mesh in pivot.children_recursive]
         points = found.face.to_head.points(np.concatenate([world_vertices(mesh) for mesh in held]))
         origin, size = (

@@ -33,7 +33,11 @@ class Character:
 
     @property
     def objects(self) -> tuple[bpy.types.Object, ...]:
-        return tuple(dict.fromkeys((self.root, *self.meshes)))
+        """The root, the meshes, and the empties between them that hold a mesh, as one may turn an eyeball."""
+        holders = (mesh.parent for mesh in self.meshes if mesh.parent and mesh.parent.type == "EMPTY")
+        return tuple(
+            dict.fromkeys((self.root, *self.meshes, *(each for each in holders if self.root in _lineage(each))))
+        )
 
 
 def character_of(picked: bpy.types.Object) -> Character:

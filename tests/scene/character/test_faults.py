@@ -100,7 +100,7 @@ def test_a_texture_s_mapping_node_moves_its_uvs(scene):
     assert read_textured_mesh([bpy.context.object]).uv.max(axis=(0, 1)) == pytest.approx([16.5, 4])
 
 
-@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "off centre"])
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "in an empty", "off centre"])
 def test_eyeballs_that_are_objects_turn_or_are_reported(scene, model, mode):
     eyes, rest = np.unique(model.topology.triangles_of("eyes")), model.synthesise()
     lids = {"eyeLookOutLeft": offsets(model, eyeLookOutLeft=1, eyeSquintLeft=0.2)}
@@ -108,10 +108,15 @@ def test_eyeballs_that_are_objects_turn_or_are_reported(scene, model, mode):
     for side in (-1, 1):
         ball = add_mesh(model, "Eye", {}, eyes[side * rest[eyes, 0] > 0])
         ball.parent = face
-        if mode != "off centre":
+        if mode == "in an empty":
+            scene.collection.objects.link(empty := bpy.data.objects.new("Pivot", None))
+            empty.parent, empty.location = face, np.mean([corner[:] for corner in ball.bound_box], axis=0)
+            ball.parent, ball.location = empty, -empty.location
+        elif mode != "off centre":
             ball.location, ball.rotation_mode = np.mean([corner[:] for corner in ball.bound_box], axis=0), mode
             ball.data.transform(Matrix.Translation(-ball.location))
     rigging = act(face, posed_take(model, {"eyeLookOutLeft": 0.6}), head_motion=False)
     scene.frame_set(2)
+    assert scene.frame_end == 2
     assert np.degrees(ball.matrix_world.to_euler()) == pytest.approx([0, 0, 21 * (mode != "off centre")], abs=1)
     assert ("do not turn" in " ".join(rigging.faults)) == (mode == "off centre")
