@@ -7,7 +7,7 @@ import bpy
 
 from . import compat
 
-_SUNS = (("Key", 3.0, 44, -18), ("Fill", 0.7, 94, 14), ("Rim", 0.8, 60, 150))
+_SUNS = (("Key", 2.9, 44, -18), ("Fill", 0.95, 98, 10), ("Rim", 0.8, 60, 150))
 """Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye.
 
 The key is high, so that cheeks and folds cast shade. The fill is low, to reach the upper teeth and the eyes.

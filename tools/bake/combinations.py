@@ -13,6 +13,7 @@ from ...core.geometry.ramp import ramp
 from ...core.geometry.units import MM
 from .head import Head
 from .pieces import FLIP
+from .sculpt import Sculptor
 from .strokes import SMILE_FOLD
 
 _UNDER_BLINK = {
@@ -107,10 +108,19 @@ def _expressions(head: Head) -> Iterator[_Change]:
         (46, 36, 80), (17, 14, 26), (0, -3, 0)
     )
     yield "worried brow", {"browInnerUp": 1.7, "browDownLeft": 1.7}, slant * s.brows
-    hood = s.pull((39, 29, 84), (11, 5, 16), (0, -1.2, 0.5)) + s.lids(-1.6, 0.4)
-    yield "narrowed eye", {"eyeSquintLeft": 1.2, "browDownLeft": 1.5}, hood
+    narrowed = {"eyeSquintLeft": 1.2, "browDownLeft": 1.5}
+    hood = s.pull((39, 29, 84), (11, 5, 16), (0, -1.2, 0.5)) + s.lids(-1.2, 0.2)
+    yield "narrowed eye", narrowed, hood
+    yield "narrowed eye, blink", narrowed | {"eyeBlinkLeft": 1.0}, -hood
     cheek = s.pull((40, -6, 80), (20, 18, 30), (0.5, 1.5, 1.5)) * s.off_nose * s.off_lids
-    yield "smile's cheek", {"mouthSmileLeft": 2.5}, cheek + s.fold(SMILE_FOLD, 0.4, 1.0)
-    corner = s.pull((27, -45, 86), (16, 16, 22), (1.5, 3, -1))
-    lip = s.pull((10, -42, 96), (20, 10, 22), (0, 1.2, -0.5)) * s.upper * s.off_nose * s.left(10)
+    yield "smiling cheek", {"mouthSmileLeft": 2.5}, cheek + s.fold(SMILE_FOLD, 0.4, 1.0) + _thinned_lips(s)
+    corner = s.pull((27, -45, 86), (16, 16, 22), (1.5, 2.6, -1))
+    lip = s.pull((0, -42, 97), (18, 10, 22), (0, 1.4, -0.5)) * s.upper * s.off_nose * s.left(10)
     yield "open smile", {"mouthSmileLeft": 2.5, "jawOpen": 4.0}, corner + lip
+    yield "open smile, lips shut", {"mouthSmileLeft": 2.5, "mouthClose": 4.0}, -lip
+
+
+def _thinned_lips(s: Sculptor) -> Array:
+    """The left half of both lips drawn flat towards the line where they meet, which stays in place."""
+    lips = s.near((0, -46, 97), (26, 14, 30)) * ramp(s.lips.distance[:, None], 1, 9) * s.off_nose * s.outer[:, None]
+    return lips * s.left(10) * ((s.lower - s.upper) * [0, 1.3, 0] + [0, 0, -0.6])

@@ -14,6 +14,7 @@ from ..sources import ROOT
 _MODULES = {
     "accuracy": "accuracy character channels spoilt",
     "rest": "emotions stretch",
+    "acting": "acting presets",
     "held_out": "held_out drift",
     "characters": "characters",
     "symmetry": "symmetry",

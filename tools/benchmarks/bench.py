@@ -31,8 +31,8 @@ Table = dict[str, Figures]
 """Rows of figures, each under its name."""
 
 LONG_CLIP = "data/video/clmtrackr_franck.mp4"
-_PEER = "mediapipe==0.10.21"
-"""Later releases send usage metrics."""
+_PEER = ("mediapipe==0.10.21", "scipy", "ai-edge-litert")
+"""Later releases of MediaPipe send usage metrics."""
 
 
 @dataclass(frozen=True)
@@ -68,12 +68,16 @@ class Bench:
 
     def peer_command(self, clip: Path, table: Path) -> list[str | Path]:
         """The command that captures a clip with the peer, which is installed on first use."""
-        python, stamp = self.peer_home / "bin/python", self.peer_home / _PEER
+        return [self.peer_python, self.shared / "bin/mediapipe-peer", asset(NETWORKS), clip, table]
+
+    @property
+    def peer_python(self) -> Path:
+        python, stamp = self.peer_home / "bin/python", self.peer_home / " ".join(_PEER)
         if not stamp.exists():
             subprocess.run([sys.executable, "-m", "venv", self.peer_home], check=True)
-            subprocess.run([python, "-m", "pip", "install", "--quiet", _PEER, "scipy"], check=True)
+            subprocess.run([python, "-m", "pip", "install", "--quiet", *_PEER], check=True)
             stamp.touch()
-        return [python, self.shared / "bin/mediapipe-peer", asset(NETWORKS), clip, table]
+        return python
 
     def score_files(self, truth_clip: Path, *files: Path) -> Figures:
         """The scorer's figures for a take table and, if given, a neutral head."""
