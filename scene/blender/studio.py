@@ -7,10 +7,10 @@ import bpy
 
 from . import compat
 
-_SUNS = (("Key", 2.9, 44, -18), ("Fill", 0.95, 98, 10), ("Rim", 0.8, 60, 150))
+_SUNS = (("Key", 2.9, 42, -18), ("Fill", 1.1, 88, 12), ("Rim", 0.6, 60, 115))
 """Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye.
 
-The key is high, so that cheeks and folds cast shade. The fill is low, to reach the upper teeth and the eyes.
+The key is high, so that cheeks and folds cast shade. The fill casts none, so that it reaches teeth and eyes.
 Together they show a surface that faces the camera in about its own colour.
 """
 _SUN_WIDTH_DEG, _SKY_RGBA = 20, (0.08, 0.08, 0.09, 1.0)  # by eye
@@ -64,6 +64,7 @@ def add_lights(scene: bpy.types.Scene, camera: bpy.types.Object | None = None) -
     for name, strength, down, around in _SUNS:
         light = bpy.data.lights.new(name, "SUN")
         light.energy, light.angle = strength, math.radians(_SUN_WIDTH_DEG)
+        light.use_shadow = name != "Fill"
         sun = bpy.data.objects.new(name, light)
         sun.rotation_euler = (math.radians(down), 0.0, front + math.radians(around))
         sun.location = sun.rotation_euler.to_matrix().col[2] * 2

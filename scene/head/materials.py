@@ -33,7 +33,7 @@ _FINISHES = {
     SKIN: _Finish(roughness=0.44, specular=0.4, scatter=0.002, grain=0.00012),
     "mouth": _Finish(roughness=0.45, specular=0.1),
     "sockets": _WET,
-    "eyes": _Finish(roughness=0.06),
+    "eyes": _Finish(roughness=0.06, specular=0.3),
     "teeth": _Finish(roughness=0.22),
     "gums": _WET,
     "tongue": _Finish(roughness=0.36, specular=0.3, grain=0.0003),

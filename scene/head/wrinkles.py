@@ -115,7 +115,7 @@ def _depth(tree: bpy.types.NodeTree, wrinkles: Wrinkles) -> bpy.types.NodeSocket
 
 def _property(tree: bpy.types.NodeTree, name: str, column: float, row: float) -> bpy.types.NodeOutputs:
     node = _node(tree, "ShaderNodeAttribute", column, row).node
-    node.attribute_type, node.attribute_name = "OBJECT", f'["{name}"]'
+    node.attribute_type, node.attribute_name = "OBJECT", name
     return node.outputs
 
 

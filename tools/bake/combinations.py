@@ -113,8 +113,8 @@ def _expressions(head: Head) -> Iterator[_Change]:
     yield "narrowed eye", narrowed, hood
     yield "narrowed eye, blink", narrowed | {"eyeBlinkLeft": 1.0}, -hood
     cheek = s.pull((40, -6, 80), (20, 18, 30), (0.5, 1.5, 1.5)) * s.off_nose * s.off_lids
-    yield "smiling cheek", {"mouthSmileLeft": 2.5}, cheek + s.fold(SMILE_FOLD, 0.4, 1.0) + _thinned_lips(s)
-    corner = s.pull((27, -45, 86), (16, 16, 22), (1.5, 2.6, -1))
+    corner = s.pull((27, -45, 86), (14, 16, 22), (0.8, 1.6, -0.6))
+    yield "smiling cheek", {"mouthSmileLeft": 2.5}, cheek + corner + s.fold(SMILE_FOLD, 0.4, 1.0) + _thinned_lips(s)
     lip = s.pull((0, -42, 97), (18, 10, 22), (0, 1.4, -0.5)) * s.upper * s.off_nose * s.left(10)
     yield "open smile", {"mouthSmileLeft": 2.5, "jawOpen": 4.0}, corner + lip
     yield "open smile, lips shut", {"mouthSmileLeft": 2.5, "mouthClose": 4.0}, -lip

@@ -25,7 +25,7 @@ def eyeball() -> Piece:
     angles = np.concatenate([np.arcsin(_RINGS / RADIUS_MM), np.radians(_REAR_DEGREES)])[:, None, None]
     depth = np.broadcast_to(np.cos(angles), (len(angles), SEGMENTS, 1))
     rings = RADIUS_MM * np.concatenate([np.sin(angles) * circle(SEGMENTS), depth], axis=-1)
-    codes = "050404 050404 3c2412 64461f 56482a 464c34 394233 252c28 3a403e cfcdc8 e6e1da e6dfd7 e2d2c8 d8b0a6"
+    codes = "050404 050404 2e1b0e 4c3418 42361f 363826 2b3025 1c211e 3a403e cfcdc8 e6e1da e6dfd7 e2d2c8 d8b0a6"
     colours = np.array([colour(code) for code in codes.split() + ["c8928a"] * 3])[:, None].repeat(SEGMENTS, axis=1)
     random = np.random.default_rng(1)
     colours[2:7] *= np.exp(random.normal(0, 0.25, (1, SEGMENTS, 1)) + random.normal(0, 0.2, (5, SEGMENTS, 1)))

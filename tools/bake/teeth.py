@@ -96,7 +96,7 @@ def _tooth(arch: Arch, index: int, middle: float) -> Piece:
         + rise[..., None] * rootwards
     )
     tip = rings[0].mean(axis=0) + (0.7 if index > 2 else -0.3 - point) * rootwards
-    colours = mix(colour("ece4d2"), colour("dcc9a4"), ramp(rise, 0.2 * height, 1.2 * height))
+    colours = mix(colour("f6f1e4"), colour("e8dabc"), ramp(rise, 0.2 * height, 1.2 * height))
     return capped_tube(rings, tip, _in_shadow(colours, rings), "teeth")
 
 

@@ -181,6 +181,11 @@ def test_a_smile_slides_over_the_teeth_under_another_key(model, other):
     assert exposed(model, shown(model, rig, **weights), openings) <= 2
 
 
+def test_no_combination_parts_lips_that_shut_in_a_smile(model):
+    rig, weights = 1000 * model.shapes(), {"mouthSmileLeft": 0.5, "mouthSmileRight": 0.5, "jawOpen": 0.3}
+    assert gaps(model, shown(model, rig, **weights, mouthClose=0.3), LIPS).max() < 0.4
+
+
 def test_sad_brows_slant_up_towards_the_nose(model):
     rig = 1000 * model.shapes()
     sad = shown(model, rig, browInnerUp=0.6, browDownLeft=0.7, browDownRight=0.7)
