@@ -1,6 +1,6 @@
 """The combination shapes, which correct channels that act together. Lengths are millimetres."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -39,13 +39,19 @@ _Change = tuple[str, dict[str, float], Array]
 
 def make_combinations(head: Head, rig: Array) -> tuple[Combination, ...]:
     """The left side's, their mirror images and the tongue's, in metres, for the mean rig (1 + 52, V, 3)."""
-    made, skin = [], rig[:, : len(head.cage.vertices)]
-    for name, gains, change in (*_lids(head, skin), *_teeth(head, rig), *_expressions(head)):
+    skin = rig[:, : len(head.cage.vertices)]
+    acting = _on_both_sides(head, skin, (*_lids(head, skin), *_expressions(head)))
+    return (*acting, *_on_both_sides(head, skin, _teeth(head, rig, acting)), *_tongue(head, rig[0]))
+
+
+def _on_both_sides(head: Head, skin: Array, changes: Iterable[_Change]) -> list[Combination]:
+    made = []
+    for name, gains, change in changes:
         left = (head.carried(skin[0], _posed(skin, *gains), change) * MM).astype(np.float32)
         right = (left[head.mirror] * FLIP).astype(np.float32)
         made.append(Combination(f"{name}.L", gains, left))
         made.append(Combination(f"{name}.R", {mirrored(each): gain for each, gain in gains.items()}, right))
-    return (*made, *_tongue(head, rig[0]))
+    return made
 
 
 def _tongue(head: Head, rest: Array) -> Iterator[Combination]:
@@ -72,11 +78,13 @@ def _lids(head: Head, skin: Array) -> Iterator[_Change]:
         yield f"blink, {name}", {"eyeBlinkLeft": 1.0, other: 1.0}, seam.shut(eased, 0.9) + tight - both
 
 
-def _teeth(head: Head, rig: Array) -> Iterator[_Change]:
+def _teeth(head: Head, rig: Array, others: list[Combination]) -> Iterator[_Change]:
     """Lips and cheeks slide over the teeth. A pair is posed on both sides, and its left half is kept."""
     for name, pair in _OVER_TEETH.items():
         twins = [mirrored(each) for each in pair if each not in ("mouthLeft", "mouthRight")]
-        push = _pushed_out(head, rig[0], _posed(rig, *dict.fromkeys((*pair, *twins))))
+        weights = dict.fromkeys((*pair, *twins), 1.0)
+        face = _posed(rig, *weights) + sum(each.amount(weights) * each.offsets for each in others) / MM
+        push = _pushed_out(head, rig[0], face)
         yield name, dict.fromkeys(pair, 1.0), push if pair[0] == twins[0] else push * head.tools.left(10)
 
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...cli.pinned import Wheel, fetch
 from ...core.assets import NETWORKS, asset
-from ...core.editing.presets import EXPRESSION, load_preset
 from ...core.exchange.take_table import write_take_table
+from ...core.face.presets import EXPRESSION, load_preset
 from ...core.io.video import open_clip
 from ..sources import ROOT
 from .bench import Bench, Figures, Table
