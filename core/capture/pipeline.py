@@ -33,6 +33,7 @@ from .pixels.pixel_pass import fit_pixels
 from .sound import with_speech
 from .warnings import confidence_warnings, rest_warnings, track_warnings
 
+SNAPSHOT_BYTES = 300 << 20  # a minute of a close-up at 30 a second; the rest of a longer clip is decoded again
 _TRACKING_SHARE = {"fast": 0.85, "standard": 0.25, "best": 0.1}  # of the progress bar
 
 
@@ -59,7 +60,8 @@ def capture_start(
     """The take of a clip's first seconds."""
     read_script(settings.text)  # a bad file is refused before the long work
     share, performer = _TRACKING_SHARE[settings.quality], performer_of(settings, model)
-    start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share))
+    kept_bytes = SNAPSHOT_BYTES * (settings.quality != "fast")
+    start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share), kept_bytes)
     if start.length < footage.length and not track.found.any():
         raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
     take = fit_track(start, track, model, settings, portion(progress, share, 1), performer)
@@ -71,9 +73,9 @@ def performer_of(settings: CaptureSettings, model: FaceModel) -> Performer | Non
 
 
 def track_start(
-    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress
+    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress, kept_bytes: int
 ) -> tuple[Clip, Track, list[str]]:
-    """A clip's first seconds turned upright, their track, and warnings."""
+    """A clip's first seconds turned upright, their track with so many bytes of snapshots, and warnings."""
     warnings: list[str] = []
     frames = takewhile(lambda frame: frame.time <= seconds, read_frames(footage, warnings.append))
     if footage.length > seconds * footage.rate + 1:
@@ -82,16 +84,16 @@ def track_start(
         track = _follow_patches(footage, frames, model, settings, progress)
     else:
         warnings += fallback_warnings(footage.path)
-        footage, track = _follow_performer(footage, frames, settings, progress)
+        footage, track = _follow_performer(footage, frames, settings, progress, kept_bytes)
     return footage, track, warnings
 
 
 def _follow_performer(
-    footage: Clip, frames: Iterable[Frame], settings: CaptureSettings, progress: Progress
+    footage: Clip, frames: Iterable[Frame], settings: CaptureSettings, progress: Progress, kept_bytes: int
 ) -> tuple[Clip, Track]:
     """The footage turned upright, and its track without other people or a face that is leaving the picture."""
     shots = Shots() if settings.skip_others else None
-    track = follow_face(footage, frames, settings.person, progress, settings.quality != "best", shots)
+    track = follow_face(footage, frames, settings.person, progress, settings.quality != "best", shots, kept_bytes)
     if shots:
         strangers = shots.strangers(track.times, settings.rest_frame)
         track = replace(track, others=strangers.others, unsure=strangers.unsure)
@@ -102,7 +104,7 @@ def _follow_performer(
     if (track.found & ~kept).any():
         track = track.only(kept)
     if turns := turns_to_upright(track):
-        return turned(footage, turns), turned_track(track, footage.width, footage.height, turns)
+        return turned(footage, turns), turned_track(replace(track, snapshots={}), footage.width, footage.height, turns)
     return footage, track
 
 

@@ -1,6 +1,8 @@
 """The .model file."""
 
+import threading
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from ..tensor.model import FaceModel
 from .landmarks import COUNT
 
 FORMAT = Format("model", 1)
+_LOADING = threading.Lock()
 MAX_SHAPE_POINTS = 50_000_000
 _STEP = 1e-6
 """Identity's effects are stored as whole micrometres, which pack to a fraction of the size of floats."""
@@ -68,8 +71,19 @@ def _micrometres(layers: Array) -> Array:
 
 
 def load_model(path: Path | None = None) -> FaceModel:
-    """Read a .model file, or the built-in model."""
-    path = Path(path) if path else asset(BUILTIN_MODEL)
+    """Read a .model file, or else the built-in model, which is read once and shared."""
+    if path:
+        return _read(Path(path))
+    with _LOADING:
+        return _builtin()
+
+
+@cache
+def _builtin() -> FaceModel:
+    return _read(asset(BUILTIN_MODEL))
+
+
+def _read(path: Path) -> FaceModel:
     with read_archive(path, FORMAT, path) as archive:
         topology = _topology(archive)
         names = archive.texts("expression_names")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture.clip_fit import ClipFit
-from ..capture.pipeline import first_fit, fit_track, track_start
+from ..capture.pipeline import SNAPSHOT_BYTES, first_fit, fit_track, track_start
 from ..capture.pixels.known_rest import resting_face
 from ..capture.pixels.pixel_fit import PixelFit
 from ..capture.pixels.pixel_pass import prepare_pixels
@@ -114,7 +114,7 @@ def _read(
     sources, warnings = [], list[str]()
     for index, clip in enumerate(clips):
         stage = portion(progress, index / len(clips), (index + 1) / len(clips))
-        footage, track, notes = track_start(clip, MOST_SECONDS, model, settings, stage)
+        footage, track, notes = track_start(clip, MOST_SECONDS, model, settings, stage, SNAPSHOT_BYTES // len(clips))
         source = track.found.any() and _Source(footage, track, first_fit(footage, track, model, settings, None))
         if source and source.facing > _PROFILE_COSINE:
             sources.append(source)

@@ -57,6 +57,18 @@ class Crop:
         linear = np.array([[cos, -sin], [sin, cos]]) * (self.side, self.side * self.aspect) / self.size
         return np.column_stack([linear, (self.x, self.y) - linear @ (np.array(self.size) - 1) / 2])
 
+    @property
+    def bounds(self) -> tuple[int, int, int, int]:
+        """The left, top, right and bottom of the picture's pixels that sampling it may touch."""
+        cos, sin = abs(math.cos(self.angle)), abs(math.sin(self.angle))
+        x, y = self.side * (cos + sin * self.aspect) / 2 + 2, self.side * (sin + cos * self.aspect) / 2 + 2
+        return math.floor(self.x - x), math.floor(self.y - y), math.ceil(self.x + x), math.ceil(self.y + y)
+
+    def covers(self, other: "Crop") -> bool:
+        """Whether its `bounds` hold another's."""
+        own, theirs = self.bounds, other.bounds
+        return own[0] <= theirs[0] and own[1] <= theirs[1] and own[2] >= theirs[2] and own[3] >= theirs[3]
+
     def in_frame(self, local: Array) -> Array:
         """Local coordinates (..., 2) as the picture's."""
         matrix = self.matrix

@@ -10,7 +10,7 @@ from .crop import Crop
 from .optical_flow import grey_of
 
 _MARGIN_SHARE = 0.2  # of the face's size; this and the next line are round guesses
-_SIDE_PX, _LEAST_SHRINK = 420, 1.2  # a crop is shrunk to this side, if it is so many times as large
+_SIDE_PX = 420  # a crop is shrunk to about this side, by a whole factor, which is several times as quick
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +24,20 @@ class Snapshot:
     def of(cls, image: Array, points: Array) -> "Snapshot":
         """Cut an RGB frame round some points (P, 2)."""
         crop = Crop.around(points, image, _MARGIN_SHARE)
-        grey, shrink = grey_of(crop.view(image)), max(crop.size) / _SIDE_PX
-        if shrink > _LEAST_SHRINK:
-            crop = crop.sized(*(max(int(side / shrink), 1) for side in crop.size))
-            grey = cv2.resize(grey, crop.size, interpolation=cv2.INTER_AREA)
+        grey, shrink = grey_of(crop.view(image)), min(round(max(crop.size) / _SIDE_PX), *crop.size)
+        if shrink > 1:
+            (left, top), (width, height) = crop.in_frame(np.array([-0.5, -0.5])), (side // shrink for side in crop.size)
+            grey = cv2.resize(grey[: height * shrink, : width * shrink], (width, height), interpolation=cv2.INTER_AREA)
+            x, y = left + width * shrink / 2, top + height * shrink / 2
+            crop = Crop(x, y, width * shrink, 0.0, (width, height), height / width)
         return cls(grey.astype(np.float32), crop)
+
+    @staticmethod
+    def area(points: Array) -> Crop:
+        """A part of the frame that holds all that `of` needs."""
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        x, y = (low + high) / 2
+        return Crop(x, y, float((high - low).max()) * (1 + 2 * _MARGIN_SHARE))
 
     def contains(self, pixels: Array) -> Array:
         """Whether the frame's pixels (..., 2) lie more than a pixel inside."""

@@ -1,6 +1,8 @@
-"""A decoded frame as an RGB picture."""
+"""A decoded frame, or a part of it, as an RGB picture."""
 
+import re
 import threading
+from functools import cache
 from pathlib import Path
 
 import av
@@ -12,15 +14,19 @@ from ..arrays import Array
 from ..errors import InputError
 from ..image.tone import toned
 
-_RESERVED, _YCGCO, _BT2020_CONSTANT_LUMINANCE = 3, 8, 10
-"""The numbers in ITU-T H.273 of colour matrices that FFmpeg's scaler refuses."""
-_NEAREST_MATRIX = {_RESERVED: Colorspace.ITU601, _BT2020_CONSTANT_LUMINANCE: Colorspace.BT2020}
-_FROM_YCGCO = np.array([[1, -1, 1, 0], [1, 1, 0, -128], [1, -1, -1, 256]], float)
-"""From Y, Cg, Co and 1 to R, G and B, with Cg and Co stored about 128."""
+Box = tuple[int, int, int, int]
+"""Left, top, right and bottom, in whole pixels."""
+
+_BT601, _BT2020, _YCGCO = (0.299, 0.114), (0.2627, 0.0593), 8
+_RED_AND_BLUE = {1: (0.2126, 0.0722), 4: (0.3, 0.11), 7: (0.212, 0.087), 9: _BT2020, 10: _BT2020}
+_RED_AND_BLUE |= dict.fromkeys((2, 3, 5, 6), _BT601)
+"""Their shares of luma, for the colour matrices of ITU-T H.273. One that is not stated is taken for BT.601."""
+_PLANAR = re.compile(r"yuvj?a?4(?:20|22|44|11|40)p(?:(10|12|16)le)?")
+_CHROMA_STEP_PX = 4  # the coarsest subsampling, to which a box is widened
 
 
 class _Converter(threading.local):
-    """A converter for each thread, as setting one up costs more than running it."""
+    """FFmpeg's converter for each thread, as setting one up costs more than running it."""
 
     def __init__(self) -> None:
         self.reformat = VideoReformatter().reformat
@@ -29,24 +35,66 @@ class _Converter(threading.local):
 _CONVERTER = _Converter()
 
 
-def rgb_of(frame: av.VideoFrame, width: int, height: int, path: Path) -> Array:
-    """(height, width, 3) uint8 in BT.709. path: the frame's file, for the message if it cannot be converted."""
-    matrix = frame.colorspace
+def rgb_of(frame: av.VideoFrame, width: int, height: int, path: Path, box: Box | None = None) -> Array:
+    """(height, width, 3) uint8 in BT.709. path: the frame's file, for the message if it cannot be converted.
+
+    box: the part that is wanted. The rest may be black.
+    """
+    known = frame.colorspace in (*_RED_AND_BLUE, _YCGCO) and not frame.format.is_rgb
     try:
-        if matrix == _YCGCO and not frame.format.is_rgb:
-            picture = _from_ycgco(frame, width, height)
-        else:
-            picture = _CONVERTER.reformat(frame, width, height, "rgb24", _NEAREST_MATRIX.get(matrix)).to_ndarray()
+        if known and not (_PLANAR.fullmatch(frame.format.name) and (frame.width, frame.height) == (width, height)):
+            span = ColorRange.JPEG if _is_full(frame) else ColorRange.MPEG
+            same = Colorspace.ITU601  # with one matrix and range on both sides, the scaler only resizes the planes
+            planes = _CONVERTER.reformat(frame, width, height, "yuv444p", same, same, None, span, span)
+            return _from_planes(planes, frame, box)
+        if known:
+            return _from_planes(frame, frame, box)
+        return toned(_CONVERTER.reformat(frame, width, height, "rgb24").to_ndarray(), frame.color_trc)
     except (av.FFmpegError, ValueError) as error:
-        colours = f"{frame.format.name} with colour matrix {matrix}"
+        colours = f"{frame.format.name} with colour matrix {frame.colorspace}"
         raise InputError(path, f"its colours ({colours}) cannot be converted; export it again as Rec. 709") from error
-    return toned(picture, frame.color_trc)
 
 
-def _from_ycgco(frame: av.VideoFrame, width: int, height: int) -> Array:
-    """RGB from YCgCo. With the same matrix and range named on both sides, the scaler only resizes the planes."""
-    span = ColorRange.JPEG if frame.color_range == ColorRange.JPEG else ColorRange.MPEG
-    same = Colorspace.ITU601
-    planes = _CONVERTER.reformat(frame, width, height, "yuv444p", same, same, None, span, span).to_ndarray()
-    matrix = _FROM_YCGCO if span == ColorRange.JPEG else (_FROM_YCGCO - [0, 0, 0, 16]) * 255 / 219
-    return cv2.transform(np.dstack(list(planes)), matrix)
+def _is_full(frame: av.VideoFrame) -> bool:
+    return frame.color_range == ColorRange.JPEG or frame.format.name.startswith(("yuvj", "gray"))
+
+
+def _from_planes(frame: av.VideoFrame, tags: av.VideoFrame, box: Box | None) -> Array:
+    """Planar YUV by OpenCV, which needs to touch only the box. `tags` is the frame that says what its colours are."""
+    size, bits = np.array([frame.width, frame.height]), frame.format.components[0].bits
+    corners = np.reshape(box or (0, 0, *size), (2, 2)) / _CHROMA_STEP_PX
+    low = np.clip(np.floor(corners[0]) * _CHROMA_STEP_PX, 0, size).astype(int)
+    high = np.clip(np.ceil(corners[1]) * _CHROMA_STEP_PX, low, size).astype(int)
+    picture = np.zeros((frame.height, frame.width, 3), np.uint8)
+    if (high > low).all():
+        planes = [_part(plane, bits, size, low, high) for plane in frame.planes[:3]]
+        rgb = cv2.transform(cv2.merge(planes), _to_rgb(tags.colorspace, _is_full(tags)))
+        if (high - low == size).all():
+            return toned(rgb, tags.color_trc)
+        picture[low[1] : high[1], low[0] : high[0]] = toned(rgb, tags.color_trc)
+    return picture
+
+
+def _part(plane: av.video.plane.VideoPlane, bits: int, size: Array, low: Array, high: Array) -> Array:
+    """A plane's 8-bit value for each pixel from `low` to `high`."""
+    values = np.frombuffer(plane, np.uint8 if bits == 8 else "<u2").reshape(plane.height, -1)  # type: ignore[call-overload]
+    step = np.rint(size / (plane.width, plane.height)).astype(int)
+    (left, top), (right, bottom), (width, height) = low // step, -(-high // step), high - low
+    part = values[top:bottom, left:right]
+    part = part if bits == 8 else cv2.convertScaleAbs(part, alpha=2.0 ** (8 - bits))
+    if (step > 1).any():
+        part = cv2.resize(part, None, fx=step[0], fy=step[1], interpolation=cv2.INTER_NEAREST)
+    return part[:height, :width]
+
+
+@cache
+def _to_rgb(matrix: int, full_range: bool) -> Array:
+    """(3, 4) from luma, the two chromas about 128, and 1."""
+    if matrix == _YCGCO:
+        linear = np.array([[1.0, -1, 1], [1, 1, 0], [1, -1, -1]]) * (1 if full_range else 255 / 219)
+    else:
+        red, blue = _RED_AND_BLUE[matrix]
+        luma = np.array([red, 1 - red - blue, blue])
+        to_yuv = np.array([luma, ((0, 0, 1) - luma) / (2 - 2 * blue), ((1, 0, 0) - luma) / (2 - 2 * red)])
+        linear = np.linalg.inv(to_yuv) * (1 if full_range else 255 / np.array([219, 224, 224]))
+    return np.column_stack([linear, -linear @ (0 if full_range else 16, 128, 128)])

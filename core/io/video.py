@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator
 from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 import av
 import cv2
@@ -12,10 +13,11 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, require_file
 from ..geometry.lens import Lens
+from ..image.crop import Crop
 from .container import NOT_VIDEO, decode, open_container, picture_stream, start_of
 from .images import find_sequence, is_image, read_image
 from .lens_file import lens_for
-from .rgb import rgb_of
+from .rgb import Box, rgb_of
 from .stamps import declared_seconds, read_timing, with_sorted_stamps
 
 MAX_PIXELS = 8192 * 4352
@@ -56,13 +58,22 @@ class Clip:
     shuffled: bool = False
 
 
+class Picture(Protocol):
+    def __call__(self, area: Crop | None = None) -> Array:
+        """Convert a frame to RGB uint8, on any thread. Outside the `area` that is wanted, it may be black."""
+
+
 @dataclass(frozen=True)
 class Frame:
-    """A frame's number from 0 and its seconds from the first. `picture` converts it to RGB uint8, on any thread."""
+    """A frame's number from 0 and its seconds from the first."""
 
     index: int
     time: float
-    picture: Callable[[], Array]
+    picture: Picture
+
+    @classmethod
+    def of(cls, index: int, time: float, picture: Array) -> "Frame":
+        return cls(index, time, lambda area=None: picture)
 
 
 def open_clip(path: Path, sequence_rate: float = 24.0, lens_file: str = "", still: bool = False) -> Clip:
@@ -167,13 +178,21 @@ def _video_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
         warn(f"{clip.path}: is damaged in places; {count} frames were read")
 
 
-def upright(frame: av.VideoFrame, clip: Clip) -> Array:
+def upright(frame: av.VideoFrame, clip: Clip, area: Crop | None = None) -> Array:
     width, height = (clip.height, clip.width) if (clip.turns + clip.extra_turns) % 2 else (clip.width, clip.height)
-    image = rgb_of(frame, width, height, clip.path)
+    image = rgb_of(frame, width, height, clip.path, None if clip.lens or not area else _stored_box(area, clip))
     image = cv2.flip(image, 0) if clip.flipped else image
     return _straightened(cv2.rotate(image, _TURNS[clip.turns]) if clip.turns else image, clip)
 
 
-def _straightened(image: Array, clip: Clip) -> Array:
+def _stored_box(area: Crop, clip: Clip) -> Box:
+    """The pixels of a frame as it is stored that an area of the upright one covers."""
+    (left, top, right, bottom), width, height = area.bounds, clip.width, clip.height
+    for _ in range(clip.turns + clip.extra_turns):
+        left, top, right, bottom, width, height = height - bottom, left, height - top, right, height, width
+    return (left, height - bottom, right, height - top) if clip.flipped else (left, top, right, bottom)
+
+
+def _straightened(image: Array, clip: Clip, area: Crop | None = None) -> Array:
     image = clip.lens.straightened(image) if clip.lens else image
     return cv2.rotate(image, _TURNS[clip.extra_turns]) if clip.extra_turns else image

@@ -1,7 +1,9 @@
 """The tasks that make a take, correct it, or show a frame to click on."""
 
 import base64
+import importlib
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
@@ -77,6 +79,14 @@ class CaptureTask(ModelTask):
         take, head = self._with_face(folder, model).capture_painted(model, progress)
         painted = base64.b64encode(head_to_bytes(head)).decode("ascii") if head else ""
         return Result(footage | {"painted": painted}, take_to_bytes(take))
+
+    def load_model(self) -> "FaceModel":
+        """Unpacking the model frees the interpreter's lock, so the capture's libraries are imported meanwhile."""
+        importlib.import_module("..face.model_file", __package__)
+        with ThreadPoolExecutor(1) as pool:
+            loading = pool.submit(super().load_model)
+            importlib.import_module("..capture.pipeline", __package__)
+            return loading.result()
 
     def _with_face(self, folder: Path, model: "FaceModel") -> "CaptureTask":
         """The task with `face` as its performer's head, unless a learnt performer is given."""

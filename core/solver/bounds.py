@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from .quadratic import solve_bounded, solve_capped, solve_sparse
+from .quadratic import eliminate, solve_bounded, solve_capped, solve_sparse
 
 _ON_BOUND = 1e-9  # of a weight: rounding
 _OVER_SUM = 0.01  # of a weight: `solve_capped` meets its sum through a penalty, and so not exactly
@@ -59,12 +59,16 @@ class Bounds:
 
         Where both of an opposed pair would act, the weaker is held at its bound and the step is solved again.
         """
-        steps = self._step(hessian, gradient, weights)
         if self.opposed is None:
-            return steps
-        low, high = np.broadcast_to(self.low, weights.shape), np.broadcast_to(self.high, weights.shape).copy()
+            return self._step(hessian, gradient, weights)
+        count = 1 + np.flatnonzero(np.isfinite(np.atleast_2d(self.low)).any(axis=0))[-1]
+        kept = np.pad(np.arange(weights.shape[1]) < count, (gradient.shape[1] - weights.shape[1], 0))
+        hessian, gradient, restore = eliminate(hessian, gradient, kept)
+        low, high = (np.broadcast_to(side, weights.shape)[:, :count].copy() for side in (self.low, self.high))
+        weights = weights[:, :count]
+        steps = replace(self, low=low, high=high)._step(hessian, gradient, weights)
         for _ in self.opposed:
-            pairs = (weights + steps[:, -weights.shape[1] :] - low)[:, self.opposed]
+            pairs = (weights + steps - low)[:, self.opposed]
             frames, which = np.nonzero(pairs.min(axis=2) > _ON_BOUND)
             if not len(frames):
                 break
@@ -72,7 +76,7 @@ class Bounds:
             high[frames, weaker] = low[frames, weaker]
             narrowed = replace(self, low=low[again], high=high[again])
             steps[again] = narrowed._step(hessian[again], gradient[again], weights[again])
-        return steps
+        return restore(steps)
 
     def _step(self, hessian: Array, gradient: Array, weights: Array) -> Array:
         first = gradient.shape[1] - weights.shape[1]

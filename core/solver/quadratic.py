@@ -1,5 +1,7 @@
 """Many small quadratic programmes with box bounds, solved together."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..arrays import Array
@@ -9,24 +11,34 @@ _STEPS = 200  # a few for each of the 52 unknowns
 _CAP_STIFFNESS = 1e3  # times the Hessian's trace: the sum is met to a thousandth
 
 
+def eliminate(hessian: Array, gradient: Array, kept: Array) -> tuple[Array, Array, Callable[[Array], Array]]:
+    """The Schur complement: the problem in the unknowns of the mask `kept` (n,), and the way from theirs to all."""
+    if kept.all():
+        return hessian, gradient, lambda x: x
+    inner, outer = np.flatnonzero(kept), np.flatnonzero(~kept)
+    outer_rows = hessian.take(outer, axis=1)
+    coupling = outer_rows.take(inner, axis=2)
+    right = np.concatenate([coupling, gradient[:, outer, None]], axis=2)
+    eliminated = np.linalg.solve(outer_rows.take(outer, axis=2), right)
+    removed = coupling.transpose(0, 2, 1) @ eliminated
+
+    def restore(x: Array) -> Array:
+        whole = np.empty_like(gradient)
+        whole[:, inner], whole[:, outer] = x, -eliminated[..., -1] - _times(eliminated[..., :-1], x)
+        return whole
+
+    reduced = hessian.take(inner, axis=1).take(inner, axis=2) - removed[..., :-1]
+    return reduced, gradient[:, inner] - removed[..., -1], restore
+
+
 def solve_bounded(hessian: Array, gradient: Array, low: Array, high: Array) -> Array:
     """The x (B, n) that minimises x'Hx/2 + g'x with low <= x <= high, for positive definite H (B, n, n).
 
     Unknowns that are unbounded in all problems are eliminated first.
     """
     boxed = (np.isfinite(low) | np.isfinite(high)).any(axis=0)
-    inner, outer = np.flatnonzero(boxed), np.flatnonzero(~boxed)
-    outer_rows = hessian.take(outer, axis=1)
-    coupling = outer_rows.take(inner, axis=2)
-    right = np.concatenate([coupling, gradient[:, outer, None]], axis=2)
-    eliminated = np.linalg.solve(outer_rows.take(outer, axis=2), right) if len(outer) else right
-    x = np.zeros_like(gradient)
-    if len(inner):
-        removed = coupling.transpose(0, 2, 1) @ eliminated
-        reduced = hessian.take(inner, axis=1).take(inner, axis=2) - removed[..., :-1]
-        x[:, inner] = _active_set(reduced, gradient[:, inner] - removed[..., -1], low[:, inner], high[:, inner])
-    x[:, outer] = -eliminated[..., -1] - _times(eliminated[..., :-1], x[:, inner])
-    return x
+    hessian, gradient, restore = eliminate(hessian, gradient, boxed)
+    return restore(_active_set(hessian, gradient, low[:, boxed], high[:, boxed]) if boxed.any() else gradient)
 
 
 def solve_capped(

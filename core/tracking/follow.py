@@ -16,6 +16,7 @@ from ..arrays import Array
 from ..face import arkit
 from ..face.landmarks import COUNT
 from ..image.crop import Crop
+from ..image.snapshot import Snapshot
 from ..io.video import Clip, Frame
 from ..parallel import batched, worker_count
 from ..progress import Progress, silent
@@ -38,7 +39,7 @@ _Readings = list[Reading | None]
 
 class _Follower:
     def __init__(self, clip: Clip, person: int | None, stride: int) -> None:
-        self._stride = stride
+        self._stride, self.keeps_snapshots = stride, False
         self.people = People(person)
         self._readers = Readers()
         self._tiles = list(tiles(clip.width, clip.height, MAX_DEPTH))
@@ -55,7 +56,8 @@ class _Follower:
                 yield from self._mend(wave, runs)
                 wave = coming
                 crop = self._last.crop if self._last else self._first_crop(wave[0])
-                runs = [pool.submit(self._readers.run, run, crop, self._stride) for run in batched(wave, self._run)]
+                options = self._stride, self.keeps_snapshots
+                runs = [pool.submit(self._readers.run, run, crop, *options) for run in batched(wave, self._run)]
             yield from self._mend(wave, runs)
 
     def _first_crop(self, frame: Frame) -> Crop | None:
@@ -113,13 +115,15 @@ def follow_face(
     progress: Progress = silent,
     thrifty: bool = False,
     shots: Shots | None = None,
+    snapshot_bytes: int = 0,
 ) -> Track:
     """The landmarks of one person, counted from 1 at the left, or of the largest face.
 
     thrifty: spare the networks the frames that show nothing new. shots: is given every frame's reading.
+    snapshot_bytes: the memory in which the faces' pixels may be kept, so that the clip need not be decoded again.
     """
     follower = _Follower(clip, person, _STRIDE_FRAMES if thrifty else 1)
-    teeth = []
+    follower.keeps_snapshots, snapshots, teeth = snapshot_bytes > 0, {}, []
     rows, cues, due = [], (np.nan, np.nan), 0.0
     missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
     for frame, reading in follower.follow(frames):
@@ -130,11 +134,17 @@ def follow_face(
         hints = no_hints if reading is None or reading.hints is None else reading.hints
         skin = np.full(len(skin_cues.NAMES), np.nan, np.float32)
         if reading and not reading.mixed and frame.time >= due:
-            skin, due = skin_cues.skin_cues(frame.picture(), points), frame.time + skin_cues.EVERY_SECONDS
+            skin, due = skin_cues.skin_cues(frame.picture(reading.crop), points), frame.time + skin_cues.EVERY_SECONDS
         rows.append((frame.time, bool(reading), points, hints, bool(reading and reading.mixed), cues, skin))
         teeth.append(reading.teeth if reading else np.zeros(2, np.float32))
+        if reading and follower.keeps_snapshots:
+            snapshots[frame.index] = snapshot = reading.snapshot or Snapshot.of(frame.picture(reading.crop), points)
+            snapshot_bytes -= snapshot.grey.nbytes
+            follower.keeps_snapshots = snapshot_bytes > 0
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
     times, found, points, hints, mixed, occlusion, skin = (np.array([row[k] for row in rows]) for k in range(7))
     found, mixed, people = found.astype(bool), mixed.astype(bool), follower.people.most_seen
     guesses = hints if has_litert() else None
-    return Track(times, found, points, guesses, people, mixed, occlusion, skin=skin, teeth=np.array(teeth))
+    return Track(
+        times, found, points, guesses, people, mixed, occlusion, skin=skin, teeth=np.array(teeth), snapshots=snapshots
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..image.crop import Crop
+from ..image.snapshot import Snapshot
 from ..io.video import Frame
 from .blendshapes import BlendshapeNetwork
 from .landmarker import Face, Landmarker
@@ -19,6 +20,7 @@ from .teeth import teeth_gap
 
 # Round guesses:
 _STALE_SHARE = 0.06  # of a crop's side; a face this far from its centre is read again in a better crop
+_AREA_SHARE = 1.15  # of a crop's side, that is converted to RGB: room for a face that is not stale
 _FEATURES_SHARE = 0.55  # of a crop's side, that holds brows, eyes and mouth
 _MOVED_SHARE = 0.25  # of the face's contrast; a larger local difference is a movement beyond the network's noise
 
@@ -28,6 +30,7 @@ class Reading:
     """A face, the network's guess of its ARKit weights if there is one, and a small grey picture of its features.
 
     teeth: (2,) as `teeth_gap` gives them. mixed: it was not read by the networks, but mixed from the readings round it.
+    snapshot: the face in uint8, where it is kept for the fit to the pixels.
     """
 
     face: Face
@@ -35,6 +38,7 @@ class Reading:
     thumbnail: Array
     teeth: Array
     mixed: bool = False
+    snapshot: Snapshot | None = None
 
     @property
     def crop(self) -> Crop:
@@ -96,25 +100,48 @@ class Readers(threading.local):
             crop = face.crop
         return self.describe(face, image) if face else None
 
-    def run(self, frames: list[Frame], crop: Crop | None, stride: int) -> list[Reading | None]:
-        """Follow the face through these frames until it is lost.
+    def run(self, frames: list[Frame], crop: Crop | None, stride: int, snapshots: bool) -> list[Reading | None]:
+        """Follow the face through these frames until it is lost, converting only the pixels round it.
 
         The networks read every `stride`-th frame, and each one between that does not look like a mix of those round it.
         """
         readings: list[Reading | None] = [None] * len(frames)
+
+        def keep(index: int, reading: Reading | None, image: Array) -> None:
+            if reading and snapshots:
+                snapshot = Snapshot.of(image, reading.face.points[:, :2])
+                reading = replace(reading, snapshot=replace(snapshot, grey=snapshot.grey.astype(np.uint8)))
+            readings[index] = reading
+
+        def read(index: int, crop: Crop, image: Array | None = None) -> None:
+            image = frames[index].picture(_area(crop)) if image is None else image
+            reading = self.read(image, crop)
+            if not (reading and _area(crop).covers(reading.crop)):  # it moved, perhaps into the black
+                reading = self.read(image := frames[index].picture(), crop)
+            keep(index, reading, image)
+
+        def fill(first: int, last: int) -> None:
+            before, after, middle = readings[first], readings[last], (first + last) // 2
+            if middle == first or not (before and after):
+                return
+            guess = before.towards(after, (middle - first) / (last - first))
+            image = frames[middle].picture(_area(guess.crop))
+            if guess.shows_in(image):
+                keep(middle, guess, image)
+            else:
+                read(middle, guess.crop, image)
+            fill(first, middle)
+            fill(middle, last)
+
         anchors = sorted({*range(0, len(frames), stride), len(frames) - 1})
         for index in anchors:
-            readings[index] = reading = self.read(frames[index].picture(), crop) if crop else None
-            crop = reading.crop if reading else None
+            if crop:
+                read(index, crop)
+                crop = reading.crop if (reading := readings[index]) else None
         for first, last in pairwise(anchors):
-            self._fill(frames, readings, first, last)
+            fill(first, last)
         return readings
 
-    def _fill(self, frames: list[Frame], readings: list[Reading | None], first: int, last: int) -> None:
-        before, after, middle = readings[first], readings[last], (first + last) // 2
-        if middle == first or not (before and after):
-            return
-        guess, image = before.towards(after, (middle - first) / (last - first)), frames[middle].picture()
-        readings[middle] = guess if guess.shows_in(image) else self.read(image, guess.crop)
-        self._fill(frames, readings, first, middle)
-        self._fill(frames, readings, middle, last)
+
+def _area(crop: Crop) -> Crop:
+    return replace(crop, side=crop.side * _AREA_SHARE)

@@ -1,11 +1,13 @@
 """A face's 2D landmarks through a clip, which a tracker hands to the fitter."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.ndimage import binary_erosion
 
 from ..arrays import Array
+from ..image.snapshot import Snapshot
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class Track:
     occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
     skin: (T, 3) `skin_cues`, NaN in the frames between those where they were measured; or None.
     teeth: (T, 2) `teeth_gap`, or None if the tracker does not measure it.
+    snapshots: the faces' pixels by frame, as far as they were kept.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
@@ -34,6 +37,7 @@ class Track:
     unsure: tuple[range, ...] = ()
     skin: Array | None = None
     teeth: Array | None = None
+    snapshots: Mapping[int, Snapshot] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.times)

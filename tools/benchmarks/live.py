@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 
 import bpy
@@ -90,7 +89,7 @@ def measure_patches(bench: Bench) -> Table:
 
     def held(tracker: PatchTracker | None, change: Callable[[Array], Array], end: int | None = None) -> Figures:
         later = enumerate(islice(read_frames(clip), _START, end))
-        frames = (Frame(index, each.time, partial(change, each.picture())) for index, each in later)
+        frames = (Frame.of(index, each.time, change(each.picture())) for index, each in later)
         track = follow_patches(tracker, clip, frames) if tracker else follow_face(clip, frames)
         if not track.found.any():
             return {"per cent held": 0.0}

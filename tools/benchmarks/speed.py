@@ -1,5 +1,6 @@
 """Frames a second and peak memory of whole processes, beside the peer's in the same run."""
 
+import math
 import os
 import subprocess
 import sys
@@ -8,15 +9,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import av
-import cv2
 
-from ...core.io.movie import write_movie
 from ...core.io.video import open_clip
 from ...core.settings import QUALITIES
-from .bench import LONG_CLIP, Bench, Figures, Table, pictures_of
+from .bench import LONG_CLIP, Bench, Figures, Table
 
-_SIZES = {"1080p": (1920, 1080), "4K": (3840, 2160)}
-_LARGE_FRAMES = 600
+_LINE = "data/acting/M030_sad_1080p.mp4"
 _REPEATS = 10
 
 
@@ -25,33 +23,29 @@ def measure_speed(bench: Bench) -> Table:
 
 
 def measure_large(bench: Bench) -> Table:
-    """The start of the long clip, enlarged to fill the frame's height."""
-    source = bench.shared / LONG_CLIP
+    """A line of real 1080p footage with its sound, looped to two lengths."""
     table: Table = {}
-    clip = open_clip(source)
-    for size, (width, height) in _SIZES.items():
-        inner = 2 * round(height * clip.width / clip.height / 2)
-        bar = (width - inner) // 2
-        enlarged = (cv2.resize(picture, (inner, height)) for picture in pictures_of(source, _LARGE_FRAMES))
-        framed = (cv2.copyMakeBorder(picture, 0, 0, bar, bar, cv2.BORDER_REPLICATE) for picture in enlarged)
-        write_movie(bench.scratch / "large.mp4", ((n / clip.rate, p) for n, p in enumerate(framed)), clip.rate)
-        table |= {f"{size}: {name}": row for name, row in _race(bench, bench.scratch / "large.mp4").items()}
+    for name, seconds in (("22 s", 22.4), ("5 s", 5.0)):
+        clip = looped(bench.shared / _LINE, bench.scratch / "looped.mp4", seconds)
+        table |= {f"{name}: {who}": row for who, row in _race(bench, clip, QUALITIES[:2]).items()}
     return table
 
 
 def measure_length(bench: Bench) -> Table:
     """The long clip once, and ten times over."""
     once, table = bench.shared / LONG_CLIP, {}
-    tenfold = repeated(once, bench.scratch / "tenfold.mp4")
+    clip = open_clip(once)
+    tenfold = looped(once, bench.scratch / "tenfold.mp4", _REPEATS * clip.length / clip.rate)
     for quality in QUALITIES[:2]:
-        short, long = (_capture(bench, clip, quality) for clip in (once, tenfold))
+        short, long = (_capture(bench, each, quality) for each in (once, tenfold))
         table[quality] = {"times as long": long["seconds"] / short["seconds"], "MB": long["MB"]}
     return table
 
 
-def _race(bench: Bench, clip: Path) -> Table:
+def _race(bench: Bench, clip: Path, qualities: Sequence[str] = QUALITIES) -> Table:
     runs = {"MediaPipe": timed(bench.peer_command(clip, bench.scratch / "peer.csv"))}
-    runs |= {quality: _capture(bench, clip, quality) for quality in QUALITIES}
+    runs |= {quality: _capture(bench, clip, quality) for quality in qualities}
+    runs["the limit"] = timed([sys.executable, "-c", _LIMIT, clip])
     frames, peer = open_clip(clip).length, runs["MediaPipe"]["seconds"]
     return {
         name: {"frames a second": frames / run["seconds"], "times the peer": peer / run["seconds"], "MB": run["MB"]}
@@ -64,6 +58,18 @@ def _capture(bench: Bench, clip: Path, quality: str) -> Figures:
     return timed([sys.executable, "-m", "facetensor", "capture", clip, "--quality", quality, "-o", table])
 
 
+_LIMIT = """
+import sys
+from facetensor.core.io.video import open_clip, read_frames
+from facetensor.core.parallel import ordered_map
+from facetensor.core.tracking.reading import Readers
+readers, clip = Readers(), open_clip(sys.argv[1])
+crop = readers.landmarker.find(next(read_frames(clip)).picture(), 0)[0].crop
+frames = (frame for frame in read_frames(clip) if frame.index % 2 == 0)
+for _ in ordered_map(lambda frame: readers.landmarker.read(frame.picture(crop), crop), frames):
+    pass
+"""
+"""What no capture can do without: starting, decoding every frame, and the landmark network on every other one."""
 _MEASURE = """
 import os, subprocess, sys
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -81,15 +87,20 @@ def timed(command: Sequence[str | Path]) -> Figures:
     return {"seconds": time.perf_counter() - start, "MB": int(peak) / (1e6 if sys.platform == "darwin" else 1e3)}
 
 
-def repeated(clip: Path, path: Path) -> Path:
-    with av.open(str(path), "w") as target:
-        for repeat in range(_REPEATS):
+def looped(clip: Path, path: Path, seconds: float) -> Path:
+    """A clip's picture and sound, repeated for so many seconds without being encoded again."""
+    with av.open(str(path), "w") as target, av.open(str(clip)) as first:
+        video = first.streams.video[0]
+        period = float((video.duration or 0) * (video.time_base or 0))
+        streams = {each.index: target.add_stream_from_template(each) for each in (video, *first.streams.audio[:1])}
+        for repeat in range(math.ceil(seconds / period)):
             with av.open(str(clip)) as source:
-                video = source.streams.video[0]
-                stream = target.streams.video[0] if repeat else target.add_stream_from_template(video)
-                shift = repeat * (video.duration or 0)
-                for packet in source.demux(video):
-                    if packet.pts is not None and packet.dts is not None:
-                        packet.pts, packet.dts, packet.stream = packet.pts + shift, packet.dts + shift, stream
+                for packet in source.demux():
+                    if packet.pts is None or packet.dts is None or packet.stream.index not in streams:
+                        continue
+                    time, shift = float(packet.dts * packet.time_base), round(repeat * period / packet.time_base)
+                    if time < min(period, seconds - repeat * period) and (packet.pts >= 0 or repeat == 0):
+                        packet.pts, packet.dts = packet.pts + shift, packet.dts + shift
+                        packet.stream = streams[packet.stream.index]
                         target.mux(packet)
     return path

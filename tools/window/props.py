@@ -12,8 +12,10 @@ from ...core.face.model_file import load_model
 from ...core.io.images import write_png
 from ...core.io.video import open_clip, read_frames
 from ..benchmarks.drawn import clean_mesh, scanned, write_mesh
-from ..benchmarks.speed import repeated
+from ..benchmarks.speed import looped
 from ..chessboards import write_boards
+
+_LONG_SECONDS = 200.0  # a capture of this is still running when a tour cancels it
 
 
 def make_props(folder: Path, clip: Path) -> None:
@@ -25,7 +27,7 @@ def make_props(folder: Path, clip: Path) -> None:
     subprocess.run([sys.executable, "-m", "facetensor", *reply], check=True)
     for frame in islice(read_frames(open_clip(clip)), 0, 20, 10):
         write_png(frame.picture(), folder / "photos" / f"{frame.index}.png")
-    repeated(clip, folder / "long.mp4")
+    looped(clip, folder / "long.mp4", _LONG_SECONDS)
     write_boards(folder / "boards")
     model, random = load_model(), np.random.default_rng(5)
     smile = np.isin(model.expression_names, ("mouthSmileLeft", "mouthSmileRight")).astype(float)

@@ -1,15 +1,17 @@
 """Taking a whole clip through the pixel fit, as a stream and on all cores."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from itertools import islice, takewhile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ...arrays import Array
 from ...image.snapshot import Snapshot
 from ...io.video import Frame
 from ...parallel import batched, ordered_map
 from ...progress import Progress
+from ...tracking.track import Track
 from ..clip_fit import ClipFit, FrameFits
 from ..landmark_fit import fit_frames
 from .known_rest import against_known_rest
@@ -42,16 +44,28 @@ _PLANS = {
 }
 
 
-def _snapshot(fit: ClipFit, frame: Frame) -> Snapshot:
-    return Snapshot.of(frame.picture(), fit.track.points[frame.index])
+def _snapshots(track: Track, footage: Footage, frames: Array) -> Iterator[tuple[int, Callable[[], Snapshot]]]:
+    """These rising frames, each with the way to its snapshot. The clip is decoded only for those that were not kept."""
+
+    def kept(index: int) -> Snapshot:
+        return replace(track.snapshots[index], grey=track.snapshots[index].grey.astype(np.float32))
+
+    def cut(frame: Frame) -> Snapshot:
+        points = track.points[frame.index]
+        return Snapshot.of(frame.picture(Snapshot.area(points)), points)
+
+    decoded = iter(footage())
+    for index in frames.tolist():
+        if index in track.snapshots:
+            yield index, partial(kept, index)
+        elif frame := next((frame for frame in decoded if frame.index == index), None):
+            yield index, partial(cut, frame)
 
 
 def prepare_pixels(fit: ClipFit, footage: Footage, quality: str) -> PixelFit:
     """Read the keyframes, refine the identity with them and take the textures."""
     plan, wanted = _PLANS[quality], fit.keys.frames.tolist()
-    last = max(wanted)
-    frames = takewhile(lambda frame: frame.index <= last, footage())
-    read = {frame.index: _snapshot(fit, frame) for frame in frames if frame.index in wanted}
+    read = {index: snapshot() for index, snapshot in _snapshots(fit.track, footage, np.unique(wanted))}
     snapshots = [read[index] for index in wanted]
     fit = against_known_rest(fit, snapshots, fit.options.known) if fit.options.known else fit
     fit = with_relief(fit) if plan.relief and fit.subject.model.identity_count else fit
@@ -64,15 +78,12 @@ def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress)
     plan, track = _PLANS[quality], fit.track
     pixels = prepare_pixels(fit, footage, quality)
 
-    def fit_batch(batch: list[Frame]) -> FrameFits:
-        frames = np.array([frame.index for frame in batch])
-        snapshots = [_snapshot(fit, frame) for frame in batch]
+    def fit_batch(batch: list[tuple[int, Callable[[], Snapshot]]]) -> FrameFits:
+        frames, snapshots = np.array([index for index, _ in batch]), [snapshot() for _, snapshot in batch]
         return pixels.refine(frames, snapshots, fit_frames(pixels.plain, frames), plan.rounds, pixels.bounds)
 
     parts, chosen = [], track.telling(every=2)
-    wanted = set(chosen.tolist())
-    frames = (frame for frame in islice(footage(), len(track)) if frame.index in wanted)
-    for part in ordered_map(fit_batch, batched(frames, plan.batch)):
+    for part in ordered_map(fit_batch, batched(_snapshots(track, footage, chosen), plan.batch)):
         parts.append(part)
         progress("Following the skin", len(parts) * plan.batch / len(chosen))
     return pixels, FrameFits.joined(parts).spread(chosen, track.times)

@@ -43,7 +43,7 @@ def test_a_crop_round_points_stops_at_the_edge_and_is_never_empty(spot):
 
 def test_a_large_snapshot_is_shrunk_and_keeps_its_places(spot):
     snapshot = Snapshot.of(np.dstack([255 * spot] * 3).astype(np.uint8), np.array([[200.0, 100], [900, 500]]))
-    assert snapshot.grey.shape[1] == 420
+    assert snapshot.grey.shape[1] == 470
     assert_allclose(snapshot.crop.in_frame(centroid(snapshot.grey)), [800, 110], atol=0.1)
 
 

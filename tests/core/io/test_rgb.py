@@ -3,8 +3,10 @@ import numpy as np
 import pytest
 
 from facetensor.core.errors import InputError
+from facetensor.core.image.crop import Crop
 from facetensor.core.io.container import open_container
-from facetensor.core.io.video import open_clip, read_frames
+from facetensor.core.io.rgb import rgb_of
+from facetensor.core.io.video import Clip, open_clip, read_frames, upright
 
 
 def store(path, codes, matrix, full=False, pixels="yuv420p"):
@@ -46,3 +48,30 @@ def test_an_error_of_pyav_names_the_open_file(tmp_path):
     path = store(tmp_path / "a.mp4", (126, 128, 128), 1)
     with pytest.raises(InputError, match=r"a\.mp4: cannot be decoded: Invalid data"), open_container(path) as container:
         container.streams.video[0].decode(av.Packet(b"no picture"))
+
+
+def blotches(pixels, size=(66, 50)):
+    small = np.random.default_rng(0).integers(30, 220, (3, 4, 3), np.uint8)
+    return av.VideoFrame.from_ndarray(small, "rgb24").reformat(*size, pixels)
+
+
+@pytest.mark.parametrize("matrix", [1, 2, 9])
+@pytest.mark.parametrize(
+    "pixels", ["yuv420p", "yuvj420p", "yuv422p10le", "yuv444p", "yuv411p", "nv12", "gray", "rgb24"]
+)
+def test_the_colours_are_ffmpegs(pixels, matrix):
+    frame = blotches(pixels, (195, 147))
+    frame.colorspace = matrix
+    theirs = frame.reformat(format="rgb24").to_ndarray()
+    assert np.abs(rgb_of(frame, 195, 147, "a") - theirs.astype(float)).mean() < 2
+
+
+@pytest.mark.parametrize("flipped", [False, True])
+@pytest.mark.parametrize(("turns", "extra"), [(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (1, 2)])
+def test_an_area_has_the_whole_pictures_pixels(turns, extra, flipped):
+    size = (50, 66) if (turns + extra) % 2 else (66, 50)
+    frame, clip = blotches("yuv420p"), Clip("a", *size, 30, 1, turns, flipped=flipped, extra_turns=extra)
+    for area in (Crop(14, 31, 12, 0.4, (16, 16)), Crop(48, 3, 11, 0, (16, 16)), Crop(200, 9, 10, 0, (4, 4))):
+        part = upright(frame, clip, area)
+        assert np.array_equal(area.warp(part), area.warp(upright(frame, clip)))
+        assert part.any(axis=2).mean() < 0.3

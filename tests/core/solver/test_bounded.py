@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import lsq_linear
 
+from facetensor.core.solver.bounds import Bounds
 from facetensor.core.solver.quadratic import solve_bounded
 
 
@@ -28,3 +29,15 @@ def test_an_unknown_whose_bounds_meet_stays_there():
     hessian, gradient = np.array([[[2.0, 1.0], [1.0, 2.0]]]), np.array([[-9.0, -1.0]])
     found = solve_bounded(hessian, gradient, np.array([[0.5, -1]]), np.array([[0.5, 1]]))
     assert_allclose(found, [[0.5, 0.25]])
+
+
+def test_of_an_opposed_pair_only_one_acts_and_the_step_is_the_best_for_that_choice():
+    random = np.random.default_rng(0)
+    rows, gradient = random.normal(size=(200, 12, 8)), random.normal(size=(200, 8)) - 2
+    hessian, weights = rows.transpose(0, 2, 1) @ rows, np.zeros((200, 6))
+    bounds = Bounds(np.zeros(4), np.ones(4), opposed=np.array([[0, 1], [2, 3]])).widened(6)
+    steps = bounds.step(hessian, gradient, weights)
+    assert bounds.hold(steps[:, 2:]).all()
+    assert not bounds.hold(Bounds(bounds.low, bounds.high).step(hessian, gradient, weights)[:, 2:]).all()
+    free = np.pad(~bounds.active(steps[:, 2:]), ((0, 0), (2, 0)), constant_values=True)
+    np.testing.assert_allclose(((hessian @ steps[..., None])[..., 0] + gradient)[free], 0, atol=1e-8)

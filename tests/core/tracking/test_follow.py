@@ -31,7 +31,7 @@ def stage(*placed, size=(900, 400)):
 
 def followed(pictures, **options):
     clip = Clip(Path("made up"), *pictures[0].shape[1::-1], 30.0, len(pictures))
-    return follow_face(clip, [Frame(n, n / 30, picture.view) for n, picture in enumerate(pictures)], **options)
+    return follow_face(clip, [Frame.of(n, n / 30, picture) for n, picture in enumerate(pictures)], **options)
 
 
 @pytest.mark.parametrize("thrifty", [False, True])
