@@ -8,6 +8,7 @@ from ..face import landmarks as lm
 from ..face.motion import Motion
 from ..geometry.camera import Camera
 from ..tracking import skin_cues
+from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
 from ..tracking.track import Track
 
 _INNER_BROWS, _OUTER_BROWS = (55, 285, 107, 336), (70, 300, 46, 276)
@@ -46,4 +47,5 @@ def measure_cues(track: Track, camera: Camera, marks: Array, motion: Motion) -> 
     if track.skin is not None and (measured := np.isfinite(track.skin[:, 0])).any():
         depths = np.log(np.maximum(track.skin[measured] / _SMOOTH_SKIN, 1))
         skin = np.column_stack([np.interp(track.times, track.times[measured], each) for each in depths.T])
+    skin[share_in_picture(track.points, camera.width, camera.height) < WHOLE_SHARE] = np.nan
     return np.column_stack([np.column_stack(lengths) * scale, guesses, skin])

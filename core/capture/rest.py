@@ -170,7 +170,7 @@ def _plain_to_see(survey: Survey, frame: int, guess: Array) -> Array:
 
 def _held(survey: Survey, alike: Array, known: Array) -> Held:
     seen, all_frames = np.median(survey.cues[alike], axis=0), survey.cues[survey.found]
-    if np.isnan(seen[_WRINKLES]).any():  # clicks, a puppet or photos: proportions alone would mislead
+    if np.isnan(seen[_WRINKLES]).any():  # clicks, photos or half a face: proportions alone would mislead
         return CALM
     seen[_FROWN] = (seen[_FROWN] + np.median(all_frames[:, _FROWN])) / 2  # speech hides it in some frames
     brow_range = np.ptp(np.percentile(all_frames[:, _BROWS], [3, 97]))

@@ -68,7 +68,7 @@ def test_turned_footage_with_no_flag_gives_the_upright_take(captured, man, turns
 def test_a_turned_image_sequence_is_read_upright(model, woman, tmp_path):
     for number, picture in enumerate(woman[:2]):
         cv2.imwrite(str(tmp_path / f"{number}.png"), np.rot90(picture)[..., ::-1])
-    take = capture(tmp_path, model)
+    take = capture(tmp_path, model, CaptureSettings(rest_frame=0))
     assert take.confidence.min() > 0.8
     assert np.array_equal(next(read_frames(footage_of(take))).picture(), woman[0])
 
@@ -77,7 +77,8 @@ def test_another_person_has_no_face_and_the_performer_resumes(captured, woman, m
     shots = [*woman[:6], *man[:8], *woman[6:]]
     take = captured(shots)
     assert np.flatnonzero(~take.tracked).tolist() == list(range(6, 14))
-    assert len(take.warnings) == 1 and "another person in frames 7 to 14" in take.warnings[0]
+    assert len(take.warnings) == 2 and "never rests" in take.warnings[1]  # she smiles throughout
+    assert "another person in frames 7 to 14" in take.warnings[0]
     assert np.flatnonzero(captured(shots, rest_frame=9).tracked).tolist() == list(range(6, 14))
     assert captured(shots, skip_others=False).tracked.all()
 
