@@ -24,10 +24,11 @@ from .smoothing import smooth
 
 # Set on 7 GRID clips and by eye, and checked by the miss and the jitter of the accuracy benchmark.
 _QUIET_LIPS_M_S = 15 * MM  # slower motion of a landmark is taken for noise
-_GAPS_M, _GAP_SHARES = (1 * MM, 5 * MM), (1.0, 0.0)  # how far the gap goes from the fit's to the landmarks'
+_GAPS_M, _GAP_SHARES = (1 * MM, 4 * MM), (1.0, 0.0)  # how far the gap goes from the fit's to the landmarks'
+_MISSED_M = (0.3 * MM, 1 * MM)  # a smaller difference of the two is noise
 _FACING = (0.7, 0.87)  # cosines of the turn from the camera, over which the mouth's landmarks come to be trusted
 _TEETH_MM_A_JAW = 27.5  # the built-in head's incisors part this far at jawOpen 1
-_HIDDEN_TEETH_MM = (3.0, 0.0)  # of their gap, that lips hide when they are as near as `_SHOWING_M`
+_HIDDEN_TEETH_MM = (3.0, 0.3)  # of their gap, that lips hide when they are as near as `_SHOWING_M`
 _SHOWING_M = (2 * MM, 6 * MM)
 _JAW_SECONDS = 0.025  # the blur of what the teeth take from jawOpen
 _NARROW_M, _PURSED_GUESS = (0.3 * MM, 1.8 * MM), (0.03, 0.12)
@@ -60,7 +61,8 @@ def picture_goals(fit: ClipFit, take: Take, seen: Array, strength: float) -> tup
         return smooth(np.nan_to_num(values)[:, None], take.times, known, np.eye(1), _QUIET_LIPS_M_S, strength)[:, 0]
 
     lips = steady(fit.apertures.lips) * ramp(np.nan_to_num(fit.apertures.lips), 0, _GAPS_M[0])
-    gap = fitted.gap + seen * np.interp(lips, _GAPS_M, _GAP_SHARES) * (lips - fitted.gap)
+    missed: Array = lips - fitted.gap
+    gap = fitted.gap + seen * np.interp(lips, _GAPS_M, _GAP_SHARES) * ramp(np.abs(missed), *_MISSED_M) * missed
 
     width = steady(fitted.width * _width_ratio(fit, take))
     narrow = seen * ramp(np.median(width[seen > 0]) - width, *_NARROW_M)

@@ -85,7 +85,8 @@ def find_contacts(phones: list[Phone], take: Take, mouth: MouthGoals, sight: Sig
 
     gap = mouth.gap / MM
     near, not_far = (1 - ramp(mouth.gap, *limits) for limits in (_SEEN_SHUT_M, _SEEN_APART_M))
-    shut = eased("shut", BILABIALS, gap, near, not_far)
+    shut = eased("shut", BILABIALS, gap, 0.0, not_far)
+    shut = np.maximum(shut, np.minimum(eased("shut", BILABIALS, gap, near, 0.0), near + unseen))
     busy = 100 * (shut > 0.99) + 10 * shut  # other contacts keep off a closure
     vowels = frames_near([phone for phone in phones if phone.name in UNROUNDED_VOWELS], times, _REACH_SECONDS)
     vowel_width = float(np.median(mouth.width[vowels] if vowels.any() else mouth.width))

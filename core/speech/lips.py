@@ -28,6 +28,7 @@ _DEVIATIONS = {
 _DEVIATION_OF = {name: size for name, size in zip(NAMES, weights_of(_DEVIATIONS), strict=True) if size}
 _GAPS_M, _GAP_DEVIATIONS_M = (0, 5 * MM, 12 * MM), (0.03 * MM, 0.3 * MM, 1.2 * MM)  # a contact must be exact; by eye
 _WIDTH_DEVIATION_M, _CLOSE_DEVIATION = 0.4 * MM, 0.002  # by eye
+_RIDGE_SHARE = 1e-6  # of the trace; an edit may leave shapes of the detail that repeat each other
 _BATCH = 1024  # frames; bounds the memory of their Hessians
 
 
@@ -108,7 +109,9 @@ def _detail_left(take: Take, weights: Array) -> Array:
         return skin.detail
     by_channel, by_detail = (each[:, LIP_POINTS].reshape(len(each), -1) for each in (skin.shapes, skin.detail_shapes))
     every = skin.detail_shapes.reshape(len(by_detail), -1)
-    as_detail = np.linalg.lstsq(every.T, skin.shapes.reshape(len(by_channel), -1).T, rcond=1e-4)[0].T
+    gram = every @ every.T
+    ridge = np.eye(len(gram)) * (_RIDGE_SHARE * gram.trace() + 1e-30)
+    as_detail = np.linalg.solve(gram + ridge, every @ skin.shapes.reshape(len(by_channel), -1).T).T
     change = weights - take.weights
     shared = ((change @ (by_channel @ by_detail.T)) * skin.detail).sum(axis=1)
     size = ((change @ (by_channel @ by_channel.T)) * change).sum(axis=1)

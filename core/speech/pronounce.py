@@ -28,6 +28,7 @@ _CONTINENTAL = {
 }  # fmt: skip
 """The values that most languages in Latin letters give them. In both tables the first pattern that fits is taken."""
 _LEAST_PART = 4  # letters of a known word that an unknown one may start or end with
+_FEW_WORDS = 100  # for which one pattern is quicker than going through the lines; a round guess
 _FOREIGN_SHARE, _FOREIGN_COUNT = 0.3, 2  # of different words unknown, in a text that is not English; round guesses
 
 
@@ -54,7 +55,8 @@ def lexicon_for(words: Collection[str], dictionary: str) -> Lexicon:
 
 def _look_up(words: Collection[str], dictionary: str) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
-    for line in dictionary.splitlines() if words else ():
+    few = "|".join(words) if len(words) <= _FEW_WORDS else "[^ (]+"
+    for line in re.findall(rf"\n((?:{few})[ (].*)", f"\n{dictionary}") if words else ():
         entry, _, phones = line.partition(" ")
         if (word := entry.partition("(")[0]) in words:
             found.setdefault(word, []).append(phones)

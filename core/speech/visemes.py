@@ -41,6 +41,8 @@ _GLIDE_SHARE = 0.6  # of a diphthong, before its second viseme
 _LEAD_STEPS = 2  # the mouth is in place before it is heard
 _PREPARING_STEPS, _LINGERING_STEPS = 8, 8  # a pause begins and ends with the mouth of the phone beside it
 
+_KEPT = 1 + np.array(weights_of({action: share - 1 for action, share in _AT_SPEED.items()}))
+_JAW = np.isin(NAMES, ("jawOpen", "mouthClose"))
 SPEAKING = np.array([name.startswith(("jawOpen", "mouth", "tongue")) for name in NAMES])
 """(52,) the channels that speech moves, or that get in its way."""
 
@@ -83,8 +85,7 @@ def spoken_weights(speech: Speech, times: Array, strength: float = 1.0) -> Array
 
 
 def _target(phone: Phone, name: str, jaw_gain: float) -> Array:
-    gains = {action: gain - 1 for action, gain in (_AT_SPEED | {"jawOpen": jaw_gain, "mouthClose": jaw_gain}).items()}
-    target = viseme(name) * _AMOUNTS.get(phone.name, 1.0) * (1 + np.array(weights_of(gains)))
+    target = viseme(name) * _AMOUNTS.get(phone.name, 1.0) * _KEPT * np.where(_JAW, jaw_gain, 1)
     if phone.name == "L":
         target[NAMES.index("tongueOut")] = L_TONGUE
     return target

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import binary_closing, binary_opening, convolve1d, gaussian_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import binary_closing, binary_opening, gaussian_filter1d
 
 from ..arrays import Array
 from ..io.sound import SAMPLE_RATE, Sound, read_sound
@@ -76,12 +77,13 @@ def read_voice(sound: Sound, seconds: float) -> Voice:
     def filter_waiting() -> None:
         samples = np.concatenate(waiting)
         count = max(len(samples) - 2 * margin, 0) // _DECIMATION * _DECIMATION
-        parts.append(convolve1d(samples, _LOW_PASS / _LOW_PASS.sum())[margin : margin + count : _DECIMATION].copy())
+        windows = sliding_window_view(np.pad(samples, (0, len(_LOW_PASS))), len(_LOW_PASS))[:count:_DECIMATION]
+        parts.append(np.ascontiguousarray(windows) @ (_LOW_PASS / _LOW_PASS.sum()).astype(np.float32))
         waiting[:] = [samples[count:]]
 
     with closing(read_sound(sound)) as blocks:
         for block in blocks:
-            waiting.append(block.mean(axis=0))
+            waiting.append((block[0] + block[1]) / 2)
             read, unfiltered = read + block.shape[1], unfiltered + block.shape[1]
             if read >= seconds * SAMPLE_RATE:
                 break

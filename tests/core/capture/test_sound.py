@@ -16,12 +16,15 @@ from facetensor.core.geometry.units import MM
 from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.progress import silent
 from facetensor.core.settings import CaptureSettings
-from facetensor.core.speech.lips import lip_gap
+from facetensor.core.speech.contacts import Sight, find_contacts
+from facetensor.core.speech.lips import MouthGoals, lip_gap
 from facetensor.core.speech.listen import Speech
+from facetensor.core.speech.phones import Phone
 from facetensor.core.speech.visemes import spoken_weights
 from facetensor.core.speech.voice import Voice
 from facetensor.core.tracking.follow import follow_face
 from facetensor.core.tracking.teeth import teeth_gap
+from facetensor.tests.support.takes import synthetic_take
 from facetensor.tests.support.talking import during, grid_phones, grid_text, made_up_speech
 
 TIMES = np.arange(240) / 30
@@ -113,3 +116,11 @@ def test_bared_teeth_that_are_together_leave_the_jaw_shut(tracked, model):
     take = fitted(model, *tracked("acting/happy.mp4"))
     assert take.weights[54, 17] < 0.12 and lip_gap(take)[54] > 7 * MM
     assert np.median(take.weights_of(("mouthSmileLeft",))) > 0.3
+
+
+def test_a_guessed_closure_shuts_only_lips_that_are_nearly_shut(model):
+    take = synthetic_take(model, 30)
+    gap = np.where(np.arange(30) == 10, 1.5 * MM, 9 * MM)
+    phones = [Phone("M", 0.25, 0.45), Phone("B", 0.7, 0.8)]
+    shut = find_contacts(phones, take, replace(MouthGoals.of(take), gap=gap), Sight(seen=1.0)).shut
+    assert np.flatnonzero(shut).tolist() == [10] and shut[10] == 1
