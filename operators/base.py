@@ -91,6 +91,6 @@ needs_object_mode = need(lambda context: context.mode in ("OBJECT", "POSE"), "Sw
 needs_clip = need_setting("facetensor.clip", "Choose a video first")
 needs_view = need(lambda context: context.area and context.area.type == "VIEW_3D", "Use it in a 3D view")
 needs_take = need(
-    lambda context: records.take_block(records.current_head(context)), "Capture a clip, or select a head with a take"
+    lambda context: records.take_block(records.current_head(context)), "Capture a video, or select a head with a take"
 )
-needs_acted_take = need(records.current_take, "Capture a clip, or select a head or a character with a take")
+needs_acted_take = need(records.current_take, "Capture a video, or select a head or a character with a take")

@@ -11,6 +11,7 @@ from ..core.jobs.footage import Footage
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from ..core.settings import VIDEO_ENDINGS
+from ..scene.animation.clips import clips_of
 from ..scene.blender import records, view
 from .acting import PendingTarget
 from .base import Action, needs_acted_take, needs_object_mode
@@ -54,6 +55,8 @@ class Capturing(JobAction):
 
         if (target := self._pending.target) is None:
             return True
+        if len(clips_of(target.root)) > (self._pending.place.replaces is not None):  # other clips go on using its face
+            return False
         return bool(target.head) and not target.root.facetensor_cleanup.keep_face and has_noted_looks(target.root.data)
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:

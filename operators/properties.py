@@ -128,10 +128,10 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         "Add a camera that matches the footage and shows it, and give the render the footage's size",
         default=True,
     )
-    sound: switch("Sound", "Add the clip's sound", default=True)
+    sound: switch("Sound", "Add the video's sound", default=True)
     adopt_rate: switch(
-        "Use Clip's Frame Rate",
-        "Give the scene the clip's frame rate, so that keys fall on whole frames. "
+        "Use Video's Frame Rate",
+        "Give the scene the video's frame rate, so that keys fall on whole frames. "
         "The take plays at its true speed either way",
     )
 

@@ -9,7 +9,7 @@ from bpy.app.handlers import persistent
 from ..core.errors import InputError
 from ..scene.animation import renames
 from ..scene.blender import records
-from ..scene.blender.editable import restore_meshes
+from ..scene.character.reloading import restore_overrides
 from ..scene.performance.target import Target, target_of
 
 _PAUSE_S = 0.3  # after the last change; a round guess
@@ -26,7 +26,7 @@ def _targets(scene: bpy.types.Scene) -> Iterator[Target]:
 @persistent
 def _on_load(*_: object) -> None:
     renames.mend()
-    restore_meshes()
+    restore_overrides()
     for scene in bpy.data.scenes:
         for target in sorted(_targets(scene), key=lambda target: target.root.name):
             from ..scene.performance.migrate import migrate
@@ -38,7 +38,7 @@ def _on_load(*_: object) -> None:
 
 @persistent
 def _catch_up(*_: object) -> None:
-    restore_meshes()
+    restore_overrides()
     for scene in bpy.data.scenes:
         for target in _targets(scene):
             from ..scene.performance.shot import catch_up

@@ -17,7 +17,7 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         layout, actor = self.layout, capture_object(context)
         column = layout.column(align=True)
         column.label(text="Video")
-        column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a clip, or drop one")
+        column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a video, or drop one")
         column = layout.column(align=True)
         column.label(text="Character")
         stand_in = actor.name if actor else "A new head"

@@ -126,7 +126,7 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
         poll=_is_take,
     )
     take_file: path_property(
-        "Take File", "A .take file, or any file that Import Performance reads, in place of a take in this file"
+        "Take File", "A .take file, or any file that Import CSV reads, in place of a take in this file"
     )
     take_rate: TAKE_RATE
     listed: PointerProperty(description="The character whose mapping the rows show", type=bpy.types.Object)

@@ -10,7 +10,7 @@ from ...scene.blender import records
 from ...scene.output.child_job import SceneJob
 from ...scene.output.child_tasks import ExportWriter, TableWriter
 from ..acting import put_on_current
-from ..base import Browsing, Status, need, needs_object_mode
+from ..base import Browsing, Status, need, needs_object_mode, present
 from ..properties import AT_FRAME, TAKE_RATE, file_property, full_path
 from ..running import needs_idle
 from .targets import FileJob, subject_objects, subject_of, usual_name
@@ -35,6 +35,11 @@ _SWAP = (
     "Exchange the left and right eyes, brows, cheeks and mouth corners, but not the sideways moves of jaw and mouth. "
     "An iPhone recording needs this if the wrong eye winks"
 )
+
+
+def _has_subject(context: bpy.types.Context) -> bool:
+    """A whole shot needs no selection."""
+    return bool(subject_of(context) or any(map(records.take_block, context.scene.objects)))
 
 
 class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
@@ -68,7 +73,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
     """Export the head or the character as it plays, with its clean-up and your own keys"""
 
     bl_label = "Export"
-    needs = [needs_idle, need(subject_of, "Select a head or a character")]
+    needs = [needs_idle, need(_has_subject, "Select a head or a character")]
 
     filepath: file_property("File")
     file_format: EnumProperty(name="Format", items=FORMATS, options={"SKIP_SAVE"})
@@ -128,6 +133,8 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         if not self.properties.is_property_set("file_format"):
             named = (name for name, ending in ENDINGS.items() if self.filepath.lower().endswith(ending))
             self.file_format = next(named, self.file_format)
+        if self.contents != "shot" or ENDINGS[self.file_format] == ".csv":
+            present(subject_of(context))
         self.check(context)
         path, objects = Path(full_path(self.filepath)), [each.name for each in subject_objects(context)]
         if ENDINGS[self.file_format] != ".csv":

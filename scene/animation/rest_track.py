@@ -19,7 +19,9 @@ REST_TRACK = "FaceTensor Rest"
 def track_of(owner: bpy.types.ID) -> bpy.types.NlaTrack | None:
     """The topmost, as a library override may have its library's as well."""
     named = (track for track in tracks_of(owner)[::-1] if track.name.startswith(REST_TRACK))
-    return next((track for track in named if not any(each.action.library for each in track.strips)), None)
+    return next(
+        (track for track in named if not any(each.action and each.action.library for each in track.strips)), None
+    )
 
 
 def add_track(owner: bpy.types.ID) -> bpy.types.NlaTrack:

@@ -65,6 +65,7 @@ def follow_clip(scene: bpy.types.Scene, clip: Clip) -> None:
     if not (strips and spans):
         return
     first, sound = strips[0], strips[0].sound
+    was_muted = records.read(sound, records.FOOTAGE).get("muted")
     for strip in strips[len(spans) :]:
         _remove(scene, strip)
     while len(strips) < len(spans):
@@ -80,7 +81,8 @@ def follow_clip(scene: bpy.types.Scene, clip: Clip) -> None:
         before = min(max(math.floor(span.frame_start) - start, 0), length - 1)
         strip.frame_offset_start = before
         strip.frame_offset_end = min(max(start + length - math.ceil(span.frame_end) - 1, 0), length - before - 1)
-        strip.channel, strip.mute = channel, span.mute
+        strip.channel, strip.mute = channel, span.mute or (strip.mute and not was_muted)
+    records.update(sound, records.FOOTAGE, muted=any(span.mute for span in spans))
 
 
 def _new_strip(scene: bpy.types.Scene, name: str, file: str) -> bpy.types.bpy_struct:

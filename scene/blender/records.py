@@ -31,8 +31,8 @@ STAND_IN = "facetensor_stand_in"
 """On a text block that keeps the records `of` a library override, as Blender drops new properties from those."""
 
 BOARD = "facetensor_board"
-"""On a face board: the `actor` that it drives. On each of its pose bones, the same name holds JSON: the axis and the
-sign for each channel."""
+"""On a face board: the `actor` that it drives, and a copy of the `fragile` drivers, which Blender does not save. On each
+of its pose bones, the same name holds JSON: the axis and the sign for each channel."""
 
 OVERRIDE = "facetensor_override"
 """On an object that is a library override: the override of its `mesh` that FaceTensor made."""
@@ -43,7 +43,7 @@ footage as `source` and as a path `relative` to the .blend."""
 
 FOOTAGE = "facetensor_footage"
 """On a movie clip or a sound of a take's footage: the take's `source`, and the `flips` that the picture asks for or
-the `delay` of the sound in frames."""
+the `delay` of the sound in frames and whether it was `muted` with its clip."""
 
 PHOTO = "facetensor_photo"
 """On the camera of a head's photo: its `file`, `size`, expression `weights`, and whether the head was `placed`."""

@@ -43,6 +43,7 @@ def build_board(
     bpy.ops.object.mode_set(mode="OBJECT")
     frame, *bones = (board.pose.bones[each] for each in names)
     frame.custom_shape, frame.bone.hide_select = _shape(f"{name} Outline", [*_outline(handles)], handles), True
+    frame.color.palette, frame.color.custom.normal = "CUSTOM", (0.7, 0.7, 0.7)
     knob = _shape(f"{name} Control", [_oval(0, 0, _KNOB, _KNOB), _oval(0, 0, _KNOB / 2, _KNOB / 2)], ())
     for bone, handle in zip(bones, handles, strict=True):
         _make_control(bone, handle, knob)

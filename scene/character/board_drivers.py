@@ -67,7 +67,7 @@ def unwire(owners: Iterable[bpy.types.ID]) -> None:
 
 
 def wire(
-    board: bpy.types.Object | None, owners: Iterable[bpy.types.ID], rig: ControlSet, labels: Sequence[str]
+    board: bpy.types.Object | None, owners: Sequence[bpy.types.ID], rig: ControlSet, labels: Sequence[str]
 ) -> Wiring:
     """Let a board drive the controls that have these labels, and the eyes' bones. With no board, nothing is driven.
 
@@ -90,14 +90,16 @@ def wire(
             for dial, rest, factor in _effects(part):
                 rests[dial] = rest
                 sums[dial] += [(axis, factor)] if axis and abs(factor) > 1e-6 else []
-    cut = [dial for dial, terms in sums.items() if not _drive(dial, rests[dial], terms)]
+    cut = [dial for dial, terms in sums.items() if not _drive(board, dial, rests[dial], terms)]
     controls: list[Control] = []
     for index, (control, axis) in enumerate(pairs):
         led_by_eyes = bool(eyes) and index < len(labels) and labels[index] in GAZE_NAMES
         controls.append((*([axis] if axis and not led_by_eyes else []), *(p for p in control if _place(p) in direct)))
     note = f"{board.name}: too many controls move {len(cut)} of the bones' channels, so their weakest are left out"
     return Wiring(
-        ControlSet(controls, rig.head, {} if eyes else rig.eyes, rig.carriers), bool(eyes), [note] * bool(cut)
+        ControlSet(controls, rig.head, {} if eyes else rig.eyes, rig.carriers),
+        bool(eyes),
+        [note] * bool(cut) + _note_fragile(board, owners),
     )
 
 
@@ -143,13 +145,9 @@ def _effects(part: Dial | Turn) -> Iterator[tuple[Dial, float, float]]:
         yield Dial(bone.id_data, bone.path_from_id(name), index), float(value), float(full[index] - value)
 
 
-def _drive(dial: Dial, rest: float, terms: _Terms) -> bool:
+def _drive(board: bpy.types.Object, dial: Dial, rest: float, terms: _Terms) -> bool:
     """Add the driver, with as many of the strongest terms as fit. Says whether all that count did."""
-    curve = dial.owner.driver_add(dial.path, dial.index)
-    curve.keyframe_points.clear()
-    for modifier in list(curve.modifiers):
-        curve.modifiers.remove(modifier)
-    driver, expression, names, whole = curve.driver, f"{rest:.6f}".rstrip("0").rstrip("."), dict[Dial, str](), True
+    expression, names, whole = f"{rest:.6f}".rstrip("0").rstrip("."), dict[Dial, str](), True
     terms = sorted(terms, key=lambda term: -abs(term[1]))
     for axis, factor in terms:
         name = names.get(place := replace(axis, amount=1.0), chr(ord("a") + len(names)))
@@ -158,17 +156,73 @@ def _drive(dial: Dial, rest: float, terms: _Terms) -> bool:
             whole = abs(factor) < 0.05 * abs(terms[0][1])  # a round guess at what shows
             break
         expression, names[place] = expression + term, name
-    for place, name in names.items():
-        variable = driver.variables.new()
-        variable.name, variable.type, target = name, "TRANSFORMS", variable.targets[0]
-        target.id, target.bone_target = place.owner, place.owner.path_resolve(place.path.removesuffix(".location")).name
-        target.transform_type, target.transform_space = f"LOC_{'XY'[place.index]}", "TRANSFORM_SPACE"
-    mark = driver.variables.new()
+    if np.isfinite(dial.limits).any():
+        expression = "clamp({},{:.4g},{:.4g})".format(expression, *np.clip(dial.limits, -_UNLIMITED, _UNLIMITED))
+    bones = [
+        (board.path_resolve(place.path.removesuffix(".location")).name, f"LOC_{'XY'[place.index]}") for place in names
+    ]
+    _add_driver(board, dial.owner, dial.path, dial.index, expression, bones)
+    return whole
+
+
+def _add_driver(
+    board: bpy.types.Object, owner: bpy.types.ID, path: str, index: int, expression: str, bones: Sequence[Sequence[str]]
+) -> None:
+    """bones: for the variables a, b, c and so on, a control's name and its axis."""
+    curve = owner.driver_add(path, index)
+    curve.keyframe_points.clear()
+    for modifier in list(curve.modifiers):
+        curve.modifiers.remove(modifier)
+    for number, (bone, axis) in enumerate(bones):
+        variable = curve.driver.variables.new()
+        variable.name, variable.type = chr(ord("a") + number), "TRANSFORMS"
+        target = variable.targets[0]
+        target.id, target.bone_target, target.transform_type, target.transform_space = (
+            board,
+            bone,
+            axis,
+            "TRANSFORM_SPACE",
+        )
+    mark = curve.driver.variables.new()
     mark.name, mark.type = _MARK, "CONTEXT_PROP"
     mark.targets[0].data_path = "frame_start"
-    low, high = np.clip(dial.limits, -_UNLIMITED, _UNLIMITED)
-    driver.expression = f"clamp({expression},{low:.4g},{high:.4g})" if np.isfinite(dial.limits).any() else expression
-    return whole
+    curve.driver.expression = expression
+
+
+def _note_fragile(board: bpy.types.Object, owners: Iterable[bpy.types.ID]) -> list[str]:
+    """Keep a copy of the drivers that Blender will not save: those on an override whose library has animation data."""
+    copies = dict[str, object]()
+    for owner in owners:
+        is_keys = isinstance(owner, bpy.types.Key)
+        holder = owner.user if is_keys else owner
+        linked = holder.override_library and holder.override_library.reference
+        if linked and (curves := board_drivers([owner])) and (linked.shape_keys if is_keys else linked).animation_data:
+            rows = [
+                (curve.data_path, dial_of(curve).index, curve.driver.expression, _bones_of(curve)) for curve in curves
+            ]
+            copies[str(len(copies))] = {"holder": holder, "on_keys": is_keys, "drivers": json.dumps(rows)}
+    records.update(board, records.BOARD, fragile=copies or None)
+    cause = "Blender saves no new drivers on this linked character, so the board needs FaceTensor to play"
+    return [f"{board.name}: {cause}; press Bake to Keys for a file that plays without it"] * bool(copies)
+
+
+def _bones_of(curve: bpy.types.FCurve) -> list[tuple[str, str]]:
+    targets = (variable.targets[0] for variable in curve.driver.variables if variable.name != _MARK)
+    return [(target.bone_target, target.transform_type) for target in targets]
+
+
+def restore_drivers(board: bpy.types.Object) -> None:
+    """Put back the drivers that Blender dropped from library overrides as it read the file or a library."""
+    for copy in records.read(board, records.BOARD).get("fragile", {}).values():
+        owner = copy["holder"] and (copy["holder"].shape_keys if copy["on_keys"] else copy["holder"])
+        for row in json.loads(copy["drivers"]) if owner and not board_drivers([owner]) else ():
+            with suppress(TypeError):  # the key or the bone has gone from the library
+                _add_driver(board, owner, *row)
+
+
+def dial_of(curve: bpy.types.FCurve) -> Dial:
+    is_vector = hasattr(curve.id_data.path_resolve(curve.data_path), "__len__")
+    return Dial(curve.id_data, curve.data_path, curve.array_index if is_vector else -1)
 
 
 def _put_at_rest(curve: bpy.types.FCurve) -> None:

@@ -14,6 +14,7 @@ from ..blender import compat
 from ..blender.editable import is_linked
 from .linked import likeliest_instance, overridden, shared_meshes, unshare
 from .members import Character, character_of
+from .reloading import restore_overrides
 from .vrm import note_vrm
 
 IMPORTED = (".glb", ".gltf", ".vrm", ".fbx", ".obj")
@@ -34,6 +35,7 @@ def load_character(path: Path, name: str | None = None, tell: Tell = lambda _: N
     _require_readable(path, ENDINGS)
     if path.suffix.lower() == ".blend":
         _call(path, bpy.ops.wm.open_mainfile, filepath=str(path.absolute()), load_ui=False, use_scripts=False)
+        restore_overrides()
     else:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         _import(path, tell)

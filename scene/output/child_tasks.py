@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.jobs.protocol import Result, Task
 from ...core.progress import Progress
 from ..blender import records
+from ..character.reloading import restore_overrides
 from ..performance.target import target_of
 
 COPY = "copy.blend"
@@ -29,6 +30,7 @@ class SceneTask(Task):
 
     def run(self, folder: Path, progress: Progress) -> Result:
         bpy.ops.wm.open_mainfile(filepath=str(folder / COPY), use_scripts=self.trusted)
+        restore_overrides()
         scene, file = bpy.data.scenes[self.scene], folder / f"result{self.target.suffix.lower()}"
         if bpy.context.scene != scene:
             bpy.context.window_manager.windows[0].scene = scene

@@ -25,7 +25,7 @@ from ..animation.takes import kept_take
 from ..blender import compat, records
 from ..blender.view import select_only
 from ..character.board import FACE_HEIGHT, build_board, delete_board
-from ..character.board_drivers import GAZE_NAMES, axes_of, board_drivers, unwire, wire
+from ..character.board_drivers import GAZE_NAMES, axes_of, board_drivers, dial_of, unwire, wire
 from ..character.controls import Dial
 from ..character.face import likely_axes
 from ..character.rest import world_vertices
@@ -78,7 +78,7 @@ def remove_face_board(context: bpy.types.Context, target: Target, bake: bool) ->
     if not bake:
         _require_takes(scene, target)
     catch_up(scene, target)
-    frames, driven = _frames(scene, target), [_dial_of(curve) for curve in board_drivers(target.owners)]
+    frames, driven = _frames(scene, target), [dial_of(curve) for curve in board_drivers(target.owners)]
     before = _sampled(scene, driven, frames)
     if board.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
@@ -124,11 +124,6 @@ def _frames(scene: bpy.types.Scene, target: Target) -> Array:
     """The scene's frames, and those of any clip beyond them."""
     ends = [scene.frame_start, scene.frame_end, *(end for clip in clips_of(target.root) for end in clip.frames)]
     return np.arange(math.floor(min(ends)), math.ceil(max(ends)) + 1)
-
-
-def _dial_of(curve: bpy.types.FCurve) -> Dial:
-    is_vector = hasattr(curve.id_data.path_resolve(curve.data_path), "__len__")
-    return Dial(curve.id_data, curve.data_path, curve.array_index if is_vector else -1)
 
 
 def _sampled(scene: bpy.types.Scene, dials: Sequence[Dial], frames: Array) -> dict[Dial, Array]:

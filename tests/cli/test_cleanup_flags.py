@@ -3,7 +3,7 @@ import argparse
 import pytest
 
 from facetensor.cli.cleanup_flags import add_cleanup, cleanup_of
-from facetensor.core.editing.settings import Adjustment, Cleanup
+from facetensor.core.editing.settings import Adjustment, Cleanup, Stretch
 
 
 def parsed(line):
@@ -18,6 +18,10 @@ def test_every_setting_has_a_flag():
     rows = (Adjustment("brows", 1.5), Adjustment("jawOpen", offset=-0.1))
     assert parsed(f"{line} --tolerance 0.01") == Cleanup(True, 0.04, 1, True, rows, 29, 119, 0.01)
     assert (parsed("--frames :5"), parsed("--frames 5:")) == (Cleanup(last=4), Cleanup(first=4))
+    limited = Cleanup(
+        smoothing=0.1, smooth_within=Stretch(4, None), adjustments=(Adjustment("jaw", 2, within=Stretch(0, 8)),)
+    )
+    assert parsed("--smooth 0.1@5: --gain jaw=2@:9") == limited
 
 
 @pytest.mark.parametrize(
@@ -28,6 +32,8 @@ def test_every_setting_has_a_flag():
         "--gain jaw=nan",
         "--offset head=1",
         "--smooth inf",
+        "--gain jaw=2@9:5",
+        "--smooth 0.1@soon",
         "--frames 0:5",
         "--frames 9:5",
     ],

@@ -82,7 +82,7 @@ class Hand:
         region = self.sidebar
         step = round(0.7 * _ROW_PIXELS * bpy.context.preferences.system.ui_scale)
         heights = range(region.y + region.height - step, region.y, -step)
-        places = [(region.x + round(region.width * share), y) for share in (0.3, 0.65) for y in heights]
+        places = [(region.x + round(region.width * share), y) for share in (0.43, 0.68) for y in heights]
         places.sort(key=lambda place: abs(place[1] - self._last))
         for place in [self._found.get(name, places[0]), *places]:
             yield from self.move(*place)

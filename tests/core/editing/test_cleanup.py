@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from facetensor.core.editing.cleanup import edited
-from facetensor.core.editing.settings import Adjustment, Cleanup
+from facetensor.core.editing.settings import Adjustment, Cleanup, Stretch
 from facetensor.core.editing.sides import mirrored_motion
 from facetensor.core.errors import InputError
 from facetensor.core.face.arkit import NAMES
@@ -139,3 +141,26 @@ def test_the_captured_take_is_never_changed(take):
 def test_what_the_take_lacks_is_refused(take, cleanup, cause):
     with pytest.raises(InputError, match=cause):
         edited(take, cleanup)
+
+
+@settings(max_examples=10)
+@given(
+    first=st.integers(0, 59),
+    length=st.integers(0, 30),
+    gain=st.floats(0, 2),
+    target=st.sampled_from(["jaw", "brows", "head"]),
+)
+def test_an_edit_of_a_range_is_whole_inside_it_and_absent_beyond_its_soft_ends(take, first, length, gain, target):
+    within, rows = Stretch(first, first + length), np.arange(len(take))
+    inside, beyond = (rows >= first) & (rows <= first + length), (rows < first - 7) | (rows > first + length + 7)
+    for whole, part in (
+        (
+            Cleanup(adjustments=(Adjustment(target, gain),)),
+            Cleanup(adjustments=(Adjustment(target, gain, within=within),)),
+        ),
+        (Cleanup(smoothing=0.1), Cleanup(smoothing=0.1, smooth_within=within)),
+    ):
+        limited = edited(take, part)
+        for other, frames in ((edited(take, whole), inside), (take, beyond)):
+            np.testing.assert_allclose(limited.skin_motion(frames), other.skin_motion(frames), atol=1e-7)
+            np.testing.assert_allclose(np.abs((limited.rotation * other.rotation).sum(axis=1))[frames], 1, atol=1e-6)

@@ -79,6 +79,8 @@ def test_one_control_moves_every_mesh_and_the_fix_outlasts_the_board(acting, bak
     ops.add_face_board()
     board = records.face_board(acting)
     board.data.bones["corner.L"].name = "Mine"
+    for keys in bpy.data.shape_keys:
+        keys.update_tag()  # Blender 5.3 renames the drivers' targets, but goes on evaluating the old ones
     plain = faces(acting, FRAMES)
     for frame in (37, 43):
         go_to(frame)

@@ -52,7 +52,7 @@ def link(file, way):
 
 
 def the_rig():
-    (rig,) = [each for each in bpy.context.scene.objects if each.type == "ARMATURE"]
+    (rig,) = [each for each in bpy.context.scene.objects if each.type == "ARMATURE" and each.children]
     return rig
 
 
@@ -130,6 +130,34 @@ def test_a_body_that_is_animated_in_the_library_plays_beneath_the_take(rig, line
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize("board", [False, True])
+def test_hand_keys_and_a_board_last_where_the_library_has_animation_data(rig, lines, tmp_path, board):
+    add_body_animation(rig)
+    for keys in bpy.data.shape_keys:
+        keys.key_blocks["mouthFrownLeft"].driver_add("value").driver.expression = "0.125"
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "hero.blend"))
+    reset()
+    link(tmp_path / "hero.blend", "instance")
+    ops.make_override()
+    ops.retarget(filepath=lines["a"])
+    if board:
+        ops.add_face_board()
+        bpy.ops.object.mode_set(mode="OBJECT")
+    ops.add_layer()
+    go_to(5)
+    bpy.context.scene.facetensor_sliders.jawOpen += 0.3
+    ops.key_sliders(target="jawOpen")
+    the_rig().pose.bones["Hips"].location.y += 0.1
+    the_rig().pose.bones["Hips"].keyframe_insert("location")
+    bpy.context.scene.facetensor_sliders.layer_strength = 0.5
+    acted = faces(the_rig(), FRAMES), bone_matrices(the_rig(), "Head", FRAMES)
+    assert np.ptp(acted[0][..., 0]) > 0.1
+    for _ in range(2):
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+        assert_acts(acted)
 
 
 def test_the_command_line_adds_takes_to_a_linked_character(library, lines, tmp_path):

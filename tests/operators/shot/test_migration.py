@@ -67,3 +67,14 @@ def test_it_is_converted_when_it_is_first_edited_if_it_came_without_the_add_on(s
     ops.retarget(filepath=lines["a"], at=30)
     assert len(clips_of(rig)) == 2
     assert_plays_as_it_did(rig)
+
+
+def test_version_2_plays_and_can_be_keyed_again(scene):
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "version2-shot.blend"))
+    rig = bpy.data.objects["Hero"]
+    stored = [[0.5, 0.2848, 0.4], [1, 0.2665, 0.4], [0, 0, 0.4], [0.25, 0.2848, 0.4], [0.5, 0.2665, 0.4]]
+    np.testing.assert_allclose(faces(rig, [2, 3, 12, 22, 23])[:, 1, :3], stored, atol=1e-4)
+    ops.select_clip(index=0)
+    assert rig.facetensor_cleanup.adjustments[0].gain == 2
+    ops.clean_up()
+    np.testing.assert_allclose(faces(rig, [2, 3, 12, 22, 23])[:, 1, :3], stored, atol=0.03)

@@ -204,8 +204,10 @@ def correcting(hand: "Hand") -> "Steps":
     bpy.ops.wm.save_as_mainfile(filepath=str(hand.props / "shot.blend"))
     yield from _reopen(hand, "exchange", "render")
     bpy.data.libraries[0].reload()
-    bpy.context.scene.frame_set(middle)
+    bpy.context.scene.frame_set(1)
     keys = _face(_rigs()[1]).data.shape_keys.key_blocks
+    yield from hand.until(lambda: keys["jawOpen"].value < 0.01, "the mouth is shut before the line")
+    bpy.context.scene.frame_set(middle)
     yield from hand.until(lambda: abs(keys["jawOpen"].value - fixed) < 1e-4, "the fix outlasts reopening and reloading")
 
 
