@@ -31,8 +31,8 @@ STAND_IN = "facetensor_stand_in"
 """On a text block that keeps the records `of` a library override, as Blender drops new properties from those."""
 
 BOARD = "facetensor_board"
-"""On a face board: the `actor` that it drives, and a copy of the `fragile` drivers, which Blender does not save. On each
-of its pose bones, the same name holds JSON: the axis and the sign for each channel."""
+"""On a face board: the `actor` that it drives, and a copy of the `fragile` drivers, which Blender does not save. On
+each of its pose bones, the same name holds JSON: the axis and the sign for each channel."""
 
 OVERRIDE = "facetensor_override"
 """On an object that is a library override: the override of its `mesh` that FaceTensor made."""

@@ -14,7 +14,7 @@ import bpy
 Steps = Generator[float, None, Any]
 
 _TICK_S = 0.02
-_ROW_PIXELS = 20
+_ROW_PIXELS, _NOTCHES = 20, 15
 EXTENSION = "bl_ext.user_default.facetensor"
 
 
@@ -78,7 +78,17 @@ class Hand:
         yield 0.5
 
     def find(self, name: str) -> Steps:
-        """Point at the button whose operator or property path holds `name`, by feeling outwards from the last."""
+        """Point at the button whose operator or property path holds `name`, scrolling if it is out of sight."""
+        for wheel in ("", "WHEELDOWNMOUSE", "WHEELUPMOUSE"):
+            for _ in range(_NOTCHES * bool(wheel)):
+                self.window.event_simulate(wheel, "PRESS", x=self._at[0], y=self._at[1])
+                yield _TICK_S
+            if (yield from self._feel_for(name)):
+                return
+        raise LookupError(f"the panel shows no button for {name}")
+
+    def _feel_for(self, name: str) -> Steps:
+        """Feel outwards from the last button, and say whether this one was found."""
         region = self.sidebar
         step = round(0.7 * _ROW_PIXELS * bpy.context.preferences.system.ui_scale)
         heights = range(region.y + region.height - step, region.y, -step)
@@ -89,8 +99,8 @@ class Hand:
             yield _TICK_S
             if name in self._under_pointer():
                 self._found[name], self._last = place, place[1]
-                return
-        raise LookupError(f"the panel shows no button for {name}")
+                return True
+        return False
 
     def click(self, name: str) -> Steps:
         yield from self.find(name)

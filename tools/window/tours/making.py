@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def from_photos(hand: "Hand") -> "Steps":
-    yield from hand.afresh("head", "photos")
+    yield from hand.afresh("photos")
     settings = bpy.context.scene.facetensor_photos
     settings.size = "512"
     yield from hand.type_into("facetensor_photos.photos", str(hand.props / "photos"))
@@ -30,7 +30,7 @@ def from_photos(hand: "Hand") -> "Steps":
 
 
 def from_a_scan(hand: "Hand") -> "Steps":
-    yield from hand.afresh("head", "scan")
+    yield from hand.afresh("scan")
     yield from hand.type_into("facetensor_scans.file", str(hand.props / "scan.obj"))
     yield from hand.work("facetensor.fit_scan", lambda: bpy.data.shape_keys, "a head is fitted to the scan")
     yield from hand.look_at(bpy.context.object)
