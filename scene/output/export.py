@@ -27,6 +27,7 @@ from ..performance.perform import apply_take
 from ..performance.target import Staging, target_of
 from .named_clips import clip_ranges, stack_for_each
 from .render_framing import add_portrait_camera
+from .still_meshes import hold_meshes_still
 
 ENDINGS = (".blend", ".glb", ".fbx")
 Objects = Sequence[bpy.types.Object] | None
@@ -188,6 +189,7 @@ def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
         if image.packed_file and not image.filepath_raw:
             ending = "jpg" if image.packed_file.data.startswith(b"\xff\xd8") else "png"
             set_for_now(stack, image, "filepath_raw", f"//{bpy.path.clean_name(image.name)}_{index}.{ending}")
+    hold_meshes_still(stack)
     bpy.ops.export_scene.fbx(
         filepath=str(file),
         collection=collection,
