@@ -11,7 +11,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from ..arrays import Array
 from .deformation_transfer import gradient_operator, vertex_areas
 from .mesh import SurfacePoints, vertex_normals
-from .nearest import nearest_points
+from .nearest import TriangleIndex, nearest_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,11 @@ class Surface:
 
     def nearest(self, points: Array, triangles: Array | None = None) -> SurfacePoints:
         """The closest place to each point (P, 3), on all triangles or on those given."""
-        return nearest_points(self.vertices, self.triangles if triangles is None else triangles, points)
+        return self._index.nearest(points) if triangles is None else nearest_points(self.vertices, triangles, points)
+
+    @cached_property
+    def _index(self) -> TriangleIndex:
+        return TriangleIndex(self.vertices, self.triangles)
 
     def distances(self, sources: SurfacePoints) -> Array:
         """(V,) how far it is along the edges to the nearest source; infinite on pieces that hold none."""
@@ -93,5 +97,7 @@ class Surface:
 
 
 def factorise(matrix: sparse.spmatrix) -> SuperLU:
-    """A solver for a symmetric, positive definite matrix."""
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    """A solver for a symmetric, positive definite matrix. Relaxed supernodes would fill a dense mesh's with zeros."""
+    return splu(
+        matrix.tocsc(), relax=1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
+from .mesh import triangle_normals
 from .similarity import Similarity
 from .surface import Surface
 
@@ -46,13 +47,30 @@ class TexturedMesh:
     def moved(self, by: Similarity) -> "TexturedMesh":
         return replace(self, vertices=by.points(self.vertices))
 
+    def coarsened(self, count: int) -> "TexturedMesh":
+        """With roughly so many vertices, each the mean of those in one cell of a grid (Rossignac and Borrel 1993)."""
+        step = len(self.triangles) // count + 1
+        area = step * np.linalg.norm(triangle_normals(self.vertices, self.triangles[::step]), axis=1).sum() / 2
+        cell = self._cells(np.sqrt(area / count))
+        means = np.column_stack([np.bincount(cell, axis) for axis in self.vertices.T]) / np.bincount(cell)[:, None]
+        a, b, c = (triangles := cell[self.triangles]).T
+        return replace(self, vertices=means, triangles=triangles).only((a != b) & (b != c) & (c != a))
+
+    @cached_property
+    def places(self) -> Array:
+        """(V,) the same number for all vertices that lie at one place."""
+        return self._cells(0)
+
+    def _cells(self, side: float) -> Array:
+        """(V,) the number of each vertex's cell in a grid, which is no finer than the weld's."""
+        side = max(side, _WELD_SHARE * np.ptp(self.vertices, axis=0).max(), 1e-36)
+        cells = np.rint(self.vertices / side).astype(np.int64)
+        return np.unique((cells - cells.min(axis=0)) @ [1 << 42, 1 << 21, 1], return_inverse=True)[1]
+
     @cached_property
     def welded(self) -> Array:
         """(V,) the same vertex for all that a seam has split. Parts that merely touch stay apart."""
-        count = len(self.vertices)
-        size = max(np.ptp(self.vertices, axis=0).max(), 1e-30)
-        cells = np.rint(self.vertices / (_WELD_SHARE * size)).astype(np.int64)
-        place = np.unique((cells - cells.min(axis=0)) @ [1 << 42, 1 << 21, 1], return_inverse=True)[1]
+        count, place = len(self.vertices), self.places
         ends = np.column_stack([self.triangles.ravel(), np.roll(self.triangles, 1, axis=1).ravel()])
         ends = np.take_along_axis(ends, place[ends].argsort(axis=1), axis=1)
         edges = place[ends] @ [count, 1]

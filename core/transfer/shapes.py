@@ -70,6 +70,7 @@ def generate_shapes(
         pouch = np.flatnonzero(np.isin(welded, mouth.pouch))
         mouth = replace(mouth, vertices=back.points(mouth.vertices), offsets=back.vectors(moves), pouch=pouch)
     offsets = np.concatenate(parts, axis=1, dtype=np.float32)
+    del parts
     for shape in offsets:
         shape[:] = back.vectors(shape * ramp(np.linalg.norm(shape, axis=1, keepdims=True), *_STILL_MM))
     column = np.full(len(whole), -1)

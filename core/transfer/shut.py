@@ -30,9 +30,10 @@ class _Edges:
         sampler = sparse.vstack([skin.sampler(opening.upper), skin.sampler(opening.lower)]).tocsr()
         self._near = near = np.union1d(np.flatnonzero(opening.distances.min(axis=0) < 3 * _REACH_MM), sampler.indices)
         system = (skin.stiffness + sparse.diags(skin.areas / _REACH_MM**2)).tocsr()[near][:, near]
-        responses = factorise(system).solve(sampler[:, near].T.toarray())
+        self._solver, self._sampler = factorise(system), sampler[:, near]
+        responses = [self._sampler @ self._solver.solve(row.toarray()[0]) for row in self._sampler]
         slack = (_SEALED_SLACK if opening.sealed else _SLACK) * np.eye(sampler.shape[0])
-        self._drag = responses @ np.linalg.inv(sampler[:, near] @ responses + slack)
+        self._forces = np.linalg.inv(responses + slack)
 
     def gaps(self, shape: Array) -> Array:
         """(P, 3) from each point of the upper edge to the lower edge straight below, in a shape (V, 3)."""
@@ -40,7 +41,7 @@ class _Edges:
         return (along(lower, upper[:, 0]) - upper) * [0, 1, 1]
 
     def move(self, shape: Array, upper: Array, lower: Array) -> None:
-        shape[self._near] += self._drag @ np.vstack([upper, lower])
+        shape[self._near] += self._solver.solve(self._sampler.T @ (self._forces @ np.vstack([upper, lower])))
 
 
 def shut_lips(offsets: Array, lips: Opening) -> None:

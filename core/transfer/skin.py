@@ -23,7 +23,10 @@ def transfer(donor: Donor, anatomy: Anatomy) -> Array:
     hold = skin.areas * inside * _trust(donor, anatomy, places) / _SMOOTHING_MM**2
     solver = factorise(skin.stiffness + sparse.diags(hold + skin.areas * np.where(inside, 1e-6, 1e3)))
     pull = sparse.diags(hold) @ donor.surface.sampler(places)
-    return np.array([solver.solve(pull @ shape).astype(np.float32) for shape in donor.offsets])
+    offsets = np.empty((len(donor.offsets), len(skin), 3), np.float32)
+    for index, shape in enumerate(donor.offsets):
+        offsets[index] = solver.solve(pull @ shape)
+    return offsets
 
 
 def _correspondences(donor: Donor, anatomy: Anatomy) -> SurfacePoints:

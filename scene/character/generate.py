@@ -23,6 +23,7 @@ from ..blender.arrays import add_key, positions_of
 from ..blender.editable import require_own_mesh
 from . import cutting, mouth
 from .bones import carrying_bone
+from .density import refuse_dense_head
 from .face import FoundFace, find_face
 from .members import Character, require_object_mode
 from .rest import at_rest, plain_meshes, set_for_now, world_vertices
@@ -79,6 +80,7 @@ def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mout
     """cut_lips: part lips that are sealed. add_mouth: that too, and give teeth and a tongue to a head that has none."""
     require_object_mode(character)
     progress("Finding the face", 0.0)
+    refuse_dense_head(character)
     if (found := find_face(character)) is None:
         advice = "if it has one, use Click Face in the Character panel, or --click-picture and --clicks"
         raise InputError(character.name, f"no face was found on it; {advice}")
@@ -104,7 +106,7 @@ def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mout
     starts, hollow, keys = np.cumsum([0, *map(len, parts)]), _hollow_channels(found.meshes), []
     for mesh, start, end in zip(found.meshes, starts, starts[1:], strict=False):
         first, last = np.searchsorted(moving, [start, end])
-        offsets = shapes.offsets[:, first:last] @ np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T
+        offsets = shapes.offsets[:, first:last] @ np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T.astype("f")
         present = _arkit_keys(mesh)
         wanted = [
             (name not in present and mesh == face) or (shape.any() and (name not in present or name in hollow))
@@ -113,9 +115,7 @@ def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mout
         if any(wanted):
             _require_writable(mesh, len(mesh.data.vertices) if mesh == face else end - start)
             names = tuple(np.compress(wanted, NAMES).tolist())
-            keys.append(
-                MeshKeys(mesh.name, used[shapes.moving[first:last]] - start, names, offsets[wanted].astype("f"))
-            )
+            keys.append(MeshKeys(mesh.name, used[shapes.moving[first:last]] - start, names, offsets[wanted]))
     if not (keys or shapes.mouth):
         raise InputError(character.name, "has all the ARKit shape keys already; delete those that should be made anew")
     if added := shapes.mouth:
