@@ -21,6 +21,8 @@ _MODULES = {
     "speech": "lips dubbed sound_time",
     "speed": "speed large length",
     "steps": "steps retarget",
+    "dense": "dense",
+    "playback": "playback export",
     "models": "imported registration four_models hosvd",
     "scans": "scans covered scan_speed",
     "photos": "photos left_out distances lens reenactment",

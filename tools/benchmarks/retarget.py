@@ -25,7 +25,7 @@ _ROWS = ("tracked", "confidence", "rotation", "translation", "weights", "gaze")
 
 def measure_speed(take_file: Path, character_file: Path, frame_count: int = 4800) -> dict[str, float]:
     """The seconds from a loaded character to its keys, with the take repeated to this length."""
-    take, character = _repeated(load_take(take_file), frame_count), load_character(character_file)
+    take, character = repeated(load_take(take_file), frame_count), load_character(character_file)
     start, busy = time.perf_counter(), time.process_time()
     rigging = study(character)
     studied = time.process_time()
@@ -70,7 +70,7 @@ def add_ict_character(ict_file: Path, names: Sequence[str], strengths: Array) ->
     return character_of(head)
 
 
-def _repeated(take: Take, count: int) -> Take:
+def repeated(take: Take, count: int) -> Take:
     rows = np.arange(count) % len(take)
     columns = {name: getattr(take, name)[rows] for name in _ROWS}
     skin = replace(take.skin, detail=take.skin.detail[rows])

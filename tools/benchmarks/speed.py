@@ -74,17 +74,21 @@ _MEASURE = """
 import os, subprocess, sys
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
-print(usage.ru_maxrss)
-sys.exit(os.waitstatus_to_exitcode(status))
+print(usage.ru_maxrss, usage.ru_utime + usage.ru_stime, os.waitstatus_to_exitcode(status))
 """
 """A child's peak memory starts at its parent's, so a small process stands between."""
 
 
-def timed(command: Sequence[str | Path]) -> Figures:
+def timed(command: Sequence[str | Path], status: int = 0) -> Figures:
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_THREADS")}
     start = time.perf_counter()
-    peak = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *command], env=environment)
-    return {"seconds": time.perf_counter() - start, "MB": int(peak) / (1e6 if sys.platform == "darwin" else 1e3)}
+    peak, cpu, ended = subprocess.check_output(
+        [sys.executable, "-S", "-c", _MEASURE, *command], env=environment
+    ).split()
+    if int(ended) != status:
+        raise subprocess.CalledProcessError(int(ended), command)
+    megabytes = int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
+    return {"seconds": time.perf_counter() - start, "CPU seconds": float(cpu), "MB": megabytes}
 
 
 def looped(clip: Path, path: Path, seconds: float) -> Path:
