@@ -1,5 +1,6 @@
 """Footage as cameras and editors store it gives the picture that a player shows."""
 
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import av
@@ -58,7 +59,9 @@ def test_a_late_first_stamp_is_no_break(tmp_path, ending):
     [("hevc", "yuv420p10le", "a.mov"), ("prores", "yuv422p10le", "a.mov"), ("libsvtav1", "yuv420p", "a.mp4")],
 )
 def test_codecs(tmp_path, codec, pixels, name):
-    assert_shows(store(tmp_path / name, codec=codec, pixels=pixels))
+    # Run as root, the AV1 encoder gives its thread real-time priority for good, which would starve all other tests.
+    with ThreadPoolExecutor(1) as pool:
+        assert_shows(pool.submit(store, tmp_path / name, codec=codec, pixels=pixels).result())
 
 
 def test_anamorphic_pixels_are_made_square(tmp_path):
