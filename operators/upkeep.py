@@ -56,6 +56,13 @@ def _on_change(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
         bpy.app.timers.register(_catch_up_when_idle, first_interval=_PAUSE_S)
 
 
+@persistent
+def _before_frame(*_: object) -> None:
+    """Nothing tells an add-on that a library was reloaded."""
+    if not bpy.app.is_job_running("RENDER"):
+        restore_overrides()
+
+
 def _catch_up_when_idle() -> float | None:
     """A strip that is being dragged is left alone."""
     running = (each.bl_idname for window in bpy.context.window_manager.windows for each in window.modal_operators)
@@ -70,4 +77,9 @@ def cancel_timer() -> None:
         bpy.app.timers.unregister(_catch_up_when_idle)
 
 
-HANDLERS = {"load_post": _on_load, "save_pre": _catch_up, "depsgraph_update_post": _on_change}
+HANDLERS = {
+    "load_post": _on_load,
+    "save_pre": _catch_up,
+    "depsgraph_update_post": _on_change,
+    "frame_change_pre": _before_frame,
+}

@@ -86,7 +86,7 @@ def test_a_linked_character_acts_and_survives_reloading(library, lines, tmp_path
 
 
 @pytest.mark.parametrize("way", ["override", "instance"])
-def test_the_shot_survives_a_change_to_the_library(library, lines, tmp_path, request, way):
+def test_the_shot_survives_a_change_to_the_library(library, lines, tmp_path, monkeypatch, way):
     file, acted = library
     link(file, way)
     if way == "instance":
@@ -105,8 +105,7 @@ def test_the_shot_survives_a_change_to_the_library(library, lines, tmp_path, req
     bpy.data.collections["Hero"].objects.link(more)
     bpy.ops.wm.save_mainfile()
     if way == "instance":  # this override is whole, so it needs no help from the add-on
-        bpy.app.handlers.load_post.remove(upkeep.HANDLERS["load_post"])
-        request.addfinalizer(lambda: bpy.app.handlers.load_post.append(upkeep.HANDLERS["load_post"]))
+        monkeypatch.setattr(upkeep, "restore_overrides", lambda: None)
     for _ in range(2):
         bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
         assert len(the_rig().children) == 3
@@ -158,6 +157,8 @@ def test_hand_keys_and_a_board_last_where_the_library_has_animation_data(rig, li
         bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
         bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
         assert_acts(acted)
+    bpy.data.libraries[0].reload()
+    assert_acts(acted)
 
 
 def test_the_command_line_adds_takes_to_a_linked_character(library, lines, tmp_path):
