@@ -34,7 +34,7 @@ _TOGETHER_COVARIANCE = 0.4  # beside a channel's own variance of 1
 _CHEEKS_SHARE = 0.35  # of a smile's weight: between the 0.15 and the 0.69 of the two iPhone takes in the test data
 _SMILE_SHARE = 0.6  # of the network's smile, which it sees well, while a fit may take one for a stretch and a sneer
 _FLOOR_CERTAINTY, _CLOSING_CERTAINTY = 30.0, 100.0  # one over the deviation of a weight that falls short
-_COST_PER_WEIGHT = 0.3
+_COST_PER_WEIGHT = 1.0
 _HINT_SHARE = 0.7  # of the network's guess, which is the prior's mean
 
 

@@ -20,7 +20,8 @@ from facetensor.tests.support.command import COMMAND, facetensor
 def test_capture_writes_every_format_and_no_chatter(short_clip, tmp_path):
     names = [f"out/é.{ending}" for ending in ("take", "CSV", "obj", "blend", "glb", "fbx", "mp4")]
     done = facetensor("capture", short_clip, *(f"-o{name}" for name in names), folder=tmp_path)
-    assert (done.returncode, done.stderr) == (0, "")
+    (warning,) = done.stderr.splitlines()  # she smiles throughout
+    assert done.returncode == 0 and "the face never rests" in warning
     assert done.stdout.startswith("Tracked 12 of 12 frames")
     assert sorted(done.stdout.splitlines()[1:]) == sorted(f"Wrote {Path(name)}" for name in names)
     take, table, head, blend, glb, fbx, preview = (tmp_path / name for name in names)

@@ -61,6 +61,7 @@ def test_every_setting_has_a_control(scene):
     controls.use_focal_length = controls.use_rest_frame = controls.use_person = True
     controls.lens_file, controls.tracker_file = "camera.json", "own.tracker"
     controls.skip_others, controls.performer_file, controls.full_range = False, "own.performer", True
+    scene.facetensor_speech.use_sound, scene.facetensor_speech.text = "never", "Hello"
     changed = controls.capture_settings()
     assert all(getattr(changed, field.name) != getattr(CaptureSettings(), field.name) for field in fields(changed))
 

@@ -40,7 +40,7 @@ def test_the_lock_holds_the_wanted_wheels_for_their_platform_and_python(target):
         assert name != "numpy"
         if (abi, platform) != ("none", "any"):
             assert abi in ("abi3", "cp" + target.python.replace(".", ""))
-            assert platform.startswith(system) and platform.endswith(processor)
+            assert platform.startswith(system) and platform.endswith((processor, "universal2"))
 
 
 @pytest.mark.parametrize(("platform", "oldest"), OLDEST_MACOS.items())

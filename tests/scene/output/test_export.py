@@ -66,7 +66,10 @@ def test_exchange_formats_import_again_at_the_right_speed(model, tmp_path, capfd
     keys = head.data.shape_keys.key_blocks
     assert tuple(keys.keys()[1:]) == model.expression_names
     at_three_seconds = take.weights[37:39].mean(axis=0)
-    np.testing.assert_allclose([key.value for key in keys[1:]], at_three_seconds, atol=1e-3)
+    errors = np.abs([key.value for key in keys[1:]] - at_three_seconds)
+    of_mouth = np.array([name.startswith(("jaw", "mouth", "tongue")) for name in model.expression_names])
+    assert errors[~of_mouth].max() < 1e-3
+    assert errors[of_mouth].max() < 0.05  # a closure of the lips is moved onto a whole frame
 
 
 def outline(head, second):
