@@ -1,4 +1,4 @@
-"""Stopping a worker that is deaf to signals. It would wait for ever, so no test needs a clock."""
+"""Stopping a worker that is deaf to signals. Left alone it would overwrite a file, so no test needs a clock."""
 
 import os
 import signal
@@ -11,9 +11,14 @@ from facetensor.core.io.atomic import DRAFT_LIST
 
 WINDOWS = os.name == "nt"
 SUPERVISOR = """
-import signal, sys
+import os, signal, sys, threading, time
 from facetensor.cli.supervisor import supervise
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs inherit it ignored
+def press_ctrl_c():  # on Windows only a console can send it, and the tests may have none
+    while not os.path.exists("ctrl-c"):
+        time.sleep(0.02)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=press_ctrl_c, daemon=True).start()
 sys.exit(supervise([sys.executable, "-c", *sys.argv[1:]]))
 """
 WORKER = """
@@ -30,7 +35,7 @@ with replacing(Path(sys.argv[1])) as draft:
     print("writing", flush=True)
     exec(sys.argv[2])
 """
-ONE_ENDLESS_CALL = "held = draft.open(); print(flush=True); sum(iter(int, 1))"  # which never lets go of the GIL
+ONE_LONG_CALL = "held = draft.open(); print(flush=True); sum(range(10**10))"  # which never lets go of the GIL
 
 
 @pytest.fixture
@@ -50,7 +55,7 @@ def start(tmp_path):
             stderr=subprocess.PIPE,
             text=True,
             env=environment,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            cwd=tmp_path,
         )
         assert process.stdout.readline() == "writing\n"
         return process
@@ -59,11 +64,14 @@ def start(tmp_path):
     assert (list(target.parent.iterdir()), target.read_text(), list(temporary.iterdir())) == ([target], "old", [])
 
 
-@pytest.mark.parametrize("name", ["CTRL_BREAK_EVENT"] if WINDOWS else ["SIGTERM", "SIGINT"])
-def test_a_signal_stops_a_worker_inside_one_call(start, name):
-    process = start(ONE_ENDLESS_CALL)
+@pytest.mark.parametrize("name", ["SIGINT"] if WINDOWS else ["SIGTERM", "SIGINT"])
+def test_a_signal_stops_a_worker_inside_one_call(start, name, tmp_path):
+    process = start(ONE_LONG_CALL)
     process.stdout.readline()
-    process.send_signal(getattr(signal, name))
+    if WINDOWS:
+        (tmp_path / "ctrl-c").touch()
+    else:
+        process.send_signal(getattr(signal, name))
     assert (process.communicate()[1], process.returncode) == ("facetensor: interrupted\n", 130)
 
 
