@@ -120,26 +120,23 @@ class Readers(threading.local):
                 reading = self.read(image := frames[index].picture(), crop)
             keep(index, reading, image)
 
-        def fill(first: int, last: int) -> None:
-            before, after, middle = readings[first], readings[last], (first + last) // 2
-            if middle == first or not (before and after):
-                return
-            guess = before.towards(after, (middle - first) / (last - first))
-            image = frames[middle].picture(_area(guess.crop))
-            if guess.shows_in(image):
-                keep(middle, guess, image)
-            else:
-                read(middle, guess.crop, image)
-            fill(first, middle)
-            fill(middle, last)
-
         anchors = sorted({*range(0, len(frames), stride), len(frames) - 1})
         for index in anchors:
             if crop:
                 read(index, crop)
                 crop = reading.crop if (reading := readings[index]) else None
-        for first, last in pairwise(anchors):
-            fill(first, last)
+        gaps = list(pairwise(anchors))
+        while gaps:
+            first, last = gaps.pop()
+            before, after, middle = readings[first], readings[last], (first + last) // 2
+            if middle > first and before and after:
+                guess = before.towards(after, (middle - first) / (last - first))
+                image = frames[middle].picture(_area(guess.crop))
+                if guess.shows_in(image):
+                    keep(middle, guess, image)
+                else:
+                    read(middle, guess.crop, image)
+                gaps += [(first, middle), (middle, last)]
         return readings
 
 
