@@ -23,8 +23,8 @@ from .emotions import emotion_weights
 from .limits import channel_bounds, closing_limit, held_shut, may_stand_in, unopposed
 from .skin_motion import motion_scale, whitened
 
-# Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard,
-# without the bounds of `limits`: 0.303.
+# Costs are in mm² of mean square residual on the skin. Misses are of the benchmark `character` at standard, on
+# the takes that these were set on and without the bounds of `limits`: 0.303.
 _PRIOR_COST_MM2 = 0.25  # of straying by 1 from a channel; a quarter of it misses 0.306, and four times 0.317
 _DETAIL_GAIN = 1.4  # the capture shrinks detail towards zero; without the gain the miss is 0.314
 # Round guesses, which that benchmark hardly feels: its rig has one key for each channel, and lips and lids that meet.
