@@ -13,7 +13,7 @@ from ..geometry.camera import Camera
 from ..geometry.sampling import farthest_points
 from ..parallel import ordered_map
 from ..progress import Progress
-from ..solver.expression_prior import ExpressionPrior, from_arkit
+from ..solver.expression_prior import ExpressionPrior, arkit_channels, from_arkit
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.posit import pose_from_points
 from ..solver.terms import Term
@@ -65,7 +65,7 @@ def first_look(track: Track, subject: Subject) -> tuple[Motion, Array, Array]:
 
     motions, gaps = zip(*ordered_map(look, _batches(np.flatnonzero(track.found))), strict=True)
     motion = Motion.joined(motions)[track.rows]
-    fitted = motion.weights @ from_arkit(np.eye(len(arkit.NAMES)), prior.names).T
+    fitted = motion.weights @ arkit_channels(prior.names).T
     return motion, np.concatenate(gaps)[track.rows], fitted if track.hints is None else track.hints
 
 
@@ -106,7 +106,7 @@ def with_reference(fit: ClipFit, motion: Motion) -> ClipFit:
     weights, others = motion.weights.mean(axis=0, keepdims=True), fit.keys.motion[len(motion) :]
     held = replace(motion, weights=weights.repeat(len(motion), axis=0))
     keys = replace(fit.keys, motion=Motion.joined([held, others.widened(weights.shape[1])]))
-    channels = from_arkit(np.eye(len(arkit.NAMES)), fit.prior.names)
+    channels = arkit_channels(fit.prior.names)
     rest = replace(fit.rest, weights=channels @ weights[0, : channels.shape[1]].clip(0, 1))
     return replace(fit, keys=keys, rest=rest)
 
@@ -124,7 +124,7 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     if known:
         calm = np.zeros(len(arkit.NAMES))
         rest = Rest(rest.frame, rest.alike, calm, np.diag(calm), known.guess, calm, known.lids, measured=True)
-    channels = from_arkit(np.eye(len(arkit.NAMES)), names)
+    channels = arkit_channels(names)
     prior = replace(ExpressionPrior.of(names, options.guard, model.kind), held=rest.emotion @ channels)
     clear, hints = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED)), rest.relative(guesses) @ channels
     keys = _keyframes(replace(track, found=clear), rough, rest, hints, names)

@@ -98,14 +98,14 @@ class ExpressionPrior:
 
     def squints(self, hints: Array) -> Array:
         """(B, E) the squints that come with the held expression, and with the smiles among `hints`."""
-        channels = _arkit_channels(self.names)
+        channels = arkit_channels(self.names)
         smiles = hints @ channels[arkit.sides_of("mouthSmile")].T
         squints = channels[arkit.sides_of("eyeSquint")] + channels[arkit.sides_of("cheekSquint")]
         return np.maximum(smiles @ squints, self.held * squints.sum(axis=0))
 
     def floors_term(self, hints: Array) -> LinearTerm:
         """A smile that the network sees stays one and lifts the cheeks; lips close no further than the jaw opens."""
-        channels = _arkit_channels(self.names)
+        channels = arkit_channels(self.names)
         smiles, cheeks, jaw, lips = (
             channels[arkit.sides_of(name)] for name in ("mouthSmile", "cheekSquint", "jawOpen", "mouthClose")
         )
@@ -117,9 +117,10 @@ class ExpressionPrior:
 
 def from_arkit(weights: Array, names: tuple[str, ...]) -> Array:
     """Weights (..., 52) in ARKit's order as (..., E) under a model's names; its other channels are 0."""
-    return weights @ _arkit_channels(names).astype(weights.dtype)
+    return weights @ arkit_channels(names).astype(weights.dtype)
 
 
 @cache
-def _arkit_channels(names: tuple[str, ...]) -> Array:
+def arkit_channels(names: tuple[str, ...]) -> Array:
+    """(52, E) 1 where a model's channel is that of ARKit. The array is shared, so it must not be changed."""
     return np.array([[known == name for name in names] for known in arkit.NAMES], float)

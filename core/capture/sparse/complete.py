@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
-from ...face import arkit
 from ...face import landmarks as lm
 from ...face.motion import Motion
 from ...face.rig import BlendshapeRig
@@ -13,7 +12,7 @@ from ...face.skin_mesh import spread
 from ...geometry.camera import Camera
 from ...geometry.units import MM
 from ...progress import Progress
-from ...solver.expression_prior import ExpressionPrior, from_arkit
+from ...solver.expression_prior import ExpressionPrior, arkit_channels
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.posit import posit
@@ -29,7 +28,7 @@ _BATCH = 64
 
 def as_hints(weights: Array, prior: ExpressionPrior) -> Array:
     """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
-    return weights @ from_arkit(np.eye(len(arkit.NAMES)), prior.names).T
+    return weights @ arkit_channels(prior.names).T
 
 
 def completed(track: Track, camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, progress: Progress) -> Track:
