@@ -20,6 +20,7 @@ from .makehuman import MakeHuman
 from .people import Population, face_share
 from .pieces import FLIP
 from .sculpt import partly
+from .smile import smile_correction
 from .wrinkles import make_wrinkles
 
 NAME = "FaceTensor head"
@@ -60,7 +61,10 @@ def finished(model: FaceModel, head: Head) -> FaceModel:
     """A trained model with what all its faces share: accents, combination shapes and wrinkles."""
     rig, count = model.shapes() / MM, len(head.cage.vertices)
     rest, common = rig[0, :count], np.zeros_like(rig[1:])
-    for name, accent in make_accents(head.tools).items():
+    accents = make_accents(head.tools)
+    smile = rig[1 + NAMES.index("mouthSmileLeft"), :count] + accents["mouthSmileLeft"]
+    accents["mouthSmileLeft"] += smile_correction(head, smile)
+    for name, accent in accents.items():
         channel = NAMES.index(name)
         common[channel] = head.carried(rest, rest + rig[1 + channel, :count], accent)
         common[NAMES.index(mirrored(name))] = common[channel, head.mirror] * FLIP

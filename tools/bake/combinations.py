@@ -18,8 +18,6 @@ from .eyes import UPPER_LID_SHARE
 from .head import Head
 from .jaws import OVERSHOOT
 from .pieces import FLIP
-from .sculpt import Sculptor
-from .strokes import SMILE_FOLD
 
 _UNDER_BLINK = {
     "look down": "eyeLookDownLeft",
@@ -41,7 +39,6 @@ _TIP_LIFT_MM, _TIP_MM, _AT_TEETH = 7.5, (35, 2), 0.18  # how high, how far back 
 _ON_LIDS_MM = (14, 3)  # a ramp from their edges
 _KEPT_OF_SQUINT, _KEPT_OF_OTHERS = 0.7, 0.25  # the shares of a channel that act on shut lids: a squint pushes them up
 _OFF_LIPS_MM, _PUSH_BLURS_MM = 4, (3.0, 3.0, 2.0, 2.0, 1.5)  # the skin that is pushed out, in so many rounds
-_THINNED_FROM_MM, _THINNING_MM, _FLATTENING_MM = (1, 9), 1.3, 0.6  # of a smile's lips, from the line where they meet
 _PUCKER_GAIN, _FUNNEL_GAIN = 1.8, 4.0  # an oo is whole at the inverses of these weights
 _JAW_IN_OO_MM = (0, -4.5, -1)  # how far the lower teeth and the tongue draw back behind pursed lips
 _PINCH_MM, _PINCH_AT, _PINCH_WIDTH = 2.6, 0.3, 0.13  # the lips close so much, at these shares of their width
@@ -147,24 +144,7 @@ def _expressions(head: Head) -> Iterator[_Change]:
     hood = s.pull(at=(39, 29, 84), radii=(11, 5, 16), by=(0, -1.2, 0.5)) + s.lids(upper=-1.2, lower=0.2)
     yield "narrowed eye", narrowed, hood
     yield "narrowed eye, blink", narrowed | {"eyeBlinkLeft": 1.0}, -hood
-    cheek = s.pull(at=(40, -6, 80), radii=(20, 18, 30), by=(0.5, 1.5, 1.5)) * s.off_nose * s.off_lids
     corner = s.pull(at=(27, -45, 86), radii=(14, 16, 22), by=(0.8, 1.6, -0.6))
-    yield (
-        "smiling cheek",
-        {"mouthSmileLeft": 2.5},
-        cheek + corner + s.fold(SMILE_FOLD, sink=0.4, bulge=1.0) + _thinned_lips(s),
-    )
     lip = s.pull(at=(0, -42, 97), radii=(18, 10, 22), by=(0, 1.4, -0.5)) * s.upper * s.off_nose * s.left(blend=10)
-    yield "open smile", {"mouthSmileLeft": 2.5, "jawOpen": 4.0}, corner + lip
-    yield "open smile, lips shut", {"mouthSmileLeft": 2.5, "mouthClose": 4.0}, -lip
-
-
-def _thinned_lips(s: Sculptor) -> Array:
-    """The left half of both lips drawn flat towards the line where they meet, which stays in place."""
-    lips = (
-        s.near(at=(0, -46, 97), radii=(26, 14, 30))
-        * ramp(s.lips.distance[:, None], *_THINNED_FROM_MM)
-        * s.off_nose
-        * s.outer[:, None]
-    )
-    return lips * s.left(blend=10) * ((s.lower - s.upper) * [0, _THINNING_MM, 0] - [0, 0, _FLATTENING_MM])
+    yield "open smile", {"mouthSmileLeft": 1.8, "jawOpen": 4.0}, corner + lip
+    yield "open smile, lips shut", {"mouthSmileLeft": 1.8, "mouthClose": 4.0}, -lip

@@ -1,0 +1,1 @@
+"""Learning the statistics that FaceTensor ships. `tools/dev learn` remakes them all, and scores them."""
