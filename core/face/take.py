@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..geometry.camera import Camera
 from ..linalg import weighted_sum
 from ..tensor.model import FaceModel
+from .contact import Contact
 from .motion import Motion
 
 if TYPE_CHECKING:
@@ -63,6 +64,7 @@ class Take:
     words: what is said, where the text was given.
     sound: the path of a recording that is heard in place of the footage's sound, or "". It starts at the second
         `sound_start` of `times`.
+    contacts: those of speech, which hold through edits. Where there are none, an edit finds them in the weights.
     """
 
     source: str
@@ -87,6 +89,7 @@ class Take:
     words: tuple[Word, ...] = ()
     sound: str = ""
     sound_start: float = 0.0
+    contacts: tuple[Contact, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)

@@ -11,6 +11,7 @@ from ..geometry.camera import Camera
 from ..io.archive import Archive, Format, read_archive, require, write_archive
 from ..io.atomic import replacing
 from ..io.lens_file import lens_of
+from .contact import MEASURES, Contact
 from .landmarks import SKIN_COUNT
 from .take import Skin, Take, Word
 
@@ -69,6 +70,9 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
     arrays = {name: array.astype(np.float32) for name, array in single.items()}
     if take.words:
         arrays["word_times"] = np.array([(word.start, word.end) for word in take.words], float)
+    if take.contacts:
+        arrays["contact_measures"] = np.array([MEASURES.index(each.measure) for each in take.contacts], np.uint8)
+        arrays["contacts"] = np.array([(each.start, each.end, each.level) for each in take.contacts], float)
     write_archive(file, FORMAT, header, {"times": take.times, "tracked": take.tracked, **arrays})
 
 
@@ -108,7 +112,15 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             words=_words(archive) if archive.has("words") else (),
             sound=archive.text("sound") if archive.has("sound") else "",
             sound_start=archive.number("sound_start", -1e6, 1e6) if archive.has("sound") else 0.0,
+            contacts=_contacts(archive) if archive.has("contacts") else (),
         )
+
+
+def _contacts(archive: Archive) -> tuple[Contact, ...]:
+    measures = archive.indices("contact_measures", len(MEASURES), "C")
+    rows = archive.array("contacts", float, "C", 3)
+    require(bool((rows[:, 0] <= rows[:, 1]).all()), "its contacts end before they start")
+    return tuple(Contact(MEASURES[measure], *row) for measure, row in zip(measures, rows.tolist(), strict=True))
 
 
 def _words(archive: Archive) -> tuple[Word, ...]:

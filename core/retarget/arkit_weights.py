@@ -33,4 +33,4 @@ def as_arkit(take: Take) -> Take:
     recipes, high = np.eye(len(shapes)), np.where(np.array(arkit.NAMES) == "tongueOut", 1e-6, 1.0)
     rig = ControlRig(rest, shapes, np.ones(len(shapes), bool), recipes, high, gaze_copies(recipes), gaps(rest, LIDS))
     skin = Skin(rest, shapes, shapes[:0], np.zeros((len(take), 0)))
-    return replace(take, names=arkit.NAMES, weights=solve_weights(take, rig), skin=skin)
+    return replace(take, names=arkit.NAMES, weights=solve_weights(take, rig), skin=skin, contacts=())

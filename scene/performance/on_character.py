@@ -86,7 +86,7 @@ class CharacterTarget(Target):
 def as_solved(take: Take, rigging: Rigging) -> Take:
     """The take with the weights that were solved for a character, under the ARKit names, for the take table."""
     weights = arkit_weights(take, rigging.control_rig, solve_weights(take, rigging.control_rig), bool(rigging.eyes))
-    return replace(take, names=arkit.NAMES, weights=weights)
+    return replace(take, names=arkit.NAMES, weights=weights, contacts=())
 
 
 def _eased(times: Array, frames: Array) -> Array:

@@ -27,7 +27,7 @@ def played_take(scene: bpy.types.Scene, target: Target, take: Take, progress: Pr
     weights = take.weights_of(NAMES)
     weights[:, [NAMES.index(channel) for channel in keys]] = values
     rotation, translation = target.poses(take, matrices)
-    return replace(take, names=NAMES, weights=weights, rotation=rotation, translation=translation)
+    return replace(take, names=NAMES, weights=weights, rotation=rotation, translation=translation, contacts=())
 
 
 def _keys_by_channel(meshes: tuple[bpy.types.Object, ...]) -> dict[str, bpy.types.ShapeKey]:
