@@ -15,6 +15,7 @@ from ..face.gaze import gaze_from_weights
 from ..face.landmarks import SKIN_COUNT
 from ..face.regions import SIDEWAYS
 from ..face.take import Skin, Take
+from ..face.valid import faults, valid_weights
 from ..geometry.camera import Camera
 from ..io.delimited import Table, plain_name
 from ..io.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE, usual_rate
@@ -85,6 +86,7 @@ def bridged(table: Table, when: RowTimes, names: Sequence[str], values: Array) -
     """The values (T, len(names)) with rows of NaN interpolated, and (T,) which rows had values.
 
     A tracker leaves a row empty where it saw no face. One that has only some values is refused.
+    The first 52 values are ARKit's weights, and a bridge between two valid faces is valid.
     """
     empty = np.isnan(values)
     filled = empty.sum(axis=1) < sum(name in table for name in names)
@@ -92,9 +94,14 @@ def bridged(table: Table, when: RowTimes, names: Sequence[str], values: Array) -
         raise InputError(table.path, f"line {when.lines[row]}, column {names[column]}: the value is missing")
     if not filled.any():
         raise InputError(table.path, "has no row with a face in it")
-    values = values.copy()
-    for column in values.T:
-        column[~filled] = np.interp(when.times[~filled], when.times[filled], column[filled])
+
+    def across(columns: Array) -> Array:
+        return np.column_stack([np.interp(when.times[~filled], when.times[filled], each[filled]) for each in columns.T])
+
+    values, count = values.copy(), len(arkit.NAMES)
+    values[~filled] = across(values)
+    allowed = across(faults(values[:, :count], arkit.NAMES))
+    values[~filled, :count] = valid_weights(values[~filled, :count], arkit.NAMES, allowed)
     return values, filled
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import arkit
+from ..face.valid import JAW_OPEN, MOUTH_CLOSE, shut_share, unopposed
 from ..geometry.ramp import ramp
 from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, main_channels
 
@@ -16,7 +17,6 @@ _LEAST_SHARE, _MOST_SHARE, _GAINS, _SLACK = 0.75, 2.0, (0.5, 1.5), 0.08
 _SEALING_SLACK, _MOST_BLINK_STAND_IN, _OPPOSED_LIMIT = 0.6, 0.2, 0.08
 _FELT_WEIGHTS, _SMILE_KEY = (0.15, 0.55), 0.5  # a smile or a frown begins, and is plain; a key that is a smile
 _FROWN_GAIN = 1.2  # a frown that moves a character's mouth only as far as the performer's does not read as one
-_FULL_BLINK_WEIGHTS = (0.6, 0.85)
 # Over this range of jawOpen the teeth part, and a character's jaw may open so much further. Set on `character_lips`.
 _PARTING_JAW, _PARTED_ROOM = (0.05, 0.3), 0.5
 
@@ -29,7 +29,7 @@ _FEELING = _starting("brow", "cheek", "nose", "eyeSquint", "eyeWide", "mouthSmil
 _SEALING = _starting("mouthClose", "mouthShrugLower", "mouthRoll", "mouthPress")
 _PARTING, _BLINKING = _starting("mouthLowerDown"), _starting("eyeBlink")
 _SMILING, _FROWNING = _starting("mouthSmile"), _starting("mouthFrown")
-JAW, CLOSE = arkit.NAMES.index("jawOpen"), arkit.NAMES.index("mouthClose")
+JAW, CLOSE = arkit.NAMES.index(JAW_OPEN), arkit.NAMES.index(MOUTH_CLOSE)
 
 
 def channel_bounds(recipes: Array, gains: Array, channels: Array, stand_in: Array, shut: Array) -> tuple[Array, Array]:
@@ -62,15 +62,15 @@ def may_stand_in(recipes: Array) -> Array:
 
 
 def without_opposed_keys(weights: Array, recipes: Array) -> Array:
-    """The weights (T, K), less what the keys of an opposed pair of channels have in common. A blink stays whole."""
+    """The weights (T, K) scaled so that, for each opposed pair of channels, the keys' totals are `unopposed`."""
     main, weights = main_channels(recipes), weights.copy()
     for pair in arkit.opposed_pairs():
         sides = (main[:, pair] & ~main[:, pair[::-1]]).astype(float)
         totals = weights @ sides
-        excess = np.maximum(totals.min(axis=1, keepdims=True) - _OPPOSED_LIMIT, 0)
-        if pair[0] in BLINKS:
-            excess = excess + (totals[:, :1] > _FULL_BLINK_WEIGHTS[0]) * ([-1, 0] * excess + [0, 1] * totals)
-        weights *= 1 - np.minimum(excess / np.maximum(totals, 1e-9), 1) @ sides.T
+        is_lid = pair[0] in BLINKS
+        allowed = _OPPOSED_LIMIT * (1 - is_lid * shut_share(totals[:, :1]))
+        excess = totals - unopposed(totals, is_lid, allowed)
+        weights *= 1 - (excess / np.maximum(totals, 1e-9)) @ sides.T
     return weights
 
 
@@ -96,7 +96,7 @@ def closing_limit(weights: Array, recipes: Array) -> Array:
 
 def held_shut(blinks: Array) -> Array:
     """The least that an eye may be shut: nothing for a half blink, and all of a full one."""
-    return blinks * np.interp(blinks, _FULL_BLINK_WEIGHTS, (0, 1))
+    return blinks * shut_share(blinks)
 
 
 def _blink_floor(recipes: Array, channels: Array) -> Array:

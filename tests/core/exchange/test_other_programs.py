@@ -99,6 +99,11 @@ def test_a_frame_where_mediapipe_saw_no_face_is_bridged(tmp_path):
     assert (take.tracked.tolist(), take.weights_of(("jawOpen",))[1, 0]) == ([True, False, True], 0.5)
 
 
+def test_a_bridge_is_a_valid_face_and_the_rows_that_were_read_keep_their_numbers(tmp_path):
+    take = read(tmp_path, "frame,jawRight,jawLeft|0,0.8,0|1,,|2,0,0.4|3,0.5,0.5")
+    np.testing.assert_allclose(take.weights_of(("jawRight", "jawLeft")), [[0.8, 0], [0.2, 0], [0, 0.4], [0.5, 0.5]])
+
+
 @pytest.mark.parametrize("unit", [1, 100], ids=["metres", "centimetres"])
 def test_face_caps_head_looks_down_turns_left_tilts_right_and_moves(tmp_path, unit):
     rows = (
