@@ -2,46 +2,66 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from ..arrays import Array
 from ..errors import InputError
+from ..face.contact import contacts_within
 from ..face.take import Take
 from ..face.take_smoothing import smoothed
-from ..speech.keeping import with_contacts
+from ..speech.keeping import restored
+from .contacts import contacts_to_keep
 from .gains import adjusted
-from .settings import Cleanup, Stretch
+from .settings import Cleanup
 from .sides import mirrored, symmetrical
-from .stretches import mixed, shares_of
+from .stretches import limited, shares_of
 
 
 def edited(take: Take, cleanup: Cleanup) -> Take:
-    """The take with its weights, gaze, pose and skin detail edited alike.
+    """The take with its weights, gaze, pose and skin detail edited alike, and with its contacts made again.
 
     The rows of a range keep their times, so they stay in step with the footage and its sound.
     """
     if cleanup.first >= len(take):
         cause = f"the range starts at frame {cleanup.first + 1:,}, but the take has only {len(take):,}"
         raise InputError(take.source or "Take", cause)
+    rows = range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
+    edit = _changed(take, cleanup)
+    if edit is take and len(rows) == len(take):
+        return take
+    edit = restored(edit, contacts_to_keep(take, cleanup), cleanup.smoothing, _reach(take, cleanup))
+    return _trimmed(edit, slice(rows.start, rows.stop))
+
+
+def _changed(take: Take, cleanup: Cleanup) -> Take:
+    """The edits in their order. Each leaves a valid face."""
     factors = len(take.skin.detail_shapes)
-
-    def limited(edit: Take, within: Stretch | None) -> Take:
-        return mixed(take, edit, shares_of(take.times, within, cleanup.fade), factors) if within else edit
-
     if cleanup.mirror:
         take = mirrored(take)
     if cleanup.smoothing:
-        smooth = with_contacts(smoothed(take, cleanup.smoothing), take, cleanup.smoothing)
-        take = limited(smooth, cleanup.smooth_within)
+        take = limited(take, smoothed(take, cleanup.smoothing), cleanup.smooth_within, cleanup.fade, factors)
     if cleanup.symmetry or cleanup.link_blinks:
         take = symmetrical(take, cleanup.symmetry, cleanup.link_blinks)
     if throughout := [each for each in cleanup.adjustments if each.within is None]:
         take = adjusted(take, throughout)
     for adjustment in (each for each in cleanup.adjustments if each.within):
-        take = limited(adjusted(take, [adjustment]), adjustment.within)
-    rows = range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
-    return take if len(rows) == len(take) else _trimmed(take, slice(rows.start, rows.stop))
+        take = limited(take, adjusted(take, [adjustment]), adjustment.within, cleanup.fade, factors)
+    return take
+
+
+def _reach(take: Take, cleanup: Cleanup) -> Array:
+    """(T,) the greatest share of each row that one of the edits has."""
+    stretches = [each.within for each in cleanup.adjustments]
+    if cleanup.smoothing:
+        stretches.append(cleanup.smooth_within)
+    if cleanup.mirror or cleanup.symmetry or not stretches:
+        stretches.append(None)
+    return np.max([shares_of(take.times, each, cleanup.fade) for each in stretches], axis=0)
 
 
 def _trimmed(take: Take, rows: slice) -> Take:
     columns = ("times", "tracked", "confidence", "rotation", "translation", "weights", "gaze")
     skin, rest = replace(take.skin, detail=take.skin.detail[rows]), min(max(take.rest_frame, rows.start), rows.stop - 1)
     cut = {name: getattr(take, name)[rows] for name in columns}
-    return replace(take, **cut, skin=skin, rest_frame=rest - rows.start)
+    contacts = contacts_within(take.contacts, float(cut["times"][0]), float(cut["times"][-1]))
+    return replace(take, **cut, skin=skin, rest_frame=rest - rows.start, contacts=contacts)

@@ -13,9 +13,9 @@ from ..face.arkit import FULL_GAZE, NAMES
 from ..face.gaze import gaze_from_weights
 from ..face.regions import GROUPS, HEAD, covers
 from ..face.take import Take
+from ..face.valid import JAW_OPEN, MOUTH_CLOSE, faults, valid_weights
 from .settings import Adjustment
 
-_JAW, _LIPS = "jawOpen", "mouthClose"
 _IDLE_ACTIVITY = 1e-4  # the mean square of a weight of 0.01, so that unused channels still own their skin
 
 
@@ -26,7 +26,7 @@ def adjusted(take: Take, adjustments: Sequence[Adjustment]) -> Take:
     gains, offsets = _factors(take.names, adjustments)
     take = replace(
         take,
-        weights=_with_lips_apart(take, np.clip(take.weights * gains + offsets, 0, 1)),
+        weights=valid_weights(take.weights * gains + offsets, take.names, _scaled_faults(take, gains)),
         gaze=_adjusted_gaze(take.gaze, adjustments),
         skin=replace(take.skin, detail_shapes=take.skin.detail_shapes * on_skin(take, gains)[:, None]),
     )
@@ -49,18 +49,15 @@ def _factors(names: Sequence[str], adjustments: Sequence[Adjustment]) -> tuple[A
             if covers(adjustment.target, name):
                 gains[index] *= adjustment.gain
                 offsets[index] += adjustment.offset
-            elif (adjustment.target, name) == (_JAW, _LIPS):
+            elif (adjustment.target, name) == (JAW_OPEN, MOUTH_CLOSE):
                 gains[index] *= adjustment.gain
     return gains, offsets
 
 
-def _with_lips_apart(take: Take, weights: Array) -> Array:
-    """Limit `mouthClose` to the excess over `jawOpen` that it had, as more pushes the lips through each other."""
-    if _JAW in take.names and _LIPS in take.names:
-        jaw, lips = take.names.index(_JAW), take.names.index(_LIPS)
-        excess = np.maximum(take.weights[:, lips] - take.weights[:, jaw], 0)
-        weights[:, lips] = np.minimum(weights[:, lips], weights[:, jaw] + excess)
-    return weights
+def _scaled_faults(take: Take, gains: Array) -> Array:
+    """(T, E) opposites that an imported take has together are scaled together. Its lips cross no further."""
+    own, scaled = (faults(weights, take.names) for weights in (take.weights, take.weights * gains))
+    return np.where(np.array(take.names) == MOUTH_CLOSE, own, scaled)
 
 
 def _adjusted_gaze(gaze: Array, adjustments: Sequence[Adjustment]) -> Array:

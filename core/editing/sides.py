@@ -9,6 +9,7 @@ from ..face import arkit
 from ..face.opposites import OPPOSITE
 from ..face.regions import BLINKS, SIDEWAYS, region_of
 from ..face.take import Take
+from ..face.valid import faults, valid_weights
 from .gains import on_skin
 
 
@@ -36,7 +37,9 @@ def symmetrical(take: Take, amount: float, link_blinks: bool) -> Take:
     share = np.maximum(share, share[list(OPPOSITE)])[:, None] / 2
     detail = take.skin.detail_shapes
     skin = replace(take.skin, detail_shapes=detail + share * (mirrored_motion(detail) - detail))
-    return replace(take, weights=take.weights + amounts * (goal - take.weights), skin=skin)
+    allowed = np.maximum(faults(take.weights, take.names), faults(swapped, take.names))
+    weights = valid_weights(take.weights + amounts * (goal - take.weights), take.names, allowed)
+    return replace(take, weights=weights, skin=skin)
 
 
 def mirrored_motion(offsets: Array) -> Array:

@@ -10,10 +10,13 @@ from ..arrays import Array
 from ..geometry.quaternions import without_flips
 from .regions import BLINKS
 from .take import Take
+from .valid import faults, shut_share, valid_weights
 
 _JITTER_WEIGHT, _BLINK_WEIGHT = 0.1, 0.25
-"""A blur that changes a lid by less than the first removes jitter; by more than the second, it removes a blink."""
-_SHUT_WEIGHTS = (0.625, 0.875)  # a lid that is shut this far is spared too. All three are round guesses
+"""A blur that changes a lid by less than the first removes jitter; by more than the second, it removes a blink.
+
+Both are round guesses.
+"""
 _MOST_STEPS_A_ROW = 4  # bounds the even grid of a take with long gaps
 
 
@@ -31,11 +34,11 @@ def smoothed(take: Take, seconds: float) -> Take:
         lost = take.weights[:, lids] - weights[:, lids]
         nearby = maximum_filter1d(np.abs(lost).max(axis=1), 2 * round(2 * seconds * take.rate) + 1)
         blinking = np.interp(nearby[:, None], (_JITTER_WEIGHT, _BLINK_WEIGHT), (0, 1))
-        weights[:, lids] += lost * np.maximum(blinking, np.interp(take.weights[:, lids], _SHUT_WEIGHTS, (0, 1)))
+        weights[:, lids] += lost * np.maximum(blinking, shut_share(take.weights[:, lids]))
     rotation = blur(without_flips(take.rotation))
     return replace(
         take,
-        weights=weights,
+        weights=valid_weights(weights, take.names, blur(faults(take.weights, take.names))),
         gaze=blur(take.gaze),
         rotation=rotation / np.linalg.norm(rotation, axis=1, keepdims=True),
         translation=blur(take.translation),

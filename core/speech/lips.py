@@ -14,6 +14,7 @@ from ..face.gaps import LIPS, gaps
 from ..face.landmark_groups import LIPS as LIP_POINTS
 from ..face.motion import Motion
 from ..face.take import Take
+from ..face.valid import closing_room, faults, valid_weights
 from ..geometry.units import MM
 from ..solver.bounds import Bounds
 from ..solver.gauss_newton import SolverOptions, solve
@@ -25,7 +26,7 @@ _DEVIATIONS = {
     "mouthUpperUp": 0.06, "mouthStretch": 0.1,
 }  # fmt: skip
 """The channels that may change, and how readily; by eye. Smiles and frowns are not among them, so an emotion stays."""
-_DEVIATION_OF = {name: size for name, size in zip(NAMES, weights_of(_DEVIATIONS), strict=True) if size}
+CONTACT_CHANNELS = {name: size for name, size in zip(NAMES, weights_of(_DEVIATIONS), strict=True) if size}
 _GAPS_M, _GAP_DEVIATIONS_M = (0, 5 * MM, 12 * MM), (0.03 * MM, 0.3 * MM, 1.2 * MM)  # a contact must be exact; by eye
 _WIDTH_DEVIATION_M, _CLOSE_DEVIATION = 0.4 * MM, 0.002  # by eye
 _RIDGE_SHARE = 1e-6  # of the trace; an edit may leave shapes of the detail that repeat each other
@@ -74,35 +75,36 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
     """The take with the weights nearest to `wanted` (T, E), or to its own, that meet the goals."""
     if not can_speak(take):
         return take
-    start = take if wanted is None else replace(take, weights=wanted.clip(0, 1))
-    free = np.flatnonzero([name in _DEVIATION_OF for name in take.names])
+    allowed = faults(take.weights, take.names)
+    start = take if wanted is None else replace(take, weights=valid_weights(wanted, take.names, allowed))
+    free = np.flatnonzero([name in CONTACT_CHANNELS for name in take.names])
     names, shapes, weights = np.take(take.names, free), take.skin.shapes[free], start.weights.copy()
-    precision = np.diag([_DEVIATION_OF[name] ** -2 for name in names])
+    precision = np.diag([CONTACT_CHANNELS[name] ** -2 for name in names])
     measures = np.array([_gap(shapes), _width(shapes)])
     missed = np.column_stack([goals.gap - lip_gap(start), goals.width - mouth_width(start)])
     gap_deviation = np.interp(goals.gap, _GAPS_M, _GAP_DEVIATIONS_M)
     certainty = 1 / np.column_stack([gap_deviation, np.full(len(take), _WIDTH_DEVIATION_M)])
     high = np.where(names == "jawOpen", goals.jaw[:, None].clip(0, 1), 1.0)
-    jaw_over_close = np.array([(names == "jawOpen") * 1.0 - (names == "mouthClose")])
-    slack = np.minimum(take.weights[:, free] @ jaw_over_close.T, 0)  # an imported take may break that rule already
     unmet = np.flatnonzero(missed.any(axis=1) | (weights[:, free] > high).any(axis=1))
     for first in range(0, len(unmet), _BATCH):
         frames = unmet[first : first + _BATCH]
-        own, firmly = weights[np.ix_(frames, free)], np.full((len(frames), 1), 1 / _CLOSE_DEVIATION)
+        own = weights[np.ix_(frames, free)]
         terms: list[Term] = [
             PriorTerm("mouth as it is", own, precision),
             LinearTerm("gap and width", measures, own @ measures.T + missed[frames], certainty[frames]),
-            LinearTerm("mouthClose under jawOpen", jaw_over_close, slack[frames], firmly, at_least=True),
+            closing_term(own, closing_room(take.names)[free]),
         ]
         motion = Motion(np.tile(np.eye(3), (len(frames), 1, 1)), np.zeros((len(frames), 3)), own)
-        solved = solve(
-            motion, terms, Bounds(0 * high[frames], high[frames]), SolverOptions("mouth", _ITERATIONS)
-        ).motion
-        weights[np.ix_(frames, free)] = solved.weights.clip(0, 1)
-    if "mouthClose" in take.names:
-        close, jaw = take.names.index("mouthClose"), take.names.index("jawOpen")
-        weights[unmet, close] = np.minimum(weights[:, close], weights[:, jaw] - slack[:, 0])[unmet]
+        bounds = Bounds(0 * high[frames], high[frames])
+        weights[np.ix_(frames, free)] = solve(motion, terms, bounds, SolverOptions("mouth", _ITERATIONS)).motion.weights
+    weights[unmet] = valid_weights(weights[unmet], take.names, allowed[unmet])
     return replace(take, weights=weights, skin=replace(take.skin, detail=_detail_left(take, weights)))
+
+
+def closing_term(weights: Array, room: Array) -> LinearTerm:
+    """Holds mouthClose under jawOpen, or as little over it as in these weights (T, E). room: (E,) `closing_room`."""
+    least, firmly = np.minimum(weights @ room, 0)[:, None], np.full((len(weights), 1), 1 / _CLOSE_DEVIATION)
+    return LinearTerm("mouthClose under jawOpen", room[None], least, firmly, at_least=True)
 
 
 def _detail_left(take: Take, weights: Array) -> Array:

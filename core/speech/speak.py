@@ -23,6 +23,7 @@ from . import gestures
 from .articulation import articulated
 from .contacts import Sight, find_contacts
 from .dubbing import layered, with_mouth
+from .keeping import with_found_contacts
 from .lips import MouthGoals, can_speak
 from .listen import Speech, listen
 from .script import read_script
@@ -59,7 +60,7 @@ def speak(
     phones = [phone.later(start) for phone in speech.phones]
     take = articulated(take, goals, find_contacts(phones, take, goals, Sight()))
     return replace(
-        take,
+        with_found_contacts(take),
         words=tuple(replace(word, start=word.start + start, end=word.end + start) for word in speech.words),
         sound=str(sound.absolute()),
         sound_start=start - settings.skip,
@@ -111,9 +112,7 @@ def _acted(speech: Speech, settings: SpeakSettings, expression: Array) -> Take:
     if settings.gestures:
         weights = layered(weights, np.outer(gestures.brow_raise(speech, times), weights_of(_BROWS)), NAMES)
     if settings.blinks:
-        shut = gestures.blinks(speech, times)[:, None]
-        opened = weights * (1 - shut * weights_of({"eyeWide": 1}))
-        weights = layered(opened, shut * weights_of({"eyeBlink": 1}), NAMES)
+        weights = layered(weights, np.outer(gestures.blinks(speech, times), weights_of({"eyeBlink": 1})), NAMES)
     return Take(
         source="",
         rate=settings.rate,

@@ -13,7 +13,7 @@ from ...core.face.intensity import take_intensity
 from ...core.face.regions import HEAD
 from ...core.face.take import Take
 from ...core.jobs.footage import Footage, look_up_footage
-from ...core.speech.keeping import contact_rows, shown_at
+from ...core.speech.keeping import contact_rows, snap_contacts_to_frames
 from ..animation.clip_keys import Part, add_parts, lanes_of, settle, write_clip
 from ..animation.clips import Clip, active_clip, clips_of, new_clip
 from ..animation.sound import add_sound, follow_clip, is_played, remove_sound, sound_strips
@@ -47,7 +47,7 @@ def apply_take(
     before its clean-up, or else this one. Of the `cleanup`, only the regions and the head's travel count here.
     """
     root, raw, cleanup = target.root, raw or take, cleanup or Cleanup()
-    take = take if staging and staging.adopt_rate else shown_at(take, scene_rate(scene))
+    take = take if staging and staging.adopt_rate else snap_contacts_to_frames(take, scene_rate(scene))
     weights = target.solve(take)
     migrate(scene, target)
     catch_up(scene, target)

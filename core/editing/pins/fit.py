@@ -1,5 +1,7 @@
 """Fitting frames to pins by their reprojection residuals. The take's own projected skin stands for the tracking."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Array
@@ -9,6 +11,7 @@ from ...face.gaze import gaze_channels
 from ...face.motion import POSE, Motion
 from ...face.skin_mesh import PUPILS, separation
 from ...face.take_landmarks import TakeLandmarks
+from ...face.valid import closing_room, faults, valid_weights
 from ...geometry.units import MM
 from ...solver.bounds import Bounds
 from ...solver.expression_prior import ExpressionPrior
@@ -16,6 +19,7 @@ from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Squared
 from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PosePrior, PriorTerm, Term
+from ...speech.lips import closing_term
 from .carry import Carried
 
 # Round guesses; no benchmark measures pins.
@@ -53,12 +57,15 @@ def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
         PriorTerm("expression prior", start.weights[:, :channels], prior.precision),
         PriorTerm("detail prior", detail, _DETAIL_PRECISION * np.eye(detail.shape[1]), first=channels),
         PosePrior(start, (pose_deviation * np.where(loose > 0, loose, 1)) ** -2),
+        closing_term(start.weights[:, :channels], closing_room(take.names)),
     ]
     usable = moves > _RELEVANT_SHARE * moves.max(axis=1, keepdims=True, initial=0)
     usable &= ~bony[:, None] & (prior.bounds.high > 0)
     usable &= np.isin(carried.points, PUPILS)[:, None] == gaze_channels(take.names)
     constant = (loose == 0) & (np.arange(POSE + len(face.rig.shapes)) < POSE)
-    return solve(start, terms, _bounds(start.weights, strength, usable), _SOLVER, constant).motion
+    solved = solve(start, terms, _bounds(start.weights, strength, usable), _SOLVER, constant).motion
+    valid = valid_weights(solved.weights[:, :channels], take.names, faults(start.weights[:, :channels], take.names))
+    return replace(solved, weights=np.hstack([valid, solved.weights[:, channels:]]))
 
 
 def _on_bone(face: TakeLandmarks, points: Array, moves: Array) -> Array:

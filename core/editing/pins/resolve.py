@@ -12,6 +12,7 @@ from ...face.motion import Motion
 from ...face.take import Take
 from ...face.take_landmarks import TakeLandmarks
 from ...progress import Progress, portion, silent
+from ...speech.keeping import held_contacts
 from .carry import carry, differing_frames, pulls_of
 from .fit import fit_pins
 from .pin import Pin
@@ -24,6 +25,8 @@ def solve_pins(
 ) -> Take:
     """The unpinned take with its pins met. Frames that no pin reaches keep every bit.
 
+    A contact that a pin undoes is dropped.
+
     earlier: what other pins made of this take. It serves for the frames on which those pull as these do.
     """
     from .flow import follow_pins  # it loads FFmpeg, which must stay out of Blender, where `solve_frame` runs
@@ -35,19 +38,24 @@ def solve_pins(
         take = _with_rows(take, ~stale, *(column[~stale] for column in _columns(earlier[0])))
     pulls = [pull for pull in pulls if stale[pull.frames].any()]
     if not pulls:
-        return take
+        return _without_undone_contacts(take)
     carried = carry(face, pulls, follow_pins(face, pulls, portion(progress, 0, _FLOW_SHARE)))
     rows, parts = np.flatnonzero(stale[carried.frames]), []
     for start in range(0, len(rows), _BATCH_FRAMES):
         portion(progress, _FLOW_SHARE, 1)("Solving", start / len(rows))
         parts.append(fit_pins(face, carried, rows[start : start + _BATCH_FRAMES]))
-    return _with_motion(take, carried.frames[rows], Motion.joined(parts))
+    return _without_undone_contacts(_with_motion(take, carried.frames[rows], Motion.joined(parts)))
 
 
 def solve_frame(face: TakeLandmarks, pins: Sequence[Pin], frame: int) -> Motion:
     """One frame that has a pin, without the footage: quick enough to follow a drag."""
     carried = carry(face, pulls_of(face, pins), {})
     return fit_pins(face, carried, np.flatnonzero(carried.frames == frame))
+
+
+def _without_undone_contacts(take: Take) -> Take:
+    held = held_contacts(take, take.contacts)
+    return take if held == take.contacts else replace(take, contacts=held)
 
 
 def _with_motion(take: Take, frames: Array, motion: Motion) -> Take:

@@ -67,7 +67,7 @@ def test_symmetry_evens_the_skin_but_lets_the_eyes_look_aside(take):
 
 
 def test_linked_blinks_close_both_eyes_and_nothing_else(take):
-    wink = with_channels(take, eyeBlinkLeft=1, eyeBlinkRight=0.2)
+    wink = with_channels(take, eyeBlinkLeft=1, eyeBlinkRight=0.2, eyeWideRight=0)
     linked = edited(wink, Cleanup(link_blinks=True))
     np.testing.assert_allclose(linked.weights, with_channels(wink, eyeBlinkRight=1).weights)
     np.testing.assert_allclose(linked.skin_motion()[:, CHIN], wink.skin_motion()[:, CHIN], atol=1e-7)
@@ -151,6 +151,7 @@ def test_what_the_take_lacks_is_refused(take, cleanup, cause):
     target=st.sampled_from(["jaw", "brows", "head"]),
 )
 def test_an_edit_of_a_range_is_whole_inside_it_and_absent_beyond_its_soft_ends(take, first, length, gain, target):
+    take = with_channels(take, jawOpen=channel(take, "jawOpen") + 0.5)  # no contact, whose ease would cross the ends
     within, rows = Stretch(first, first + length), np.arange(len(take))
     inside, beyond = (rows >= first) & (rows <= first + length), (rows < first - 7) | (rows > first + length + 7)
     for whole, part in (

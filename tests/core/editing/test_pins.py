@@ -7,6 +7,9 @@ from facetensor.core.capture.doubts import Doubt, find_doubts
 from facetensor.core.editing.pins.pin import Pin
 from facetensor.core.editing.pins.resolve import solve_pins
 from facetensor.core.face import landmarks as lm
+from facetensor.core.face.contact import GAP, Contact
+from facetensor.core.face.valid import faults
+from facetensor.core.speech.keeping import held_contacts
 from facetensor.tests.support.puppet import jaw_of, landmarks_of, puppet_take
 
 LIP, ABOVE_CHIN, LID, PUPIL = 17, 200, 386, lm.LEFT_IRIS[0]
@@ -61,6 +64,22 @@ def test_a_lid_dragged_too_far_shuts_that_eye_and_spoils_nothing_else(take):
     assert change.pop("eyeBlinkLeft") == pytest.approx(1)
     assert max(map(abs, change.values())) < 0.05
     assert solved.translation == pytest.approx(take.translation, abs=1e-4)
+
+
+@pytest.mark.parametrize(("point", "offset"), [(LIP, [0, -8]), (LID, [0, -8]), (291, [6, -6]), (291, [-4, 8])])
+def test_a_pin_leaves_a_valid_face(take, point, offset):
+    held = np.isin(take.names, ("eyeBlinkLeft", "mouthFrownLeft")) * 0.4
+    take = replace(take, weights=np.tile(held, (len(take), 1)))
+    solved = solve_pins(take, [dragged(take, 30, point, offset)])
+    assert np.abs(solved.weights - take.weights).max() > 0.1
+    assert not faults(solved.weights, solved.names).any()
+
+
+def test_a_pin_that_parts_the_lips_drops_that_contact_alone(take):
+    contacts = tuple(Contact(GAP, take.times[row], take.times[row + 1], 0.0) for row in (5, 30))
+    take = replace(take, weights=0 * take.weights, contacts=contacts)
+    assert held_contacts(take, contacts) == contacts
+    assert solve_pins(take, [dragged(take, 30, LIP, [0, 6], reach=8)]).contacts == contacts[:1]
 
 
 def test_a_pupil_turns_its_eye(take):

@@ -18,7 +18,7 @@ from facetensor.core.geometry.units import MM
 from facetensor.core.io.video import open_clip
 from facetensor.core.settings import SpeakSettings
 from facetensor.core.speech import speak as speaking
-from facetensor.core.speech.keeping import contact_rows, shown_at
+from facetensor.core.speech.keeping import contact_rows, snap_contacts_to_frames, with_found_contacts
 from facetensor.core.speech.lips import MouthGoals, lip_gap, mouth_width, reshaped
 from facetensor.core.speech.voice import RATE
 from facetensor.tests.support.command import status_of
@@ -56,6 +56,7 @@ def assert_contacts(take, phones):
 def test_contacts_are_made_under_any_expression(say, rate, expression):
     take = say(rate=rate, expression=expression)
     assert_contacts(take, SPEECH.phones)
+    assert take.contacts and take.contacts == with_found_contacts(take).contacts
     assert take.weights.min() >= 0 and take.weights.max() <= 1
     assert (channel(take, "mouthClose") <= channel(take, "jawOpen") + 1e-9).all()
     assert not any(take.weights_of(pair).min(axis=1).any() for pair in OPPOSED)
@@ -134,7 +135,9 @@ def test_teeth_and_rounding_survive_smoothing_and_fewer_keys(say):
 @pytest.mark.parametrize("rate", [6, 8, 12])
 def test_teeth_and_rounding_are_shown_at_a_lower_rate(say, rate):
     take = say(rate=60)
-    jaw, narrowing = teeth_and_rounding(shown_at(take, rate), np.arange(4 * rate) / rate, 0.06 + 0.5 / rate)
+    jaw, narrowing = teeth_and_rounding(
+        snap_contacts_to_frames(take, rate), np.arange(4 * rate) / rate, 0.06 + 0.5 / rate
+    )
     assert jaw <= 0.051 and narrowing > 4 * MM
 
 
@@ -142,10 +145,10 @@ def test_teeth_and_rounding_are_shown_at_a_lower_rate(say, rate):
 def test_closures_are_shown_at_a_lower_rate(say, rate):
     take = say(rate=60)
     times = np.arange(int(take.times[-1] * rate)) / rate
-    gap = np.interp(times, take.times, lip_gap(shown_at(take, rate)))
+    gap = np.interp(times, take.times, lip_gap(snap_contacts_to_frames(take, rate)))
     closures = [phone for phone in SPEECH.phones if phone.name in "BPM"]
     assert all(gap[np.abs(times - phone.middle) < 0.06 + 0.5 / rate].min() <= 0.5 * MM for phone in closures)
-    assert shown_at(take, 60) is take
+    assert snap_contacts_to_frames(take, 60) is take
 
 
 @given(st.integers(0, 1000), st.floats(0, 5))
