@@ -1,6 +1,4 @@
-"""The gaps between the lids and between the lips, and their terms. An audience sees a millimetre here."""
-
-from dataclasses import dataclass
+"""The gaps between the lids, the lips and the teeth, and their terms. An audience sees a millimetre here."""
 
 import numpy as np
 
@@ -12,18 +10,17 @@ from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
 from ..geometry.units import MM
 from ..solver.terms import LinearTerm
+from ..speech.articulation import BITE_JAW
 
 _UPPER, _LOWER = MIDDLES[:, 0], MIDDLES[:, 1]
 
 _SHUT_LIDS_SHARE = 0.23  # of their resting gap: what the network leaves between shut lids in the test footage
 _TRUE_LIDS_SHARE = 0.6  # from here on its gap is true; set on the accuracy benchmark
 _SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
-_LID_MM, _SEALED_MM, _PARTED_MM, _CROSSING_MM = 0.4, 0.15, 1.5, 0.3  # standard deviations of the gaps, by eye
-_CLOSING_OPENNESS, _SHUT_OPENNESS = 0.6, 0.12  # by eye: a blink is likelier than a squint; it is a full one
-_SQUINTING_OPENNESS = (0.3, 0.45)  # an eye that is narrower than this is shut by the lid, even in a grimace; by eye
-_SHUT_CERTAINTY, _CLOSING_CERTAINTY = 100, 30  # one over the deviation of a blink's weight, by eye
 _SHUT_LIPS_QUANTILE = 0.03  # of a clip's gaps: its shut lips, past a few misread frames; a round guess
-_MOST_NARROWED_SHARE = 0.9  # of an eye's opening, that squints may take: a blink keeps some to close
+_LID_MM, _SEALED_MM, _PARTED_MM, _TEETH_MM = 0.4, 0.15, 1.5, 0.5  # standard deviations of the gaps, by eye
+_SHUT_OPENNESS, _SHUT_CERTAINTY = 0.12, 100  # an eye is shut from here on, to a hundredth of a blink; by eye
+_TEETH_MM_A_JAW = 27.5  # the built-in head's incisors part this far at jawOpen 1
 
 
 def measure_gaps(camera: Camera, rest: Array, motion: Motion, points: Array) -> Array:
@@ -56,43 +53,37 @@ def lid_openness(gaps: Array, at_rest: Array) -> Array:
     return np.maximum(share - np.interp(share, (_SHUT_LIDS_SHARE, _TRUE_LIDS_SHARE), (_SHUT_LIDS_SHARE, 0)), 0)
 
 
-@dataclass(frozen=True, eq=False)
-class Apertures:
-    """openness: (B, 2) of the left eye and the right. lips: (B,) metres apart. NaN where not seen."""
+def _term(name: str, matrix: Array, targets: Array, certainty: Array | float, at_least: bool = False) -> LinearTerm:
+    """A term that leaves out the targets that are NaN."""
+    return LinearTerm(name, matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets), at_least)
 
-    openness: Array
-    lips: Array
 
-    def __getitem__(self, frames: Array) -> "Apertures":
-        return Apertures(self.openness[frames], self.lips[frames])
+def _shut(openness: Array) -> Array:
+    return np.clip(1 - openness / _SHUT_OPENNESS, 0, 1)
 
-    def terms(self, rig: BlendshapeRig, names: tuple[str, ...], narrowing: Array) -> list[LinearTerm]:
-        """Terms on a rig of landmarks as they are tied to the mesh.
 
-        narrowing: (B, E) the weights of squints and looks down. What they take from an eye's opening is no blink.
-        """
-        at_rest, matrix = rig_gaps(rig)
-        targets = np.column_stack([(self.openness - 1) * at_rest[:2], self.lips])
-        lip_deviation = np.interp(self.lips, [0, 4 * MM], [_SEALED_MM, _PARTED_MM])
-        certainty = 1 / (MM * np.column_stack([np.full(self.openness.shape, _LID_MM), lip_deviation]))
-        shut = np.clip(1 - self.openness / _SHUT_OPENNESS, 0, 1)
-        certainty[:, :2] *= 1 - shut
-        blinks = np.array([[name == blink for name in names] for blink in BLINKS], float)
-        if not blinks.any():
-            certainty[:, :2] = 1 / (MM * _LID_MM)
-        taken = narrowing @ matrix[:2, : len(names)].T / np.maximum(at_rest[:2], MM)
-        unblinking = 1 + np.minimum(taken, 0).clip(-_MOST_NARROWED_SHARE) * np.interp(
-            self.openness, _SQUINTING_OPENNESS, (0, 1)
-        )
-        closing = np.clip(1 - self.openness / (unblinking * _CLOSING_OPENNESS), 0, 1)
-        level = np.zeros((len(targets), 1))
-        return [
-            LinearTerm("gaps", matrix, np.nan_to_num(targets), np.nan_to_num(certainty + 0 * targets)),
-            LinearTerm(
-                "blinks",
-                blinks,
-                np.nan_to_num(1 - self.openness / unblinking),
-                np.nan_to_num(_SHUT_CERTAINTY * shut + _CLOSING_CERTAINTY * closing),
-            ),
-            LinearTerm("crossed lips", matrix[2:], level, level + 1 / (MM * _CROSSING_MM), at_least=True),
-        ]
+def lid_term(rig: BlendshapeRig, names: tuple[str, ...], openness: Array, trust: float) -> LinearTerm:
+    """The lids of a rig of landmarks are as open (B, 2) as they are seen to be, unless a blink shuts them."""
+    at_rest, matrix = rig_gaps(rig)
+    left_to_blink = _shut(openness) * np.isin(BLINKS, names)
+    return _term("lids", matrix[:2], (openness - 1) * at_rest[:2], trust * (1 - left_to_blink) / (_LID_MM * MM))
+
+
+def blink_term(names: tuple[str, ...], openness: Array, trust: float) -> LinearTerm:
+    blinks = np.array([[name == blink for name in names] for blink in BLINKS], float)
+    return _term("blinks", blinks, 1 - openness, trust * _SHUT_CERTAINTY * _shut(openness))
+
+
+def lip_terms(rig: BlendshapeRig, apart: Array, trust: Array) -> list[LinearTerm]:
+    """The lips are so many metres apart (B,), the more surely the nearer, and never pass through each other."""
+    matrix, apart = rig_gaps(rig)[1][2:], apart[:, None]
+    deviation = np.interp(apart, [0, 4 * MM], [_SEALED_MM, _PARTED_MM]) * MM
+    uncrossed = _term("crossed lips", matrix, np.zeros(apart.shape), 1 / (2 * _SEALED_MM * MM), at_least=True)
+    return [_term("lips", matrix, apart, trust[:, None] / deviation), uncrossed]
+
+
+def teeth_term(names: tuple[str, ...], teeth: Array, trust: Array) -> LinearTerm:
+    """The jaw opens no further than the teeth (B, 2) of `teeth_gap` allow."""
+    most, certainty = BITE_JAW + teeth[:, :1] / _TEETH_MM_A_JAW, teeth[:, 1:] * _TEETH_MM_A_JAW / _TEETH_MM
+    is_jaw = np.array([[name == "jawOpen" for name in names]], float)
+    return _term("teeth", -is_jaw, -most, trust[:, None] * certainty, at_least=True)

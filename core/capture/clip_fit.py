@@ -1,98 +1,89 @@
-"""A clip as far as it is fitted, and the terms that its landmarks give for any of its frames."""
+"""A clip as far as it is fitted, and the terms that its track gives for any of its frames."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..face.gaze import to_angles, weights_from_gaze
+from ..face.gaze import gaze_channels, to_angles
 from ..face.motion import Motion
-from ..face.performer import RestingFace
 from ..face.rig import BlendshapeRig
-from ..solver.expression_prior import ExpressionPrior
+from ..solver.bounds import Bounds
+from ..solver.expression_prior import ExpressionPrior, closing_term
+from ..solver.gauss_newton import linearised, marginalised
 from ..solver.reprojection import ReprojectionTerm
-from ..solver.terms import Term
+from ..solver.terms import PriorTerm, Term
+from ..tracking.occlusion import lower_face
 from ..tracking.track import Track
 from . import gaze as eyes
-from .apertures import Apertures
+from .apertures import blink_term, lid_openness, lid_term, lip_terms, teeth_term
+from .frame_fits import FrameFits
 from .identity import Keyframes
 from .observations import landmark_observations, thinning
-from .rest import Rest
+from .options import FitOptions
+from .predictions import prediction_errors
 from .subject import Subject
+
+_HELD_WEIGHTS = (0.2, 0.5)  # the most that a calm portrait is given, and a smile for a photographer
 
 
 @dataclass(frozen=True, eq=False)
-class FrameFits:
-    """Frames as the fitter leaves them: motion, gaze (B, 2, 2), the eyes' openness (B, 2) and confidence (B,)."""
+class Survey:
+    """What each of T frames shows with only the mean face fitted.
 
-    motion: Motion
-    gaze: Array
-    openness: Array
-    confidence: Array
-
-    def __getitem__(self, rows: Array | list[int]) -> "FrameFits":
-        return FrameFits(self.motion[rows], self.gaze[rows], self.openness[rows], self.confidence[rows])
-
-    def spread(self, frames: Array, times: Array) -> "FrameFits":
-        """All frames of a clip with these times, mixed in a straight line from ours, which are its `frames`."""
-        rows = np.interp(times, times[frames], np.arange(len(frames)))
-        before, after = np.floor(rows).astype(int), np.ceil(rows).astype(int)
-
-        def mix(values: Array) -> Array:
-            return (values[before].T + (rows - before) * (values[after] - values[before]).T).T
-
-        turns = Rotation.from_matrix(self.motion.rotation)
-        onward = Rotation.from_rotvec((turns[after] * turns[before].inv()).as_rotvec() * (rows - before)[:, None])
-        motion = Motion((onward * turns[before]).as_matrix(), mix(self.motion.translation), mix(self.motion.weights))
-        return FrameFits(motion, mix(self.gaze), mix(self.openness), mix(self.confidence))
-
-    @classmethod
-    def joined(cls, parts: list["FrameFits"]) -> "FrameFits":
-        return cls(
-            Motion.joined([part.motion for part in parts]),
-            np.concatenate([part.gaze for part in parts]),
-            np.concatenate([part.openness for part in parts]),
-            np.concatenate([part.confidence for part in parts]),
-        )
-
-
-@dataclass(frozen=True)
-class FitOptions:
-    """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None finds it.
-
-    known: the resting face of a performer, whose own model is fitted.
+    predictions: (T, E) weights. lids: (T, 2) and lips: (T,) metres between them, NaN where not seen.
+    teeth: (T, 2) of `teeth_gap`. hidden: (T,) from 0 to 1, how surely something covers the mouth.
     """
 
-    guard: str = "bounded"
-    lens_known: bool = False
-    rest_frame: int | None = None
-    known: RestingFace | None = None
+    predictions: Array
+    lids: Array
+    lips: Array
+    teeth: Array
+    hidden: Array
 
 
 @dataclass(frozen=True, eq=False)
 class ClipFit:
     """What is known of a clip as a whole, from which any of its frames can be fitted on its own.
 
-    hints: (T, E) guesses of the weights. eye_shift: (2, 3) where this performer's eyeballs sit, beside the model's.
+    bias: (E,) of the predictions for this person. lids: (2,) metres between the lids at rest, as the network sees them.
+    eye_shift: (2, 3) where this performer's eyeballs sit, beside the model's.
     performer_agreement: the share of the reference frames' skin that looks like the known performer's, if compared.
     """
 
     track: Track
+    survey: Survey
     subject: Subject
     prior: ExpressionPrior
-    rest: Rest
     keys: Keyframes
-    hints: Array
-    apertures: Apertures
     options: FitOptions
+    bias: Array
+    lids: Array
     eye_shift: Array | float = 0.0
     performer_agreement: float | None = None
 
+    @property
+    def reference_frame(self) -> int:
+        return int(self.keys.frames[0])
+
+    @property
+    def reference_weights(self) -> Array:
+        return self.keys.motion.weights[0, : len(self.prior.names)]
+
+    @property
+    def held_weights(self) -> Array:
+        """(E,) the expression that even the calmest frame holds, without the gaze."""
+        return self.reference_weights * ~gaze_channels(self.prior.names)
+
+    @property
+    def rest_doubt(self) -> float:
+        """From 0 for a face that is seen at rest to 1 for one that holds so much that its rest is only inferred."""
+        return 0.0 if self.options.known else float(np.interp(self.held_weights.max(initial=0), _HELD_WEIGHTS, (0, 1)))
+
     @cached_property
     def _landmark_trust(self) -> Array:
-        return thinning(self.track.points[self.rest.frame])
+        return thinning(self.keys.points[0])
 
     @cached_property
     def marks(self) -> Array:
@@ -104,8 +95,10 @@ class ClipFit:
         return self.subject.landmarks[self.marks]
 
     def landmark_term(self, frames: Array, motion: Motion) -> ReprojectionTerm:
+        """Behind a hand the network draws a mouth of its own, so those landmarks do not count."""
         camera, paths = self.subject.camera, self.subject.outline
-        observations = landmark_observations(camera, paths, motion, self.track.points[frames], self._landmark_trust)
+        trust = self._landmark_trust * (1 - np.outer(self.survey.hidden[frames], lower_face()))
+        observations = landmark_observations(camera, paths, motion, self.track.points[frames], trust)
         return ReprojectionTerm("landmarks", camera, self._marks_rig, observations.of_points(self.marks))
 
     def gaze(self, frames: Array, motion: Motion) -> Array:
@@ -113,15 +106,38 @@ class ClipFit:
         irises = eyes.iris_pixels(self.subject, motion, self.track.points[frames])
         return np.nan_to_num(to_angles(eyes.directions(self.subject, motion, irises, self.eye_shift)))
 
-    def feature_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
-        """The prior, and the terms of lids, lips and gaze."""
-        names, hints = self.prior.names, self.hints[frames]
-        apertures = replace(self.apertures[frames], openness=openness)
-        seen_gaze = gaze * eyes.iris_trust(openness)[..., None]
-        narrowing = self.prior.squints(hints) + weights_from_gaze(seen_gaze, names)
+    def openness(self, frames: Array) -> Array:
+        return lid_openness(self.survey.lids[frames], self.lids)
+
+    def lid_term(self, openness: Array) -> Term:
+        return lid_term(self.subject.on_mesh, self.prior.names, openness, self.options.terms.lids)
+
+    def prediction_term(self, frames: Array) -> PriorTerm:
+        predictions, hidden = self.survey.predictions[frames], self.survey.hidden[frames]
+        return prediction_errors(self.prior.names).term(predictions, self.bias, self.options.terms.prediction, hidden)
+
+    def absolute_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
+        """The terms that hold whatever the rest is: gaze, shut eyes, and the gaps of lips and teeth."""
+        names, trust, shown = self.prior.names, self.options.terms, 1 - self.survey.hidden[frames]
         return [
-            self.prior.term(hints),
-            self.prior.floors_term(hints),
-            eyes.gaze_term(seen_gaze, names),
-            *apertures.terms(self.subject.on_mesh, names, narrowing),
+            eyes.gaze_term(gaze * eyes.iris_trust(openness)[..., None], names),
+            blink_term(names, openness, trust.lids),
+            *lip_terms(self.subject.on_mesh, self.survey.lips[frames], trust.lips * shown),
+            teeth_term(names, self.survey.teeth[frames], trust.teeth * shown),
+            closing_term(names),
         ]
+
+    def weight_terms(self, frames: Array, gaze: Array, openness: Array) -> list[Term]:
+        """Every term of a frame but those of landmarks and pixels."""
+        priors = self.prior.term(self.options.terms.prior), self.prediction_term(frames)
+        return [*priors, self.lid_term(openness), *self.absolute_terms(frames, gaze, openness)]
+
+    def concluded(self, frames: Array, solved: FrameFits, evidence: list[Term], bounds: Bounds) -> FrameFits:
+        """Frames after their last step on the terms of their landmarks and pixels, with their normal equations."""
+        seen, motion_for = marginalised(solved.motion, evidence, len(self.prior.names))
+        terms = [seen, *self.weight_terms(frames, solved.gaze, solved.openness)]
+        total = linearised(seen.weights, terms)
+        weights = seen.weights + bounds.step(total.precision, total.slope, seen.weights)
+        total = linearised(weights, terms)
+        precisions = tuple(total.precision.astype(np.float32))
+        return replace(solved, motion=motion_for(weights), slope=total.slope, precisions=precisions)

@@ -8,18 +8,17 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.gaze import gaze_channels, weights_from_gaze
-from ..face.landmark_groups import BROWS, LIDS, LIPS
-from ..face.motion import Motion, view_angles
+from ..face.motion import Motion
 from ..face.take import Skin, Take
 from ..geometry.quaternions import without_flips
-from ..geometry.units import MM
 from ..tracking.in_picture import share_in_picture
-from ..tracking.occlusion import covered
 from ..tracking.stretches import without_poor_edges
 from ..tracking.track import Track
 from . import gaze as eyes
-from .clip_fit import ClipFit, FrameFits
+from .clip_cost import QUIET_SKIN_M_S, Spoken, sizes_of, solve_clip
+from .clip_fit import ClipFit
 from .doubts import usual_confidence
+from .frame_fits import FrameFits
 from .smoothing import smooth
 from .subject import Subject
 
@@ -28,28 +27,14 @@ ANCHOR_SHARE_OF_USUAL_CONFIDENCE = 0.7
 HIDDEN_SHARE_OF_FEATURE = 0.5
 """A mouth or an eye with this much outside the picture counts as hidden: one lip or lid is then a guess."""
 _HIDDEN_DOUBT_SHARE = 0.7  # of the confidence, lost with a hidden feature: enough to be marked
-_GUESSED_REST_DOUBT_SHARE = 0.25  # twice that with an inferred emotion: the error of such a stretch in the benchmark
+_GUESSED_REST_DOUBT_SHARE = 0.25  # of the confidence; about the miss of a line on the benchmark `cuts`
 _AGREEING_SHARE = 0.65  # of the skin, where a clip shows its known performer
 # Slower motion is taken for noise. Set against the jitter of the accuracy benchmark.
-_QUIET_SKIN_M_S, _QUIET_TURN_RAD_S, _QUIET_GAZE_RAD_S = 3 * MM, np.radians(2), np.radians(20)
+_QUIET_TURN_RAD_S, _QUIET_GAZE_RAD_S = np.radians(2), np.radians(20)
 _CROSSED_RAD = np.radians(2)  # eyes that differ less from their mean are parallel: half the error of gaze
 _BLINK_GAZE_RAD = np.radians(-10)  # the eyes dip in a blink; by eye
 _HEAD_RADIUS_M = 0.1  # turns a shift into a turn of like size
 _DEPTH_SHARE = 0.2  # what a shift along the lens counts, as one camera sees it poorly; by eye
-
-
-def _regions(shapes: Array) -> list[tuple[Array, Array]]:
-    """The channels that mostly move the lips, the lids and the brows, each with how they move those points."""
-    moves = [shapes[:, points].reshape(len(shapes), -1) / np.sqrt(len(points)) for points in (LIPS, LIDS, BROWS)]
-    home = np.argmax([np.linalg.norm(move, axis=1) for move in moves], axis=0)
-    return [
-        (home == region, _sizes(move[home == region])) for region, move in enumerate(moves) if (home == region).any()
-    ]
-
-
-def _sizes(moves: Array) -> Array:
-    """A square matrix that measures weights as `moves` (D, n) does."""
-    return np.linalg.qr(moves.T)[1].T
 
 
 def _anchors(track: Track, confidence: Array) -> Array:
@@ -79,38 +64,30 @@ def _quaternions(motion: Motion) -> Array:
     return without_flips(quaternions) * (1 if quaternions[0, 3] >= 0 else -1)
 
 
-def finish(fit: ClipFit, solved: FrameFits, strength: float, source: str, rate: float) -> Take:
+def finish(fit: ClipFit, solved: FrameFits, strength: float, spoken: Spoken | None = None) -> Take:
     """The take of a clip whose frames with a face are fitted. `strength` is that of the smoothing."""
-    track, subject = fit.track, fit.subject
-    names, times, camera = subject.model.expression_names, track.times, subject.camera
+    track, subject, count = fit.track, fit.subject, len(fit.prior.names)
+    times, camera, strength = track.times, subject.camera, strength * fit.options.terms.time
     cut_off = 1 - share_in_picture(track.points, camera.width, camera.height) if track.points.size else 0
     confidence = solved.confidence * (1 - _HIDDEN_DOUBT_SHARE * np.minimum(cut_off / HIDDEN_SHARE_OF_FEATURE, 1))
-    trust = _anchors(track, confidence).astype(float)
-    skin = subject.on_mesh[: lm.SKIN_COUNT]
+    anchors = _anchors(track, confidence)
 
-    weights = solved.motion.weights[:, : len(names)].copy()
-    for channels, sizes in _regions(skin.shapes[: len(names)]):
-        weights[:, channels] = smooth(weights[:, channels], times, trust, sizes, _QUIET_SKIN_M_S, strength)
-    if fit.prior.convex:  # regions that are smoothed apart may add up to more
-        weights[:, fit.prior.mixed] /= np.maximum(weights[:, fit.prior.mixed].sum(axis=1, keepdims=True), 1)
-    if {"jawOpen", "mouthClose"} <= set(names):
-        close, jaw = (weights[:, names.index(name)] for name in ("mouthClose", "jawOpen"))
-        np.minimum(close, jaw, out=close)
-    gaze = _steady_gaze(fit, solved, trust, strength)
-    detail = solved.motion.weights[:, len(names) :]
+    gaze = _steady_gaze(fit, solved, anchors * 1.0, strength)
+    weights = solve_clip(fit, solved, anchors, gaze, strength, spoken)
+    detail = solved.motion.weights[:, count:]
     if detail.size:
-        moves = skin.shapes[len(names) :].reshape(detail.shape[1], -1)
-        detail = smooth(detail, times, trust, _sizes(moves / np.sqrt(len(skin))), _QUIET_SKIN_M_S, strength)
+        sizes = sizes_of(subject.landmarks.shapes[count:])
+        detail = smooth(detail, times, anchors * 1.0, sizes, QUIET_SKIN_M_S, strength)
     pose = np.column_stack([_quaternions(solved.motion), solved.motion.translation])
     sizes = np.diag([2, 2, 2, 2, *np.array([1, 1, _DEPTH_SHARE]) / _HEAD_RADIUS_M])
-    pose = smooth(pose, times, track.found.astype(float), sizes, _QUIET_TURN_RAD_S, strength)
+    pose = smooth(pose, times, track.found * 1.0, sizes, _QUIET_TURN_RAD_S, strength)
 
     motion = Motion(Rotation.from_quat(pose[:, :4]).as_matrix(), pose[:, 4:], np.hstack([weights, detail]))
-    seen = track.found * (1 - _HIDDEN_DOUBT_SHARE * covered(track.occlusion_cues, view_angles(motion)))
-    known = 1 - _GUESSED_REST_DOUBT_SHARE * fit.rest.doubt * (1 + fit.rest.emotion.any())
-    known *= 1 if fit.performer_agreement is None else min(fit.performer_agreement / _AGREEING_SHARE, 1)
-    take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence * seen * known))
-    return replace(take, source=source, rate=rate, times=times, tracked=track.found, rest_frame=fit.rest.frame)
+    confidence *= track.found * (1 - _HIDDEN_DOUBT_SHARE * fit.survey.hidden)
+    confidence *= 1 - _GUESSED_REST_DOUBT_SHARE * fit.rest_doubt
+    confidence *= 1 if fit.performer_agreement is None else min(fit.performer_agreement / _AGREEING_SHARE, 1)
+    take = in_take_terms(subject, FrameFits(motion, gaze, solved.openness, confidence))
+    return replace(take, rate=track.rate, times=times, tracked=track.found, rest_frame=fit.reference_frame)
 
 
 def in_take_terms(subject: Subject, solved: FrameFits) -> Take:

@@ -10,7 +10,7 @@ from ..face.motion import Motion
 from ..face.template import skull_precision
 from ..geometry.camera import Camera
 from ..geometry.units import MM
-from ..linalg import matmul
+from ..linalg import gram, matmul, weighted_sum
 from ..settings import FOCAL_RANGE_MM
 from ..solver.bounds import Bounds
 from ..solver.bundle import SharedTerm, bundle, zoomed
@@ -19,9 +19,8 @@ from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.losses import Squared
 from ..solver.quadratic import solve_bounded
 from ..solver.reprojection import Observations, linearise
-from ..solver.terms import LinearTerm, PriorTerm, Term
+from ..solver.terms import Term
 from ..tensor.mixing import mixed_identity, needs_mixing
-from .apertures import rig_gaps
 from .observations import landmark_observations
 from .subject import Subject
 
@@ -39,20 +38,20 @@ _RESTING_FRAMES, _OTHER_FRAMES = 1.0, 2.0
 _OFFSET_DEPTH_MM = 3.0
 _OFFSET_RESTING_FRAMES, _OFFSET_OTHER_FRAMES = 100, 20
 _MOST_LOG_ZOOM_STEP = 0.4
-_CERTAIN_WEIGHT, _LIPS_MM = 0.02, 0.5  # deviations in the resting frames, of a fixed weight and of the gap
+_ABSORBING_M = 3 * MM  # how closely each landmark's move must be taken up, beside one deviation of an identity weight
 
 
 @dataclass(frozen=True, eq=False)
 class Keyframes:
-    """Frames that are fitted together. The first `resting` of them show the resting face, and keep their weights.
+    """Frames that are fitted together. The first `resting` of them are the reference, and keep their weights.
 
-    frames: (K,) their numbers. points: (K, 478, 2) landmarks. hints: (K, E) guesses of the weights.
+    frames: (K,) their numbers. points: (K, 478, 2) landmarks. stand_for: (K,) the share of the clip most like each.
     """
 
     frames: Array
     resting: int
     points: Array
-    hints: Array
+    stand_for: Array
     motion: Motion
 
     @property
@@ -115,28 +114,30 @@ def by_identity(tensor: Array, weights: Array) -> Array:
 
 
 def fit_identity(
-    subject: Subject, keys: Keyframes, prior: ExpressionPrior, covariance: Array, lips: float, lens_known: bool
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, terms: list[Term], lens_known: bool
 ) -> tuple[Subject, Keyframes]:
-    """The identity, the lens, the landmarks' offsets and the resting frames' expression that explain the keyframes.
-
-    covariance: (E, E) of the resting frames' first weights. lips: how many metres apart their lips are.
-    """
-    subject, keys = _adjust(subject, keys, prior, *_loose_rest(subject, keys, prior, covariance, lips), lens_known)
-    keys.motion.weights[: keys.resting] = keys.motion.weights[: keys.resting].mean(axis=0)
+    """The identity, the lens and the landmarks' offsets that explain the keyframes, given terms on their weights."""
+    subject, keys = adjust(subject, keys, prior, terms, lens_known)
     for _ in range(_OFFSET_ROUNDS):
-        keys, observations = _refit(subject, keys, [prior.term(keys.hints)], keys.bounds(prior))
+        keys, observations = _refit(subject, keys, terms, keys.bounds(prior))
         subject = subject.with_offsets(fit_offsets(subject, keys, observations))
     return subject, keys
 
 
-def fit_lens(subject: Subject, keys: Keyframes, prior: ExpressionPrior) -> Subject:
-    """The lens that explains the keyframes of a subject whose model has no identity to fit."""
-    return _adjust(subject, keys, prior, [prior.term(keys.hints)], prior.bounds, lens_known=False)[0]
+def absorbing(subject: Subject, change: Array) -> Subject:
+    """The subject whose neutral face gives way, so that it looks the same with its weights changed by these (E,)."""
+    points = subject.model.landmarks[: lm.SKIN_COUNT]
+    moves = subject.by_identity(points).reshape(3 * len(points), len(subject.identity)) / _ABSORBING_M
+    wanted = -weighted_sum(change, subject.landmarks.shapes[: len(change)]).ravel() / _ABSORBING_M
+    step = np.linalg.solve(gram(moves) + np.eye(len(subject.identity)), wanted @ moves)
+    return replace(subject, identity=subject.identity + step)
 
 
-def _adjust(
-    subject: Subject, keys: Keyframes, prior: ExpressionPrior, terms: list[Term], bounds: Bounds, lens_known: bool
+def adjust(
+    subject: Subject, keys: Keyframes, prior: ExpressionPrior, terms: list[Term], lens_known: bool
 ) -> tuple[Subject, Keyframes]:
+    """The identity and the lens. A known performer's model has no identity, so there it is the lens alone."""
+    bounds = keys.bounds(prior)
     tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(_ROUNDS):
         keys, observations = _refit(subject, keys, terms, bounds)
@@ -146,23 +147,6 @@ def _adjust(
         camera, motion = zoomed(subject.camera, keys.motion, zoom)
         subject, keys = replace(subject, identity=identity, camera=camera), replace(keys, motion=motion)
     return subject, keys
-
-
-def _loose_rest(
-    subject: Subject, keys: Keyframes, prior: ExpressionPrior, covariance: Array, lips: float
-) -> tuple[list[Term], Bounds]:
-    """Priors and bounds under which the resting frames' weights may move as far as they are in doubt."""
-    usual, fixed, count = prior.term(keys.hints), keys.bounds(prior), len(keys.frames)
-    resting, loose = (np.arange(count) < keys.resting)[:, None], np.diag(covariance) > _CERTAIN_WEIGHT**2
-    precision = np.linalg.inv(covariance + _CERTAIN_WEIGHT**2 * np.eye(len(covariance)))
-    mean, sparsity = np.where(resting, keys.motion.weights, usual.mean), usual.sparsity * ~resting
-    terms: list[Term] = [
-        PriorTerm(usual.name, mean, np.where(resting[..., None], precision, usual.precision), sparsity),
-        LinearTerm("gaps", rig_gaps(subject.on_mesh)[1][2:], np.full((count, 1), lips), resting / (_LIPS_MM * MM)),
-        prior.floors_term(keys.hints),
-    ]
-    low, high = np.where(loose, prior.bounds.low, fixed.low), np.where(loose, prior.bounds.high, fixed.high)
-    return terms, replace(fixed, low=low, high=high)
 
 
 def _refit(subject: Subject, keys: Keyframes, priors: list[Term], bounds: Bounds) -> tuple[Keyframes, Observations]:

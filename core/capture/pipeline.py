@@ -17,6 +17,7 @@ from ..io.video import Clip, Frame, open_clip, read_frames, turned
 from ..parallel import opencv_on_one_thread
 from ..progress import Progress, portion, silent
 from ..settings import FOCAL_RANGE_MM, CaptureSettings
+from ..speech.keeping import with_found_contacts
 from ..speech.script import read_script
 from ..tensor.model import FaceModel
 from ..tracking.follow import follow_face
@@ -26,12 +27,14 @@ from ..tracking.orientation import turned_track, turns_to_upright
 from ..tracking.shots import Shots
 from ..tracking.stretches import flags_of, without_poor_edges
 from ..tracking.track import Track
-from .clip_fit import ClipFit, FitOptions, FrameFits
+from .clip_fit import ClipFit
 from .finish import finish
+from .frame_fits import FrameFits
 from .identity import usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
+from .options import FitOptions
 from .pixels.pixel_pass import fit_pixels
-from .sound import hear, with_speech
+from .sound import hear, speech_in
 from .warnings import confidence_warnings, rest_warnings, track_warnings
 
 SNAPSHOT_BYTES = 300 << 20  # a minute of a close-up at 30 a second; the rest of a longer clip is decoded again
@@ -132,12 +135,21 @@ def _follow_patches(
 
 
 def first_fit(
-    footage: Clip, track: Track, model: FaceModel, settings: CaptureSettings, performer: Performer | None
+    footage: Clip,
+    track: Track,
+    model: FaceModel,
+    settings: CaptureSettings,
+    performer: Performer | None,
+    options: FitOptions | None = None,
 ) -> ClipFit:
     """What the landmarks tell of a clip as a whole."""
     focal_mm = float(np.clip(footage.lens.camera.focal_mm, *FOCAL_RANGE_MM)) if footage.lens else settings.focal_mm
-    options = FitOptions(
-        settings.guard, focal_mm is not None, settings.rest_frame, performer.rest if performer else None
+    options = replace(
+        options or FitOptions(),
+        guard=settings.guard,
+        lens_known=focal_mm is not None,
+        rest_frame=settings.rest_frame,
+        known=performer.rest if performer else None,
     )
     camera = usual_camera(footage.width, footage.height, focal_mm)
     return fit_clip(track, performer.as_model(model) if performer else model, camera, options)
@@ -151,20 +163,23 @@ def fit_track(
     progress: Progress,
     performer: Performer | None = None,
     early: Early = None,
+    options: FitOptions | None = None,
 ) -> Take:
     """The take of a clip whose points are tracked already. `performer` saves reading the settings' file again."""
     _check(footage, track, settings.person, settings.rest_frame)
     progress("Fitting the head", 0)
     performer = performer or performer_of(settings, model)
-    fit = first_fit(footage, track, model, settings, performer)
+    fit = first_fit(footage, track, model, settings, performer, options)
     heard = hear(footage, settings, float(track.times[-1]) + 1 / footage.rate, portion(progress, 0, 0))
 
     def take_of(fit: ClipFit, solved: FrameFits) -> Take:
-        take = finish(fit, solved, settings.smoothing, str(footage.path.absolute()), footage.rate)
-        take = performer.own(take, settings.full_range) if performer else take
+        spoken, notes = speech_in(fit, solved, heard, settings)
+        take = finish(fit, solved, settings.smoothing, spoken)
+        take = with_found_contacts(performer.own(take, settings.full_range) if performer else take)
         warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit))
-        take = replace(take, lens=footage.lens, turns=footage.extra_turns, warnings=warnings)
-        return with_speech(footage, fit, take, settings, silent, heard)
+        warnings += tuple(f"{footage.path}: {note}" for note in notes)
+        take = replace(take, source=str(footage.path.absolute()), rate=footage.rate, warnings=warnings)
+        return replace(take, lens=footage.lens, turns=footage.extra_turns, words=spoken.words if spoken else ())
 
     if settings.quality == "fast":
         return take_of(fit, fit_all_frames(fit, progress))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..arrays import Array
-from ..face.arkit import NAMES, action_of
+from ..face.arkit import action_of
 from ..face.take import Take
 from ..io.video import Clip
 from ..tracking.in_picture import WHOLE_SHARE, share_in_picture
@@ -19,7 +19,7 @@ LOW_CONFIDENCE = 0.35
 SAME_PERFORMER_SHARE = 0.52
 """Of the skin that agrees with a performer's. In six tries the same person had 0.67 or more, others 0.44 at most."""
 OTHER_PERFORMER = "does not look like the learnt performer; if it is, learn them again in this light"
-GUESSED_REST_DOUBT, NAMED_WEIGHT = 0.3, 0.15  # round guesses
+GUESSED_REST_DOUBT = 0.3  # a round guess
 SHORTEST_STRETCH_SECONDS = 0.1  # three frames of video
 
 
@@ -49,14 +49,14 @@ def track_warnings(footage: Clip, track: Track, person: int | None) -> Iterator[
 
 def rest_warnings(footage: Clip, fit: ClipFit) -> Iterator[str]:
     """A line that says what the calmest frame holds, if that is so much that the resting face is a guess."""
-    rest, agreement = fit.rest, fit.performer_agreement
+    agreement = fit.performer_agreement
     if agreement is not None and agreement < SAME_PERFORMER_SHARE:
         yield f"{footage.path}: {OTHER_PERFORMER}"
-    if rest.doubt >= GUESSED_REST_DOUBT:
-        ranked = (name for weight, name in sorted(zip(-rest.unrest, NAMES, strict=True)) if -weight > NAMED_WEIGHT)
-        held = list(dict.fromkeys(map(action_of, ranked)))[:3]
+    if fit.rest_doubt >= GUESSED_REST_DOUBT:
+        ranked = (name for _, name in sorted(zip(-fit.held_weights, fit.prior.names, strict=True)))
+        held = list(dict.fromkeys(map(action_of, ranked)))[:2]
         yield (
-            f"{footage.path}: the face never rests (frame {rest.frame + 1} holds {', '.join(held)}), so its rest is a "
+            f"{footage.path}: the face never rests (frame {fit.reference_frame + 1} holds {', '.join(held)}), so its rest is a "
             "guess; learn the performer from a calm clip or photo, or choose a rest frame if there is one"
         )
 

@@ -4,10 +4,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ..arrays import Array
 
 NAMES: tuple[str, ...] = (
     "eyeBlinkLeft", "eyeLookDownLeft", "eyeLookInLeft", "eyeLookOutLeft", "eyeLookUpLeft", "eyeSquintLeft",
@@ -51,14 +47,6 @@ def action_of(name: str) -> str:
 def opposed_pairs(names: Sequence[str] = NAMES) -> list[list[int]]:
     """Where each pair of `OPPOSED` stands among some channels that have both."""
     return [list(map(names.index, pair)) for pair in OPPOSED if set(pair) <= set(names)]
-
-
-def without_opposed(weights: "Array", names: Sequence[str] = NAMES) -> "Array":
-    """Weights (..., E) in which only the stronger of two opposed channels is left, less the weaker."""
-    weights = weights.copy()
-    for pair in opposed_pairs(names):
-        weights[..., pair] -= weights[..., pair].min(axis=-1, keepdims=True)
-    return weights
 
 
 def weights_of(actions: Mapping[str, float]) -> list[float]:

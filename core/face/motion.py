@@ -34,6 +34,11 @@ class Motion:
             np.concatenate([part.weights for part in parts]),
         )
 
+    @classmethod
+    def unposed(cls, weights: Array) -> "Motion":
+        """Frames of which only the weights (B, W) matter."""
+        return cls(np.tile(np.eye(3), (len(weights), 1, 1)), np.zeros((len(weights), 3)), weights)
+
     def stepped(self, step: Array) -> "Motion":
         """The motion after a step (B, 6 + W) of its unknowns."""
         turn = Rotation.from_rotvec(step[:, :3]).as_matrix()

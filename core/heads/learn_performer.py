@@ -49,13 +49,13 @@ class _Source:
     @property
     def unrest(self) -> float:
         """How badly it shows the resting face, from 0. One frame is a weaker witness than a held second."""
-        return self.fit.rest.doubt + _TURNED_DOUBT * (1 - self.facing) + _LONE_FRAME_DOUBT / len(self.fit.rest.alike)
+        return self.fit.rest_doubt + _TURNED_DOUBT * (1 - self.facing) + _LONE_FRAME_DOUBT / self.fit.keys.resting
 
     @property
     def weight(self) -> float:
         """How much it tells of the head's shape."""
         spread = float(np.linalg.norm(view_angles(self.fit.keys.motion).std(axis=0)))
-        return (1 + spread / _TELLING_TURN_RAD) * (1 + _LEAST_WEIGHT - self.fit.rest.doubt)
+        return (1 + spread / _TELLING_TURN_RAD) * (1 + _LEAST_WEIGHT - self.fit.rest_doubt)
 
     def refined(self, fit: ClipFit) -> PixelFit:
         return prepare_pixels(fit, partial(read_frames, self.footage), "performer")
@@ -89,7 +89,7 @@ def learn_performer(
     performer = Performer(name, model.name, Head(identity, np.zeros((model.vertex_count, 3))))
     fit = first_fit(calmest.footage, calmest.track, model, settings, performer)
     performer = replace(performer, rest=resting_face(calmest.refined(fit)))
-    if fit.rest.doubt >= GUESSED_REST_DOUBT:
+    if fit.rest_doubt >= GUESSED_REST_DOUBT:
         warnings.append(f"{calmest.footage.path}: no file shows the face at rest, so that is a guess; add a calm one")
     takes = []
     for index, source in enumerate(sources):

@@ -23,8 +23,8 @@ Finder = Callable[[Array, Camera], Track | None]
 """Gives a track of one picture, or None if it shows no face."""
 
 
-def _one_frame(points: Array, hints: Array | None = None) -> Track:
-    return Track(np.zeros(1), np.ones(1, bool), points[None], None if hints is None else hints[None])
+def _one_frame(points: Array) -> Track:
+    return Track(np.zeros(1), np.ones(1, bool), points[None])
 
 
 class NetworkFinder:
@@ -42,7 +42,9 @@ class NetworkFinder:
             faces, self._misses = self._readers.landmarker.search_any_way_up(picture, areas), self._misses + 1
             if faces:
                 self._last = self._readers.describe(max(faces, key=lambda face: face.crop.side), Cutout(picture))
-        return None if self._last is None else _one_frame(self._last.face.points[:, :2], self._last.hints)
+        if (last := self._last) is None:
+            return None
+        return replace(_one_frame(last.face.points[:, :2]), predictions=last.prediction[None], teeth=last.teeth[None])
 
 
 class PatchFinder:

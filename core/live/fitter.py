@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
-from ..capture.apertures import Apertures, lid_openness, seen_lip_gap
-from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
-from ..capture.landmark_fit import first_look, fit_clip, fit_frames, resting_lids
+from ..capture.apertures import seen_lip_gap
+from ..capture.clip_fit import ClipFit, Survey
+from ..capture.frame_fits import FrameFits
+from ..capture.landmark_fit import first_look, fit_clip, fit_frames
+from ..capture.options import FitOptions
 from ..capture.subject import Subject
 from ..face import landmarks as lm
 from ..face.head import Head
@@ -18,7 +20,6 @@ from ..face.performer import Performer
 from ..geometry.camera import Camera
 from ..io.rates import DEFAULT_RATE
 from ..parallel import thread_pool
-from ..solver.expression_prior import from_arkit
 from ..tensor.model import FaceModel
 from ..tracking.track import Track
 
@@ -37,22 +38,20 @@ class Settled:
 
     @classmethod
     def of(cls, frames: Sequence[Track], model: FaceModel, camera: Camera, options: FitOptions) -> "Settled":
-        hints = None if frames[0].hints is None else np.concatenate([frame.hints for frame in frames])
         points = np.concatenate([frame.points for frame in frames])
-        track = Track(np.arange(len(frames)) / DEFAULT_RATE, np.ones(len(frames), bool), points, hints)
+        predictions = np.concatenate([frame.predictions for frame in frames])
+        track = Track(np.arange(len(frames)) / DEFAULT_RATE, np.ones(len(frames), bool), points, predictions)
         fit = fit_clip(track, model, camera, options)
         average = replace(fit.subject, identity=0 * fit.subject.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
         return cls(fit, average, first_look(fit.track, average)[1])
 
     def solve(self, frame: Track) -> FrameFits:
-        fit, (_, gaps, guess) = self.fit, first_look(frame, self.average)
-        gaps, known = np.vstack([self.gaps, gaps]), fit.options.known
-        lids = known.lids if known else resting_lids(fit.rest, fit.subject)
-        apertures = Apertures(lid_openness(gaps, lids), seen_lip_gap(gaps, np.ones(len(gaps), bool)))
-        hints = from_arkit(fit.rest.relative(guess), fit.prior.names)
-        last = apertures[np.array([-1])]
-        own = replace(fit, track=frame, hints=hints, apertures=last, rest=replace(fit.rest, frame=0))
-        return fit_frames(own, np.zeros(1, int))
+        """One more frame, on the terms of a capture."""
+        rough, gaps = first_look(frame, self.average)
+        lips = seen_lip_gap(np.vstack([self.gaps, gaps]), np.ones(len(self.gaps) + 1, bool))[-1:]
+        teeth = np.zeros((1, 2)) if frame.teeth is None else frame.teeth
+        survey = Survey(rough.weights, gaps[:, :2], lips, teeth, np.zeros(1))
+        return fit_frames(replace(self.fit, track=frame, survey=survey), np.zeros(1, int))
 
 
 class LiveFitter:

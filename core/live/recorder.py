@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..capture.clip_fit import FrameFits
-from ..capture.finish import finish, in_take_terms
+from ..capture.finish import finish
+from ..capture.frame_fits import FrameFits
 from ..face.take_file import save_take
 from ..io.movie import write_movie
 from ..io.rates import DEFAULT_RATE
-from ..speech.keeping import with_contacts
+from ..speech.keeping import with_found_contacts
 from ..tracking.track import Track
 from .fitter import LiveFitter
 from .microphone import Microphone
@@ -74,9 +74,10 @@ class Recorder:
         track = Track(times, np.isin(np.arange(len(times)), frames), np.zeros((len(times), 0, 2)))
         solved = FrameFits.joined(list(self._solved.values())).spread(frames, times)
         rate = float(round(track.rate, 1)) if len(times) > 1 else DEFAULT_RATE
-        take = finish(replace(fit, track=track), solved, smoothing, str(self.video.absolute()), rate)
-        take = with_contacts(take, replace(take, weights=in_take_terms(fit.subject, solved).weights))
+        survey = replace(fit.survey, hidden=np.zeros(len(times)))
+        take = finish(replace(fit, track=track, survey=survey), solved, smoothing)
         rest = int(np.where(take.tracked, take.weights.sum(axis=1), np.inf).argmin())
-        take = replace(take, identity=fitter.identity, rest_frame=rest)
-        save_take(fitter.performer.own(take, False) if fitter.performer else take, self.video.with_suffix(".take"))
+        take = replace(take, source=str(self.video.absolute()), rate=rate, identity=fitter.identity, rest_frame=rest)
+        take = fitter.performer.own(take, False) if fitter.performer else take
+        save_take(with_found_contacts(take), self.video.with_suffix(".take"))
         return self.video.with_suffix(".take")

@@ -12,9 +12,11 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..capture import gaze as eyes
-from ..capture.clip_fit import ClipFit, FitOptions, FrameFits
+from ..capture.clip_fit import ClipFit
 from ..capture.finish import in_take_terms
+from ..capture.frame_fits import FrameFits
 from ..capture.identity import usual_camera
+from ..capture.options import FitOptions
 from ..capture.pipeline import performer_of
 from ..errors import InputError
 from ..geometry.lens import Lens

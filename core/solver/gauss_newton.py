@@ -6,7 +6,7 @@ within the bounds. A frame whose cost would rise tries again with Marquardt's da
 
 import logging
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,8 @@ import numpy as np
 from ..arrays import Array
 from ..face.motion import POSE, Motion
 from .bounds import Bounds
-from .terms import Term
+from .quadratic import eliminate
+from .terms import QuadraticTerm, Term
 
 LOG = logging.getLogger("facetensor.solver")
 """Takes each solve's report, at the level DEBUG."""
@@ -67,6 +68,21 @@ def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Arra
     for term in terms:
         term.add_to(hessian, gradient, motion)
     return hessian, gradient
+
+
+def linearised(weights: Array, terms: Sequence[Term]) -> QuadraticTerm:
+    """Terms on the weights (B, W) alone, as one."""
+    hessian, gradient = normal_equations(Motion.unposed(weights), terms)
+    return QuadraticTerm(weights, gradient[:, POSE:], hessian[:, POSE:, POSE:])
+
+
+def marginalised(motion: Motion, terms: Sequence[Term], count: int) -> tuple[QuadraticTerm, Callable[[Array], Motion]]:
+    """What terms say of the first `count` weights when all else is free, and the best motion for any such weights."""
+    hessian, gradient = normal_equations(motion, terms)
+    kept = np.isin(np.arange(gradient.shape[1]), POSE + np.arange(count))
+    precision, slope, restore = eliminate(hessian, gradient, kept)
+    start = motion.weights[:, :count]
+    return QuadraticTerm(start, slope, precision), lambda weights: motion.stepped(restore(weights - start))
 
 
 def hold_constant(hessian: Array, gradient: Array, constant: Array) -> None:

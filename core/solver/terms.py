@@ -1,6 +1,6 @@
 """What a term of the solver is, and the terms on the weights and the pose alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -37,6 +37,9 @@ class LinearTerm:
     targets: Array
     certainty: Array
     at_least: bool = False
+
+    def __getitem__(self, frames: slice) -> "LinearTerm":
+        return replace(self, targets=self.targets[frames], certainty=self.certainty[frames])
 
     def _residuals(self, motion: Motion) -> tuple[Array, Array]:
         """The measures less their targets (B, G), and the certainty of each."""
@@ -80,6 +83,26 @@ class PriorTerm:
         hessian[:, span, span] += self.precision
         residuals = motion.weights[:, self.first : self.first + count] - self.mean
         gradient[:, span] += (self.precision @ residuals[..., None])[..., 0] + self.sparsity
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticTerm:
+    """What other terms say of the weights, linearised: their `slope` (B, w) and `precision` (B, w, w) at `weights`."""
+
+    weights: Array
+    slope: Array
+    precision: Array
+    name: str = "linearised"
+
+    def gradient(self, weights: Array) -> Array:
+        return self.slope + (self.precision @ (weights - self.weights)[..., None])[..., 0]
+
+    def cost(self, motion: Motion) -> Array:
+        return ((motion.weights - self.weights) * (self.slope + self.gradient(motion.weights))).sum(axis=1) / 2
+
+    def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
+        hessian[:, POSE:, POSE:] += self.precision
+        gradient[:, POSE:] += self.gradient(motion.weights)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,12 +25,12 @@ _TONGUE_ROOM_M = 2.5 * MM  # that it may take beyond a picture's gap
 _EASE_SECONDS = {"shut": 0.07, "tuck": 0.08, "bite": 0.11, "rounded": 0.15, "opened": 0.08, "tongue": 0.07}
 _PURSING_SECONDS = 0.04  # the blur of rounding that is taken from the picture
 _REACH_SECONDS = 0.03  # a contact may be put this far outside its phone
-# Ramps of the picture's measures, over which it refuses a contact:
-_PARTED_M = (1.5 * MM, 0.3 * MM)  # the lips' gap, for any guess that would part them
-_GUESSED_SHUT_M, _GUESSED_TUCK_M = (2.0 * MM, 3.5 * MM), (5 * MM, 7 * MM)  # for a guessed b, and a guessed f
-_KNOWN_SHUT_M = (7 * MM, 11 * MM)  # for a b or an f of the text
-_GUESSED_WIDE_M = (0.5 * MM, 2.5 * MM)  # the width beyond that of a, e and i, for a guessed oo
-_GUESSED_JAW = (0.25, 0.4)  # jawOpen, for a guessed s
+_LONGEST_GUESS_SECONDS = 0.3  # a guessed phone that lasts longer is a note or a noise, and makes no contact
+# A contact is an outlier where the picture lies further from it than this:
+_SHUT_M = 0.9 * MM  # lips that are nearer are not parted for a guess
+_GUESSED_SHUT_M, _GUESSED_TUCK_M, _KNOWN_SHUT_M = 2.75 * MM, 6 * MM, 9 * MM  # the gap in a b, an f, or one of the text
+_GUESSED_WIDE_M, _GUESSED_JAW = 1.5 * MM, 0.32  # the width of an oo beyond that of a, e and i; jawOpen in an s
+_PURSED_WEIGHT = 0.08  # the predicted pucker and funnel, beyond the clip's usual, that show an oo
 # What counts against a frame, in millimetres of a missed gap or width:
 _SHUT_COST_MM, _TAKEN_COST_MM = 100, 10  # it is the peak of a closure; it has all of another contact
 _JAW_COST_MM, _UNPARTED_COST_MM = 20, 3  # for an s: a unit of jawOpen; lips that hide the teeth
@@ -53,22 +53,28 @@ class Contacts:
     tongue: Array
     vowel_width: float
 
+    @property
+    def any(self) -> Array:
+        """(T,) how far each frame makes some contact."""
+        return np.max([self.shut, self.tuck, self.bite, self.rounded, self.opened, self.tongue > 0], axis=0)
+
 
 @dataclass(frozen=True, eq=False)
 class Sight:
-    """What a picture tells, from 0 to 1 in T frames. seen: it shows the mouth. pursed: the lips begin to round."""
+    """What a picture tells, in T frames. seen: it shows the mouth, from 0 to 1. pursed: the weight of rounding."""
 
     seen: Array | float = 0.0
     pursed: Array | float = 0.0
 
 
-def find_contacts(phones: list[Phone], take: Take, mouth: MouthGoals, sight: Sight) -> Contacts:
-    """Put each phone's contact on the frame where `mouth` comes nearest to it.
+def find_contacts(phones: list[Phone], take: Take, sight: Sight) -> Contacts:
+    """Put each phone's contact on the frame where the take's mouth comes nearest to it.
 
     A picture can refuse a contact, above all a guessed one. Sound alone seldom tells an oo from other vowels, so in
     guessed speech the lips are rounded wherever they are seen to purse.
     """
-    times, jaw = take.times, np.minimum(mouth.jaw, take.weights_of(("jawOpen",))[:, 0])
+    times, mouth, jaw = take.times, MouthGoals.of(take), take.weights_of(("jawOpen",))[:, 0]
+    phones = [phone for phone in phones if phone.exact or phone.end - phone.start < _LONGEST_GUESS_SECONDS]
     unseen = 1 - np.broadcast_to(sight.seen, times.shape)
 
     def eased(
@@ -78,30 +84,34 @@ def find_contacts(phones: list[Phone], take: Take, mouth: MouthGoals, sight: Sig
         own = (phone for phone in phones if phone.name in group)
         return _envelope(own, times, miss, lambda phone: allowed[phone.exact], _EASE_SECONDS[kind])
 
-    def within(values: Array, limits: tuple[float, float]) -> Array:
-        return 1 - ramp(values, *limits)
-
     vowels = frames_near([phone for phone in phones if phone.name in UNROUNDED_VOWELS], times, _REACH_SECONDS)
     vowel_width = float(np.median(mouth.width[vowels] if vowels.any() else mouth.width))
     gap, wider = mouth.gap / MM, mouth.width - vowel_width
-    near, not_far, parted = (within(mouth.gap, limits) for limits in (_GUESSED_SHUT_M, _KNOWN_SHUT_M, _PARTED_M))
-    not_wide, guessed_speech = within(wider, _GUESSED_WIDE_M), [phone for phone in phones if not phone.exact]
+    near, not_far = _inlier(mouth.gap, _GUESSED_SHUT_M), _inlier(mouth.gap, _KNOWN_SHUT_M)
+    parted = 1 - _inlier(mouth.gap, _SHUT_M)
+    not_wide, guessed_speech = _inlier(wider, _GUESSED_WIDE_M), [phone for phone in phones if not phone.exact]
     seen_guess = frames_near(guessed_speech, times, _EASE_SECONDS["rounded"]) * (1 - unseen)
 
     shut = eased("shut", BILABIALS, gap, 0.0, not_far)
     shut = np.maximum(shut, np.minimum(eased("shut", BILABIALS, gap, near, 0.0), near + unseen))
     busy = _SHUT_COST_MM * np.isclose(shut, 1, atol=0.01) + _TAKEN_COST_MM * shut
     unlike_s = busy + _JAW_COST_MM * jaw + _UNPARTED_COST_MM * (1 - parted)
-    bite = eased("bite", SIBILANTS, unlike_s, parted * within(jaw, _GUESSED_JAW))
-    tuck = eased("tuck", LABIODENTALS, busy + gap, parted * within(mouth.gap, _GUESSED_TUCK_M), not_far)
+    bite = eased("bite", SIBILANTS, unlike_s, parted * _inlier(jaw, _GUESSED_JAW))
+    tuck = eased("tuck", LABIODENTALS, busy + gap, parted * _inlier(mouth.gap, _GUESSED_TUCK_M), not_far)
     opened = eased("opened", UNROUNDED_VOWELS, busy + _TAKEN_COST_MM * tuck - gap, 0.0)
-    pursed = gaussian_filter1d(seen_guess * sight.pursed * not_wide, _PURSING_SECONDS * take.rate, mode="nearest")
+    pursed = seen_guess * not_wide * (1 - _inlier(sight.pursed, _PURSED_WEIGHT))
+    pursed = gaussian_filter1d(pursed, _PURSING_SECONDS * take.rate, mode="nearest")
     rounded = np.maximum(eased("rounded", ROUNDED, wider / MM, not_wide), pursed)
     dental, lateral = (eased("tongue", group, busy + _TAKEN_COST_MM * bite, 0.0) for group in (DENTALS, LATERALS))
     tongue = np.maximum(dental * viseme("TH")[NAMES.index("tongueOut")], lateral * L_TONGUE)
     tongue = np.minimum(tongue, (mouth.gap + _TONGUE_ROOM_M * parted) / TONGUE_GAP_M + unseen).clip(0)
     shut = np.maximum(shut, seen_guess * (1 - parted))  # a guess opens no lips that are seen to be shut
     return Contacts(shut, tuck, bite, rounded, opened, tongue, vowel_width)
+
+
+def _inlier(distance: Array | float, limit: float) -> Array:
+    """The weight of a robust loss: 1 well within a limit, a half at it, and 0 from a third beyond it."""
+    return ramp(np.divide(distance, limit), 4 / 3, 2 / 3)
 
 
 def frames_near(phones: list[Phone], times: Array, seconds: float) -> Array:

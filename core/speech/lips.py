@@ -29,6 +29,7 @@ _DEVIATIONS = {
 CONTACT_CHANNELS = {name: size for name, size in zip(NAMES, weights_of(_DEVIATIONS), strict=True) if size}
 _GAPS_M, _GAP_DEVIATIONS_M = (0, 5 * MM, 12 * MM), (0.03 * MM, 0.3 * MM, 1.2 * MM)  # a contact must be exact; by eye
 _WIDTH_DEVIATION_M, _CLOSE_DEVIATION = 0.4 * MM, 0.002  # by eye
+_MET_M = 1e-9  # rounding
 _RIDGE_SHARE = 1e-6  # of the trace; an edit may leave shapes of the detail that repeat each other
 _ITERATIONS = 6  # the terms are linear but for one hinge, so three are usual
 _BATCH = 1024  # frames; bounds the memory of their Hessians
@@ -71,6 +72,14 @@ class MouthGoals:
         return cls(lip_gap(take), mouth_width(take), np.ones(len(take)))
 
 
+def goal_term(take: Take, goals: MouthGoals) -> LinearTerm:
+    """The term of the gap and the width, on all of a take's channels."""
+    shapes, rest = take.skin.shapes, take.skin.rest
+    targets = np.column_stack([goals.gap - _gap(rest), goals.width - _width(rest)])
+    deviations = np.interp(goals.gap, _GAPS_M, _GAP_DEVIATIONS_M), np.full(len(take), _WIDTH_DEVIATION_M)
+    return LinearTerm("gap and width", np.array([_gap(shapes), _width(shapes)]), targets, 1 / np.column_stack(deviations))
+
+
 def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take:
     """The take with the weights nearest to `wanted` (T, E), or to its own, that meet the goals."""
     if not can_speak(take):
@@ -78,14 +87,13 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
     allowed = faults(take.weights, take.names)
     start = take if wanted is None else replace(take, weights=valid_weights(wanted, take.names, allowed))
     free = np.flatnonzero([name in CONTACT_CHANNELS for name in take.names])
-    names, shapes, weights = np.take(take.names, free), take.skin.shapes[free], start.weights.copy()
+    names, weights = np.take(take.names, free), start.weights.copy()
     precision = np.diag([CONTACT_CHANNELS[name] ** -2 for name in names])
-    measures = np.array([_gap(shapes), _width(shapes)])
-    missed = np.column_stack([goals.gap - lip_gap(start), goals.width - mouth_width(start)])
-    gap_deviation = np.interp(goals.gap, _GAPS_M, _GAP_DEVIATIONS_M)
-    certainty = 1 / np.column_stack([gap_deviation, np.full(len(take), _WIDTH_DEVIATION_M)])
+    goal = goal_term(start, goals)
+    missed = goal.targets - weights @ goal.matrix.T
+    measures, certainty = goal.matrix[:, free], goal.certainty
     high = np.where(names == "jawOpen", goals.jaw[:, None].clip(0, 1), 1.0)
-    unmet = np.flatnonzero(missed.any(axis=1) | (weights[:, free] > high).any(axis=1))
+    unmet = np.flatnonzero((np.abs(missed) > _MET_M).any(axis=1) | (weights[:, free] > high).any(axis=1))
     for first in range(0, len(unmet), _BATCH):
         frames = unmet[first : first + _BATCH]
         own = weights[np.ix_(frames, free)]
@@ -94,7 +102,7 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
             LinearTerm("gap and width", measures, own @ measures.T + missed[frames], certainty[frames]),
             closing_term(own, closing_room(take.names)[free]),
         ]
-        motion = Motion(np.tile(np.eye(3), (len(frames), 1, 1)), np.zeros((len(frames), 3)), own)
+        motion = Motion.unposed(own)
         bounds = Bounds(0 * high[frames], high[frames])
         weights[np.ix_(frames, free)] = solve(motion, terms, bounds, SolverOptions("mouth", _ITERATIONS)).motion.weights
     weights[unmet] = valid_weights(weights[unmet], take.names, allowed[unmet])

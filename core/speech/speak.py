@@ -24,7 +24,7 @@ from .articulation import articulated
 from .contacts import Sight, find_contacts
 from .dubbing import layered, with_mouth
 from .keeping import with_found_contacts
-from .lips import MouthGoals, can_speak
+from .lips import can_speak
 from .listen import Speech, listen
 from .script import read_script
 from .visemes import spoken_weights
@@ -56,9 +56,8 @@ def speak(
         take = with_mouth(onto, spoken_weights(speech, onto.times - start, settings.strength), np.ones(len(onto)))
         if (over := start + speech.phones[-1].end - onto.times[-1]) > 1 / onto.rate:
             notes.append(f"goes on for {over:.1f} seconds after the take's end")
-    goals = MouthGoals.of(take)
     phones = [phone.later(start) for phone in speech.phones]
-    take = articulated(take, goals, find_contacts(phones, take, goals, Sight()))
+    take = articulated(take, find_contacts(phones, take, Sight()))
     return replace(
         with_found_contacts(take),
         words=tuple(replace(word, start=word.start + start, end=word.end + start) for word in speech.words),

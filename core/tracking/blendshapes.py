@@ -1,4 +1,4 @@
-"""The landmarker's own guess at the ARKit channels, which the fit takes as a weak hint."""
+"""MediaPipe's own guess at the ARKit channels, which is one input of the regressor."""
 
 import numpy as np
 
@@ -26,6 +26,6 @@ class BlendshapeNetwork:
         self._network = LiteNetwork(BLENDSHAPES)
 
     def __call__(self, points: Array) -> Array:
-        """Landmarks (478, 2 or 3) in pixels to weights (52,) in the order of `arkit.NAMES`."""
+        """The landmarks (478, 2 or 3) of an upright face, in pixels, to weights (52,) in the order of `arkit.NAMES`."""
         (scores,) = self._network(np.ascontiguousarray(points[_INPUT, :2], np.float32)).values()
         return scores[_ORDER] * _KNOWN

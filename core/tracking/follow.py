@@ -23,10 +23,8 @@ from ..image.snapshot import Snapshot
 from ..io.video import Clip, Frame
 from ..parallel import batched, ordered_map, worker_count
 from ..progress import Progress, silent
-from . import skin_cues
 from .detection import MAX_DEPTH, close_up_tile, same_face, tiles
 from .landmarker import LIKELY_SCORE, Face
-from .networks import has_litert
 from .orientation import LEANING_RADIANS
 from .people import People
 from .reading import Readers, Reading, Run
@@ -148,29 +146,20 @@ def follow_face(
     snapshot_bytes: the memory in which the faces' pixels may be kept, so that the clip need not be decoded again.
     """
     follower = _Follower(clip, person, thrifty)
-    follower.keeps_snapshots, snapshots, teeth = snapshot_bytes > 0, {}, []
-    rows, cues, due = [], (np.nan, np.nan), 0.0
-    missing, no_hints = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32)
+    follower.keeps_snapshots, snapshots = snapshot_bytes > 0, {}
+    rows, cues = [], (np.nan, np.nan)
+    no_face = np.full((COUNT, 2), np.nan, np.float32), np.zeros(len(arkit.NAMES), np.float32), np.zeros(2, np.float32)
     for frame, reading in follower.follow(frames):
         if shots:
             shots.add(frame, reading)
         cues = (np.nan, np.nan) if reading is None else cues if reading.mixed else reading.occlusion_cues
-        points = reading.face.points[:, :2].copy() if reading else missing
-        hints = no_hints if reading is None or reading.hints is None else reading.hints
-        skin = np.full(len(skin_cues.NAMES), np.nan, np.float32)
-        if reading and not reading.mixed and frame.time >= due:
-            cutout = frame.cutout(reading.crop)
-            skin, due = skin_cues.skin_cues(cutout.pixels, cutout.own(points)), frame.time + skin_cues.EVERY_SECONDS
-        rows.append((frame.time, bool(reading), points, hints, bool(reading and reading.mixed), cues, skin))
-        teeth.append(reading.teeth if reading else np.zeros(2, np.float32))
+        seen = (reading.face.points[:, :2].copy(), reading.prediction, reading.teeth) if reading else no_face
+        rows.append((frame.time, bool(reading), bool(reading and reading.mixed), cues, *seen))
         if reading and follower.keeps_snapshots:
-            snapshots[frame.index] = snapshot = reading.snapshot or Snapshot.kept(frame.cutout(reading.crop), points)
+            snapshots[frame.index] = snapshot = reading.snapshot or Snapshot.kept(frame.cutout(reading.crop), seen[0])
             snapshot_bytes -= snapshot.grey.nbytes
             follower.keeps_snapshots = snapshot_bytes > 0
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
-    times, found, points, hints, mixed, occlusion, skin = (np.array([row[k] for row in rows]) for k in range(7))
+    times, found, mixed, occlusion, points, predictions, teeth = (np.array([row[k] for row in rows]) for k in range(7))
     found, mixed, people = found.astype(bool), mixed.astype(bool), follower.people.most_seen
-    guesses = hints if has_litert() else None
-    return Track(
-        times, found, points, guesses, people, mixed, occlusion, skin=skin, teeth=np.array(teeth), snapshots=snapshots
-    )
+    return Track(times, found, points, predictions, people, mixed, occlusion, teeth=teeth, snapshots=snapshots)

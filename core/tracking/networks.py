@@ -68,7 +68,7 @@ def has_litert() -> bool:
 
 
 def fallback_warnings(subject: object) -> list[str]:
-    """What the user must be told of a result that lacks the blendshape network's hints: nothing, or one line."""
+    """What the user must be told of a result that lacks MediaPipe's weights: nothing, or one line."""
     if has_litert():
         return []
     effect = "was tracked with OpenCV, which is slower and reads expressions less well"

@@ -26,9 +26,15 @@ _FREE_LOG_BRIGHTNESS, _RAMP_LOG_BRIGHTNESS = 0.22, 0.15
 
 
 @cache
+def lower_face() -> Array:
+    """(468,) true for the landmarks below the eyes, which is where an occluder is looked for."""
+    heights = average_face()[0, : lm.SKIN_COUNT, 1]
+    return heights < heights[_BRIDGE] - _BELOW_BRIDGE_M
+
+
+@cache
 def _pairs() -> Array:
-    across, heights, _ = average_face()[0, : lm.SKIN_COUNT].T
-    lower = np.flatnonzero((heights < heights[_BRIDGE] - _BELOW_BRIDGE_M) & (np.abs(across) < _HALF_WIDTH_M))
+    lower = np.flatnonzero(lower_face() & (np.abs(average_face()[0, : lm.SKIN_COUNT, 0]) < _HALF_WIDTH_M))
     return np.array([lower, np.array(OPPOSITE)[lower]])
 
 

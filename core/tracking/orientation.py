@@ -7,7 +7,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.landmarks import LEFT_EYE_CORNERS, RIGHT_EYE_CORNERS
-from .blendshapes import BlendshapeNetwork
 from .track import Track
 
 LEANING_RADIANS = math.radians(60)  # a neck bends about 45 degrees, so a usual roll past this is a turned camera
@@ -31,9 +30,4 @@ def turned_pixels(pixels: Array, width: int, height: int, turns: int) -> Array:
 
 
 def turned_track(track: Track, width: int, height: int, turns: int) -> Track:
-    """The track in the turned picture. The hints are guessed again, as their network knows only upright faces."""
-    points, hints = turned_pixels(track.points, width, height, turns), track.hints
-    if hints is not None:
-        network, hints = BlendshapeNetwork(), hints.copy()
-        hints[track.found] = [network(points[frame]) for frame in np.flatnonzero(track.found)]
-    return replace(track, points=points, hints=hints)
+    return replace(track, points=turned_pixels(track.points, width, height, turns))

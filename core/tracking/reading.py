@@ -15,9 +15,11 @@ from ..image.cutout import Cutout, shrunk
 from ..image.snapshot import Snapshot
 from ..io.video import Frame
 from .blendshapes import BlendshapeNetwork
-from .landmarker import Face, Landmarker
+from .landmarker import SIZE, Face, Landmarker
 from .networks import has_litert
 from .occlusion import lopsidedness, mouth_brightness
+from .regressor import features, learnt_regressor
+from .skin_cues import skin_cues
 from .teeth import teeth_gap
 
 # Round guesses:
@@ -31,14 +33,14 @@ _MOST_READS = 3
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A face, the network's guess of its ARKit weights if there is one, and a small grey picture of its features.
+    """A face, the regressor's prediction (52,) of its ARKit weights, and a small grey picture of its features.
 
     teeth: (2,) as `teeth_gap` gives them. mixed: it was not read by the networks, but mixed from the readings round it.
     snapshot: the face, where it is kept for the fit to the pixels.
     """
 
     face: Face
-    hints: Array | None
+    prediction: Array
     thumbnail: Array
     teeth: Array
     mixed: bool = False
@@ -69,8 +71,8 @@ class Reading:
             return mine + np.float32(share) * (theirs - mine)
 
         face = replace(self.face, points=mix(self.face.points, other.face.points))
-        hints = None if self.hints is None or other.hints is None else mix(self.hints, other.hints)
-        return Reading(face, hints, mix(self.thumbnail, other.thumbnail), mix(self.teeth, other.teeth), mixed=True)
+        prediction = mix(self.prediction, other.prediction)
+        return Reading(face, prediction, mix(self.thumbnail, other.thumbnail), mix(self.teeth, other.teeth), mixed=True)
 
     def shows_in(self, cutout: Cutout) -> bool:
         seen = _thumbnail(cutout, self.crop)
@@ -112,10 +114,16 @@ class Readers(threading.local):
         self.landmarker = Landmarker()
         self._blendshapes = BlendshapeNetwork() if has_litert() else None
 
+    def features(self, face: Face, cutout: Cutout) -> Array:
+        """What the regressor reads of a face."""
+        upright = face.crop.sized(SIZE).local(face.points[:, :2])
+        skin = skin_cues(cutout.pixels, cutout.own(face.points[:, :2]))
+        return features(face.points, skin, self._blendshapes(upright) if self._blendshapes else None)
+
     def describe(self, face: Face, cutout: Cutout) -> Reading:
-        hints = self._blendshapes(face.points) if self._blendshapes else None
+        prediction = learnt_regressor()(self.features(face, cutout))
         teeth = teeth_gap(cutout.pixels, cutout.own(face.points[:, :2]))
-        return Reading(face, hints, _thumbnail(cutout, face.crop), teeth)
+        return Reading(face, prediction, _thumbnail(cutout, face.crop), teeth)
 
     def read(self, frame: Frame, crop: Crop, cutout: Cutout | None = None) -> tuple[Reading, Cutout] | None:
         """The face in or near a crop, and the frame's pixels round it. `cutout` is that of the crop, if it is made."""

@@ -13,7 +13,6 @@ from ..face import landmarks as lm
 from ..image.sampling import resample
 
 NAMES = ("furrows", "forehead lines", "nasolabial fold")
-EVERY_SECONDS = 0.2  # how often a clip is measured: half the time that a resting face is held
 EYE_SPAN_MM = 90.0  # between the outer corners of an adult's eyes; it sets the scale
 _SIZE_MM, _BETWEEN_EYES_MM = (112, 144), np.array([56.0, 64.0])
 _DARK_LEVELS = 8  # of 255, added before the logarithm so that noise in a shadow is no fold

@@ -16,11 +16,10 @@ class Track:
 
     times: (T,) seconds. found: (T,) bool.
     points: (T, 478, 2) float32 pixels; NaN where a landmark was not seen.
-    hints: (T, 52) the network's guess at the ARKit channels, or None if the tracker has none.
+    predictions: (T, 52) each frame's ARKit weights as read from that frame alone, or None if the tracker has none.
     people: the most faces that were seen in one frame.
     mixed: (T,) bool, True where the points are only a mix of those before and after; None if they never are.
     occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
-    skin: (T, 3) `skin_cues`, NaN in the frames between those where they were measured; or None.
     teeth: (T, 2) `teeth_gap`, or None if the tracker does not measure it.
     snapshots: the faces' pixels by frame, as far as they were kept.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
@@ -29,13 +28,12 @@ class Track:
     times: Array
     found: Array
     points: Array
-    hints: Array | None = None
+    predictions: Array | None = None
     people: int = 1
     mixed: Array | None = None
     occlusion_cues: Array | None = None
     others: tuple[range, ...] = ()
     unsure: tuple[range, ...] = ()
-    skin: Array | None = None
     teeth: Array | None = None
     snapshots: Mapping[int, Snapshot] = field(default_factory=dict)
 
@@ -47,7 +45,7 @@ class Track:
         """The usual frames a second."""
         return 1 / float(np.median(np.diff(self.times))) if len(self) > 1 else 1.0
 
-    def telling(self, every: int = 0) -> Array:
+    def measured_frames(self, every: int = 0) -> Array:
         """The frames with a face that are no mix of others, and `every` so many of those that are."""
         mixed = np.zeros(len(self), bool) if self.mixed is None else self.mixed.copy()
         if every:
@@ -61,7 +59,7 @@ class Track:
             self,
             found=found,
             points=np.where(found[:, None, None], self.points, np.float32(np.nan)),
-            hints=None if self.hints is None else self.hints * found[:, None],
+            predictions=None if self.predictions is None else self.predictions * found[:, None],
             mixed=None if self.mixed is None else self.mixed & binary_erosion(found),
             occlusion_cues=None if cues is None else np.where(found[:, None], cues, np.nan),
         )

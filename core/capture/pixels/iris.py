@@ -7,14 +7,14 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import gaze as eyes
-from ...face import arkit
 from ...face import landmarks as lm
 from ...face.gaze import IRISES, gaze_from_weights, to_angles
 from ...face.motion import Motion
 from ...geometry.mesh import unit
 from ...image.sampling import resample
 from ...image.snapshot import Snapshot
-from ..clip_fit import ClipFit, FrameFits
+from ..clip_fit import ClipFit
+from ..frame_fits import FrameFits
 from ..subject import Subject
 
 _RADIUS_PX, _HALF_PX, _REACH_PX = 12, 28, 9  # the iris, half the patch that is searched, and the farthest shift
@@ -50,7 +50,7 @@ class RestingEyes:
         count = fit.keys.resting
         motion = fit.keys.motion[:count]
         irises, edges = _find_irises(fit.subject, motion, fit.keys.points[:count], snapshots[:count])
-        shift = eyes.centre_shift(fit.subject, motion, irises, gaze_from_weights(fit.rest.weights, arkit.NAMES))
+        shift = eyes.centre_shift(fit.subject, motion, irises, gaze_from_weights(fit.reference_weights, fit.prior.names))
         return cls(np.nan_to_num(shift), edges.mean(axis=0))
 
     def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
@@ -58,7 +58,7 @@ class RestingEyes:
         irises, edges = _find_irises(fit.subject, solved.motion, fit.track.points[frames], snapshots)
         gaze = np.nan_to_num(to_angles(eyes.directions(fit.subject, solved.motion, irises, self.shift)))
         gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE_SHARE, [1, 0]) * (self.edges > _CLEAR_EDGE)
-        openness = fit.apertures.openness[frames]
+        openness = fit.openness(frames)
         return replace(
             solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, _NARROWED_OPENNESS, [1, 0]))
         )

@@ -7,7 +7,8 @@ import numpy as np
 from ...face.performer import RestingFace
 from ...image.snapshot import Snapshot
 from ..clip_fit import ClipFit
-from ..landmark_fit import fit_frames, resting_lids, with_landmarks_placed, with_reference
+from ..landmark_fit import fit_frames
+from ..rest import with_features_placed, with_reference
 from .pixel_fit import PixelFit, Round
 from .textures import Textures
 
@@ -16,9 +17,8 @@ _ROUNDS = (Round(far=True), Round(far=True), Round(), Round())
 
 def resting_face(pixels: PixelFit) -> RestingFace:
     fit, textures = pixels.plain, pixels.textures
-    guess, lids = np.maximum(fit.rest.guess - fit.rest.weights, 0), resting_lids(fit.rest, fit.subject)
     trust = pixels.skin.chart.cell_grid(textures.trust[0])
-    return RestingFace(fit.subject.offsets, guess, lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
+    return RestingFace(fit.subject.offsets, np.zeros(52), fit.lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
 
 
 def against_known_rest(fit: ClipFit, snapshots: list[Snapshot], known: RestingFace) -> ClipFit:
@@ -30,6 +30,6 @@ def against_known_rest(fit: ClipFit, snapshots: list[Snapshot], known: RestingFa
     trust = pixels.skin.chart.at_cells(known.trust).T
     pixels = replace(pixels, textures=Textures(known.skin[None], trust, pixels.textures.motion))
     start, snapshots = fit_frames(fit, frames), snapshots[: len(frames)]
-    motion = pixels.refine(frames, snapshots, start, _ROUNDS, pixels.bounds).motion
+    motion = pixels.refine(frames, snapshots, start, _ROUNDS).motion
     agreement = float(pixels.compare(snapshots, motion, far=False).agreement.mean())
-    return replace(with_landmarks_placed(with_reference(fit, motion)), performer_agreement=agreement)
+    return replace(with_features_placed(with_reference(fit, motion)), performer_agreement=agreement)

@@ -13,7 +13,8 @@ from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import Term
-from ..clip_fit import ClipFit, FrameFits
+from ..clip_fit import ClipFit
+from ..frame_fits import FrameFits
 from .chart import make_chart
 from .detail import detail_prior, detail_shapes
 from .feature_points import neighbour_term
@@ -83,10 +84,6 @@ class PixelFit:
         textures = Textures(view.picture[None], view.visible[None], motion)
         return cls(fit, replace(fit, subject=subject), skin, textures, RestingEyes.of(fit, snapshots))
 
-    @property
-    def bounds(self) -> Bounds:
-        return self.plain.prior.bounds.widened(len(self.skin.cells.shapes))
-
     def compare(self, snapshots: list[Snapshot], motion: Motion, far: bool) -> Comparison:
         """Match the cells of some frames."""
         views, shifts, matched = self.skin.views(snapshots, motion), [], []
@@ -114,30 +111,44 @@ class PixelFit:
         few = Observations(cells.pixels[:, ::SPARSE], cells.whitening[:, ::SPARSE] * gain, Cauchy(_LOSS.scale * gain))
         return ReprojectionTerm("pixels", self.skin.camera, self.skin.sparse_cells, few)
 
+    def detail_prior(self, motion: Motion) -> Term:
+        return detail_prior(self.skin.sparse_cells, motion, len(self.plain.prior.names))
+
     def priors(self, frames: Array, solved: FrameFits) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
-        detail = detail_prior(self.skin.sparse_cells, solved.motion, len(self.plain.prior.names))
-        return [detail, *self.detailed.feature_terms(frames, solved.gaze, solved.openness)]
+        return [self.detail_prior(solved.motion), *self.plain.weight_terms(frames, solved.gaze, solved.openness)]
+
+    def evidence(self, frames: Array, motion: Motion, comparison: Comparison) -> list[Term]:
+        """The terms of the pixels and the landmarks, and the prior on the detail that they may use."""
+        landmarks = self.plain.landmark_term(frames, motion)
+        trusted = replace(landmarks, observations=landmarks.observations.trusted(self._landmark_trust(comparison)))
+        cells = ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.observations)
+        return [cells, trusted, self.detail_prior(motion)]
 
     def refine(
-        self, frames: Array, snapshots: list[Snapshot], solved: FrameFits, rounds: Sequence[Round], bounds: Bounds
+        self,
+        frames: Array,
+        snapshots: list[Snapshot],
+        solved: FrameFits,
+        rounds: Sequence[Round],
+        bounds: Bounds | None = None,
     ) -> FrameFits:
-        """Compare and solve in turn, for some frames that have a face."""
-        solved = replace(solved, motion=solved.motion.widened(len(self.skin.cells.shapes)))
-        landmarks = self.plain.landmark_term(frames, solved.motion)
+        """Compare and solve in turn, for some frames that have a face. bounds: (B, E) in place of the prior's."""
+        width, bounds = len(self.skin.cells.shapes), bounds or self.plain.prior.bounds
+        solved = replace(solved, motion=solved.motion.widened(width))
         for look in rounds:
             comparison = self.compare(snapshots, solved.motion, look.far)
-            trusted = replace(landmarks, observations=landmarks.observations.trusted(self._landmark_trust(comparison)))
+            cells, landmarks, detail = self.evidence(frames, solved.motion, comparison)
             if look.far:
-                terms = [self._coarse_term(comparison.observations), trusted, *self.priors(frames, solved)]
+                terms = [self._coarse_term(comparison.observations), landmarks, detail]
+                terms += self.plain.weight_terms(frames, solved.gaze, solved.openness)
                 options = SolverOptions("frames to a few cells", _COARSE_STEPS)
-                solved = replace(solved, motion=solve(solved.motion, terms, bounds, options).motion)
+                solved = replace(solved, motion=solve(solved.motion, terms, bounds.widened(width), options).motion)
+                detail = self.detail_prior(solved.motion)
             if look.eyes:
                 solved = self.eyes.look(self.plain, frames, snapshots, solved)
-            cells = ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.observations)
-            terms = [cells, trusted, *self.priors(frames, solved)]
+            terms = [cells, landmarks, detail]
             if look.neighbours:
                 terms.append(neighbour_term(self.skin, frames, snapshots, solved.motion))
-            motion = solve(solved.motion, terms, bounds, SolverOptions("frames to pixels", 1)).motion
-            solved = replace(solved, motion=motion)
+            solved = self.plain.concluded(frames, solved, terms, bounds)
         return replace(solved, confidence=solved.confidence * np.clip(comparison.agreement / _AGREEING_SHARE, 0, 1))

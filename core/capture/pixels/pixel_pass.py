@@ -13,7 +13,8 @@ from ...io.video import Frame
 from ...parallel import batched, ordered_map
 from ...progress import Progress
 from ...tracking.track import Track
-from ..clip_fit import ClipFit, FrameFits
+from ..clip_fit import ClipFit
+from ..frame_fits import FrameFits
 from ..landmark_fit import fit_frames
 from .known_rest import against_known_rest
 from .pixel_fit import PixelFit, Round
@@ -81,22 +82,22 @@ def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress)
     Of the frames that look like a mix of their neighbours every other is fitted, starting from that mix.
     """
     plan, track = _PLANS[quality], fit.track
-    pixels, read = prepare_pixels(fit, footage, quality), set(track.telling().tolist())
+    pixels, read = prepare_pixels(fit, footage, quality), set(track.measured_frames().tolist())
 
     def fit_batch(batch: list[tuple[int, Callable[[], Snapshot]]]) -> FrameFits:
         frames, snapshots = np.array([index for index, _ in batch]), [snapshot() for _, snapshot in batch]
         moved = np.array([index in read for index, _ in batch])
         moved[[0, -1]] = True  # so that every other frame lies between two
-        start = fit_frames(pixels.plain, frames[moved], roughly=True)
-        solved = pixels.refine(frames[moved], list(compress(snapshots, moved)), start, plan.rounds, pixels.bounds)
+        start = fit_frames(pixels.plain, frames[moved])
+        solved = pixels.refine(frames[moved], list(compress(snapshots, moved)), start, plan.rounds)
         if moved.all():
             return solved
         start = solved.spread(np.flatnonzero(moved), track.times[frames])[~moved]
-        still = pixels.refine(frames[~moved], list(compress(snapshots, ~moved)), start, [Round()], pixels.bounds)
+        still = pixels.refine(frames[~moved], list(compress(snapshots, ~moved)), start, [Round()])
         both = FrameFits.joined([solved, replace(still, confidence=start.confidence)])
         return both[np.argsort(np.concatenate([frames[moved], frames[~moved]]))]
 
-    parts, chosen = [], track.telling(every=2)
+    parts, chosen = [], track.measured_frames(every=2)
     for part in ordered_map(fit_batch, batched(_snapshots(track, footage, chosen), plan.batch)):
         parts.append(part)
         progress("Following the skin", len(parts) * plan.batch / len(chosen))

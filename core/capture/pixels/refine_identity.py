@@ -16,14 +16,15 @@ from ...geometry.mesh import unit
 from ...geometry.units import MM
 from ...image.snapshot import Snapshot
 from ...parallel import batched, ordered_map
-from ...solver.bounds import Bounds
 from ...solver.bundle import SharedTerm, bundle, zoom_shift, zoomed
 from ...solver.losses import Cauchy
 from ...solver.reprojection import Observations, ReprojectionTerm
-from ..clip_fit import ClipFit, FrameFits
+from ..clip_fit import ClipFit
+from ..frame_fits import FrameFits
 from ..identity import by_identity, shared_step
-from ..landmark_fit import fit_frames, with_landmarks_placed
+from ..landmark_fit import fit_frames
 from ..observations import landmark_observations
+from ..rest import with_features_placed, with_rest
 from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
 from .textures import Textures, confirmed
@@ -40,14 +41,9 @@ _ROUNDS = (Round(far=True),)
 Shares = tuple[float, float]
 
 
-def _key_bounds(pixels: PixelFit) -> Bounds:
-    keys = pixels.plain.keys
-    return keys.bounds(pixels.plain.prior).widened(len(pixels.skin.cells.shapes))
-
-
 def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
     """The keyframes fitted to the rest view, which itself stays as it is."""
-    frames, bounds = pixels.plain.keys.frames, _key_bounds(pixels)
+    frames, bounds = pixels.plain.keys.frames, pixels.plain.keys.bounds(pixels.plain.prior)
 
     def refine(rows: list[int]) -> FrameFits:
         return pixels.refine(frames[rows], [snapshots[row] for row in rows], solved[rows], _ROUNDS, bounds[rows])
@@ -79,7 +75,7 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, observations: Observations)
     along_ray = rays[:, :, None] * skin.normals[:, None] / slant[:, None, None]
     identity = pixels.plain.subject.by_identity(skin.chart.points)
     moves = np.concatenate([along_ray @ identity, (along_ray - np.eye(3)) @ _by_rest_pose(rest, points)], axis=2)
-    observations.whitening[0] = 0
+    observations = observations.trusted((np.arange(len(motion)) > 0)[:, None])
     return SharedTerm(ReprojectionTerm("pixels", skin.camera, skin.cells, observations), moves[None])
 
 
@@ -95,14 +91,14 @@ def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares
     return SharedTerm(ReprojectionTerm("landmarks", subject.camera, rig, observations), moves)
 
 
-def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits, tensor: Array, shares: Shares) -> ClipFit:
+def _step(pixels: PixelFit, observations: Observations, solved: FrameFits, tensor: Array, shares: Shares) -> ClipFit:
     fit, motion, (share, turned) = pixels.plain, solved.motion, shares
-    observations = pixels.compare(snapshots, motion, far=False).observations
     moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
     counts = share * Cauchy(_CALM_MM * MM).weight(moved)
     evidence = [_cell_evidence(pixels, motion, observations), _landmark_evidence(fit, motion, tensor, counts, turned)]
     # The first keyframe's pose is among the shared unknowns, so it has none of its own.
-    equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), _key_bounds(pixels), posed=[0])
+    bounds = fit.keys.bounds(fit.prior).widened(motion.weights.shape[1])
+    equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), bounds, posed=[0])
     hessian, gradient = equations.reduced(counts)
     identity, rest_step, zoom = shared_step(fit.subject, hessian, gradient, fit.prior, fit.options.lens_known)
 
@@ -110,7 +106,7 @@ def _step(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits, tensor
     steps[0, :POSE], steps[:, POSE:] = rest_step, 0
     camera, motion = zoomed(fit.subject.camera, motion.stepped(steps), zoom)
     subject, keys = replace(fit.subject, identity=identity, camera=camera), replace(fit.keys, motion=motion)
-    return with_landmarks_placed(replace(fit, subject=subject, keys=keys))
+    return with_features_placed(replace(fit, subject=subject, keys=keys))
 
 
 def refine_identity(
@@ -120,8 +116,12 @@ def refine_identity(
     pixels = PixelFit.of(fit, snapshots)
     solved = _refine_keys(pixels, snapshots, fit_frames(fit, fit.keys.frames))
     tensor = fit.subject.model.tensor_at(fit.subject.model.landmarks[: lm.SKIN_COUNT])
-    for _ in range(rounds):
-        fit = _step(pixels, snapshots, solved, tensor, shares)
+    for turn in range(rounds):
+        comparison = pixels.compare(snapshots, solved.motion, far=False)
+        evidence = pixels.evidence(fit.keys.frames, solved.motion, comparison)
+        fit = _step(pixels, comparison.observations, solved, tensor, shares)
+        if turn == 0:
+            fit = with_rest(fit, solved, evidence)
         pixels = PixelFit.of(fit, snapshots, pixels.detailed.subject.detail)
         solved = _refine_keys(pixels, snapshots, replace(solved, motion=fit.keys.motion))
     return pixels, solved

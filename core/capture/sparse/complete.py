@@ -26,8 +26,8 @@ _SOLVER = SolverOptions("sparse points", 4)
 _BATCH = 64
 
 
-def as_hints(weights: Array, prior: ExpressionPrior) -> Array:
-    """A fit's weights (T, E) as a track's hints. With none, the build of an unusual face is taken for an expression."""
+def as_predictions(weights: Array, prior: ExpressionPrior) -> Array:
+    """A fit's weights (T, E) as a track's predictions. With none, the build of an unusual face is taken for an expression."""
     return weights @ arkit_channels(prior.names).T
 
 
@@ -52,7 +52,7 @@ def completed(track: Track, camera: Camera, rig: BlendshapeRig, prior: Expressio
         for pupil, *rim in (lm.LEFT_IRIS, lm.RIGHT_IRIS):
             fitted[:, rim] += np.nan_to_num(seen[:, pupil] - fitted[:, pupil])[:, None]
         points[frames] = np.where(np.isfinite(seen), seen, fitted)
-    return replace(track, points=points, hints=as_hints(weights, prior))
+    return replace(track, points=points, predictions=as_predictions(weights, prior))
 
 
 def _fit(camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, given: Array, pixels: Array) -> Motion:
@@ -61,4 +61,4 @@ def _fit(camera: Camera, rig: BlendshapeRig, prior: ExpressionPrior, given: Arra
     deviation = np.where(np.isin(given, lm.OUTLINE), _OUTLINE_MM, _POINT_MM) * MM
     certainty = 1 / (deviation * pixels_per_metre(camera, motion)[:, None])
     points = ReprojectionTerm("points", camera, rig, Observations.isotropic(pixels, certainty, Cauchy(4.0)))
-    return solve(motion, [points, prior.term(rest)], prior.bounds, _SOLVER).motion
+    return solve(motion, [points, prior.term()], prior.bounds, _SOLVER).motion

@@ -116,7 +116,7 @@ class FlowFollower:
         observations = Observations(points[None, seen], certainty[None, seen] / self._per_mm())
         terms: list[Term] = [
             ReprojectionTerm("flow", self._camera, self._rig[seen], observations),
-            self._guard.term(np.zeros_like(before.weights)),
+            self._guard.term(),
             PriorTerm("inertia", before.weights, _INERTIA_PRECISION * self._guard.precision),
         ]
         self._motion = solve(self._motion, terms, bounds, SolverOptions("optical flow", 3)).motion

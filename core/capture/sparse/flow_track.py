@@ -19,7 +19,7 @@ from ...progress import Progress
 from ...solver.expression_prior import ExpressionPrior
 from ...tracking.track import Track
 from ..observations import pixels_per_metre
-from .complete import as_hints
+from .complete import as_predictions
 from .flow_follower import PIXELS_PER_METRE, FlowFollower
 
 _SPARE_DETAIL = 1.5
@@ -74,5 +74,5 @@ def flow_track(
         raise InputError(clip.path, f"the points are on frame {start + 1}, past the last of its {len(times)} frames")
     landmarks, weights, trust = (np.array(column) for column in zip(*steps, strict=True))
     return FlowTrack(
-        np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks, as_hints(weights, prior), trust=trust
+        np.array(times), np.isfinite(landmarks).any(axis=(1, 2)), landmarks, as_predictions(weights, prior), trust=trust
     )

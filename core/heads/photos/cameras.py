@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ...capture.clip_fit import ClipFit, FitOptions
+from ...capture.clip_fit import ClipFit
 from ...capture.identity import USUAL_FOCAL_MM
 from ...capture.landmark_fit import fit_clip, fit_frames
 from ...capture.observations import landmark_observations
+from ...capture.options import FitOptions
 from ...capture.pixels.refine_identity import CLIP_SHARES, refine_identity, with_relief
 from ...face import landmarks as lm
 from ...face.head import Head, View
@@ -35,11 +36,11 @@ _APART_S = 100.0  # between the photos as frames of a clip, so that none is anot
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A photo with its detected landmarks (478, 2) and the network's guess of its weights (52,), if there is one."""
+    """A photo with its detected landmarks (478, 2) and the prediction of its weights (52,)."""
 
     photo: Photo
     points: Array
-    hints: Array | None
+    prediction: Array
 
 
 def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
@@ -72,7 +73,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
         View(each.photo.name, each.photo.picture, each.photo.camera(lens * zoom), motion[[index]], each.points)
         for index, (each, lens) in enumerate(zip(found, lenses, strict=True))
     )
-    rest = views[fit.rest.frame].name
+    rest = views[fit.reference_frame].name
     unlike = (view.name for view, agreed in zip(views, agreement, strict=True) if agreed < _LEAST_AGREEMENT)
     warnings = tuple(f"{name}: does not look like the same head as {rest}" for name in unlike)
     order = sorted(views, key=lambda view: view.name != rest)
@@ -96,8 +97,8 @@ def _snapshot(found: Found, lens: float, lenses: Array) -> Snapshot:
 
 def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, known: bool) -> ClipFit:
     points = [_in_shared(f.points, f.photo.camera(lens), lenses) for f, lens in zip(found, lenses, strict=True)]
-    hints = None if found[0].hints is None else np.array([each.hints for each in found])
-    track = Track(_APART_S * np.arange(len(found)), np.ones(len(found), bool), np.array(points, np.float32), hints)
+    times, predictions = _APART_S * np.arange(len(found)), np.array([each.prediction for each in found])
+    track = Track(times, np.ones(len(found), bool), np.array(points, np.float32), predictions)
     return fit_clip(track, model, _shared(lenses), FitOptions(lens_known=known))
 
 
@@ -107,6 +108,6 @@ def _own_zooms(fit: ClipFit) -> Array:
     motion: Motion = fit_frames(fit, frames).motion
     observations = landmark_observations(subject.camera, subject.outline, motion, fit.track.points)
     evidence = SharedTerm(subject.landmark_term(observations), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
-    equations = bundle(motion, [evidence], [fit.prior.term(fit.hints)], fit.prior.bounds)
+    equations = bundle(motion, [evidence], [fit.prior.term(), fit.prediction_term(frames)], fit.prior.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
     return np.array([-gradient[0] / (hessian[0, 0] + _LOG_ZOOM_SD**-2) for hessian, gradient in steps]).clip(-1, 1)

@@ -107,7 +107,7 @@ def _find(photos: Sequence[Photo]) -> list[Found]:
         if not (faces := readers.landmarker.find(photo.picture, 0) or readers.landmarker.find(photo.picture)):
             return None
         face = max(faces, key=lambda face: face.crop.side)
-        return _facing(face), Found(photo, face.points[:, :2], readers.describe(face, Cutout(photo.picture)).hints)
+        return _facing(face), Found(photo, face.points[:, :2], readers.describe(face, Cutout(photo.picture)).prediction)
 
     found = [each for each in ordered_map(look, photos) if each]
     least = min(_LEAST_FACING, max((facing for facing, _ in found), default=0))

@@ -1,0 +1,69 @@
+"""The options of each stage of a capture. The benchmark `ablation` switches the terms off in turn."""
+
+from dataclasses import dataclass
+
+from ..face.performer import RestingFace
+from ..geometry.units import MM
+
+
+@dataclass(frozen=True)
+class ReferenceOptions:
+    """What counts against a frame as the reference, in millimetres of expression. Round guesses.
+
+    alike_m: a frame whose landmarks lie this near to the reference's shows the same.
+    """
+
+    turn_mm: float = 8.0  # for each unit of one minus the cosine to the lens
+    hidden_mm: float = 10.0
+    motion_seconds: float = 0.03  # times the landmarks' speed
+    alike_m: float = 0.4 * MM
+
+
+@dataclass(frozen=True)
+class RestOptions:
+    """These were set on the benchmark `cuts`, without the clips that are set aside.
+
+    frames: how many independent frames a clip counts as; 0 takes the rest from the reference frame alone.
+    prior: how many of them the expression's prior counts as. The predictions have used that prior already.
+    least_error, error_share: of a weight, and of its change: how far a measured change may be off.
+    """
+
+    frames: float = 4.0
+    prior: float = 0.5
+    least_error: float = 0.03
+    error_share: float = 0.3
+    gaze: float = 1.0
+
+
+@dataclass(frozen=True)
+class TermOptions:
+    """Each term's certainty, as a multiple of its usual one. The first was set on the benchmark `accuracy`."""
+
+    prediction: float = 0.6
+    prior: float = 1.0
+    lids: float = 1.0
+    lips: float = 1.0
+    teeth: float = 1.0
+    occlusion: float = 1.0
+    time: float = 1.0
+    phones: float = 1.0
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None solves the rest.
+
+    known: the resting face of a performer, whose own model is fitted.
+    """
+
+    guard: str = "bounded"
+    lens_known: bool = False
+    rest_frame: int | None = None
+    known: RestingFace | None = None
+    reference: ReferenceOptions = ReferenceOptions()
+    rest: RestOptions = RestOptions()
+    terms: TermOptions = TermOptions()
+
+    @property
+    def rest_is_given(self) -> bool:
+        return self.known is not None or self.rest_frame is not None
