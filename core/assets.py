@@ -7,6 +7,8 @@ from .errors import InputError
 FOLDER = Path(__file__).resolve().parent.parent / "assets"
 NETWORKS = "face_landmarker.task"
 BUILTIN_MODEL = "builtin.model"
+BUILTIN_NAME = "FaceTensor head"
+"""What that model is called in its file, and in the takes, performers and heads that were made with it."""
 
 
 def asset(name: str) -> Path:

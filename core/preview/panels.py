@@ -5,6 +5,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..face.acting_head import ActingHead
+from ..face.revisions import motion_on
 from ..face.take import Take
 from ..geometry.camera import Camera
 from ..render.raster import rasterise, rasterise_local
@@ -24,13 +25,15 @@ class Panels:
 
     def __init__(self, take: Take, model: FaceModel, head_motion: bool = True) -> None:
         self._take, self._head_motion, self._crops = take, head_motion, face_crops(take, SIZE)
-        self._head, self._motion = ActingHead(model, take.head_shapes(model)), take.motion(model.expression_names)
+        self._head = ActingHead(model, take.head_shapes(model))
+        self._motion = motion_on(take, model)
+        self._shown_weights = motion_on(take, model, shown=True).weights
         self._overlay = Overlay(model, self._head.mesh.vertices, take.camera)
 
     def draw(self, index: int, footage: Array) -> Array:
         """(SIZE, 3 * SIZE, 3) RGB: the footage, the overlay and the head."""
         take, crop, mesh, motion = self._take, self._crops[index], self._head.mesh, self._motion[[index]]
-        face, grooves = self._head.posed(motion.weights[0])
+        face, grooves = self._head.posed(self._shown_weights[index])
         footage, posed = crop.cut_smooth(footage, cv2.BORDER_CONSTANT), motion.to_camera(face)[0]
         raster = rasterise_local(crop.local(take.camera.project(posed)), -posed[:, 2], mesh.triangles, crop.size)
         fitted = motion.to_camera(self._head.fitted(motion.weights[0]))[0]

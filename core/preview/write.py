@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..errors import InputError
 from ..face.acting_head import ActingHead
+from ..face.revisions import motion_on
 from ..face.take import Take
 from ..face.take_footage import footage_of
 from ..geometry.camera import Camera
@@ -40,7 +41,8 @@ def write_head_movie(
     take: Take, model: FaceModel, path: Path, head_motion: bool = True, progress: Progress = silent
 ) -> None:
     """Show the head alone, turning about its average pose. The footage's sound is there if the footage still is."""
-    head, weights = ActingHead(model, take.head_shapes(model)), take.weights_of(model.expression_names)
+    head = ActingHead(model, take.head_shapes(model))
+    weights = motion_on(take, model, shown=True).weights
     mesh, turns = head.mesh, Rotation.from_quat(take.rotation)
     matrices = (turns.mean().inv() * turns).as_matrix()
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.motion import Motion
+from ..face.revisions import motion_on
 from ..face.rig import blended
 from ..face.take import Take
 from ..tensor.model import FaceModel
@@ -26,7 +27,7 @@ class Actor:
 
     @cached_property
     def motion(self) -> Motion:
-        return self.take.motion(self.model.expression_names)
+        return motion_on(self.take, self.model)
 
     def face(self, weights: Array) -> Array:
         """(V, 3) in the head's frame."""

@@ -3,9 +3,10 @@
 import bpy
 from bpy.props import BoolProperty, FloatProperty, StringProperty
 
-from ...core.editing.poses import in_channels, preset_pose
+from ...core.editing.poses import Pose, in_channels, preset_pose
 from ...core.errors import InputError
 from ...core.face.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
+from ...scene.blender import records
 from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
 from ...scene.performance.sliders import posed_object, set_pose
 from ...scene.performance.target import target_of
@@ -35,7 +36,20 @@ def pose_from_preset(context: bpy.types.Context, name: str, strength: float, may
         raise InputError(file.stem, f"{actor.name} has no shape key that is known to make it")
     else:
         pose = {slider: value * strength for slider, value in pose.items()}
+        if file.is_relative_to(BUILT_IN) and records.is_head(actor):
+            pose = _on_keys_of(actor, pose)
         set_pose(context.scene, sliders, dict.fromkeys(rest, 0.0) | pose)
+
+
+def _on_keys_of(head: bpy.types.Object, pose: Pose) -> Pose:
+    """A pose that is meant for the built-in model's keys, on those that a head was made with."""
+    import numpy as np
+
+    from ...core.face.revisions import MEASURED
+    from ...scene.head.build import key_set_of
+
+    values = key_set_of(head).from_revision(np.array(list(pose.values())), list(pose), MEASURED)
+    return dict(zip(pose, values.tolist(), strict=True))
 
 
 def needs_face(context: bpy.types.Context) -> str | None:

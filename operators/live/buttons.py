@@ -53,7 +53,8 @@ class FACETENSOR_OT_start_live(_Ending, bpy.types.Operator):
         place = Path(full_path(scene.facetensor.clip)) if source == CLIP else int(source)
         rig = pending.rigging.control_rig if pending.rigging else None
         task = LiveTask(place, scene.facetensor.capture_settings(), rig, model=pending.model_file)
-        running.current = running.Live(LiveJob(task), pending, LivePose(present(pending.target).controls))
+        target = present(pending.target)
+        running.current = running.Live(LiveJob(task), pending, LivePose(target.controls, target.from_model))
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if (status := self.execute(context)) != {"FINISHED"} or bpy.app.background:

@@ -13,7 +13,7 @@ VERSION = 2
 HEAD = "facetensor_head"
 """On a head's mesh: `model_file` ("" for the built-in model), `model_name`, `unit` (the mesh's units to a metre),
 the `identity` that its expression keys were made for, a digest of the identity's keys that they were `fitted` to,
-and whether it is `fixed`: one person, with no identity keys."""
+whether it is `fixed`: one person, with no identity keys, and optionally its `key_revision` (`core.face.revisions`)."""
 
 STAGING = "facetensor_staging"
 """On the object that acts takes: its `clips` by their ids, the id of the `active` one, and that of the one whose

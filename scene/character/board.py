@@ -63,6 +63,16 @@ def delete_board(board: bpy.types.Object) -> None:
     bpy.data.batch_remove([*unused, *(each.data for each in unused), *([] if data.users else [data])])
 
 
+def extend_reach(board: bpy.types.Object, channel: str, weight: float) -> None:
+    """Let the control of a channel travel at least as far as this weight."""
+    for bone in board.pose.bones:
+        if way := json.loads(bone.get(records.BOARD, "{}")).get(channel):
+            axis, sign = way
+            bound = f"{'max' if sign > 0 else 'min'}_{'xy'[axis]}"
+            for limit in (each for each in bone.constraints if each.type == "LIMIT_LOCATION"):
+                setattr(limit, bound, sign * max(sign * getattr(limit, bound), weight))
+
+
 def _reach(handle: Handle) -> tuple[int, int, int, int]:
     """The least and the most X, and then Y."""
     return -bool(handle.across[0]), int(bool(handle.across[1])), -bool(handle.upright[0]), int(bool(handle.upright[1]))

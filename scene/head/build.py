@@ -11,6 +11,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.face.model_file import load_model
+from ...core.face.revisions import KeySet, revision_of_model, unrecorded_revision
 from ...core.geometry.mesh import Topology
 from ...core.tensor.model import FaceModel
 from ..animation.head_keys import COMBINATION, SCULPT, identity_key_name
@@ -58,6 +59,7 @@ def _add_object(context: bpy.types.Context, model: FaceModel, identity: Array) -
     unit = 1.0 if units.system == "NONE" else 1 / units.scale_length
     mesh = bpy.data.meshes.new("Head")
     records.update(mesh, records.HEAD, model_name=model.name, unit=unit, identity=identity.tolist(), fixed=True)
+    records.update(mesh, records.HEAD, key_revision=revision_of_model(model))
     neutral, *expressions = to_mesh(model.shapes(identity), mesh)
     _fill_mesh(mesh, neutral, model.topology)
     assign_materials(mesh, model.topology)
@@ -87,6 +89,13 @@ def model_of(head: bpy.types.Object, spare_file: str = "") -> tuple[FaceModel, s
                 signs = identity_signs(head) if not file else np.ones(0)
                 return _with_signs(model, tuple(signs)) if (signs < 0).any() else model, file
     raise InputError(head.name, f"its model, {record['model_name']}, was not found; choose its file under Head > Model")
+
+
+def key_set_of(head: bpy.types.Object) -> KeySet:
+    """The keys that a head was made with. They need not be those that its model has now."""
+    record, keys = records.read(head.data, records.HEAD), head.data.shape_keys
+    revision = record.get("key_revision", unrecorded_revision(record["model_name"]))
+    return KeySet(revision, combined=bool(keys) and any(key.name.startswith(COMBINATION) for key in keys.key_blocks))
 
 
 @lru_cache(maxsize=1)

@@ -10,11 +10,13 @@ from ...core.face import landmarks as lm
 from ...core.face.head import Head, Looks, View
 from ...core.face.motion import view_angles
 from ...core.face.regions import BLINKS, region_of
+from ...core.face.revisions import revision_of_model
 from ...core.geometry.mesh import SKIN
 from ...core.tensor.model import FaceModel
 from ..blender.drivers import drive
 from ..blender.images import packed_image
 from ..blender.nodes import add_node
+from .build import key_set_of
 
 CYLINDER, REGIONS = "Cylinder", "facetensor regions"
 _MOST_VIEWS = 6
@@ -47,7 +49,8 @@ def dress_skin(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: d
     for index, (weights, picture) in enumerate(looks.expressions, 1):
         other = _texture(tree, packed_image(f"{head.name} expression {index}", picture), place and place.outputs[0])
         mix = add_node(tree, "ShaderNodeMixRGB", -200, 500 + 200 * index)
-        share = _expression_share(head, model, tree, weights)
+        on_keys = key_set_of(head).from_revision(weights, model.expression_names, revision_of_model(model))
+        share = _expression_share(head, model, tree, on_keys)
         for socket, source in zip(mix.inputs, (share, colour, other), strict=True):
             tree.links.new(source, socket)
         colour = mix.outputs[0]

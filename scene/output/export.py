@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.face.head import Head
+from ...core.face.revisions import sized_for
 from ...core.face.take import Take
 from ...core.io.atomic import replacing
 from ...core.io.glb import cut_clips, stretch_times
@@ -104,6 +105,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     scene.frame_start = scene.frame_current = 0
     set_scene_rate(scene, max(round(take.rate), 1))
     identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
+    model = sized_for(take, model)
     head = add_fixed_head(bpy.context, model, identity)
     apply_take(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False))
     for owner in (head, head.data.shape_keys):  # at the origin, what the clip adds to the head's place is its place

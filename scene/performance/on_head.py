@@ -1,5 +1,6 @@
 """A generated head as a target: its shape keys take a take's weights by name, and the object takes its pose."""
 
+import math
 from functools import cached_property
 
 import bpy
@@ -10,15 +11,17 @@ from scipy.spatial.transform import Rotation
 from ...core.arrays import Array
 from ...core.editing.settings import Cleanup
 from ...core.face.regions import HEAD, region_of
+from ...core.face.revisions import KeySet, revision_of_model, revision_of_take
 from ...core.face.take import Take
 from ...core.geometry.quaternions import without_flips
 from ...core.tensor.model import FaceModel
 from ..animation.clips import active_clip
 from ..animation.motion import Y_UP_TO_Z_UP, anchor_of, camera_matrix, head_motion
 from ..blender import records
+from ..character.board import extend_reach
 from ..character.controls import ControlSet, Dial
 from ..character.curves import Curves
-from ..head.build import model_of, require_editable
+from ..head.build import key_set_of, model_of, require_editable
 from ..head.identity import become_performer
 from .face_keys import add_face_keys
 from .target import Staging, Target, members_of
@@ -34,6 +37,10 @@ class HeadTarget(Target):
         settings = getattr(bpy.context.scene, "facetensor", None)
         return self._model or model_of(self.root, bpy.path.abspath(settings.model) if settings else "")[0]
 
+    @cached_property
+    def key_set(self) -> KeySet:
+        return key_set_of(self.root)
+
     @property
     def controls(self) -> ControlSet:
         return self._controls_for(self.model.expression_names)
@@ -47,9 +54,17 @@ class HeadTarget(Target):
         dials = [(Dial(key.id_data, key.path_from_id("value")),) if key else () for key in keys]
         return ControlSet(list(dials), [], {}, {self.root: np.array(Y_UP_TO_Z_UP.inverted())})
 
+    def from_model(self, weights: Array) -> Array:
+        return self.key_set.from_revision(weights, self.model.expression_names, self._model_revision)
+
+    @cached_property
+    def _model_revision(self) -> int:
+        return revision_of_model(self.model)
+
     def solve(self, take: Take) -> Array:
         require_editable(self.root, self.model)
-        return take.weights_of(self._channels(take))
+        names = self._channels(take)
+        return self.key_set.from_revision(take.weights_of(names), names, revision_of_take(take))
 
     def prepare(self, take: Take, staging: Staging) -> list[str]:
         return become_performer(self.root, self.model, take) if staging.identity else []
@@ -58,6 +73,7 @@ class HeadTarget(Target):
         names = self._channels(take)
         homes = [region_of(name) for name in names]
         notes = add_face_keys(self, curves, take, (self._controls_for(names), weights), (names, homes), cleanup.regions)
+        self._make_room(names, weights)
         anchor = anchor_of(self.root, curves.frames[0])
         if HEAD in cleanup.regions:
             shifts, turns = head_motion(take, anchor, self._unit)
@@ -76,6 +92,14 @@ class HeadTarget(Target):
 
     def facing(self) -> Vector:
         return -self.root.matrix_world.col[1].xyz
+
+    def _make_room(self, names: tuple[str, ...], weights: Array) -> None:
+        """A weight from another revision's keys may exceed 1, at which a face board and the key it drives stop."""
+        board, keys = records.face_board(self.root), self.root.data.shape_keys.key_blocks
+        for name, most in zip(names, weights.max(axis=0).tolist(), strict=True):
+            if board and most > 1:
+                extend_reach(board, name, most)
+                keys[name].slider_max = max(keys[name].slider_max, math.ceil(most))
 
     def _channels(self, take: Take) -> tuple[str, ...]:
         keys = self.root.data.shape_keys.key_blocks

@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 
 import bpy
+import numpy as np
 
 from ...core.face.arkit import NAMES
+from ...core.face.revisions import revision_of_take
 from ...core.face.schemes import recognise
 from ...core.face.take import Take
 from ...core.progress import Progress, silent
@@ -25,7 +27,10 @@ def played_take(scene: bpy.types.Scene, target: Target, take: Take, progress: Pr
         values.append([0.0 if key.mute else key.value for key in keys.values()])
         matrices.append(target.root.matrix_basis.copy())
     weights = take.weights_of(NAMES)
-    weights[:, [NAMES.index(channel) for channel in keys]] = values
+    played = np.array(values)
+    if key_set := target.key_set:
+        played = key_set.to_revision(played, list(keys), revision_of_take(take))
+    weights[:, [NAMES.index(channel) for channel in keys]] = played
     rotation, translation = target.poses(take, matrices)
     return replace(take, names=NAMES, weights=weights, rotation=rotation, translation=translation)
 

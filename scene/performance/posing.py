@@ -1,6 +1,6 @@
 """Posing a target by its controls, apart from any take: live, or as solved for a preset."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
@@ -28,8 +28,10 @@ _UNCHANGED_WEIGHT = 1e-4  # far below what shows; a value that is not set saves 
 class LivePose:
     """It holds Blender's data, so it must not outlast an Undo or a new file."""
 
-    def __init__(self, controls: ControlSet) -> None:
+    def __init__(self, controls: ControlSet, convert: Callable[[Array], Array] = np.asarray) -> None:
+        """convert: from a state's weights to the controls'."""
         self._controls = controls
+        self._convert = convert
         self._values: dict[Dial, float] = {}
         self._shown: dict[Dial, float] = {}
         self._muted, parts = ExitStack(), [part for control in controls.controls for part in control]
@@ -39,7 +41,7 @@ class LivePose:
 
     def show(self, state: State, head_motion: bool) -> None:
         turn, weights = np.array(state.turn) * head_motion, np.array(state.weights[: len(self._controls.controls)])
-        values, turns = self._controls.mix(weights, list(np.array(state.eyes)), turn)
+        values, turns = self._controls.mix(self._convert(weights), list(np.array(state.eyes)), turn)
         for dial, value in values.items():
             if dial not in self._values:
                 self._values[dial] = self._shown[dial] = dial.read()

@@ -17,6 +17,7 @@ from ..character.members import Character, character_of
 
 if TYPE_CHECKING:
     from ...core.arrays import Array
+    from ...core.face.revisions import KeySet
     from ...core.face.take import Take
     from ...core.tensor.model import FaceModel
     from ..character.controls import ControlSet
@@ -73,6 +74,11 @@ class Target(ABC):
         return None
 
     @property
+    def key_set(self) -> "KeySet | None":
+        """Which revision of a model's keys it has. None where its controls are its own."""
+        return None
+
+    @property
     @abstractmethod
     def controls(self) -> "ControlSet":
         """What a performance moves."""
@@ -81,6 +87,10 @@ class Target(ABC):
     @abstractmethod
     def labels(self) -> list[str]:
         """For each control, the channel or the shape key that it stands for on a face board, or ""."""
+
+    def from_model(self, weights: "Array") -> "Array":
+        """Its controls' weights (K,), from those that a live capture found for them."""
+        return weights
 
     @abstractmethod
     def solve(self, take: "Take") -> "Array":

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.assets import BUILTIN_NAME
 from ...core.face.arkit import NAMES, mirrored
 from ...core.face.model_file import save_compact_model
 from ...core.geometry.units import MM
@@ -23,7 +24,6 @@ from .sculpt import partly
 from .smile import smile_correction
 from .wrinkles import make_wrinkles
 
-NAME = "FaceTensor head"
 CREDIT = "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0)."
 PEOPLE = 200
 """Each is also seen in a mirror, so every component is either symmetric or lopsided, and the mean is symmetric."""
@@ -54,7 +54,7 @@ def make_model(anny_wheel: Path, people: int = PEOPLE, identity_count: int = IDE
         rig = head.rig(population.draw(random))
         pair[:] = [each.reshape(-1, 3)[support] * MM for each in (rig, head.mirror_image(rig))]
     data = FaceData(tensor.reshape(2 * people, -1, 3), support, NAMES, head.topology, read_landmarks(head))
-    return finished(train_model(data, identity_count, NAME, CREDIT, _importance(head, support)), head)
+    return finished(train_model(data, identity_count, BUILTIN_NAME, CREDIT, _importance(head, support)), head)
 
 
 def finished(model: FaceModel, head: Head) -> FaceModel:

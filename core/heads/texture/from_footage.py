@@ -12,6 +12,7 @@ from ...face.head import Head, Looks, View
 from ...face.intensity import take_intensity
 from ...face.motion import view_angles
 from ...face.regions import BLINKS
+from ...face.revisions import MEASURED, KeySet, motion_on, revision_of_take
 from ...face.take import Take
 from ...face.take_footage import footage_of
 from ...geometry.sampling import farthest_points
@@ -31,7 +32,7 @@ _DOUBT_COST, _TURNING_COST_S, _UNTRACKED_COST = 4.0, 0.5, 100.0
 _KEY_ACTIONS = (
     {"browInnerUp": 0.5, "browOuterUp": 0.25},
     {"browDown": 0.5},
-    {"mouthSmile": 0.5},
+    {"mouthSmile": 0.4},
     {"noseSneer": 0.35, "mouthFrown": 0.35},
 )
 """Each gets a texture of the frame that shows it most, if that is `_KEY_WEIGHT` beyond the calmest frame."""
@@ -47,6 +48,11 @@ def _costs(take: Take) -> Array:
     speed = np.linalg.norm(np.gradient(angles, axis=0), axis=1) * take.rate if len(take) > 1 else 0
     doubt = _DOUBT_COST * (1 - take.confidence) + _UNTRACKED_COST * ~take.tracked
     return doubt + take.weights_of(BLINKS).sum(axis=1) + _TURNING_COST_S * speed
+
+
+def _channels(take: Take) -> Array:
+    """(T, 52) the weights as the built-in model's keys have them."""
+    return KeySet(MEASURED).from_revision(take.weights_of(arkit.NAMES), arkit.NAMES, revision_of_take(take))
 
 
 def best_frames(take: Take) -> Array:
@@ -72,7 +78,7 @@ def key_frames(takes: Sequence[Take], calm: Array) -> list[tuple[int, int]]:
         for take in takes:
             clear = take.confidence > _CLEAR_CONFIDENCE_SHARE * take.confidence.max()
             facing = view_angles(take.motion(()))[:, 2] > _KEY_FACING_COSINE
-            shown.append((take.weights_of(arkit.NAMES) - calm) @ action * (take.tracked & clear & facing))
+            shown.append((_channels(take) - calm) @ action * (take.tracked & clear & facing))
         if shown[best := int(np.argmax([each.max() for each in shown]))].max() > _KEY_WEIGHT:
             score = shown[best] / shown[best].max() - _costs(takes[best]) / (2 * _DOUBT_COST)
             keys.append((best, int(np.where(shown[best] > _KEY_WEIGHT, score, -np.inf).argmax())))
@@ -80,7 +86,7 @@ def key_frames(takes: Sequence[Take], calm: Array) -> list[tuple[int, int]]:
 
 
 def _views(take: Take, model: FaceModel, shapes: Array, frames: Sequence[int]) -> Iterator[tuple[int, View]]:
-    motion, landmarker = take.motion(model.expression_names), Landmarker()
+    motion, landmarker = motion_on(take, model), Landmarker()
     for frame, picture in frames_numbered(footage_of(take), take.times, np.unique(frames).astype(int)):
         view = View(f"frame {frame + 1}", picture, take.camera, motion[[frame]])
         sight = Sight(view, shapes, model.topology)
@@ -101,7 +107,7 @@ def looks_from_footage(
         raise InputError(first.source or "The take", f"was not captured from footage with the model {model.name}")
     shapes, frames = first.head_shapes(model), best_frames(first).tolist()
     calm = [(0, frame) for frame in frames]
-    keys = [key for key in key_frames(takes, first.weights_of(arkit.NAMES)[frames[0]]) if key not in calm]
+    keys = [key for key in key_frames(takes, _channels(first)[frames[0]]) if key not in calm]
     views: dict[tuple[int, int], View] = {}
     for index, take in enumerate(takes):
         if wanted := [frame for owner, frame in calm + keys if owner == index]:
