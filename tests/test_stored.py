@@ -43,8 +43,9 @@ def test_tracker_1():
     assert (tracker.shape.mean[2], tracker.usual, [each.shape[1] for each in tracker.patches]) == (50j, 0.5, [81, 169])
 
 
-def test_performer_1():
-    performer = load_performer(STORED / "version1.performer", load_model(STORED / "version1.model"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_performer(version):
+    performer = load_performer(STORED / f"version{version}.performer", load_model(STORED / "version1.model"))
     assert (performer.name, performer.ranges, performer.rest.lids.tolist()) == ("Näme", {"jawOpen": 0.75}, [0.5, 0.25])
     assert (performer.rest.skin[3, 2], performer.head.looks.expressions[0][0].tolist()) == (1, [0.5, 0])
 

@@ -130,7 +130,7 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     rest = find_rest(survey, options.rest_frame)
     if known:
         calm = np.zeros(len(arkit.NAMES))
-        rest = Rest(rest.frame, rest.alike, calm, np.diag(calm), known.guess, calm, known.lids, measured=True)
+        rest = Rest(rest.frame, rest.alike, calm, np.diag(calm), calm, calm, known.lids, measured=True)
     channels = arkit_channels(names)
     prior = replace(ExpressionPrior.of(names, options.guard, model.kind), held=rest.emotion @ channels)
     clear, hints = track.found & (hidden <= max(hidden[rest.frame], _UNCOVERED)), rest.relative(guesses) @ channels

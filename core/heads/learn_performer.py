@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..face.head import Head
 from ..face.motion import view_angles
 from ..face.performer import Performer
+from ..face.revisions import revision_of_model
 from ..io.images import files_in, is_image
 from ..io.video import Clip, open_clip, read_frames
 from ..progress import Progress, portion, silent
@@ -87,6 +88,7 @@ def learn_performer(
         identities.append(source.identity())
     identity = np.average(identities, axis=0, weights=[source.weight for source in sources])
     performer = Performer(name, model.name, Head(identity, np.zeros((model.vertex_count, 3))))
+    performer = replace(performer, key_revision=revision_of_model(model))
     fit = first_fit(calmest.footage, calmest.track, model, settings, performer)
     performer = replace(performer, rest=resting_face(calmest.refined(fit)))
     if fit.rest.doubt >= GUESSED_REST_DOUBT:

@@ -16,9 +16,9 @@ _ROUNDS = (Round(far=True), Round(far=True), Round(), Round())
 
 def resting_face(pixels: PixelFit) -> RestingFace:
     fit, textures = pixels.plain, pixels.textures
-    guess, lids = np.maximum(fit.rest.guess - fit.rest.weights, 0), resting_lids(fit.rest, fit.subject)
+    lids = resting_lids(fit.rest, fit.subject)
     trust = pixels.skin.chart.cell_grid(textures.trust[0])
-    return RestingFace(fit.subject.offsets, guess, lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
+    return RestingFace(fit.subject.offsets, lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
 
 
 def against_known_rest(fit: ClipFit, snapshots: list[Snapshot], known: RestingFace) -> ClipFit:
