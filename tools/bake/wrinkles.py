@@ -70,7 +70,7 @@ _MAPS: tuple[tuple[dict[str, float], tuple[_Groove, ...]], ...] = (
         ),
     ),
     (
-        {"eyeSquintLeft": 0.75, "cheekSquintLeft": 0.9, "mouthSmileLeft": 0.7, "noseSneerLeft": 0.4},
+        {"eyeSquintLeft": 0.75, "cheekSquintLeft": 0.9, "mouthSmileLeft": 0.52, "noseSneerLeft": 0.4},
         (
             _Groove(((44, 23), (51, 24.5), (59, 28)), depth=0.4, widths=(0.8, 0.8)),
             _Groove(((43, 21.5), (52, 20.5), (61, 20)), depth=0.65, widths=(0.9, 0.9)),
@@ -91,11 +91,11 @@ _MAPS: tuple[tuple[dict[str, float], tuple[_Groove, ...]], ...] = (
         ),
     ),
     (
-        {"noseSneerLeft": 1.2, "mouthUpperUpLeft": 0.9, "mouthFrownLeft": 0.5, "mouthSmileLeft": -1.5},
+        {"noseSneerLeft": 1.2, "mouthUpperUpLeft": 0.9, "mouthFrownLeft": 0.5, "mouthSmileLeft": -1.1},
         (_Groove(SNEER_FOLD, depth=1.4, widths=(3.0, 2.0), fades=(0.15, 0.6)),),
     ),
     (
-        {"mouthSmileLeft": 2.0, "cheekSquintLeft": 0.3, "mouthDimpleLeft": 0.3},
+        {"mouthSmileLeft": 1.5, "cheekSquintLeft": 0.3, "mouthDimpleLeft": 0.3},
         (
             _Groove(SMILE_FOLD, depth=1.6, widths=(3.8, 2.6), fades=(0.1, 0.5)),
             _Groove(((24.5, -40.5), (27.3, -44), (27, -50)), depth=0.8),
@@ -103,7 +103,7 @@ _MAPS: tuple[tuple[dict[str, float], tuple[_Groove, ...]], ...] = (
         ),
     ),
     (
-        {"mouthFrownLeft": 1.3, "mouthStretchLeft": 0.6, "mouthSmileLeft": -1.5},
+        {"mouthFrownLeft": 1.3, "mouthStretchLeft": 0.6, "mouthSmileLeft": -1.1},
         (_Groove(FROWN_FOLD, depth=1.0, widths=(3.0, 2.2), fades=(0.1, 0.8)),),
     ),
     (

@@ -19,12 +19,13 @@ from ...tensor.model import FaceModel
 WRINKLING = ("brow", "eyeSquint", "cheekSquint", "noseSneer", "mouthSmile", "mouthFrown", "mouthDimple", "mouthStretch")
 """The channels that fold the skin, by the start of their names."""
 _FOREHEAD = ((103, 67, 109, 10, 338, 297, 332), (104, 69, 108, 151, 337, 299, 333))
+_BESIDE_MOUTH = ((203, 206, 216, 212, 202), (423, 426, 436, 432, 422))
 # All are set by eye.
 _FOLDS: tuple[tuple[dict[str, float], tuple[tuple[int, ...], ...], float], ...] = (
     ({"browInnerUp": 1, "browOuterUp": 0.5}, _FOREHEAD, 12),
     ({"browDown": 1, "noseSneer": 0.5}, ((151, 9, 8, 168, 6),), 12),
-    ({"mouthSmile": 1, "noseSneer": 1, "mouthFrown": 0.5}, ((203, 206, 216, 212, 202), (423, 426, 436, 432, 422)), 10),
-    ({"eyeSquint": 0.5, "cheekSquint": 0.5, "mouthSmile": 0.5}, ((156, 143, 111, 117), (383, 372, 340, 346)), 9),
+    ({"mouthSmile": 0.8, "noseSneer": 1, "mouthFrown": 0.5}, _BESIDE_MOUTH, 10),
+    ({"eyeSquint": 0.5, "cheekSquint": 0.5, "mouthSmile": 0.4}, ((156, 143, 111, 117), (383, 372, 340, 346)), 9),
 )  # fmt: skip
 """For each place where skin folds: the actions that fold it, the landmarks along it, and its half width in mm."""
 _FOLDING_WEIGHT = (0.15, 0.4)  # from a calm face's to a plain expression's
