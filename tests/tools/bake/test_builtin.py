@@ -15,6 +15,7 @@ from facetensor.core.geometry.camera import Camera
 from facetensor.core.render.raster import rasterise
 from facetensor.core.render.shading import render
 from facetensor.tools.bake.builtin import make_model
+from facetensor.tools.bake.smile import TABLE as SMILE_TABLE
 from facetensor.tools.package.assets import ANNY
 
 LIPS = (marks.INNER_LIP_CORNERS, marks.INNER_UPPER_LIP, marks.INNER_LOWER_LIP)
@@ -137,6 +138,16 @@ def test_left_and_right_are_mirror_images(model):
 )
 def test_a_channel_at_one_is_a_full_action(model, name, landmark, axis, low, high):
     assert low < 1000 * model.landmarks.sample(model.shapes()[1 + NAMES.index(name)])[landmark, axis] < high
+
+
+def test_the_smile_keys_move_the_skin_as_was_measured(model):
+    rig, measured = 1000 * model.shapes(), np.loadtxt(SMILE_TABLE, delimiter=",", skiprows=1)
+    smile = pose(rig, mouthSmileLeft=1, mouthSmileRight=1) - rig[0]
+    baked = model.landmarks[: marks.SKIN_COUNT].sample(smile)[:, :2]
+    misses = np.linalg.norm(baked - measured, axis=1)
+    assert (baked * measured).sum() / (measured**2).sum() == pytest.approx(1, abs=0.02)
+    assert np.sqrt((misses**2).mean()) < 0.25
+    assert misses[list(marks.OUTER_LIP_CORNERS)].max() < 0.2
 
 
 @pytest.mark.parametrize("name", ["jawOpen", "jawForward", "jawLeft"])
