@@ -18,7 +18,7 @@ _ROUNDS = (Round(far=True), Round(far=True), Round(), Round())
 def resting_face(pixels: PixelFit) -> RestingFace:
     fit, textures = pixels.plain, pixels.textures
     trust = pixels.skin.chart.cell_grid(textures.trust[0])
-    return RestingFace(fit.subject.offsets, np.zeros(52), fit.lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
+    return RestingFace(fit.subject.offsets, fit.lids, fit.eye_shift + np.zeros((2, 3)), textures.pictures[0], trust)
 
 
 def against_known_rest(fit: ClipFit, snapshots: list[Snapshot], known: RestingFace) -> ClipFit:
