@@ -7,8 +7,8 @@ from facetensor.tools.benchmarks.bench import Bench, mean_of
 from facetensor.tools.benchmarks.photos import five_frames
 
 MOST = {
-    "standard": {"miss": 0.39, "gaze": 5.0, "pose": 1.25, "jitter": 0.02, "shape": 1.0},
-    "best": {"miss": 0.375, "gaze": 4.5, "pose": 1.1, "jitter": 0.02, "shape": 0.9},
+    "standard": {"miss": 0.365, "gaze": 5.0, "pose": 1.2, "jitter": 0.01, "shape": 1.0},
+    "best": {"miss": 0.345, "gaze": 4.7, "pose": 1.0, "jitter": 0.011, "shape": 0.9},
 }
 
 
@@ -21,7 +21,7 @@ def bench(shared, model, tmp_path_factory):
 def test_the_truth_clips_score_as_they_did(bench, quality):
     scores = mean_of([bench.score(clip, bench.take(clip, quality)) for clip in bench.truth_clips])
     assert {name: scores[name] for name, most in MOST[quality].items() if scores[name] > most} == {}
-    assert scores["blink"] > 0.9
+    assert scores["blink"] > 0.98
 
 
 def test_five_frames_at_even_steps_give_the_shape(bench):

@@ -8,6 +8,7 @@ from ..face.motion import Motion
 from ..face.regions import BLINKS
 from ..face.rig import BlendshapeRig
 from ..geometry.camera import Camera
+from ..geometry.ramp import ramp
 from ..geometry.units import MM
 from ..solver.terms import LinearTerm
 from ..speech.articulation import BITE_JAW
@@ -19,7 +20,8 @@ _TRUE_LIDS_SHARE = 0.6  # from here on its gap is true; set on the accuracy benc
 _SHUT_LIPS_MM = (0.7, 3.0)  # the least and the most that it leaves between shut lips there
 _SHUT_LIPS_QUANTILE = 0.03  # of a clip's gaps: its shut lips, past a few misread frames; a round guess
 _LID_MM, _SEALED_MM, _PARTED_MM, _TEETH_MM = 0.4, 0.15, 1.5, 0.5  # standard deviations of the gaps, by eye
-_SHUT_OPENNESS, _SHUT_CERTAINTY = 0.12, 100  # an eye is shut from here on, to a hundredth of a blink; by eye
+_SHUT_OPENNESS = 0.3  # a narrower eye is shut by a blink; set on the accuracy benchmark
+_SHUT_CERTAINTY = 100  # of that blink's weight, as good as a bound
 _TEETH_MM_A_JAW = 27.5  # the built-in head's incisors part this far at jawOpen 1
 
 
@@ -48,8 +50,13 @@ def seen_lip_gap(gaps: Array, found: Array) -> Array:
 
 
 def lid_openness(gaps: Array, at_rest: Array) -> Array:
-    """(T, 2) 0 for a shut eye and 1 for one as open as `at_rest` (2,)."""
+    """(T, 2) 0 for a shut eye and 1 for one as open as `at_rest` (2,).
+
+    The network cannot measure narrow gaps, so two eyes that are both narrow are given their mean. A wink opens one.
+    """
     share = gaps[:, :2] / np.maximum(at_rest, 3 * MM)
+    measured = ramp(share.max(axis=1, keepdims=True), 2 * _SHUT_LIDS_SHARE, _TRUE_LIDS_SHARE)
+    share += np.nan_to_num((1 - measured) * (share.mean(axis=1, keepdims=True) - share))
     return np.maximum(share - np.interp(share, (_SHUT_LIDS_SHARE, _TRUE_LIDS_SHARE), (_SHUT_LIDS_SHARE, 0)), 0)
 
 
@@ -71,15 +78,15 @@ def lid_term(rig: BlendshapeRig, names: tuple[str, ...], openness: Array, trust:
 
 def blink_term(names: tuple[str, ...], openness: Array, trust: float) -> LinearTerm:
     blinks = np.array([[name == blink for name in names] for blink in BLINKS], float)
-    return _term("blinks", blinks, 1 - openness, trust * _SHUT_CERTAINTY * _shut(openness))
+    return _term("blinks", blinks, np.ones(openness.shape), trust * _SHUT_CERTAINTY * _shut(openness))
 
 
-def lip_terms(rig: BlendshapeRig, apart: Array, trust: Array) -> list[LinearTerm]:
+def lip_terms(rig: BlendshapeRig, apart: Array, trust: float) -> list[LinearTerm]:
     """The lips are so many metres apart (B,), the more surely the nearer, and never pass through each other."""
     matrix, apart = rig_gaps(rig)[1][2:], apart[:, None]
     deviation = np.interp(apart, [0, 4 * MM], [_SEALED_MM, _PARTED_MM]) * MM
     uncrossed = _term("crossed lips", matrix, np.zeros(apart.shape), 1 / (2 * _SEALED_MM * MM), at_least=True)
-    return [_term("lips", matrix, apart, trust[:, None] / deviation), uncrossed]
+    return [_term("lips", matrix, apart, trust / deviation), uncrossed]
 
 
 def teeth_term(names: tuple[str, ...], teeth: Array, trust: Array) -> LinearTerm:

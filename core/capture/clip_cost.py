@@ -13,7 +13,7 @@ from ..face import arkit
 from ..face.gaze import gaze_channels, weights_from_gaze
 from ..face.landmark_groups import BROWS, LIDS, LIPS
 from ..face.take import Word
-from ..face.valid import valid_weights
+from ..face.valid import closing_room, valid_weights
 from ..geometry.units import MM
 from ..parallel import ordered_map
 from ..solver.chain import solve_chain
@@ -24,7 +24,7 @@ from .frame_fits import FrameFits
 from .smoothing import bridged, springs
 
 QUIET_SKIN_M_S = 3 * MM  # slower motion is taken for noise; set against the jitter of the benchmark `accuracy`
-_STIFFNESS_SHARE = 0.5  # of a channel's usual precision, for a spring of 1; set on the same
+_SPRING_M = 0.15 * MM  # the deviation of a channel's step under a spring of 1; set on the same
 _WINDOW_FRAMES, _OVERLAP_SECONDS = 240, 0.5  # the overlap is three times the springs' reach
 
 
@@ -39,7 +39,7 @@ class Spoken:
 
 
 def sizes_of(shapes: Array) -> Array:
-    """A square matrix that measures weights by how far their shapes (D, P, 3) move the points, as a root mean square."""
+    """A square matrix that measures weights by the root mean square of the motion of their shapes (D, P, 3)."""
     return np.linalg.qr(shapes.reshape(len(shapes), -1).T / np.sqrt(shapes.shape[1]))[1].T
 
 
@@ -50,16 +50,16 @@ def solve_clip(
     names, times = fit.prior.names, fit.track.times
     own = bridged(solved.motion.weights[:, : len(names)], times, anchors)
     wanted, speaking = (spoken.weights, spoken.shares > 0) if spoken else (own, np.zeros(len(times), bool))
+    heard = spoken.terms if spoken else []
     low, high = _limits(fit, wanted, gaze)
-    usual = np.median([each.diagonal() for each in solved.precisions], axis=0)
-    stiffness = _STIFFNESS_SHARE * usual * _springs(fit, wanted, anchors, speaking, strength)
+    stiffness = _springs(fit, wanted, anchors, speaking, strength)
     overlap = math.ceil(_OVERLAP_SECONDS * max(strength, 1) * fit.track.rate)
 
     def window(first: int) -> Array:
         rows = slice(max(first - overlap, 0), first + _WINDOW_FRAMES + overlap)
         precision = np.where(anchors[rows, None, None], solved.precisions[rows], fit.prior.precision)
         frames = QuadraticTerm(own[rows], solved.slope[rows] * anchors[rows, None], precision)
-        terms: list[Term] = [closing_term(names), *(term[rows] for term in (spoken.terms if spoken else ()))]
+        terms: list[Term] = [closing_term(closing_room(names)), *(term[rows] for term in heard)]
         weights = solve_chain(frames, stiffness[rows.start : rows.stop - 1], terms, low[rows], high[rows])
         return weights[first - rows.start :][:_WINDOW_FRAMES]
 
@@ -84,11 +84,15 @@ def _limits(fit: ClipFit, wanted: Array, gaze: Array) -> tuple[Array, Array]:
 
 def _springs(fit: ClipFit, weights: Array, anchors: Array, speaking: Array, strength: float) -> Array:
     """(T - 1, E) the springs of the lips, the lids and the brows, each for the channels that mostly move those."""
-    times, regions = fit.track.times, [fit.subject.on_mesh.shapes[: weights.shape[1], each] for each in (LIPS, LIDS, BROWS)]
-    home = np.argmax([(shapes**2).mean(axis=(1, 2)) for shapes in regions], axis=0)
+    times, regions = (
+        fit.track.times,
+        [fit.subject.on_mesh.shapes[: weights.shape[1], each] for each in (LIPS, LIDS, BROWS)],
+    )
+    squares = [(shapes**2).sum(axis=2).mean(axis=1) for shapes in regions]
+    home = np.argmax(squares, axis=0)
     shown = [(fit.survey.hidden < 1 / 2) | speaking, anchors, anchors]
     stiffness = np.zeros((len(times) - 1, len(home)))
     for region in np.unique(home):
         places = bridged(weights[:, home == region], times, shown[region]) @ sizes_of(regions[region][home == region])
         stiffness[:, home == region] = springs(places, times, anchors, QUIET_SKIN_M_S, strength)[:, None]
-    return stiffness
+    return stiffness * np.max(squares, axis=0) / _SPRING_M**2

@@ -8,13 +8,15 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..face.motion import Motion
 
+_IDLE_WEIGHT = 1e-9  # rounding
+
 
 @dataclass(frozen=True, eq=False)
 class FrameFits:
     """motion, gaze (B, 2, 2), the eyes' openness (B, 2) and confidence (B,).
 
     slope: (B, E) and precisions: B matrices (E, E) are each frame's normal equations at its weights. They are empty
-    until the frames are concluded. A frame that is a mix of two shares the matrix of the nearer.
+    until the frames are concluded. A frame that is a mix of two is best as it is mixed, as surely as the nearer.
     """
 
     motion: Motion
@@ -41,7 +43,10 @@ class FrameFits:
         onward = Rotation.from_rotvec((turns[after] * turns[before].inv()).as_rotvec() * (rows - before)[:, None])
         motion = Motion((onward * turns[before]).as_matrix(), mix(self.motion.translation), mix(self.motion.weights))
         precisions = self[np.rint(rows).astype(int)].precisions
-        return FrameFits(motion, mix(self.gaze), mix(self.openness), mix(self.confidence), mix(self.slope), precisions)
+        idle = motion.weights[:, : self.slope.shape[1]] < _IDLE_WEIGHT
+        held_down = np.minimum(self.slope[before], self.slope[after]).clip(0) * idle
+        slope = np.where((before == after)[:, None], self.slope[before], held_down)
+        return FrameFits(motion, mix(self.gaze), mix(self.openness), mix(self.confidence), slope, precisions)
 
     @classmethod
     def joined(cls, parts: list["FrameFits"]) -> "FrameFits":

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import landmarks as lm
-from ..face.gaze import IRISES, gaze_channels, to_vectors, weights_from_gaze
+from ..face.gaze import IRISES, gaze_channels, to_angles, to_vectors, weights_from_gaze
+from ..face.learnt import learnt
 from ..face.motion import Motion
 from ..geometry.mesh import unit
 from ..solver.terms import LinearTerm
@@ -43,6 +44,11 @@ def directions(subject: Subject, motion: Motion, irises: Array, shift: Array | f
     return closest - rays * np.sqrt(1 - np.minimum(aside, _MOST_SINE) ** 2)
 
 
+def gaze_of(subject: Subject, motion: Motion, irises: Array, shift: Array | float) -> Array:
+    """(B, 2, 2) the same as angles, which are 0 where an iris is not known."""
+    return np.nan_to_num(to_angles(directions(subject, motion, irises, shift)))
+
+
 def centre_shift(subject: Subject, motion: Motion, irises: Array, gaze: Array) -> Array:
     """(2, 3) where the eyeballs must sit for these frames to show the gaze (2, 2)."""
     shift, radius = np.zeros((2, 3)), eyeballs(subject)[1]
@@ -50,6 +56,16 @@ def centre_shift(subject: Subject, motion: Motion, irises: Array, gaze: Array) -
         error = directions(subject, motion, irises, shift).mean(axis=0) - to_vectors(gaze)
         shift[:, :2] += radius * error[:, :2]
     return shift
+
+
+def eye_middles(subject: Subject) -> Array:
+    """(2, 3) how far the middle between each eye's corners, as the network sees them, lies across from its eyeball."""
+    return (subject.landmarks.rest[_CORNERS].mean(axis=1) - eyeballs(subject)[0]) * [1, 1, 0]
+
+
+def usual_shift(subject: Subject) -> Array:
+    """(2, 3) where the eyeballs sit if they lie behind the eyes' corners as those of the London set do."""
+    return eye_middles(subject) + learnt("eyes")["from_corners"]
 
 
 def gaze_term(gaze: Array, names: tuple[str, ...]) -> LinearTerm:

@@ -6,22 +6,20 @@ The reference only has to show the face well. What expression it holds is solved
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 from scipy.spatial.distance import cdist
 
 from ..arrays import Array
 from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.motion import Motion, view_angles
-from ..face.regions import BLINKS
 from ..geometry.camera import Camera
 from ..geometry.sampling import farthest_points
 from ..geometry.units import MM
-from ..solver.expression_prior import from_arkit
 from ..tracking.track import Track
+from .clip_fit import Survey
 from .identity import Keyframes
 from .observations import pixels_per_metre
-from .options import FitOptions, ReferenceOptions
+from .options import FitOptions
 
 # Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions. Round guesses.
 _RESTING, _CALM, _LIVELY = 4, 14, 14
@@ -30,37 +28,30 @@ _WEIGHT_RAD = 0.075  # the turn that a unit of weight equals, in spreading the l
 _UNCOVERED = 0.3  # the most occlusion in a keyframe
 
 
-def _expression_mm(predictions: Array, names: tuple[str, ...]) -> Array:
-    """(T,) how far predictions (T, E) move the skin, channel by channel. A blink counts twice, as it hides the iris."""
+def _expression_mm(predictions: Array) -> Array:
+    """(T,) how far predictions (T, 52) move the skin, channel by channel."""
     sizes = np.linalg.norm(average_face()[1:], axis=2).std(axis=1) / MM
-    return predictions.clip(0) @ (from_arkit(sizes, names) + np.isin(names, BLINKS))
+    return predictions.clip(0) @ sizes
 
 
-def _reference(track: Track, places: Array, cost: Array, options: ReferenceOptions, named: int | None) -> Array:
-    """The best frame, and a few that show the same. places: (T, 468, 2) metres. cost: (T,) millimetres."""
-
-    def apart(one: Array, other: Array) -> Array:
-        squares = ((one - other) ** 2).sum(axis=-1)
-        return np.sqrt(np.nansum(squares, axis=-1) / np.maximum(np.isfinite(squares).sum(axis=-1), 1))
-
-    if named is None:
-        speed = apart(places[1:], places[:-1]) / np.diff(track.times) if len(track) > 1 else np.zeros(1)
-        blur = options.motion_seconds * maximum_filter1d(np.append(speed, speed[-1]), 3)[: len(track)] / MM
-        named = int(np.where(track.found, cost + blur, np.inf).argmin())
-    distance = np.where(track.found, apart(places, places[named]), np.inf)
-    distance[named] = -1
+def _reference(track: Track, best: int, alike_px: float) -> Array:
+    """The best frame, and a few whose landmarks lie near to its own."""
+    squares = ((track.points[:, : lm.SKIN_COUNT] - track.points[best, : lm.SKIN_COUNT]) ** 2).sum(axis=-1)
+    distance = np.sqrt(np.nansum(squares, axis=-1) / np.maximum(np.isfinite(squares).sum(axis=-1), 1))
+    distance[~track.found] = np.inf
+    distance[best] = -1
     nearest = np.argsort(distance, kind="stable")[:_RESTING]
-    return nearest[distance[nearest] < options.alike_m]
+    return nearest[distance[nearest] < alike_px]
 
 
-def choose_keyframes(
-    track: Track, camera: Camera, rough: Motion, hidden: Array, names: tuple[str, ...], options: FitOptions
-) -> Keyframes:
-    """From each frame's pose and predicted weights, `rough`, and how surely (T,) its mouth is hidden."""
-    effort, towards, costs = _expression_mm(rough.weights, names), view_angles(rough), options.reference
-    cost = effort + costs.turn_mm * (1 - towards[:, 2]) + costs.hidden_mm * hidden
-    scale = np.float32(np.median(pixels_per_metre(camera, rough)))
-    resting = _reference(track, track.points[:, : lm.SKIN_COUNT] / scale, cost, costs, options.rest_frame)
+def choose_keyframes(track: Track, survey: Survey, camera: Camera, rough: Motion, options: FitOptions) -> Keyframes:
+    """rough: each frame's pose and predicted weights."""
+    effort, towards, hidden = _expression_mm(survey.predictions), view_angles(rough), survey.hidden
+    costs, best = options.reference, options.rest_frame
+    if best is None:
+        cost = effort + costs.turn_mm * (1 - towards[:, 2]) + costs.hidden_mm * hidden
+        best = int(np.where(track.found, cost, np.inf).argmin())
+    resting = _reference(track, best, costs.alike_m * float(np.median(pixels_per_metre(camera, rough))))
     clear = np.flatnonzero(track.found & (hidden <= max(hidden[resting[0]], _UNCOVERED)))
     start, angles = int(np.searchsorted(clear, resting[0])), towards[clear, :2]
     views = angles[farthest_points(angles, start, _CALM)]

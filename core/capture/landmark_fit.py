@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..face import arkit
 from ..face import landmarks as lm
 from ..face.gaze import gaze_from_weights
 from ..face.motion import Motion, view_angles
 from ..geometry.camera import Camera
 from ..parallel import ordered_map
 from ..progress import Progress
-from ..solver.expression_prior import ExpressionPrior, from_arkit
+from ..solver.expression_prior import ExpressionPrior, arkit_channels, from_arkit
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.posit import pose_from_points
 from ..solver.terms import Term
@@ -70,10 +71,13 @@ def fit_clip(track: Track, model: FaceModel, camera: Camera, options: FitOptions
     rough, gaps = first_look(track, subject)
     hidden = covered(track.occlusion_cues, view_angles(rough)) * options.terms.occlusion
     teeth = np.zeros((len(track), 2)) if track.teeth is None else track.teeth
-    survey = Survey(rough.weights, gaps[:, :2], seen_lip_gap(gaps, track.found), teeth, hidden)
-    keys = choose_keyframes(track, camera, rough, hidden, names, options)
+    predictions = rough.weights @ arkit_channels(names).T
+    if track.predictions is not None:  # they tell a calm frame even where the model has other channels
+        predictions = track.predictions[track.found][track.rows].astype(float)
+    survey = Survey(predictions, gaps[:, :2], seen_lip_gap(gaps, track.found), teeth, hidden)
+    keys = choose_keyframes(track, survey, camera, rough, options)
     prior, lids = ExpressionPrior.of(names, options.guard, model.kind), rig_gaps(subject.on_mesh)[0][:2]
-    fit = ClipFit(track, survey, subject, prior, keys, options, np.zeros(len(names)), lids)
+    fit = ClipFit(track, survey, subject, prior, keys, options, np.zeros(len(arkit.NAMES)), lids)
     fit = _with_lens(replace(fit, lids=known.lids, eye_shift=known.eye_shift)) if known else _with_identity(fit)
     solved = fit_frames(fit, keys.frames)
     return with_rest(fit, solved, [fit.landmark_term(keys.frames, solved.motion)])
@@ -85,9 +89,11 @@ def _with_identity(fit: ClipFit) -> ClipFit:
     start = fit.keys.motion[: len(frames)]
     start = replace(start, weights=start.weights * (not is_named))
     gaze, open_eyes = gaze_from_weights(start.weights, fit.prior.names), np.ones((len(frames), 2))
-    terms = [fit.prior.term(), *fit.absolute_terms(frames, gaze, open_eyes), *[fit.prediction_term(frames)][is_named:]]
+    predicted = fit.prediction_term(frames, float(not is_named))
+    terms: list[Term] = [fit.prior.term(fit.options.rest.prior), predicted]
+    terms += fit.absolute_terms(frames, gaze, open_eyes)
     fit = with_reference(fit, solve(start, terms, fit.prior.bounds, SolverOptions("reference", 3)).motion)
-    terms = [fit.prior.term(), fit.prediction_term(fit.keys.frames)]
+    terms = fit.prior_terms(fit.keys.frames)
     subject, keys = fit_identity(fit.subject, fit.keys, fit.prior, terms, fit.options.lens_known)
     return with_features_placed(replace(fit, subject=subject, keys=keys))
 
@@ -97,7 +103,7 @@ def _with_lens(fit: ClipFit) -> ClipFit:
     frames = fit.keys.frames
     if not fit.options.lens_known:
         keys = replace(fit.keys, motion=fit_frames(fit, frames).motion)
-        terms: list[Term] = [fit.prior.term(), fit.prediction_term(frames)]
+        terms = fit.prior_terms(frames)
         fit = replace(fit, subject=adjust(fit.subject, keys, fit.prior, terms, lens_known=False)[0])
     motion = fit_frames(fit, frames).motion
     return with_reference(replace(fit, keys=replace(fit.keys, motion=motion)), motion[: fit.keys.resting])
@@ -105,7 +111,7 @@ def _with_lens(fit: ClipFit) -> ClipFit:
 
 def fit_frames(fit: ClipFit, frames: Array) -> FrameFits:
     """Fit some frames that have a face to their landmarks."""
-    predicted = (fit.survey.predictions[frames] - fit.bias).clip(0, 1)
+    predicted = from_arkit(fit.survey.predictions[frames], fit.prior.names).clip(0, 1)
     motion, openness = _rough_motion(fit.subject, fit.track.points[frames], predicted), fit.openness(frames)
     terms = [fit.landmark_term(frames, motion), *fit.weight_terms(frames, fit.gaze(frames, motion), openness)]
     motion = solve(motion, terms, fit.prior.bounds, SolverOptions("frames to landmarks", 1)).motion

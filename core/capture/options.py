@@ -13,37 +13,40 @@ class ReferenceOptions:
     alike_m: a frame whose landmarks lie this near to the reference's shows the same.
     """
 
-    turn_mm: float = 8.0  # for each unit of one minus the cosine to the lens
+    turn_mm: float = 20.0  # for each unit of one minus the cosine to the lens
     hidden_mm: float = 10.0
-    motion_seconds: float = 0.03  # times the landmarks' speed
     alike_m: float = 0.4 * MM
 
 
 @dataclass(frozen=True)
 class RestOptions:
-    """These were set on the benchmark `cuts`, without the clips that are set aside.
+    """These were set on the benchmarks `cuts` and `portraits`, without the clips and people that are set aside.
 
     frames: how many independent frames a clip counts as; 0 takes the rest from the reference frame alone.
-    prior: how many of them the expression's prior counts as. The predictions have used that prior already.
-    least_error, error_share: of a weight, and of its change: how far a measured change may be off.
+    near_m: a keyframe whose skin lies this far from the reference's counts half, as both its measures err more.
+    prior: how many frames the expression's prior counts as. The predictions have used that prior already.
+    calm: the cost of a unit of weight in the reference frames, times its channel's rarity.
+    faint: the norm of their weights that halves this cost. So a calm face gets zeros, and an emotion stays whole.
     """
 
-    frames: float = 4.0
-    prior: float = 0.5
-    least_error: float = 0.03
-    error_share: float = 0.3
-    gaze: float = 1.0
+    frames: float = 2.0
+    near_m: float = 1 * MM
+    prior: float = 0.38
+    calm: float = 4.5
+    faint: float = 0.12
 
 
 @dataclass(frozen=True)
 class TermOptions:
     """Each term's certainty, as a multiple of its usual one. The first was set on the benchmark `accuracy`."""
 
-    prediction: float = 0.6
+    prediction: float = 0.3
     prior: float = 1.0
     lids: float = 1.0
+    irises: float = 1.0  # their absence, as a sign of a shut eye
     lips: float = 1.0
     teeth: float = 1.0
+    pucker: float = 1.0
     occlusion: float = 1.0
     time: float = 1.0
     phones: float = 1.0

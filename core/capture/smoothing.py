@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from ..arrays import Array
 
 # Set against the jitter and the blinks of the accuracy benchmark.
-_STILL_SECONDS, _MOVING_SECONDS = 0.18, 0.012  # how far the smoothing reaches, each way
+_STILL_SECONDS, _MOVING_SECONDS = 0.18, 0.002  # how far the smoothing reaches, each way
 _TREND_SECONDS = 0.07  # the blur under which speed is measured
 _NOISE_QUANTILE = 0.25  # of the jumps from frame to frame
 

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Array
 from ..face import landmarks as lm
+from ..face.arkit import NAMES
 from ..face.motion import view_angles
 from ..face.take import Take
 from ..geometry.ramp import ramp
@@ -90,7 +91,8 @@ def speech_in(
     if heard.speech is None:
         return None, heard.notes
     seen = _mouth_seen(fit, solved)
-    agreed = agreement(heard.speech, take.times, *_chin_and_gap(fit, seen), seen)
+    chin, gap = _chin_and_gap(fit, seen)
+    agreed = agreement(heard.speech, take.times, chin, gap, seen)
     speech, kept = heard.speech.earlier(agreed.lag), agreed.phones | (settings.use_sound == "always")
     notes = (*heard.notes, *_notes(speech, kept, agreed.lag, take, has_text))
     return _spoken(fit, take, _only(speech, kept), seen) if kept.any() else None, notes
@@ -120,7 +122,7 @@ def _spoken(fit: ClipFit, take: Take, speech: Speech, seen: Array) -> Spoken:
     hidden = gaussian_filter1d(unseen * 1.0, _FADE_SECONDS * take.rate, mode="nearest")
     if hidden.any():
         take = with_mouth(take, spoken_weights(speech, take.times), hidden)
-    predicted = replace(take, weights=fit.survey.predictions).weights_of(("mouthPucker", "mouthFunnel")).sum(axis=1)
+    predicted = fit.survey.predictions[:, NAMES.index("mouthPucker")]
     sight = Sight(1 - hidden, seen * (predicted - np.median(predicted[fit.track.found])))
     contacts = find_contacts(speech.phones, take, sight)
     weights, terms = contact_terms(take, contacts, hidden)

@@ -54,10 +54,10 @@ def rest_warnings(footage: Clip, fit: ClipFit) -> Iterator[str]:
         yield f"{footage.path}: {OTHER_PERFORMER}"
     if fit.rest_doubt >= GUESSED_REST_DOUBT:
         ranked = (name for _, name in sorted(zip(-fit.held_weights, fit.prior.names, strict=True)))
-        held = list(dict.fromkeys(map(action_of, ranked)))[:2]
+        held = list(dict.fromkeys(map(action_of, ranked)))[:3]
         yield (
-            f"{footage.path}: the face never rests (frame {fit.reference_frame + 1} holds {', '.join(held)}), so its rest is a "
-            "guess; learn the performer from a calm clip or photo, or choose a rest frame if there is one"
+            f"{footage.path}: the face never rests (frame {fit.reference_frame + 1} holds {', '.join(held)}), "
+            "so its rest is a guess; learn the performer from a calm clip or photo, or name a rest frame"
         )
 
 

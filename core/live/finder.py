@@ -44,7 +44,8 @@ class NetworkFinder:
                 self._last = self._readers.describe(max(faces, key=lambda face: face.crop.side), Cutout(picture))
         if (last := self._last) is None:
             return None
-        return replace(_one_frame(last.face.points[:, :2]), predictions=last.prediction[None], teeth=last.teeth[None])
+        track = _one_frame(last.face.points[:, :2])
+        return replace(track, predictions=last.prediction[None], teeth=last.teeth[None], sees_irises=True)
 
 
 class PatchFinder:

@@ -41,16 +41,17 @@ class Settled:
         points = np.concatenate([frame.points for frame in frames])
         predictions = np.concatenate([frame.predictions for frame in frames])
         track = Track(np.arange(len(frames)) / DEFAULT_RATE, np.ones(len(frames), bool), points, predictions)
-        fit = fit_clip(track, model, camera, options)
+        fit = fit_clip(replace(track, sees_irises=frames[0].sees_irises), model, camera, options)
         average = replace(fit.subject, identity=0 * fit.subject.identity, offsets=np.zeros((lm.SKIN_COUNT, 3)))
         return cls(fit, average, first_look(fit.track, average)[1])
 
     def solve(self, frame: Track) -> FrameFits:
         """One more frame, on the terms of a capture."""
-        rough, gaps = first_look(frame, self.average)
+        assert frame.predictions is not None
+        gaps = first_look(frame, self.average)[1]
         lips = seen_lip_gap(np.vstack([self.gaps, gaps]), np.ones(len(self.gaps) + 1, bool))[-1:]
         teeth = np.zeros((1, 2)) if frame.teeth is None else frame.teeth
-        survey = Survey(rough.weights, gaps[:, :2], lips, teeth, np.zeros(1))
+        survey = Survey(frame.predictions, gaps[:, :2], lips, teeth, np.zeros(1))
         return fit_frames(replace(self.fit, track=frame, survey=survey), np.zeros(1, int))
 
 

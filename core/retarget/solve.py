@@ -24,9 +24,8 @@ from .emotions import emotion_weights
 from .limits import JAW, bite_limit, channel_bounds, closing_limit, held_shut, may_stand_in, without_opposed_keys
 from .skin_motion import motion_scale, whitened
 
-# Costs are in mm² of mean square residual on the skin. These two were set on the benchmark `character`.
+# Costs are in mm² of mean square residual on the skin. The first was set on the benchmark `character`.
 _PRIOR_COST_MM2 = 0.25  # of straying by 1 from a channel; up to four times that changes the miss by 0.003 at most
-_DETAIL_GAIN = 1.8  # the capture shrinks detail towards zero. 0.4 more misses 0.004 less, but raises the jitter too
 # Round guesses, which that benchmark hardly feels: its rig has one key for each channel, and lips and lids that meet.
 _RIDGE_COST_MM2, _BONE_RIDGE_COST_MM2 = 0.0075, 0.02  # for keys that share channels, and for bones
 _SEALED_LIPS_COST_PER_MM2, _LIPS_APART_M = 0.3, 2 * MM
@@ -50,7 +49,7 @@ class Retargeter:
         blinks = np.maximum(-gaps(standard[BLINKS], LIDS)[[0, 1], [0, 1]], MM)
         scale = motion_scale(skin.rest, rig.rest, rig.openings / blinks) if rig.face_found else 1.0
         self._rig = rig
-        self._factors = np.concatenate([skin.shapes, _DETAIL_GAIN * rig.face_found * skin.detail_shapes]) * scale
+        self._factors = np.concatenate([skin.shapes, rig.face_found * skin.detail_shapes]) * scale
         mouths = rig.measured[rig.recipes[:, MOUTH].any(axis=1)]
         if len(mouths) and not mouths.any():  # keys that go by their names mimic nothing else
             idle = np.compress(MOUTH & ~rig.recipes.any(axis=0), arkit.NAMES)

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..face import arkit
+from ..face.gaze import gaze_channels
 from ..face.learnt import learnt
-from ..face.valid import closing_room
 from ..settings import FOUR_WAY
 from ..tensor.mixing import EMOTIONS
 from .bounds import Bounds
@@ -19,10 +19,15 @@ from .terms import LinearTerm, PriorTerm
 
 _UNSEEN = ("tongueOut",)
 """Nothing that is tracked shows these, so they are left to the animator."""
-_OTHER_DEVIATION, _OTHER_MEAN = 0.3, 0.1  # of a channel that is not ARKit's: about those of mouthSmile
-_SPARSITY_SHARE = 0.1  # of the cost under an exponential distribution with a channel's mean; set on `accuracy`
+_IN_DEPTH = ("jawForward",)
+"""An iPhone measures depth. Here these count as the rarest, or they take up the errors of the head's shape."""
+# Set on the benchmarks `accuracy` and `portraits`:
+_DEVIATION = 0.27  # of every weight; with the data's own, a much used channel stands in for rare ones
+_OWN_DEVIATION = 0.12  # of each channel alone, added to the data before its correlations are taken
+_SPARSITY = 0.012  # the cost of a unit of weight in a channel of usual rarity; it grows with the cube of that
+_USUAL_MEAN = 0.1  # of a weight in the data
 _UNBOUNDED_PRECISION = 4  # times the usual, where no bounds help; a round guess
-_CLOSING_CERTAINTY = 100.0  # one over the deviation of a weight: as good as a bound
+_CLOSING_CERTAINTY = 500.0  # one over the deviation of a weight: as good as a bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ class ExpressionPrior:
     def of(cls, names: tuple[str, ...], kind: str = "bounded", model_kind: str = "") -> "ExpressionPrior":
         sparse = model_kind == FOUR_WAY
         bounded = sparse or kind != "regularised"
-        precision = np.linalg.inv(covariance_of(learnt("prior")["covariance"], names, _OTHER_DEVIATION))
+        precision = np.linalg.inv(_covariance(names))
         return cls(names, bounded, precision * (1 if bounded else _UNBOUNDED_PRECISION), kind == "convex", sparse)
 
     @property
@@ -61,22 +66,28 @@ class ExpressionPrior:
         low_of, high_of = np.where(unseen, 0.0, low), np.where(unseen, 0.0, high)
         return Bounds(low_of, high_of, mixed, EMOTIONS if self.sparse else None, opposed)
 
+    @cached_property
+    def rarity(self) -> Array:
+        """(E,) the usual mean weight over each channel's own. It is 0 without bounds, where no L1 cost can act."""
+        means = from_arkit(learnt("prior")["mean"] - _USUAL_MEAN, self.names) + _USUAL_MEAN
+        return self.bounded * _USUAL_MEAN / np.where(np.isin(self.names, _IN_DEPTH), means.min(), means)
+
     def term(self, strength: float = 1.0) -> PriorTerm:
-        means = from_arkit(learnt("prior")["mean"] - _OTHER_MEAN, self.names) + _OTHER_MEAN
-        sparsity = self.bounded * _SPARSITY_SHARE / means
-        return PriorTerm("expression prior", np.zeros((1, 1)), strength * self.precision, strength * sparsity)
+        costs = _SPARSITY * self.rarity**3 * ~gaze_channels(self.names)
+        return PriorTerm("expression prior", np.zeros((1, 1)), strength * self.precision, strength * costs)
 
 
-def closing_term(names: tuple[str, ...]) -> LinearTerm:
-    """The lips close no further than the jaw opens."""
-    certainty = np.full((1, 1), _CLOSING_CERTAINTY)
-    return LinearTerm("closing", closing_room(names)[None], np.zeros((1, 1)), certainty, at_least=True)
+def closing_term(room: Array, least: Array | float = 0.0) -> LinearTerm:
+    """Holds mouthClose under jawOpen. room: (E,) of `closing_room`. least: (B,) below 0 where it may exceed that."""
+    least = np.minimum(np.reshape(least, (-1, 1)), 0)
+    return LinearTerm("mouthClose under jawOpen", room[None], least, np.full((1, 1), _CLOSING_CERTAINTY), at_least=True)
 
 
-def covariance_of(covariance: Array, names: tuple[str, ...], other_deviation: float) -> Array:
-    """A covariance (52, 52) of ARKit's channels as (E, E) under a model's names. Its other channels are independent."""
+def _covariance(names: tuple[str, ...]) -> Array:
     channels = arkit_channels(names)
-    return channels.T @ covariance @ channels + np.diag(other_deviation**2 * ~channels.any(axis=0))
+    covariance = channels.T @ learnt("prior")["covariance"] @ channels + _OWN_DEVIATION**2 * np.eye(len(names))
+    scale = _DEVIATION / np.sqrt(np.diag(covariance))
+    return covariance * np.outer(scale, scale)
 
 
 def from_arkit(weights: Array, names: tuple[str, ...]) -> Array:

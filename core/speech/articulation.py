@@ -26,7 +26,7 @@ _CEILING_FROM = 0.2  # the share of a contact from which the jaw may not open fu
 _LEAST_GAPS_M = {"bite": 3 * MM, "rounded": 2.5 * MM, "opened": 5.5 * MM, "tuck": 2 * MM}
 _NARROWING_M = 6.5 * MM  # of an oo, beside the speaker's a, e and i
 _SQUEEZE_M = 0.5 * MM  # lips press into each other, which also shuts them beside the middle
-_POSE_DEVIATION = 0.01  # of a weight, beside the picture's evidence; set on the benchmark `lips`
+_POSE_DEVIATION = 0.005  # of a weight, beside the picture's evidence; set on the benchmark `lips`
 # The least weights of each pose, and the shares of other channels that it takes away:
 _ROUNDING = {"mouthPucker": 0.5, "mouthFunnel": 0.2}
 _UNROUNDING = {

@@ -30,7 +30,7 @@ _LONGEST_GUESS_SECONDS = 0.3  # a guessed phone that lasts longer is a note or a
 _SHUT_M = 0.9 * MM  # lips that are nearer are not parted for a guess
 _GUESSED_SHUT_M, _GUESSED_TUCK_M, _KNOWN_SHUT_M = 2.75 * MM, 6 * MM, 9 * MM  # the gap in a b, an f, or one of the text
 _GUESSED_WIDE_M, _GUESSED_JAW = 1.5 * MM, 0.32  # the width of an oo beyond that of a, e and i; jawOpen in an s
-_PURSED_WEIGHT = 0.08  # the predicted pucker and funnel, beyond the clip's usual, that show an oo
+_PURSED_WEIGHT = 0.035  # the predicted mouthPucker, beyond the clip's usual, that show an oo
 # What counts against a frame, in millimetres of a missed gap or width:
 _SHUT_COST_MM, _TAKEN_COST_MM = 100, 10  # it is the peak of a closure; it has all of another contact
 _JAW_COST_MM, _UNPARTED_COST_MM = 20, 3  # for an s: a unit of jawOpen; lips that hide the teeth

@@ -56,11 +56,6 @@ def contacts_of(take: Take) -> tuple[Contact, ...]:
     return held_contacts(take, take.contacts) if take.contacts else with_found_contacts(take).contacts
 
 
-def with_contacts(take: Take, before: Take, blur: float = 0.0) -> Take:
-    """A take that was blurred by some seconds, with the contacts that it had `before` made again."""
-    return restored(take, contacts_of(before), blur)
-
-
 def restored(take: Take, contacts: tuple[Contact, ...], blur: float, reach: Array | float = 1.0) -> Take:
     """An edited take that makes these contacts and stores them, but for any that its channels cannot make.
 

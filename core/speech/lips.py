@@ -17,6 +17,7 @@ from ..face.take import Take
 from ..face.valid import closing_room, faults, valid_weights
 from ..geometry.units import MM
 from ..solver.bounds import Bounds
+from ..solver.expression_prior import closing_term
 from ..solver.gauss_newton import SolverOptions, solve
 from ..solver.terms import LinearTerm, PriorTerm, Term
 
@@ -28,7 +29,7 @@ _DEVIATIONS = {
 """The channels that may change, and how readily; by eye. Smiles and frowns are not among them, so an emotion stays."""
 CONTACT_CHANNELS = {name: size for name, size in zip(NAMES, weights_of(_DEVIATIONS), strict=True) if size}
 _GAPS_M, _GAP_DEVIATIONS_M = (0, 5 * MM, 12 * MM), (0.03 * MM, 0.3 * MM, 1.2 * MM)  # a contact must be exact; by eye
-_WIDTH_DEVIATION_M, _CLOSE_DEVIATION = 0.4 * MM, 0.002  # by eye
+_WIDTH_DEVIATION_M = 0.4 * MM  # by eye
 _MET_M = 1e-9  # rounding
 _RIDGE_SHARE = 1e-6  # of the trace; an edit may leave shapes of the detail that repeat each other
 _ITERATIONS = 6  # the terms are linear but for one hinge, so three are usual
@@ -77,7 +78,9 @@ def goal_term(take: Take, goals: MouthGoals) -> LinearTerm:
     shapes, rest = take.skin.shapes, take.skin.rest
     targets = np.column_stack([goals.gap - _gap(rest), goals.width - _width(rest)])
     deviations = np.interp(goals.gap, _GAPS_M, _GAP_DEVIATIONS_M), np.full(len(take), _WIDTH_DEVIATION_M)
-    return LinearTerm("gap and width", np.array([_gap(shapes), _width(shapes)]), targets, 1 / np.column_stack(deviations))
+    return LinearTerm(
+        "gap and width", np.array([_gap(shapes), _width(shapes)]), targets, 1 / np.column_stack(deviations)
+    )
 
 
 def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take:
@@ -90,9 +93,10 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
     names, weights = np.take(take.names, free), start.weights.copy()
     precision = np.diag([CONTACT_CHANNELS[name] ** -2 for name in names])
     goal = goal_term(start, goals)
-    missed = goal.targets - weights @ goal.matrix.T
+    missed: Array = goal.targets - weights @ goal.matrix.T
     measures, certainty = goal.matrix[:, free], goal.certainty
     high = np.where(names == "jawOpen", goals.jaw[:, None].clip(0, 1), 1.0)
+    room = closing_room(take.names)[free]
     unmet = np.flatnonzero((np.abs(missed) > _MET_M).any(axis=1) | (weights[:, free] > high).any(axis=1))
     for first in range(0, len(unmet), _BATCH):
         frames = unmet[first : first + _BATCH]
@@ -100,19 +104,13 @@ def reshaped(take: Take, goals: MouthGoals, wanted: Array | None = None) -> Take
         terms: list[Term] = [
             PriorTerm("mouth as it is", own, precision),
             LinearTerm("gap and width", measures, own @ measures.T + missed[frames], certainty[frames]),
-            closing_term(own, closing_room(take.names)[free]),
+            closing_term(room, own @ room),
         ]
         motion = Motion.unposed(own)
         bounds = Bounds(0 * high[frames], high[frames])
         weights[np.ix_(frames, free)] = solve(motion, terms, bounds, SolverOptions("mouth", _ITERATIONS)).motion.weights
     weights[unmet] = valid_weights(weights[unmet], take.names, allowed[unmet])
     return replace(take, weights=weights, skin=replace(take.skin, detail=_detail_left(take, weights)))
-
-
-def closing_term(weights: Array, room: Array) -> LinearTerm:
-    """Holds mouthClose under jawOpen, or as little over it as in these weights (T, E). room: (E,) `closing_room`."""
-    least, firmly = np.minimum(weights @ room, 0)[:, None], np.full((len(weights), 1), 1 / _CLOSE_DEVIATION)
-    return LinearTerm("mouthClose under jawOpen", room[None], least, firmly, at_least=True)
 
 
 def _detail_left(take: Take, weights: Array) -> Array:

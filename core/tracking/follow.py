@@ -162,4 +162,5 @@ def follow_face(
         progress("Finding the face", frame.index / max(clip.length, frame.index + 1))
     times, found, mixed, occlusion, points, predictions, teeth = (np.array([row[k] for row in rows]) for k in range(7))
     found, mixed, people = found.astype(bool), mixed.astype(bool), follower.people.most_seen
-    return Track(times, found, points, predictions, people, mixed, occlusion, teeth=teeth, snapshots=snapshots)
+    track = Track(times, found, points, predictions, people, mixed, occlusion)
+    return replace(track, teeth=teeth, snapshots=snapshots, sees_irises=True)

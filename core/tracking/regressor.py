@@ -16,15 +16,18 @@ from ..face import landmarks as lm
 from ..face.average import average_face
 from ..face.landmark_groups import BROWS, EYE_CORNERS, LIDS, LIPS
 from ..face.learnt import learnt
+from ..face.opposites import OPPOSITE
 from ..geometry.similarity import fit_similarity
 from ..linalg import matmul
 
 _FEATURES = np.concatenate([LIPS, LIDS, EYE_CORNERS, BROWS, lm.OUTLINE, lm.LEFT_IRIS, lm.RIGHT_IRIS])
-POINTS = np.union1d(_FEATURES, np.arange(0, lm.SKIN_COUNT, 4))
-"""The landmarks that are read: the features', and a few of the skin between them."""
-_RIGID = np.array(
-    [*EYE_CORNERS, 6, 10, 21, 67, 127, 168, 195, 197, 234, 251, 297, 356, 454]
-)  # no expression moves these
+_TWINS = np.array([*OPPOSITE, *np.array([lm.LEFT_IRIS, lm.RIGHT_IRIS])[:, [0, 3, 2, 1, 4]].ravel()])
+_CHOSEN = np.union1d(_FEATURES, np.arange(0, lm.SKIN_COUNT, 8))
+POINTS = np.union1d(_CHOSEN, _TWINS[_CHOSEN])
+"""The landmarks that are read: the features', and a few of the skin between them, alike on both sides."""
+_RIGID = np.array([*EYE_CORNERS, 6, 10, 21, 67, 127, 168, 195, 197, 234, 251, 297, 356, 454])
+"""Expressions hardly move these."""
+_PUCKER = arkit.NAMES.index("mouthPucker")
 _CUE_FLOORS = np.array([0.006, 0.007, 0.07])  # the skin cues of a calm face: the median of the London portraits
 
 
@@ -38,6 +41,14 @@ def features(points: Array, skin: Array, blendshapes: Array | None) -> Array:
     return np.concatenate(parts, dtype=np.float32)
 
 
+def mirrored_features(inputs: Array) -> Array:
+    """Features (N, F) as the faces' mirror images would give them."""
+    points, turn, depths, weights = np.split(inputs, np.cumsum([3 * len(POINTS), 2, len(_CUE_FLOORS)]), axis=1)
+    points = points.reshape(len(inputs), -1, 3)[:, np.searchsorted(POINTS, _TWINS[POINTS])] * [-1, 1, 1]
+    weights = weights[:, [arkit.NAMES.index(arkit.mirrored(name)) for name in arkit.NAMES]]
+    return np.hstack([points.reshape(len(inputs), -1), turn * [-1, 1], depths, weights], dtype=np.float32)
+
+
 @dataclass(frozen=True, eq=False)
 class Regressor:
     """A perceptron: the features' mean, and each layer's matrix and offsets. All layers but the last are rectified."""
@@ -46,12 +57,17 @@ class Regressor:
     layers: tuple[tuple[Array, Array], ...]
 
     def __call__(self, inputs: Array) -> Array:
-        """Features (..., F) to weights (..., 52)."""
+        """Features (..., F) to weights (..., 52).
+
+        Real lips purse with less narrowing than rendered ones. MediaPipe sees that, so its pucker stands.
+        """
         values = inputs - self.mean
         for matrix, offsets in self.layers[:-1]:
             values = np.maximum(matmul(values, matrix) + offsets, 0)
         matrix, offsets = self.layers[-1]
-        return matmul(values, matrix) + offsets
+        weights = matmul(values, matrix) + offsets
+        weights[..., _PUCKER] = np.maximum(weights[..., _PUCKER], inputs[..., _PUCKER - len(arkit.NAMES)] ** 2)
+        return weights
 
     def as_arrays(self) -> dict[str, Array]:
         matrices = {f"matrix{index}": matrix.astype(np.float16) for index, (matrix, _) in enumerate(self.layers)}

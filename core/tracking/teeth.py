@@ -18,8 +18,9 @@ _DARK_LEVELS = 8  # of 255, added so that noise in a shadow has no colour
 _TOOTH_WHITENESS, _TOOTH_SHARE_OF_WHITEST = 1.05, 0.45  # a tooth has both: times the lower lip's, and the whitest row's
 _TOOTH_EDGE = (0.8, 1.2)  # the ramp round that limit
 _LIP_ROWS = slice(_ROWS // 4, -_ROWS // 4)  # the middle of the lower lip
-_SEEN_TEETH_MM, _MARGIN_MM = (1.0, 3.0), (2.0, 4.0)  # ramps: teeth are seen; they end too far from a lip to tell
+_SEEN_TEETH_MM, _MARGIN_MM = (1.0, 3.0), (1.0, 2.5)  # ramps: teeth are seen; they end too far from a lip to tell
 _SHADOW_WHITENESS, _RED_MARGIN_SHARE = (0.6, 0.3), 0.4  # red beside the teeth may be lip or gum, so it counts less
+_INCISOR_MM = 9.0  # the crown of an upper incisor: an unbroken band that is no higher may be one row
 _DOWN = (np.arange(_ROWS) + 0.5) / _ROWS
 _ALONG = np.maximum(1 - np.abs(np.linspace(0, 2, _COLUMNS)[:, None] - range(3)), 0)
 _GRID = np.kron(np.column_stack([1 - _DOWN, _DOWN]), _ALONG)
@@ -27,10 +28,10 @@ _GRID = np.kron(np.column_stack([1 - _DOWN, _DOWN]), _ALONG)
 
 
 def teeth_gap(picture: Array, points: Array) -> Array:
-    """(2,) the millimetres between the upper and the lower teeth, and how surely they are seen, from 0 to 1.
+    """(2,) the most millimetres that may lie between the rows of teeth, and how surely they are seen, from 0 to 1.
 
     picture: RGB. points: (478, 2) its landmarks. Teeth are brighter than the lips or less red; tongue and throat are
-    neither. The gap is known where teeth reach both lips, and is a pixel where they fill the opening.
+    neither. The gap is known where two rows reach the lips. Beside one row, the other may be behind a lip.
     """
     pixel_mm = EYE_SPAN_MM / max(math.dist(points[lm.LEFT_EYE_CORNERS[1]], points[lm.RIGHT_EYE_CORNERS[0]]), 1)
     row_mm = pixel_mm * np.linalg.norm((points[_LOWER] - points[_UPPER]).mean(axis=0)) / _ROWS
@@ -46,7 +47,9 @@ def teeth_gap(picture: Array, points: Array) -> Array:
     unlike_lip = np.maximum(ramp(rows, *_SHADOW_WHITENESS), _RED_MARGIN_SHARE)
     margin = max(unlike_lip[: seen[0]].sum(), unlike_lip[seen[-1] + 1 :].sum())
     sure = ramp(tooth.sum() * row_mm, *_SEEN_TEETH_MM) * (1 - ramp(margin * row_mm, *_MARGIN_MM))
-    return np.array([np.hypot(gap * row_mm, pixel_mm), sure], np.float32)
+    is_one_row = tooth[seen[0] : seen[-1] + 1].min() > 0.5
+    hidden = is_one_row * (margin * row_mm + max(_INCISOR_MM - tooth.sum() * row_mm, 0) / 2)
+    return np.array([np.hypot(gap * row_mm + hidden, pixel_mm / 2), sure], np.float32)
 
 
 def _whiteness(picture: Array, top: Array, bottom: Array) -> Array:

@@ -22,6 +22,7 @@ class Track:
     occlusion_cues: (T, 2) as `occlusion.covered` takes them, or None if the tracker does not measure them.
     teeth: (T, 2) `teeth_gap`, or None if the tracker does not measure it.
     snapshots: the faces' pixels by frame, as far as they were kept.
+    sees_irises: the irises are the network's, and not filled in from a model.
     others: the stretches that show another person, and so have no face. unsure: those that may, and are kept.
     """
 
@@ -36,6 +37,7 @@ class Track:
     unsure: tuple[range, ...] = ()
     teeth: Array | None = None
     snapshots: Mapping[int, Snapshot] = field(default_factory=dict)
+    sees_irises: bool = False
 
     def __len__(self) -> int:
         return len(self.times)

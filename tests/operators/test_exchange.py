@@ -7,7 +7,9 @@ from scipy.spatial.transform import Rotation
 from facetensor.core.errors import InputError
 from facetensor.core.exchange.any_take import read_any_take
 from facetensor.core.exchange.live_link import write_live_link
+from facetensor.core.face.arkit import mirrored
 from facetensor.core.face.take_file import save_take
+from facetensor.core.face.valid import faults, valid_weights
 from facetensor.scene.animation import layers
 from facetensor.scene.blender import compat, records
 from facetensor.scene.output.render import RenderSettings, start_render
@@ -44,6 +46,10 @@ def test_a_csv_is_acted_and_exported_with_its_clean_up_and_hand_keys(scene, mode
     again, expected = read_any_take(tmp_path / "out.csv", model=model), take.weights.copy()
     lids = np.isin(take.names, ("eyeBlinkLeft", "eyeBlinkRight"))
     expected[:, lids] = expected[:, lids].max(axis=1, keepdims=True)
+    twins = take.weights_of(tuple(map(mirrored, take.names)))
+    allowed = np.maximum(faults(take.weights, take.names), faults(twins, take.names))
+    eyes = lids | np.isin(take.names, ("eyeWideLeft", "eyeWideRight"))
+    expected[:, eyes] = valid_weights(expected, take.names, allowed)[:, eyes]
     expected[:, take.names.index("jawOpen")] += 0.5
     np.testing.assert_allclose(again.weights_of(take.names), expected, atol=1e-4)
     np.testing.assert_allclose(again.times, take.times, atol=1e-4)

@@ -24,7 +24,10 @@ from .sculpt import partly
 from .smile import smile_correction
 from .wrinkles import make_wrinkles
 
-CREDIT = "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0)."
+CREDIT = (
+    "Made from MakeHuman's base mesh and targets and Mika Suominen's face units (all CC0). "
+    "The smile is measured on DeBruine and Jones's Face Research Lab London Set (CC BY 4.0)."
+)
 PEOPLE = 200
 """Each is also seen in a mirror, so every component is either symmetric or lopsided, and the mean is symmetric."""
 IDENTITY_COUNT = 80  # stored takes and heads have so many weights

@@ -13,10 +13,11 @@ from ..sources import ROOT
 
 _MODULES = {
     "accuracy": "accuracy character channels spoilt",
-    "rest": "emotions stretch",
+    "rest": "cuts portraits lines emotions",
+    "ablation": "ablation",
     "acting": "acting presets",
     "held_out": "held_out drift",
-    "characters": "characters",
+    "characters": "characters feelings",
     "symmetry": "symmetry",
     "speech": "lips character_lips dubbed sound_time",
     "speed": "speed large length known threads no_blas",

@@ -1,4 +1,4 @@
-"""The same six poses from real footage on every test character, as one sheet: the benchmark `characters`."""
+"""Real footage beside the characters that act it, as sheets: the benchmarks `characters` and `feelings`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,8 +10,12 @@ import cv2
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.face.acting_head import ActingHead
 from ...core.face.take import Take
 from ...core.face.take_landmarks import TakeLandmarks
+from ...core.geometry.camera import Camera
+from ...core.render.raster import rasterise
+from ...core.render.shading import render
 from ...scene.character.generate import generate_keys
 from ...scene.character.load import load_character
 from ...scene.character.members import character_of
@@ -25,7 +29,10 @@ from ..sources import ROOT
 from .bench import Bench, Table, pictures_of
 
 SHEET = ROOT / "build" / "characters.png"
+FEELINGS = ROOT / "build" / "feelings.png"
 SIDE_PX, _ZOOM = 180, 1.3
+_CAST = ("rpm_brunette-t.glb", "vroid_meshopt.glb")
+_HEAD_CAMERA, _HEAD_DISTANCE_M = Camera(SIDE_PX, SIDE_PX, 3.3 * SIDE_PX), 0.8
 POSES: dict[str, tuple[str, int | dict[str, int]]] = {
     "blink": ("acting/W015_neutral_1080p", {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}),
     "gape": ("video/liveportrait_d6", {"jawOpen": 1}),
@@ -59,19 +66,50 @@ def measure_characters(bench: Bench) -> Table:
     return table
 
 
+def measure_feelings(bench: Bench) -> Table:
+    """Writes `FEELINGS`: the middle of every acted line, on the average head and on two characters."""
+    clips = sorted((bench.shared / "data/acting").iterdir())
+    whole = [bench.take(clip, "standard") for clip in clips]
+    takes, footage = zip(
+        *(_still(take, clip, len(take) // 2) for take, clip in zip(whole, clips, strict=True)), strict=True
+    )
+    rows = [
+        labelled(footage, [clip.stem for clip in clips]),
+        np.hstack([_on_average_head(bench, take) for take in takes]),
+    ]
+    rows += [np.hstack(acted(study(load_character(bench.shared / "data/characters" / name)), takes)) for name in _CAST]
+    sheet = np.pad(np.vstack(rows), ((0, 0), (0, len(clips) % 2 * SIDE_PX), (0, 0)))
+    FEELINGS.parent.mkdir(exist_ok=True)
+    cv2.imwrite(str(FEELINGS), np.vstack(np.hsplit(sheet, 2))[..., ::-1])
+    return {"feelings": {"lines": len(clips)}}
+
+
+def _on_average_head(bench: Bench, take: Take) -> Array:
+    head = ActingHead(bench.model, bench.model.shapes())
+    face, grooves = head.posed(take.weights[0])
+    posed = face - [0, 0, _HEAD_DISTANCE_M]
+    return render(head.mesh, rasterise(posed, head.mesh.triangles, _HEAD_CAMERA), posed, grooves=grooves)
+
+
 def pose_of(bench: Bench, name: str) -> tuple[Take, Array]:
     """The take of that pose's frame alone, and the face in the footage."""
     stem, wanted = POSES[name]
     take = bench.take(clip := Path(bench.shared, "data", f"{stem}.mp4"), "fast")
     if isinstance(wanted, dict):
         wanted = 1 + int((take.weights_of(tuple(wanted)) @ list(wanted.values())).argmax())
-    row = slice(wanted - 1, wanted)
+    return _still(take, clip, wanted - 1)
+
+
+def _still(take: Take, clip: Path, frame: int) -> tuple[Take, Array]:
+    row = slice(frame, frame + 1)
     skin = replace(take.skin, detail=take.skin.detail[row])
-    still = replace(take, times=np.zeros(1), skin=skin, **{part: getattr(take, part)[row] for part in _ROWS})
+    still = replace(
+        take, times=np.zeros(1), skin=skin, contacts=(), **{part: getattr(take, part)[row] for part in _ROWS}
+    )
     face = TakeLandmarks(still)
     pixels = face.pixels(face.motion(np.arange(1)))[0]
     side, centre = round(_ZOOM * np.ptp(pixels, axis=0).max()), pixels.mean(axis=0)
-    crop = cv2.getRectSubPix(next(islice(pictures_of(clip), wanted - 1, None)), (side, side), centre.tolist())
+    crop = cv2.getRectSubPix(next(islice(pictures_of(clip), frame, None)), (side, side), centre.tolist())
     return still, cv2.resize(crop, (SIDE_PX, SIDE_PX), interpolation=cv2.INTER_AREA)
 
 

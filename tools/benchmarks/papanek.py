@@ -43,7 +43,7 @@ def _fit(camera: Camera, tensor: Array, guard: ExpressionPrior, pixels: Array) -
     identity = np.zeros(len(tensor) - 1)
     rig, seen = _rig(tensor, identity), np.ones(pixels.shape[:2])
     motion = Motion(*pose_from_points(camera, rig.rest, pixels, seen), np.zeros((len(pixels), len(rig.shapes))))
-    prior, batches = guard.term(np.zeros((1, len(rig.shapes)))), np.array_split(np.arange(len(pixels)), _BATCHES)
+    prior, batches = guard.term(), np.array_split(np.arange(len(pixels)), _BATCHES)
 
     def term(rows: Array) -> ReprojectionTerm:
         return ReprojectionTerm("points", camera, rig, Observations.isotropic(pixels[rows], seen[rows] / 2))

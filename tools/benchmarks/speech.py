@@ -16,7 +16,7 @@ from ...core.arrays import Array
 from ...core.capture.finish import finish
 from ...core.capture.landmark_fit import fit_all_frames
 from ...core.capture.pipeline import capture, first_fit
-from ...core.capture.sound import Heard, hear, with_speech
+from ...core.capture.sound import hear, speech_in
 from ...core.editing.cleanup import edited
 from ...core.editing.settings import Cleanup
 from ...core.exchange.any_take import read_any_take
@@ -54,7 +54,7 @@ _FOREIGN = {
 }
 
 
-def _clips(bench: Bench) -> list[Path]:
+def sentences(bench: Bench) -> list[Path]:
     return sorted((bench.shared / "data/speech").glob("*.mpg"))
 
 
@@ -74,7 +74,7 @@ def _peer_take(bench: Bench, clip: Path) -> Take:
     return read_any_take(table)
 
 
-def _contacts(bench: Bench, takes: Mapping[Path, Take]) -> Figures:
+def contacts_made(bench: Bench, takes: Mapping[Path, Take]) -> Figures:
     command: list[str | Path] = [sys.executable, bench.shared / "bin/lips"]
     for clip, take in takes.items():
         save_take(take, path := bench.scratch / f"{clip.stem} scored.take")
@@ -96,9 +96,11 @@ def measure_lips(bench: Bench) -> Table:
     }
     table = {}
     for name, way in ways.items():
-        takes = {clip: way(clip) for clip in _clips(bench)}
-        held_out = _contacts(bench, {clip: take for clip, take in takes.items() if clip.stem not in TUNED_ON})
-        table[name] = _contacts(bench, takes) | {f"held out: {contact}": share for contact, share in held_out.items()}
+        takes = {clip: way(clip) for clip in sentences(bench)}
+        held_out = contacts_made(bench, {clip: take for clip, take in takes.items() if clip.stem not in TUNED_ON})
+        table[name] = contacts_made(bench, takes) | {
+            f"held out: {contact}": share for contact, share in held_out.items()
+        }
         table[name] |= _roughness(takes)
     return table
 
@@ -112,8 +114,8 @@ def measure_character_lips(bench: Bench) -> Table:
     for file in sorted((bench.shared / "data/characters").iterdir()):
         rig = study(load_character(file)).control_rig
         if gaps(rig.shapes, LIPS).max(initial=0) > _FOLLOWING_GAP_MM * MM:
-            takes = {clip: _on_rig(bench.take(clip, "standard"), rig) for clip in _clips(bench)}
-            table[file.name] = _contacts(bench, takes) | _roughness(takes)
+            takes = {clip: _on_rig(bench.take(clip, "standard"), rig) for clip in sentences(bench)}
+            table[file.name] = contacts_made(bench, takes) | _roughness(takes)
     return table
 
 
@@ -164,7 +166,7 @@ def _other_sounds(bench: Bench) -> dict[str, list[Sound]]:
 
 def measure_dubbed(bench: Bench) -> Table:
     """How often a `fast` capture uses a sound or says that it did not, and how a used one moves the lips."""
-    clips, settings = [open_clip(clip) for clip in _clips(bench)], CaptureSettings("fast")
+    clips, settings = [open_clip(clip) for clip in sentences(bench)], CaptureSettings("fast")
     spoken = [hear(clip, settings) for clip in clips]
     others = {
         kind: [hear(replace(clips[0], path=each.file, sound_start=each.start), settings, 3) for each in sounds]
@@ -173,13 +175,13 @@ def measure_dubbed(bench: Bench) -> Table:
     rows: dict[str, list[Figures]] = {}
     for clip, own in zip(clips, spoken, strict=True):
         fit = first_fit(clip, follow_face(clip, read_frames(clip), thrifty=True), bench.model, settings, None)
-        fitted = finish(fit, fit_all_frames(fit, silent), settings.smoothing, str(clip.path), clip.rate)
-        mute = with_speech(clip, fit, fitted, settings, silent, Heard(None))
+        solved = fit_all_frames(fit, silent)
+        mute = finish(fit, solved, settings.smoothing)
         kinds = {"own sound": [own], "another sentence": [each for each in spoken if each is not own]} | others
         for kind, sounds in kinds.items():
-            rows.setdefault(kind, []).extend(
-                _change(mute, with_speech(clip, fit, fitted, settings, silent, heard)) for heard in sounds
-            )
+            for said, notes in (speech_in(fit, solved, heard, settings) for heard in sounds):
+                take = replace(finish(fit, solved, settings.smoothing, said), warnings=notes)
+                rows.setdefault(kind, []).append(_change(mute, take))
     return {kind: mean_of(each) for kind, each in rows.items()}
 
 
@@ -198,10 +200,10 @@ def _change(mute: Take, take: Take) -> Figures:
 def measure_sound_time(bench: Bench) -> Table:
     """A capture's processor time with the sound, over that without, on three clips."""
     table = {}
-    capture(_clips(bench)[0], bench.model, CaptureSettings("fast"))  # loads the libraries
+    capture(sentences(bench)[0], bench.model, CaptureSettings("fast"))  # loads the libraries
     for quality in ("fast", "standard"):
         seconds = np.zeros(3)
-        for clip in _clips(bench)[::5]:
+        for clip in sentences(bench)[::5]:
             for index, (use, text) in enumerate((("never", ""), ("auto", ""), ("auto", _text(clip)))):
                 start = time.process_time()
                 capture(clip, bench.model, CaptureSettings(quality, use_sound=use, text=text))

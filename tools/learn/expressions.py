@@ -41,11 +41,15 @@ class Mix:
 
 
 def iphone_weights(data: Path) -> list[Array]:
-    """Each cleared iPhone take's weights (T, 52), less those of its resting face, and with no gaze."""
+    """Each cleared iPhone take's weights (T, 52), with no gaze."""
     files = (file for pattern in _TAKES for file in sorted((data / "takes").glob(pattern)))
-    takes = [read_any_take(file).weights_of(arkit.NAMES) * ~gaze_channels(arkit.NAMES) for file in files]
-    rests = [np.quantile(weights, _RESTING_QUANTILE, axis=0) for weights in takes]
-    return [((weights - rest) / (1 - rest)).clip(0, 1) for weights, rest in zip(takes, rests, strict=True)]
+    return [read_any_take(file).weights_of(arkit.NAMES) * ~gaze_channels(arkit.NAMES) for file in files]
+
+
+def from_rest(weights: Array) -> Array:
+    """An iPhone take's weights (T, 52), less those of its resting face."""
+    rest = np.quantile(weights, _RESTING_QUANTILE, axis=0)
+    return ((weights - rest) / (1 - rest)).clip(0, 1)
 
 
 def _poses(folder: str) -> Array:
@@ -56,7 +60,7 @@ def _poses(folder: str) -> Array:
 
 class Expressions:
     def __init__(self, takes: list[Array], mix: Mix) -> None:
-        self._takes, self._mix = takes, mix
+        self._takes, self._mix = list(map(from_rest, takes)), mix
         self._emotions, self._visemes = _poses("expressions"), _poses("visemes")
 
     def draw(self, random: np.random.Generator) -> Array:

@@ -89,7 +89,8 @@ class Sitter:
         exact = np.array([name.startswith(("eye", "jawOpen", "mouthClose")) for name in model.expression_names])
         self._gains = np.exp(random.normal(0, variety.key_gain, model.expression_count) * ~exact)
         self._wrinkling = random.uniform(*variety.wrinkling)
-        self._lasting = random.exponential(variety.lasting_wrinkles, (len(topology.wrinkles.pictures), 1, 3))
+        pictures = topology.wrinkles.pictures if topology.wrinkles else ()
+        self._lasting = random.exponential(variety.lasting_wrinkles, (len(pictures), 1, 3))
         self._turn = random.normal(0, variety.turn_rad) * variety.person_turn_share
         self._distance = np.exp(random.uniform(*np.log(variety.distance_m)))
         self._light = unit(_STUDIO + random.normal(0, variety.light, 3) * [1, 0.7, 0])
@@ -134,7 +135,7 @@ class Sitter:
         strengths = np.minimum(grooves.strengths * self._wrinkling + self._lasting, 1)
         replace(grooves, strengths=strengths).carve(on_skin, raster.interpolate(self._corner_uv), albedo, normals)
         normals = unit(normals)
-        glint = np.maximum(normals @ unit(self._light + [0, 0, 1]), 0.9) ** _GLINT_POWER
+        glint = np.maximum(normals @ unit(self._light + np.array([0, 0, 1])), 0.9) ** _GLINT_POWER
         linear = photo.backdrop.copy()
         lit = albedo * _diffuse(normals, self._light, self._ambient)[:, None] + glossy * glint[:, None] / 2
         linear.reshape(-1, 3)[raster.pixels] = lit
@@ -142,7 +143,7 @@ class Sitter:
 
     def filmed(self, linear: Array) -> Array:
         """A picture in linear RGB as this camera gives it: exposed, soft and noisy."""
-        levels = 255 * linear_to_srgb(np.clip(linear * self._exposure, 0, 1).astype(np.float32))
+        levels: Array = 255 * linear_to_srgb(np.clip(linear * self._exposure, 0, 1).astype(np.float32))
         levels = cv2.GaussianBlur(levels, (0, 0), 0.5 / self._resolution * len(linear) / SIZE)
         noise = self._random.standard_normal(levels.shape[:2], np.float32)[..., None] * self._variety.noise_levels
         return (levels + noise * self._random.random()).clip(0, 255).astype(np.uint8)

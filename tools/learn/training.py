@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.optimize import nnls
+from sklearn.linear_model import Ridge
 from sklearn.neural_network import MLPRegressor
 
 from ...core.arrays import Array
 from ...core.face import arkit
 from ...core.tracking.regressor import POINTS, Regressor
-from .expressions import mirrored
 from .samples import Samples
 
 _COORDINATES = 3 * len(POINTS)
@@ -27,8 +26,8 @@ class Training:
 
     components: int = 110
     floor_share: float = 0.03
-    hidden: tuple[int, ...] = (192, 128)
-    decay: float = 0.03
+    hidden: tuple[int, ...] = (256, 128)
+    decay: float = 0.5
     epochs: int = 24
     noise: float = 0.25
     blind_share: float = 0.2
@@ -73,26 +72,17 @@ def left_out_predictions(samples: Samples, options: Training) -> Array:
 
 
 def errors_of(samples: Samples, predictions: Array) -> dict[str, Array]:
-    """The errors of renders: the covariance of the part that stays with a person, and that which changes by frame.
+    """How left-out predictions follow from the true weights: `offset + response @ weights`, and the errors of that.
 
-    The second grows with the prediction: its variance is `floor + growth * prediction`, with a `correlation`.
+    `person` is the covariance of the part that stays with one face in one light, and `frame` that of the rest.
     """
-    predictions = predictions[~samples.real].clip(0, 1)
-    errors = predictions - samples.weights[~samples.real]
-    _, sitter, counts = np.unique(samples.sitter[~samples.real], return_inverse=True, return_counts=True)
+    weights = np.where(np.isnan(samples.weights), predictions, samples.weights)
+    line = Ridge(alpha=1).fit(weights, predictions)
+    errors = predictions - line.predict(weights)
+    _, sitter, counts = np.unique(samples.sitter, return_inverse=True, return_counts=True)
     means = np.array([np.bincount(sitter, column) for column in errors.T]).T / counts[:, None]
-    within = (errors - means[sitter]) / np.sqrt(1 - 1 / np.maximum(counts, 2))[sitter, None]
-    frame, lasting = _second_moment(within), _second_moment(means)
-    values, axes = np.linalg.eigh(lasting - frame / counts.mean())
-    both = np.vstack([predictions, mirrored(predictions)]), np.vstack([within, mirrored(within)]) ** 2
-    lines = [nnls(np.vander(each, 2), squares)[0] for each, squares in zip(both[0].T, both[1].T, strict=True)]
-    growth, floor = np.transpose(lines)
-    deviations = np.sqrt(np.diag(frame)) + 1e-9
-    correlation = frame / np.outer(deviations, deviations)
-    return {"person": axes * values.clip(0) @ axes.T, "floor": floor, "growth": growth, "correlation": correlation}
-
-
-def _second_moment(rows: Array) -> Array:
-    """Of weights (N, 52) and their mirror images."""
-    both = np.vstack([rows, mirrored(rows)])
-    return both.T @ both / len(both)
+    within = errors - means[sitter]
+    frame = within.T @ within / (len(errors) - len(means))
+    values, axes = np.linalg.eigh(np.cov(means.T) - frame * np.mean(1 / counts))
+    person = axes * values.clip(0) @ axes.T
+    return {"offset": line.intercept_, "response": line.coef_, "person": person, "frame": frame}

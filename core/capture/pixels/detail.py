@@ -49,12 +49,13 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
     return detail.reshape(-1, *shapes.shape[1:])
 
 
-def detail_prior(rig: BlendshapeRig, motion: Motion, channels: int) -> PriorTerm:
-    """The prior on the detail, which is likely where the channels move the skin far.
+def detail_prior(rig: BlendshapeRig, motion: Motion, reference: Array) -> PriorTerm:
+    """The prior on the detail, which is likely where the channels move the skin far from the `reference` (E,).
 
     That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.
     """
-    acted = motion.weights.clip(0, 1) * (np.arange(len(rig.shapes)) < channels)
+    channels = len(reference)
+    acted = np.pad(motion.weights[:, :channels].clip(0, 1) - reference, ((0, 0), (0, len(rig.shapes) - channels)))
     moved = np.linalg.norm(rig.points(acted) - rig.rest, axis=2)
     certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT_SHARE * moved)
     rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...capture import gaze as eyes
 from ...face import landmarks as lm
-from ...face.gaze import IRISES, gaze_from_weights, to_angles
+from ...face.gaze import IRISES
 from ...face.motion import Motion
 from ...geometry.mesh import unit
 from ...image.sampling import resample
@@ -46,25 +46,21 @@ class RestingEyes:
 
     @classmethod
     def of(cls, fit: ClipFit, snapshots: list[Snapshot]) -> "RestingEyes":
-        """From the snapshots of the keyframes, which start with the resting ones."""
+        """From the snapshots of the keyframes, which start with the reference frames."""
         count = fit.keys.resting
-        motion = fit.keys.motion[:count]
-        irises, edges = _find_irises(fit.subject, motion, fit.keys.points[:count], snapshots[:count])
-        shift = eyes.centre_shift(fit.subject, motion, irises, gaze_from_weights(fit.reference_weights, fit.prior.names))
-        return cls(np.nan_to_num(shift), edges.mean(axis=0))
+        irises, edges = find_irises(fit.subject, fit.keys.motion[:count], fit.keys.points[:count], snapshots[:count])
+        return cls(fit.eyeballs(irises), edges.mean(axis=0))
 
     def look(self, fit: ClipFit, frames: Array, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
         """Take gaze from the pictures, and shut a narrowed eye in which no iris shows."""
-        irises, edges = _find_irises(fit.subject, solved.motion, fit.track.points[frames], snapshots)
-        gaze = np.nan_to_num(to_angles(eyes.directions(fit.subject, solved.motion, irises, self.shift)))
+        irises, edges = find_irises(fit.subject, solved.motion, fit.track.points[frames], snapshots)
         gone = np.interp(edges / np.maximum(self.edges, 1e-6), _GONE_SHARE, [1, 0]) * (self.edges > _CLEAR_EDGE)
-        openness = fit.openness(frames)
-        return replace(
-            solved, gaze=gaze, openness=openness * (1 - gone * np.interp(openness, _NARROWED_OPENNESS, [1, 0]))
-        )
+        gone *= np.interp(solved.openness, _NARROWED_OPENNESS, [fit.options.terms.irises, 0])
+        gaze = eyes.gaze_of(fit.subject, solved.motion, irises, self.shift)
+        return replace(solved, gaze=gaze, openness=fit.openness(frames) * (1 - gone))
 
 
-def _find_irises(subject: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
+def find_irises(subject: Subject, motion: Motion, points: Array, snapshots: list[Snapshot]) -> tuple[Array, Array]:
     """The irises (B, 2, 2) and their edges' strength (B, 2). Where an edge is faint, the landmarks' place stands."""
     centres, radius = eyes.eyeballs(subject)
     irises = points[:, IRISES].mean(axis=2)

@@ -13,6 +13,7 @@ from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Cauchy
 from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import Term
+from ...tracking.occlusion import lower_face
 from ..clip_fit import ClipFit
 from ..frame_fits import FrameFits
 from .chart import make_chart
@@ -84,6 +85,11 @@ class PixelFit:
         textures = Textures(view.picture[None], view.visible[None], motion)
         return cls(fit, replace(fit, subject=subject), skin, textures, RestingEyes.of(fit, snapshots))
 
+    @property
+    def _lower_cells(self) -> Array:
+        """(P,) true where a hand before the mouth may lie."""
+        return self.skin.cells.rest[:, 1] < self.plain.subject.landmarks.rest[lower_face(), 1].max()
+
     def compare(self, snapshots: list[Snapshot], motion: Motion, far: bool) -> Comparison:
         """Match the cells of some frames."""
         views, shifts, matched = self.skin.views(snapshots, motion), [], []
@@ -105,6 +111,10 @@ class PixelFit:
         agreement = [chart.at_landmarks(grid)[:, 0] for grid in grids]
         return np.interp(np.array(agreement)[:, self.plain.marks], _CONFIRMING_AGREEMENT, _LANDMARK_TRUST)
 
+    def _shown(self, frames: Array, comparison: Comparison) -> Observations:
+        """The cells' matches, less those that a hand may cover."""
+        return comparison.observations.trusted(1 - np.outer(self.plain.survey.hidden[frames], self._lower_cells))
+
     def _coarse_term(self, cells: Observations) -> ReprojectionTerm:
         """The term of every few cells, which cost as much as all."""
         gain = SPARSE**0.5
@@ -112,7 +122,7 @@ class PixelFit:
         return ReprojectionTerm("pixels", self.skin.camera, self.skin.sparse_cells, few)
 
     def detail_prior(self, motion: Motion) -> Term:
-        return detail_prior(self.skin.sparse_cells, motion, len(self.plain.prior.names))
+        return detail_prior(self.skin.sparse_cells, motion, self.plain.reference_weights)
 
     def priors(self, frames: Array, solved: FrameFits) -> list[Term]:
         """Every term but the landmarks' and the pixels'."""
@@ -122,7 +132,7 @@ class PixelFit:
         """The terms of the pixels and the landmarks, and the prior on the detail that they may use."""
         landmarks = self.plain.landmark_term(frames, motion)
         trusted = replace(landmarks, observations=landmarks.observations.trusted(self._landmark_trust(comparison)))
-        cells = ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, comparison.observations)
+        cells = ReprojectionTerm("pixels", self.skin.camera, self.skin.cells, self._shown(frames, comparison))
         return [cells, trusted, self.detail_prior(motion)]
 
     def refine(
@@ -140,7 +150,7 @@ class PixelFit:
             comparison = self.compare(snapshots, solved.motion, look.far)
             cells, landmarks, detail = self.evidence(frames, solved.motion, comparison)
             if look.far:
-                terms = [self._coarse_term(comparison.observations), landmarks, detail]
+                terms = [self._coarse_term(self._shown(frames, comparison)), landmarks, detail]
                 terms += self.plain.weight_terms(frames, solved.gaze, solved.openness)
                 options = SolverOptions("frames to a few cells", _COARSE_STEPS)
                 solved = replace(solved, motion=solve(solved.motion, terms, bounds.widened(width), options).motion)

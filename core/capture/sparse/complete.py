@@ -27,7 +27,7 @@ _BATCH = 64
 
 
 def as_predictions(weights: Array, prior: ExpressionPrior) -> Array:
-    """A fit's weights (T, E) as a track's predictions. With none, the build of an unusual face is taken for an expression."""
+    """A fit's weights (T, E) as a track's predictions. Without them an unusual build reads as an expression."""
     return weights @ arkit_channels(prior.names).T
 
 

@@ -14,12 +14,11 @@ from ...face.take_landmarks import TakeLandmarks
 from ...face.valid import closing_room, faults, valid_weights
 from ...geometry.units import MM
 from ...solver.bounds import Bounds
-from ...solver.expression_prior import ExpressionPrior
+from ...solver.expression_prior import ExpressionPrior, closing_term
 from ...solver.gauss_newton import SolverOptions, solve
 from ...solver.losses import Squared
 from ...solver.reprojection import Observations, ReprojectionTerm
 from ...solver.terms import PosePrior, PriorTerm, Term
-from ...speech.lips import closing_term
 from .carry import Carried
 
 # Round guesses; no benchmark measures pins.
@@ -50,6 +49,7 @@ def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
     pinned = Observations.isotropic(targets, np.sqrt(strength) / (_PIN_MM * per_mm), Squared())
     distance = np.abs(start.translation[:, 2:])
     pose_deviation = np.hstack([np.full((len(start), 3), _TURN_RAD), distance, distance, _DEPTH_SHARE * distance])
+    room = closing_room(take.names)
     prior, detail = ExpressionPrior.of(take.names), start.weights[:, channels:]
     terms: list[Term] = [
         ReprojectionTerm("take", take.camera, face.rig, Observations.isotropic(cached, certainty)),
@@ -57,7 +57,7 @@ def fit_pins(face: TakeLandmarks, carried: Carried, rows: Array) -> Motion:
         PriorTerm("expression prior", start.weights[:, :channels], prior.precision),
         PriorTerm("detail prior", detail, _DETAIL_PRECISION * np.eye(detail.shape[1]), first=channels),
         PosePrior(start, (pose_deviation * np.where(loose > 0, loose, 1)) ** -2),
-        closing_term(start.weights[:, :channels], closing_room(take.names)),
+        closing_term(room, start.weights[:, :channels] @ room),
     ]
     usable = moves > _RELEVANT_SHARE * moves.max(axis=1, keepdims=True, initial=0)
     usable &= ~bony[:, None] & (prior.bounds.high > 0)

@@ -108,6 +108,6 @@ def _own_zooms(fit: ClipFit) -> Array:
     motion: Motion = fit_frames(fit, frames).motion
     observations = landmark_observations(subject.camera, subject.outline, motion, fit.track.points)
     evidence = SharedTerm(subject.landmark_term(observations), np.zeros((1, lm.SKIN_COUNT, 3, 1)))
-    equations = bundle(motion, [evidence], [fit.prior.term(), fit.prediction_term(frames)], fit.prior.bounds)
+    equations = bundle(motion, [evidence], fit.prior_terms(frames), fit.prior.bounds)
     steps = (equations.reduced((frames == frame).astype(float)) for frame in frames)
     return np.array([-gradient[0] / (hessian[0, 0] + _LOG_ZOOM_SD**-2) for hessian, gradient in steps]).clip(-1, 1)

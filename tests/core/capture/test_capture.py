@@ -11,6 +11,7 @@ from facetensor.core.capture.apertures import rig_gaps
 from facetensor.core.capture.pipeline import capture, fit_track
 from facetensor.core.errors import InputError
 from facetensor.core.face import landmarks as lm
+from facetensor.core.face.gaze import gaze_channels
 from facetensor.core.face.rig import BlendshapeRig
 from facetensor.core.geometry.units import MM
 from facetensor.core.io.video import open_clip, read_frames
@@ -116,17 +117,18 @@ def test_the_users_lens_rest_frame_and_guard_are_taken(model, clip, script):
     assert at(take, script, SMILE)["mouthSmileLeft"] < 0.1 < at(take, script, JAW)["jawOpen"]
 
 
-def test_a_track_without_hints_or_most_landmarks_is_fitted(model, clip, script):
+def test_a_track_without_predictions_or_most_landmarks_is_fitted(model, clip, script):
     footage = open_clip(clip)
     track = follow_face(footage, read_frames(footage))
     points = np.where((np.arange(lm.COUNT) % 3 == 0)[:, None], track.points, np.nan)
-    take = fit_track(footage, replace(track, points=points, hints=None), model, CaptureSettings("fast"), silent)
+    take = fit_track(footage, replace(track, points=points, predictions=None), model, CaptureSettings("fast"), silent)
     assert np.isfinite(take.weights).all() and miss(take, script.weights) < 0.75
 
 
 def test_one_picture_is_a_clip(model, pictures, tmp_path):
     take = capture(write_lossless(tmp_path / "one.mkv", pictures[-1:], RATE), model)
-    assert len(take) == 1 and take.weights.max() < 0.2
+    assert len(take) == 1 and take.weights[:, ~gaze_channels(take.names)].max() < 0.1
+    assert np.degrees(np.abs(take.gaze)).max() < 8  # this head's irises sit lower than most people's
 
 
 @pytest.mark.parametrize(

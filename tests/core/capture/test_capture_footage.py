@@ -118,7 +118,7 @@ def test_a_mouth_outside_the_picture_is_named(captured, man):
     take = captured([each[:150] for each in man[:6]])
     assert take.confidence.max() < 0.35
     assert "outside the picture in frames 1 to 6" in take.warnings[0]
-    assert "low confidence in frames 1 to 6" in take.warnings[1]
+    assert "low confidence in frames 1 to 6" in take.warnings[-1]
 
 
 @pytest.mark.parametrize("grey", [40, 250])

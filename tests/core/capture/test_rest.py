@@ -1,110 +1,89 @@
+"""The zero of a capture, on footage of the built-in head that never shows a calm face, or only at first."""
+
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
-from facetensor.core.capture.cues import NAMES as CUES
-from facetensor.core.capture.rest import Survey, find_rest
-from facetensor.core.face.arkit import NAMES
+from facetensor.core.capture.apertures import lid_openness
+from facetensor.core.capture.pipeline import capture, fit_track
+from facetensor.core.face import arkit
+from facetensor.core.geometry.units import MM
+from facetensor.core.io.video import open_clip, read_frames
+from facetensor.core.progress import silent
+from facetensor.core.settings import CaptureSettings
+from facetensor.core.tracking.follow import follow_face
+from facetensor.tests.support.filming import CAMERA, RATE, photograph
+from facetensor.tools.benchmarks.bench import write_lossless
 
-COUNT = 200
-BROW, JAW = NAMES.index("browDownLeft"), NAMES.index("jawOpen")
-CALM_FACE = {
-    "brow height": 16.0, "brow slant": 0, "eye opening": 9, "lip droop": 4, "browDown": 0.63, "browInnerUp": 0.05,
-    "eyeSquint": 0.55, "mouthFrown": 0.02, "furrows": 0, "forehead lines": 0, "nasolabial fold": 0.2,
-}  # fmt: skip
-SAD = {"furrows": 3, "eye opening": 5, "eyeSquint": 0.8, "lip droop": 9, "mouthFrown": 0.4}
-RAISED = {"brow height": 25, "browDown": 0, "browInnerUp": 0.85, "eye opening": 12, "eyeSquint": 0.2}
+JAW = [0.0, 0.1, 0.25, 0.1, 0.0, 0.2]
+SMILE = {"mouthSmile": 0.7, "cheekSquint": 0.3}
 
 
-def talking(calm):
-    """Someone with heavy brows, who talks but for some frames."""
-    guesses = np.zeros((COUNT, len(NAMES)))
-    guesses[:, BROW] = 0.4
-    guesses[:, JAW] = 0.3 * np.abs(np.sin(np.arange(COUNT) / 3))
-    guesses[calm, JAW] = 0
-    cues = np.tile([CALM_FACE[name] for name in CUES], (COUNT, 1))
-    return Survey(
-        guesses,
-        np.tile([0.0, 0, 1], (COUNT, 1)),
-        np.full((COUNT, 2), 0.009),
-        0.04 * guesses[:, JAW],
-        np.ones(COUNT, bool),
-        30.0,
-        cues,
+@pytest.fixture(scope="module")
+def line(model, tmp_path_factory):
+    """Films someone who talks, and holds one expression after the other through all of JAW."""
+    shapes = model.shapes(0.5 * np.random.default_rng(2).normal(size=model.identity_count))
+
+    def film(*held):
+        poses = [arkit.weights_of(pose | {"jawOpen": jaw}) for pose in held for jaw in JAW]
+        turns = Rotation.from_rotvec(np.outer(np.sin(np.arange(len(poses))), [0, 0.06, 0]))
+        pictures = [photograph(model, shapes, pose, turn, CAMERA) for pose, turn in zip(poses, turns, strict=True)]
+        return write_lossless(tmp_path_factory.mktemp("line") / "line.mkv", pictures, RATE)
+
+    return film
+
+
+def mean_of(take, action, rows=slice(None)):
+    return take.weights[rows, arkit.sides_of(action)].mean()
+
+
+def test_a_calm_talker_stays_calm(model, line):
+    take = capture(line({}), model)
+    assert max(mean_of(take, action) for action in ("browInnerUp", "browDown", "eyeWide", "mouthSmile")) < 0.15
+    assert take.warnings == ()
+
+
+def test_a_held_smile_is_the_same_alone_as_beside_a_calm_face(model, line):
+    alone, whole = capture(line(SMILE), model), capture(line({}, SMILE), model)
+    assert mean_of(whole, "mouthSmile", slice(len(JAW))) < 0.15
+    assert mean_of(alone, "mouthSmile") > 0.5
+    assert mean_of(alone, "mouthSmile") == pytest.approx(mean_of(whole, "mouthSmile", slice(len(JAW), None)), abs=0.12)
+    assert "its rest is a guess" in alone.warnings[0] and whole.warnings == ()
+
+
+def test_high_brows_on_an_unlined_forehead_count_in_part_until_a_calm_face_is_seen(model, line):
+    raised = {"browInnerUp": 0.9, "browOuterUp": 0.8}
+    alone, whole = capture(line(raised), model), capture(line({}, raised), model)
+    assert mean_of(alone, "browInnerUp") > 0.38 and "its rest is a guess" in alone.warnings[0]
+    assert mean_of(whole, "browInnerUp", slice(len(JAW), None)) == pytest.approx(0.9, abs=0.05)
+
+
+def test_a_named_rest_is_exact_whatever_it_holds(model, line):
+    take = capture(line(SMILE), model, CaptureSettings(rest_frame=0))
+    assert take.weights[0].max() < 0.06
+
+
+def test_eyes_that_look_aside_and_down_throughout_do_so_in_the_take(model, line):
+    take = capture(line({"eyeLookDown": 0.5, "eyeLookOutLeft": 0.4, "eyeLookInRight": 0.4}), model)
+    aside, up = np.degrees(take.gaze.mean(axis=(0, 1)))
+    assert aside == pytest.approx(14, abs=5) and up < -8
+
+
+def test_a_hidden_mouth_does_not_follow_what_the_network_draws(model, line):
+    clip = open_clip(line({}, SMILE, {}))
+    track, settings = follow_face(clip, read_frames(clip)), CaptureSettings("fast", rest_frame=0)
+    smiling = slice(len(JAW), 2 * len(JAW))
+    cues = track.occlusion_cues.copy()
+    cues[smiling, 0] += 2
+    seen, hidden = (
+        fit_track(clip, each, model, settings, silent) for each in (track, replace(track, occlusion_cues=cues))
     )
+    assert mean_of(hidden, "mouthSmile", smiling) < 0.4 * mean_of(seen, "mouthSmile", smiling)
 
 
-@pytest.mark.parametrize("start", [0, 90, COUNT - 25])
-def test_rest_is_found_wherever_it_comes_and_traits_are_no_expression(start):
-    survey = talking(slice(start, start + 25))
-    rest = find_rest(survey)
-    assert start <= rest.frame < start + 25
-    assert rest.relative(survey.guesses)[:, BROW].max() < 1e-9
-
-
-def test_a_named_frame_wins():
-    assert find_rest(talking(slice(0, 25)), named=151).frame == 151
-
-
-def test_a_smile_that_never_ends_stays_a_smile():
-    survey, smile = talking(slice(0, 25)), NAMES.index("mouthSmileLeft")
-    survey.guesses[:, smile] = 0.8
-    assert find_rest(survey).weights[smile] == pytest.approx(0.8)
-
-
-def test_a_faint_smile_that_hides_a_pouting_build_is_not_the_rest():
-    survey, smiling = talking(slice(0, 80)), slice(40, 80)
-    survey.guesses[:, NAMES.index("mouthPucker")] = 0.2
-    survey.guesses[smiling, NAMES.index("mouthPucker")] = 0
-    survey.guesses[smiling, NAMES.index("mouthSmileLeft")] = 0.05
-    assert find_rest(survey).frame < 40
-
-
-def test_a_pout_that_fills_most_of_a_clip_is_not_the_rest():
-    survey = talking(slice(None))
-    survey.guesses[30:, NAMES.index("mouthPucker")] = 0.7
-    assert find_rest(survey).frame < 30
-
-
-def showing(changes):
-    survey = talking(slice(0, 25))
-    for name, value in changes.items():
-        survey.cues[:, CUES.index(name)] = value
-    return survey
-
-
-@pytest.mark.parametrize(
-    ("changes", "held", "idle"),
-    [
-        ({"furrows": 2.5}, "browDownLeft", "browInnerUp"),
-        (RAISED, "browInnerUp", "browDownLeft"),
-        (SAD, "mouthFrownLeft", "eyeWideLeft"),
-        ({"nasolabial fold": 1.3, "eye opening": 7, "eyeSquint": 0.75, "lip droop": 8}, "noseSneerLeft", "browInnerUp"),
-    ],
-)
-def test_an_emotion_that_lasts_through_a_clip_is_held_in_every_frame(changes, held, idle):
-    survey = showing(changes)
-    rest = find_rest(survey)
-    weights = rest.relative(survey.guesses)
-    assert weights[:, NAMES.index(held)].min() > 0.5
-    assert weights[:, NAMES.index(idle)].max() < 0.1
-    assert rest.doubt == 1
-
-
-@pytest.mark.parametrize("changes", [{}, {"brow height": 24}, {"eye opening": 7}, {"nasolabial fold": 1.2}])
-def test_one_unusual_feature_is_no_emotion(changes):
-    rest = find_rest(showing(changes))
-    assert not rest.weights.any()
-    assert rest.doubt == 0
-
-
-def test_high_brows_are_the_rest_if_they_range_widely_or_the_user_says_so():
-    survey = showing(RAISED)
-    assert not find_rest(survey, named=3).weights.any()
-    survey.cues[100:, CUES.index("brow height")] += 7 * np.sin(np.arange(100) / 5)
-    assert not find_rest(survey).weights.any()
-
-
-def test_lips_that_never_shut_are_parted_only_half_by_the_jaw():
-    survey = talking(slice(0, 25))
-    survey.lips[:] += 0.012
-    assert 0.1 < find_rest(survey).weights[JAW] < 0.2
+def test_two_lowered_eyes_are_no_wink():
+    lowered, wink = lid_openness(np.array([[2.0, 4.0], [2.0, 8.0]]) * MM, np.full(2, 9 * MM))
+    assert lowered[0] == pytest.approx(lowered[1]) and 0 < lowered[0] < 0.3
+    assert wink[0] == 0 and wink[1] > 0.85

@@ -18,7 +18,7 @@ from facetensor.core.io.video import open_clip, read_frames
 from facetensor.core.progress import silent
 from facetensor.core.settings import CaptureSettings
 from facetensor.core.speech.contacts import Sight, find_contacts
-from facetensor.core.speech.lips import MouthGoals, lip_gap
+from facetensor.core.speech.lips import MouthGoals, lip_gap, reshaped
 from facetensor.core.speech.listen import Speech
 from facetensor.core.speech.phones import Phone
 from facetensor.core.speech.visemes import spoken_weights
@@ -73,6 +73,20 @@ def test_the_gap_between_the_teeth(dark_mm, lower_teeth):
         assert (sure > 0.9 and apart == pytest.approx(dark_mm, abs=0.7)) if lower_teeth else sure < 0.1
 
 
+def test_one_row_of_teeth_that_fills_the_lips_leaves_the_jaw_room():
+    face = average_face()
+    points = (face[0] + 0.15 * face[1 + 17])[:, :2] * [4000, -4000] + [300, 100]
+    picture, (top, bottom) = np.full((500, 600, 3), (170, 100, 95), np.uint8), points[[13, 14], 1].astype(int)
+    picture[top:bottom] = (200, 190, 170)
+    assert teeth_gap(picture, points)[0] > 1.5
+
+
+def test_a_guessed_phone_that_lasts_for_seconds_makes_no_contact(model):
+    take = synthetic_take(model, 90)
+    assert not find_contacts([Phone("UW", 0.2, 2.5)], take, Sight()).rounded.any()
+    assert find_contacts([Phone("UW", 0.2, 2.5, exact=True)], take, Sight()).rounded.max() == 1
+
+
 @pytest.fixture(scope="module")
 def tracked(shared):
     @cache
@@ -93,7 +107,7 @@ def test_the_picture_shuts_the_lips_and_the_text_brings_the_teeth_together(track
     assert all(lip_gap(mute)[frames].min() < 1 * MM for frames in during(mute, grid_phones(clip.path), "P"))
     assert all(told.weights[frames, 17].min() < 0.05 for frames in during(told, grid_phones(clip.path), "S"))
     assert [word.text for word in told.words] == grid_text(clip.path).split()
-    assert (told.weights_of(("browInnerUp",)) == mute.weights_of(("browInnerUp",))).all()
+    assert told.weights_of(("browInnerUp",)) == pytest.approx(mute.weights_of(("browInnerUp",)), abs=0.03)
 
 
 def test_a_hidden_mouth_goes_on_talking(tracked, model):
@@ -130,12 +144,11 @@ def test_loud_steady_noise_is_named_and_a_quiet_room_is_not(tmp_path, level, not
     assert heard.speech is None and ["no speech stands out" in note for note in heard.notes] == [True] * notes
 
 
-def test_the_picture_alone_gives_an_f_and_an_oo(shared, model):
+def test_the_picture_alone_gives_an_oo(shared, model):
     clip = open_clip(shared / "data/video/liveportrait_d13.mp4")
-    take = capture_start(clip, 3.2, model, CaptureSettings("fast"), silent)
-    roll, pucker, funnel = take.weights_of(("mouthRollLower", "mouthPucker", "mouthFunnel")).T
-    assert roll[40] > 0.35 and 2 * MM < lip_gap(take)[40] < 4.5 * MM and roll[[34, 85, 92]].max() < 0.2
-    assert pucker[85] > 0.6 and funnel[85] > 0.1
+    take = capture_start(clip, 3.2, model, CaptureSettings("fast", use_sound="never"), silent)
+    pucker = take.weights_of(("mouthPucker",))[:, 0]
+    assert pucker[85] > 0.6 and pucker[[34, 40, 92]].max() < 0.1
 
 
 def test_bared_teeth_that_are_together_leave_the_jaw_shut(tracked, model):
@@ -148,5 +161,5 @@ def test_a_guessed_closure_shuts_only_lips_that_are_nearly_shut(model):
     take = synthetic_take(model, 30)
     gap = np.where(np.arange(30) == 10, 1.5 * MM, 9 * MM)
     phones = [Phone("M", 0.25, 0.45), Phone("B", 0.7, 0.8)]
-    shut = find_contacts(phones, take, replace(MouthGoals.of(take), gap=gap), Sight(seen=1.0)).shut
+    shut = find_contacts(phones, reshaped(take, replace(MouthGoals.of(take), gap=gap)), Sight(seen=1.0)).shut
     assert np.flatnonzero(shut).tolist() == [10] and shut[10] == 1

@@ -19,7 +19,7 @@ from facetensor.core.solver.gauss_newton import AT_LIMIT, CONVERGED, NO_DESCENT,
 from facetensor.core.solver.losses import Cauchy, GemanMcClure, Squared
 from facetensor.core.solver.posit import pose_from_points
 from facetensor.core.solver.reprojection import Observations, ReprojectionTerm, jacobian, linearise
-from facetensor.core.solver.terms import LinearTerm, PosePrior, PriorTerm
+from facetensor.core.solver.terms import LinearTerm, PosePrior, PriorTerm, QuadraticTerm
 from facetensor.tools.sources import ROOT
 
 CAMERA = Camera(640, 480, 700.0)
@@ -80,7 +80,7 @@ def test_only_the_bounded_guard_holds_weights_from_0_to_1(kind):
     pixels = CAMERA.project(rig.placed(replace(motion, weights=np.tile([-0.6, 1.6, 0.5, 0.5], (FRAMES, 1)))))
     guard = ExpressionPrior.of(("jawOpen", "browInnerUp", "mouthPucker", "tongueOut"), kind)
     start = first_guess(rig, pixels)
-    found = solve(start, [term_of(rig, pixels), guard.term(start.weights)], guard.bounds, OPTIONS).motion.weights
+    found = solve(start, [term_of(rig, pixels), guard.term()], guard.bounds, OPTIONS).motion.weights
     assert_allclose(found[:, 3], 0, atol=1e-9)
     if kind == "bounded":
         assert_allclose(found[:, :2], [[0, 1]] * FRAMES, atol=1e-9)
@@ -110,6 +110,7 @@ def every_term(rig, motion, random):
     whitening, root = random.normal(size=(FRAMES, POINTS, 2, 2)), random.normal(size=(FRAMES, 3, 3))
     targets, normals = rig.placed(motion)[0] + random.normal(0, 0.01, (POINTS, 3)), random.normal(size=(POINTS, 3))
     measures = random.normal(size=(5, SHAPES)), random.normal(size=(FRAMES, 5)), random.random((FRAMES, 5))
+    square = random.normal(size=(FRAMES, SHAPES, SHAPES))
     return [
         *(
             ReprojectionTerm("points", CAMERA, rig, Observations(pixels, whitening, loss))
@@ -120,6 +121,7 @@ def every_term(rig, motion, random):
         LinearTerm("equal", *measures),
         LinearTerm("at least", *measures, at_least=True),
         PriorTerm("prior", random.normal(size=(FRAMES, 3)), root @ root.transpose(0, 2, 1), 0.7, first=1),
+        QuadraticTerm(*random.normal(size=(2, FRAMES, SHAPES)), square @ square.transpose(0, 2, 1)),
         PosePrior(motion.stepped(random.normal(0, 0.15, (FRAMES, POSE + SHAPES))), 10 * random.random((FRAMES, POSE))),
     ]
 

@@ -66,7 +66,7 @@ def test_opencv_alone_finds_the_same_landmarks(faces, monkeypatch):
     (expected,) = Landmarker().find(faces[1], depth=0)
     monkeypatch.setattr(networks, "Interpreter", None)
     track = followed([faces[1]])
-    assert track.hints is None
+    assert track.predictions is not None and track.predictions.max() < 0.5
     assert_allclose(track.points[0], expected.points[:, :2], atol=1)
 
 

@@ -15,10 +15,10 @@ POSES = {"jawOpen": 0.6}, {"mouthSmileLeft": 0.8}, {"eyeBlinkLeft": 1}
 
 
 def bone_face(model, controls=False):
-    """Each bone carries the skin as far as its channel moves that. With controls, those lead the bones."""
+    """Each bone carries the skin that its channel moves most. With controls, those lead the bones."""
     rest, groups, bones = model.synthesise(), {}, {"Root": ((0, -0.2, 0), ""), "Head": ((0, -0.05, 0), "Root")}
     for name, channel in PARTS.items():
-        travel = np.linalg.norm(offsets(model, **{channel: 1}), axis=1)
+        travel = (offsets(model, **{channel: 1}) ** 2).sum(axis=1)
         groups[name] = np.minimum(travel / (0.6 * travel.max()), 1)
         bones[name] = ((0, -0.02, 0.02) if name == "b1" else rest[travel.argmax()], "Head")
     total = np.maximum(sum(groups.values()), 1)
