@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.editing.settings import Cleanup
 from ..core.progress import Progress
 from .cleanup_flags import cleanup_of
 from .console import warn
@@ -32,7 +33,7 @@ def full_name(file: Path | None) -> str:
 
 @dataclass(frozen=True)
 class Performance:
-    """tolerance: how far a curve may stray where keys are left out. table: which of TABLES a .csv is.
+    """take: with its clean-up made. raw: as it was before, if that differs. table: which of TABLES a .csv is.
 
     on_footage: whether the take still lies on its footage, so that a preview can show both.
     painted: the head with its textures, if it has any.
@@ -41,11 +42,12 @@ class Performance:
     take: "Take"
     model: "FaceModel"
     head_motion: bool = True
-    tolerance: float = 0.0
+    cleanup: Cleanup | None = None
     table: str = TABLES[0]
     on_footage: bool = True
     model_file: str = ""
     painted: "Head | None" = None
+    raw: "Take | None" = None
 
     @classmethod
     def cleaned(cls, raw: "Take", model: "FaceModel", options: argparse.Namespace) -> "Performance":
@@ -54,7 +56,9 @@ class Performance:
         take, table = edited(raw, cleanup_of(options)), getattr(options, "csv", TABLES[0])
         whole = len(take) == len(raw) and take.times[0] == 0 and not options.mirror
         on_footage = whole and bool(take.source) and Path(take.source).exists()
-        return cls(take, model, options.head_motion, options.tolerance, table, on_footage, full_name(options.model))
+        return cls(
+            take, model, options.head_motion, cleanup_of(options), table, on_footage, full_name(options.model), raw=raw
+        )
 
     def write_take(self, path: Path, progress: Progress) -> None:
         from ..core.face.take_file import save_take
@@ -83,8 +87,7 @@ class Performance:
         write(self.take, model, path, self.head_motion, progress)
 
     def export(self, path: Path, progress: Progress) -> None:
-        from ..scene.animation.keys import keying
         from ..scene.output.export import export_take
 
-        with keying(self.tolerance):
-            export_take(self.take, self.model, path, self.head_motion, self.model_file, self.painted)
+        take = self.take if self.raw is None else self.raw
+        export_take(take, self.model, path, self.head_motion, self.model_file, self.painted, self.cleanup)

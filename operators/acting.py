@@ -8,12 +8,14 @@ import bpy
 from ..core.errors import InputError
 from ..scene.animation.clips import Clip, active_clip, clip_at, clips_of
 from ..scene.blender import records, view
-from ..scene.performance.target import Staging, Target, target_of
+from ..scene.performance.actors import target_of
+from ..scene.performance.target import Staging, Target
 from .base import Action, object_with_uid
 from .character.mapping import list_mapping
 from .character.settings import named_object
 from .correction import overlay
 from .correction.doubts import mark_doubts
+from .editing.cleanup_settings import sync, view_of
 from .head import model_for, new_head
 
 if TYPE_CHECKING:
@@ -26,11 +28,13 @@ class Place:
     """Where a take goes: in place of the clip with this id, or else beside the others at the frame.
 
     early: the `session_uid` of the block of an early take, which is dropped if it is the one that is replaced.
+    name: the clip's own, if it is to have one.
     """
 
     frame: int
     replaces: str | None = None
     early: int | None = None
+    name: str = ""
 
 
 def place_for(context: bpy.types.Context, actor: bpy.types.Object | None, operator: Any = None) -> Place:  # noqa: ANN401
@@ -40,8 +44,8 @@ def place_for(context: bpy.types.Context, actor: bpy.types.Object | None, operat
         return Place(operator.at)
     frame = scene.frame_current if scene.frame_current >= scene.frame_start else scene.frame_start
     placement, active = scene.facetensor.placement, active_clip(actor)
-    if placement == "replace" or (active.record and not clips_of(actor)):  # the latter has records of version 1
-        return Place(frame, active.id if active.record else None)
+    if placement == "replace" or (active.exists and not clips_of(actor)):  # the latter has records of version 1
+        return Place(frame, active.id if active.exists else None)
     under = clip_at(actor, frame) if placement == "playhead" else None
     return Place(frame, under.id if under else None)
 
@@ -57,21 +61,24 @@ def put_on(
     """Apply a raw take as the panel's settings and the clip's clean-up say. A head is brought into view."""
     from ..scene.animation.takes import find_take, remove_take
     from ..scene.animation.timeline import mark_words
-    from ..scene.performance.acting import act
+    from ..scene.performance.perform import add_clip
     from ..scene.performance.shot import catch_up, select_clip
 
     settings, root = context.scene.facetensor, target.root
+    sync(root)
     catch_up(context.scene, target)
     place = place or place_for(context, root, operator)
-    replacing = place.replaces is not None and bool(Clip(root, place.replaces).record)
+    replacing = place.replaces is not None and Clip(root, place.replaces).exists
     if replacing and place.replaces:
         select_clip(context.scene, Clip(root, place.replaces))
     acted, alone = records.take_block(root), len(clips_of(root)) <= replacing
-    new_face = alone and not root.facetensor_cleanup.keep_face and not (acted and acted == find_take(take))
+    new_face = alone and not (acted and acted == find_take(take))
     staging = Staging(settings.head_motion, settings.camera, settings.sound, settings.adopt_rate, new_face)
     early = acted if replacing and acted and acted.session_uid == place.early else None
     staging = replace(staging, discards=bool(early)) if replacing else replace(staging, at=place.frame, beside=True)
-    notes = act(context.scene, target, take, staging, footage)
+    typed = None if clips_of(root) else view_of(root).fields()
+    notes = add_clip(context.scene, target, take, replace(staging, name=place.name), footage, typed)
+    sync(root)
     if early and all(clip.take != early for actor in bpy.data.objects for clip in clips_of(actor)):
         remove_take(early)
     mark_words(context.scene, active_clip(root), context.scene.facetensor_speech.word_markers)
@@ -135,7 +142,7 @@ class PendingTarget:
             if actor := object_with_uid(context, self._uid):
                 put_on(operator, context, target := target_of(actor, self.model), take, footage, self.place)
         except InputError as error:
-            operator.report({"WARNING"}, f"{error.subject} was changed during the capture, so a new head acts it")
+            operator.report({"WARNING"}, f"{error}; so that the take is not lost, a new head acts it")
             target = None
         if target is None:
             target = target_of(new_head(operator, context, self.model, self.model_file), self.model)

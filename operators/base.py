@@ -7,6 +7,7 @@ import bpy
 
 from ..core.errors import InputError
 from ..scene.blender import records
+from .editing.cleanup_settings import sync_all
 
 _Found = TypeVar("_Found")
 Status = set[Any]
@@ -43,10 +44,13 @@ class Action(Button):
         raise NotImplementedError
 
     def execute(self, context: bpy.types.Context) -> Status:
+        sync_all(context.scene)
         try:
             self.run(context)
         except InputError as error:
             return self.refuse(error)
+        finally:
+            sync_all(context.scene)
         return {"FINISHED"}
 
     def warn(self, lines: Iterable[str]) -> None:

@@ -8,7 +8,8 @@ from bpy.props import IntProperty
 from ..core.errors import InputError
 from ..scene.animation.clips import Clip, active_clip, clips_of
 from ..scene.blender import records
-from ..scene.performance.target import Target, target_of
+from ..scene.performance.actors import target_of
+from ..scene.performance.target import Target
 from .base import Action, need, needs_object_mode, present
 
 needs_clips = need(lambda context: clips_of(records.current_actor(context)), "Select a head or a character with clips")
@@ -79,14 +80,16 @@ class FACETENSOR_OT_remove_clip(_OnClip, bpy.types.Operator):
 
 class FACETENSOR_OT_catch_up(Action, bpy.types.Operator):
     """Bring each clip's other strips, its sound, footage and markers to the strip that you changed in the NLA editor. \
-An action that hides the clips is moved beneath them"""
+Clips are keyed again for a new frame rate, and an action that hides them is moved beneath them"""
 
     bl_label = "Catch Up"
     needs = [needs_clips, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:
+        from ..scene.performance.perform import bring_up_to_date
         from ..scene.performance.shot import repair
 
         for actor in [each for each in context.scene.objects if each.is_editable and clips_of(each)]:
-            self.warn(repair(context.scene, target_of(actor)))
+            target = target_of(actor)
+            self.warn(bring_up_to_date(context.scene, target) + repair(context.scene, target))
         context.scene.frame_set(context.scene.frame_current)

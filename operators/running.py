@@ -9,6 +9,7 @@ from ..core.errors import InputError
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from .base import Action, Status, need, needs_object_mode
+from .editing.cleanup_settings import sync_all
 
 POLL_S = 0.1  # a round guess
 
@@ -90,6 +91,7 @@ class JobAction(Action):
         if bpy.app.background or context.window is None:
             return self.execute(context)
         self.polled = True
+        sync_all(context.scene)
         try:
             self._preparation = self.prepare(context)
             self.job = self._preparation or self.start(context)
@@ -140,7 +142,9 @@ class JobAction(Action):
             running.result = None
             return {"PASS_THROUGH"}
         stop()
+        sync_all(context.scene)
         self.finish(context, running.result)
+        sync_all(context.scene)
         return {"FINISHED"}
 
 

@@ -11,7 +11,8 @@ from ..core.jobs.job import Job
 from ..core.jobs.making import FittedScans, ScansTask, take_in
 from ..core.settings import MAX_SMOOTHING, ScanSettings
 from ..scene.blender import records, view
-from ..scene.performance.target import Staging, target_of
+from ..scene.performance.actors import target_of
+from ..scene.performance.target import Staging
 from .base import Action, need, needs_object_mode
 from .file_making import new_file
 from .head import model_for, new_head
@@ -65,7 +66,7 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
         from ..core.face.head_file import head_from_bytes
         from ..scene.animation.motion import Y_UP_TO_Z_UP
         from ..scene.head.textured import shape_head
-        from ..scene.performance.acting import act
+        from ..scene.performance.perform import add_clip
 
         fitted = head_from_bytes(result.data, "The head")
         head, settings = new_head(self, context, self._model, self._file), context.scene.facetensor
@@ -76,7 +77,7 @@ class FACETENSOR_OT_fit_scan(JobAction, bpy.types.Operator):
             head.matrix_world = Matrix([*result.matrix, (0, 0, 0, 1)]) @ Y_UP_TO_Z_UP.inverted() @ unit
         if result.take:
             staging = Staging(settings.head_motion, False, False, settings.adopt_rate, identity=False)
-            self.warn(act(context.scene, target_of(head, self._model), take_in(result.take), staging))
+            self.warn(add_clip(context.scene, target_of(head, self._model), take_in(result.take), staging))
         view.show_colours(context, context.screen)
         view.look_at(context.screen, head)
         self.report({"INFO"}, result.summary)

@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from ..core.errors import InputError
 from ..scene.animation.clips import active_clip
 from ..scene.blender import records
-from ..scene.performance.target import target_of
+from ..scene.performance.actors import target_of
 from .acting import Place, place_for, put_on_current
 from .base import Action, Browsing, Status, needs_acted_take, needs_object_mode
 from .properties import AT_FRAME, file_property, full_path
@@ -108,10 +108,12 @@ class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.animation.takes import acted_take
-        from ..scene.performance.perform import key_intensity
+        from ..scene.performance.keying import key_intensity
+        from ..scene.performance.perform import bring_up_to_date
 
-        actor: bpy.types.Object = records.current_actor(context)
-        key_intensity(context.scene, target_of(actor), acted_take(actor))
+        target = target_of(records.current_actor(context))
+        self.warn(bring_up_to_date(context.scene, target))
+        key_intensity(target, active_clip(target.root), acted_take(target.root))
 
 
 def _block_named(name: str) -> bpy.types.Text:

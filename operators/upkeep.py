@@ -10,7 +10,9 @@ from ..core.errors import InputError
 from ..scene.animation import renames
 from ..scene.blender import records
 from ..scene.character.reloading import restore_overrides
-from ..scene.performance.target import Target, target_of
+from ..scene.performance.actors import target_of
+from ..scene.performance.target import Target
+from .editing.cleanup_settings import sync_all
 
 _PAUSE_S = 0.3  # after the last change; a round guess
 
@@ -28,12 +30,10 @@ def _on_load(*_: object) -> None:
     renames.mend()
     restore_overrides()
     for scene in bpy.data.scenes:
-        for target in sorted(_targets(scene), key=lambda target: target.root.name):
-            from ..scene.performance.migrate import migrate
-            from ..scene.performance.shot import show_settings
-
-            migrate(scene, target)
-            show_settings(target.root)
+        for target in _targets(scene):
+            for keys in (each for each in target.owners if isinstance(each, bpy.types.Key)):
+                renames.first_names(keys)
+        sync_all(scene)
 
 
 @persistent
@@ -45,12 +45,14 @@ def _catch_up(*_: object) -> None:
 
             if not any(owner.animation_data and owner.animation_data.use_tweak_mode for owner in target.owners):
                 catch_up(scene, target)
+        sync_all(scene)
 
 
 @persistent
-def _on_change(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
+def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     if depsgraph.id_type_updated("KEY") or depsgraph.id_type_updated("ACTION"):
         renames.mend()
+        sync_all(scene)
     if not bpy.app.background and (depsgraph.id_type_updated("KEY") or depsgraph.id_type_updated("OBJECT")):
         cancel_timer()
         bpy.app.timers.register(_catch_up_when_idle, first_interval=_PAUSE_S)

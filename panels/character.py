@@ -42,7 +42,7 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
         layout.operator("facetensor.import_character", icon="IMPORT")
-        column = form(layout, settings, ("target", picked.name if picked else "Object"))
+        column = form(layout)
         kept = column.row()
         kept.active = not settings.take_file
         kept.prop(settings, "take", placeholder="Current", icon="ACTION")
@@ -53,7 +53,8 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
             column.prop(settings, "exaggeration")
         row = layout.row()
         row.scale_y = 1.3
-        row.operator("facetensor.retarget", icon="OUTLINER_OB_ARMATURE")
+        text = f"Retarget to {picked.name}" if picked else "Retarget"
+        row.operator("facetensor.retarget", text=text, icon="OUTLINER_OB_ARMATURE", translate=False)
         if picked and (settings.take or settings.take_file):
             draw_destination(layout, context, picked)
         for line, note in enumerate(settings.notes.splitlines()):

@@ -50,6 +50,7 @@ class FACETENSOR_PT_layer(OnFace, bpy.types.Panel):
         layout, layered = self.layout, [layers.has_layer(owner) for owner in layer_owners(context)]
         if not layered or not all(layered):
             layout.operator("facetensor.add_layer", icon="ADD")
+        layout.prop(context.scene.facetensor_sliders, "ease")
         layout.operator("facetensor.key_as_captured", icon="KEYFRAME")
         if any(layered):
             row = layout.row(align=True)

@@ -20,8 +20,10 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a video, or drop one")
         column = layout.column(align=True)
         column.label(text="Character")
-        stand_in = actor.name if actor else "A new head"
+        stand_in = f"The head {actor.name}" if actor else "A new head"
         column.prop(context.scene.facetensor_character, "target", text="", placeholder=stand_in, translate=False)
+        if (named := context.scene.facetensor_character.target) and named != actor:
+            paragraph(layout, context, f"{named.name} is not in this scene, so a head acts", "ERROR")
         draw_offers(layout, context)
         buttons = layout.column()
         buttons.scale_y = 1.5

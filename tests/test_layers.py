@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -89,3 +90,12 @@ def test_the_command_line_starts_without_heavy_libraries():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "facetensor.cli.commands.capture" in loaded
     assert not {"numpy", "scipy", "cv2", "av", "bpy"} & set(loaded)
+
+
+@pytest.mark.parametrize("folder", ["scene/performance", "scene/output", "scene/animation"])
+def test_no_modules_import_each_other_in_a_circle(folder):
+    graph = {}
+    for file, path in imports("scene"):
+        if file.startswith(folder) and len(path) > 3 and "/".join(path[1:3]) == folder:
+            graph.setdefault(file.removesuffix(".py").rpartition("/")[2], set()).add(path[3])
+    assert len(list(TopologicalSorter(graph).static_order())) > 5

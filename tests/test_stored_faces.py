@@ -26,10 +26,11 @@ from facetensor.scene.head.build import add_head, model_of
 from facetensor.scene.head.identity import change_identity
 from facetensor.scene.head.textured import paint_head
 from facetensor.scene.output.export import export_take
-from facetensor.scene.performance.acting import act
+from facetensor.scene.performance.actors import target_of
 from facetensor.scene.performance.face_board import add_face_board
+from facetensor.scene.performance.perform import add_clip
 from facetensor.scene.performance.played import played_take
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import bpy, go_to, played, reset, scene, world_vertices  # noqa: F401
 from facetensor.tests.support.takes import synthetic_take
 
@@ -74,7 +75,7 @@ def miss_mm(one, other):
 def new_head_acting(take, model):
     reset()
     head = add_head(bpy.context, model)
-    act(bpy.context.scene, target_of(head, model), take, STILL)
+    add_clip(bpy.context.scene, target_of(head, model), take, STILL)
     return head
 
 
@@ -126,7 +127,7 @@ def test_a_face_board_reaches_an_old_takes_whole_smile(old_head, take, model):
     reset()
     head = add_head(bpy.context, model)
     add_face_board(bpy.context, target_of(head))
-    act(bpy.context.scene, target_of(head), take, STILL)
+    add_clip(bpy.context.scene, target_of(head), take, STILL)
     assert miss_mm(faces(head, model), stored) < SHOWN_MM
 
 
@@ -200,7 +201,7 @@ def test_a_new_take_makes_its_own_face_on_an_old_head(scene, take, model):  # no
     meant = faces(new_head_acting(take, model), model)
     bpy.ops.wm.open_mainfile(filepath=str(STORED / "version2-builtin.blend"))
     target = target_of(bpy.data.objects["Head"])
-    act(bpy.context.scene, target, take, STILL)
+    add_clip(bpy.context.scene, target, take, STILL)
     assert miss_mm(faces(target.root, model), meant) < SHOWN_MM
     live = target.from_model(take.weights_of(model.expression_names)[2])
     assert live[model.expression_names.index(SMILES[0])] == pytest.approx(played(target.root, SMILES[0], [3])[0])

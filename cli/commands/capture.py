@@ -72,5 +72,5 @@ def run(options: argparse.Namespace) -> None:
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
     played = replace(Performance.cleaned(take, model, options), painted=painted)
-    acted = {"character": Acting(rigging, played.take, options.head_motion, cleanup_of(options))} if rigging else {}
+    acted = {"character": Acting(rigging, take, options.head_motion, cleanup_of(options))} if rigging else {}
     write_outputs(options.output, take=played, **acted)

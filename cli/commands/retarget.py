@@ -36,9 +36,9 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_outputs(options.output, [options.take, options.character, options.mapping], WRITERS["retarget"])
-    from ...core.editing.cleanup import edited
+    from ...core.editing.cleanup import rows_kept
 
-    take = edited(take_from(options), cleanup_of(options))
+    rows_kept(take := take_from(options), cleanup_of(options))
     rigging = open_character(options.character, options.mapping, options.object, options)
     acting = Acting(rigging, take, options.head_motion, cleanup_of(options), options.render, options.at, options.clips)
     write_outputs(options.output, retarget=acting)

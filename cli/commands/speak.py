@@ -67,5 +67,5 @@ def run(options: argparse.Namespace) -> None:
     warn(take.warnings)
     show(f"Made {len(take)} frames at {take.rate:.5g} a second, with {len(take.words)} timed words")
     played = Performance.cleaned(take, model, options)
-    acted = {"character": Acting(rigging, played.take, options.head_motion, cleanup_of(options))} if rigging else {}
+    acted = {"character": Acting(rigging, take, options.head_motion, cleanup_of(options))} if rigging else {}
     write_outputs(options.output, take=played, **acted)

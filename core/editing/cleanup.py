@@ -22,15 +22,19 @@ def edited(take: Take, cleanup: Cleanup) -> Take:
 
     The rows of a range keep their times, so they stay in step with the footage and its sound.
     """
-    if cleanup.first >= len(take):
-        cause = f"the range starts at frame {cleanup.first + 1:,}, but the take has only {len(take):,}"
-        raise InputError(take.source or "Take", cause)
-    rows = range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
+    rows = rows_kept(take, cleanup)
     edit = _changed(take, cleanup)
     if edit is take and len(rows) == len(take):
         return take
     edit = restored(edit, contacts_to_keep(take, cleanup), cleanup.smoothing, _reach(take, cleanup))
     return _trimmed(edit, slice(rows.start, rows.stop))
+
+
+def rows_kept(take: Take, cleanup: Cleanup) -> range:
+    if cleanup.first >= len(take):
+        cause = f"the range starts at frame {cleanup.first + 1:,}, but the take has only {len(take):,}"
+        raise InputError(take.source or "Take", cause)
+    return range(len(take))[cleanup.first : None if cleanup.last is None else cleanup.last + 1]
 
 
 def _changed(take: Take, cleanup: Cleanup) -> Take:

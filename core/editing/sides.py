@@ -50,4 +50,4 @@ def mirrored_motion(offsets: Array) -> Array:
 def _swapped(take: Take) -> Array:
     """The weights of each channel's twin, or its own where the take has none."""
     twins = (arkit.mirrored(name) if arkit.mirrored(name) in take.names else name for name in take.names)
-    return take.weights_of(tuple(twins))
+    return take.weights_under(tuple(twins))

@@ -1,7 +1,9 @@
 """A captured performance."""
 
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import TYPE_CHECKING
+from warnings import warn
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -10,6 +12,7 @@ from ..arrays import Array
 from ..geometry.camera import Camera
 from ..linalg import weighted_sum
 from ..tensor.model import FaceModel
+from .arkit import NAMES
 from .contact import Contact
 from .motion import Motion
 
@@ -120,7 +123,14 @@ class Take:
         return shapes
 
     def weights_of(self, names: tuple[str, ...]) -> Array:
-        """(T, len(names)) the weights under these names; a channel that the take lacks stays 0."""
+        """(T, len(names)) the weights under these names. One of ARKit's that the take lacks is 0; any other warns."""
+        for name in (each for each in names if each not in self.names and each not in NAMES):
+            likely = "".join(f"; did you mean {each}?" for each in get_close_matches(name, (*self.names, *NAMES), 1))
+            warn(f"{name!r} is no channel of this take, so its weights are 0{likely}", stacklevel=2)
+        return self.weights_under(names)
+
+    def weights_under(self, names: tuple[str, ...]) -> Array:
+        """The same for a model's names, of which the take may lack any."""
         weights = np.zeros((len(self), len(names)))
         for column, name in enumerate(names):
             if name in self.names:
@@ -129,7 +139,7 @@ class Take:
 
     def motion(self, names: tuple[str, ...]) -> Motion:
         """The poses, with the weights of these channels."""
-        return Motion(Rotation.from_quat(self.rotation).as_matrix(), self.translation, self.weights_of(names))
+        return Motion(Rotation.from_quat(self.rotation).as_matrix(), self.translation, self.weights_under(names))
 
     def skin_motion(self, frames: Array | slice = slice(None)) -> Array:
         """(frames, P, 3) how far each skin point is from its rest."""

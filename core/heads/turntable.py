@@ -23,7 +23,9 @@ _CAMERA, _DISTANCE_M = Camera(512, 512, 1417.0), 1.0
 def write_turntable(model: FaceModel, path: Path, take: Take | None = None, progress: Progress = silent) -> None:
     """Show the model's mean face. It is lit only if it has no texture, which holds the light of its photos."""
     head = ActingHead(model, model.shapes())
-    weights = np.zeros((_FRAMES, model.expression_count)) if take is None else take.weights_of(model.expression_names)
+    weights = (
+        np.zeros((_FRAMES, model.expression_count)) if take is None else take.weights_under(model.expression_names)
+    )
     times, mesh = np.arange(_FRAMES) / _RATE if take is None else take.times, head.mesh
     swing = _SWING_DEG * np.sin(np.linspace(0, 2 * np.pi, len(times), endpoint=False)) * (take is None)
 

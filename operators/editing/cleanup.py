@@ -5,27 +5,28 @@ from bpy.props import EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ...core.errors import InputError
 from ...core.face.regions import FACE
+from ...scene.animation.clips import active_clip
 from ...scene.blender import records
-from ...scene.performance.target import target_of
+from ...scene.performance.actors import target_of
 from ..base import Action, needs_acted_take, needs_object_mode, present
+from .cleanup_settings import view_of
 
 _RANGES = (("take", "Take", ""), ("smoothing", "Smoothing", ""), ("adjustment", "Gain and Offset", ""))
 
 
 def cleanup_settings(context: bpy.types.Context) -> bpy.types.PropertyGroup:
     """Those of the active clip of the head or character that the panel edits."""
-    return records.home(present(records.current_actor(context))).facetensor_cleanup
+    return view_of(present(records.current_actor(context)))
 
 
 class _OnTake(Action):
     needs = [needs_acted_take, needs_object_mode]
 
     def key_again(self, context: bpy.types.Context) -> None:
-        from ...scene.animation.takes import acted_take
-        from ...scene.performance.acting import act
+        from ...scene.performance.perform import key_again
 
         actor = present(records.current_actor(context))
-        notes = act(context.scene, target_of(actor), acted_take(actor))
+        notes = key_again(context.scene, target_of(actor))
         self.report({"INFO"}, f"{actor.name} is keyed again")
         self.warn(notes)
 
@@ -45,7 +46,7 @@ class FACETENSOR_OT_reset_cleanup(_OnTake, bpy.types.Operator):
     bl_label = "Reset Clean-up"
 
     def run(self, context: bpy.types.Context) -> None:
-        cleanup_settings(context).from_text("{}")
+        active_clip(records.current_actor(context)).settings = {}
         self.key_again(context)
 
 

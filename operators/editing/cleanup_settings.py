@@ -1,17 +1,25 @@
-"""The clean-up that each head or character shows for its active clip, as `object.facetensor_cleanup`.
+"""The panel's view of the clean-up of a head's or a character's active clip, as `object.facetensor_cleanup`.
 
+The clip's record owns the clean-up, and every operator calls `sync_all` before and after its work.
 A library override has it on its stand-in, `records.home`.
 """
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, StringProperty
 
-from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE, PARTS, Adjustment, Cleanup, Stretch
+from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE, PARTS, Cleanup
+from ...core.editing.stored import Fields
+from ...core.errors import InputError
 from ...core.face.arkit import NAMES
 from ...core.face.regions import FACE, GROUPS, HEAD
+from ...scene.animation.clips import active_clip, clips_of
+from ...scene.blender import records
+from ...scene.head.photos import keeps_face
+from ...scene.performance.actors import target_of
 from ..properties import integer, number, switch
 
 _ABOUT = {FACE: "All but blinks and gaze", HEAD: "The head's motion"}
@@ -39,13 +47,9 @@ class FaceTensorAdjustment(bpy.types.PropertyGroup):
     last: integer("Last", "The last frame of the take with the full effect; 0 is its end", default=0, min=0)
 
 
-def _stretch(limited: bool, first: int, last: int) -> Stretch | None:
-    return Stretch(first - 1, last - 1 if last else None) if limited else None
-
-
 def _values(group: bpy.types.PropertyGroup) -> dict[str, Any]:
-    names = type(group).__annotations__.keys() - {"keep_face", "adjustments"}
-    return {name: sorted(value) if isinstance(value := getattr(group, name), set) else value for name in names}
+    names = type(group).__annotations__.keys() - {"keep_face", "adjustments", "shown_clip", "shown_text"}
+    return {name: sorted(value) if isinstance(value := getattr(group, name), set) else value for name in sorted(names)}
 
 
 def _set_values(group: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
@@ -53,6 +57,11 @@ def _set_values(group: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
         group.property_unset(name)
         if name in values:
             setattr(group, name, set(values[name]) if isinstance(values[name], list) else values[name])
+
+
+def _keep_face(view: bpy.types.PropertyGroup, _context: bpy.types.Context | None) -> None:
+    if isinstance(head := view.id_data, bpy.types.Object) and records.is_head(head):
+        records.update(head.data, records.HEAD, keeps_face=view.keep_face)
 
 
 class FaceTensorCleanup(bpy.types.PropertyGroup):
@@ -81,7 +90,9 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
         precision=3,
     )
     keep_face: switch(
-        "Keep This Face", "Play new takes on the face that the head has now, instead of giving it the performer's"
+        "Keep This Face",
+        "Play new takes on the face that the head has now, instead of giving it the performer's",
+        update=_keep_face,
     )
 
     use_smoothing_range: switch("Range", "Smooth some frames of the take only, with soft ends")
@@ -110,45 +121,62 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
     )
     travel: switch("Head Travels", "Lean a character's chest and neck, so that its head moves as well as turns")
 
-    def cleanup(self) -> Cleanup:
-        rows = [
-            Adjustment(
-                row.target, row.gain, row.offset * (row.target != HEAD), _stretch(row.use_range, row.first, row.last)
-            )
-            for row in self.adjustments
-            if row.target
-        ]
-        return Cleanup(
-            mirror=self.mirror,
-            smoothing=self.smoothing,
-            symmetry=self.symmetry,
-            link_blinks=self.link_blinks,
-            adjustments=(*rows, *([Adjustment(HEAD, self.head_strength)] if self.head_strength != 1 else [])),
-            first=self.first - 1 if self.use_range else 0,
-            last=self.last - 1 if self.use_range and self.last else None,
-            tolerance=self.tolerance,
-            smooth_within=_stretch(self.use_smoothing_range, self.smoothing_first, self.smoothing_last),
-            fade=self.fade,
-            regions=tuple(name for name in PARTS if name in self.regions),
-            travel=self.travel,
-        )
+    shown_clip: StringProperty(options={"HIDDEN"})
+    shown_text: StringProperty(options={"HIDDEN"})
 
-    def has_ranges(self) -> bool:
-        return bool(self.use_range or self.use_smoothing_range or any(row.use_range for row in self.adjustments))
+    def fields(self) -> Fields:
+        return _values(self) | {"adjustments": [_values(row) for row in self.adjustments]}
 
-    def drop_ranges(self) -> None:
-        """Drop all that was set for certain frames."""
-        for index in [index for index, row in enumerate(self.adjustments) if row.use_range][::-1]:
-            self.adjustments.remove(index)
-        self.smoothing *= not self.use_smoothing_range
-        self.use_range = self.use_smoothing_range = False
-
-    def to_text(self) -> str:
-        return json.dumps(_values(self) | {"adjustments": [_values(row) for row in self.adjustments]})
-
-    def from_text(self, text: str) -> None:
-        """What the text does not name is reset."""
-        _set_values(self, values := json.loads(text))
+    def show(self, fields: Fields) -> None:
+        """What the fields do not name is reset."""
+        _set_values(self, fields)
         self.adjustments.clear()
-        for row in values.get("adjustments", ()):
+        for row in fields.get("adjustments", ()):
             _set_values(self.adjustments.add(), row)
+
+
+def view_of(actor: bpy.types.Object) -> FaceTensorCleanup:
+    return records.home(actor).facetensor_cleanup
+
+
+def sync(actor: bpy.types.Object) -> None:
+    """Write what the user has typed into the record of the clip that was shown, and then show the active clip's."""
+    view = view_of(actor)
+    if records.is_head(actor):
+        if view.is_property_set("keep_face") and "keeps_face" not in records.read(actor.data, records.HEAD):
+            _keep_face(view, None)
+        if view.keep_face != keeps_face(actor):
+            view.keep_face = keeps_face(actor)
+    if not (clips := clips_of(actor)):
+        return
+    typed = view.fields()
+    for clip in clips:  # in a file of an earlier release, only the view has the settings of the clip that it shows
+        if clip.settings is None or (clip.id == view.shown_clip and json.dumps(typed) != view.shown_text):
+            clip.settings = typed
+    active = active_clip(actor)
+    if active.settings != typed:
+        view.show(active.settings or {})
+        active.settings = typed = view.fields()
+    if (view.shown_clip, view.shown_text) != (shown := (active.id, json.dumps(typed))):
+        view.shown_clip, view.shown_text = shown
+
+
+def sync_all(scene: bpy.types.Scene) -> None:
+    """`sync` all actors, and let the scene's record name the panel's model."""
+    actors = (each for each in scene.objects if records.is_head(each) or records.read(each, records.STAGING))
+    for actor in sorted(actors, key=lambda each: each.name):
+        if actor.is_editable:
+            if "start" in records.read(actor, records.STAGING):
+                _migrate(scene, actor)
+            sync(actor)
+    if scene.is_editable and scene.facetensor.model != records.read(scene, records.MODEL).get("file", ""):
+        records.update(scene, records.MODEL, file=scene.facetensor.model)
+
+
+def _migrate(scene: bpy.types.Scene, actor: bpy.types.Object) -> None:
+    """Records of version 1 come with a file, or with an object that is appended from one."""
+    from ...scene.performance.migrate import migrate
+
+    with suppress(InputError):  # its meshes have gone
+        if (target := target_of(actor)).root == actor:
+            migrate(scene, target)

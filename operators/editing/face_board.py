@@ -4,8 +4,8 @@ import bpy
 from bpy.props import BoolProperty
 
 from ...scene.blender import records
+from ...scene.performance.actors import target_of
 from ...scene.performance.sliders import posed_object
-from ...scene.performance.target import target_of
 from ..base import Action, need, needs_object_mode, present
 
 

@@ -1,9 +1,11 @@
 """Adding and removing the hand layer, and following the keys that Blender itself puts into it."""
 
+import math
+
 import bpy
 from bpy.app.handlers import persistent
 
-from ...scene.animation import layers
+from ...scene.animation import easing, layers
 from ...scene.animation.hand_keys import layer_curve
 from ...scene.blender import records
 from ...scene.performance.sliders import meshes_of, posed_object, sliders_of
@@ -49,6 +51,23 @@ class FACETENSOR_OT_remove_layer(Action, bpy.types.Operator):
 def _on_load(*_: object) -> None:
     for keys in bpy.data.shape_keys:
         layers.update_layer(keys, bpy.data.version)
+    easing.forget()
+    for owner in _layered():
+        easing.watch(owner)
+
+
+def _layered() -> list[bpy.types.ID]:
+    owners = (*bpy.data.shape_keys, *bpy.data.objects)
+    return [each for each in owners if layers.has_layer(each) and each.is_editable]
+
+
+def ease_new_keys(scene: bpy.types.Scene) -> None:
+    """Let each hand key that was just inserted, by whatever tool, fix only its moment."""
+    frames = math.ceil(scene.facetensor_sliders.ease * scene.render.fps / scene.render.fps_base - 1e-3)
+    for owner in _layered():
+        if not owner.animation_data.use_tweak_mode:
+            layers.update_layer(owner)
+            easing.ease_new_keys(owner, frames)
 
 
 @persistent
@@ -58,9 +77,18 @@ def _update(*_: object) -> None:
 
 
 @persistent
-def _on_change(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
+def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     if depsgraph.id_type_updated("ACTION") or depsgraph.id_type_updated("KEY"):
-        _update()
+        ease_new_keys(scene)
+
+
+@persistent
+def _before_frame(scene: bpy.types.Scene, *_: object) -> None:
+    """A script may insert a key and change the frame, with no update between."""
+    if any(map(easing.has_new_keys, _layered())):
+        ease_new_keys(scene)
 
 
 HANDLERS = {"load_post": _on_load, "save_pre": _update, "depsgraph_update_post": _on_change}
+if bpy.app.background:
+    HANDLERS["frame_change_pre"] = _before_frame

@@ -8,8 +8,8 @@ from ...core.errors import InputError
 from ...core.face.presets import BUILT_IN, EXPRESSION, Preset, load_preset, presets_in, save_preset
 from ...scene.blender import records
 from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
+from ...scene.performance.actors import target_of
 from ...scene.performance.sliders import posed_object, set_pose
-from ...scene.performance.target import target_of
 from ..base import Action, Status, present
 from .sliders import OnSliders, current_sliders, drawn_sliders
 

@@ -16,7 +16,7 @@ from ...scene.blender.preset_folders import IDENTITIES, user_folder
 from ...scene.performance.sliders import Sliders, set_pose
 from ..properties import integer, number, switch
 from .identity import MAX_VARIETY, USUAL_VARIETY, needs_identity, show_blend, show_random
-from .layer import layer_owners
+from .layer import ease_new_keys, layer_owners
 from .presets import MAX_STRENGTH, pose_from_preset
 from .sliders import current_sliders, drawn_sliders
 
@@ -36,14 +36,19 @@ def _slider(prop: str, name: str) -> object:
 
     def read(_settings: object) -> float:
         sliders = drawn_sliders(bpy.context)
-        return sliders.value(slider_on(sliders))
+        if slider := slider_on(sliders):
+            return sliders.value(slider)
+        return sum(share * sliders.value(part) for part, share in sliders.shares_of(prop).items())
 
     def write(settings: "FaceTensorSliders", value: float) -> None:
         sliders = current_sliders(bpy.context)
-        if slider := slider_on(sliders):
-            partner = partner_of(slider, sliders.recipes) if settings.both_sides else slider
-            with suppress(InputError):  # a setter cannot report; Find Mapping says why a face of bones stays still
-                set_pose(settings.id_data, sliders, {slider: value, partner: value})
+        shares = {slider: 1.0} if (slider := slider_on(sliders)) else sliders.shares_of(prop)
+        pose = dict.fromkeys(shares, value / (sum(shares.values()) or 1))
+        if settings.both_sides:
+            pose |= {partner_of(name, sliders.recipes): amount for name, amount in pose.items()}
+        with suppress(InputError):  # a setter cannot report; Find Mapping says why a face of bones stays still
+            set_pose(settings.id_data, sliders, pose)
+        ease_new_keys(settings.id_data)
 
     about = "How far the face makes this shape. With Auto Keying on, it is keyed in the hand layer"
     return FloatProperty(name=name, description=about, soft_min=0.0, soft_max=1.0, get=read, set=write, options=set())
@@ -108,6 +113,13 @@ class FaceTensorSliders(bpy.types.PropertyGroup):
         (0.0, 1.0),
         default=0.5,
         update=_BLEND,
+    )
+    ease: number(
+        "Ease",
+        "The seconds over which a new hand key fades in and out around its frame. With 0 a lone key holds throughout",
+        (0.0, 10.0),
+        default=0.25,
+        soft_max=1.0,
     )
     layer_strength: number(
         "Strength",

@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ...scene.animation.hand_keys import key_as_captured, key_by_hand, key_locations_as_captured
 from ...scene.performance.sliders import ALL, Sliders, posed_object, set_pose, sliders_of, solve_sliders
 from ..base import Action, need
+from .layer import ease_new_keys
 
 NO_SLIDERS = "Select a head, or a character that has shape keys or a face of bones"
 _WAYS = (
@@ -70,6 +71,7 @@ class FACETENSOR_OT_key_sliders(_OnTarget, bpy.types.Operator):
     def edit(self, scene: bpy.types.Scene, sliders: Sliders, names: list[str]) -> None:
         key_by_hand(sliders.keys(names))
         solve_sliders(sliders, {name: sliders.value(name) for name in names}, keyed=True)
+        ease_new_keys(scene)
 
 
 class FACETENSOR_OT_key_as_captured(_OnTarget, bpy.types.Operator):

@@ -146,9 +146,7 @@ class FACETENSOR_OT_export(FileJob, bpy.types.Operator):
         return self._table_job(context, subject_of(context), path)
 
     def _table_job(self, context: bpy.types.Context, actor: bpy.types.Object, path: Path) -> SceneJob:
-        from ...scene.performance.acting import cleanup_of
-
         if records.take_block(actor) is None:
             raise InputError(actor.name, "acts no take, so there is no table to export")
-        writer = TableWriter((actor.name,), cleanup_of(actor), self.file_format == "LIVE_LINK", self.swap_sides)
+        writer = TableWriter((actor.name,), self.file_format == "LIVE_LINK", self.swap_sides)
         return SceneJob(writer, context.scene, path)

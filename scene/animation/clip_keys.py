@@ -13,7 +13,7 @@ from ..blender import compat, records
 from . import layers, rest_track, strips
 from .clips import Clip, new_token
 from .keys import curve_bytes, fill_curves
-from .strips import Channel, Lane, Span
+from .strips import Channel, Lane
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,20 +34,15 @@ class Part:
 
 def lanes_of(clip: Clip, owners: Iterable[bpy.types.ID]) -> list[Lane]:
     """owners: all that is part of the actor."""
-    others = filter(None, clip.record.get("outside", {}).values())
+    others = filter(None, clip.outside.values())
     outside = (each for each in others if records.read(each, records.BOARD).get("actor", clip.actor) == clip.actor)
-    return strips.lanes_with_token((*owners, *outside), clip.record.get("token", ""))
+    return strips.lanes_with_token((*owners, *outside), clip.token)
 
 
 def write_clip(
-    clip: Clip,
-    owners: Collection[bpy.types.ID],
-    parts: Sequence[Part],
-    frames: Array,
-    spans: Sequence[Span],
-    keep: bool,
+    clip: Clip, owners: Collection[bpy.types.ID], parts: Sequence[Part], frames: Array, keep: bool
 ) -> list[str]:
-    """Give a clip these curves and spans in place of all it had. Returns what the user should be told.
+    """Give a clip these curves in place of all it had. Returns what the user should be told.
 
     Its old curves are stashed if the user has changed them, or if they are to `keep`.
     """
@@ -58,8 +53,8 @@ def write_clip(
     old_actions = [strip.action for lane in old.values() for strip in lane.strips]
     for lane in old.values():
         _stash(lane, keep)
-    clip.update(token=new_token(), outside=None)
-    actions = add_parts(clip, owners, parts, frames, spans, old)
+    clip.token, clip.outside = new_token(), {}
+    actions = add_parts(clip, owners, parts, frames, old)
     for lane in old.values():
         strips.remove_strips(lane.owner, lane.strips)
     strips.remove_unused(old_actions)
@@ -68,8 +63,8 @@ def write_clip(
             action.name = clip.name
         elif (plain := re.sub(r"\.\d+$", "", action.name)) not in bpy.data.actions:  # the old one had that name
             action.name = plain
-    clip.note_spans(spans)
-    clip.update(migrated=None)
+    clip.migrated = False
+    clip.lanes = sum(part.name == strips.FACE for part in parts), len(owners)
     return settle([*(lane.owner for lane in old.values()), *(part.owner for part in parts)], parts)
 
 
@@ -78,11 +73,10 @@ def add_parts(
     owners: Collection[bpy.types.ID],
     parts: Sequence[Part],
     frames: Array,
-    spans: Sequence[Span],
     spare: dict[tuple[bpy.types.ID, str], Lane],
 ) -> set[bpy.types.Action]:
     """Key parts of a clip. The strips of a `spare` lane serve again, and it is taken out of these."""
-    action, actions, outside = None, set(), dict(clip.record.get("outside", {}))
+    action, actions, outside, spans = None, set(), dict(clip.outside), clip.spans
     for part in parts:
         owner, label = part.owner, f"{getattr(part.owner, 'user', part.owner).name} {part.name}"
         action = compat.action_for(f"{clip.name} {label}", action)
@@ -98,14 +92,14 @@ def add_parts(
         for strip in lane.strips if lane else strips.add_strips(owner, name, action, slot, spans):
             compat.activate_action(strip, action, slot)
             strip.name, strip.blend_type = name, "COMBINE" if part.name == strips.HEAD else "REPLACE"
-            strip.extrapolation = "NOTHING" if clip.record.get("migrated") else strip.extrapolation
+            strip.extrapolation = "NOTHING" if clip.migrated else strip.extrapolation
         if lane:
             strips.place(lane, spans)
         owner.animation_data.use_nla = True
         actions.add(action)
         if owner not in owners and owner not in outside.values():
             outside[str(len(outside))] = owner
-    clip.update(outside=outside or None)
+    clip.outside = outside
     return actions
 
 
@@ -115,13 +109,14 @@ def note_part(
     """Mark a slot of an action as a part of a clip, with its curves as they were written."""
     parts = json.loads(records.read(action, records.CLIP).get("parts", "{}"))
     parts[strips.slot_key(slot)] = name, _digest(curves)
-    records.update(action, records.CLIP, token=clip.record["token"], parts=json.dumps(parts))
+    records.update(action, records.CLIP, token=clip.token, parts=json.dumps(parts))
 
 
 def settle(owners: Iterable[bpy.types.ID], parts: Sequence[Part] = ()) -> list[str]:
     """Bring the rest track and the base into line with the clips. Returns what the user should be told."""
     notes, shared = [], None
     for owner in dict.fromkeys(owners):
+        layers.own_layer(owner)
         if action := layers.make_room(owner):
             notes.append(f"{action.name}: now plays beneath the clips, on the NLA track {layers.BASE_TRACK}")
         rests = {channel: rest for part in parts if part.owner == owner for channel, rest in part.rests.items()}

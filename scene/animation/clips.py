@@ -4,59 +4,142 @@ import json
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import bpy
 
+from ...core.editing.settings import Cleanup
+from ...core.editing.stored import Fields, cleanup_of, fields_of
+from ...core.errors import InputError
 from ..blender import records
-from .strips import Span
+from .spans import Span, Timing, scene_frames
 
-_Frames = TypeVar("_Frames")
+_Value = TypeVar("_Value")
 
 
-@dataclass(frozen=True)
+class _Field(Generic[_Value]):
+    """A field of a clip's record that is kept as it is. None removes it."""
+
+    def __init__(self, default: _Value) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, clip: "Clip", owner: type) -> _Value:
+        return clip.record.get(self._name, self._default)
+
+    def __set__(self, clip: "Clip", value: _Value) -> None:
+        clip.update(**{self._name: value})
+
+
+@dataclass(unsafe_hash=True)
 class Clip:
-    """A handle on a clip's record, which has these fields:
+    """A handle on a clip's record, which alone owns its take, its name, its clean-up and its timing.
 
-    take: its block. name: for when that is gone. token: what its strips are known by. moving: it has head motion.
-    start, rate: the frame of its actions for the footage's first, and the scene's rate when they were keyed.
-    first, last: the frames of their first and last keys. spans: where its strips were last seen, as JSON.
-    settings: its clean-up as JSON, while the actor shows another's. outside: what it moves beyond the actor's parts.
-    camera, camera_at: its footage's camera, and the matrix that it was given. anchor: where a generated head stood.
+    token: what its strips are known by. moving: it has head motion.
+    lanes: how many lanes of the face it was keyed on, and how many owners the actor had then.
+    outside: what it moves beyond the actor's parts, by numbers.
+    camera_at: the matrix that its footage's camera was given. anchor: that of a generated head as it stood.
     migrated: its keys are still those of version 1, which hold their ends and replace the body's head motion.
     """
 
     actor: bpy.types.Object
     id: str
 
+    # Quoted, as the cache of `typing` would keep bpy alive, and Python could then not exit.
+    token = _Field("")
+    moving = _Field(True)
+    lanes: "ClassVar[_Field[Sequence[int]]]" = _Field((0, 0))
+    outside: "ClassVar[_Field[Mapping[str, Any]]]" = _Field({})
+    camera_at: "ClassVar[_Field[Sequence[float]]]" = _Field(())
+    anchor: "ClassVar[_Field[Sequence[float]]]" = _Field(())
+    migrated = _Field(False)
+
     @property
     def record(self) -> Mapping[str, Any]:
         staging = records.read(self.actor, records.STAGING)
         return staging["clips"].get(self.id, {}) if "clips" in staging else staging
+
+    @property
+    def exists(self) -> bool:
+        return bool(self.record)
 
     def update(self, **fields: object) -> None:
         records.set_fields(self.record, fields)
 
     @property
     def take(self) -> bpy.types.Text | None:
+        """The block of its take as that was captured, unless the user has removed it."""
         block = self.record.get("take")
         return block if records.read(block, records.TAKE) else None
 
+    @take.setter
+    def take(self, block: bpy.types.Text | None) -> None:
+        self.update(take=block)
+
     @property
     def name(self) -> str:
-        return str(self.take.name.partition(".take")[0] if self.take else self.record.get("name", "Take"))
+        """Its own, or else its take's."""
+        return str(self.record.get("name") or (self.take.name.partition(".take")[0] if self.take else "Take"))
+
+    @name.setter
+    def name(self, name: str) -> None:
+        self.update(name=name or None)
+
+    @property
+    def settings(self) -> Fields | None:
+        """Its clean-up as it is typed. None in a file whose panel still holds that."""
+        return json.loads(self.record["settings"]) if "settings" in self.record else None
+
+    @settings.setter
+    def settings(self, fields: Fields) -> None:
+        self.update(settings=json.dumps(fields))
+
+    @property
+    def cleanup(self) -> Cleanup:
+        try:
+            return cleanup_of(self.settings or {})
+        except ValueError as error:
+            raise InputError(self.actor.name, f"in its clean-up, {error}") from error
+
+    @cleanup.setter
+    def cleanup(self, cleanup: Cleanup) -> None:
+        self.settings = fields_of(cleanup)
+
+    @property
+    def timing(self) -> Timing:
+        return Timing(**{name: self.record[name] for name in Timing._fields if name in self.record})
+
+    @timing.setter
+    def timing(self, timing: Timing) -> None:
+        self.update(**timing._asdict())
 
     @property
     def spans(self) -> list[Span]:
-        return [Span(*fields) for fields in json.loads(self.record.get("spans", "[]"))]
+        """Where its strips were last seen."""
+        return [Span.of_json(fields) for fields in json.loads(self.record.get("spans", "[]"))]
 
-    def note_spans(self, spans: Sequence[Span]) -> None:
-        self.update(spans=json.dumps(spans))
+    @spans.setter
+    def spans(self, spans: Sequence[Span]) -> None:
+        self.update(spans=json.dumps(spans), uncut=None)
+
+    @property
+    def uncut(self) -> tuple[list[Span], Timing]:
+        """The spans as the user left them, before a Frame Range cut them, and the timing that they were for."""
+        if "uncut" not in self.record:
+            return self.spans, self.timing
+        spans, timing = json.loads(self.record["uncut"])
+        return [Span.of_json(fields) for fields in spans], Timing(*timing)
+
+    @uncut.setter
+    def uncut(self, uncut: tuple[Sequence[Span], Timing]) -> None:
+        self.update(uncut=json.dumps(uncut))
 
     @property
     def frames(self) -> tuple[float, float]:
         """The scene's frames at which its keys begin and end, as it is trimmed."""
-        first, last = self.record.get("first", 0), self.record.get("last", 0)
+        _, _, first, last = self.timing
         ends = [
             scene_frames(span, min(max(end, span.action_frame_start), span.action_frame_end))
             for span in self.spans
@@ -67,7 +150,7 @@ class Clip:
     @property
     def start(self) -> int:
         """The scene's frame for the footage's first, as its first strip lies."""
-        spans, start = self.spans, self.record.get("start", 0)
+        spans, start = self.spans, self.timing.start
         return int(round(scene_frames(spans[0], start)) if spans else start)
 
     def claim(self, thing: bpy.types.ID) -> None:
@@ -86,12 +169,6 @@ class Clip:
         )
 
 
-def scene_frames(span: Span, keyed: _Frames) -> _Frames:
-    """The frames of the scene at which a strip plays these frames of its action."""
-    frames: Any = keyed
-    return span.frame_start + (frames - span.action_frame_start) * span.scale
-
-
 def clips_of(actor: bpy.types.Object | None) -> list[Clip]:
     """In the order of time."""
     ids = records.read(actor, records.STAGING).get("clips", {})
@@ -105,7 +182,7 @@ def active_clip(actor: bpy.types.Object | None) -> Clip:
 
 def clip_at(actor: bpy.types.Object | None, frame: float) -> Clip | None:
     """The clip that plays at a frame: the active one, or else the last to begin."""
-    playing = [clip for clip in clips_of(actor) if clip.frames[0] - 0.5 <= frame <= clip.frames[1] + 1]
+    playing = [clip for clip in clips_of(actor) if clip.frames[0] - 0.5 <= frame <= clip.frames[1] + 0.5]
     return active_clip(actor) if active_clip(actor) in playing else playing[-1] if playing else None
 
 
@@ -113,8 +190,8 @@ def new_clip(actor: bpy.types.Object) -> Clip:
     """Add the record of a clip, and make it the active one."""
     clip = Clip(actor, new_token())
     if "clips" not in records.read(actor, records.STAGING):
-        records.update(actor, records.STAGING, version=records.VERSION, clips={}, shown=clip.id)
-    records.read(actor, records.STAGING)["clips"][clip.id] = {}
+        records.update(actor, records.STAGING, version=records.VERSION, clips={})
+    records.read(actor, records.STAGING)["clips"][clip.id] = {"moving": True}
     activate(clip)
     return clip
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import bpy
 
 from ..blender import compat
-from . import layers
+from . import easing, layers
 from .head_keys import DRIVEN
 
 
@@ -34,7 +34,8 @@ def key_as_captured(keys: Sequence[bpy.types.ShapeKey]) -> None:
         keyed = [curves.find(path) or curves.new(path) for path in paths]
         layers.update_layer(owner)  # while the new curves are empty, as their zeros are offsets already
         for curve in keyed:
-            curve.keyframe_points.insert(scene.frame_float, 0.0)
+            _key_zero(curve)
+        easing.accept(owner)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
 
 
@@ -43,8 +44,13 @@ def key_locations_as_captured(board: bpy.types.Object, axes: Iterable[tuple[str,
     layers.add_layer(board)
     curves, scene = compat.curves_of(board), bpy.context.scene
     for path, index in ((board.pose.bones[name].path_from_id("location"), axis) for name, axis in axes):
-        (curves.find(path, index=index) or curves.new(path, index=index)).keyframe_points.insert(scene.frame_float, 0.0)
+        _key_zero(curves.find(path, index=index) or curves.new(path, index=index))
+    easing.accept(board)
     scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+
+
+def _key_zero(curve: bpy.types.FCurve) -> None:
+    curve.keyframe_points.insert(bpy.context.scene.frame_float, 0.0).type = "KEYFRAME"
 
 
 def layer_curve(key: bpy.types.ShapeKey) -> bpy.types.FCurve | None:

@@ -91,6 +91,18 @@ def fill_curve(curve: bpy.types.FCurve, frames: Array, values: Array, interpolat
     curve.update()
 
 
+def copy_keys(source: bpy.types.FCurve, curve: bpy.types.FCurve, factor: float) -> None:
+    """Give an empty curve another's keys, with their handles and interpolation, and their values times a factor."""
+    curve.keyframe_points.add(len(source.keyframe_points))
+    for point, key in zip(curve.keyframe_points, source.keyframe_points, strict=True):
+        for name in ("type", "interpolation", "easing", "handle_left_type", "handle_right_type"):
+            setattr(point, name, getattr(key, name))
+        for name in ("co", "handle_left", "handle_right"):
+            setattr(point, name, (getattr(key, name).x, getattr(key, name).y * factor))
+    curve.extrapolation, curve.auto_smoothing = source.extrapolation, source.auto_smoothing
+    curve.update()
+
+
 def _begin_action(owner: bpy.types.ID, name: str, replaced: Collection[str]) -> None:
     animation = owner.animation_data_create()
     animation.use_tweak_mode = False

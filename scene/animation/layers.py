@@ -13,7 +13,7 @@ from contextlib import contextmanager
 import bpy
 
 from ..blender import compat
-from . import layer_rest, rest_track
+from . import easing, layer_rest, rest_track
 from .strips import Channel, channels_of, clip_curves, clip_strips, stash, tracks_of
 
 BASE_TRACK = "FaceTensor Base"
@@ -33,7 +33,15 @@ def add_layer(owner: bpy.types.ID) -> None:
         _begin_layer(owner, None)
     if animation.action is None:
         compat.assign_action(owner, bpy.data.actions.new(f"{owner.name} Hand Layer"))
+    own_layer(owner)
     update_layer(owner)
+    easing.watch(owner)
+
+
+def own_layer(owner: bpy.types.ID) -> None:
+    """Give a library override a copy of its library's hand layer, as keys in that one would not be saved."""
+    if has_layer(owner) and (action := owner.animation_data.action) and action.library:
+        compat.assign_action(owner, action.copy())
 
 
 def make_room(owner: bpy.types.ID) -> bpy.types.Action | None:
@@ -114,6 +122,11 @@ def own_curves(owner: bpy.types.ID) -> list[bpy.types.FCurve]:
     rest = rest_track.track_of(owner)
     tracks = [track for track in tracks_of(owner) if track != rest and not any(clip_strips([track]))]
     return base_curves(owner) + rest_track.played_curves(track for track in tracks if track != _base_track(owner))
+
+
+def hand_made_curves(owner: bpy.types.ID) -> list[bpy.types.FCurve]:
+    """All that play and are the user's: the layer's, and those beneath it."""
+    return [*(compat.curves_of(owner) if has_layer(owner) else ()), *own_curves(owner)]
 
 
 def captured_curves(owner: bpy.types.ID) -> list[bpy.types.FCurve]:

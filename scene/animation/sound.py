@@ -10,7 +10,8 @@ from ...core.jobs.footage import Footage
 from ..blender import compat, records
 from ..blender.files import absolute, portable
 from ..blender.timing import scene_rate
-from .clips import Clip, scene_frames
+from .clips import Clip
+from .spans import scene_frames
 
 
 def sound_strips(scene: bpy.types.Scene, clip: Clip) -> list[bpy.types.bpy_struct]:
@@ -59,6 +60,18 @@ def add_sound(scene: bpy.types.Scene, clip: Clip, footage: Footage, source: str)
     follow_clip(scene, clip)
 
 
+def note_slip(scene: bpy.types.Scene, clip: Clip, moved: int = 0, factor: float = 1.0) -> None:
+    """Keep how far the user has slipped the sound against the clip. Call this before the clip's timing changes.
+
+    moved: the frames by which its strips were moved since they were last seen. A sound that went along has not slipped.
+    factor: the new frame rate over the old.
+    """
+    if (strips := sound_strips(scene, clip)) and clip.spans:
+        delay = records.read(strips[0].sound, records.FOOTAGE).get("delay", 0)
+        slip = round(strips[0].frame_start) - clip.start - delay
+        records.update(strips[0].sound, records.FOOTAGE, delay=round((delay + slip * (slip != moved)) * factor))
+
+
 def follow_clip(scene: bpy.types.Scene, clip: Clip) -> None:
     """Move, trim and split the sound as the clip's strips are."""
     strips, spans = sound_strips(scene, clip), clip.spans
@@ -76,7 +89,7 @@ def follow_clip(scene: bpy.types.Scene, clip: Clip) -> None:
             bpy.data.sounds.remove(twin)
     for strip, span in zip(strips, spans, strict=False):
         channel, strip.frame_offset_start, strip.frame_offset_end = strip.channel, 0, 0
-        start = round(scene_frames(span, clip.record["start"])) + records.read(sound, records.FOOTAGE).get("delay", 0)
+        start = round(scene_frames(span, clip.timing.start)) + records.read(sound, records.FOOTAGE).get("delay", 0)
         strip.frame_start, length = start, strip.frame_duration
         before = min(max(math.floor(span.frame_start) - start, 0), length - 1)
         strip.frame_offset_start = before

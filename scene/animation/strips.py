@@ -7,35 +7,19 @@ their action's record, so names and tracks are the user's to change.
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import bpy
 
 from ..blender import compat, records
+from .spans import Point, Span, same_spans
 
 Channel = tuple[str, int]
 """An F-curve's data path and array index."""
 
 FACE, HEAD, INTENSITY = "Face", "Head", "Intensity"
 """The parts of a clip. The head's motion is added to what plays beneath it, and the others replace that."""
-
-
-class Span(NamedTuple):
-    """Where a strip lies and what it plays there. The fields are Blender's."""
-
-    frame_start: float
-    action_frame_start: float
-    action_frame_end: float
-    scale: float = 1.0
-    blend_in: float = 0.0
-    blend_out: float = 0.0
-    repeat: float = 1.0
-    use_reverse: bool = False
-    mute: bool = False
-
-    @property
-    def frame_end(self) -> float:
-        return self.frame_start + (self.action_frame_end - self.action_frame_start) * self.scale * self.repeat
 
 
 class Lane(NamedTuple):
@@ -47,12 +31,7 @@ class Lane(NamedTuple):
 
     @property
     def spans(self) -> list[Span]:
-        return [Span._make(getattr(strip, name) for name in Span._fields) for strip in self.strips]
-
-
-def same_spans(one: Sequence[Span], other: Sequence[Span]) -> bool:
-    pairs = (pair for spans in zip(one, other, strict=False) for pair in zip(*spans, strict=True))
-    return len(one) == len(other) and all(math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-3) for pair in pairs)
+        return [_span_of(strip, _track_of(self.owner, strip)) for strip in self.strips]
 
 
 def tracks_of(owner: bpy.types.ID) -> list[bpy.types.NlaTrack]:
@@ -113,18 +92,25 @@ def add_strips(
     return made
 
 
-def place(lane: Lane, spans: Sequence[Span]) -> None:
-    """Give a lane these spans. A strip that is alone on its track is changed in place, and so keeps its settings."""
-    first = lane.strips[0]
-    track = _track_of(lane.owner, first)
-    if same_spans(lane.spans, spans):
+def place(lane: Lane, spans: Sequence[Span], restack: bool = False) -> None:
+    """Give a lane these spans. A strip that is alone on its track is changed in place.
+
+    restack: put several strips on tracks of their own even if they lie right. Then a later one covers an earlier one,
+    and both cover the same other clips, on every mesh.
+    """
+    first, tracks = lane.strips[0], tracks_of(lane.owner)
+    track = min((_track_of(lane.owner, strip) for strip in lane.strips), key=tracks.index)
+    lies_right = same_spans(lane.spans, spans)
+    if lies_right and (not restack or list(track.strips) == lane.strips):
         return
     if len(spans) == len(lane.strips) == len(track.strips) == 1:
         _set_span(first, spans[0])
+        track.mute &= spans[0].mute
         return
-    name = first.name
-    for strip in add_strips(lane.owner, name, first.action, compat.slot_of(first), spans, track):
-        strip.blend_type, strip.extrapolation = first.blend_type, first.extrapolation
+    made = add_strips(lane.owner, first.name, first.action, compat.slot_of(first), spans, track)
+    for strip, old in zip(made, lane.strips if len(spans) == len(lane.strips) else repeat(first), strict=False):
+        compat.activate_action(strip, old.action, compat.slot_of(old))
+        strip.blend_type, strip.extrapolation, strip.select = old.blend_type, old.extrapolation, old.select
     remove_strips(lane.owner, lane.strips)
 
 
@@ -146,14 +132,40 @@ def remove_unused(actions: Iterable[bpy.types.Action | None]) -> None:
 def stash(owner: bpy.types.ID, player: "bpy.types.AnimData | bpy.types.NlaStrip") -> None:
     """Keep the action that an owner or a strip of it plays on a muted track, as Blender's own Stash does."""
     track, action = owner.animation_data.nla_tracks.new(), player.action
-    strip = track.strips.new(action.name, int(action.frame_range[0]), action)
+    first, last = action.frame_range
+    strip = track.strips.new(action.name, math.floor(first), action)
     compat.activate_action(strip, action, compat.slot_of(player))
+    _set_span(strip, Span(first, first, max(last, first + 1)))
     strip.blend_type = getattr(player, "blend_type", None) or player.action_blend_type
     track.name, track.mute, track.lock = "[Action Stash]", True, True
 
 
 def _track_of(owner: bpy.types.ID, strip: bpy.types.NlaStrip) -> bpy.types.NlaTrack:
     return next(track for track in tracks_of(owner) if strip in track.strips.values())
+
+
+def _influence_of(strip: bpy.types.NlaStrip) -> bpy.types.FCurve | None:
+    return strip.fcurves.find("influence") if strip.use_animated_influence else None
+
+
+def _span_of(strip: bpy.types.NlaStrip, track: bpy.types.NlaTrack) -> Span:
+    curve, names = _influence_of(strip), Span._fields[:-2]
+    keys = tuple(
+        Point(key.co[:], key.handle_left[:], key.handle_right[:], *(getattr(key, name) for name in Point._fields[3:]))
+        for key in (curve.keyframe_points if curve else ())
+    )
+    return Span._make((*(getattr(strip, name) for name in names), strip.mute or track.mute, keys))
+
+
+def _set_influence(strip: bpy.types.NlaStrip, keys: Sequence[Point]) -> None:
+    strip.use_animated_influence = bool(keys)
+    if curve := _influence_of(strip):
+        curve.keyframe_points.clear()
+        curve.keyframe_points.add(len(keys))
+        for point, key in zip(curve.keyframe_points, keys, strict=True):
+            for name in Point._fields[::-1]:
+                setattr(point, name, getattr(key, name))
+        curve.update()
 
 
 def _set_span(strip: bpy.types.NlaStrip, span: Span) -> None:
@@ -165,3 +177,4 @@ def _set_span(strip: bpy.types.NlaStrip, span: Span) -> None:
     strip.scale, strip.repeat, strip.frame_start_ui = span.scale, span.repeat, span.frame_start
     strip.blend_in, strip.blend_out = span.blend_in, span.blend_out
     strip.use_reverse, strip.mute = span.use_reverse, span.mute
+    _set_influence(strip, span.influence)

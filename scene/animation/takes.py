@@ -15,7 +15,8 @@ from ...core.face.take_file import take_from_bytes, take_to_bytes
 from ..blender import records
 from ..blender.files import absolute, portable
 from ..blender.timing import frames_at
-from .clips import active_clip, clips_of, scene_frames
+from .clips import Clip, active_clip, clips_of
+from .spans import scene_frames
 
 _NOTE = "This block holds a FaceTensor take. The animation plays without it, but cannot be applied or saved again.\n"
 
@@ -55,7 +56,7 @@ def remove_take(block: bpy.types.Text) -> None:
     for actor in bpy.data.objects:
         for clip in clips_of(actor) if actor.is_editable else ():
             if clip.take == block:
-                clip.update(name=clip.name, take=None)
+                clip.name, clip.take = clip.name, None
     bpy.data.texts.remove(block)
 
 
@@ -84,18 +85,25 @@ def for_job(data: bytes) -> bytes:
     return data if Path(file) == Path(take.source) else take_to_bytes(replace(take, source=file))
 
 
-def keyed_frames(actor: bpy.types.Object, times: Array) -> Array:
-    """(T,) the frames of the active clip's actions for these seconds of its take."""
-    record = records.active_clip_record(actor)
-    return frames_at(times, record["start"], record["rate"])
+def keyed_frames(clip: Clip, times: Array) -> Array:
+    """(T,) the frames of a clip's actions for these seconds of its take."""
+    return frames_at(times, clip.timing.start, clip.timing.rate)
+
+
+def played_frames(clip: Clip, times: Array) -> Array:
+    """(T,) the frames of the scene at which a clip plays these seconds. One that plays twice has its first turn."""
+    frames = keyed = keyed_frames(clip, times)
+    taken = np.zeros(len(times), bool)
+    for index, span in enumerate(clip.spans):
+        begun = (keyed >= span.action_frame_start) | (index == 0)
+        frames = np.where(begun & ~taken, scene_frames(span, keyed), frames)
+        taken |= (keyed >= span.action_frame_start) & (keyed < span.action_frame_end)
+    return frames
 
 
 def frames_of(actor: bpy.types.Object, take: Take) -> Array:
-    """(T,) the frames of the scene at which an object's active clip plays the rows of its take."""
-    frames = keyed = keyed_frames(actor, take.times)
-    for index, span in enumerate(active_clip(actor).spans):
-        frames = np.where((keyed >= span.action_frame_start) | (index == 0), scene_frames(span, keyed), frames)
-    return frames
+    """`played_frames` of an object's active clip."""
+    return played_frames(active_clip(actor), take.times)
 
 
 def clip_frame_at(actor: bpy.types.Object, frame: float) -> int:

@@ -13,7 +13,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.capture.doubts import find_doubts
 from ..blender import records
-from .clips import Clip, active_clip, new_token, scene_frames
+from .clips import Clip, active_clip, new_token
+from .spans import scene_frames
 from .takes import acted_take, frames_of, kept_take
 
 LOST, FOUND, DOUBT = "No face", "Face found", "Low confidence"
@@ -47,17 +48,17 @@ def move_markers(scene: bpy.types.Scene, clip: Clip, to_frame: Callable[[int], f
         mark(scene, clip, kind, ((name, round(to_frame(frame))) for name, frame in marks) if to_frame else ())
 
 
-def mark_gaps(scene: bpy.types.Scene, actor: bpy.types.Object, frames: Array, tracked: Array) -> None:
-    """Mark where each untracked stretch of the active clip starts and ends."""
+def mark_gaps(scene: bpy.types.Scene, clip: Clip, frames: Array, tracked: Array) -> None:
+    """Mark where each untracked stretch of a clip starts and ends."""
     changes = np.flatnonzero(np.diff(tracked, prepend=True))
-    mark(scene, active_clip(actor), GAPS, ((FOUND if tracked[row] else LOST, round(frames[row])) for row in changes))
+    mark(scene, clip, GAPS, ((FOUND if tracked[row] else LOST, round(frames[row])) for row in changes))
 
 
 def mark_words(scene: bpy.types.Scene, clip: Clip, shown: bool) -> None:
     """Mark the start of each word that a clip plays, or remove those markers."""
     marks = []
     for word in kept_take(clip.take).words if shown and clip.take else ():
-        keyed = clip.record["start"] + word.start * clip.record["rate"]
+        keyed = clip.timing.start + word.start * clip.timing.rate
         playing = (span for span in clip.spans if span.action_frame_start <= keyed <= span.action_frame_end)
         name = word.text.encode()[:_LONGEST_NAME].decode(errors="ignore")
         marks += [(name, round(scene_frames(span, keyed))) for span in playing]

@@ -36,6 +36,11 @@ def assign_action(owner: bpy.types.ID, action: bpy.types.Action) -> None:
         animation.action_slot = same or action.slots.new(owner.id_type, owner.name)
 
 
+def use_first_slot(animation: bpy.types.AnimData) -> None:
+    if _SLOTTED_ACTIONS:
+        animation.action_slot = animation.action.slots[0]
+
+
 def slot_of(player: "bpy.types.AnimData | bpy.types.NlaStrip | None") -> object:
     """The slot in which it plays its action, for `activate_action`."""
     return player.action_slot if player and _SLOTTED_ACTIONS else None

@@ -13,12 +13,18 @@ VERSION = 2
 HEAD = "facetensor_head"
 """On a head's mesh: `model_file` ("" for the built-in model), `model_name`, `unit` (the mesh's units to a metre),
 the `identity` that its expression keys were made for, a digest of the identity's keys that they were `fitted` to,
-whether it is `fixed`: one person, with no identity keys, and optionally its `key_revision` (`core.face.revisions`)."""
+whether it is `fixed`: one person, with no identity keys, and optionally its `key_revision` (`core.face.revisions`)
+and whether it `keeps_face` when it is given a take."""
+
+MODEL = "facetensor_model"
+"""On a scene: the `file` of the model that the user has chosen. A head whose own file has gone tries that."""
+
+NAMES = "facetensor_names"
+"""On a mesh's shape keys: `pairs` as JSON, of each key's name as it was last seen and the name that it had first."""
 
 STAGING = "facetensor_staging"
-"""On the object that acts takes: its `clips` by their ids, the id of the `active` one, and that of the one whose
-clean-up is `shown` in the object's settings. `animation.clips.Clip` lists a clip's fields. Version 1 has no `clips`,
-and is itself the record of its one take."""
+"""On the object that acts takes: its `clips` by their ids, and the id of the `active` one.
+`animation.clips.Clip` lists a clip's fields. Version 1 has no `clips`, and is itself the record of its one take."""
 
 OWNER = "facetensor_owner"
 """On a camera or a sound that came with a clip: the `actor` and the `clip`'s id. A copy of the actor has the same
@@ -32,7 +38,8 @@ STAND_IN = "facetensor_stand_in"
 
 BOARD = "facetensor_board"
 """On a face board: the `actor` that it drives, and a copy of the `fragile` drivers, which Blender does not save. On
-each of its pose bones, the same name holds JSON: the axis and the sign for each channel."""
+each of its pose bones, the same name holds JSON: the axis and the sign for each channel. On the action of its
+hand layer: the `actor` too, so that its keys outlast a board that is deleted."""
 
 OVERRIDE = "facetensor_override"
 """On an object that is a library override: the override of its `mesh` that FaceTensor made."""

@@ -53,6 +53,13 @@ def rendered_objects(layer: bpy.types.LayerCollection | None = None) -> Iterator
             yield from rendered_objects(child)
 
 
+def is_startup(scene: bpy.types.Scene) -> bool:
+    """Whether this is the file that Blender starts with, in no window: a cube, a camera and a light."""
+    placed = [each for each in scene.objects if not _is_untouched(each)]
+    is_cube = all(each.name == "Cube" and each.matrix_world.is_identity and not each.animation_data for each in placed)
+    return bool(bpy.app.background and not bpy.data.filepath and is_cube and len(scene.objects) == 3)
+
+
 def _is_untouched(candidate: bpy.types.Object) -> bool:
     moved = candidate.animation_data or candidate.constraints or candidate.parent
     return not moved and math.dist(candidate.location, _STARTUP.get(candidate.type, (math.inf,) * 3)) < 1e-3

@@ -1,7 +1,6 @@
 """Between a take's seconds and a scene's frames."""
 
 import math
-from collections.abc import Collection
 
 import bpy
 import numpy as np
@@ -38,14 +37,12 @@ def start_for(scene: bpy.types.Scene, times: Array, frame: int | None = None) ->
     )
 
 
-def fit_frame_range(scene: bpy.types.Scene, last: float, acting: Collection[bpy.types.Object], busy: bool) -> None:
-    """End the scene with the take, but never shorten it if those acting are `busy` or anything else is animated."""
-    end = math.ceil(last - _SNAP_FRAMES)
-    busy = busy or any(_is_animated(other) for other in scene.objects if other not in acting)
-    scene.frame_end = max(end, scene.frame_end) if busy else end
+def end_frame(last: float) -> int:
+    """The whole frame that a scene needs to reach a key."""
+    return math.ceil(last - _SNAP_FRAMES)
 
 
-def _is_animated(candidate: bpy.types.Object) -> bool:
+def is_animated(candidate: bpy.types.Object) -> bool:
     """A head's own drivers follow its keys, and do not count."""
     owners = (candidate, candidate.data, getattr(candidate.data, "shape_keys", None))
     animations = filter(None, (getattr(owner, "animation_data", None) for owner in owners))

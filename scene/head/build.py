@@ -15,6 +15,7 @@ from ...core.face.revisions import KeySet, revision_of_model, unrecorded_revisio
 from ...core.geometry.mesh import Topology
 from ...core.tensor.model import FaceModel
 from ..animation.head_keys import COMBINATION, SCULPT, identity_key_name
+from ..animation.renames import first_names
 from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key, shift_mesh
 from ..blender.drivers import drive
@@ -37,6 +38,7 @@ def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "")
     _add_combinations(head, model, basis)
     if model.topology.wrinkles:
         drive_wrinkles(head, model.topology.wrinkles)
+    first_names(head.data.shape_keys)
     return head
 
 

@@ -10,6 +10,12 @@ def photo_cameras(head: bpy.types.Object | None) -> list[bpy.types.Object]:
     return [child for child in head.children if records.read(child, records.PHOTO)] if head else []
 
 
+def keeps_face(head: bpy.types.Object) -> bool:
+    """Whether takes play on its present face. Unless the user has chosen, one from photos or a scan does."""
+    is_someone = bool(photo_cameras(head) or records.DISTANCE in head.data.color_attributes)
+    return bool(records.read(head.data, records.HEAD).get("keeps_face", is_someone))
+
+
 def is_photo_camera(camera: bpy.types.Object) -> bool:
     return bool(records.read(camera, records.PHOTO)) and records.is_head(camera.parent)
 

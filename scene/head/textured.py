@@ -36,8 +36,7 @@ def shape_head(head: bpy.types.Object, model: FaceModel, fitted: Head) -> None:
         shift_key(keys[name], change)
     for name, offsets in fitted.extra.items():
         add_key(head, name, positions_of(keys[0]) + to_mesh(offsets, mesh))
-    if hasattr(head, "facetensor_cleanup"):
-        head.facetensor_cleanup.keep_face = True
+    records.update(mesh, records.HEAD, keeps_face=True)
     photos = {view.name: packed_image(Path(view.name).stem, view.picture, ".jpg") for view in fitted.views}
     for view in fitted.views:
         _add_camera(head, view, photos[view.name])

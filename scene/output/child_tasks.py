@@ -5,13 +5,11 @@ from pathlib import Path
 
 import bpy
 
-from ...core.editing.settings import Cleanup
 from ...core.errors import InputError
 from ...core.jobs.protocol import Result, Task
 from ...core.progress import Progress
 from ..blender import records
 from ..character.reloading import restore_overrides
-from ..performance.target import target_of
 
 COPY = "copy.blend"
 
@@ -78,21 +76,11 @@ class ExportWriter(Writer):
 
 @dataclass(frozen=True)
 class TableWriter(Writer):
-    cleanup: Cleanup
     live_link: bool
     swap_sides: bool
 
     def write(self, objects: list[bpy.types.Object], file: Path, progress: Progress) -> list[str]:
-        from ...core.editing.cleanup import edited
-        from ...core.exchange.live_link import write_live_link
-        from ...core.exchange.take_table import write_take_table
-        from ..animation.takes import acted_take
-        from ..performance.played import played_take
+        from .table import export_table
 
-        take = edited(acted_take(objects[0]), self.cleanup)
-        take = played_take(bpy.context.scene, target_of(objects[0]), take, progress)
-        if self.live_link:
-            write_live_link(take, file, self.swap_sides)
-        else:
-            write_take_table(take, file)
+        export_table(objects[0], file, self.live_link, self.swap_sides, progress)
         return []

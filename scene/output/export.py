@@ -7,6 +7,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ...core.editing.settings import Cleanup
+from ...core.editing.stored import Fields, fields_of
 from ...core.errors import InputError
 from ...core.face.head import Head
 from ...core.face.revisions import sized_for
@@ -24,8 +26,9 @@ from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
 from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
-from ..performance.perform import apply_take
-from ..performance.target import Staging, target_of
+from ..performance.actors import target_of
+from ..performance.perform import add_clip
+from ..performance.target import Staging
 from .named_clips import clip_ranges, stack_for_each
 from .render_framing import add_portrait_camera
 from .still_meshes import hold_meshes_still
@@ -51,18 +54,22 @@ def export_take(
     head_motion: bool = True,
     model_file: str = "",
     painted: Head | None = None,
+    cleanup: Cleanup | None = None,
 ) -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
     with _writing(Path(path)) as file:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        settings = fields_of(cleanup or Cleanup())
         if Path(path).suffix.lower() == ".blend":
             head = add_head(bpy.context, model, model_file)
             if painted:
                 paint_head(head, model, painted)
-            apply_take(bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True))
+            add_clip(
+                bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True), None, settings
+            )
             look_through_camera(_present(head))
         else:
-            _stage_asset(take, painted.dressed(model) if painted else model, head_motion)
+            _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
         _write(file, None, bake=False)
 
 
@@ -99,7 +106,7 @@ def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     return screen
 
 
-def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
+def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> None:
     """The head alone, starting at second 0, at a whole rate as game engines like it."""
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
@@ -107,7 +114,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool) -> None:
     identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
     model = sized_for(take, model)
     head = add_fixed_head(bpy.context, model, identity)
-    apply_take(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False))
+    add_clip(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False), None, settings)
     for owner in (head, head.data.shape_keys):  # at the origin, what the clip adds to the head's place is its place
         for strip in list(clip_strips(tracks_of(owner))):
             compat.activate_action(owner.animation_data, strip.action, compat.slot_of(strip))
@@ -221,7 +228,7 @@ def export_fitted_head(
         head, model = add_fixed_head(context, own, fitted.identity[:0]), own
     if take is not None:
         staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
-        apply_take(context.scene, target_of(head, model), take, staging)
+        add_clip(context.scene, target_of(head, model), take, staging)
     if is_blend:
         context.view_layer.update()
         if cameras := photo_cameras(head):

@@ -17,7 +17,8 @@ from ..character.bones import find_bones
 from ..character.face import find_face, likely_axes
 from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
-from ..performance.target import Target, target_of
+from ..performance.actors import target_of
+from ..performance.target import Target
 
 _LENS_MM = 85.0  # the usual portrait lens
 _SAMPLED_FRAMES, _SAMPLED_VERTICES = 24, 2000  # round guesses

@@ -11,7 +11,7 @@ from ...core.face.take import Take
 from ...core.geometry.camera import SENSOR_MM, Camera
 from ...core.geometry.lens import Lens
 from ...core.jobs.footage import Footage
-from ..animation.clips import active_clip, clips_of
+from ..animation.clips import Clip, active_clip, clips_of
 from ..animation.keys import write_keys
 from ..animation.strips import remove_unused
 from ..blender import compat, records
@@ -22,10 +22,14 @@ from ..blender.timing import scene_rate
 _ICON_DIVISOR = 5  # the subject's distance over the size of the camera's icon; by eye
 
 
-def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, matrix: Matrix) -> None:
-    """Give the active clip a camera. The one that it has serves again, unless the user has animated it."""
-    clip = active_clip(actor)
-    camera = clip.camera(scene)
+def place_camera(scene: bpy.types.Scene, clip: Clip, lens: Camera, matrix: Matrix, keep_moved: bool) -> None:
+    """Give a clip a camera. The one that it has serves again, unless the user has animated it.
+
+    keep_moved: one that the user has moved or animated stays as it is.
+    """
+    actor, camera = clip.actor, clip.camera(scene)
+    if camera and keep_moved and not _is_as_placed(clip, camera):
+        return
     if camera is None or camera.animation_data or camera.data.animation_data or camera.constraints:
         camera = bpy.data.objects.new(f"{actor.name} Camera", bpy.data.cameras.new(f"{actor.name} Camera"))
         actor.users_collection[0].objects.link(camera)
@@ -34,7 +38,7 @@ def place_camera(scene: bpy.types.Scene, actor: bpy.types.Object, lens: Camera, 
     records.update(camera, records.OWNER, size=[lens.width, lens.height])
     camera.parent, camera.parent_type, camera.parent_bone = actor.parent, actor.parent_type, actor.parent_bone
     camera.matrix_parent_inverse = actor.matrix_parent_inverse
-    _put(camera, actor, matrix)
+    _put(camera, clip, matrix)
     _set_lens(camera.data, lens, (camera.location - actor.location).length)
     if len(clips_of(actor)) == 1 or scene.camera is None:
         use_camera(scene, camera, (lens.width, lens.height))
@@ -59,11 +63,26 @@ def move_footage(camera: bpy.types.Object | None, start: int) -> None:
         clip.frame_start = start
 
 
-def move_camera(scene: bpy.types.Scene, actor: bpy.types.Object, matrix: Matrix | None) -> None:
-    """Move the actor's camera, if it has a place for one, unless the user has moved it."""
-    camera, place = records.footage_camera(actor, scene), active_clip(actor).record.get("camera_at")
-    if camera and matrix is not None and place and np.allclose(np.ravel(camera.matrix_basis), place, atol=1e-5):
-        _put(camera, actor, matrix)
+def retime_footage(camera: bpy.types.Object | None, take: Take, rate: float) -> None:
+    """Keep the footage behind a camera in step with a scene of another rate."""
+    for clip in (background.clip for background in footage_backgrounds(camera)):
+        timing = clip.animation_data and clip.animation_data.action
+        clip.animation_data_clear()
+        clip.frame_offset = 0
+        remove_unused([timing])
+        _keep_in_step(clip, take, rate)
+
+
+def move_camera(scene: bpy.types.Scene, clip: Clip, matrix: Matrix | None) -> None:
+    """Move a clip's camera, if it has a place for one, unless the user has moved it."""
+    if (camera := clip.camera(scene)) and matrix is not None and _is_as_placed(clip, camera):
+        _put(camera, clip, matrix)
+
+
+def _is_as_placed(clip: Clip, camera: bpy.types.Object) -> bool:
+    if camera.animation_data or camera.constraints or not clip.camera_at:
+        return False
+    return bool(np.allclose(np.ravel(camera.matrix_basis), clip.camera_at, atol=1e-5))
 
 
 def mirror_footage(scene: bpy.types.Scene, actor: bpy.types.Object, mirrored: bool) -> None:
@@ -87,10 +106,10 @@ def _flip(background: bpy.types.CameraBackgroundImage, mirrored: bool) -> None:
     background.use_flip_y = down != (mirrored and sideways)
 
 
-def _put(camera: bpy.types.Object, actor: bpy.types.Object, matrix: Matrix) -> None:
+def _put(camera: bpy.types.Object, clip: Clip, matrix: Matrix) -> None:
     location, rotation, _ = matrix.decompose()
     camera.matrix_basis = Matrix.LocRotScale(location, rotation, None)
-    active_clip(actor).update(camera_at=np.ravel(camera.matrix_basis).tolist())
+    clip.camera_at = np.ravel(camera.matrix_basis).tolist()
 
 
 def _set_lens(data: bpy.types.Camera, lens: Camera, distance: float) -> None:

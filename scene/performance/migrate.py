@@ -21,7 +21,8 @@ from ..animation.clip_keys import note_part
 from ..animation.clips import Clip, new_clip, new_token
 from ..animation.keys import curve_bytes
 from ..animation.motion import rotation_path, rotation_table
-from ..animation.strips import Channel, Span
+from ..animation.spans import Span
+from ..animation.strips import Channel
 from ..animation.timeline import DOUBT, DOUBTS, FOUND, GAPS, LOST, note_marks
 from ..blender import compat, records
 from ..character.members import RECORD
@@ -68,7 +69,7 @@ def _make_strips(clip: Clip, owners: list[bpy.types.ID], old: Mapping[str, Any])
     first, last = min(each[0] for each in ranges), max(each[1] for each in ranges)
     span = Span(math.floor(first), math.floor(first), max(math.ceil(last), math.floor(first) + 1))
     clip.update(first=first, last=last)
-    clip.note_spans([span])
+    clip.spans = [span]
     for owner, (action, slot, changed) in taken.items():
         rest_track.add_track(owner)
         (strip,) = strips.add_strips(owner, clip.name, action, slot, [span])

@@ -79,14 +79,15 @@ class CharacterTarget(Target):
             notes.append(f"{self.root.name}: its neck sits on no free bone, so its head turns but does not travel")
         return notes
 
+    def controls_for(self, take: Take) -> Rigging:
+        return self.rigging
+
+    def as_table(self, take: Take, weights: Array) -> Take:
+        table = arkit_weights(take, self.rigging.control_rig, weights, bool(self.rigging.eyes))
+        return replace(take, names=arkit.NAMES, weights=table, contacts=())
+
     def has_own_animation(self) -> bool:
         return bool(layers.own_curves(self.root))
-
-
-def as_solved(take: Take, rigging: Rigging) -> Take:
-    """The take with the weights that were solved for a character, under the ARKit names, for the take table."""
-    weights = arkit_weights(take, rigging.control_rig, solve_weights(take, rigging.control_rig), bool(rigging.eyes))
-    return replace(take, names=arkit.NAMES, weights=weights, contacts=())
 
 
 def _eased(times: Array, frames: Array) -> Array:

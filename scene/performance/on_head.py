@@ -1,6 +1,7 @@
 """A generated head as a target: its shape keys take a take's weights by name, and the object takes its pose."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import bpy
@@ -23,6 +24,7 @@ from ..character.controls import ControlSet, Dial
 from ..character.curves import Curves
 from ..head.build import key_set_of, model_of, require_editable
 from ..head.identity import become_performer
+from ..head.photos import keeps_face
 from .face_keys import add_face_keys
 from .target import Staging, Target, members_of
 
@@ -34,8 +36,8 @@ class HeadTarget(Target):
 
     @cached_property
     def model(self) -> FaceModel:
-        settings = getattr(bpy.context.scene, "facetensor", None)
-        return self._model or model_of(self.root, bpy.path.abspath(settings.model) if settings else "")[0]
+        spare = records.read(bpy.context.scene, records.MODEL).get("file", "")
+        return self._model or model_of(self.root, bpy.path.abspath(spare))[0]
 
     @cached_property
     def key_set(self) -> KeySet:
@@ -64,26 +66,36 @@ class HeadTarget(Target):
     def solve(self, take: Take) -> Array:
         require_editable(self.root, self.model)
         names = self._channels(take)
-        return self.key_set.from_revision(take.weights_of(names), names, revision_of_take(take))
+        return self.key_set.from_revision(take.weights_under(names), names, revision_of_take(take))
 
     def prepare(self, take: Take, staging: Staging) -> list[str]:
-        return become_performer(self.root, self.model, take) if staging.identity else []
+        return become_performer(self.root, self.model, take) if staging.identity and not keeps_face(self.root) else []
 
     def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
         names = self._channels(take)
         homes = [region_of(name) for name in names]
-        notes = add_face_keys(self, curves, take, (self._controls_for(names), weights), (names, homes), cleanup.regions)
+        notes = add_face_keys(self, curves, take, (self.controls_for(take), weights), (names, homes), cleanup.regions)
         self._make_room(names, weights)
         anchor = anchor_of(self.root, curves.frames[0])
         if HEAD in cleanup.regions:
             shifts, turns = head_motion(take, anchor, self._unit)
             curves.shift(self.root, shifts)
             curves.turn(self.root, Rotation.from_quat(turns))
-        active_clip(self.root).update(anchor=np.ravel(anchor).tolist())
+        active_clip(self.root).anchor = np.ravel(anchor).tolist()
         return notes
 
+    def controls_for(self, take: Take) -> ControlSet:
+        return self._controls_for(self._channels(take))
+
+    def as_table(self, take: Take, weights: Array) -> Take:
+        names, table = self._channels(take), take.weights.copy()
+        played = dict(zip(names, self.key_set.to_revision(weights, names, revision_of_take(take)).T, strict=True))
+        for column, name in enumerate(take.names):
+            table[:, column] = played.get(name, table[:, column])
+        return replace(take, weights=table, contacts=())
+
     def camera_matrix(self, take: Take) -> Matrix:
-        return camera_matrix(take, Matrix(np.reshape(active_clip(self.root).record["anchor"], (4, 4))), self._unit)
+        return camera_matrix(take, Matrix(np.reshape(active_clip(self.root).anchor, (4, 4))), self._unit)
 
     def poses(self, take: Take, matrices: list[Matrix]) -> tuple[Array, Array]:
         to_camera = self.camera_matrix(take).inverted_safe()

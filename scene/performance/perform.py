@@ -1,173 +1,150 @@
-"""Putting a take on a target as a clip: its keys, and the camera, footage and sound around it."""
+"""Putting a take on a target as a clip. The operators, the command line and Python all come through `add_clip`."""
 
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import bpy
+import numpy as np
 
-from ...core.arrays import Array
 from ...core.editing.settings import Cleanup
-from ...core.errors import InputError
-from ...core.face.intensity import take_intensity
-from ...core.face.regions import HEAD
+from ...core.editing.stored import Fields, cleanup_of, without_ranges
 from ...core.face.take import Take
-from ...core.jobs.footage import Footage, look_up_footage
-from ...core.speech.keeping import contact_rows, snap_contacts_to_frames
-from ..animation.clip_keys import Part, add_parts, lanes_of, settle, write_clip
+from ...core.jobs.footage import Footage
+from ..animation import layers
 from ..animation.clips import Clip, active_clip, clips_of, new_clip
-from ..animation.sound import add_sound, follow_clip, is_played, remove_sound, sound_strips
-from ..animation.strips import INTENSITY, Span, remove_unused
-from ..animation.takes import footage_file, frames_of, keep_take, keyed_frames
-from ..animation.timeline import mark_gaps, move_markers
-from ..blender.timing import fit_frame_range, frames_at, scene_rate, set_scene_rate, start_for
-from ..character.curves import Curves
-from .camera import clear_background, footage_backgrounds, move_camera, move_footage, place_camera, show_footage
+from ..animation.renames import original_names
+from ..animation.takes import footage_file, keep_take, kept_take
+from ..animation.timeline import move_markers
+from ..blender import records
+from ..blender.timing import end_frame, is_animated, scene_rate, set_scene_rate, start_for
+from .camera import mirror_footage, place_camera
+from .face_board import recover_board
+from .footage import play_footage
+from .keying import Solved, is_timed_for, key_as_recorded, key_clip, solve
 from .migrate import migrate
-from .shot import catch_up, show_settings
+from .shot import catch_up
 from .target import Staging, Target
 
-_HANDLE_S = 0.15  # a clip fades from and to what is beneath it over this long, outside its take; by eye
-_INTENSITY = "intensity"
 
-
-def apply_take(
+def add_clip(
     scene: bpy.types.Scene,
     target: Target,
     take: Take,
-    staging: Staging | None,
+    staging: Staging,
     footage: Footage | None = None,
-    raw: Take | None = None,
-    cleanup: Cleanup | None = None,
+    settings: Fields | None = None,
 ) -> list[str]:
-    """Let a target act a take in its active clip or a new one, and return what the user should be told.
+    """Let a target act a take, in a new clip or in place of the active one. Returns what the user should be told.
 
-    With no `staging`, this is another version of the active clip's take: it is keyed where that one is, and the scene
-    stays as it is. `footage` is looked up from the take's source unless it is given. The file keeps `raw`, the take
-    before its clean-up, or else this one. Of the `cleanup`, only the regions and the head's travel count here.
+    The file keeps the take as it is given. settings: its clean-up; with None, that of the clip that it replaces.
+    `footage` is looked up from the take's source unless it is given.
     """
-    root, raw, cleanup = target.root, raw or take, cleanup or Cleanup()
-    take = take if staging and staging.adopt_rate else snap_contacts_to_frames(take, scene_rate(scene))
-    weights = target.solve(take)
+    root = target.root
+    with original_names(target.owners):
+        notes = bring_up_to_date(scene, target)
+        clip, end = active_clip(root), _end_of_clips(scene)
+        is_new = staging.beside or not clip.exists
+        earlier = kept_take(clip.take) if clip.take and not is_new else None
+        is_same = earlier is not None and _same_footage(earlier, take)
+        if settings is None:
+            settings = {} if is_new else clip.settings or {}
+            settings = without_ranges(settings) if earlier and not is_same else settings
+        adopts = staging.adopt_rate and sum(len(clips_of(each)) for each in scene.objects) + is_new == 1
+        solved = _solve(target, take, settings, take.rate if adopts else scene_rate(scene), notes)
+
+        notes += target.prepare(take, staging)
+        if adopts:
+            set_scene_rate(scene, take.rate)
+        elif staging.adopt_rate and not math.isclose(scene_rate(scene), take.rate, rel_tol=1e-4):
+            notes.append(f"{root.name}: the scene keeps its frame rate, as other clips are timed by it")
+        clip, block, at = new_clip(root) if is_new else clip, keep_take(take), staging.at
+        is_other = clip.take != block
+        if is_other:
+            move_markers(scene, clip, None)
+        if at is None and clip.spans and not is_same:
+            at = clip.start + scene.frame_start - start_for(scene, solved.take.times)
+        if staging.name or not is_same:
+            clip.name = staging.name
+        clip.take, clip.settings, clip.moving = block, settings, staging.head_motion
+        notes += key_clip(scene, target, clip, solved, at, keep=is_other and not staging.discards)
+
+    matrix = target.camera_matrix(solved.take)
+    staging = replace(staging, camera=staging.camera and matrix is not None)
+    if staging.camera and (is_other or not clip.camera(scene)):
+        place_camera(scene, clip, take.camera, matrix, keep_moved=is_same)
+    other_sound = not is_same or (earlier is not None and _sound_of(earlier) != _sound_of(take))
+    notes += play_footage(scene, clip, solved.take, staging, footage, (not is_same, other_sound))
+    mirror_footage(scene, root, solved.cleanup.mirror)
+    _fit_scene_end(scene, target, end)
+    scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
+    return list(dict.fromkeys(notes))
+
+
+def key_again(scene: bpy.types.Scene, target: Target, take: Take | None = None) -> list[str]:
+    """Key the active clip from its record, or with another version of its take. The rest of the scene stays."""
+    with original_names(target.owners):
+        notes = bring_up_to_date(scene, target)
+        clip = active_clip(target.root)
+        if take is None:
+            notes += key_as_recorded(scene, target, clip)
+        else:
+            solved = solve(target, take, clip.cleanup, scene_rate(scene))
+            clip.take = keep_take(take)
+            notes += key_clip(scene, target, clip, solved)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    return list(dict.fromkeys(notes))
+
+
+def bring_up_to_date(scene: bpy.types.Scene, target: Target) -> list[str]:
+    """Follow what the user has done with Blender's own tools: to strips, to the face board and to the frame rate."""
     migrate(scene, target)
     catch_up(scene, target)
-    clip, notes = active_clip(root), target.prepare(take, staging) if staging else []
-    if not clip.record or (staging and staging.beside):
-        clip = new_clip(root)
-        show_settings(root)
-    if staging and staging.adopt_rate:
-        notes += _adopt_rate(scene, root, take)
-    block, spans = keep_take(raw), clip.spans
-    is_other = staging is not None and clip.take != block
-    retimed = staging is not None and clip.record.get("rate") != scene_rate(scene)
-    if is_other:
-        move_markers(scene, clip, None)
-    _place(scene, clip, take, staging, anew=is_other or retimed)
-    clip.update(take=block, moving=staging.head_motion if staging else bool(clip.record.get("moving", True)))
-    notes += _key(target, clip, take, weights, cleanup, keep=is_other and not (staging and staging.discards))
-    mark_gaps(scene, root, frames_of(root, take), take.tracked)
-    if clip.spans != spans:
-        follow_clip(scene, clip)
-        move_footage(clip.camera(scene), clip.start)
-    camera = target.camera_matrix(take)
-    if staging is None:
-        move_camera(scene, root, camera)
-        scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-        return notes
-    staging = replace(staging, camera=staging.camera and camera is not None)
-    if staging.camera:
-        place_camera(scene, root, take.camera, camera)
-    last = max(each.frames[1] for each in clips_of(root))
-    fit_frame_range(scene, last, target.members.objects, target.has_own_animation())
-    notes += _play_footage(scene, clip, take, staging, footage, is_other or retimed)
-    scene.frame_set(min(max(scene.frame_current, scene.frame_start), scene.frame_end))
+    with original_names(target.owners):
+        notes = recover_board(target)
+        for clip in (each for each in clips_of(target.root) if not is_timed_for(scene, each)):
+            if clip.take is None or clip.settings is None:
+                notes.append(f"{clip.name}: is still timed for {clip.timing.rate:.5g} frames a second")
+                continue
+            was_inside = end_frame(clip.frames[1]) <= scene.frame_end
+            notes += key_as_recorded(scene, target, clip)
+            scene.frame_end = max(scene.frame_end, end_frame(clip.frames[1]) * was_inside)
     return notes
 
 
-def key_intensity(scene: bpy.types.Scene, target: Target, take: Take) -> None:
-    """Add how strong the expression of a take is to the active clip, which keeps that up to date from then on."""
-    migrate(scene, target)
-    catch_up(scene, target)
-    clip, root = active_clip(target.root), target.root
-    old = {(lane.owner, lane.part): lane for lane in lanes_of(clip, target.owners) if lane.part == INTENSITY}
-    actions, part = [strip.action for lane in old.values() for strip in lane.strips], _intensity(root, take)
-    add_parts(clip, target.owners, [part], keyed_frames(root, take.times), clip.spans, old)
-    remove_unused(actions)
-    settle([root], [part])
-
-
-def _intensity(root: bpy.types.Object, take: Take) -> Part:
-    root[_INTENSITY] = 0.0
-    return Part(root, INTENSITY, {(f'["{_INTENSITY}"]', 0): take_intensity(take)})
-
-
-def _adopt_rate(scene: bpy.types.Scene, root: bpy.types.Object, take: Take) -> list[str]:
-    if sum(len(clips_of(each)) for each in scene.objects) == 1:
-        set_scene_rate(scene, take.rate)
-    elif not math.isclose(scene_rate(scene), take.rate, rel_tol=1e-4):
-        return [f"{root.name}: the scene keeps its frame rate, as other clips are timed by it"]
-    return []
-
-
-def _place(scene: bpy.types.Scene, clip: Clip, take: Take, staging: Staging | None, anew: bool) -> None:
-    """Note a clip's timing. It stays as the user has trimmed and faded it, unless it is `anew` or has other rows."""
-    record, at = clip.record, staging.at if staging else None
-    if clip.spans and at is None and not anew and not record.get("migrated"):
-        frames = frames_at(take.times, record["start"], record["rate"])
-        if (frames[0], frames[-1]) == (record["first"], record["last"]):
-            return
-    start = clip.start if clip.spans and at is None else start_for(scene, take.times, at)
-    rate = scene_rate(scene) if staging else record.get("rate", scene_rate(scene))
-    first, last = map(float, frames_at(take.times, start, rate)[[0, -1]])
-    handle = max(round(_HANDLE_S * rate), 1)
-    begin, end = math.floor(first) - handle, math.ceil(last) + handle
-    clip.update(start=start, rate=rate, first=first, last=last)
-    clip.note_spans([Span(begin, begin, end, blend_in=handle, blend_out=handle)])
-
-
-def _key(target: Target, clip: Clip, take: Take, weights: Array, cleanup: Cleanup, keep: bool) -> list[str]:
-    root, curves = target.root, Curves(frames_of(target.root, take), contact_rows(take))
-    face = tuple(name for name in cleanup.regions if name != HEAD)
-    notes = target.key(
-        take, weights, curves, replace(cleanup, regions=face) if face and not clip.record["moving"] else cleanup
-    )
-    has_intensity = any(lane.part == INTENSITY for lane in lanes_of(clip, target.owners))
-    parts = curves.parts + ([_intensity(root, take)] if has_intensity else [])
-    return notes + write_clip(clip, target.owners, parts, keyed_frames(root, take.times), clip.spans, keep)
-
-
-def _play_footage(
-    scene: bpy.types.Scene, clip: Clip, take: Take, staging: Staging, footage: Footage | None, anew: bool
-) -> Iterator[str]:
-    """Give a clip its picture and sound. What cannot be had is a note, never a failure.
-
-    Those that it has stay as the user left them, unless they are needed `anew`.
-    """
-    camera, file = clip.camera(scene), footage_file(take.source)
-    if anew or not staging.sound:
-        remove_sound(scene, clip)
-    if anew or not staging.camera:
-        clear_background(camera)
-    steps: list[Callable[[Footage], None]] = []
-    if staging.camera and not footage_backgrounds(camera):
-        steps.append(lambda found: show_footage(scene, camera, take, found, clip.start))
-    if staging.sound and take.sound and not sound_strips(scene, clip):
-        try:
-            if not is_played(scene, clip, recording := footage_file(take.sound)):
-                add_sound(scene, clip, Footage(recording, sound_start=take.sound_start), take.sound)
-        except InputError as error:
-            yield str(error)
-    if staging.sound and not take.sound and not sound_strips(scene, clip):
-        steps.append(lambda found: add_sound(scene, clip, found, take.source))
-    if not steps or not take.source:
-        return
+def _solve(target: Target, take: Take, settings: Fields, rate: float, notes: list[str]) -> Solved:
+    """A clean-up that cannot be made is left out with a note, as it must not cost the user a long capture."""
     try:
-        footage = footage or look_up_footage(file)
-    except InputError as error:
-        yield f"{error}; the take plays without its footage"
-        return
-    for step in steps:
-        try:
-            step(footage)
-        except InputError as error:
-            yield str(error)
+        cleanup = cleanup_of(settings)
+        return solve(target, take, cleanup, rate)
+    except (ValueError, InputError) as error:
+        solved = solve(target, take, Cleanup(), rate)  # this raises where the target is at fault
+        notes.append(f"{target.root.name}: {getattr(error, 'cause', error)}; the take plays without its clean-up")
+        return solved
+
+
+def _same_footage(one: Take, other: Take) -> bool:
+    """Whether a clip's trims, ranges and camera mean the same for both takes. Stored times are rounded."""
+    same_rows = len(one) == len(other) and np.allclose(one.times, other.times, atol=1e-4)
+    return bool(same_rows and footage_file(one.source) == footage_file(other.source))
+
+
+def _sound_of(take: Take) -> tuple[str, float]:
+    return take.sound, round(take.sound_start, 4)
+
+
+def _end_of_clips(scene: bpy.types.Scene) -> int | None:
+    clips: list[Clip] = [clip for actor in scene.objects for clip in clips_of(actor)]
+    return max((end_frame(clip.frames[1]) for clip in clips), default=None)
+
+
+def _fit_scene_end(scene: bpy.types.Scene, target: Target, before: int | None) -> None:
+    """Let the scene reach the clips' end. It ends there too, unless the user has animated something or set its end.
+
+    before: where the scene's clips ended, if it had any.
+    """
+    end = max(end_frame(clip.frames[1]) for clip in clips_of(target.root))
+    board = records.face_board(target.root)
+    ours = {*target.members.objects, board}
+    by_hand = any(map(layers.hand_made_curves, filter(None, (*target.owners, board))))
+    is_free = not by_hand and not any(is_animated(each) for each in scene.objects if each not in ours)
+    scene.frame_end = end if is_free and before in (None, scene.frame_end) else max(end, scene.frame_end)

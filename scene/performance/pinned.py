@@ -14,7 +14,7 @@ import bpy
 from ...core.editing.pins.pin import Pin
 from ..animation.clips import active_clip, clips_of
 from ..blender import records
-from .target import target_of
+from .actors import target_of
 
 if TYPE_CHECKING:
     from ...core.face.take import Take
@@ -56,12 +56,12 @@ def _face(uid: int, name: str, unpinned: bool) -> "TakeLandmarks":
 def act_pinned(context: bpy.types.Context, actor: bpy.types.Object, take: "Take", pins: Sequence[Pin]) -> list[str]:
     """Let an actor act its take as these pins solved it, in place of the version with its earlier pins."""
     from ..animation.takes import keep_take
-    from .acting import act
+    from .perform import key_again
 
     earlier, known = active_clip(actor).record["take"], records.take_blocks()
     unpinned, block = unpinned_data(earlier), keep_take(take)
     try:
-        notes = act(context.scene, target_of(actor), take)
+        notes = key_again(context.scene, target_of(actor), take)
     except Exception:
         if block not in known:
             bpy.data.texts.remove(block)

@@ -1,45 +1,39 @@
 """A take read back from what a target plays, with the user's own keys in it."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import bpy
-import numpy as np
 
-from ...core.face.arkit import NAMES
-from ...core.face.revisions import revision_of_take
-from ...core.face.schemes import recognise
 from ...core.face.take import Take
 from ...core.progress import Progress, silent
+from ..animation.renames import original_names
 from ..animation.takes import frames_of
+from ..character.controls import Control, Dial
 from .target import Target
 
 
 def played_take(scene: bpy.types.Scene, target: Target, take: Take, progress: Progress = silent) -> Take:
-    """The weights and pose of the cleaned-up take that a target acts, as they play. This moves the scene's frame.
+    """The table of the cleaned-up take that a target acts, as it plays. This moves the scene's frame.
 
-    A character's pose, and each channel for which it has no key, are the take's own.
+    A character's pose, and each control that has no shape key of its own, are as they were solved.
     """
-    keys, values, matrices = _keys_by_channel(target.members.meshes), [], []
-    for index, frame in enumerate(frames_of(target.root, take)):
-        progress("Exporting", index / len(take))
-        scene.frame_set(math.floor(frame), subframe=frame % 1)
-        values.append([0.0 if key.mute else key.value for key in keys.values()])
-        matrices.append(target.root.matrix_basis.copy())
-    weights = take.weights_of(NAMES)
-    played = np.array(values)
-    if key_set := target.key_set:
-        played = key_set.to_revision(played, list(keys), revision_of_take(take))
-    weights[:, [NAMES.index(channel) for channel in keys]] = played
-    rotation, translation = target.poses(take, matrices)
-    return replace(take, names=NAMES, weights=weights, rotation=rotation, translation=translation, contacts=())
+    with original_names(target.owners):
+        weights, dials, matrices = target.solve(take), _own_keys(target.controls_for(take).controls), []
+        for row, frame in enumerate(frames_of(target.root, take)):
+            progress("Exporting", row / len(take))
+            scene.frame_set(math.floor(frame), subframe=frame % 1)
+            for column, dial in dials.items():
+                weights[row, column] = 0.0 if dial.shape_key and dial.shape_key.mute else dial.read() / dial.amount
+            matrices.append(target.root.matrix_basis.copy())
+        rotation, translation = target.poses(take, matrices)
+        return replace(target.as_table(take, weights), rotation=rotation, translation=translation)
 
 
-def _keys_by_channel(meshes: tuple[bpy.types.Object, ...]) -> dict[str, bpy.types.ShapeKey]:
-    """The key that is each ARKit channel and nothing else, on the mesh with the most keys that has one."""
-    found: dict[str, bpy.types.ShapeKey] = {}
-    for blocks in sorted((mesh.data.shape_keys.key_blocks for mesh in meshes if mesh.data.shape_keys), key=len)[::-1]:
-        for name, match in recognise(blocks.keys()[1:]).items():
-            if list(match.recipe.values()) == [1.0]:
-                found.setdefault(next(iter(match.recipe)), blocks[name])
-    return found
+def _own_keys(controls: list[Control]) -> dict[int, Dial]:
+    """For each control that has one, a shape key that no other moves."""
+    keys = [[part for part in control if isinstance(part, Dial) and part.shape_key] for control in controls]
+    users = Counter(dial.plain for dials in keys for dial in dials)
+    own = ((column, dial) for column, dials in enumerate(keys) for dial in dials[::-1] if users[dial.plain] == 1)
+    return dict(own)

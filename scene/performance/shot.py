@@ -6,9 +6,9 @@ import bpy
 
 from ..animation import clips, strips
 from ..animation.clip_keys import lanes_of, remove_lanes, settle
-from ..animation.clips import Clip, active_clip, clips_of, scene_frames
-from ..animation.sound import follow_clip, remove_sound
-from ..animation.strips import Span
+from ..animation.clips import Clip, clips_of
+from ..animation.sound import follow_clip, note_slip, remove_sound
+from ..animation.spans import Span, same_spans, scene_frames
 from ..animation.timeline import move_markers
 from ..blender import records
 from .camera import clear_background, follow_active_clip, move_footage
@@ -17,42 +17,39 @@ from .target import Target
 
 def select_clip(scene: bpy.types.Scene, clip: Clip) -> None:
     clips.activate(clip)
-    show_settings(clip.actor)
     follow_active_clip(scene, clip.actor)
 
 
-def show_settings(actor: bpy.types.Object) -> None:
-    """Put the active clip's clean-up into the actor's settings, and keep what they held with the clip it was for."""
-    settings, active = getattr(records.home(actor), "facetensor_cleanup", None), active_clip(actor)
-    shown = Clip(actor, records.read(actor, records.STAGING).get("shown", ""))
-    if settings is None or not clips_of(actor):
-        return
-    if changing := shown != active and bool(shown.record):
-        shown.update(settings=settings.to_text())
-    if changing or "settings" in active.record:
-        settings.from_text(active.record.get("settings", "{}"))
-        active.update(settings=None)
-    if shown != active:
-        records.update(actor, records.STAGING, shown=active.id)
-
-
-def moved_spans(target: Target, clip: Clip) -> list[Span] | None:
-    """Where the user has put one of a clip's strips since it was last seen."""
-    lanes, known = lanes_of(clip, target.owners), clip.spans
-    return next((lane.spans for lane in lanes if not strips.same_spans(lane.spans, known)), None)
-
-
 def catch_up(scene: bpy.types.Scene, target: Target) -> None:
-    """Bring the rest of each clip to the strip that the user has moved, trimmed, split, faded or muted."""
+    """Bring the rest of each clip to the strip that the user has moved, trimmed, split, copied, faded or muted.
+
+    Where the user has deleted the face's strips on one mesh, the clip's others go too.
+    """
+    owners = target.owners
     for clip in clips_of(target.root):
-        if spans := moved_spans(target, clip):
+        lanes, known = lanes_of(clip, owners), clip.spans
+        faces, owner_count = clip.lanes
+        if (
+            lanes
+            and sum(lane.part == strips.FACE for lane in lanes) < faces
+            and _keeps_owners(clip, owners, owner_count)
+        ):
+            remove_lanes(lanes, keep=clip.take is None)
+        elif spans := next((lane.spans for lane in lanes if not same_spans(lane.spans, known)), None):
             set_spans(scene, target, clip, spans)
 
 
+def _keeps_owners(clip: Clip, owners: Sequence[bpy.types.ID], count: int) -> bool:
+    """Whether no strip has gone just because its mesh or its face board has."""
+    boards = [each for each in clip.outside.values() if each is None or records.read(each, records.BOARD)]
+    return len(owners) >= count and all(each and each.users_scene for each in boards)
+
+
 def repair(scene: bpy.types.Scene, target: Target) -> list[str]:
-    """Catch up, drop the clips whose strips are all deleted, and move the user's action beneath the clips if it hides
-    them. Returns what the user should be told."""
-    catch_up(scene, target)
+    """Drop the clips whose strips are deleted, and move the user's action beneath the clips if it hides them.
+
+    Returns what the user should be told.
+    """
     notes = []
     for clip in clips_of(target.root):
         if not lanes_of(clip, target.owners):
@@ -67,7 +64,7 @@ def move_clip(scene: bpy.types.Scene, target: Target, clip: Clip, frame: float) 
     """Let a clip begin at a frame."""
     catch_up(scene, target)
     step = round(frame - clip.frames[0])
-    set_spans(scene, target, clip, [span._replace(frame_start=span.frame_start + step) for span in clip.spans])
+    set_spans(scene, target, clip, [span.shifted(step) for span in clip.spans])
 
 
 def set_spans(scene: bpy.types.Scene, target: Target, clip: Clip, spans: Sequence[Span]) -> None:
@@ -75,13 +72,16 @@ def set_spans(scene: bpy.types.Scene, target: Target, clip: Clip, spans: Sequenc
     before = clip.spans
     for lane in lanes_of(clip, target.owners):
         lane.owner.animation_data.use_tweak_mode = False
-        strips.place(lane, spans)
-    clip.note_spans(spans)
+        strips.place(lane, spans, restack=True)
+    note_slip(scene, clip, round(scene_frames(spans[0], clip.timing.start)) - clip.start)
+    clip.spans = spans
 
     def to_frame(frame: int) -> float:
         old = next((span for span in before[::-1] if span.frame_start <= frame), before[0])
         keyed = old.action_frame_start + (frame - old.frame_start) / old.scale
-        return scene_frames(next((span for span in spans[::-1] if span.action_frame_start <= keyed), spans[0]), keyed)
+        return scene_frames(
+            next((span for span in spans if span.action_frame_start <= keyed <= span.action_frame_end), spans[0]), keyed
+        )
 
     move_markers(scene, clip, to_frame)
     follow_clip(scene, clip)
@@ -99,7 +99,6 @@ def remove_clip(scene: bpy.types.Scene, target: Target, clip: Clip, keep: bool =
     camera = clip.camera(scene)
     clear_background(camera)
     clips.forget(clip)
-    show_settings(target.root)
     follow_active_clip(scene, target.root)
     if camera and camera != scene.camera and not (camera.animation_data or camera.constraints or camera.children):
         data = camera.data

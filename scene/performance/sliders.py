@@ -24,7 +24,8 @@ from ..animation.head_keys import is_build
 from ..blender import records
 from ..blender.drivers import driven_paths
 from ..character.members import RECORD
-from .target import members_of, target_of
+from .actors import target_of
+from .target import members_of
 
 ALL = "all"
 _FACE_BONE = re.compile("jaw|lip|mouth|brow|eyelid", re.IGNORECASE)
@@ -83,6 +84,10 @@ class Sliders:
         if name not in self.addresses and (rig := self.rig):
             return float(_solved_values(rig).get(name, 0.0))
         return next((float(key.value) for key in self.keys([name])), 0.0)
+
+    def shares_of(self, channel: str) -> dict[str, float]:
+        """The sliders that each make a part of an ARKit channel and nothing else, with their weights of it."""
+        return {name: recipe[channel] for name, recipe in self.recipes.items() if list(recipe) == [channel]}
 
     def pose(self, target: str = ALL) -> Pose:
         return {name: self.value(name) for name in self.names(target)}

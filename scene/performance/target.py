@@ -1,6 +1,6 @@
-"""A target is what acts a take: a generated head or the user's character. Only this module chooses between the two.
+"""A target is what acts a take: a generated head or the user's character.
 
-`perform.apply_take` puts a take on a target, `played.played_take` reads it back, `posing.LivePose` poses it with
+`perform.add_clip` puts a take on a target, `played.played_take` reads it back, `posing.LivePose` poses it with
 no keys, and `sliders` moves its sliders. This module imports nothing heavy, so panels may use it.
 """
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ...core.arrays import Array
     from ...core.face.revisions import KeySet
     from ...core.face.take import Take
-    from ...core.tensor.model import FaceModel
     from ..character.controls import ControlSet
     from ..character.curves import Curves
     from ..character.rigging import Rigging
@@ -35,6 +34,7 @@ class Staging:
     at: the scene's frame for the take's first row. None is the place of the clip that it replaces, or else the
         scene's first frame.
     beside: the take becomes one more clip. Otherwise it replaces the active one.
+    name: the clip's own; with none it goes by its take's.
     discards: the keys that it replaces are stashed only if the user has changed them.
     """
 
@@ -46,6 +46,7 @@ class Staging:
     at: int | None = None
     beside: bool = False
     discards: bool = False
+    name: str = ""
 
 
 class Target(ABC):
@@ -107,6 +108,14 @@ class Target(ABC):
         Returns what the user should be told.
         """
 
+    @abstractmethod
+    def as_table(self, take: "Take", weights: "Array") -> "Take":
+        """The take as its table has it, where the target's controls have these weights (T, K)."""
+
+    @abstractmethod
+    def controls_for(self, take: "Take") -> "ControlSet":
+        """The controls whose weights `solve` gives."""
+
     def camera_matrix(self, take: "Take") -> Matrix | None:
         """Where the footage's camera stands for the take just keyed. None leaves the camera to the user."""
         return None
@@ -128,12 +137,3 @@ def members_of(picked: bpy.types.Object) -> Character:
     """The objects of the target of which this is any part."""
     picked = records.read(picked, records.BOARD).get("actor") or picked
     return Character(picked, (picked,)) if records.is_head(picked) else character_of(picked)
-
-
-def target_of(picked: bpy.types.Object, model: "FaceModel | None" = None) -> Target:
-    """The target of which this is any part. A head's `model` is looked up unless it is given."""
-    from .on_character import CharacterTarget
-    from .on_head import HeadTarget
-
-    picked = records.read(picked, records.BOARD).get("actor") or picked
-    return HeadTarget(picked, model) if records.is_head(picked) else CharacterTarget(character_of(picked))

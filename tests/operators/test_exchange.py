@@ -13,8 +13,8 @@ from facetensor.core.face.valid import faults, valid_weights
 from facetensor.scene.animation import layers
 from facetensor.scene.blender import compat, records
 from facetensor.scene.output.render import RenderSettings, start_render
+from facetensor.scene.performance.actors import target_of
 from facetensor.scene.performance.played import played_take
-from facetensor.scene.performance.target import target_of
 from facetensor.tests.support.blender import HAS_SOUND, census
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip

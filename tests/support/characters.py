@@ -12,7 +12,7 @@ from facetensor.core.face.take import Skin
 from facetensor.scene.character.members import character_of
 from facetensor.scene.character.rigging import study
 from facetensor.scene.performance.on_character import CharacterTarget
-from facetensor.scene.performance.perform import apply_take
+from facetensor.scene.performance.perform import add_clip
 from facetensor.scene.performance.target import Staging
 
 from .blender import z_up
@@ -100,7 +100,7 @@ def stand_askew(root, scale=7.0):
 
 def act(member, take, choices=None, head_motion=True):
     rigging = study(character_of(member), choices)
-    apply_take(bpy.context.scene, CharacterTarget(rigging.character, rigging), take, Staging(head_motion, sound=False))
+    add_clip(bpy.context.scene, CharacterTarget(rigging.character, rigging), take, Staging(head_motion, sound=False))
     return rigging
 
 

@@ -74,3 +74,37 @@ def add_eye_bones(rig):
         bone.head, bone.tail, bone.roll = (x, -0.05, 1.65), (x, -0.08, 1.66), 9 * x
         bone.parent = rig.data.edit_bones["Head"]
     bpy.ops.object.mode_set(mode="OBJECT")
+
+
+def in_nla_editor(operator, strips, **options):
+    """Run one of Blender's own NLA operators on these strips."""
+    for owner in (*bpy.data.objects, *bpy.data.shape_keys):
+        for track in owner.animation_data.nla_tracks if owner.animation_data else ():
+            for strip in track.strips:
+                strip.select = strip in strips
+    window = bpy.context.window_manager.windows[0]
+    area = max(window.screen.areas, key=lambda each: each.width * each.height)
+    area.type = "NLA_EDITOR"
+    area.spaces.active.dopesheet.show_only_selected = False
+    region = next(each for each in area.regions if each.type == "WINDOW")
+    with bpy.context.temp_override(window=window, area=area, region=region):
+        operator(**options)
+
+
+def all_curves():
+    for action in bpy.data.actions:
+        if hasattr(action, "layers"):
+            bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+            yield from ((action, curve) for bag in bags for curve in bag.fcurves)
+        else:
+            yield from ((action, curve) for curve in action.fcurves)
+
+
+def is_kept(frame, size):
+    """Whether an action that will be saved has a key of this size, either way, at this frame."""
+    curves = (curve for action, curve in all_curves() if action.users and not action.library)
+    return any(
+        point.co.x == frame and abs(abs(point.co.y) - abs(size)) < 1e-4
+        for curve in curves
+        for point in curve.keyframe_points
+    )

@@ -23,7 +23,7 @@ from ...scene.character.rigging import Rigging, study
 from ...scene.output.render_draft import draft_pictures
 from ...scene.output.render_framing import add_portrait_camera
 from ...scene.performance.on_character import CharacterTarget
-from ...scene.performance.perform import apply_take
+from ...scene.performance.perform import add_clip
 from ...scene.performance.target import Staging
 from ..sources import ROOT
 from .bench import Bench, Table, pictures_of
@@ -121,7 +121,7 @@ def acted(rigging: Rigging, takes: Sequence[Take]) -> list[Array]:
     scene.camera = add_portrait_camera(scene, rigging.character.objects)
     scene.camera.data.lens *= _ZOOM if rigging.control_rig.face_found else 1
     for take in takes:
-        apply_take(scene, target, take, Staging(head_motion=False, camera=False, sound=False))
+        add_clip(scene, target, take, Staging(head_motion=False, camera=False, sound=False))
         pictures += draft_pictures(scene, [scene.frame_start])
     return pictures
 

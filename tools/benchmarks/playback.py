@@ -13,10 +13,11 @@ from ...scene.character.rest import set_for_now
 from ...scene.character.rigging import study
 from ...scene.head.build import add_head
 from ...scene.output.export import export_take
+from ...scene.performance.actors import target_of
 from ...scene.performance.face_board import add_face_board
 from ...scene.performance.on_character import CharacterTarget
-from ...scene.performance.perform import apply_take
-from ...scene.performance.target import Staging, target_of
+from ...scene.performance.perform import add_clip
+from ...scene.performance.target import Staging
 from .bench import Bench, Figures, Table
 from .retarget import repeated
 
@@ -28,12 +29,10 @@ def measure_playback(bench: Bench) -> Table:
     """Frames a second without drawing, beside the same meshes with no shape key to mix."""
     take = repeated(bench.take(bench.shared / _CLIP, "fast"), _PLAYED_FRAMES)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    apply_take(
-        bpy.context.scene, target_of(add_head(bpy.context, bench.model), bench.model), take, Staging(sound=False)
-    )
+    add_clip(bpy.context.scene, target_of(add_head(bpy.context, bench.model), bench.model), take, Staging(sound=False))
     table = {"the built-in head": _rates()}
     character = load_character(bench.shared / _CHARACTER)
-    apply_take(bpy.context.scene, target := CharacterTarget(character, study(character)), take, Staging(sound=False))
+    add_clip(bpy.context.scene, target := CharacterTarget(character, study(character)), take, Staging(sound=False))
     table["a character"] = _rates()
     add_face_board(bpy.context, target)
     return table | {"a character under the face board": _rates()}

@@ -16,7 +16,7 @@ from ...scene.character.load import load_character
 from ...scene.character.members import Character, character_of
 from ...scene.character.rigging import study
 from ...scene.performance.on_character import CharacterTarget
-from ...scene.performance.perform import apply_take
+from ...scene.performance.perform import add_clip
 from ...scene.performance.target import Staging
 from .generate import TO_BLENDER, add_ict_head
 
@@ -29,7 +29,7 @@ def measure_speed(take_file: Path, character_file: Path, frame_count: int = 4800
     start, busy = time.perf_counter(), time.process_time()
     rigging = study(character)
     studied = time.process_time()
-    apply_take(bpy.context.scene, CharacterTarget(character, rigging), take, Staging(sound=False))
+    add_clip(bpy.context.scene, CharacterTarget(character, rigging), take, Staging(sound=False))
     seconds, end = time.perf_counter() - start, time.process_time()
     return {"seconds": seconds, "cpu_seconds": end - busy, "cpu_seconds_finding": studied - busy}
 

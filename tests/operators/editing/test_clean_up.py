@@ -8,8 +8,9 @@ from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.animation.takes import kept_take
 from facetensor.scene.blender import records
 from facetensor.scene.head.build import add_fixed_head
-from facetensor.scene.performance.acting import act
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.actors import target_of
+from facetensor.scene.performance.perform import add_clip, key_again
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import census, go_to, played
 from facetensor.tests.support.takes import synthetic_take
 
@@ -167,7 +168,7 @@ def test_a_hand_keyed_head_keeps_its_place_as_head_motion_comes_and_goes(scene, 
 def test_a_character_is_cleaned_up_and_keeps_its_hand_keys(scene, model):
     face = add_fixed_head(bpy.context, model, np.zeros(model.identity_count))
     del face.data[records.HEAD]
-    act(bpy.context.scene, target_of(face), synthetic_take(model, rate=24), Staging())
+    add_clip(bpy.context.scene, target_of(face), synthetic_take(model, rate=24), Staging())
     plain = played(face, "browInnerUp", FRAMES)
     fix_by_hand(scene, 10, 0.5)
     ops.add_adjustment(target="brows", gain=2)
@@ -185,9 +186,9 @@ def test_a_new_take_outlasts_a_bad_clean_up_on_either_kind_of_target(scene, mode
         del face.data[records.HEAD]
     target = target_of(face, model)
     assert (target.head is not None) == generated
-    face.facetensor_cleanup.use_range, face.facetensor_cleanup.first = True, len(take) + 5
-    assert any("without its clean-up" in note for note in act(scene, target, take, Staging()))
+    typed = {"use_range": True, "first": len(take) + 5}
+    assert any("without its clean-up" in note for note in add_clip(scene, target, take, Staging(), settings=typed))
     assert np.ptp(played(face, "jawOpen", FRAMES)) > 0.1
     with pytest.raises(InputError, match="the range starts"):
-        act(scene, target, take)
+        key_again(scene, target)
     assert len(records.take_blocks()) == 1

@@ -11,8 +11,9 @@ from facetensor.scene.animation import layers
 from facetensor.scene.animation.keys import write_shape_keys
 from facetensor.scene.blender import compat, records
 from facetensor.scene.head.build import add_fixed_head
-from facetensor.scene.performance.acting import act
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.actors import target_of
+from facetensor.scene.performance.perform import add_clip
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.takes import synthetic_take
 
@@ -80,7 +81,7 @@ def test_key_as_captured_moves_no_vertex(scene, model, request, is_head):
     else:
         actor = add_fixed_head(bpy.context, model, np.zeros(model.identity_count))
         del actor.data[records.HEAD]
-    act(bpy.context.scene, target_of(actor), synthetic_take(model, rate=24), Staging())
+    add_clip(bpy.context.scene, target_of(actor), synthetic_take(model, rate=24), Staging())
     before = vertices_at(actor)
     ops.add_layer()
     for frame in (3, 7):

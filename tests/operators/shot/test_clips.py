@@ -11,7 +11,7 @@ from facetensor.scene.animation import layers
 from facetensor.scene.animation.clip_keys import lanes_of
 from facetensor.scene.animation.clips import active_clip, clips_of
 from facetensor.scene.animation.strips import clip_curves
-from facetensor.scene.performance.target import target_of
+from facetensor.scene.performance.actors import target_of
 from facetensor.tests.support.blender import census, go_to, played
 from facetensor.tests.support.shots import add_body_animation, bone_matrices, faces
 

@@ -7,8 +7,9 @@ from facetensor.scene.blender.timing import set_scene_rate
 from facetensor.scene.head.build import add_head
 from facetensor.scene.head.identity import fold_identity
 from facetensor.scene.output.export import export_scene
-from facetensor.scene.performance.perform import apply_take
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.actors import target_of
+from facetensor.scene.performance.perform import add_clip
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import census, go_to, reset, world_vertices
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import synthetic_take
@@ -55,7 +56,7 @@ def test_bones_layers_and_drivers_import_again_at_their_times(scene, tmp_path, c
 @pytest.mark.parametrize("ending", [".glb", ".fbx"])
 def test_a_head_imports_again_with_its_face_and_its_motion(scene, model, tmp_path, ending):
     head = add_head(bpy.context, model)
-    apply_take(scene, target_of(head, model), synthetic_take(model, 8), Staging(adopt_rate=True))
+    add_clip(scene, target_of(head, model), synthetic_take(model, 8), Staging(adopt_rate=True))
     expected = places(head, (1, 4, 8))
     fold_identity(head)
     combinations = [f"combination: {each.name}" for each in model.combinations]

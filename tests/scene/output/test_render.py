@@ -12,8 +12,9 @@ from facetensor.scene.head.build import add_head
 from facetensor.scene.output.render import RenderSettings
 from facetensor.scene.output.render_frames import render_frames
 from facetensor.scene.output.render_framing import add_portrait_camera
-from facetensor.scene.performance.perform import apply_take
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.actors import target_of
+from facetensor.scene.performance.perform import add_clip
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import needs_sound, rendered_pixels, world_vertices
 from facetensor.tests.support.rigged_face import add_rigged_face
 from facetensor.tests.support.takes import synthetic_take
@@ -87,7 +88,7 @@ def test_a_draft_looks_through_the_users_camera(scene, tmp_path, kind):
 def test_a_moving_head_stays_in_the_picture_and_is_seen_from_the_front(scene, model):
     head = add_head(bpy.context, model)
     head.location, head.rotation_quaternion = (3, 2, 1), (1, 0, 0, 1)
-    apply_take(scene, target_of(head, model), synthetic_take(model, 10, 6), Staging(camera=False))
+    add_clip(scene, target_of(head, model), synthetic_take(model, 10, 6), Staging(camera=False))
     scene.frame_step = 5
     scene.camera = add_portrait_camera(scene, [head])
     assert scene.camera.matrix_world.col[2].x > 0.98

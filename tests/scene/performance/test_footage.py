@@ -9,16 +9,17 @@ from facetensor.core.geometry.camera import Camera
 from facetensor.core.jobs.footage import Footage
 from facetensor.scene.blender import compat
 from facetensor.scene.head.build import add_head
+from facetensor.scene.performance.actors import target_of
 from facetensor.scene.performance.camera import is_mirrored, mirror_footage
-from facetensor.scene.performance.perform import apply_take
-from facetensor.scene.performance.target import Staging, target_of
+from facetensor.scene.performance.perform import add_clip
+from facetensor.scene.performance.target import Staging
 from facetensor.tests.support.blender import HAS_SOUND, go_to, needs_sound
 from facetensor.tests.support.takes import grey_pictures, synthetic_take, write_clip
 
 
 def stage(scene, model, take, footage=None):
     assert (
-        apply_take(scene, target_of(add_head(bpy.context, model), model), take, Staging(sound=HAS_SOUND), footage) == []
+        add_clip(scene, target_of(add_head(bpy.context, model), model), take, Staging(sound=HAS_SOUND), footage) == []
     )
     (background,) = scene.camera.data.background_images
     return background
@@ -47,7 +48,7 @@ def test_a_second_take_swaps_the_footage(scene, model, tmp_path):
     head = add_head(bpy.context, model)
     for name in ("first.mp4", "second.mp4"):
         file = write_clip(tmp_path / name, grey_pictures(30), sound=True)
-        apply_take(
+        add_clip(
             scene, target_of(head, model), synthetic_take(model, source=file), Staging(), Footage(str(file), 0, 0.0)
         )
     assert [strip.name for strip in compat.strips_of(scene)] == ["second"]
@@ -79,7 +80,7 @@ def test_a_phone_clip_stands_upright(scene, model, shared):
 
 def test_missing_footage_is_only_a_note(scene, model, tmp_path):
     take = synthetic_take(model, source=tmp_path / "gone.mp4")
-    (note,) = apply_take(scene, target_of(add_head(bpy.context, model), model), take, Staging())
+    (note,) = add_clip(scene, target_of(add_head(bpy.context, model), model), take, Staging())
     assert "gone.mp4: no such file" in note
     assert not scene.camera.data.background_images
 
