@@ -1,13 +1,18 @@
 """Reading text files in any usual encoding and with any line ends."""
 
-import codecs
+import re
 from pathlib import Path
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from ..errors import InputError, reading, require_file
 
 MAX_BYTES = 256 << 20
-_CODE_PAGE = "cp1252"
-_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
+_CODE_PAGES = ["cp1252", "latin_1"]
+"""Code pages cannot be told apart, but agree on digits and our column names. Latin-1 takes any byte."""
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *_CODE_PAGES]
+_ANY_MESS = 100.0  # the library's limit suits prose, and a table of numbers can be past it
+_SAMPLED_LETTERS = 4096
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES, has_names: bool = False) -> str:
@@ -22,26 +27,18 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES, has_names: bool = False) -
         data = path.read_bytes()
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(path, "is a workbook or an archive, not text; save it as CSV")
-    if (encoding := _encoding(data)) == _CODE_PAGE and has_names:
-        line = 1 + data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n")
-        raise InputError(path, f"line {line} has letters in an unknown encoding; save it as CSV UTF-8")
-    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a\0")
+    match = max(from_bytes(data, threshold=_ANY_MESS, cp_isolation=_ENCODINGS), key=_plainness)
+    text = str(match).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(path, "is not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if has_names and match.encoding in _CODE_PAGES and not text.isascii():
+        line = next(number for number, line in enumerate(text.split("\n"), 1) if not line.isascii())
+        raise InputError(path, f"line {line} has letters in an unknown encoding; save it as CSV UTF-8")
+    return text
 
 
-def _encoding(data: bytes) -> str:
-    """The encoding of some bytes. Code pages cannot be told apart, but agree on digits and our column names."""
-    for encoding, marks in _MARKS.items():
-        if data.startswith(marks):
-            return encoding
-    start = data[:4096]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 4:
-            return encoding
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _CODE_PAGE
-    return "utf-8"
+def _plainness(match: CharsetMatch) -> tuple[float, int]:
+    """A reading's share of ASCII, then its place in our list. The library's own order, by language, fails on tables."""
+    start = str(match)[:_SAMPLED_LETTERS]
+    return len(re.findall(r"[\s -~]", start, re.ASCII)) / max(len(start), 1), -_ENCODINGS.index(match.encoding)

@@ -71,3 +71,10 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     (tmp_path / "big").write_bytes(b"1" * (2 << 20))
     with pytest.raises(InputError, match="limit of 1 MB"):
         read_text(tmp_path / "big", 1 << 20)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("text", ["Hi é", "Hi ÉÈÀ", "“Don\u2019t” go…", "# ÉÈÀ\n" + "v 0.12 4\n" * 600], ids=range(4))
+def test_short_texts_and_numbers_keep_their_letters(tmp_path, encoding, text):
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
