@@ -13,7 +13,7 @@ from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, Captur
 Settings = TypeVar("Settings")
 Parser = argparse._ActionsContainer
 CHARACTER_FILE = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file"
-TEXT = "what is said, or a .txt or .srt file that has it; this makes the timing of the lips exact"
+TEXT = "what is said, or a .txt file or subtitles with it; this makes the timing of the lips exact"
 
 
 def add_file(parser: Parser, name: str, text: str, metavar: str = "FILE", **more: Any) -> None:  # noqa: ANN401

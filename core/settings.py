@@ -44,7 +44,7 @@ class CaptureSettings:
     performer_file: a learnt performer, whose face and rest are used in place of fitting them.
     full_range: scale each channel so that the greatest that the performer has shown is 1.
     use_sound: "auto" uses the speech in the clip's sound where the lips agree with it; or "always" or "never".
-    text: what is said, or the path of a .txt or .srt file that has it.
+    text: what is said, or the path of a .txt file or subtitles with it.
     """
 
     quality: str = "standard"
@@ -79,7 +79,7 @@ class CaptureSettings:
 class SpeakSettings:
     """The choices of a take from a voice recording.
 
-    text: what is said, or the path of a .txt or .srt file that has it. rate: the take's frames a second.
+    text: what is said, or the path of a .txt file or subtitles with it. rate: the take's frames a second.
     strength: how far the mouth moves. blinks: the eyes blink. gestures: the head and the brows move on stresses.
     expression: a built-in preset's name or a preset file, which lies under the speech at `expression_strength`.
     skip, seconds: the part of the recording to use; None is the rest of it.

@@ -19,6 +19,7 @@ from ..io.video import Clip
 from ..progress import Progress, silent
 from ..settings import CaptureSettings
 from ..speech.articulation import contact_terms
+from ..speech.channels import choice_notes, find_voice
 from ..speech.contacts import Sight, find_contacts, frames_near
 from ..speech.dubbing import with_mouth
 from ..speech.lips import can_speak
@@ -62,22 +63,24 @@ def hear(footage: Clip, settings: CaptureSettings, seconds: float = math.inf, pr
 
     The recogniser holds the interpreter's lock, for a phrase at a time.
     """
-    script, has_text = read_script(settings.text), bool(settings.text.strip())
+    has_text = bool(settings.text.strip())
     if settings.use_sound == "never":
         return Heard(None, ("the text was not used, as the sound is turned off",) * has_text)
-    voice = None if footage.sound_start is None else read_voice(Sound(footage.path, footage.sound_start), seconds)
-    if voice is None or not voice.sounding.any():
+    sound = None if footage.sound_start is None else find_voice(Sound(footage.path, footage.sound_start), seconds)
+    voice = read_voice(sound, seconds) if sound else None
+    if sound is None or voice is None or not voice.sounding.any():
         if voice and voice.steps and np.median(voice.bands.max(axis=1)) > _NOISY_DB:
             return Heard(None, ("the sound was ignored, as no speech stands out from its noise",))
         return Heard(None, ("the text was not used, as the clip has no sound of speech",) * has_text)
     if cause := why_no_recogniser():
         return Heard(None, (f"the sound was ignored, as {cause}",))
+    script = read_script(settings.text, seconds=voice.seconds)
     speech = listen(voice, script, progress, quick=True)
     unread = ("the text has no words in Latin letters, and was not used",) * (has_text and not script)
     if not speech.phones:
         is_named = has_text or voice.sounding.sum() >= _KNOCK_SECONDS * STEPS_A_SECOND
         return Heard(None, ("the sound was ignored, as no speech was recognised in it",) * bool(is_named))
-    return Heard(speech, speech.notes + unread)
+    return Heard(speech, choice_notes(sound) + speech.notes + unread)
 
 
 def speech_in(

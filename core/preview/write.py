@@ -20,6 +20,7 @@ from ..parallel import ordered_map
 from ..progress import Progress, reporting, silent
 from ..render.raster import rasterise
 from ..render.shading import render
+from ..speech.channels import find_voice
 from ..tensor.model import FaceModel
 from .panels import HEAD_POSITION_M, SIZE, Panels
 
@@ -57,8 +58,8 @@ def write_head_movie(
 
 def _sound_of(take: Take) -> Sound | None:
     if take.sound and Path(take.sound).is_file():
-        return Sound(Path(take.sound), take.sound_start - float(take.times[0]))
+        return find_voice(Sound(Path(take.sound), take.sound_start - float(take.times[0])))
     with suppress(InputError):
         if take.source and (clip := open_clip(Path(take.source), take.rate)).sound_start is not None:
-            return Sound(clip.path, clip.sound_start - float(take.times[0]))
+            return find_voice(Sound(clip.path, clip.sound_start - float(take.times[0])))
     return None

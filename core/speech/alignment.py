@@ -46,13 +46,6 @@ def pieces(flags: Array, voice: Voice) -> Iterator[range]:
             yield range(first, stop)
 
 
-def placed(script: list[Passage], voice: Voice) -> list[Passage]:
-    """Subtitles that all lie past the sound's end count from another zero, as from 01:00:00, so their times go."""
-    if all(passage.seconds and passage.seconds[0] >= voice.seconds for passage in script):
-        return [Passage(tuple(token for passage in script for token in passage.tokens))]
-    return script
-
-
 def aligned(aligner: Aligner, voice: Voice, passage: Passage) -> list[Sentence]:
     """The sentences of a passage that fit the sound. Where it does not fit as a whole, each phrase is looked up."""
     steps = range(voice.steps)

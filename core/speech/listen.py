@@ -1,7 +1,7 @@
 """From a recording and perhaps its text to timed phones and words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -10,8 +10,8 @@ from scipy.ndimage import binary_dilation, maximum_filter1d
 from ..errors import listed
 from ..face.take import Word
 from ..progress import Progress, silent
-from .alignment import aligned, pieces, placed
-from .phones import SILENCE, Phone
+from .alignment import aligned, pieces
+from .phones import ROUNDED, SILENCE, Phone
 from .pronounce import Lexicon, lexicon_for
 from .recogniser import Aligner, Guesser, read_dictionary, why_no_recogniser
 from .script import Passage
@@ -21,6 +21,12 @@ from .voice import STEP_SAMPLES, STEPS_A_SECOND, Voice
 _CLOSURE_STEPS = 4  # of silence beside speech, that may be a part of a b or a p
 _HISS_DB, _VOWEL_DB = 3.0, 8.0  # a sibilant is so far above the band of vowels; a vowel so near the loudest step
 _SYLLABLE_STEPS = 30
+_HELD_SECONDS, _HELD_DB = 0.2, 15.0  # a held vowel lasts so long, and is so near the recording's loudest step
+
+_OPEN_BAND_HZ, _CLOSE_BAND_HZ = (600, 1600), (100, 500)
+"""The first formant of an open mouth, and of a nearly shut one. In the GRID clips the second band is louder on every
+r, l, m, n, w, ee and oo, by 3 dB or more."""
+_OPEN_VOWELS = frozenset(("AA", "AE", "AO", "AW", "AY", "EH", "OW", "OY"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,7 @@ def listen(voice: Voice, script: list[Passage], progress: Progress = silent, qui
         said = [word for passage in script for token in passage.tokens for word in token.said]
         lexicon = lexicon_for(said, read_dictionary())
         aligner = Aligner(lexicon)
-        for passage in placed(script, voice):
+        for passage in script:
             progress("Timing the words", words[-1].end / voice.seconds if words else 0)
             for sentence in aligned(aligner, voice, passage):
                 phones += sentence.phones
@@ -77,7 +83,22 @@ def listen(voice: Voice, script: list[Passage], progress: Progress = silent, qui
     if not spoken and not quick and voice.sounding.any():
         note = "no speech was recognised in it, so the mouth only follows the loudness"
         return Speech(voice, _phones_by_loudness(voice), notes=(note,))
-    return Speech(voice, spoken, tuple(words), tuple(notes))
+    return Speech(voice, _with_held_vowels(spoken, voice), tuple(words), tuple(notes))
+
+
+def _with_held_vowels(phones: list[Phone], voice: Voice) -> list[Phone]:
+    """The recogniser knows no held vowel, and guesses an r or an ng. One that sounds open becomes ah, or aw."""
+    loudest = voice.bands[:, 0].max(initial=-np.inf)
+
+    def is_open(phone: Phone) -> bool:
+        if phone.exact or phone.name in _OPEN_VOWELS or phone.end - phone.start < _HELD_SECONDS:
+            return False
+        vowel, hiss = np.median(voice.bands[phone.steps], axis=0)
+        own = Voice(voice.samples[phone.steps.start * STEP_SAMPLES : phone.steps.stop * STEP_SAMPLES])
+        opened, close = np.median(own.decibels(_OPEN_BAND_HZ, _CLOSE_BAND_HZ), axis=0)
+        return bool(vowel > max(loudest - _HELD_DB, hiss) and opened > close)
+
+    return [replace(each, name="AO" if each.name in ROUNDED else "AA") if is_open(each) else each for each in phones]
 
 
 def _notes(lexicon: Lexicon, found: int, written: int) -> Iterator[str]:

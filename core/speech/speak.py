@@ -21,6 +21,7 @@ from ..progress import Progress, silent
 from ..settings import MAX_SPEECH_MINUTES, SpeakSettings
 from . import gestures
 from .articulation import articulated
+from .channels import choice_notes, find_voice
 from .contacts import Sight, find_contacts
 from .dubbing import layered, with_mouth
 from .keeping import with_found_contacts
@@ -68,17 +69,20 @@ def speak(
 
 
 def _heard(sound: Path, settings: SpeakSettings, progress: Progress) -> tuple[Speech, list[str]]:
-    script, limit = read_script(settings.text), 60.0 * MAX_SPEECH_MINUTES
+    limit = 60.0 * MAX_SPEECH_MINUTES
+    seconds = min(settings.seconds or math.inf, limit + 1)
     require_file(sound)
     progress("Reading the sound", 0)
     try:
-        voice = read_voice(Sound(sound, -settings.skip), min(settings.seconds or math.inf, limit + 1))
+        found = find_voice(Sound(sound, -settings.skip), seconds)
+        voice = read_voice(found, seconds)
     except InputError as error:
         raise InputError(sound, error.cause.replace("a video", "a sound file")) from error
     if not voice.steps:
         raise InputError(sound, "has no sound in it")
     if voice.seconds > limit:
         raise InputError(sound, f"lasts longer than the limit of {MAX_SPEECH_MINUTES} minutes; cut it into parts")
+    script = read_script(settings.text, settings.skip, voice.seconds)
     speech = listen(voice, script, progress)
     if not speech.phones:
         raise InputError(sound, "no speech was heard in it")
@@ -86,7 +90,7 @@ def _heard(sound: Path, settings: SpeakSettings, progress: Progress) -> tuple[Sp
     if not script and not notes:
         cause = "the text has no words in Latin letters" if settings.text.strip() else "no text was given"
         notes.append(f"{cause}, so the phones were guessed from the sound")
-    return speech, notes
+    return speech, [*choice_notes(found), *notes]
 
 
 def _expression(name: str) -> Array:

@@ -3,7 +3,6 @@
 import bpy
 from bpy.props import PointerProperty, StringProperty
 
-from ...core.errors import InputError
 from ...core.face.presets import BUILT_IN, presets_in
 from ...core.settings import MAX_SPEECH_RATE, MAX_SPEECH_STRENGTH, CaptureSettings, SpeakSettings
 from ...scene.blender import records
@@ -14,7 +13,7 @@ TYPED, BLOCK, FILE, STRIP = "TYPED", "BLOCK", "FILE", "STRIP"
 _TEXTS = (
     (TYPED, "Typed", "Words that you type here, if any"),
     (BLOCK, "Text Block", "Words or subtitles in the Text Editor"),
-    (FILE, "File", "A .txt file, or .srt subtitles"),
+    (FILE, "File", "A .txt file, or subtitles such as .srt, .vtt and .ass"),
 )
 _USES = (
     ("auto", "Auto", "Use the speech in the clip's sound where the lips agree with it"),
@@ -52,7 +51,7 @@ class FaceTensorSpeech(bpy.types.PropertyGroup):
     text_block: PointerProperty(
         type=bpy.types.Text, name="Block", description="The text block with what is said", poll=_is_script
     )
-    text_file: path_property("File", "A .txt or .srt file with what is said")
+    text_file: path_property("File", "A .txt file or subtitles with what is said")
     word_markers: switch("Word Markers", "Put a marker where each word of a take starts", update=_mark_all)
     use_sound: choice("Sound", "When a capture uses the clip's sound", _USES, default=CaptureSettings.use_sound)
     source: choice("From", "Where the voice is", _SOURCES)
@@ -74,9 +73,10 @@ class FaceTensorSpeech(bpy.types.PropertyGroup):
             return f"{self.text_block.as_string()}\n" if self.text_block else ""
         if self.text_from == TYPED:
             return f"{self.text}\n" if self.text else ""  # with a line's end it is never taken for a file's name
-        if (file := full_path(self.text_file)) and not file.lower().endswith((".txt", ".srt")):
-            raise InputError(file, "is neither a .txt nor an .srt file")
-        return file
+        from ...core.speech.script import check_ending
+
+        file = full_path(self.text_file)
+        return check_ending(file) if file else ""
 
     def speak_settings(self, rate: float) -> SpeakSettings:
         return SpeakSettings(

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 from facetensor.core.io.sound import Sound
+from facetensor.core.settings import SpeakSettings
 from facetensor.core.speech import recogniser
 from facetensor.core.speech.listen import listen
+from facetensor.core.speech.phones import Phone
 from facetensor.core.speech.script import read_script
+from facetensor.core.speech.speak import speak
 from facetensor.core.speech.voice import RATE, Voice, read_voice
 from facetensor.tests.support.talking import grid_phones, grid_text, made_up_speech, write_wav
 
@@ -79,3 +82,28 @@ def test_lines_are_found_in_a_text_that_has_others_and_lacks_one(lines):
     speech = listen(Voice(np.concatenate([each.samples for each in list(lines.values())[:3]])), read_script(script))
     assert [word.text for word in speech.words] == f"{texts[0]} {texts[2]}".split()
     assert {phone.exact for phone in speech.phones if 2.9 < phone.start < 5.8} == {False}
+
+
+def test_subtitles_follow_a_skipped_start(lines, tmp_path):
+    file = write_wav(tmp_path / "a.wav", np.concatenate([each.samples for each in list(lines.values())[:3]]))
+    texts = [grid_text(clip) for clip in lines][:3]
+    cues = (f"00:00:{2.9 * n + 0.8:06.3f} --> 00:00:{2.9 * n + 2.2:06.3f}\nANN: {text}" for n, text in enumerate(texts))
+    take = speak(file, SpeakSettings("\n\n".join(cues), skip=2.9, seconds=2.9))
+    assert [word.text for word in take.words] == texts[1].split() and not take.warnings
+
+
+@pytest.mark.parametrize(
+    ("formant", "guess", "seconds", "expected"),
+    [(800, "ER", 0.5, "AA"), (800, "UW", 0.5, "AO"), (280, "M", 0.5, "M"), (800, "R", 0.1, "R")],
+)
+def test_a_held_vowel_that_sounds_open_opens_the_mouth(monkeypatch, formant, guess, seconds, expected):
+    times = np.arange(RATE) / RATE
+    buzz = sum(np.sin(2 * np.pi * hertz * times) / (1 + abs(hertz - formant) / 100) for hertz in range(140, 3000, 140))
+    monkeypatch.setattr(recogniser.Guesser, "phones", lambda *_: [Phone(guess, 0.2, 0.2 + seconds)])
+    voice = Voice((0.1 * buzz * (np.abs(times - 0.45) < 0.25)).astype(np.float32))
+    assert [phone.name for phone in listen(voice, []).phones] == [expected]
+
+
+def test_a_recorded_held_vowel_is_open(shared):
+    take = speak(shared / "data/speech/czech_held_vowels.ogg")
+    assert take.weights_of(("jawOpen",))[np.abs(take.times - 2.65) < 0.15].min() > 0.3
