@@ -18,6 +18,7 @@ from .channel import NO_PERMISSION
 
 _BACKENDS = {"win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION, "linux": cv2.CAP_V4L2}
 """Windows's default, Media Foundation, can take minutes to start."""
+_FLATPAK_INFO = Path("/.flatpak-info")  # is there in every Flatpak's sandbox
 _SIZE, _RATE = (1280, 720), 30
 # Round guesses:
 _TRIES, _RETRY_SECONDS, _STALL_SECONDS = 20, 0.05, 10.0  # before a camera that fails, or hangs, is given up
@@ -40,7 +41,7 @@ class Arrival:
 def camera_pictures(index: int) -> Pictures:
     name, device = f"Camera {index + 1}", Path(f"/dev/video{index}")
     if sys.platform == "linux" and not os.access(device, os.R_OK | os.W_OK):
-        raise InputError(name, "you may not use it; join the group video" if device.exists() else "is not plugged in")
+        raise InputError(name, _why_no_access(device))
     camera = _open_camera(index, name)
     try:
         for setting, value in _camera_settings().items():
@@ -48,6 +49,15 @@ def camera_pictures(index: int) -> Pictures:
         yield from _grabbed(camera, name)
     finally:
         camera.release()
+
+
+def _why_no_access(device: Path) -> str:
+    if device.exists():
+        return "you may not use it; join the group video"
+    if _FLATPAK_INFO.exists():
+        grant = "flatpak override --user --device=all org.blender.Blender"
+        return f"is not plugged in, or Flatpak hides it. Run `{grant}`, and start Blender again"
+    return "is not plugged in"
 
 
 def _open_camera(index: int, name: str) -> cv2.VideoCapture:

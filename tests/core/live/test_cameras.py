@@ -69,3 +69,10 @@ def test_a_camera_that_stays_shut_says_what_to_do(monkeypatch, platform, seconds
     with pytest.raises(InputError, match=f"Camera 1: .*{advice}"):
         first_picture(monkeypatch, camera)
     assert camera.waited == seconds
+
+
+def test_flatpak_is_named_where_it_may_hide_the_camera(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "sys", SimpleNamespace(platform="linux"))
+    monkeypatch.setattr(sources, "_FLATPAK_INFO", tmp_path)
+    with pytest.raises(InputError, match="flatpak override --user --device=all"):
+        next(sources.camera_pictures(999))

@@ -1,4 +1,9 @@
+import errno
+import os
 import time
+from contextlib import nullcontext
+from itertools import islice
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -31,3 +36,25 @@ def test_with_no_microphone_the_video_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(microphone, "open_microphone", lambda: av.open("no_such_source", format="lavfi"))
     assert record(tmp_path / "a.mp4") == "no microphone could be opened"
     assert (clip := open_clip(tmp_path / "a.mp4")).sound_start is None and clip.length == 15
+
+
+def test_a_device_that_asks_for_another_try_is_not_unplugged(tmp_path, monkeypatch):
+    with av.open("sine=440,arealtime", format="lavfi") as source:
+
+        def demux(audio):
+            yield from islice(source.demux(audio=audio), 1)
+            raise av.error.BlockingIOError(errno.EAGAIN, "Resource temporarily unavailable")
+
+        monkeypatch.setattr(microphone, "open_microphone", lambda: nullcontext(SimpleNamespace(demux=demux)))
+        assert record(tmp_path / "a.mp4") == ""
+    assert np.hstack(list(read_sound(Sound(tmp_path / "a.mp4"))))[0, SAMPLE_RATE // 3 :].std() > 0.03
+
+
+def test_alsa_is_told_the_systems_folders_unless_the_user_has_named_others(tmp_path, monkeypatch):
+    folders = dict.fromkeys(microphone._ALSA_FOLDERS, (str(tmp_path / "none"), str(tmp_path)))
+    monkeypatch.setattr(microphone, "_ALSA_FOLDERS", folders)
+    monkeypatch.setattr(os, "environ", {"ALSA_CONFIG_DIR": "own"})
+    monkeypatch.setattr(microphone, "sys", SimpleNamespace(platform="linux"))
+    monkeypatch.setattr(microphone.ctypes, "CDLL", lambda *_: None)
+    monkeypatch.setattr(av, "open", lambda *_, format: dict(os.environ))
+    assert microphone.open_microphone() == {"ALSA_CONFIG_DIR": "own", "ALSA_PLUGIN_DIR": str(tmp_path)}
