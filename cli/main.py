@@ -12,7 +12,8 @@ from typing import NoReturn
 
 from ..core.errors import InputError
 from .commands import NAMES
-from .console import mute_libraries, say
+from .console import mute_libraries, say, warn
+from .idle_flags import idle_flags
 from .leaving import SureExit
 from .supervisor import INTERRUPTED, become_worker
 from .threads import limit_library_threads
@@ -36,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
     """Do a parsed command, and give its exit status."""
     try:
         options.run(options)
+        warn(idle_flags(options))
     except InputError as error:
         say(str(error))
         return REFUSED
