@@ -11,7 +11,7 @@ from ...core.jobs.protocol import Result
 from ...core.jobs.speaking import SpeakTask
 from ...core.settings import SpeakSettings
 from ...scene.animation.clips import active_clip, clip_at
-from ...scene.blender import records
+from ...scene.blender import compat, records
 from ..acting import PendingTarget, Place, capture_object
 from ..base import need, needs_object_mode
 from ..properties import AT_FRAME, file_property, full_path
@@ -60,7 +60,7 @@ class FACETENSOR_OT_speak(JobAction, bpy.types.Operator):
         sound, settings = full_path(self.filepath or speech.recording), speech.speak_settings(scene_rate(scene))
         frame = None
         if speech.source == STRIP and not self.filepath:
-            sound, settings, frame = _from_strip(scene, settings)
+            sound, settings, frame = _from_strip(compat.sequencer_scene(context), settings)
         elif not sound:
             raise InputError("Recording", "choose a recording of a voice first")
         self._pending = PendingTarget(context, self)

@@ -56,6 +56,7 @@ def add_sound(scene: bpy.types.Scene, clip: Clip, footage: Footage, source: str)
     strip.sound.filepath, scene.sync_mode = portable(footage.file), "AUDIO_SYNC"
     records.update(strip.sound, records.FOOTAGE, source=source, delay=delay)
     clip.claim(strip.sound)
+    compat.show_in_sequencer(scene)
     follow_clip(scene, clip)
 
 

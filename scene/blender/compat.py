@@ -111,6 +111,23 @@ def all_strips_of(scene: bpy.types.Scene) -> bpy.types.bpy_prop_collection:
     return editor.strips_all if VERSION >= (4, 4) else editor.sequences_all
 
 
+def show_in_sequencer(scene: bpy.types.Scene) -> None:
+    """From 5.0 each workspace's sequencer has a scene of its own, at first none. Give this one to those with none."""
+    for workspace in bpy.data.workspaces if VERSION >= (5, 0) else ():
+        if workspace.sequencer_scene is None:
+            workspace.sequencer_scene = scene
+
+
+def sequencer_scene(context: bpy.types.Context) -> bpy.types.Scene:
+    """The scene in which a sound strip is selected: from 5.0, that of this workspace's sequencer or of another's."""
+    workspaces = (context.workspace, *bpy.data.workspaces) if VERSION >= (5, 0) else ()
+    for scene in (workspace.sequencer_scene for workspace in workspaces if workspace):
+        strip = scene.sequence_editor.active_strip if scene and scene.sequence_editor else None
+        if strip and strip.select and strip.type == "SOUND":
+            return scene
+    return context.scene
+
+
 def write_stills(settings: bpy.types.ImageFormatSettings, file_format: str) -> None:
     """Make a render's output RGB pictures."""
     if VERSION >= (5, 0):

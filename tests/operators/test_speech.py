@@ -89,3 +89,15 @@ def test_a_capture_gets_the_panels_text(scene):
     speech.text_from, speech.text_file, speech.recording = "FILE", "/a.docx", "/a.wav"
     with pytest.raises(RuntimeError, match=r"a\.docx: is neither"):
         bpy.ops.facetensor.speak()
+
+
+@needs_sound
+@pytest.mark.skipif(compat.VERSION < (5, 0), reason="the sequencer shows the window's scene")
+def test_the_sequencers_own_scene_is_spoken_from_and_an_empty_one_shows_ours(scene, recording):
+    edit, (chosen, *others) = bpy.data.scenes.new("Edit"), bpy.data.workspaces
+    chosen.sequencer_scene = edit
+    strip = edit.sequence_editor_create().active_strip = compat.strips_of(edit).new_sound("a", str(recording), 1, 40)
+    strip.select, scene.facetensor_speech.source = True, "STRIP"
+    bpy.ops.facetensor.speak()
+    assert [clip.start for clip in clips_of(records.current_head(bpy.context))] == [40] and len(sounds(scene)) == 1
+    assert chosen.sequencer_scene == edit and {each.sequencer_scene for each in others} == {scene}
