@@ -7,6 +7,9 @@ _registered: list[ModuleType] = []
 
 
 def register() -> None:
+    from .scene.blender.wheels import require_wheels
+
+    require_wheels()
     from . import operators, panels
     from .cli import in_blender
 

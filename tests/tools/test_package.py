@@ -1,13 +1,17 @@
+import importlib.util
 import struct
 import subprocess
 import sys
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from facetensor.core.errors import InputError
-from facetensor.tools.package import extension
+from facetensor.scene.blender.wheels import require_wheels
+from facetensor.tools.package import extension, notices
+from facetensor.tools.package.filters import KNOWN_GAPS, skipped_wheels
 from facetensor.tools.package.lock import requirements
 from facetensor.tools.package.macos import OLDEST_MACOS, macos_needed_by
 from facetensor.tools.package.targets import TARGETS, Target
@@ -85,6 +89,32 @@ def test_a_zip_that_is_invalid_or_too_large_is_not_kept(empty_wheels, tmp_path, 
     with pytest.raises(InputError, match=r"invalid.*tagline"):
         extension.build_zip(LINUX, {}, tmp_path / "dist")
     assert list((tmp_path / "dist").iterdir()) == []
+
+
+@pytest.mark.parametrize("target", TARGETS, ids=lambda target: target.name)
+def test_this_blender_installs_every_wheel(target):
+    version = pytest.importorskip("bpy").app.version
+    bl_pkg = Path(importlib.import_module("bl_pkg").__file__).parent
+    if version == (4, 3, 0) and target.python == "3.13":
+        pytest.skip("no Blender 4.3.0 has that Python")
+    assert skipped_wheels(bl_pkg, target) == KNOWN_GAPS.get((".".join(map(str, version)), target.platform), set())
+
+
+def test_an_install_that_lacks_a_wheel_is_refused(tmp_path):
+    wheels = ["wheels/opencv_python_headless-4-cp37-abi3-any.whl", "wheels/left_out-1-cp37-abi3-any.whl"]
+    (manifest := tmp_path / "a.toml").write_text(extension.manifest_for(LINUX, wheels), encoding="utf-8")
+    with pytest.raises(InputError, match=r"did not install left_out from the zip\. Blender 4\.3\.0"):
+        require_wheels(manifest)
+
+
+def test_a_library_inside_pyav_needs_a_notice_and_its_holder_is_in_the_manifest(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "av.whl", "w") as wheel:
+        for name in ("av.libs/libx264-3d.so.165", "av/.dylibs/libnew.1.dylib", "av.libs/avcodec-62.dll", "av/a.so"):
+            wheel.writestr(name, "")
+    with pytest.raises(InputError, match=r"holds libnew\.1\.dylib, for which"):
+        notices.check_notices(path)
+    holders = tomllib.loads(extension.manifest_for(LINUX, []))["copyright"]
+    assert {each.copyright for each in notices.LIBRARIES} < set(holders)
 
 
 def test_the_bake_is_known_to_depend_on_the_algebra_but_not_on_the_command_line():

@@ -8,6 +8,7 @@ from ...core.errors import InputError
 from ..sources import ROOT
 from .assets import packaged_assets
 from .extension import build_zip
+from .notices import NOTICES, notices_file
 from .targets import PLATFORMS, PYTHONS, TARGETS
 
 
@@ -17,7 +18,7 @@ def main() -> None:
     parser.add_argument("--python", choices=PYTHONS, help="build for this Python alone")
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", metavar="FOLDER", help="default: dist")
     options = parser.parse_args()
-    assets = packaged_assets()
+    assets = packaged_assets() | {NOTICES: notices_file()}
     for target in TARGETS:
         if options.platform in (None, target.platform) and options.python in (None, target.python):
             path = build_zip(target, assets, options.output)

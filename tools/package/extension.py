@@ -14,6 +14,7 @@ from ...cli.pinned import fetch
 from ...core.errors import InputError
 from ...core.io.atomic import replacing
 from ..sources import DOWNLOADING, EXTENSION, ROOT, files_of
+from .notices import check_notices
 from .targets import Target
 
 MANIFEST = "blender_manifest.toml"
@@ -24,6 +25,7 @@ _FIRST_WITHOUT_PYTHON_3_11 = "5.1.0"
 def build_zip(target: Target, assets: Mapping[str, Path], folder: Path) -> Path:
     """Write the zip into a folder, provided that it is small enough and that Blender finds it valid."""
     wheels = {f"wheels/{wheel.file}": fetch(wheel) for wheel in target.wheels()}
+    check_notices(next(file for file in wheels.values() if file.name.startswith("av-")))
     manifest = manifest_for(target, list(wheels))
     path = folder / "{id}-{version}-{name}.zip".format(**tomllib.loads(manifest) | {"name": target.name})
     with replacing(path) as draft:

@@ -10,7 +10,13 @@ from ...cli.pinned import cache_folder, download, sha256_of
 from .macos import OLDEST_MACOS, macos_needed_by
 from .targets import LOCK, TARGETS, Target
 
-_COMMON = ("av==18.1.1", "opencv-python-headless==4.11.0.86", "trimesh==5.2.5", "pillow==13.0.0", "pocketsphinx==5.1.1")
+_COMMON = (
+    "av==18.1.1", "opencv-python-headless==4.11.0.86", "trimesh==5.2.5", "pillow==13.0.0", "pocketsphinx==5.1.1",
+    "pysubs2==1.8.1",
+)  # fmt: skip
+_CHARSET_NORMALIZER = "charset-normalizer==3.4.1"
+"""Blender has its own, which a wheel would shadow for every add-on. Only Debian's has none, so only the zip that
+serves it has this, in the version that the Foundation's Blender 5 has."""
 _LITERT = "ai-edge-litert==2.4.1"
 _SCIPY = {"3.11": "scipy==1.15.3", "3.13": "scipy==1.17.1"}
 """Each must run on Blender's own numpy: 1.24 to 1.26 with Python 3.11, and 2 with Python 3.13."""
@@ -25,7 +31,12 @@ _TAGS = {
 
 
 def requirements(target: Target) -> list[str]:
-    return [*_COMMON, _SCIPY[target.python], *([] if target.platform == "macos-x64" else [_LITERT])]
+    wanted = [*_COMMON, _SCIPY[target.python]]
+    if target.platform != "macos-x64":
+        wanted.append(_LITERT)
+    if target == Target("linux-x64", "3.13"):
+        wanted.append(_CHARSET_NORMALIZER)
+    return wanted
 
 
 def _pin(requirement: str, target: Target) -> tuple[str, str]:
