@@ -4,7 +4,7 @@ import json
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import bpy
 
@@ -47,13 +47,13 @@ class Clip:
     actor: bpy.types.Object
     id: str
 
-    # Quoted, as the cache of `typing` would keep bpy alive, and Python could then not exit.
+    # With `_Field[...]`, the cache of `typing` would keep bpy alive, and Python could not exit.
     token = _Field("")
     moving = _Field(True)
-    lanes: "ClassVar[_Field[Sequence[int]]]" = _Field((0, 0))
-    outside: "ClassVar[_Field[Mapping[str, Any]]]" = _Field({})
-    camera_at: "ClassVar[_Field[Sequence[float]]]" = _Field(())
-    anchor: "ClassVar[_Field[Sequence[float]]]" = _Field(())
+    lanes = _Field(cast("Sequence[int]", (0, 0)))
+    outside = _Field(cast("Mapping[str, Any]", {}))
+    camera_at = _Field(cast("Sequence[float]", ()))
+    anchor = _Field(cast("Sequence[float]", ()))
     migrated = _Field(False)
 
     @property

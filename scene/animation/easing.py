@@ -11,6 +11,7 @@ from ..blender import compat, records
 from .strips import Channel, channels_of, clip_curves
 
 _GUARD = "GENERATED"
+_NOTHING = 1e-5  # above the rounding of single precision
 _seen: dict[tuple[int, int], dict[Channel, set[float]]] = {}
 """For the `session_uid` of an owner and of its layer's action, the frames of each curve's keys."""
 
@@ -52,6 +53,13 @@ def ease_new_keys(owner: bpy.types.ID, frames: float) -> None:
             for step in (-frames, frames):
                 _guard(curve, min(new), step)
     accept(owner)
+
+
+def mark_guards(curve: bpy.types.FCurve) -> None:
+    """Make guards of the keys of a sampled curve that change nothing."""
+    for point in curve.keyframe_points:
+        if abs(point.co.y - _rest(curve)) < _NOTHING:
+            point.type, point.co.y = _GUARD, _rest(curve)
 
 
 def _is_fix(owner: bpy.types.ID, curve: bpy.types.FCurve, played: set[Channel]) -> bool:

@@ -11,9 +11,7 @@ import bpy
 
 from ..blender import compat
 from ..blender.paths import set_channel
-from .strips import Channel, channels_of, clip_curves, remove_unused, tracks_of
-
-REST_TRACK = "FaceTensor Rest"
+from .strips import REST_TRACK, Channel, channels_of, clip_curves, clip_strips, remove_unused, tracks_of
 
 
 def track_of(owner: bpy.types.ID) -> bpy.types.NlaTrack | None:
@@ -60,7 +58,7 @@ def hold(
         return shared
     before, tracks = held(owner), tracks_of(owner)
     wanted = channels_of(clip_curves(owner)).union(layered or ())
-    wanted -= channels_of(played_curves(tracks[: tracks.index(track)]))
+    wanted -= channels_of(played_curves(each for each in tracks[: tracks.index(track)] if not any(clip_strips([each]))))
     if wanted != before.keys():
         actions = [strip.action for strip in track.strips]
         for strip in list(track.strips):

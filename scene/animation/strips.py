@@ -18,6 +18,7 @@ from .spans import Point, Span, same_spans
 Channel = tuple[str, int]
 """An F-curve's data path and array index."""
 
+REST_TRACK = "FaceTensor Rest"
 FACE, HEAD, INTENSITY = "Face", "Head", "Intensity"
 """The parts of a clip. The head's motion is added to what plays beneath it, and the others replace that."""
 
@@ -99,11 +100,13 @@ def place(lane: Lane, spans: Sequence[Span], restack: bool = False) -> None:
     and both cover the same other clips, on every mesh.
     """
     first, tracks = lane.strips[0], tracks_of(lane.owner)
-    track = min((_track_of(lane.owner, strip) for strip in lane.strips), key=tracks.index)
+    floor = max((index for index, each in enumerate(tracks) if each.name.startswith(REST_TRACK)), default=0)
+    own = (each for each in tracks[floor:] if any(strip in lane.strips for strip in each.strips))
+    track = next(own, tracks[-1])  # Blender may put a copy of a strip beneath the rest track
     lies_right = same_spans(lane.spans, spans)
     if lies_right and (not restack or list(track.strips) == lane.strips):
         return
-    if len(spans) == len(lane.strips) == len(track.strips) == 1:
+    if len(spans) == len(lane.strips) == 1 and list(track.strips) == lane.strips:
         _set_span(first, spans[0])
         track.mute &= spans[0].mute
         return
@@ -111,7 +114,9 @@ def place(lane: Lane, spans: Sequence[Span], restack: bool = False) -> None:
     for strip, old in zip(made, lane.strips if len(spans) == len(lane.strips) else repeat(first), strict=False):
         compat.activate_action(strip, old.action, compat.slot_of(old))
         strip.blend_type, strip.extrapolation, strip.select = old.blend_type, old.extrapolation, old.select
+    name = first.name
     remove_strips(lane.owner, lane.strips)
+    made[0].name = name
 
 
 def remove_strips(owner: bpy.types.ID, strips: Iterable[bpy.types.NlaStrip]) -> None:

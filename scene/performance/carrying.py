@@ -107,6 +107,7 @@ def carry(
     for dial in lacking.keys() - exact:
         curves[dial].keyframe_points.clear()
         fill_curve(curves[dial], *lacking[dial])
+        easing.mark_guards(curves[dial])
     for owner in owners:
         easing.accept(owner)
         owner.animation_data.action_influence = strength

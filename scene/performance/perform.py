@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.editing.settings import Cleanup
 from ...core.editing.stored import Fields, cleanup_of, without_ranges
+from ...core.errors import InputError
 from ...core.face.take import Take
 from ...core.jobs.footage import Footage
 from ..animation import layers
