@@ -11,8 +11,8 @@ import bpy
 from ...core.errors import InputError, listed, require_file
 from ...core.io.gltf import needs_rewriting, read_gltf, well_formed, write_plain_glb
 from ...core.io.vrm import read_vrm
-from ..blender import compat
 from ..blender.editable import is_linked
+from .importers import import_fbx, refusal, run_importer
 from .linked import likeliest_instance, overridden, shared_meshes, unshare
 from .members import Character, character_of
 from .reloading import restore_overrides
@@ -21,7 +21,6 @@ from .vrm import note_vrm
 IMPORTED = (".glb", ".gltf", ".vrm", ".fbx", ".obj")
 ENDINGS = (".blend", *IMPORTED)
 MAX_BYTES = 2 << 30
-_BINARY_FBX, _OLDEST_FBX = b"Kaydara FBX Binary  \0\x1a\0", 7100  # the oldest that Blender's Python importer reads
 
 Tell = Callable[[Iterable[str]], None]
 """Is given the notes for the user."""
@@ -35,8 +34,7 @@ def load_character(path: Path, name: str | None = None, tell: Tell = lambda _: N
     path = Path(path)
     _require_readable(path, ENDINGS)
     if path.suffix.lower() == ".blend":
-        _call(path, bpy.ops.wm.open_mainfile, filepath=str(path.absolute()), load_ui=False, use_scripts=False)
-        restore_overrides()
+        _open_blend(path)
     else:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         _import(path, tell)
@@ -74,23 +72,25 @@ def _require_readable(path: Path, endings: Sequence[str]) -> None:
         raise InputError(path, f"is larger than {MAX_BYTES >> 30} GB")
 
 
-def _call(path: Path, operator: Callable[..., object], **options: object) -> None:
+def _open_blend(path: Path) -> None:
     try:
-        operator(**options)
+        bpy.ops.wm.open_mainfile(filepath=str(path.absolute()), load_ui=False, use_scripts=False)
     except RuntimeError as error:
-        raise InputError(path, f"cannot be opened: {str(error).strip().splitlines()[-1]}") from error
+        raise refusal(path, error) from error
+    restore_overrides()
 
 
 def _import(path: Path, tell: Tell) -> list[bpy.types.Object]:
     """The objects that were added."""
     before, images, ending = set(bpy.data.objects), set(bpy.data.images), path.suffix.lower()
     if ending == ".fbx":
-        _call(path, _fbx_importer(path), filepath=str(path.absolute()))
+        tell([f"{path.name}: {note}" for note in import_fbx(path)])
     elif ending == ".obj":
-        _call(path, bpy.ops.wm.obj_import, filepath=str(path.absolute()))
+        run_importer(path, bpy.ops.wm.obj_import, filepath=str(path.absolute()))
     else:
         tell([f"{path.name}: {note}" for note in _import_gltf(path)])
-    if lost := sorted({bpy.path.basename(each.filepath) for each in set(bpy.data.images) - images if _is_lost(each)}):
+    missing = filter(_is_lost, set(bpy.data.images) - images)
+    if lost := sorted({bpy.path.basename(each.filepath) or each.name for each in missing}):
         tell([f"{path.name}: its textures {listed(lost)} were not found, so it renders pink; put them beside it"])
     added = [each for each in bpy.context.scene.objects if each not in before]
     _shelve_clips([*added, *filter(None, (getattr(each.data, "shape_keys", None) for each in added))])
@@ -103,19 +103,6 @@ def _is_lost(image: bpy.types.Image) -> bool:
     return image.source == "FILE" and not image.packed_file and not found
 
 
-def _fbx_importer(path: Path) -> Callable[..., object]:
-    with path.open("rb") as file:
-        head = file.read(4096)
-    binary = head.startswith(_BINARY_FBX)
-    old = binary and int.from_bytes(head[len(_BINARY_FBX) :][:4], "little") < _OLDEST_FBX
-    if not (old or (not binary and b"FBX" in head)):
-        return bpy.ops.import_scene.fbx
-    if not compat.READS_ASCII_FBX:
-        cause = f"is {'an FBX from before 2011' if old else 'an ASCII FBX'}, which Blender reads from version 4.5 on"
-        raise InputError(path, f"{cause}; use such a Blender, or export it again as a binary FBX or a .glb")
-    return bpy.ops.wm.fbx_import
-
-
 def _import_gltf(path: Path) -> list[str]:
     gltf, notes, objects, meshes = read_gltf(path), [], set(bpy.data.objects), set(bpy.data.meshes)
     with well_formed(path):
@@ -125,7 +112,7 @@ def _import_gltf(path: Path) -> list[str]:
         file = Path(folder, f"{path.stem}.glb") if rewritten else path.absolute()
         if rewritten:
             notes = write_plain_glb(gltf, file)
-        _call(path, bpy.ops.import_scene.gltf, filepath=str(file), guess_original_bind_pose=False)
+        run_importer(path, bpy.ops.import_scene.gltf, filepath=str(file), guess_original_bind_pose=False)
     if vrm:
         names = {mesh["name"] for mesh in gltf.document.get("meshes", ())}
         added = [mesh for mesh in bpy.data.meshes if mesh not in meshes]

@@ -52,6 +52,12 @@ class Bench:
     def scans(self) -> list[Path]:
         return sorted(filter(is_mesh, (self.shared / "data/scans").glob("*/*")))
 
+    @property
+    def characters(self) -> list[Path]:
+        """A .gltf lies in a folder of its own, with its textures."""
+        folder = self.shared / "data/characters"
+        return sorted([*filter(Path.is_file, folder.iterdir()), *folder.glob("*/*.gltf")])
+
     @cached_property
     def ict(self) -> Ict:
         return Ict(self.shared / "data/ict/ict_facekit.npz")

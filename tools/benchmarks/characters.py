@@ -52,7 +52,7 @@ def measure_characters(bench: Bench) -> Table:
     """Writes `SHEET`. A character whose face cannot move is given keys first, as its note advises."""
     takes, footage = zip(*(pose_of(bench, name) for name in POSES), strict=True)
     rows, table = [labelled(footage, list(POSES))], Table()
-    for file in sorted((bench.shared / "data/characters").iterdir()):
+    for file in bench.characters:
         rigging = study(load_character(file))
         if rigging.control_rig.face_found and not rigging.controls:
             generate_keys(rigging.character, add_mouth=True)

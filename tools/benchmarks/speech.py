@@ -111,7 +111,7 @@ def measure_character_lips(bench: Bench) -> Table:
     from ...scene.character.rigging import study
 
     table = {}
-    for file in sorted((bench.shared / "data/characters").iterdir()):
+    for file in bench.characters:
         rig = study(load_character(file)).control_rig
         if gaps(rig.shapes, LIPS).max(initial=0) > _FOLLOWING_GAP_MM * MM:
             takes = {clip: _on_rig(bench.take(clip, "standard"), rig) for clip in sentences(bench)}

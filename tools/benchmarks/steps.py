@@ -18,4 +18,4 @@ def measure_steps(bench: Bench) -> Table:
 def measure_retarget(bench: Bench) -> Table:
     """From each loaded character to the keys of 4,800 frames."""
     take = bench.take_file(bench.shared / "data/video/liveportrait_d9.mp4", "standard")
-    return {file.name: measure_speed(take, file) for file in sorted((bench.shared / "data/characters").iterdir())}
+    return {file.name: measure_speed(take, file) for file in bench.characters}
