@@ -1,5 +1,6 @@
 """Draft pictures of a scene, drawn without a render engine. The scene may be changed at will."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ def draft_pictures(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[Ar
 
 
 def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Layers, Array, Array, list[Grooves]]]:
-    """Colours and triangles are read again only when the meshes that show, or their sizes, have changed."""
+    """Colours and triangles are read again only when the meshes that show, or their topology, have changed."""
     known = None
     for frame in frames:
         scene.frame_set(frame)
@@ -37,7 +38,7 @@ def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Lay
         meshes = [each for each in graph.objects if each.type == "MESH" and each.original in wanted]
         if not meshes:
             raise InputError(scene.name, f"shows no mesh at frame {frame}, and a draft draws nothing else")
-        if known != (known := [(mesh.name_full, len(mesh.data.vertices), len(mesh.data.loops)) for mesh in meshes]):
+        if known != (known := list(map(_topology, meshes))):
             layers = draft_layers(read_textured_mesh([mesh.original for mesh in meshes]))
             wrinkled = _wrinkled(meshes)
             corners = [read_array(mesh.data.loop_triangles, "loops", 3, np.int32) for mesh in meshes]
@@ -46,6 +47,13 @@ def _sights(scene: bpy.types.Scene, frames: Iterable[int]) -> Iterator[tuple[Lay
         normals = [_normals(mesh, to_camera)[loops] for mesh, loops in zip(meshes, corners, strict=True)]
         grooves = [replace(each, strengths=strengths_of(meshes[at], len(each.pictures))) for at, each in wrinkled]
         yield layers, _through_lens(scene, graph, points), np.concatenate(normals), grooves
+
+
+def _topology(mesh: bpy.types.Object) -> tuple[str, int, int, int]:
+    """Modifiers that merge may join other vertices at each frame, and leave as many."""
+    may_change = any(each.type != "ARMATURE" for each in mesh.modifiers)
+    corners = zlib.crc32(read_array(mesh.data.loops, "vertex_index", 1, np.int32).data) if may_change else 0
+    return mesh.name_full, len(mesh.data.vertices), len(mesh.data.loops), corners
 
 
 def _wrinkled(meshes: list[bpy.types.Object]) -> list[tuple[int, Grooves]]:

@@ -14,6 +14,7 @@ from ...core.progress import Progress
 from ..blender import compat, studio
 from ..blender.timing import scene_rate
 from .render import RenderSettings
+from .render_blank import blank_notes, is_blank
 from .render_draft import draft_pictures
 from .render_framing import add_portrait_camera
 
@@ -39,15 +40,18 @@ def render_frames(
     frames, rate = range(scene.frame_start, scene.frame_end + 1), scene_rate(scene)
     is_draft = settings.quality == "draft"
     pictures = draft_pictures(scene, frames) if is_draft else _rendered_pictures(scene, frames, file)
+    blank = True
 
     def timed() -> Iterator[tuple[float, Array]]:
+        nonlocal blank
         progress(f"Frame 1 of {len(frames):,}", 0)
         for index, picture in enumerate(pictures):
             progress(f"Frame {min(index + 2, len(frames)):,} of {len(frames):,}", (index + 1) / len(frames))
+            blank = blank and is_blank(picture)
             yield index / rate, picture
 
     write_movie(file, timed(), rate, sound)
-    return notes
+    return notes + blank_notes(scene, subjects, blank, is_draft)
 
 
 def _set_stage(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object], settings: RenderSettings) -> None:

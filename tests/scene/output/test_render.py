@@ -10,6 +10,7 @@ from facetensor.scene.blender import compat, studio
 from facetensor.scene.blender.timing import set_scene_rate
 from facetensor.scene.head.build import add_head
 from facetensor.scene.output.render import RenderSettings
+from facetensor.scene.output.render_draft import draft_pictures
 from facetensor.scene.output.render_frames import render_frames
 from facetensor.scene.output.render_framing import add_portrait_camera
 from facetensor.scene.performance.perform import apply_take
@@ -126,3 +127,30 @@ def test_only_what_the_user_has_placed_counts_as_camera_and_light():
     assert (studio.own_camera(scene), studio.is_lit(scene)) == (scene.objects["Camera"], True)
     scene.objects["Light"].users_collection[0].hide_render = True
     assert not studio.is_lit(scene)
+
+
+@pytest.mark.parametrize(("fault", "said"), [("", ""), ("alpha", "materials Skin are see-through"), ("aim", "nothing")])
+def test_a_movie_that_shows_nothing_says_why(scene, tmp_path, fault, said):
+    scene.frame_end = 1
+    bpy.ops.mesh.primitive_uv_sphere_add()
+    ball = bpy.context.object
+    ball.data.materials.append(material := bpy.data.materials.new("Skin"))
+    compat.shader_of(material).inputs["Alpha"].default_value = float(fault != "alpha")
+    bpy.ops.object.camera_add(location=(0, 0, -8 if fault == "aim" else 8))
+    notes = render_frames(scene, [ball], tmp_path / "movie.mp4", RenderSettings(size=32), silent)
+    assert [said in note for note in notes] == [True] * bool(fault)
+
+
+def test_a_draft_follows_a_mirror_that_merges_other_vertices_at_each_frame(scene):
+    data = bpy.data.meshes.new("Half")
+    data.from_pydata([(0, 1, 0), (0.2, -1, 0), (1, -1, 0), (1, 1, 0)], [], [(0, 1, 2, 3)])
+    scene.collection.objects.link(half := bpy.data.objects.new("Half", data))
+    half.modifiers.new("Mirror", "MIRROR")
+    _, key = half.shape_key_add(), half.shape_key_add()
+    key.points[0].co.x, key.points[1].co.x = 0.2, 0
+    for frame in (1, 2):
+        key.value = frame - 1
+        key.keyframe_insert("value", frame=frame)
+    bpy.ops.object.camera_add(location=(0, 0, 6))
+    scene.camera, scene.render.resolution_x, scene.render.resolution_y = bpy.context.object, 64, 64
+    np.testing.assert_array_equal(list(draft_pictures(scene, [1, 2]))[1], next(draft_pictures(scene, [2])))
