@@ -24,11 +24,15 @@ _SIDES = {"l": "left", "r": "right"}
 
 @dataclass(frozen=True)
 class Scheme:
-    """jaw_degrees: how far the jaw's bone must turn with `jawOpen`, where the shape key alone does not open it."""
+    """jaw_degrees: how far the jaw's bone must turn with `jawOpen`, where the shape key alone does not open it.
+
+    corrective_prefix: begins the names of the keys that only mend how others add up.
+    """
 
     name: str
     recipes: Mapping[str, Recipe]
     jaw_degrees: float = 0.0
+    corrective_prefix: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,12 @@ class Match:
 
     @property
     def recipe(self) -> Recipe:
-        return self.scheme.recipes[self.entry]
+        return self.scheme.recipes.get(self.entry, {})
+
+    @property
+    def is_silence(self) -> bool:
+        """Whether it is the viseme that plays when nothing is said."""
+        return not self.recipe and self.entry.endswith("sil")
 
 
 def recognise(names: Collection[str]) -> dict[str, Match]:
@@ -49,9 +58,11 @@ def recognise(names: Collection[str]) -> dict[str, Match]:
     ranked = sorted(
         schemes(), key=lambda scheme: -sum(not scheme.recipes.keys().isdisjoint(ways) for ways in spellings.values())
     )
-    matches = {}
+    matches, prefix = {}, ranked[0].corrective_prefix
     for name, ways in spellings.items():
-        if found := next((Match(scheme, way) for way in ways for scheme in ranked if way in scheme.recipes), None):
+        if prefix and re.split("[.:|](?=[A-Za-z])", name)[-1].startswith(prefix):
+            matches[name] = Match(ranked[0], name)
+        elif found := next((Match(scheme, way) for way in ways for scheme in ranked if way in scheme.recipes), None):
             matches[name] = found
     return matches
 
@@ -71,7 +82,7 @@ def _read(file: Path) -> Scheme:
                 sides = (side,) if side else ("Left", "Right")
                 channels = {channel.replace("*", each): weight for channel, weight in recipe.items() for each in sides}
                 recipes[_plain(name.replace("*", f"_{side}_"))] = channels
-    return Scheme(table["name"], recipes, table.get("jaw_degrees", 0.0))
+    return Scheme(table["name"], recipes, table.get("jaw_degrees", 0.0), table.get("corrective_prefix", ""))
 
 
 def _words(name: str) -> list[str]:

@@ -48,3 +48,23 @@ def test_the_tables_hold_only_arkit_channels():
     assert all(json.loads(file.read_bytes())["version"] == 1 for file in FOLDER.rglob("*.json"))
     used = {channel for scheme in schemes() for recipe in scheme.recipes.values() for channel in recipe}
     assert used == set(arkit.NAMES)
+
+
+def test_character_creator_5_has_every_channel_and_its_correctives_are_no_base_keys():
+    sided = (
+        "Brow_Down Brow_Raise_In Brow_Raise_Outer Eye_Blink Eye_Widen Eye_Squint_Inner Eye_Cheek_Raise Eye_Look_Left "
+        "Eye_Look_Right Eye_Look_Up Eye_Look_Down Nose_Wrinkle Mouth_Cheek_Blow Mouth_Corner_Pull Mouth_Corner_Depress "
+        "Mouth_Stretch Mouth_Dimple Mouth_Lips_Press Mouth_UpperLip_Raise Mouth_LowerLip_Depress "
+        "Mouth_UpperLip_RollIn Mouth_LowerLip_RollIn"
+    )
+    quartered = "Mouth_Lips_Purse", "Mouth_Funnel", "Mouth_Lips_Together", "Jaw_Chin_Raise"
+    names = [f"{name}_{side}" for name in sided.split() for side in "LR"]
+    names += [f"{name}_{part}" for name in quartered for part in ("UL", "UR", "DL", "DR")]
+    names += ["Jaw_Open", "Jaw_Fwd", "Jaw_Left", "Jaw_Right", "Mouth_Left", "Mouth_Right", "Tongue_Out"]
+    correctives = ["C_CornerPullL_JawOpen", "C_BlinkL", "Morpher.C_BlinkL_LookDownL", "C_StretchR_JawOpen.001"]
+    matches = recognise(names + correctives)
+    totals = {channel: sum(matches[name].recipe.get(channel, 0) for name in names) for channel in arkit.NAMES}
+    assert totals == dict.fromkeys(arkit.NAMES, 1)
+    assert [matches[name].recipe for name in correctives] == [{}] * 4
+    assert matches["Jaw_Open"].scheme.jaw_degrees > 0
+    assert recognise(["C_jawOpen", "L_browDown", "mouthSmile_L", "eyeWide_L"])["C_jawOpen"].recipe == {"jawOpen": 1}
