@@ -51,10 +51,12 @@ def generate_shapes(
     subject: str,
     progress: Progress = silent,
     add_mouth: bool = False,
+    was_cut: bool = False,
 ) -> Shapes:
     """The shapes of all of a character's meshes, given as one, with the landmarks (478, 3) on its face.
 
     The model is the built-in one, whose parts and channels are known. Refusals name `subject`.
+    was_cut: whether cutting the lips has been tried.
     """
     progress("Finding lips, lids, eyes and teeth", 0.05)
     to_head, welded, anatomy = _dissect(model, character, landmarks, subject)
@@ -76,7 +78,7 @@ def generate_shapes(
     column = np.full(len(whole), -1)
     column[np.concatenate(indices)] = np.where(offsets.any(axis=(0, 2)), np.arange(offsets.shape[1]), -1)
     moving = np.flatnonzero(column[welded] >= 0)
-    notes = list(_notes(anatomy, add_mouth))
+    notes = list(_notes(anatomy, add_mouth, was_cut or add_mouth))
     if mouth and len(mouth.pouch):
         notes.append("The skin inside the mouth was deleted, to make way for the new lining")
     return Shapes(moving, offsets[:, column[welded[moving]]], tuple(notes), mouth)
@@ -126,10 +128,11 @@ def _move(donor: Donor, anatomy: Anatomy) -> Iterator[tuple[Array, Array]]:
         yield riders, move_riders(whole, riders, skin, offsets, list(eyes.values()))
 
 
-def _notes(anatomy: Anatomy, add_mouth: bool) -> Iterator[str]:
+def _notes(anatomy: Anatomy, add_mouth: bool, was_cut: bool) -> Iterator[str]:
     whole, lips, eyes = anatomy.whole, anatomy.lips, anatomy.eyes
     if lips.sealed:
-        advice = "they could not be cut" if add_mouth else "Cut Lips and Add Mouth (--add-mouth) give it a real one"
+        again = "undo this, and generate the keys with Cut Lips or Add Mouth (--add-mouth)"
+        advice = "they could not be cut, so undo this and part them in Edit Mode" if was_cut else again
         yield f"The lips are joined, so the skin between them stretches when the mouth opens; {advice}"
     elif not anatomy.mouth and not add_mouth:
         yield "No separate teeth or tongue were found; Add Mouth (--add-mouth) gives it the built-in head's"

@@ -6,11 +6,15 @@ import numpy as np
 
 from ...arrays import Array
 from ...face.average import average_face
+from ...face.gaps import LIPS, gaps
 from ...face.landmark_groups import INNER
 from ...geometry.mesh import SurfacePoints
 from ...geometry.similarity import Similarity
+from ...geometry.units import MM
 
 _HUMAN_MISFIT_SHARE = 0.12  # a round guess, tried on the test characters
+SHUT_LIPS_M = 4 * MM
+"""Lips that are nearer than this count as shut, at a human head's scale. A round guess."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,7 @@ class MeshFace:
     eyeballs: (2,) whether the left and the right iris lie on a piece of their own, and not on the skin.
     outer: the landmarks on whatever is foremost, such as brows and eyes that are pieces of their own.
     clicked: whether the landmarks were guessed from the user's clicks.
+    hollow_mouth: whether a cartoon's lips were seen to stand open before a hollow.
     """
 
     to_head: Similarity
@@ -30,6 +35,7 @@ class MeshFace:
     eyeballs: Array
     outer: SurfacePoints
     clicked: bool = False
+    hollow_mouth: bool = False
 
     @property
     def misfit(self) -> float:
@@ -40,3 +46,9 @@ class MeshFace:
     @property
     def is_cartoon(self) -> bool:
         return self.clicked or self.misfit > _HUMAN_MISFIT_SHARE
+
+    @property
+    def lips_apart(self) -> float:
+        """Metres, for a mouth that is modelled open, and else 0. A cartoon's mouth may be only painted."""
+        gap = float(gaps(self.points, LIPS).mean())
+        return gap * (gap > SHUT_LIPS_M and (self.hollow_mouth or not self.is_cartoon))

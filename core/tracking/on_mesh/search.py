@@ -72,9 +72,9 @@ def turn_about(axis: str, degrees: float) -> Similarity:
     return Similarity(rotation=Rotation.from_euler(axis, degrees, degrees=True).as_matrix())
 
 
-def head_frame(landmarks: Array, axes: Array) -> Similarity:
+def head_frame(landmarks: Array, axes: Array, tolerance_deg: float = _SQUARE_DEG) -> Similarity:
     """From the space of landmarks (478, 3) to the head's frame."""
-    return fit_square(landmarks[INNER], average_face()[0, INNER], axes, _SQUARE_DEG)
+    return fit_square(landmarks[INNER], average_face()[0, INNER], axes, tolerance_deg)
 
 
 def fit_square(source: Array, target: Array, axes: Array, tolerance_deg: float) -> Similarity:
