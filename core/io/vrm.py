@@ -14,15 +14,30 @@ _NAME_BYTES = 56  # Blender cuts a name at 63
 
 
 @dataclass(frozen=True)
+class Rule:
+    """How an expression plays. binary: it is all or nothing.
+
+    blink, mouth and look: what it does to the expressions of that kind, which is `none`, `blend` or `block`.
+    """
+
+    binary: bool = False
+    blink: str = "none"
+    mouth: str = "none"
+    look: str = "none"
+
+
+@dataclass(frozen=True)
 class Vrm:
     """bones: the name for each role. expressions: for each, the weight of each (mesh, key) that it binds.
 
     eye_degrees: the most that the eye bones may turn; 0 where keys make the gaze.
+    rules: for each expression.
     """
 
     bones: dict[str, str]
     expressions: dict[str, dict[tuple[str, str], float]]
     eye_degrees: float
+    rules: dict[str, Rule]
 
 
 def read_vrm(document: Document) -> Vrm | None:
@@ -39,44 +54,54 @@ def read_vrm(document: Document) -> Vrm | None:
         count = max(len(primitive.get("targets", ())) for primitive in mesh["primitives"])
         names = _distinct((key_names(mesh) + [""] * count)[:count], "Key")
         mesh["extras"] = {**(mesh.get("extras") or {}), "targetNames": names}
-    bones, binds, degrees = _version_1(new, nodes) if new else _version_0(old or {})
+    bones, binds, degrees, rules = _version_1(new, nodes) if new else _version_0(old or {})
     expressions: dict[str, dict[tuple[str, str], float]] = {}
     for name, mesh, key, weight in binds:
         if mesh in range(len(meshes)) and key in range(len(names := key_names(meshes[mesh]))) and weight > 0:
             expressions.setdefault(name, {})[meshes[mesh]["name"], names[key]] = float(weight)
     known = {role: nodes[bones[bone]]["name"] for bone, role in BONES.items() if bones.get(bone) in range(len(nodes))}
-    return Vrm(known, expressions, float(degrees))
+    return Vrm(known, expressions, float(degrees), rules)
 
 
-_Parts = tuple[dict[str, int], list[tuple[str, int, int, float]], float]
-"""Each humanoid bone's node; each bind's expression, mesh, key and weight; and `Vrm.eye_degrees`."""
+_Parts = tuple[dict[str, int], list[tuple[str, int, int, float]], float, dict[str, Rule]]
+"""Each humanoid bone's node; each bind's expression, mesh, key and weight; `Vrm.eye_degrees`; and its `rules`."""
 
 
 def _version_0(vrm: Document) -> _Parts:
     bones = {each.get("bone"): each.get("node") for each in vrm.get("humanoid", {}).get("humanBones", ())}
-    binds = [
-        (expression_name(group.get("presetName", ""), group.get("name", "")), bind.get("mesh"), bind.get("index"),
-         bind.get("weight", 100) / 100)
+    groups = [
+        (expression_name(group.get("presetName", ""), group.get("name", "")), group)
         for group in vrm.get("blendShapeMaster", {}).get("blendShapeGroups", ())
+    ]
+    binds = [
+        (name, bind.get("mesh"), bind.get("index"), bind.get("weight", 100) / 100)
+        for name, group in groups
         for bind in group.get("binds", ())
-    ]  # fmt: skip
+    ]
     look = vrm.get("firstPerson", {})
     by_bones = look.get("lookAtTypeName", "Bone") == "Bone"
-    return bones, binds, by_bones * look.get("lookAtHorizontalOuter", {}).get("yRange", 90)
+    degrees = by_bones * look.get("lookAtHorizontalOuter", {}).get("yRange", 90)
+    return bones, binds, degrees, {name: _rule(group) for name, group in groups}
 
 
 def _version_1(vrm: Document, nodes: list[Document]) -> _Parts:
     bones = {name: each.get("node") for name, each in vrm.get("humanoid", {}).get("humanBones", {}).items()}
+    expressions = [pair for kind in ("custom", "preset") for pair in vrm.get("expressions", {}).get(kind, {}).items()]
     binds = [
         (name, nodes[bind["node"]].get("mesh"), bind.get("index"), bind.get("weight", 1))
-        for kind in ("custom", "preset")
-        for name, expression in vrm.get("expressions", {}).get(kind, {}).items()
+        for name, expression in expressions
         for bind in expression.get("morphTargetBinds", ())
         if bind.get("node") in range(len(nodes))
     ]
     look = vrm.get("lookAt", {})
     by_bones = look.get("type", "bone") == "bone"
-    return bones, binds, by_bones * look.get("rangeMapHorizontalOuter", {}).get("outputScale", 90)
+    degrees = by_bones * look.get("rangeMapHorizontalOuter", {}).get("outputScale", 90)
+    return bones, binds, degrees, {name: _rule(expression) for name, expression in expressions}
+
+
+def _rule(expression: Document) -> Rule:
+    overrides = (str(expression.get(f"override{kind}", "none")) for kind in ("Blink", "Mouth", "LookAt"))
+    return Rule(expression.get("isBinary") is True, *overrides)
 
 
 def expression_name(preset: str, name: str) -> str:

@@ -21,6 +21,14 @@ _RIDGE_COST_MM2, _SPARSITY_SHARE, _GAP_SHARE, _OVERLAP_FACTOR = 0.03, 0.03, 0.15
 _LEAST_MOTION_M, _SKULL_SHARE, _CHIN_SHARE, _CHIN_REACH_M = 0.3 * MM, 0.3, 0.6, 0.05
 _LEAST_COSINE, _LEAST_RATIO, _LEAST_AMOUNT = 0.5, 0.2, 0.01
 _JAW = np.array([name.startswith("jaw") for name in arkit.NAMES])
+_SHUTTING_SKIN_SHARE = 0.3  # how much the rest of the skin counts beside the lips, when those are shut; by eye
+_LIP_SHARE = 0.3  # of its farthest travel, which a movement must give the lips to help shut them; a round guess
+SHUT_SHARE = 0.65
+"""A control shuts an open mouth if it closes this share of the gap. A round guess."""
+WIDE_EYE_M = 0.015
+"""The opening of a wide human eye."""
+_WIDENING = [arkit.NAMES.index(f"eyeWide{side}") for side in ("Left", "Right")]
+_ALL_LIPS = np.array([lm.INNER_UPPER_LIP, lm.INNER_LOWER_LIP])
 
 
 def moves_face(shape: Array) -> bool:
@@ -45,21 +53,51 @@ def fit_poses(
     goals = np.concatenate([standard, average_face()[1:, lm.SKIN_COUNT :] * _eye_size(face)], axis=1)
     for eye, (channel, opening) in enumerate(zip(BLINKS, open_gaps(face).mean(axis=1), strict=True)):
         goals[channel] *= _OVERLAP_FACTOR * opening / -gaps(goals[channel], LIDS)[eye].mean() or 1
+        goals[_WIDENING[eye]] /= max(opening / WIDE_EYE_M, 1)  # a wide eye has no more white to show
     rows, poses = {gaze: _rows(shapes, gaze) for gaze in (False, True)}, {}
     for channel in np.flatnonzero(wanted):
         gaze = bool(GAZE[channel])
         free = np.flatnonzero(turns_eyes if gaze else ~turns_eyes & (~is_jaw | _JAW[channel]))
         if not len(free):
             continue
-        own, goal, amounts = rows[gaze][free], _rows(goals[channel, None], gaze)[0], np.zeros(len(shapes))
-        made = np.zeros_like(goal)
-        for _ in range(2):  # the second time with what the linear rig missed, as a bone that turns moves on an arc
-            amounts[free] = _fit(own, goal - made + amounts[free] @ own, high[free], stiffness[free])
-            made = _rows(effect(amounts)[None], gaze)[0]
+        spread, goal = np.eye(len(shapes))[free], _rows(goals[channel, None], gaze)[0]
+
+        def made_by(amounts: Array, spread: Array = spread, gaze: bool = gaze) -> Array:
+            return _rows(effect(amounts @ spread)[None], gaze)[0]
+
+        amounts, made = _fit_truly(rows[gaze][free], goal, high[free], stiffness[free], made_by)
         cosine, ratio = compare(made, goal)
         if cosine > _LEAST_COSINE and ratio > _LEAST_RATIO:
-            poses[int(channel)] = amounts
+            poses[int(channel)] = amounts @ spread
     return poses
+
+
+def fit_shutting(
+    face: MeshFace, shapes: Array, high: Array, stiffness: Array, effect: Callable[[Array], Array]
+) -> Array | None:
+    """The amounts (D,) that bring open lips together, with the jaw where they can; None if none do. See `fit_poses`."""
+
+    def rows(offsets: Array) -> Array:
+        return np.hstack([_SHUTTING_SKIN_SHARE * skin_rows(offsets), gaps(offsets, _ALL_LIPS) / MM])
+
+    jaw = standard_shapes(face)[arkit.NAMES.index("jawOpen")]
+    goal = rows(-jaw[None] * face.lips_apart / gaps(jaw, LIPS).mean())[0]
+    goal[-_ALL_LIPS.shape[1] :] = -np.maximum(gaps(face.points, _ALL_LIPS), 0) / MM
+    travel = np.linalg.norm(shapes, axis=2)
+    high = high * (travel[:, _ALL_LIPS].max(axis=(1, 2)) > _LIP_SHARE * travel.max(axis=1))
+    amounts = _fit_truly(rows(shapes), goal, high, stiffness, lambda each: rows(effect(each)[None])[0])[0]
+    return amounts if -gaps(effect(amounts), LIPS).mean() > SHUT_SHARE * face.lips_apart else None
+
+
+def _fit_truly(
+    rows: Array, goal: Array, high: Array, stiffness: Array, made_by: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The amounts, and the row that they make. Bones turn on arcs, so what was missed is fitted again."""
+    amounts, made = np.zeros(len(rows)), np.zeros_like(goal)
+    for _ in range(2):
+        amounts = _fit(rows, goal - made + amounts @ rows, high, stiffness)
+        made = made_by(amounts)
+    return amounts, made
 
 
 def _eye_size(face: MeshFace) -> float:

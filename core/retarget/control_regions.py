@@ -18,4 +18,6 @@ def control_regions(rig: ControlRig) -> list[str]:
     homes = np.eye(len(REGIONS))[skin.argmax(axis=1)]
     by_recipe, by_effect = (rig.recipes + rig.copies) @ members, (rig.shapes**2).sum(axis=2) @ homes
     shares = np.where(by_recipe.any(axis=1, keepdims=True), by_recipe, by_effect)
+    if rig.shutting is not None:
+        shares[rig.shutting > 0, REGIONS.index("mouth")] = 1
     return [REGIONS[row.argmax()] if row.any() else OTHER for row in shares]

@@ -1,6 +1,7 @@
 """A character's controls as a blendshape rig on the skin landmarks, with what each means in ARKit's channels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class ControlRig(BlendshapeRig):
     face_found: False where only the recipes are known, and `rest` is the average face.
     emotions: (K, 5) for a key that is not solved but follows one of `EMOTIONS`, a 1 there; None if there is none.
     exaggeration: the factor on all of a take's motion but its blinks and its gaze.
+    binary: (K,) the keys that are all or nothing; None if there is none.
+    overrides: (K, 3) what each key does to the blinks, visemes and looks: 0, `BLEND` or `BLOCK`; None if all are 0.
+    shutting: (K,) for the control that shuts a mouth which is modelled open, the weight that does so; else zeros, or
+        None. It gives way to the visemes. `rest` has the mouth shut, and all shapes start from there.
     """
 
     measured: Array
@@ -42,6 +47,26 @@ class ControlRig(BlendshapeRig):
     face_found: bool = True
     emotions: Array | None = None
     exaggeration: float = 1.0
+    binary: Array | None = None
+    overrides: Array | None = None
+    shutting: Array | None = None
+
+
+def with_shutting(rig: ControlRig, shape: Array, weight: float) -> ControlRig:
+    """The rig with one more control, which moves the skin by `shape` (468, 3) and shuts the mouth at this weight."""
+    shapes = rig.shapes - weight * shape * is_viseme(rig.recipes)[:, None, None]
+    rows = {name: getattr(rig, name) for name in ("measured", "recipes", "copies", "emotions", "binary", "overrides")}
+    longer: dict[str, Any] = {
+        name: np.insert(each, len(each), 0, axis=0) for name, each in rows.items() if each is not None
+    }
+    return replace(
+        rig,
+        rest=rig.rest + weight * shape,
+        shapes=np.concatenate([shapes, 0 * shape[None]]),
+        high=np.append(rig.high, weight),
+        shutting=np.append(np.zeros(len(shapes)), weight),
+        **longer,
+    )
 
 
 def as_row(recipe: Recipe) -> Array:
@@ -60,6 +85,12 @@ def main_channels(recipes: Array) -> Array:
 def is_viseme(recipes: Array) -> Array:
     """(K,) the keys that are whole poses of the mouth. They blend but do not pile up: their sum is 1 at most."""
     return (channel_counts(recipes[:, MOUTH]) > 1) & (recipes[:, MOUTH].sum(axis=1) > recipes.sum(axis=1) / 2)
+
+
+def is_blink(recipes: Array) -> Array:
+    """(K,) the keys that chiefly shut an eye or both."""
+    blinks = recipes[:, BLINKS].max(axis=1)
+    return (blinks > LEAST_BLINK) & (blinks >= recipes.max(axis=1))
 
 
 def blink_keys(recipes: Array) -> list[tuple[int, int, int]]:

@@ -28,7 +28,7 @@ _EYEBALL_RADIUS_SHARE = 0.45  # of the eye's width: anatomy, about 12 mm to 27
 
 def open_gaps(face: MeshFace) -> Array:
     """(2, 3) how far the pairs of `LIDS` lie apart where eyeballs show the lids' rims, else 0."""
-    return np.maximum(gaps(face.points, LIDS), 0) * (face.eyeballs & (not face.clicked))[:, None]
+    return np.maximum(gaps(face.points, LIDS), 0) * face.eyeballs[:, None]
 
 
 def standard_shapes(face: MeshFace) -> Array:

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..face import arkit
 from ..face.valid import JAW_OPEN, MOUTH_CLOSE, shut_share, unopposed
 from ..geometry.ramp import ramp
-from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, main_channels
+from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, is_blink, main_channels
 
 # In weights, all by eye on the benchmark `characters`. They raise the miss of the benchmark `character` by 0.01.
 _LEAST_SHARE, _MOST_SHARE, _GAINS, _SLACK = 0.75, 2.0, (0.5, 1.5), 0.08
@@ -71,6 +71,19 @@ def without_opposed_keys(weights: Array, recipes: Array) -> Array:
         allowed = _OPPOSED_LIMIT * (1 - is_lid * shut_share(totals[:, :1]))
         excess = totals - unopposed(totals, is_lid, allowed)
         weights *= 1 - (excess / np.maximum(totals, 1e-9)) @ sides.T
+    return weights
+
+
+def without_piled_blinks(weights: Array, recipes: Array) -> Array:
+    """The weights (T, K) with no eye shut more than once. The keys that are the eyes' own keep theirs."""
+    blinks, weights = recipes[:, BLINKS] * is_blink(recipes)[:, None], weights.copy()
+    own = [key for _, _, key in blink_keys(recipes)]
+    own = [key for key in own if blinks[key].min() > LEAST_BLINK][:1] or own
+    further = blinks.any(axis=1) & ~np.isin(np.arange(len(blinks)), own)
+    for eye in blinks.T:
+        room = np.maximum(1 - weights @ (eye * ~further), 0)
+        shares = np.minimum(room / np.maximum(weights @ (eye * further), 1e-9), 1)
+        weights[:, further & (eye > 0)] *= shares[:, None]
     return weights
 
 

@@ -21,7 +21,17 @@ from ..linalg import matmul, weighted_sum
 from ..solver.quadratic import solve_capped
 from .control_rig import BLINKS, MOUTH, ControlRig, channel_counts, is_viseme
 from .emotions import emotion_weights
-from .limits import JAW, bite_limit, channel_bounds, closing_limit, held_shut, may_stand_in, without_opposed_keys
+from .expression_rules import overridden, stepped
+from .limits import (
+    JAW,
+    bite_limit,
+    channel_bounds,
+    closing_limit,
+    held_shut,
+    may_stand_in,
+    without_opposed_keys,
+    without_piled_blinks,
+)
 from .skin_motion import motion_scale, whitened
 
 # Costs are in mm² of mean square residual on the skin. The first was set on the benchmark `character`.
@@ -66,9 +76,15 @@ class Retargeter:
         if rig.emotions is not None and not lacking[MOUTH].all():
             weights += np.minimum(emotion_weights(channels, rig.emotions), rig.high)
             solved &= ~rig.emotions.any(axis=1)
+        if rig.shutting is not None:
+            solved &= rig.shutting == 0
+        weights = stepped(weights, rig)
         if solved.any():
             solve = self._solve_bones if np.isinf(rig.high[solved]).all() else self._solve_keys
             weights[:, solved] = solve(take, np.hstack([take.weights, take.skin.detail]), channels, weights, solved)
+        weights = overridden(stepped(weights, rig), rig)
+        if rig.shutting is not None:
+            weights += np.outer(np.maximum(1 - weights @ is_viseme(rig.recipes), 0), rig.shutting)
         return weights
 
     def _solve_bones(self, take: Take, amounts: Array, channels: Array, copied: Array, solved: Array) -> Array:
@@ -113,6 +129,7 @@ class Retargeter:
                 found[over] = solve_capped(hessians[over], slopes[over], least[over], most[over], visemes, 1.0)
             parts.append(found)
         weights = without_opposed_keys(np.concatenate(parts), recipes[solved] * (visemes == 0)[:, None])
+        weights = without_piled_blinks(weights, recipes[solved])
         return np.minimum(weights, closing_limit(weights, recipes[solved]))
 
     def _bounds(

@@ -29,6 +29,8 @@ _REASONS = {
     "held": "Left alone: it is muted, or dialled in as part of the character's build",
     "driven": "Left to its driver",
     "empty": "Left alone: it moves nothing",
+    "placeholder": "Not needed: it hardly moves, and another key has the same meaning",
+    "shuts": "Shuts the mouth, which is modelled open",
     "teeth": "Takes the teeth along with the keys that move the chin",
     "twin": "Not needed: a larger key has the same meaning",
 }

@@ -19,6 +19,7 @@ _ROLES = {
     "left_eye": ("eye left", "左目", "left 目"),
     "right_eye": ("eye right", "右目", "right 目"),
 }
+_MOUTH_CORNERS = ("mouth corner", "lip corner", "lips corner")
 
 
 def find_bones(armature: bpy.types.Object | None) -> dict[str, str]:
@@ -30,6 +31,17 @@ def find_bones(armature: bpy.types.Object | None) -> dict[str, str]:
     found = {role: [named[name] for name in names if name in named] for role, names in _ROLES.items()}
     stated = {role: name for role, name in humanoid_bones(armature).items() if role in _ROLES} if armature else {}
     return {role: names[0] for role, names in found.items() if names} | stated
+
+
+def face_joints(armature: bpy.types.Object) -> list[Vector]:
+    """In the world, the right and the left eye and corner of the mouth, if the rig has bones that are named so."""
+    named, roles = {_plain(bone.name): bone.name for bone in armature.pose.bones}, find_bones(armature)
+    corners = [
+        next((named[name] for words in _MOUTH_CORNERS if (name := _plain(f"{words} {side}")) in named), None)
+        for side in ("right", "left")
+    ]
+    names = [roles.get("right_eye"), roles.get("left_eye"), *corners]
+    return [armature.matrix_world @ armature.pose.bones[name].head for name in names] if all(names) else []
 
 
 def leftward(armature: bpy.types.Object) -> Vector:

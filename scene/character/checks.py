@@ -14,12 +14,15 @@ from ...core.geometry.units import MM
 from ...core.retarget.control_rig import ControlRig, as_row
 from ...core.retarget.poses import solve_poses
 from ...core.retarget.teeth import left_behind
+from ...core.tracking.on_mesh.face import SHUT_LIPS_M
+from .advice import GAZE, TEETH, Advice
 from .controls import Control, ControlSet, tried
 from .members import Character
 from .probe import Probe
 from .rest import shown_meshes, world_vertices
 
-_POSES = (
+_POSES: tuple[dict[str, float], ...] = (
+    {},
     {"eyeBlinkLeft": 1, "eyeBlinkRight": 1},
     {"jawOpen": 0.7},
     {"mouthPressLeft": 0.3, "mouthPressRight": 0.3},
@@ -27,16 +30,9 @@ _POSES = (
 )
 # At a human head's scale, where these poses open the lips by 20 mm and lift their corners by 6. Round guesses.
 _OPEN_EYE_SHARE, _LID_TRAVEL_WIDTHS = 0.35, 0.2
-_OPEN_LIPS_M, _SHUT_LIPS_M, _LIFT_M, _LEAST_RECIPE = 5 * MM, 4 * MM, 1 * MM, 0.15
+_OPEN_LIPS_M, _LIFT_M, _LEAST_RECIPE = 5 * MM, 1 * MM, 0.15
 _STILL_SHARE = 1e-5  # of the character's size
-_REMEDY = "give a key that channel under Mapping, or use Generate Shape Keys (`facetensor keys`)"
-_STILL = "no shape key or bone is known to move its face; map its keys, or use Generate Shape Keys (`facetensor keys`)"
-_EYES = f"its eyes do not shut in a blink; if it has lids, {_REMEDY.replace('that channel', 'eyeBlink')}"
-_OPEN = f"its mouth does not open; {_REMEDY.replace('that channel', 'jawOpen')}"
-_SHUT = "its lips stay {:.0f} mm apart when the performer's are shut; dial in a key that shuts them, as its rest"
-_GAZE = "its eyeballs do not turn; give each a bone, or make each an object with its origin at its centre"
-_TEETH = "its lower teeth stay behind when the jaw opens; give their key the channel jawOpen and Copy under Mapping"
-_SMILE = f"its mouth's corners do not go up in a smile; {_REMEDY.replace('that channel', 'mouthSmile')}"
+_CARTOON_EYE_SHARE = 0.5  # of an eyeball that may stay in sight, as one that blinks by flattening does
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +45,9 @@ class _Trial:
 
 def find_faults(character: Character, controls: ControlSet, rig: ControlRig, probe: Probe | None) -> list[str]:
     """A line for each check that a character at rest fails, with what to do about it."""
+    advice = Advice(character, probe.face if probe else None)
     if not controls.controls:
-        return [_STILL]
+        return [advice.still()]
     if not (meshes := shown_meshes(character)):
         return []
     poses = np.array([as_row(pose) for pose in _POSES])
@@ -61,8 +58,8 @@ def find_faults(character: Character, controls: ControlSet, rig: ControlRig, pro
         meant = pose if np.isinf(rig.high).any() else weights @ rig.recipes
         trials.append(_Trial(control, meant * (travel > _STILL_SHARE * np.ptp(rest, axis=0).max())))
     if probe is None:
-        return list(_by_names(*trials))
-    return [*_by_landmarks(probe, *trials), *[_GAZE] * _stares(controls, rig, probe)]
+        return list(_by_names(advice, *trials))
+    return [*_by_landmarks(advice, probe, *trials), *[GAZE] * _stares(controls, rig, probe)]
 
 
 def _stares(controls: ControlSet, rig: ControlRig, probe: Probe) -> bool:
@@ -73,31 +70,42 @@ def _stares(controls: ControlSet, rig: ControlRig, probe: Probe) -> bool:
     return bool(np.abs(probe.effect(controls.posed(aside))[IRISES]).max() < MM)
 
 
-def _by_names(blink: _Trial, gape: _Trial, shut: _Trial, smile: _Trial) -> Iterator[str]:
+def _by_names(advice: Advice, _: _Trial, blink: _Trial, gape: _Trial, shut: _Trial, smile: _Trial) -> Iterator[str]:
     """Where no face is seen, only that the right keys move something can be told."""
-    for trial, channel, fault in ((blink, "eyeBlinkLeft", _EYES), (gape, "jawOpen", _OPEN)):
-        if trial.meant[arkit.NAMES.index(channel)] < _LEAST_RECIPE:
-            yield fault
+    if blink.meant[arkit.NAMES.index("eyeBlinkLeft")] < _LEAST_RECIPE:
+        yield advice.eyes()
+    if gape.meant[arkit.NAMES.index("jawOpen")] < _LEAST_RECIPE:
+        yield advice.gape(chin_drops=False)
     if smile.meant[arkit.NAMES.index("mouthSmileLeft")] < 2 * _LEAST_RECIPE:
-        yield _SMILE
+        yield advice.smile()
 
 
-def _by_landmarks(probe: Probe, *trials: _Trial) -> Iterator[str]:
+def _by_landmarks(advice: Advice, probe: Probe, calm: _Trial, *trials: _Trial) -> Iterator[str]:
     """A cartoon's landmarks may miss its features, so there the strain of all its vertices counts too."""
     face, controls = probe.face, [trial.control for trial in trials]
-    blink, gape, shut, smile = map(probe.effect, controls)
+    at_calm = probe.effect(calm.control)
+    blink, gape, shut, smile = (probe.effect(control) - at_calm for control in controls)
     drawn = probe.sketch(controls) if face.is_cartoon else np.zeros((len(trials), len(arkit.NAMES)))
-    opening = np.maximum(gaps(face.points, LIDS).mean(axis=1), MM)
-    open_eyes = opening + gaps(blink, LIDS).mean(axis=1) > _OPEN_EYE_SHARE * opening
-    exact = face.eyeballs & (not face.is_cartoon)  # elsewhere the landmarks only guess the lids' rims
-    if (open_eyes & (exact | (probe.lid_travel(controls[0]) < _LID_TRAVEL_WIDTHS))).any():
-        yield _EYES
+    if _open_eyes(probe, controls[0], blink).any():
+        yield advice.eyes()
     if gaps(gape, LIPS).mean() < _OPEN_LIPS_M and drawn[1, arkit.NAMES.index("jawOpen")] < _LEAST_RECIPE:
-        yield _OPEN
-    elif not face.is_cartoon and left_behind(gape, probe.teeth(controls[1])):
-        yield _TEETH
-    if not face.is_cartoon and (gap := gaps(face.points + shut, LIPS).mean()) > _SHUT_LIPS_M:
-        yield _SHUT.format(gap / MM)
+        yield advice.gape(chin_drops=gape[lm.CHIN, 1] < -_OPEN_LIPS_M)
+    elif not face.is_cartoon and left_behind(gape, probe.teeth(controls[1]) - probe.teeth(calm.control)):
+        yield TEETH
+    gap = gaps(face.points + at_calm + shut, LIPS).mean()
+    if (face.lips_apart or not face.is_cartoon) and gap > SHUT_LIPS_M:
+        yield advice.lips(gap)
     lift = smile[list(lm.OUTER_LIP_CORNERS), 1].mean()
     if lift < _LIFT_M and drawn[3, arkit.NAMES.index("mouthSmileLeft")] < _LEAST_RECIPE:
-        yield _SMILE
+        yield advice.smile()
+
+
+def _open_eyes(probe: Probe, control: Control, blink: Array) -> Array:
+    """(2,) the eyes that stay open. Without eyeballs the landmarks only guess the lids' rims."""
+    face = probe.face
+    opening = np.maximum(gaps(face.points, LIDS).mean(axis=1), MM)
+    apart = opening + gaps(blink, LIDS).mean(axis=1) > _OPEN_EYE_SHARE * opening
+    still = apart & (probe.lid_travel(control) < _LID_TRAVEL_WIDTHS)
+    if face.is_cartoon and face.eyeballs.any():
+        apart = probe.eyes_showing(control) > _CARTOON_EYE_SHARE
+    return np.where(face.eyeballs, apart, still)

@@ -1,4 +1,4 @@
-"""Where a character's face is: seen by the network, or clicked by the user."""
+"""Where a character's face is: seen by the network, shown by its bones, or clicked by the user."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from ...core.tracking.on_mesh.front import FrontPicture
 from ...core.tracking.on_mesh.locate import CLICKS, face_from_clicks, locate_face
 from ..blender import records
 from ..blender.arrays import positions_of
-from .bones import find_bones, leftward
+from .bones import face_joints, find_bones, leftward
 from .members import RECORD, Character, character_of
 from .rest import at_rest, plain_meshes, shown_meshes, world_vertices
 from .textured_mesh import read_unmasked_mesh
@@ -61,7 +61,8 @@ def find_face(character: Character) -> FoundFace | None:
             places = transformed(clicks.reshape(-1, 3), np.array(character.root.matrix_world))
             face = face_from_clicks(merged, axes, places)
         else:
-            face = locate_face(merged, axes, _suspects(character, meshes, merged))
+            face = locate_face(merged, axes, _suspects(character, meshes, merged), _neck(character))
+            face = face or _face_from_bones(character, merged, axes)
         starts = np.cumsum([0, *(len(world_vertices(mesh)) for mesh in meshes[:-1])])
     return FoundFace(tuple(meshes), merged, face, starts) if face else None
 
@@ -135,6 +136,23 @@ def _suspects(character: Character, meshes: Sequence[bpy.types.Object], merged: 
         suspects.append(np.flatnonzero(distances < np.ptp(merged.vertices, axis=0).max() * _HEAD_SHARE))
     moved = np.concatenate([_moved_by_keys(mesh) for mesh in meshes])
     return [*suspects, np.flatnonzero(moved)]
+
+
+def _face_from_bones(character: Character, merged: TexturedMesh, axes: Array) -> MeshFace | None:
+    """As if the user had clicked where the bones of the eyes and of the mouth's corners are."""
+    if not (character.armature and (joints := face_joints(character.armature))):
+        return None
+    places = np.array(joints)
+    places[:2] += np.outer((places[2:].mean(axis=0) - places[:2]) @ axes[2], axes[2])  # an eye's pivot lies deep
+    return face_from_clicks(merged, axes, places)
+
+
+def _neck(character: Character) -> Array | None:
+    """The head's joint, if the rig has one and its bones have sides."""
+    rig = character.armature
+    if rig and (head := find_bones(rig).get("head")) and leftward(rig).length:
+        return np.array(rig.matrix_world @ rig.pose.bones[head].head)
+    return None
 
 
 def _moved_by_keys(mesh: bpy.types.Object) -> Array:

@@ -12,7 +12,6 @@ from ...core.errors import InputError
 from ...core.face.arkit import NAMES
 from ...core.face.landmarks import NOSE_BRIDGE, NOSE_TIP
 from ...core.face.model_file import load_model
-from ...core.face.schemes import ARKIT, recognise
 from ...core.geometry.similarity import transformed
 from ...core.geometry.surface import Surface
 from ...core.progress import Progress, portion, silent
@@ -27,7 +26,7 @@ from .density import refuse_dense_head
 from .face import FoundFace, find_face
 from .members import Character, require_object_mode
 from .rest import at_rest, plain_meshes, set_for_now, world_vertices
-from .shape_keys import is_empty
+from .shape_keys import arkit_keys, is_empty
 from .textured_mesh import read_unmasked_mesh
 
 
@@ -88,7 +87,7 @@ def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mout
     landmarks = found.face.ties.sample(np.concatenate(parts))
     index = int(found.owners(found.face.ties.vertices[[NOSE_TIP], 0])[0][0])
     face, own, surface = found.meshes[index], np.array(found.meshes[index].matrix_world), found.merged.triangles
-    if cut_lips or add_mouth or not _arkit_keys(face).keys() >= set(NAMES):
+    if cut_lips or add_mouth or not arkit_keys(face).keys() >= set(NAMES):
         _require_writable(face, len(parts[index]))  # before the long work
     bone, seam = _skull_bone(character, found), None
     with ExitStack() as stack:
@@ -101,13 +100,14 @@ def plan_keys(character: Character, progress: Progress, cut_lips: bool, add_mout
             with at_rest(character):
                 surface = read_unmasked_mesh(found.meshes).triangles
         whole, used = Surface(np.concatenate(parts), surface).part(surface)
-        shapes = generate_shapes(model, whole, landmarks, character.name, portion(progress, 0.25, 0.95), add_mouth)
+        working = portion(progress, 0.25, 0.95)
+        shapes = generate_shapes(model, whole, landmarks, character.name, working, add_mouth, cut_lips)
     moving = used[shapes.moving]
     starts, hollow, keys = np.cumsum([0, *map(len, parts)]), _hollow_channels(found.meshes), []
     for mesh, start, end in zip(found.meshes, starts, starts[1:], strict=False):
         first, last = np.searchsorted(moving, [start, end])
         offsets = shapes.offsets[:, first:last] @ np.linalg.pinv(np.array(mesh.matrix_world)[:3, :3]).T.astype("f")
-        present = _arkit_keys(mesh)
+        present = arkit_keys(mesh)
         wanted = [
             (name not in present and mesh == face) or (shape.any() and (name not in present or name in hollow))
             for name, shape in zip(NAMES, offsets, strict=True)
@@ -162,17 +162,9 @@ def _undeformed(character: Character, meshes: Sequence[bpy.types.Object]) -> lis
         return [world_vertices(mesh) for mesh in meshes]
 
 
-def _arkit_keys(mesh: bpy.types.Object) -> dict[str, bpy.types.ShapeKey]:
-    """The channels that a mesh has keys for, under any spelling, each with its key."""
-    blocks = mesh.data.shape_keys.key_blocks if mesh.data.shape_keys else {}
-    matches = [(name, match) for name, match in recognise(list(blocks.keys())).items() if match.scheme.name == ARKIT]
-    matches.sort(key=lambda pair: list(pair[1].recipe.values()) == [1])  # so that a channel's own key comes last
-    return {channel: blocks[name] for name, match in matches for channel in match.recipe}
-
-
 def _hollow_channels(meshes: Collection[bpy.types.Object]) -> set[str]:
     """Those whose keys move nothing on any mesh."""
-    keys = [pair for mesh in meshes for pair in _arkit_keys(mesh).items()]
+    keys = [pair for mesh in meshes for pair in arkit_keys(mesh).items()]
     return {channel for channel, _ in keys} - {channel for channel, key in keys if not is_empty(key)}
 
 
@@ -189,7 +181,7 @@ def _write(mesh: bpy.types.Object, keys: MeshKeys) -> None:
     """Add the keys, or fill those that are there and empty."""
     if not mesh.data.shape_keys:
         mesh.shape_key_add(name="Basis", from_mix=False)
-    basis, present = positions_of(mesh.data.shape_keys.reference_key), _arkit_keys(mesh)
+    basis, present = positions_of(mesh.data.shape_keys.reference_key), arkit_keys(mesh)
     for name, offsets in zip(keys.names, keys.offsets, strict=True):
         points = positions_of(present[name]) if name in present else basis.copy()
         points[keys.vertices] += offsets

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -12,22 +12,28 @@ from ...core.face import arkit
 from ...core.face import landmarks as lm
 from ...core.face.gaze import IRISES
 from ...core.face.schemes import Recipe
+from ...core.io.vrm import Rule
 from ...core.retarget.channel_assignment import (
+    EFFECT,
     FULL_SET_CHANNELS,
+    NAME,
     STILL_CHIN_M,
     UNKNOWN,
     ChannelAssignment,
     assign_channels,
     needs_trying,
 )
-from ...core.retarget.control_rig import GAZE, ControlRig, is_viseme, main_channels
+from ...core.retarget.control_rig import GAZE, ControlRig, is_blink, is_viseme, main_channels
 from ...core.retarget.emotions import EMOTIONS
+from ...core.retarget.expression_rules import BLEND, BLOCK
 from ...core.retarget.mapping import Choice
 from ...core.retarget.teeth import following_weights, left_behind
 from .controls import Control, Dial, Joint, Turn
 from .face import FoundFace
+from .key_group import DRIVEN, PLACEHOLDER, KeyGroup
 from .probe import Probe
-from .shape_keys import DRIVEN, KeyGroup, dials_of
+from .rivals import PLACEHOLDER_SHARE
+from .shape_keys import dials_of
 
 BONE_POSE, EYEBALL_POSE = "{} (bones)", "{} (eyeball)"
 """The names in the mapping of a channel that bones make, or an eyeball that is an object."""
@@ -64,6 +70,7 @@ class _Tried:
     limit: float = 1.0
     scheme: str = ""
     emotion: str = ""
+    rule: Rule = field(default_factory=Rule)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,9 @@ def key_face(
         lone = _Tried(jaw.bone.name, turn, _effect(probe, turn), {"jawOpen": 1}, choices.get(jaw.bone.name))
         tried += [lone] * bool(not probe or lone.shape[lm.CHIN, 1] < -STILL_CHIN_M)
     assigned = _assign(tried, probe)
+    if faint := _faint_blinks(tried, assigned, probe):
+        tried = [each for each in tried if each not in faint]
+        assigned = _assign(tried, probe)
     covered = main_channels(assigned.recipes[assigned.used]).any(axis=0)
     wanted = ~covered & (covered.sum() < FULL_SET_CHANNELS)
     looks = compress(tried, assigned.used & assigned.recipes[:, GAZE].any(axis=1))
@@ -116,7 +126,9 @@ def key_face(
         MappedKey(each.name, reason, _as_recipe(row), bool(in_use), each.scheme)
         for each, reason, row, in_use in zip(tried, assigned.reasons, assigned.recipes, assigned.used, strict=True)
     ]
-    return KeyFace([each.control for each in used], _with_feeling(assigned.rig, used, probe), parts)
+    parts += [MappedKey(each.name, PLACEHOLDER, {}) for each in faint]
+    rig = _with_rules(_with_feeling(assigned.rig, used, probe), [each.rule for each in used])
+    return KeyFace([each.control for each in used], rig, parts)
 
 
 def add_teeth(stack: ExitStack, face: KeyFace, groups: Collection[KeyGroup], probe: Probe) -> None:
@@ -136,6 +148,16 @@ def add_teeth(stack: ExitStack, face: KeyFace, groups: Collection[KeyGroup], pro
     face.parts[:] = [MappedKey(part.key, TEETH, {}) if part.key in joined else part for part in face.parts]
 
 
+def _faint_blinks(tried: list[_Tried], assigned: ChannelAssignment, probe: Probe | None) -> list[_Tried]:
+    """The keys that are blinks by their names, and hardly move the lids beside one that is a blink by its effect."""
+    blinks, reasons = assigned.used & is_blink(assigned.recipes), np.array(assigned.reasons, object)
+    named, seen = (list(compress(tried, blinks & (reasons == reason))) for reason in (NAME, EFFECT))
+    if not (probe and named and seen):
+        return []
+    least = PLACEHOLDER_SHARE * max(probe.lid_travel(each.control).max() for each in seen)
+    return [each for each in named if probe.lid_travel(each.control).max() < least]
+
+
 def _turns_object(pose: Control) -> bool:
     return any(isinstance(part, Dial) and part.path.startswith("delta_") for part in pose)
 
@@ -147,7 +169,7 @@ def _try_group(
     if jaw and control and (turn := _jaw_turn(group, shape if probe else None, jaw)):
         shape = _effect(probe, control := (*control, turn))
     scheme, choice = group.match.scheme.name if group.match else "", _choice(group, choices)
-    return _Tried(group.name, control, shape, _recipe(group), choice, group.limit, scheme, group.emotion)
+    return _Tried(group.name, control, shape, _recipe(group), choice, group.limit, scheme, group.emotion, group.rule)
 
 
 def _assign(tried: list[_Tried], probe: Probe | None) -> ChannelAssignment:
@@ -167,6 +189,12 @@ def _with_feeling(rig: ControlRig, used: list[_Tried], probe: Probe | None) -> C
         recipes[visemes[:, None], sides] = _SMILE_KEY_WEIGHT * shares[:, None]
     measured = rig.measured | np.array([_turns_object(each.control) for each in used], bool)  # it moves no skin
     return replace(rig, measured=measured, recipes=recipes, emotions=emotions if emotions.any() else None)
+
+
+def _with_rules(rig: ControlRig, rules: list[Rule]) -> ControlRig:
+    ways, binary = {"blend": BLEND, "block": BLOCK}, np.array([rule.binary for rule in rules], bool)
+    overrides = np.array([[ways.get(way, 0) for way in (rule.blink, rule.mouth, rule.look)] for rule in rules])
+    return replace(rig, binary=binary if binary.any() else None, overrides=overrides if overrides.any() else None)
 
 
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:

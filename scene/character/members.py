@@ -13,7 +13,7 @@ from ..blender.editable import LINKED, SHARED, is_linked, open_overrides, shares
 RECORD = "facetensor_character"
 """On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
 On a face of bones, that it is a `bone_face`, and its `sliders`' values as JSON.
-On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions`.
+On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions` and `rules`.
 """
 
 _PART_SHARE = 0.8  # a mesh smaller than this share of a head is a part of it; a round guess

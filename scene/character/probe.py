@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from ...core.face import landmarks as lm
 from ...core.geometry.mesh import SurfacePoints
 from ...core.retarget.cartoon import cartoon_recipes, smile_shares
+from ...core.retarget.lids import eyeball_triangles, eyes_showing
 from ...core.retarget.teeth import lower_teeth
 from .controls import Control, tried
 from .face import FoundFace
@@ -53,6 +54,22 @@ class Probe:
         widths = np.maximum(np.ptp(rings[..., 0], axis=1), 1e-6)
         near = np.linalg.norm(vertices[:, :2] - rings.mean(axis=1)[:, None], axis=2) < widths[:, None]
         return (np.abs(offsets[:, 1]) * near).max(axis=1, initial=0) / widths
+
+    def eyes_showing(self, control: Control) -> Array:
+        """(2,) the share of the left eyeball and the right that stays in sight."""
+        with tried(control):
+            posed = np.concatenate([world_vertices(mesh) for mesh in self._found.meshes])
+        return eyes_showing(self._found.merged, self.face, self.eyeballs, posed)
+
+    def offsets_at(self, control: Control, points: SurfacePoints) -> Array:
+        """(n, 3) of any points of the merged mesh, in the head's frame."""
+        used, corners = np.unique(points.vertices, return_inverse=True)
+        return SurfacePoints(corners.reshape(-1, 3), points.weights).sample(self._offsets(control, used))
+
+    @cached_property
+    def eyeballs(self) -> Array:
+        """(2, N) their triangles."""
+        return eyeball_triangles(self._found.merged, self.face)
 
     @cached_property
     def _teeth(self) -> Array:

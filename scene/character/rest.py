@@ -35,12 +35,16 @@ def set_for_now(stack: ExitStack, owner: bpy.types.bpy_struct, name: str, value:
 
 @contextmanager
 def plain_meshes(character: Character) -> Iterator[ExitStack]:
-    """Switch off the modifiers that change a mesh's vertices in number, but for Mirror."""
+    """Switch off all that changes a mesh's vertices in number. Mirror stays, but neither merges nor bisects."""
     with ExitStack() as stack:
         stack.callback(bpy.context.view_layer.update)
         for modifier in (modifier for mesh in character.meshes for modifier in mesh.modifiers):
             if modifier.type not in _KEPT_MODIFIERS:
                 set_for_now(stack, modifier, "show_viewport", False)
+            elif modifier.type == "MIRROR":
+                set_for_now(stack, modifier, "show_viewport", modifier.show_viewport or modifier.show_render)
+                set_for_now(stack, modifier, "use_mirror_merge", False)
+                set_for_now(stack, modifier, "use_bisect_axis", (False, False, False))
         yield stack
 
 

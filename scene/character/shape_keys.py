@@ -2,49 +2,27 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import bpy
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.face.schemes import ARKIT, Match, recognise
+from ...core.io.vrm import Rule
 from ...core.retarget.emotions import OF_ENTRY
 from ...core.retarget.mapping import Choice
 from ..blender.arrays import positions_of
 from .controls import Dial
 from .drivers import driver_of, source_of
+from .key_group import EMPTY, HELD, TWIN, KeyGroup, offsets_of
 from .members import Character
 from .rest import held_keys, set_for_now, shape_keys_of
-from .vrm import Binds, expressions_of
+from .rivals import settle_rivals
+from .vrm import expressions_of, rules_of
 
 MAX_KEYS = 2000  # bounds the time of a study; a round guess
-HELD, DRIVEN, TWIN, EMPTY = "held", "driven", "twin", "empty"
-"""Why a key is left alone: it is dialled in or muted, its driver is not simple, another key has its name's part, or
-it moves nothing."""
 _EMPTY_SHARE = 5e-5  # of its mesh's size: under 0.1 mm on a body, and above the rounding of a 16-bit file
-
-
-@dataclass(eq=False)
-class KeyGroup:
-    """The keys of one name, of one entry in a table, or of one VRM expression, on all meshes.
-
-    amounts: the weights of those that are not at 1 when the group is. obstacle: "" if they can be moved.
-    """
-
-    name: str
-    match: Match | None
-    keys: list[bpy.types.ShapeKey] = field(default_factory=list)
-    obstacle: str = ""
-    amounts: Binds = field(default_factory=dict)
-
-    @property
-    def limit(self) -> float:
-        return float(np.clip(min(key.slider_max for key in self.keys), 1e-3, 1))
-
-    @property
-    def emotion(self) -> str:
-        return OF_ENTRY.get(self.match.entry, "") if self.match else ""
 
 
 def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyGroup]:
@@ -65,8 +43,15 @@ def key_groups(character: Character, choices: Mapping[str, Choice]) -> list[KeyG
             groups.setdefault(label, KeyGroup(key.name, match, obstacle=obstacle)).keys.append(key)
     if len(groups) > MAX_KEYS:
         raise InputError(character.name, f"has more than {MAX_KEYS:,} shape keys")
-    named = [group for group in groups.values() if group.match and group.match.recipe and not group.obstacle]
-    _mark_idle([group for group in named if not any(key.name in choices for key in group.keys)], _driving(character))
+    named = [group for group in groups.values() if group.recipe and not group.obstacle]
+    named = [group for group in named if not any(key.name in choices for key in group.keys)]
+    driving = _driving(character)
+    own = [group for group in named if not any(key.path_from_id("value") in driving for key in group.keys)]
+    for group in own:
+        if not group.turns_jaw and all(map(is_empty, group.keys)):
+            group.obstacle = EMPTY
+    settle_rivals(character, [group for group in own if not group.obstacle])
+    _mark_twins([group for group in named if not group.obstacle])
     return list(groups.values())
 
 
@@ -85,6 +70,14 @@ def dials_of(stack: ExitStack, group: KeyGroup, taken: set[tuple[Dial, bool]]) -
     return tuple(dials)
 
 
+def arkit_keys(mesh: bpy.types.Object) -> dict[str, bpy.types.ShapeKey]:
+    """The channels that a mesh has keys for, under any spelling, each with its key."""
+    blocks = mesh.data.shape_keys.key_blocks if mesh.data.shape_keys else {}
+    matches = [(name, match) for name, match in recognise(list(blocks.keys())).items() if match.scheme.name == ARKIT]
+    matches.sort(key=lambda pair: list(pair[1].recipe.values()) == [1])  # so that a channel's own key comes last
+    return {channel: blocks[name] for name, match in matches for channel in match.recipe}
+
+
 def is_empty(key: bpy.types.ShapeKey) -> bool:
     basis = positions_of(key.relative_key)
     return bool(np.abs(positions_of(key) - basis).max(initial=0) <= _EMPTY_SHARE * np.ptp(basis, axis=0).max())
@@ -96,7 +89,7 @@ def _vrm_groups(character: Character, by_name: Mapping[str, Match], choices: Map
     A key serves the simplest expression that binds it: the take has its own vowels, blinks and gaze, so an emotion
     keeps only what else it holds. A key that the user maps, or that has an ARKit name, goes its own way.
     """
-    expressions = expressions_of(character)
+    expressions, rules = expressions_of(character), rules_of(character)
     matches, groups, used = recognise(expressions), list[KeyGroup](), set[bpy.types.ShapeKey]()
 
     def is_free(key: bpy.types.ShapeKey) -> bool:
@@ -109,7 +102,10 @@ def _vrm_groups(character: Character, by_name: Mapping[str, Match], choices: Map
         if binds and matches[name].recipe:
             names = {key.name for key in binds}
             label = names.pop() if len(names) == 1 and not {group.name for group in groups} & names else name
-            groups.append(KeyGroup(label, matches[name], list(binds), amounts=binds))
+            rule = rules.get(name, Rule())
+            if len(binds) < len(expressions[name]):  # it would hold back the very keys that it gave up
+                rule = Rule(rule.binary)
+            groups.append(KeyGroup(label, matches[name], list(binds), amounts=binds, rule=rule))
             used |= set(binds)
     return groups
 
@@ -122,16 +118,12 @@ def _driving(character: Character) -> set[str]:
     return {target.data_path.rpartition("shape_keys.")[2] for target in targets}
 
 
-def _mark_idle(named: list[KeyGroup], driving: Collection[str]) -> None:
-    """Set aside the groups that move nothing, and all but one of those that are the same whole channel on one mesh."""
+def _mark_twins(named: list[KeyGroup]) -> None:
+    """Set aside all but one of the groups that are the same whole channel on one mesh."""
     first: dict[str, set[bpy.types.Key]] = {}
     for group in sorted(named, key=lambda group: group.match is None or group.match.scheme.name != ARKIT):
-        assert group.match is not None
-        recipe, owners = group.match.recipe, {key.id_data for key in group.keys}
-        turns_jaw = group.match.scheme.jaw_degrees and any(channel.startswith("jaw") for channel in recipe)
-        if not turns_jaw and all(is_empty(key) and key.path_from_id("value") not in driving for key in group.keys):
-            group.obstacle = EMPTY
-        elif list(recipe.values()) == [1] and first.setdefault(min(recipe), owners) is not owners:
+        recipe, owners = group.recipe, {key.id_data for key in group.keys}
+        if list(recipe.values()) == [1] and first.setdefault(min(recipe), owners) is not owners:
             group.obstacle = TWIN if owners <= first[min(recipe)] else ""
 
 
@@ -149,4 +141,4 @@ def _twins(blocks: Collection[bpy.types.ShapeKey], matches: Mapping[str, Match],
 
 
 def _rank(key: bpy.types.ShapeKey) -> tuple[bool, float]:
-    return key.mute, -float(np.abs(positions_of(key) - positions_of(key.relative_key)).sum())
+    return key.mute, -float(np.abs(offsets_of(key)).sum())

@@ -78,8 +78,9 @@ def fingerprint(character: Character) -> int:
     facts: list[object] = [record.get("mapping"), list(record.get("clicks", ()))]
     arrays = [read_array(mesh.data.vertices, "co", 3) for mesh in character.meshes]
     for mesh in character.meshes:
-        modifiers = [(each.type, each.show_viewport) for each in mesh.modifiers]
+        modifiers = [(each.type, each.show_viewport, each.show_render) for each in mesh.modifiers]
         facts += mesh.name_full, mesh.visible_get(), mesh.hide_render, modifiers, mesh.vertex_groups.keys()
+        facts.append(mesh.show_only_shape_key)
     for keys in shape_keys_of(character):
         blocks = [(key.name, key.mute, key.vertex_group) for key in keys.key_blocks]
         driven = driven_paths(keys) - {curve.data_path for curve in board_drivers([keys])}
@@ -88,6 +89,7 @@ def fingerprint(character: Character) -> int:
     if rig := character.armature:
         bones = rig.pose.bones
         facts += rig.name_full, [(b.name, len(b.constraints), *b.lock_location, *b.lock_rotation) for b in bones]
+        facts.append(rig.data.pose_position)
         arrays.append(read_array(rig.data.bones, "matrix_local", 16))
     return hash((repr(facts), *(zlib.crc32(each.data) for each in arrays)))
 

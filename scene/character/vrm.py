@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import astuple
 
 import bpy
 
-from ...core.io.vrm import BONES, Vrm, expression_name
+from ...core.io.vrm import BONES, Rule, Vrm, expression_name
 from ..blender import records
 from .members import RECORD, Character
 
@@ -30,7 +31,8 @@ def note_vrm(vrm: Vrm, imported: Sequence[bpy.types.Object], meshes: dict[str, b
             if (weights := {key: weight for (owner, key), weight in binds.items() if owner == name})
         }
         if own and mesh.shape_keys:
-            records.update(mesh.shape_keys, RECORD, expressions=json.dumps(own))
+            rules = {expression: astuple(vrm.rules[expression]) for expression in own}
+            records.update(mesh.shape_keys, RECORD, expressions=json.dumps(own), rules=json.dumps(rules))
 
 
 def humanoid_bones(rig: bpy.types.Object) -> dict[str, str]:
@@ -77,18 +79,35 @@ def expressions_of(character: Character) -> dict[str, Binds]:
     return found
 
 
+def rules_of(character: Character) -> dict[str, Rule]:
+    """How each VRM expression plays."""
+    noted = (json.loads(records.read(mesh.data.shape_keys, RECORD).get("rules", "{}")) for mesh in character.meshes)
+    rules = {name: Rule(*rule) for each in noted for name, rule in each.items()}
+    with suppress(AttributeError):
+        data = character.root.data.vrm_addon_extension
+        for name, each in _add_on_expressions(data).items():
+            if _is_version_1(data) and each.morph_target_binds:
+                rules[name] = Rule(each.is_binary, each.override_blink, each.override_mouth, each.override_look_at)
+            elif not _is_version_1(data) and each.binds:
+                rules[name] = Rule(each.is_binary)
+    return rules
+
+
 def _is_version_1(data: bpy.types.PropertyGroup) -> bool:
     return not data.spec_version.startswith("0")
 
 
+def _add_on_expressions(data: bpy.types.PropertyGroup) -> dict[str, bpy.types.PropertyGroup]:
+    if not _is_version_1(data):
+        groups = data.vrm0.blend_shape_master.blend_shape_groups
+        return {expression_name(group.preset_name, group.name): group for group in groups}
+    named = {each.custom_name: each for each in data.vrm1.expressions.custom}
+    return named | {name: getattr(data.vrm1.expressions.preset, name) for name in _PRESETS_1}
+
+
 def _add_on_binds(data: bpy.types.PropertyGroup) -> Iterator[tuple[str, str, str, float]]:
-    if _is_version_1(data):
-        named = {each.custom_name: each for each in data.vrm1.expressions.custom}
-        named |= {name: getattr(data.vrm1.expressions.preset, name) for name in _PRESETS_1}
-        for name, expression in named.items():
-            for bind in expression.morph_target_binds:
-                yield name, bind.node.mesh_object_name, bind.index, bind.weight
-        return
-    for group in data.vrm0.blend_shape_master.blend_shape_groups:
-        for bind in group.binds:
-            yield expression_name(group.preset_name, group.name), bind.mesh.mesh_object_name, bind.index, bind.weight
+    for name, expression in _add_on_expressions(data).items():
+        if _is_version_1(data):
+            yield from ((name, b.node.mesh_object_name, b.index, b.weight) for b in expression.morph_target_binds)
+        else:
+            yield from ((name, b.mesh.mesh_object_name, b.index, b.weight) for b in expression.binds)

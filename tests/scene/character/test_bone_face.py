@@ -7,7 +7,7 @@ import pytest
 from facetensor.core.face import landmarks as lm
 from facetensor.core.face.gaps import LIDS, LIPS, gaps
 from facetensor.scene.animation import layers
-from facetensor.tests.support.blender import go_to, world_vertices
+from facetensor.tests.support.blender import go_to, world_vertices, z_up
 from facetensor.tests.support.characters import act, add_mesh, add_rig, bind, offsets, posed_take
 
 PARTS = {"b1": "jawOpen", "b2": "mouthSmileLeft", "b3": "mouthSmileRight", "b4": "eyeBlinkLeft", "b5": "eyeBlinkRight"}
@@ -86,3 +86,12 @@ def test_a_studio_s_controls_are_keyed_within_their_locks_and_limits(scene, mode
     assert bones["b2 control"].rotation_quaternion.angle == 0
     still = [*PARTS, "b3 control"]
     assert all(np.allclose(bones[name].matrix_basis, np.eye(4)) for name in still)
+
+
+def test_bones_shut_a_mouth_that_is_modelled_open(scene, model):
+    rig, face = bone_face(model)
+    face.data.vertices.foreach_set("co", z_up(model.synthesise() + offsets(model, jawOpen=0.3)).ravel())
+    face.data.update()
+    assert gaps(landmarks(model, face), LIPS).mean() > 8
+    assert act(rig, posed_take(model, POSES[0])).faults == []
+    assert abs(gaps(landmarks(model, face, 1), LIPS).mean()) < 3 < 10 < gaps(landmarks(model, face, 2), LIPS).mean()

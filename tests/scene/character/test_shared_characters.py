@@ -1,11 +1,15 @@
 """Characters as people publish them."""
 
 import bpy
+import numpy as np
 import pytest
 
+from facetensor.core.face.gaps import LIPS, gaps
+from facetensor.core.retarget.lids import eyeball_triangles, eyes_showing
+from facetensor.scene.character.face import find_face
 from facetensor.scene.character.load import load_character
 from facetensor.scene.character.rigging import study
-from facetensor.tests.support.blender import go_to
+from facetensor.tests.support.blender import go_to, world_vertices
 from facetensor.tests.support.characters import act, key_values, posed_take
 
 SHUT = {"eyeBlinkLeft": 1, "eyeBlinkRight": 1}
@@ -48,3 +52,20 @@ def test_a_cartoon_s_keys_are_told_by_what_they_do(scene, shared):
     assert (recipes["blink_left"], recipes["blink_right"]) == ({"eyeBlinkLeft": 1}, {"eyeBlinkRight": 1})
     assert max(recipes, key=lambda name: recipes[name].get("mouthPucker", 0)) == "v_ou"
     assert recipes["v_oh"]["jawOpen"] > 0.3
+
+
+@pytest.mark.parametrize("file", ["mblab_with_lamps.fbx", "rokoko_in_betweens.fbx"])
+def test_an_fbx_that_an_importer_refuses_opens_and_passes_the_checks(scene, shared, file):
+    assert study(load_character(shared / "data" / "characters" / file)).faults == []
+
+
+def test_a_creature_of_bones_blinks_over_its_large_eyes_and_shuts_its_mouth(scene, shared, model):
+    character = load_character(shared / "data" / "characters" / "sumerian_alien" / "alien.gltf")
+    bpy.context.scene.render.fps = 24
+    found = find_face(character)
+    assert found.face.lips_apart > 0.015
+    assert act(character.root, posed_take(model, SHUT), head_motion=False).faults == []
+    go_to(2)
+    posed = np.concatenate([world_vertices(mesh) for mesh in found.meshes])
+    assert eyes_showing(found.merged, found.face, eyeball_triangles(found.merged, found.face), posed).max() < 0.1
+    assert abs(gaps(found.face.to_head.points(found.face.ties.sample(posed)), LIPS).mean()) < 0.003

@@ -17,8 +17,9 @@ HUMANOID = {"head": "n2", "neck": "n1", "leftUpperLeg": "n3", "rightUpperLeg": "
 BINDS = [("a", "aa", [(0, 0.8)]), ("blink", "blink", [(1, 1), (2, 1)]), ("sorrow", "sad", [(3, 1), (1, 0.3)])]
 
 
-def write_vrm(path, version):
+def write_vrm(path, version, rules=None):
     """A box that faces away, as VRM 0 does, and whose keys have no names."""
+    all_binds, rules = [*BINDS[:2], ("sorrow", "sad", [(3, 1)])] if rules else BINDS, rules or {}
     places = {
         "n1": (0, -0.2, 0),
         "n2": (0, -0.1, 0),
@@ -45,7 +46,8 @@ def write_vrm(path, version):
         "firstPerson": {"lookAtTypeName": "Bone", "lookAtHorizontalOuter": {"yRange": 10}},
         "blendShapeMaster": {"blendShapeGroups": [
             {"presetName": name, "binds": [{"mesh": 0, "index": key, "weight": 100 * weight} for key, weight in binds]}
-            for name, _, binds in BINDS
+            | rules.get(later, {})
+            for name, later, binds in all_binds
         ]},
     }  # fmt: skip
     new = {
@@ -53,7 +55,8 @@ def write_vrm(path, version):
         "lookAt": {"type": "bone", "rangeMapHorizontalOuter": {"outputScale": 10}},
         "expressions": {"preset": {
             name: {"morphTargetBinds": [{"node": nodes["Cube"], "index": key, "weight": share} for key, share in binds]}
-            for _, name, binds in BINDS
+            | rules.get(name, {})
+            for _, name, binds in all_binds
         }},
     }  # fmt: skip
     document["extensions"] = json.loads(json.dumps({"VRMC_vrm": new} if version else {"VRM": old}))
@@ -83,3 +86,23 @@ def test_a_blender_that_cannot_read_ascii_fbx_names_the_way_out(scene, tmp_path,
     (tmp_path / "a.fbx").write_text("; FBX 7.4.0 project file\n")
     with pytest.raises(InputError, match=r"a\.fbx.*ASCII.*4\.5.*binary"):
         load_character(tmp_path / "a.fbx")
+
+
+@pytest.mark.parametrize(
+    ("version", "rules", "wanted"),
+    [
+        (1, {"sad": {"overrideBlink": "none"}}, [0.4, 1, 0.6]),
+        (1, {"sad": {"overrideBlink": "block"}}, [0.4, 0, 0.6]),
+        (1, {"sad": {"overrideBlink": "blend", "overrideMouth": "blend"}}, [0.16, 0.4, 0.6]),
+        (1, {"sad": {"overrideBlink": "blend"}, "blink": {"isBinary": True}}, [0.4, 0, 0.6]),
+        (1, {"sad": {"overrideMouth": "blend", "isBinary": True}, "blink": {"overrideBlink": "block"}}, [0, 1, 1]),
+        (0, {"sad": {"isBinary": True}}, [0.4, 1, 1]),
+    ],
+)
+def test_binary_expressions_and_overrides_play_as_specified(scene, model, tmp_path, version, rules, wanted):
+    character = load_character(write_vrm(tmp_path / "a.vrm", version, rules))
+    pose = {"jawOpen": 0.3, "eyeBlinkLeft": 1, "eyeBlinkRight": 1, "mouthFrownLeft": 0.78, "mouthFrownRight": 0.78}
+    bpy.context.scene.render.fps = 24
+    act(character.root, posed_take(model, pose))
+    vowel, blink, _, sad = key_values(character.meshes[0], 2).values()
+    assert [vowel, blink, sad] == pytest.approx(wanted, abs=0.12)
