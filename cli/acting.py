@@ -40,16 +40,20 @@ def open_character(
     from ..scene.character.members import character_of, choices_of, store_choices
     from ..scene.character.rigging import study
     from ..scene.output.pipeline import open_actor
+    from ..scene.performance.migrate import keep_true_scale
     from ..scene.performance.on_character import CharacterTarget
 
     choices = load_choices(mapping) if mapping else None
     notes: list[str] = []
     character = character_of(open_actor(path, name, notes.extend, alone=True))
     warn(notes)
+    keep_true_scale(CharacterTarget(character))
     try:
         mark_face(character, options)
         if exaggeration := getattr(options, "exaggerate", None):
             choices = replace(choices or choices_of(character.root), exaggeration=exaggeration)
+        if getattr(options, "true_scale", False):
+            choices = replace(choices or choices_of(character.root), true_scale=True)
         with original_names(CharacterTarget(character).owners):
             rigging = study(character, choices)
     except InputError as error:
@@ -80,6 +84,7 @@ class Acting:
     take: as it was captured, which is what a .blend keeps. look: the quality of a render.
     at: the frame at which the take is added to the character's clips. With None it replaces them.
     as_clips: a .glb or an .fbx gets a named animation for each clip.
+    review: a render has the footage beside it. look_at: the name of the object that the eyes are aimed at.
     """
 
     rigging: "Rigging"
@@ -89,6 +94,8 @@ class Acting:
     look: str = "draft"
     at: int | None = None
     as_clips: bool = False
+    review: bool = False
+    look_at: str | None = None
     _keyed: bool = False
 
     @property
@@ -98,11 +105,11 @@ class Acting:
         return CharacterTarget(self.rigging.character, self.rigging)
 
     def write_table(self, path: Path, progress: Progress) -> None:
-        from ..core.editing.cleanup import edited
         from ..core.exchange.take_table import write_take_table
+        from ..scene.performance.keying import solve
 
-        take, target = edited(self.take, self.cleanup), self._target
-        write_take_table(target.as_table(take, target.solve(take)), path)
+        solved = solve(self._target, self.take, self.cleanup, self.take.rate)
+        write_take_table(self._target.as_table(solved.take, solved.weights), path)
 
     def export(self, path: Path, progress: Progress) -> None:
         from ..scene.output.pipeline import export_actors
@@ -116,12 +123,22 @@ class Acting:
         from ..scene.output.render import RenderSettings, render_movie
 
         self._key()
-        warn(render_movie(bpy.context.scene, self.rigging.character.objects, path, RenderSettings(self.look), progress))
+        warn(
+            render_movie(
+                bpy.context.scene,
+                self.rigging.character.objects,
+                path,
+                RenderSettings(self.look, review=self.review),
+                progress,
+            )
+        )
 
     def _key(self) -> None:
-        from ..scene.output.pipeline import act
+        from ..scene.output.pipeline import act, look_at
 
         if not self._keyed:
             self._keyed = True
             notes = act(self._target, self.take, self.cleanup, self.at, head_motion=self.head_motion)
+            if self.look_at:
+                notes += look_at(self._target, self.look_at)
             warn(note for note in notes if note not in self.rigging.notes)

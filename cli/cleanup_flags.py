@@ -2,13 +2,16 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from ..core.editing.settings import PARTS, Adjustment, Cleanup, Stretch
+from ..core.editing.settings import PARTS, Adjustment, Cleanup, Mood, Stretch
+from ..core.errors import InputError
 from ..core.face.arkit import NAMES
+from ..core.face.presets import EXPRESSION, expression_file, load_preset
 from ..core.face.regions import GROUPS
 
-_WITHIN = "End a gain, an offset or --smooth with @FIRST:LAST to limit it to those frames, with soft ends."
+_WITHIN = "End a gain, an offset, --mood or --smooth with @FIRST:LAST to limit it to those frames, with soft ends."
 _LAST_FRAME = 1_000_000  # Blender stops at 1,048,574
 _TARGETS = {name.lower(): name for name in (*GROUPS, *NAMES)}
 
@@ -25,6 +28,11 @@ def add_cleanup(parser: argparse.ArgumentParser) -> None:
     add("--mirror", action="store_true", help="swap left and right")
     frames = "keep only these frames, counted from 1; either may be left out"
     add("--frames", type=_usage(_range, "FIRST:LAST"), default=(0, None), metavar="FIRST:LAST", help=frames)
+    mood = "a preset beneath the speech, such as Sad=0.4, or a .json file"
+    add("--mood", type=_usage(_mood, "NAME=STRENGTH"), metavar="NAME=STRENGTH", help=mood)
+    lens = "a frame, from 1, in which the performer looks into the lens"
+    add("--lens-frame", type=_usage(_lens_frame, "FRAME"), metavar="FRAME", help=lens)
+    add("--keep-tilt", action="store_true", help="keep a tilt of the head that is held throughout")
     fewer = "leave out the keys that a curve can do without, within this much of a slider; try 0.01"
     add("--tolerance", type=_amount("tolerance"), default=0.0, metavar="AMOUNT", help=fewer)
 
@@ -52,6 +60,9 @@ def cleanup_of(options: argparse.Namespace) -> Cleanup:
         first=options.frames[0],
         last=options.frames[1],
         tolerance=options.tolerance,
+        mood=options.mood,
+        lens_frame=options.lens_frame,
+        keep_tilt=options.keep_tilt,
     )
 
 
@@ -84,6 +95,20 @@ def _adjustment(field: str, form: str) -> Callable[[str], Any]:
         return Adjustment(_TARGETS[name.lower()], within=within, **{field: _number(value)})
 
     return _usage(parse, form)
+
+
+def _mood(text: str) -> Mood:
+    text, within = _limited(text)
+    name, given, strength = text.partition("=")
+    try:
+        weights = load_preset(expression_file(name), EXPRESSION).weights
+    except InputError as error:
+        raise ValueError(error.cause) from None
+    return Mood(Path(name).stem, tuple(weights.items()), _number(strength) if given else Mood.strength, within)
+
+
+def _lens_frame(text: str) -> int | None:
+    return Cleanup(lens_frame=_frame(text) - 1).lens_frame
 
 
 def _limited(text: str) -> tuple[str, Stretch | None]:

@@ -45,6 +45,8 @@ def add_exaggeration(parser: Parser) -> None:
 
     text = "how much larger than life the character acts, such as 1.5 for a cartoon (default: 1)"
     parser.add_argument("--exaggerate", type=_checked(check, "exaggeration", float), metavar="FACTOR", help=text)
+    scale = "move the face as far as the performer's moves, and not over the range of the character's own keys"
+    parser.add_argument("--true-scale", action="store_true", help=scale)
 
 
 def add_texture_size(parser: Parser) -> None:

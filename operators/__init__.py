@@ -14,11 +14,16 @@ from bpy.props import CollectionProperty, PointerProperty
 from . import running, upkeep
 from .correction import overlay
 from .correction.properties import FaceTensorPin
-from .editing import layer, refitting
+from .directing import thumbnails
+from .editing import keeping_up, layer, refitting
 from .editing.cleanup_settings import FaceTensorCleanup
 from .live import running as live
 
-_HANDLERS = [pair for module in (running, layer, upkeep, refitting, live) for pair in module.HANDLERS.items()]
+_HANDLERS = [
+    pair
+    for module in (running, layer, upkeep, refitting, keeping_up, overlay, live)
+    for pair in module.HANDLERS.items()
+]
 _CLASSES = [
     each
     for found in pkgutil.walk_packages(__path__, f"{__name__}.")
@@ -41,7 +46,8 @@ def register() -> None:
 
 
 def unregister() -> None:
-    for stop in (running.stop, live.abandon, overlay.stop, refitting.cancel_timer, upkeep.cancel_timer):
+    timers = (each.cancel_timer for each in (refitting, upkeep, keeping_up))
+    for stop in (running.stop, live.abandon, overlay.stop, thumbnails.forget, *timers):
         stop()
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)

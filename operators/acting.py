@@ -7,6 +7,7 @@ import bpy
 
 from ..core.errors import InputError
 from ..scene.animation.clips import Clip, active_clip, clip_at, clips_of
+from ..scene.animation.warnings import on_timeline
 from ..scene.blender import records, view
 from ..scene.performance.actors import target_of
 from ..scene.performance.target import Staging, Target
@@ -15,7 +16,7 @@ from .character.mapping import list_mapping
 from .character.settings import named_object
 from .correction import overlay
 from .correction.doubts import mark_doubts
-from .editing.cleanup_settings import sync, view_of
+from .editing.syncing import sync, view_of
 from .head import model_for, new_head
 
 if TYPE_CHECKING:
@@ -86,8 +87,13 @@ def put_on(
         view.look_through_camera(context.screen)
     elif target.head:
         view.look_at(context.screen, target.head)
+    elif alone and not replacing and not view.looks_through_camera(context.screen):
+        from ..scene.overlay.framing import show_face
+
+        if not bpy.app.background:
+            show_face(context, target, context.scene.facetensor_direction.monitor)
     operator.report({"INFO"}, f"{root.name} acts {len(take):,} frames from frame {active_clip(root).frames[0]:.0f}")
-    operator.warn((*take.warnings, *notes))
+    operator.warn((*(on_timeline(active_clip(root), line) for line in take.warnings), *notes))
 
 
 def put_on_current(

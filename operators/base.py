@@ -7,7 +7,7 @@ import bpy
 
 from ..core.errors import InputError
 from ..scene.blender import records
-from .editing.cleanup_settings import sync_all
+from .editing.syncing import sync_all
 
 _Found = TypeVar("_Found")
 Status = set[Any]

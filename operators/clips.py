@@ -82,7 +82,7 @@ class FACETENSOR_OT_catch_up(Action, bpy.types.Operator):
     """Bring each clip's other strips, its sound, footage and markers to the strip that you changed in the NLA editor. \
 Clips are keyed again for a new frame rate, and an action that hides them is moved beneath them"""
 
-    bl_label = "Catch Up"
+    bl_label = "Sync Strips"
     needs = [needs_clips, needs_object_mode]
 
     def run(self, context: bpy.types.Context) -> None:

@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..core.jobs.job import Job
 from ..core.jobs.protocol import Result
 from .base import Action, Status, need, needs_object_mode
-from .editing.cleanup_settings import sync_all
+from .editing.syncing import sync_all
 
 POLL_S = 0.1  # a round guess
 

@@ -103,7 +103,7 @@ class FACETENSOR_OT_save_take(Browsing, bpy.types.Operator):
 class FACETENSOR_OT_bake_intensity(Action, bpy.types.Operator):
     """Key how strong the expression is, from 0 to 1, on the custom property "intensity", to drive wrinkles"""
 
-    bl_label = "Bake Intensity"
+    bl_label = "Key Expression Strength"
     needs = [needs_acted_take]
 
     def run(self, context: bpy.types.Context) -> None:

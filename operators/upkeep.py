@@ -12,7 +12,7 @@ from ..scene.blender import records
 from ..scene.character.reloading import restore_overrides
 from ..scene.performance.actors import target_of
 from ..scene.performance.target import Target
-from .editing.cleanup_settings import sync_all
+from .editing.syncing import sync_all
 
 _PAUSE_S = 0.3  # after the last change; a round guess
 
@@ -30,10 +30,13 @@ def _on_load(*_: object) -> None:
     renames.mend()
     restore_overrides()
     for scene in bpy.data.scenes:
+        sync_all(scene)
         for target in _targets(scene):
+            from ..scene.performance.migrate import keep_true_scale
+
+            keep_true_scale(target)
             for keys in (each for each in target.owners if isinstance(each, bpy.types.Key)):
                 renames.first_names(keys)
-        sync_all(scene)
 
 
 @persistent

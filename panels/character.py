@@ -37,7 +37,7 @@ def draw_destination(layout: bpy.types.UILayout, context: bpy.types.Context, pic
 
 
 class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
-    bl_label = "Character"
+    bl_label = "Rig"
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings, picked = self.layout, context.scene.facetensor_character, picked_object(context)
@@ -51,6 +51,7 @@ class FACETENSOR_PT_character(SubPanel, bpy.types.Panel):
             column.prop(settings, "take_rate")
         if picked:
             column.prop(settings, "exaggeration")
+            column.prop(settings, "true_scale")
         row = layout.row()
         row.scale_y = 1.3
         text = f"Retarget to {picked.name}" if picked else "Retarget"

@@ -28,7 +28,7 @@ class FACETENSOR_PT_cleanup(OnTake, bpy.types.Panel):
         row.prop(settings, "smoothing")
         row.prop(settings, "use_smoothing_range", text="", icon="PREVIEW_RANGE")
         if settings.use_smoothing_range:
-            _range(column, settings, "smoothing")
+            draw_range(column, settings, "smoothing")
         if settings.use_smoothing_range or any(each.use_range for each in settings.adjustments):
             layout.prop(settings, "fade")
         header, body = layout.panel("FACETENSOR_more_cleanup", default_closed=True)
@@ -36,7 +36,7 @@ class FACETENSOR_PT_cleanup(OnTake, bpy.types.Panel):
         if body:
             form(body, settings, "symmetry", "tolerance", "link_blinks", "mirror", "use_range")
             if settings.use_range:
-                _range(body.column(align=True), settings, "take")
+                draw_range(body.column(align=True), settings, "take")
         row = layout.row(align=True)
         row.scale_y = 1.3
         row.operator("facetensor.clean_up", icon="CHECKMARK")
@@ -68,12 +68,12 @@ def _adjustment(layout: bpy.types.UILayout, adjustment: bpy.types.PropertyGroup,
     if adjustment.target != HEAD:
         row.prop(adjustment, "offset")
     if adjustment.use_range:
-        _range(layout, adjustment, "adjustment", index)
+        draw_range(layout, adjustment, "adjustment", index)
 
 
-def _range(layout: bpy.types.UILayout, holder: bpy.types.PropertyGroup, of: str, index: int = 0) -> None:
+def draw_range(layout: bpy.types.UILayout, holder: bpy.types.PropertyGroup, of: str, index: int = 0) -> None:
     for end in ("first", "last"):
         row = layout.row(align=True)
-        row.prop(holder, "smoothing_" * (of == "smoothing") + end)
+        row.prop(holder, f"{of}_" * (of in ("smoothing", "mood")) + end)
         button = row.operator("facetensor.range_here", text="", icon="TIME")
         button.end, button.of, button.index = end, of, index

@@ -33,7 +33,7 @@ class FACETENSOR_PT_render(InOutput, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, settings = self.layout, context.scene.facetensor_render
-        column = form(layout, settings, "quality")
+        column = form(layout, settings, "quality", "review")
         if settings.quality != "scene":
             column.prop(settings, "size")
         column.prop(settings, "movie", placeholder="A new file")

@@ -5,6 +5,8 @@ import bpy
 from ..operators import running
 from ..operators.acting import capture_object
 from ..operators.exchange import render
+from ..scene.animation.clips import active_clip
+from ..scene.animation.warnings import warnings_of
 from ..scene.blender import records
 from .base import InTab, paragraph
 from .character import draw_destination, draw_offers
@@ -33,11 +35,16 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
             return
         buttons.operator("facetensor.capture", text="Capture", icon="PLAY")
         draw_destination(layout, context, actor)
+        row = layout.row(align=True)
+        row.operator("facetensor.show_face", icon="USER")
+        row.prop(context.scene.facetensor_direction, "monitor", text="Monitor", icon="FILE_MOVIE")
         buttons = layout.column()
         buttons.scale_y = 1.5
         buttons.operator("facetensor.render", icon="RENDER_ANIMATION")
         if movie := render.last_movie:
             layout.operator("wm.path_open", text=movie.name, icon="FILE_MOVIE", translate=False).filepath = str(movie)
-        take = records.read(records.current_take(context), records.TAKE)
-        for warning in take.get("warnings", "").splitlines():
-            paragraph(layout, context, warning, "ERROR")
+        if warnings := warnings_of(active_clip(records.current_actor(context))):
+            header, body = layout.panel("FACETENSOR_warnings", default_closed=True)
+            header.label(text=f"{len(warnings)} thing{'s' * (len(warnings) > 1)} to check", icon="ERROR")
+            for warning in warnings if body else ():
+                paragraph(body, context, warning, "DOT")

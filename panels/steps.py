@@ -1,4 +1,4 @@
-"""The steps of the work, which hold the other panels. The step Character is in `character`."""
+"""The steps of the work, which hold the other panels. The step Rig is in `character`."""
 
 import bpy
 
@@ -9,7 +9,7 @@ from .base import SubPanel, form, paragraph
 
 
 class FACETENSOR_PT_capture(SubPanel, bpy.types.Panel):
-    bl_label = "Capture"
+    bl_label = "Input"
 
     def draw(self, context: bpy.types.Context) -> None:
         form(self.layout, context.scene.facetensor, "quality", "placement")

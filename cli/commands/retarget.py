@@ -1,6 +1,7 @@
 """`facetensor retarget`."""
 
 import argparse
+from dataclasses import replace
 
 from ..acting import Acting, open_character
 from ..cleanup_flags import add_cleanup, add_clip_flags, cleanup_of
@@ -28,6 +29,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--object", metavar="NAME", help="any object of the character (default: the one with the most shape keys)")
     add_head_motion(parser)
     add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
+    add("--review", action="store_true", help="put the footage beside the character in the .mp4")
+    add("--look-at", metavar="OBJECT", help="aim the eyes at this object of the character's .blend")
     add_exaggeration(parser)
     add_clicks(parser)
     add_clip_flags(parser)
@@ -41,4 +44,4 @@ def run(options: argparse.Namespace) -> None:
     rows_kept(take := take_from(options), cleanup_of(options))
     rigging = open_character(options.character, options.mapping, options.object, options)
     acting = Acting(rigging, take, options.head_motion, cleanup_of(options), options.render, options.at, options.clips)
-    write_outputs(options.output, retarget=acting)
+    write_outputs(options.output, retarget=replace(acting, review=options.review, look_at=options.look_at))

@@ -10,8 +10,10 @@ from ..face.contact import contacts_within
 from ..face.take import Take
 from ..face.take_smoothing import smoothed
 from ..speech.keeping import restored
+from .aim import zeroed
 from .contacts import contacts_to_keep
 from .gains import adjusted
+from .mood import with_mood
 from .settings import Cleanup
 from .sides import mirrored, symmetrical
 from .stretches import limited, shares_of
@@ -40,6 +42,8 @@ def rows_kept(take: Take, cleanup: Cleanup) -> range:
 def _changed(take: Take, cleanup: Cleanup) -> Take:
     """The edits in their order. Each leaves a valid face."""
     factors = len(take.skin.detail_shapes)
+    if cleanup.lens_frame is not None:
+        take = zeroed(take, min(cleanup.lens_frame, len(take) - 1))
     if cleanup.mirror:
         take = mirrored(take)
     if cleanup.smoothing:
@@ -50,12 +54,14 @@ def _changed(take: Take, cleanup: Cleanup) -> Take:
         take = adjusted(take, throughout)
     for adjustment in (each for each in cleanup.adjustments if each.within):
         take = limited(take, adjusted(take, [adjustment]), adjustment.within, cleanup.fade, factors)
-    return take
+    return with_mood(take, cleanup.mood, cleanup.fade) if cleanup.mood else take
 
 
 def _reach(take: Take, cleanup: Cleanup) -> Array:
     """(T,) the greatest share of each row that one of the edits has."""
     stretches = [each.within for each in cleanup.adjustments]
+    if cleanup.mood:
+        stretches.append(cleanup.mood.within)
     if cleanup.smoothing:
         stretches.append(cleanup.smooth_within)
     if cleanup.mirror or cleanup.symmetry or not stretches:

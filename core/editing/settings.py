@@ -6,7 +6,7 @@ from ..face.regions import HEAD, REGIONS
 from ..settings import check
 
 MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE = 10.0, 2.0, 0.5  # generous limits; the last is a share of a slider
-
+MAX_MOOD, MAX_LISTENING = 2.0, 3.0
 
 PARTS = (*REGIONS, HEAD)
 """What a clip can be limited to."""
@@ -40,6 +40,19 @@ class Adjustment:
 
 
 @dataclass(frozen=True)
+class Mood:
+    """An expression beneath the speech: a preset's name and its ARKit weights, `within` some frames."""
+
+    name: str
+    weights: tuple[tuple[str, float], ...]
+    strength: float = 0.5
+    within: Stretch | None = None
+
+    def __post_init__(self) -> None:
+        check(0 <= self.strength <= MAX_MOOD, f"a mood's strength must be from 0 to {MAX_MOOD:g}")
+
+
+@dataclass(frozen=True)
 class Cleanup:
     """Edits to a take, in the order in which they are made. The defaults change nothing.
 
@@ -53,6 +66,8 @@ class Cleanup:
     smooth_within: the frames to smooth, if not all.
     fade: the seconds over which an edit fades before and after the frames that it is limited to.
     regions: those of PARTS that are keyed. travel: a character's head also moves, by leaning its chest.
+    mood: it is added last. lens_frame: a frame, from 0, in which the performer looks into the lens.
+    keep_tilt: a tilt of the head that is held throughout is not stood upright.
     """
 
     mirror: bool = False
@@ -67,6 +82,9 @@ class Cleanup:
     fade: float = 0.25
     regions: tuple[str, ...] = PARTS
     travel: bool = False
+    mood: Mood | None = None
+    lens_frame: int | None = None
+    keep_tilt: bool = False
 
     def __post_init__(self) -> None:
         check(0 <= self.smoothing <= MAX_SMOOTHING_S, f"smoothing must be from 0 to {MAX_SMOOTHING_S:g} seconds")
@@ -74,6 +92,7 @@ class Cleanup:
         check(self.first >= 0, "frames are counted from 1")
         check(self.last is None or self.last >= self.first, "the range ends before it starts")
         check(0 <= self.tolerance <= MAX_TOLERANCE, f"the tolerance must be from 0 to {MAX_TOLERANCE:g}")
+        check(self.lens_frame is None or self.lens_frame >= 0, "frames are counted from 1")
         check(self.fade >= 0, "a fade cannot be negative")
         check(bool(self.regions), "choose at least one region")
         check(set(self.regions) <= set(PARTS), f"a region is one of {', '.join(PARTS)}")

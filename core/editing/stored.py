@@ -4,14 +4,15 @@ Frames count from 1 there, and a last frame of 0 is the take's end. A range keep
 that is missing has its default.
 """
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from ..face.regions import FACE, HEAD
-from .settings import PARTS, Adjustment, Cleanup, Stretch
+from .settings import PARTS, Adjustment, Cleanup, Mood, Stretch
 
 Fields = dict[str, Any]
-_PLAIN = ("mirror", "smoothing", "symmetry", "link_blinks", "tolerance", "fade", "travel")
+_PLAIN = ("mirror", "smoothing", "symmetry", "link_blinks", "tolerance", "fade", "travel", "keep_tilt")
 
 
 def cleanup_of(fields: Mapping[str, Any]) -> Cleanup:
@@ -27,6 +28,8 @@ def cleanup_of(fields: Mapping[str, Any]) -> Cleanup:
         last=kept.last,
         smooth_within=_stretch(fields, "smoothing_"),
         regions=tuple(name for name in PARTS if name in fields.get("regions", PARTS)),
+        mood=_mood(fields),
+        lens_frame=fields["lens_frame"] - 1 if fields.get("lens_frame") else None,
     )
 
 
@@ -42,6 +45,8 @@ def fields_of(cleanup: Cleanup) -> Fields:
         **_range(cleanup.smooth_within, "smoothing_"),
         "regions": sorted(cleanup.regions),
         "adjustments": rows,
+        "lens_frame": 0 if cleanup.lens_frame is None else cleanup.lens_frame + 1,
+        **_mood_fields(cleanup.mood),
     }
 
 
@@ -53,12 +58,30 @@ def without_ranges(fields: Mapping[str, Any]) -> Fields:
         "smoothing": 0.0 if fields.get("use_smoothing_range") else fields.get("smoothing", 0.0),
         "use_range": False,
         "use_smoothing_range": False,
+        "mood": "" if fields.get("use_mood_range") else fields.get("mood", ""),
+        "use_mood_range": False,
+        "lens_frame": 0,
     }
 
 
 def _adjustment(row: Mapping[str, Any]) -> Adjustment:
     target = row.get("target", FACE)
     return Adjustment(target, row.get("gain", 1.0), row.get("offset", 0.0) * (target != HEAD), _stretch(row))
+
+
+def _mood(fields: Mapping[str, Any]) -> Mood | None:
+    """The weights are kept beside the name, so that a file needs no preset of the machine that made it."""
+    if not fields.get("mood"):
+        return None
+    weights = tuple(json.loads(fields.get("mood_weights") or "{}").items())
+    return Mood(fields["mood"], weights, fields.get("mood_strength", Mood.strength), _stretch(fields, "mood_"))
+
+
+def _mood_fields(mood: Mood | None) -> Fields:
+    if mood is None:
+        return {}
+    weights = json.dumps(dict(mood.weights))
+    return {"mood": mood.name, "mood_weights": weights, "mood_strength": mood.strength, **_range(mood.within, "mood_")}
 
 
 def _stretch(fields: Mapping[str, Any], prefix: str = "") -> Stretch | None:

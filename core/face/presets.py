@@ -88,3 +88,12 @@ def _read_json(path: Path) -> object:
 
 def _is_weight(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= MAX_WEIGHT
+
+
+def expression_file(name: str) -> Path:
+    """That of a built-in expression of this name, or else the name as a path."""
+    known = presets_in(BUILT_IN / "expressions")
+    file = next((file for other, file in known.items() if other.casefold() == name.casefold()), Path(name))
+    if file.suffix.lower() != ".json":
+        raise InputError(name, f"is neither a preset's .json file nor one of {', '.join(known)}")
+    return file

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..live.channel import NO_PERMISSION, ORDERS, STATE, STOP, State, read_state, write_state
+from ..live.channel import NO_PERMISSION, ORDERS, PICTURE, STATE, STOP, State, read_state, write_state
 from ..progress import Progress
 from ..settings import CaptureSettings
 from .job import Job
@@ -49,6 +49,8 @@ class LiveTask(ModelTask[Recorded]):
             return new
 
         def tell(state: State) -> None:
+            with (folder / PICTURE).open("r+b" if state.frame > 1 else "wb") as file:
+                file.write(session.picture.tobytes())
             with (folder / STATE).open("r+b" if state.frame > 1 else "wb") as file:
                 write_state(file, state)
 

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-STATE, ORDERS = "state.bin", "orders"
+STATE, ORDERS, PICTURE = "state.bin", "orders", "picture.bin"
+PICTURE_PX = 256
+"""The side of the camera's newest picture, which is square and plain RGB. One that is torn does no harm."""
 REST, RECORD, PAUSE, STOP = "rest", "record", "pause", "stop"
 NO_PERMISSION = (
     "macOS did not let it open. Allow Blender under System Settings > Privacy & Security > Camera; "

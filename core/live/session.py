@@ -20,6 +20,7 @@ from ..capture.options import FitOptions
 from ..capture.pipeline import performer_of
 from ..errors import InputError
 from ..geometry.lens import Lens
+from ..image.crop import Crop
 from ..io.lens_file import lens_for
 from ..retarget.control_rig import ControlRig
 from ..retarget.solve import Retargeter
@@ -27,7 +28,7 @@ from ..retarget.turns import eye_turns
 from ..settings import CaptureSettings
 from ..tensor.model import FaceModel
 from ..tracking.networks import fallback_warnings
-from .channel import PAUSE, RECORD, REST, STOP, State
+from .channel import PAUSE, PICTURE_PX, RECORD, REST, STOP, State
 from .finder import Finder, NetworkFinder, PatchFinder
 from .fitter import LiveFitter
 from .microphone import Microphone
@@ -44,7 +45,10 @@ Orders = Callable[[], Iterable[dict[str, Any]]]
 
 @dataclass
 class Session:
-    """control_rig: the character to solve for, or None for the model's channels. Fills `takes` and `warnings`."""
+    """control_rig: the character to solve for, or None for the model's channels. Fills `takes` and `warnings`.
+
+    picture: the middle of the newest frame, for a monitor.
+    """
 
     model: FaceModel
     settings: CaptureSettings
@@ -63,6 +67,7 @@ class Session:
         self._recorder: Recorder | None = None
         self._lens: Lens | None = None
         self._solver: tuple[ClipFit, Retargeter] | None = None
+        self.picture = np.zeros((PICTURE_PX, PICTURE_PX, 3), np.uint8)
         self._state = State(0, 0.0, False, False, False, [], [], [])
 
     def run(self, pictures: Pictures, name: str, orders: Orders, tell: Callable[[State], None]) -> None:
@@ -105,6 +110,7 @@ class Session:
         if self.settings.lens_file:
             self._lens = self._lens or lens_for(Path(self.settings.lens_file), width, height, name)
             arrival = replace(arrival, picture=self._lens.straightened(arrival.picture))
+        self.picture = Crop(width / 2, height / 2, min(width, height)).sized(PICTURE_PX).warp(arrival.picture)
         camera = self._lens.camera if self._lens else usual_camera(width, height, self.settings.focal_mm)
         frame = self._finder(arrival.picture, camera)
         solved = None if frame is None else self._fitter.solve(frame, camera, arrival.time)

@@ -32,6 +32,7 @@ class ControlRig(BlendshapeRig):
     face_found: False where only the recipes are known, and `rest` is the average face.
     emotions: (K, 5) for a key that is not solved but follows one of `EMOTIONS`, a 1 there; None if there is none.
     exaggeration: the factor on all of a take's motion but its blinks and its gaze.
+    own_range: a channel at 1 is its key at 1, even where that moves further than a face does.
     binary: (K,) the keys that are all or nothing; None if there is none.
     overrides: (K, 3) what each key does to the blinks, visemes and looks: 0, `BLEND` or `BLOCK`; None if all are 0.
     shutting: (K,) for the control that shuts a mouth which is modelled open, the weight that does so; else zeros, or
@@ -50,6 +51,7 @@ class ControlRig(BlendshapeRig):
     binary: Array | None = None
     overrides: Array | None = None
     shutting: Array | None = None
+    own_range: bool = False
 
 
 def with_shutting(rig: ControlRig, shape: Array, weight: float) -> ControlRig:

@@ -18,7 +18,7 @@ _SEALING_SLACK, _MOST_BLINK_STAND_IN, _OPPOSED_LIMIT = 0.6, 0.2, 0.08
 _FELT_WEIGHTS, _SMILE_KEY = (0.15, 0.55), 0.5  # a smile or a frown begins, and is plain; a key that is a smile
 _FROWN_GAIN = 1.2  # a frown that moves a character's mouth only as far as the performer's does not read as one
 # Over this range of jawOpen the teeth part, and a character's jaw may open so much further. Set on `character_lips`.
-_PARTING_JAW, _PARTED_ROOM = (0.05, 0.3), 0.5
+PARTING_JAW, _PARTED_ROOM = (0.05, 0.3), 0.5
 
 
 def _starting(*starts: str) -> Array:
@@ -94,7 +94,7 @@ def bite_limit(weights: Array, recipes: Array, jaw: Array, shut: Array) -> Array
     A rig that can part its lips only by the jaw has no limit.
     """
     can_part = recipes[channel_counts(recipes) == 1][:, _PARTING].any()
-    parted, opened = np.maximum(ramp(jaw, *_PARTING_JAW), shut), weights @ recipes[:, JAW]
+    parted, opened = np.maximum(ramp(jaw, *PARTING_JAW), shut), weights @ recipes[:, JAW]
     share = (jaw + _PARTED_ROOM * parted) / np.maximum(opened, 1e-9)
     over = can_part & (share < 1) & (parted < 1)
     return np.where(np.outer(over, recipes[:, JAW] > 0), weights * share[:, None], np.inf)

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import InputError, require_file
 from ..face import arkit
 from ..io.atomic import replacing
+from .example import Example, examples_of
 
 VERSION = 1
 USES = ("auto", "solve", "copy", "off")
@@ -26,11 +27,16 @@ class Choice:
 
 @dataclass(frozen=True)
 class Choices:
-    """Keys and bones that are not listed are left to FaceTensor. exaggeration: as in `ControlRig`."""
+    """Keys and bones that are not listed are left to FaceTensor. exaggeration: as in `ControlRig`.
+
+    true_scale: the face moves as far as the performer's, and not over the rig's own range.
+    """
 
     keys: Mapping[str, Choice] = field(default_factory=dict)
     bones: Mapping[str, str] = field(default_factory=dict)
     exaggeration: float = 1.0
+    true_scale: bool = False
+    examples: tuple[Example, ...] = ()
 
     def to_text(self) -> str:
         return json.dumps({"version": VERSION, **asdict(self)}, indent=1, ensure_ascii=False) + "\n"
@@ -54,7 +60,10 @@ def choices_from_text(text: str | bytes, subject: str | Path) -> Choices:
     exaggeration, (least, most) = data.get("exaggeration", 1.0), EXAGGERATIONS
     if type(exaggeration) not in (int, float) or not least <= exaggeration <= most:
         raise InputError(subject, f"its exaggeration must be a number from {least:g} to {most:g}")
-    return Choices({name: choice for name, choice in keys.items() if choice.use != "auto"}, bones, float(exaggeration))
+    if not isinstance(true_scale := data.get("true_scale", False), bool):
+        raise InputError(subject, "its true_scale must be true or false")
+    keys = {name: choice for name, choice in keys.items() if choice.use != "auto"}
+    return Choices(keys, bones, float(exaggeration), true_scale, examples_of(data.get("examples", []), subject))
 
 
 def load_choices(path: Path) -> Choices:

@@ -16,14 +16,18 @@ from ..face.gaps import LIDS, LIPS, gaps
 from ..face.gaze import weights_from_gaze
 from ..face.regions import FACE, covers
 from ..face.take import Take
+from ..face.valid import JAW_OPEN, MOUTH_CLOSE
+from ..geometry.ramp import ramp
 from ..geometry.units import MM
 from ..linalg import matmul, weighted_sum
+from ..solver.expression_prior import from_arkit
 from ..solver.quadratic import solve_capped
 from .control_rig import BLINKS, MOUTH, ControlRig, channel_counts, is_viseme
 from .emotions import emotion_weights
 from .expression_rules import overridden, stepped
 from .limits import (
     JAW,
+    PARTING_JAW,
     bite_limit,
     channel_bounds,
     closing_limit,
@@ -32,6 +36,7 @@ from .limits import (
     without_opposed_keys,
     without_piled_blinks,
 )
+from .own_range import range_gains
 from .skin_motion import motion_scale, whitened
 
 # Costs are in mm² of mean square residual on the skin. The first was set on the benchmark `character`.
@@ -66,6 +71,9 @@ class Retargeter:
             self._factors[np.flatnonzero(np.isin(take.names, idle))] = 0
         self._shapes = np.where(rig.measured[:, None, None], rig.shapes, weighted_sum(rig.recipes, standard * scale))
         own = whitened(self._shapes)
+        if rig.own_range and rig.face_found:
+            gains = range_gains(rig, own, whitened(standard * scale))
+            self._factors[: len(take.names)] *= (1 + from_arkit(gains - 1, take.names))[:, None, None]
         self._gram, self._projection = matmul(own, own.T), matmul(whitened(self._factors), own.T)
 
     def __call__(self, take: Take) -> Array:
@@ -170,5 +178,8 @@ def _shut_lips(take: Take) -> Array:
 
 
 def _exaggerated(take: Take, factor: float) -> Take:
-    gains = [factor if covers(FACE, name) else 1 for name in take.names]
+    """Teeth that are together stay so."""
+    gains = np.tile([factor if covers(FACE, name) else 1.0 for name in take.names], (len(take), 1))
+    parted = ramp(take.weights_of((JAW_OPEN,)), *PARTING_JAW)
+    gains[:, np.isin(take.names, (JAW_OPEN, MOUTH_CLOSE))] = min(factor, 1) + max(factor - 1, 0) * parted
     return replace(take, weights=take.weights * gains, skin=replace(take.skin, detail=take.skin.detail * factor))

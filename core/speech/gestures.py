@@ -14,7 +14,7 @@ _LEAST_STRESS = 0.5  # the strength of a stress that is no more prominent than t
 _NOD_RAD, _NOD_SECONDS = np.radians(2.0), (0.22, 0.4)  # down to the stress, and up again
 _DRIFT_RAD, _DRIFT_SECONDS = np.radians([0.8, 2.0, 1.0]), 1.7  # about X, Y and Z; between changes of direction
 _BROW_WEIGHT, _BROW_SECONDS, _BROW_SPACING_SECONDS = 0.25, (0.25, 0.55), 2.0
-_BLINK_SPACING_SECONDS, _BLINK_SECONDS, _PAUSE_SECONDS = (1.5, 4.5), (0.09, 0.18), 0.25
+_BLINK_SPACING_SECONDS, BLINK_SECONDS, _PAUSE_SECONDS = (1.5, 4.5), (0.09, 0.18), 0.25
 
 
 def stresses(speech: Speech, spacing: float) -> list[tuple[float, float]]:
@@ -34,7 +34,7 @@ def stresses(speech: Speech, spacing: float) -> list[tuple[float, float]]:
     return found
 
 
-def _bumps(times: Array, peaks: list[tuple[float, float]], seconds: tuple[float, float]) -> Array:
+def bumps(times: Array, peaks: list[tuple[float, float]], seconds: tuple[float, float]) -> Array:
     """(T,) a bump at each peak's time and of its height, which rises and falls in these seconds."""
     curve, (rise, fall) = np.zeros(len(times)), seconds
     for time, height in peaks:
@@ -50,13 +50,13 @@ def head_turns(speech: Speech, times: Array) -> Array:
     poses = np.random.default_rng(speech.voice.steps).uniform(-1, 1, (count, 3)) * _DRIFT_RAD
     poses[0] = 0
     turns = PchipInterpolator(np.arange(count) * _DRIFT_SECONDS, poses)(times)
-    turns[:, 0] += _NOD_RAD * _bumps(times, stresses(speech, _STRESS_SPACING_SECONDS), _NOD_SECONDS)
+    turns[:, 0] += _NOD_RAD * bumps(times, stresses(speech, _STRESS_SPACING_SECONDS), _NOD_SECONDS)
     return turns
 
 
 def brow_raise(speech: Speech, times: Array) -> Array:
     """(T,) the weight of the raised brows."""
-    return _BROW_WEIGHT * _bumps(times, stresses(speech, _BROW_SPACING_SECONDS), _BROW_SECONDS)
+    return _BROW_WEIGHT * bumps(times, stresses(speech, _BROW_SPACING_SECONDS), _BROW_SECONDS)
 
 
 def blinks(speech: Speech, times: Array) -> Array:
@@ -70,7 +70,7 @@ def blinks(speech: Speech, times: Array) -> Array:
     last = -soonest / 2
     while True:
         due = last + random.uniform((soonest + latest) / 2, latest)
-        last = next((pause + _BLINK_SECONDS[0] for pause in pauses if last + soonest < pause < due), due)
-        if last + _BLINK_SECONDS[1] > times[-1]:
-            return _bumps(times, peaks, _BLINK_SECONDS)
+        last = next((pause + BLINK_SECONDS[0] for pause in pauses if last + soonest < pause < due), due)
+        if last + BLINK_SECONDS[1] > times[-1]:
+            return bumps(times, peaks, BLINK_SECONDS)
         peaks.append((float(times[np.searchsorted(times, last)]), 1.0))

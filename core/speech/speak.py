@@ -11,9 +11,9 @@ from ..arrays import Array
 from ..errors import InputError, require_file
 from ..face.arkit import NAMES, weights_of
 from ..face.average import average_face
-from ..face.gaze import weights_from_gaze
+from ..face.gaze import gaze_from_weights, weights_from_gaze
 from ..face.landmarks import SKIN_COUNT
-from ..face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
+from ..face.presets import EXPRESSION, expression_file, load_preset
 from ..face.take import Skin, Take
 from ..geometry.camera import Camera
 from ..io.sound import Sound
@@ -97,28 +97,30 @@ def _expression(name: str) -> Array:
     """(52,) a built-in expression by its name, or the one in a preset file, as it lies under speech."""
     if not name:
         return np.zeros(len(NAMES))
-    known = presets_in(BUILT_IN / "expressions")
-    file = next((file for other, file in known.items() if other.casefold() == name.casefold()), Path(name))
-    if file.suffix.lower() != ".json":
-        raise InputError(name, f"is neither a preset's .json file nor one of {', '.join(known)}")
+    file = expression_file(name)
     return np.clip(weights_of(load_preset(file, EXPRESSION).weights), 0, 1) * (1 - np.array(weights_of(_UNDER_SPEECH)))
 
 
 def _acted(speech: Speech, settings: SpeakSettings, expression: Array) -> Take:
     """The whole face on the mean head, before the contacts are made. The eyes stay on the camera."""
     times = np.arange(max(math.ceil(speech.voice.seconds * settings.rate), 1)) / settings.rate
-    count, face = len(times), average_face()[:, :SKIN_COUNT]
     weights = layered(expression.clip(0, 1), spoken_weights(speech, times, settings.strength), NAMES)
-    turns = gestures.head_turns(speech, times) if settings.gestures else np.zeros((count, 3))
+    turns = gestures.head_turns(speech, times) if settings.gestures else np.zeros((len(times), 3))
     gaze = np.repeat((turns[:, 1::-1] * [-1, 1])[:, None], 2, axis=1)
     weights = layered(weights, weights_from_gaze(gaze, NAMES), NAMES)
     if settings.gestures:
         weights = layered(weights, np.outer(gestures.brow_raise(speech, times), weights_of(_BROWS)), NAMES)
     if settings.blinks:
         weights = layered(weights, np.outer(gestures.blinks(speech, times), weights_of({"eyeBlink": 1})), NAMES)
+    return made_up_take(times, settings.rate, Rotation.from_rotvec(turns), weights)
+
+
+def made_up_take(times: Array, rate: float, turns: Rotation, weights: Array) -> Take:
+    """The mean face with these ARKit weights (T, 52), before a camera that never was."""
+    count, face = len(times), average_face()[:, :SKIN_COUNT]
     return Take(
         source="",
-        rate=settings.rate,
+        rate=rate,
         camera=_CAMERA,
         model_name=MODEL_NAME,
         identity=np.zeros(0),
@@ -126,9 +128,9 @@ def _acted(speech: Speech, settings: SpeakSettings, expression: Array) -> Take:
         times=times,
         tracked=np.ones(count, bool),
         confidence=np.ones(count),
-        rotation=Rotation.from_rotvec(turns).as_quat(),
+        rotation=turns.as_quat(),
         translation=np.tile(_HEAD_POSITION_M, (count, 1)),
         weights=weights,
-        gaze=gaze,
+        gaze=gaze_from_weights(weights, NAMES),
         skin=Skin(face[0], face[1:], np.zeros((0, SKIN_COUNT, 3)), np.zeros((count, 0))),
     )

@@ -94,12 +94,12 @@ class FACETENSOR_OT_find_mapping(Studying, bpy.types.Operator):
 
 
 class FACETENSOR_OT_reset_mapping(OnCharacter, bpy.types.Operator):
-    """Forget your edits of the character's mapping"""
+    """Forget your edits of the character's mapping. Its taught poses stay"""
 
     bl_label = "Reset Mapping"
 
     def run(self, context: bpy.types.Context) -> None:
-        self.remap(context, Choices())
+        self.remap(context, Choices(examples=choices_of(picked_character(context).root).examples))
 
 
 class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
@@ -108,7 +108,8 @@ class FACETENSOR_OT_load_mapping(_WithFile, bpy.types.Operator):
     bl_label = "Load Preset"
 
     def run(self, context: bpy.types.Context) -> None:
-        self.remap(context, load_choices(Path(full_path(self.filepath))))
+        loaded, own = load_choices(Path(full_path(self.filepath))), choices_of(picked_character(context).root)
+        self.remap(context, replace(loaded, examples=loaded.examples or own.examples))
 
 
 class FACETENSOR_OT_save_mapping(_WithFile, bpy.types.Operator):

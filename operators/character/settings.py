@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 
 from ...core.errors import InputError
 from ...core.face import arkit
-from ...core.retarget.mapping import EXAGGERATIONS, MAX_GAIN, Choice
+from ...core.retarget.mapping import EXAGGERATIONS, MAX_GAIN, Choice, Choices
 from ...scene.blender import records
 from ...scene.character.members import Character, character_of, choices_of, store_choices
 from ..properties import TAKE_RATE, choice, number, path_property, switch
@@ -80,17 +81,22 @@ def _bone(role: str, name: str) -> object:
     return StringProperty(name=name, description="The bone that the take turns. Clear it for none", update=keep)
 
 
-def _exaggeration(settings: object) -> float:
-    with suppress(InputError):
-        if picked_object(bpy.context):
-            return choices_of(picked_character(bpy.context).root).exaggeration
-    return 1.0
+def _of_choices(name: str) -> dict[str, Any]:
+    """What makes a property a view of this field of the chosen character's `Choices`."""
 
+    def read(_settings: object) -> object:
+        with suppress(InputError):
+            if picked_object(bpy.context):
+                return getattr(choices_of(picked_character(bpy.context).root), name)
+        return getattr(Choices(), name)
 
-def _exaggerate(settings: object, value: float) -> None:
-    with suppress(InputError):
-        if picked_object(bpy.context) and not (root := picked_character(bpy.context).root).library:
-            store_choices(root, replace(choices_of(root), exaggeration=round(value, 3)))
+    def write(_settings: object, value: float) -> None:
+        with suppress(InputError):
+            if picked_object(bpy.context) and not (root := picked_character(bpy.context).root).library:
+                fields: dict[str, Any] = {name: value if isinstance(value, bool) else round(value, 3)}
+                store_choices(root, replace(choices_of(root), **fields))
+
+    return {"get": read, "set": write}
 
 
 class FaceTensorKeyRow(bpy.types.PropertyGroup):
@@ -139,8 +145,13 @@ class FaceTensorCharacter(bpy.types.PropertyGroup):
         "How much larger than life the character acts, from the next Retarget. Blinks and gaze stay as they are",
         EXAGGERATIONS,
         default=1.0,
-        get=_exaggeration,
-        set=_exaggerate,
+        **_of_choices("exaggeration"),
+    )
+    true_scale: switch(
+        "True to Scale",
+        "From the next Retarget, move the face as far as the performer's moves. Otherwise a full smile is the "
+        "character's own full smile",
+        **_of_choices("true_scale"),
     )
     cut_lips: switch("Cut Lips", "Cut lips open that are sealed, as on a scan. This adds vertices to the face's mesh")
     add_mouth: switch(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...core.editing.pins.pin import Pin
+from ...scene.animation.clips import activate, clip_at
 from ...scene.blender import records
 from ...scene.performance import pinned
 from .. import running
@@ -22,24 +23,17 @@ _GRAB_PX = 25  # a round guess
 _HELP = "Drag a point of the mesh to where it is in the footage.  Esc or right click: done"
 
 
-def needs_footage_camera(context: bpy.types.Context) -> str | None:
-    camera = records.footage_camera(records.current_actor(context), context.scene)
-    if camera is None:
-        return "The take has no camera: turn on Scene > Camera and Footage, and press Apply Again"
-    return None if camera == context.scene.camera else f'Make "{camera.name}" the scene\'s camera first'
-
-
 class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
     """Drag points of the face to where they belong, on any frame. Each becomes a pin. Press again when you are done"""
 
     bl_label = "Drag Points"
-    needs = [needs_acted_take, needs_footage_camera, needs_object_mode, needs_view]
+    needs = [needs_acted_take, needs_object_mode, needs_view]
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Status:
         if overlay.hand is not None:
             overlay.take_up(None)
             return {"CANCELLED"}
-        context.scene.facetensor_correction.overlay = True
+        context.scene.facetensor_correction.overlay = context.scene.facetensor_direction.monitor = True
         context.space_data.overlay.show_overlays = True
         self._hand = overlay.Hand(context.area.as_pointer())
         self._dragged: Pin | None = None
@@ -81,7 +75,7 @@ class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
 
     def _handle(self, context: bpy.types.Context, event: bpy.types.Event) -> bool:
         """Says whether the event was the tool's."""
-        from ...scene.overlay.viewport import main_region, pointer_in, shown_in
+        from ...scene.overlay.viewport import main_region, pointer_in
 
         pointer, pressed = pointer_in(context.area, event), event.value == "PRESS"
         if pressed and event.type in ("ESC", "RIGHTMOUSE") and (self._dragged or pointer is not None):
@@ -96,7 +90,7 @@ class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
         moving = event.type == "MOUSEMOVE"
         if not moving and not (pressed and event.type == "LEFTMOUSE"):
             return self._dragged is not None
-        shown = shown_in(context, main_region(context.area))
+        shown = overlay.shown_in(context, main_region(context.area))
         if shown is None or pointer is None:
             self._hand.hovered = None
         elif self._dragged:
@@ -117,6 +111,8 @@ class FACETENSOR_OT_drag_pins(Button, bpy.types.Operator):
         point = int(distance.argmin())
         self._hand.hovered = point if distance[point] < _GRAB_PX * context.preferences.system.ui_scale else None
         if grab and self._hand.hovered is not None:
+            if clip := clip_at(records.current_actor(context), context.scene.frame_current):
+                activate(clip)  # pins go to the active clip, and the monitor shows the one at the playhead
             self._dragged = placed_pin(context, pins, shown.frame, point, tuple(pixels[point].tolist()))
             self._moved, self._grabbed_at = False, pointer
 

@@ -48,7 +48,7 @@ class FaceTensorCorrection(bpy.types.PropertyGroup):
     kept_as = bpy.types.Scene, "facetensor_correction"
     overlay: switch(
         "Mesh on Footage",
-        "In the camera's view, bring the footage to the front and draw the captured face over it",
+        "Draw the captured face over the footage: on the monitor, or in the view of a head's camera",
         update=lambda settings, context: overlay.show_footage(context),
     )
     raised: BoolProperty(description="Whether the overlay brought the footage to the front", options={"HIDDEN"})

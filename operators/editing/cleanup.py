@@ -9,9 +9,15 @@ from ...scene.animation.clips import active_clip
 from ...scene.blender import records
 from ...scene.performance.actors import target_of
 from ..base import Action, needs_acted_take, needs_object_mode, present
-from .cleanup_settings import view_of
+from . import keeping_up
+from .syncing import view_of
 
-_RANGES = (("take", "Take", ""), ("smoothing", "Smoothing", ""), ("adjustment", "Gain and Offset", ""))
+_RANGES = (
+    ("take", "Take", ""),
+    ("smoothing", "Smoothing", ""),
+    ("adjustment", "Gain and Offset", ""),
+    ("mood", "Mood", ""),
+)
 
 
 def cleanup_settings(context: bpy.types.Context) -> bpy.types.PropertyGroup:
@@ -73,6 +79,7 @@ class FACETENSOR_OT_remove_adjustment(_OnTake, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         cleanup_settings(context).adjustments.remove(self.index)
+        keeping_up.soon()
 
 
 class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
@@ -88,7 +95,7 @@ class FACETENSOR_OT_range_here(_OnTake, bpy.types.Operator):
         from ...scene.animation.takes import clip_frame_at
 
         frame = 1 + clip_frame_at(present(records.current_actor(context)), context.scene.frame_current)
-        settings, prefix = cleanup_settings(context), "smoothing_" * (self.of == "smoothing")
+        settings, prefix = cleanup_settings(context), f"{self.of}_" * (self.of in ("smoothing", "mood"))
         if self.of == "adjustment" and self.index >= len(settings.adjustments):
             raise InputError("Gain and Offset", f"there is no row {self.index}")
         holder = settings.adjustments[self.index] if self.of == "adjustment" else settings

@@ -1,28 +1,33 @@
 """The panel's view of the clean-up of a head's or a character's active clip, as `object.facetensor_cleanup`.
 
-The clip's record owns the clean-up, and every operator calls `sync_all` before and after its work.
+The clip's record owns the clean-up, and `syncing` keeps the two in step.
 A library override has it on its stand-in, `records.home`.
 """
 
 import json
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import bpy
 from bpy.props import CollectionProperty, EnumProperty, StringProperty
 
-from ...core.editing.settings import MAX_GAIN, MAX_SMOOTHING_S, MAX_TOLERANCE, PARTS, Cleanup
+from ...core.editing.settings import MAX_GAIN, MAX_MOOD, MAX_SMOOTHING_S, MAX_TOLERANCE, PARTS, Cleanup, Mood
 from ...core.editing.stored import Fields
 from ...core.errors import InputError
 from ...core.face.arkit import NAMES
+from ...core.face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
 from ...core.face.regions import FACE, GROUPS, HEAD
-from ...scene.animation.clips import active_clip, clips_of
 from ...scene.blender import records
-from ...scene.head.photos import keeps_face
-from ...scene.performance.actors import target_of
-from ..properties import integer, number, switch
+from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
+from .. import properties
+from . import keeping_up
 
 _ABOUT = {FACE: "All but blinks and gaze", HEAD: "The head's motion"}
+
+integer, number, switch = (
+    partial(each, update=keeping_up.soon) for each in (properties.integer, properties.number, properties.switch)
+)
 
 
 def _targets(_row: object, _context: bpy.types.Context, _typed: str) -> list[tuple[str, str]]:
@@ -31,7 +36,12 @@ def _targets(_row: object, _context: bpy.types.Context, _typed: str) -> list[tup
 
 class FaceTensorAdjustment(bpy.types.PropertyGroup):
     target: StringProperty(
-        name="Of", description="The region or the channel to adjust", default=FACE, search=_targets, options=set()
+        name="Of",
+        description="The region or the channel to adjust",
+        default=FACE,
+        search=_targets,
+        options=set(),
+        update=keeping_up.soon,
     )
     gain: number(
         "Gain", "How strongly it moves: 0 holds it still, 1 is as captured", (0.0, MAX_GAIN), default=1.0, soft_max=3.0
@@ -62,6 +72,17 @@ def _set_values(group: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
 def _keep_face(view: bpy.types.PropertyGroup, _context: bpy.types.Context | None) -> None:
     if isinstance(head := view.id_data, bpy.types.Object) and records.is_head(head):
         records.update(head.data, records.HEAD, keeps_face=view.keep_face)
+
+
+def _moods(_view: object, _context: bpy.types.Context, _typed: str) -> list[str]:
+    return list(presets_in(BUILT_IN / EXPRESSIONS) | presets_in(user_folder(EXPRESSIONS)))
+
+
+def _read_mood(view: bpy.types.PropertyGroup, _context: bpy.types.Context) -> None:
+    """A name that no preset of this machine has keeps the weights that came with the file."""
+    with suppress(InputError):
+        view.mood_weights = json.dumps(dict(load_preset(pose_file(view.mood), EXPRESSION).weights))
+    keeping_up.soon()
 
 
 class FaceTensorCleanup(bpy.types.PropertyGroup):
@@ -111,6 +132,7 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
         items=[(name, name.title(), "") for name in PARTS],
         default=set(PARTS),
         options={"ENUM_FLAG"},
+        update=keeping_up.soon,
     )
     head_strength: number(
         "Head Strength",
@@ -120,6 +142,23 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
         soft_max=2.0,
     )
     travel: switch("Head Travels", "Lean a character's chest and neck, so that its head moves as well as turns")
+
+    mood: StringProperty(
+        name="Mood",
+        description="A preset that lies beneath the speech",
+        search=_moods,
+        update=_read_mood,
+        options=set(),
+    )
+    mood_weights: StringProperty(options={"HIDDEN"})
+    mood_strength: number("Strength", "How strong the mood is", (0.0, MAX_MOOD), default=Mood.strength, soft_max=1.0)
+    use_mood_range: switch("Range", "Hold the mood on some frames of the take only, with soft ends")
+    mood_first: integer("First", "The first frame of the take with the full mood, counted from 1", default=1, min=1)
+    mood_last: integer("Last", "The last frame of the take with the full mood; 0 is its end", default=0, min=0)
+    lens_frame: integer("Lens Frame", "A frame of the take, from 1, in which the performer looks into the lens", min=0)
+    keep_tilt: switch(
+        "Keep Head's Tilt", "Keep a tilt of the head that is held throughout, instead of standing it upright"
+    )
 
     shown_clip: StringProperty(options={"HIDDEN"})
     shown_text: StringProperty(options={"HIDDEN"})
@@ -133,50 +172,3 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
         self.adjustments.clear()
         for row in fields.get("adjustments", ()):
             _set_values(self.adjustments.add(), row)
-
-
-def view_of(actor: bpy.types.Object) -> FaceTensorCleanup:
-    return records.home(actor).facetensor_cleanup
-
-
-def sync(actor: bpy.types.Object) -> None:
-    """Write what the user has typed into the record of the clip that was shown, and then show the active clip's."""
-    view = view_of(actor)
-    if records.is_head(actor):
-        if view.is_property_set("keep_face") and "keeps_face" not in records.read(actor.data, records.HEAD):
-            _keep_face(view, None)
-        if view.keep_face != keeps_face(actor):
-            view.keep_face = keeps_face(actor)
-    if not (clips := clips_of(actor)):
-        return
-    typed = view.fields()
-    for clip in clips:  # in a file of an earlier release, only the view has the settings of the clip that it shows
-        if clip.settings is None or (clip.id == view.shown_clip and json.dumps(typed) != view.shown_text):
-            clip.settings = typed
-    active = active_clip(actor)
-    if active.settings != typed:
-        view.show(active.settings or {})
-        active.settings = typed = view.fields()
-    if (view.shown_clip, view.shown_text) != (shown := (active.id, json.dumps(typed))):
-        view.shown_clip, view.shown_text = shown
-
-
-def sync_all(scene: bpy.types.Scene) -> None:
-    """`sync` all actors, and let the scene's record name the panel's model."""
-    actors = (each for each in scene.objects if records.is_head(each) or records.read(each, records.STAGING))
-    for actor in sorted(actors, key=lambda each: each.name):
-        if actor.is_editable:
-            if "start" in records.read(actor, records.STAGING):
-                _migrate(scene, actor)
-            sync(actor)
-    if scene.is_editable and scene.facetensor.model != records.read(scene, records.MODEL).get("file", ""):
-        records.update(scene, records.MODEL, file=scene.facetensor.model)
-
-
-def _migrate(scene: bpy.types.Scene, actor: bpy.types.Object) -> None:
-    """Records of version 1 come with a file, or with an object that is appended from one."""
-    from ...scene.performance.migrate import migrate
-
-    with suppress(InputError):  # its meshes have gone
-        if (target := target_of(actor)).root == actor:
-            migrate(scene, target)

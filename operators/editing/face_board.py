@@ -26,7 +26,11 @@ class FACETENSOR_OT_add_face_board(Action, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         from ...scene.performance.face_board import add_face_board
 
-        self.warn(add_face_board(context, target_of(present(posed_object(context)))))
+        self.warn(add_face_board(context, target := target_of(present(posed_object(context)))))
+        if not bpy.app.background:
+            from ...scene.overlay.framing import show_face
+
+            show_face(context, target, context.scene.facetensor_direction.monitor, records.face_board(target.root))
         bpy.ops.object.mode_set(mode="POSE")
 
 

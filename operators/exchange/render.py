@@ -8,10 +8,11 @@ from bpy.props import EnumProperty
 
 from ...core.jobs.protocol import Result
 from ...scene.output.child_job import SceneJob
-from ...scene.output.render import SIZES, RenderSettings, start_render
+from ...scene.output.render import start_render
+from ...scene.output.render_settings import SIZES, RenderSettings
 from ..base import need
 from ..file_making import file_or_folder
-from ..properties import file_property, integer, path_property
+from ..properties import file_property, integer, path_property, switch
 from ..running import needs_idle
 from .targets import FileJob, require_spare, subject_objects, usual_name
 
@@ -33,7 +34,9 @@ The scene and its settings stay as they are"""
         path = _movie_path(context, self.filepath or settings.movie)
         require_spare(path)
         subjects = subject_objects(context)
-        return start_render(context.scene, subjects, path, RenderSettings(settings.quality, settings.size))
+        return start_render(
+            context.scene, subjects, path, RenderSettings(settings.quality, settings.size, settings.review)
+        )
 
     def finish(self, context: bpy.types.Context, result: Result) -> None:
         global last_movie  # noqa: PLW0603
@@ -65,6 +68,7 @@ class FaceTensorRender(bpy.types.PropertyGroup):
         "beside the .blend file, or in your home folder while that is unsaved",
     )
     quality: EnumProperty(name="Quality", items=_QUALITIES, default="standard", options=set())
+    review: switch("Beside Footage", "Show the performer's face beside the render, for a review")
     size: integer(
         "Size",
         "The picture's longer side",

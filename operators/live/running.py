@@ -1,6 +1,7 @@
 """The live capture that is running, if one is."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,9 +9,10 @@ import bpy
 
 from ...core.errors import InputError
 from ...core.jobs.live import LiveJob, Recorded
-from ...core.live.channel import State
+from ...core.live.channel import PICTURE, PICTURE_PX, State
 
 if TYPE_CHECKING:
+    from ...core.arrays import Array
     from ...scene.performance.posing import LivePose
     from ..acting import PendingTarget
 
@@ -29,6 +31,14 @@ class Live:
         if not self.state.seen:
             return "No face in sight"
         return "Recording" if self.state.recording else "Live" if self.state.settled else "Learning your face; relax"
+
+    def picture(self) -> "Array | None":
+        """The camera's newest, if there is one yet."""
+        import numpy as np
+
+        with suppress(OSError, ValueError):
+            return np.fromfile(self.job.folder / PICTURE, np.uint8).reshape(PICTURE_PX, PICTURE_PX, 3)
+        return None
 
     def tick(self, head_motion: bool) -> Recorded | None:
         """Show the newest state. Gives the job's result if it has ended."""

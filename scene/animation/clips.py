@@ -3,6 +3,7 @@
 import json
 import secrets
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
@@ -41,6 +42,8 @@ class Clip:
     lanes: how many lanes of the face it was keyed on, and how many owners the actor had then.
     outside: what it moves beyond the actor's parts, by numbers.
     camera_at: the matrix that its footage's camera was given. anchor: that of a generated head as it stood.
+    look_at, look_share: the object that its eyes are aimed at, and its head's share of that.
+    keyed: the clean-up that its keys were made with, as text. It is empty in a file of an earlier release.
     migrated: its keys are still those of version 1, which hold their ends and replace the body's head motion.
     """
 
@@ -55,6 +58,9 @@ class Clip:
     camera_at = _Field(cast("Sequence[float]", ()))
     anchor = _Field(cast("Sequence[float]", ()))
     migrated = _Field(False)
+    look_at = _Field(cast("Any", None))
+    look_share = _Field(0.0)
+    keyed = _Field("")
 
     @property
     def record(self) -> Mapping[str, Any]:
@@ -106,6 +112,13 @@ class Clip:
     @cleanup.setter
     def cleanup(self, cleanup: Cleanup) -> None:
         self.settings = fields_of(cleanup)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether its clean-up has changed since it was keyed. One that cannot be made has not."""
+        with suppress(InputError):
+            return self.keyed not in ("", fingerprint(self.cleanup))
+        return False
 
     @property
     def timing(self) -> Timing:
@@ -204,6 +217,11 @@ def forget(clip: Clip) -> None:
     del records.read(clip.actor, records.STAGING)["clips"][clip.id]
     if active_clip(clip.actor) == clip:
         records.update(clip.actor, records.STAGING, active=next((each.id for each in clips_of(clip.actor)), None))
+
+
+def fingerprint(cleanup: Cleanup) -> str:
+    """Its numbers are rounded, as a panel holds them in single precision."""
+    return json.dumps(json.loads(json.dumps(fields_of(cleanup)), parse_float=lambda text: round(float(text), 5)))
 
 
 def new_token() -> str:

@@ -59,7 +59,16 @@ def mark_guards(curve: bpy.types.FCurve) -> None:
     """Make guards of the keys of a sampled curve that change nothing."""
     for point in curve.keyframe_points:
         if abs(point.co.y - _rest(curve)) < _NOTHING:
-            point.type, point.co.y = _GUARD, _rest(curve)
+            make_guard(curve, point)
+
+
+def is_fix_at(curve: bpy.types.FCurve, point: bpy.types.Keyframe, frame: float) -> bool:
+    return bool(point.co.x == frame and abs(point.co.y - _rest(curve)) >= _NOTHING)
+
+
+def make_guard(curve: bpy.types.FCurve, point: bpy.types.Keyframe) -> None:
+    point.type, point.co.y = _GUARD, _rest(curve)
+    point.handle_left.y = point.handle_right.y = point.co.y
 
 
 def _is_fix(owner: bpy.types.ID, curve: bpy.types.FCurve, played: set[Channel]) -> bool:

@@ -47,7 +47,7 @@ def keep_take(take: Take) -> bpy.types.Text:
     for file in (take.source, take.sound):
         warnings = warnings.replace(file, PureWindowsPath(file).name)
     records.update(block, records.TAKE, data=take_to_bytes(take), source=take.source, relative=portable(take.source))
-    records.update(block, records.TAKE, summary="\n".join(summary), warnings=warnings)
+    records.update(block, records.TAKE, summary="\n".join(summary), warnings=warnings, rate=take.rate)
     return block
 
 
@@ -101,6 +101,18 @@ def played_frames(clip: Clip, times: Array) -> Array:
     return frames
 
 
+def row_at(clip: Clip, times: Array, frame: float) -> int:
+    """The row among these seconds (T,) that a clip plays at a frame of the scene, or the nearest."""
+    span = next((each for each in clip.spans[::-1] if each.frame_start <= frame <= each.frame_end), None)
+    if span is None:
+        return int(np.abs(played_frames(clip, times) - frame).argmin())
+    length = span.action_frame_end - span.action_frame_start
+    into = (frame - span.frame_start) / span.scale
+    into = into % length if into > length else into
+    keyed = span.action_frame_end - into if span.use_reverse else span.action_frame_start + into
+    return int(np.abs(keyed_frames(clip, times) - keyed).argmin())
+
+
 def frames_of(actor: bpy.types.Object, take: Take) -> Array:
     """`played_frames` of an object's active clip."""
     return played_frames(active_clip(actor), take.times)
@@ -108,4 +120,4 @@ def frames_of(actor: bpy.types.Object, take: Take) -> Array:
 
 def clip_frame_at(actor: bpy.types.Object, frame: float) -> int:
     """The frame of the footage, from 0, that an object acts at a frame of the scene."""
-    return int(np.abs(frames_of(actor, acted_take(actor)) - frame).argmin())
+    return row_at(active_clip(actor), acted_take(actor).times, frame)

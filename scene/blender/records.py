@@ -45,8 +45,8 @@ OVERRIDE = "facetensor_override"
 """On an object that is a library override: the override of its `mesh` that FaceTensor made."""
 
 TAKE = "facetensor_take"
-"""On a text block that keeps a take: the .take file's `data`, its `summary` and `warnings` for the panel, and its
-footage as `source` and as a path `relative` to the .blend."""
+"""On a text block that keeps a take: the .take file's `data`, its `summary`, `warnings` and `rate` for the panel,
+and its footage as `source` and as a path `relative` to the .blend."""
 
 FOOTAGE = "facetensor_footage"
 """On a movie clip or a sound of a take's footage: the take's `source`, and the `flips` that the picture asks for or

@@ -61,6 +61,16 @@ def look_at(screen: bpy.types.Screen | None, head: bpy.types.Object) -> None:
         view.region_3d.view_distance = _VIEW_DISTANCE * max(head.dimensions)
 
 
-def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.SpaceView3D | None:
+def looks_through_camera(screen: bpy.types.Screen | None) -> bool:
+    view = _largest_view(screen)
+    return bool(view and view.region_3d.view_perspective == "CAMERA")
+
+
+def largest_area(screen: bpy.types.Screen | None) -> bpy.types.Area | None:
+    """Of a screen's 3D views."""
     areas = [area for area in screen.areas if area.type == "VIEW_3D"] if screen else []
-    return max(areas, key=lambda area: area.width * area.height).spaces.active if areas else None
+    return max(areas, key=lambda area: area.width * area.height, default=None)
+
+
+def _largest_view(screen: bpy.types.Screen | None) -> bpy.types.SpaceView3D | None:
+    return area.spaces.active if (area := largest_area(screen)) else None

@@ -1,17 +1,22 @@
 """Which objects make up a character. This module imports nothing heavy, so panels may use it."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
 
 import bpy
 from mathutils import Vector
 
 from ...core.errors import InputError
+from ...core.retarget.example import Example, examples_of
 from ...core.retarget.mapping import Choices, choices_from_text
 from ..blender import records
 from ..blender.editable import LINKED, SHARED, is_linked, open_overrides, shares_mesh
 
 RECORD = "facetensor_character"
-"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
+"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` and `examples` as JSON.
+The `stance` of its keys and bones when it was last given a take, as JSON, tells what the user has posed since.
 On a face of bones, that it is a `bone_face`, and its `sliders`' values as JSON.
 On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions` and `rules`.
 """
@@ -82,11 +87,28 @@ def require_object_mode(character: Character) -> None:
 
 def choices_of(root: bpy.types.Object) -> Choices:
     text = records.read(root, RECORD).get("mapping")
-    return choices_from_text(text, root.name) if isinstance(text, str) else Choices()
+    choices = choices_from_text(text, root.name) if isinstance(text, str) else Choices()
+    return replace(choices, examples=examples_on(root))
 
 
 def store_choices(root: bpy.types.Object, choices: Choices) -> None:
-    records.update(root, RECORD, mapping=choices.to_text() if choices != Choices() else None)
+    """The examples are kept apart, as they are no reason to study a character again."""
+    plain = replace(choices, examples=())
+    records.update(root, RECORD, mapping=plain.to_text() if plain != Choices() else None)
+    store_examples(root, choices.examples)
+
+
+def examples_on(root: bpy.types.Object | None) -> tuple[Example, ...]:
+    return _examples(records.read(root, RECORD).get("examples", "[]"))
+
+
+@lru_cache(maxsize=4)
+def _examples(text: str) -> tuple[Example, ...]:
+    return examples_of(json.loads(text), "The character")
+
+
+def store_examples(root: bpy.types.Object, examples: Sequence[Example]) -> None:
+    records.update(root, RECORD, examples=json.dumps([asdict(each) for each in examples]) if examples else None)
 
 
 def _lineage(member: bpy.types.Object) -> list[bpy.types.Object]:

@@ -71,7 +71,7 @@ def study(character: Character, choices: Choices | None = None) -> Rigging:
         rigging = _study(character, choices)
     faults = [*frozen_parts(character, rigging), *rigging.faults]
     notes = [f"{character.name}: {note}" for note in (*faults, *_notes(rigging))]
-    control_rig = replace(rigging.control_rig, exaggeration=choices.exaggeration)
+    control_rig = replace(rigging.control_rig, exaggeration=choices.exaggeration, own_range=not choices.true_scale)
     return replace(rigging, notes=notes, faults=faults, control_rig=control_rig)
 
 

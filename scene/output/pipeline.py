@@ -17,9 +17,9 @@ from ..blender.studio import add_lights, is_lit, is_startup, own_camera
 from ..blender.timing import end_frame
 from ..character.linked import overridden
 from ..character.load import Tell, import_character, load_character
-from ..performance.perform import add_clip
+from ..performance.perform import add_clip, aim_clip
 from ..performance.shot import catch_up, remove_clip
-from ..performance.target import Staging, Target, members_of
+from ..performance.target import HEAD_SHARE, Staging, Target, members_of
 from .export import export_scene
 from .render_framing import add_portrait_camera
 from .table import export_table
@@ -80,6 +80,13 @@ def act(
     notes = add_clip(scene, target, take, staging, settings=fields_of(cleanup))
     scene.frame_start = min(scene.frame_start, start)
     return notes
+
+
+def look_at(target: Target, name: str) -> list[str]:
+    """Aim the active clip's eyes at the scene's object of this name."""
+    if (thing := bpy.context.scene.objects.get(name)) is None:
+        raise InputError(name, "is no object of the character's scene")
+    return aim_clip(bpy.context.scene, target, thing, HEAD_SHARE)
 
 
 def export_actors(targets: Sequence[Target], path: Path, as_clips: bool = False) -> None:

@@ -10,25 +10,9 @@ from ...core.errors import InputError
 from ...core.progress import Progress
 from .child_job import SceneJob
 from .child_tasks import Writer
+from .render_settings import RenderSettings
 
 Subjects = Sequence[bpy.types.Object]
-QUALITIES = ("draft", "standard", "scene")
-SIZES = (16, 4096)
-
-
-@dataclass(frozen=True)
-class RenderSettings:
-    """quality: `draft` draws the meshes and their textures without a render engine, `standard` is a plain Cycles
-        render on the CPU, and `scene` takes the scene's own engine, samples and size.
-    size: the pixels on the longer side of the first two.
-    """
-
-    quality: str = "draft"
-    size: int = 480
-
-    def __post_init__(self) -> None:
-        if self.quality not in QUALITIES or not SIZES[0] <= self.size <= SIZES[1]:
-            raise ValueError(f"the quality is one of {QUALITIES}, and the size from {SIZES[0]} to {SIZES[1]}")
 
 
 @dataclass(frozen=True)

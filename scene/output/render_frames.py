@@ -13,10 +13,11 @@ from ...core.io.sound import SAMPLE_RATE, Sound
 from ...core.progress import Progress
 from ..blender import compat, studio
 from ..blender.timing import scene_rate
-from .render import RenderSettings
 from .render_blank import blank_notes, is_blank
 from .render_draft import draft_pictures
 from .render_framing import add_portrait_camera
+from .render_settings import RenderSettings
+from .review import Review
 
 _STANDARD_CYCLES = {
     "device": "CPU", "samples": 4, "use_adaptive_sampling": False, "time_limit": 0, "max_bounces": 2,
@@ -40,7 +41,7 @@ def render_frames(
     frames, rate = range(scene.frame_start, scene.frame_end + 1), scene_rate(scene)
     is_draft = settings.quality == "draft"
     pictures = draft_pictures(scene, frames) if is_draft else _rendered_pictures(scene, frames, file)
-    blank = True
+    blank, review = True, Review(scene, subjects) if settings.review else None
 
     def timed() -> Iterator[tuple[float, Array]]:
         nonlocal blank
@@ -48,9 +49,10 @@ def render_frames(
         for index, picture in enumerate(pictures):
             progress(f"Frame {min(index + 2, len(frames)):,} of {len(frames):,}", (index + 1) / len(frames))
             blank = blank and is_blank(picture)
-            yield index / rate, picture
+            yield index / rate, review.beside(picture, frames[index]) if review else picture
 
     write_movie(file, timed(), rate, sound)
+    notes += review.notes if review else []
     return notes + blank_notes(scene, subjects, blank, is_draft)
 
 

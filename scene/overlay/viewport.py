@@ -13,6 +13,9 @@ from ..animation.takes import frames_of
 from ..blender import records
 from ..performance.camera import footage_backgrounds, is_mirrored
 from ..performance.pinned import face_of
+from ..performance.reels import Still
+
+_MARGIN_PX, _HEADERS_PX, _LEAST_PX, _MONITOR_SHARES = 8, 56, 60, (0.42, 0.7)  # by eye; the last of width and height
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,12 @@ class FootageInView:
 
     corner: Array
     scale: Array
+
+    @classmethod
+    def in_box(cls, corner: Array, side: float, origin: Array, width: float, mirrored: bool) -> "FootageInView":
+        """A square of the footage, from its top left `origin` and so wide, fills a square from its bottom left corner."""
+        scale = np.array([-1 if mirrored else 1, -1]) * side / width
+        return cls(corner + np.array([side * mirrored, side]) - origin * scale, scale)
 
     def in_region(self, pixels: Array) -> Array:
         return self.corner + pixels * self.scale
@@ -31,7 +40,7 @@ class FootageInView:
 
 @dataclass(frozen=True, eq=False)
 class Shown:
-    """The take that a view shows through its camera, and the `frame` of its footage."""
+    """The take that a view shows through its camera or on its monitor, and the `frame` of its footage."""
 
     block: bpy.types.Text
     face: TakeLandmarks
@@ -41,6 +50,27 @@ class Shown:
 
 def main_region(area: bpy.types.Area) -> bpy.types.Region:
     return next(region for region in reversed(area.regions) if region.type == "WINDOW")
+
+
+def free_box(area: bpy.types.Area, beside_monitor: bool) -> tuple[Array, Array]:
+    """The bottom left corner and the size of the part of a view that no panel covers."""
+    main, unit = main_region(area), bpy.context.preferences.system.ui_scale or 1
+    left, right = (sum(each.width for each in area.regions if each.type == kind) for kind in ("TOOLS", "UI"))
+    corner = np.array([left + _MARGIN_PX * unit, _MARGIN_PX * unit])
+    size = np.maximum([main.width - right, main.height - _HEADERS_PX * unit] - corner, _LEAST_PX)
+    taken = np.array([_monitor_side(size) * beside_monitor, 0])
+    return corner + taken, size - taken
+
+
+def monitor_box(area: bpy.types.Area) -> tuple[Array, float]:
+    """The bottom left corner and the side of the footage monitor."""
+    corner, size = free_box(area, beside_monitor=False)
+    side = _monitor_side(size)
+    return corner + np.array([0, (size[1] - side) / 2]), side
+
+
+def _monitor_side(free: Array) -> float:
+    return float((free * _MONITOR_SHARES).min())
 
 
 def pointer_in(area: bpy.types.Area, event: bpy.types.Event) -> Array | None:
@@ -66,6 +96,14 @@ def shown_in(context: bpy.types.Context, region: bpy.types.Region) -> Shown | No
         return None
     placement = camera_placement(context, region, camera, (face.take.camera.width, face.take.camera.height))
     return Shown(block, face, int(np.abs(frames - scene.frame_current).argmin()), placement) if placement else None
+
+
+def shown_on_monitor(area: bpy.types.Area, still: Still | None) -> Shown | None:
+    if still is None or still.clip is None or (crop := still.crop) is None:
+        return None
+    origin = np.array([crop.x, crop.y]) - crop.side / 2
+    placement = FootageInView.in_box(*monitor_box(area), origin, crop.side, still.is_mirrored)
+    return Shown(still.clip.take, face_of(still.clip.take), still.row, placement)
 
 
 def camera_placement(

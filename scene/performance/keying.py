@@ -1,11 +1,11 @@
 """Keying one clip from its take and its clean-up, in the place that the user has given it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import bpy
 
-from ...core.arrays import Array
+from ...core.editing.aim import held_tilt
 from ...core.editing.cleanup import edited
 from ...core.editing.settings import Cleanup
 from ...core.errors import InputError
@@ -14,7 +14,7 @@ from ...core.face.regions import HEAD
 from ...core.face.take import Take
 from ...core.speech.keeping import contact_rows, snap_contacts_to_frames
 from ..animation.clip_keys import Part, add_parts, lanes_of, settle, write_clip
-from ..animation.clips import Clip, activate, active_clip, clips_of
+from ..animation.clips import Clip, activate, active_clip, clips_of, fingerprint
 from ..animation.keys import keying
 from ..animation.sound import follow_clip, note_slip
 from ..animation.spans import Timing, carried, fresh_span
@@ -24,24 +24,22 @@ from ..animation.timeline import mark_gaps, move_markers
 from ..blender.timing import frames_at, scene_rate, start_for
 from ..character.curves import Curves
 from .camera import mirror_footage, move_camera, move_footage, retime_footage
-from .target import Target
+from .looking import eyes_on_target
+from .stance import note_stance
+from .target import Solved, Target
+from .taught import with_examples
 
 _INTENSITY = "intensity"
 
 
-@dataclass(frozen=True, eq=False)
-class Solved:
-    """A take with its clean-up made, and the weights (T, K) with which a target acts it."""
-
-    take: Take
-    cleanup: Cleanup
-    weights: Array
-
-
 def solve(target: Target, take: Take, cleanup: Cleanup, rate: float) -> Solved:
     """For a scene of this rate. It changes nothing, and refuses what cannot be keyed."""
+    return with_examples(target, untaught(target, take, cleanup, rate))
+
+
+def untaught(target: Target, take: Take, cleanup: Cleanup, rate: float) -> Solved:
     take = snap_contacts_to_frames(edited(take, cleanup), rate)
-    return Solved(take, cleanup, target.solve(take))
+    return Solved(take, cleanup, target.solve(take), turns=held_tilt(take) if cleanup.keep_tilt else None)
 
 
 def is_timed_for(scene: bpy.types.Scene, clip: Clip) -> bool:
@@ -70,23 +68,31 @@ def key_clip(
     """
     take, cleanup, before = solved.take, solved.cleanup, (clip.spans, clip.timing)
     _place(scene, clip, take, at)
-    curves = Curves(played_frames(clip, take.times), contact_rows(take))
-    face = tuple(name for name in cleanup.regions if name != HEAD)
-    notes = target.key(
-        take, solved.weights, curves, cleanup if clip.moving or not face else replace(cleanup, regions=face)
-    )
-    parts = curves.parts
-    if any(lane.part == INTENSITY for lane in lanes_of(clip, target.owners)):
-        parts.append(_intensity(target.root, take))
-    with keying(cleanup.tolerance):
-        notes += write_clip(clip, target.owners, parts, keyed_frames(clip, take.times), keep)
-    mark_gaps(scene, clip, curves.frames, take.tracked)
+    note_stance(target)
+    notes = _write(target, clip, solved, keep)
+    if clip.look_at and scene in clip.look_at.users_scene:
+        solved = eyes_on_target(scene, target, clip, solved)
+        notes += _write(target, clip, with_examples(target, replace(solved, weights=target.solve(solved.take))), False)
+    clip.keyed = fingerprint(cleanup)
+    mark_gaps(scene, clip, played_frames(clip, take.times), take.tracked)
     if (clip.spans, clip.timing) != before:
         follow_clip(scene, clip)
         move_footage(clip.camera(scene), clip.start)
     move_camera(scene, clip, target.camera_matrix(take))
     mirror_footage(scene, target.root, cleanup.mirror)
     return notes
+
+
+def _write(target: Target, clip: Clip, solved: Solved, keep: bool) -> list[str]:
+    take, cleanup = solved.take, solved.cleanup
+    curves = Curves(played_frames(clip, take.times), contact_rows(take))
+    if not clip.moving and (face := tuple(name for name in cleanup.regions if name != HEAD)):
+        solved = replace(solved, cleanup=replace(cleanup, regions=face))
+    notes, parts = target.key(solved, curves), curves.parts
+    if any(lane.part == INTENSITY for lane in lanes_of(clip, target.owners)):
+        parts.append(_intensity(target.root, take))
+    with keying(cleanup.tolerance):
+        return notes + write_clip(clip, target.owners, parts, keyed_frames(clip, take.times), keep)
 
 
 def key_intensity(target: Target, clip: Clip, take: Take) -> None:

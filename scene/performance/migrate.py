@@ -9,6 +9,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -18,15 +19,16 @@ from mathutils import Matrix
 from ...core.face.arkit import NAMES
 from ..animation import layers, rest_track, strips
 from ..animation.clip_keys import note_part
-from ..animation.clips import Clip, new_clip, new_token
+from ..animation.clips import Clip, clips_of, new_clip, new_token
 from ..animation.keys import curve_bytes
 from ..animation.motion import rotation_path, rotation_table
 from ..animation.spans import Span
 from ..animation.strips import Channel
 from ..animation.timeline import DOUBT, DOUBTS, FOUND, GAPS, LOST, note_marks
 from ..blender import compat, records
-from ..character.members import RECORD
+from ..character.members import RECORD, choices_of, store_choices
 from .camera import footage_backgrounds
+from .stance import note_stance
 from .target import Target
 
 _KEYS, _DOUBTS = "facetensor_keys", "facetensor_doubts"
@@ -52,6 +54,17 @@ def migrate(scene: bpy.types.Scene, target: Target) -> None:
     _claim_markers(scene, clip, GAPS, [(name, frame) for frame in old.get("markers", ()) for name in (LOST, FOUND)])
     _claim_markers(scene, clip, DOUBTS, [(DOUBT, frame) for frame in root.get(_DOUBTS, {}).get("frames", ())])
     root.pop(_DOUBTS, None)
+
+
+def keep_true_scale(target: Target) -> None:
+    """Clips of an earlier release were solved to true scale. So that they play on alike, their character stays so.
+
+    Such a target is known by having clips and no stance.
+    """
+    if clips_of(root := target.root) and "stance" not in records.read(root, RECORD):
+        if not target.head:
+            store_choices(root, replace(choices_of(root), true_scale=True))
+        note_stance(target)
 
 
 def _acted_with(other: bpy.types.ID, target: Target) -> bool:

@@ -10,7 +10,6 @@ from mathutils import Matrix, Vector
 from scipy.spatial.transform import Rotation
 
 from ...core.arrays import Array
-from ...core.editing.settings import Cleanup
 from ...core.face.regions import HEAD, region_of
 from ...core.face.revisions import KeySet, revision_of_model, revision_of_take
 from ...core.face.take import Take
@@ -26,7 +25,7 @@ from ..head.build import key_set_of, model_of, require_editable
 from ..head.identity import become_performer
 from ..head.photos import keeps_face
 from .face_keys import add_face_keys
-from .target import Staging, Target, members_of
+from .target import EYES_M, Solved, Staging, Target, members_of
 
 
 class HeadTarget(Target):
@@ -71,16 +70,17 @@ class HeadTarget(Target):
     def prepare(self, take: Take, staging: Staging) -> list[str]:
         return become_performer(self.root, self.model, take) if staging.identity and not keeps_face(self.root) else []
 
-    def key(self, take: Take, weights: Array, curves: Curves, cleanup: Cleanup) -> list[str]:
+    def key(self, solved: Solved, curves: Curves) -> list[str]:
+        take, weights, cleanup = solved.take, solved.weights, solved.cleanup
         names = self._channels(take)
-        homes = [region_of(name) for name in names]
-        notes = add_face_keys(self, curves, take, (self.controls_for(take), weights), (names, homes), cleanup.regions)
+        notes = add_face_keys(self, curves, solved, names, [region_of(name) for name in names])
         self._make_room(names, weights)
         anchor = anchor_of(self.root, curves.frames[0])
         if HEAD in cleanup.regions:
             shifts, turns = head_motion(take, anchor, self._unit)
             curves.shift(self.root, shifts)
-            curves.turn(self.root, Rotation.from_quat(turns))
+            added = np.zeros(3) if solved.turns is None else solved.turns.as_rotvec()
+            curves.turn(self.root, Rotation.from_quat(turns) * Rotation.from_rotvec(added[..., [0, 2, 1]] * [1, -1, 1]))
         active_clip(self.root).anchor = np.ravel(anchor).tolist()
         return notes
 
@@ -101,6 +101,9 @@ class HeadTarget(Target):
         to_camera = self.camera_matrix(take).inverted_safe()
         places, turns, _ = zip(*((to_camera @ matrix @ Y_UP_TO_Z_UP).decompose() for matrix in matrices), strict=True)
         return without_flips(np.roll(np.array(turns, float), -1, axis=1)), np.array(places, float) / self._unit
+
+    def eye_frame(self) -> Matrix:
+        return self.root.matrix_world @ Y_UP_TO_Z_UP @ Matrix.Scale(self._unit, 4) @ Matrix.Translation(EYES_M)
 
     def facing(self) -> Vector:
         return -self.root.matrix_world.col[1].xyz

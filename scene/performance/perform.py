@@ -1,6 +1,7 @@
 """Putting a take on a target as a clip. The operators, the command line and Python all come through `add_clip`."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import bpy
@@ -21,10 +22,10 @@ from ..blender.timing import end_frame, is_animated, scene_rate, set_scene_rate,
 from .camera import mirror_footage, place_camera
 from .face_board import recover_board
 from .footage import play_footage
-from .keying import Solved, is_timed_for, key_as_recorded, key_clip, solve
-from .migrate import migrate
+from .keying import is_timed_for, key_as_recorded, key_clip, solve
+from .migrate import keep_true_scale, migrate
 from .shot import catch_up
-from .target import Staging, Target
+from .target import Solved, Staging, Target
 
 
 def add_clip(
@@ -96,9 +97,31 @@ def key_again(scene: bpy.types.Scene, target: Target, take: Take | None = None) 
     return list(dict.fromkeys(notes))
 
 
+def key_all(scene: bpy.types.Scene, target: Target, clips: Sequence[Clip] | None = None) -> list[str]:
+    """Key these clips from their records, or else all of the target's that have their takes."""
+    with original_names(target.owners):
+        notes = bring_up_to_date(scene, target)
+        for clip in [each for each in clips_of(target.root) if each.take] if clips is None else clips:
+            notes += key_as_recorded(scene, target, clip)
+    scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
+    return list(dict.fromkeys(notes))
+
+
+def aim_clip(scene: bpy.types.Scene, target: Target, thing: bpy.types.Object | None, head_share: float) -> list[str]:
+    """Let the active clip look at an object, or at the face of which that is a part. None gives it its own gaze back."""
+    if thing in target.members.objects:
+        raise InputError(target.root.name, "cannot look at itself")
+    if thing and target.eye_frame() is None:
+        raise InputError(target.root.name, "has no head bone, so it is not known which way its face points")
+    clip = active_clip(target.root)
+    clip.look_at, clip.look_share = thing, head_share
+    return key_again(scene, target)
+
+
 def bring_up_to_date(scene: bpy.types.Scene, target: Target) -> list[str]:
     """Follow what the user has done with Blender's own tools: to strips, to the face board and to the frame rate."""
     migrate(scene, target)
+    keep_true_scale(target)
     catch_up(scene, target)
     with original_names(target.owners):
         notes = recover_board(target)

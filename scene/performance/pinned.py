@@ -43,7 +43,7 @@ def face_of(block: bpy.types.Text, unpinned: bool = False) -> "TakeLandmarks":
     return _face(block.session_uid, block.name, unpinned)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _face(uid: int, name: str, unpinned: bool) -> "TakeLandmarks":
     from ...core.face.take_file import take_from_bytes
     from ...core.face.take_landmarks import TakeLandmarks

@@ -5,6 +5,7 @@ no keys, and `sliders` moves its sliders. This module imports nothing heavy, so 
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -16,12 +17,19 @@ from ..blender import records
 from ..character.members import Character, character_of
 
 if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
     from ...core.arrays import Array
     from ...core.face.revisions import KeySet
     from ...core.face.take import Take
-    from ..character.controls import ControlSet
+    from ..character.controls import Control, ControlSet
     from ..character.curves import Curves
     from ..character.rigging import Rigging
+
+LOOK_STRENGTH = "look_at"
+"""A custom property of a target's root, which can be keyed: how far its clips' eyes are aimed."""
+HEAD_SHARE = 0.4  # of a turn to a target, unless the user chooses; by eye
+EYES_M = (0.0, 0.03, 0.08)  # between the eyes, in the frame of the built-in head
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,22 @@ class Staging:
     beside: bool = False
     discards: bool = False
     name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A take with its clean-up made, and the weights (T, K) with which a target's controls act it.
+
+    extra, extra_weights (T, n): what else the target was taught to move.
+    turns: (T) what the head adds to the take's turns, in its own frame.
+    """
+
+    take: "Take"
+    cleanup: Cleanup
+    weights: "Array"
+    extra: "Sequence[Control]" = ()
+    extra_weights: "Array | None" = None
+    turns: "Rotation | None" = None
 
 
 class Target(ABC):
@@ -102,7 +126,7 @@ class Target(ABC):
         """Get ready for a new take, and return what the user should be told."""
 
     @abstractmethod
-    def key(self, take: "Take", weights: "Array", curves: "Curves", cleanup: Cleanup) -> list[str]:
+    def key(self, solved: Solved, curves: "Curves") -> list[str]:
         """Add the solved weights and the head's motion to a clip's curves, as far as the clean-up's regions go.
 
         Returns what the user should be told.
@@ -123,6 +147,10 @@ class Target(ABC):
     def poses(self, take: "Take", matrices: list[Matrix]) -> "tuple[Array, Array]":
         """Rotations (T, 4) and translations (T, 3) in the take's camera, for the matrices that the root plays."""
         return take.rotation, take.translation
+
+    @abstractmethod
+    def eye_frame(self) -> Matrix | None:
+        """From the head's frame, with its origin between the eyes, to the world now. None if it has no head to turn."""
 
     def facing(self) -> Vector | None:
         """The direction in the world in which its face looks now, if that is known without a search."""

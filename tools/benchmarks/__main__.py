@@ -19,6 +19,7 @@ _MODULES = {
     "held_out": "held_out drift",
     "characters": "characters feelings",
     "symmetry": "symmetry",
+    "teaching": "teaching",
     "speech": "lips character_lips dubbed sound_time",
     "speed": "speed large length known threads no_blas",
     "steps": "steps retarget",

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.face.take import Take
 from ...core.face.take_file import load_take
+from ...core.retarget.mapping import Choices
 from ...core.retarget.solve import solve_weights
 from ...scene.character.load import load_character
 from ...scene.character.members import Character, character_of
@@ -45,7 +46,7 @@ def measure_accuracy(ict_file: Path, clips: Sequence[tuple[Path, Path]]) -> dict
     disguise = [f"Key {number}" for number in random.permutation(len(names))], 2 ** random.uniform(-1, 1, len(names))
     results = {"copied": [take.weights_of(names) for take in takes]}
     for label, (keys, strengths) in (("solved", (list(names), np.ones(len(names)))), ("renamed", disguise)):
-        rigging = study(add_ict_character(ict_file, keys, strengths))
+        rigging = study(add_ict_character(ict_file, keys, strengths), Choices(true_scale=True))
         used = [part.key for part in rigging.parts if part.used]
         order = np.array([[key == other for key in keys] for other in used])
         results[label] = [solve_weights(take, rigging.control_rig) @ order * strengths for take in takes]
