@@ -8,6 +8,7 @@ It needs an X display and `xwd`, since Blender's own screenshots are black witho
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,7 @@ from ...cli.sample import sample_clip
 from ...core.io.images import write_png
 from .props import make_props
 
-_TOURS = ("capturing", "correcting", "acting", "shot", "making")
+_TOURS = ("capturing", "correcting", "acting", "shot", "directing", "making")
 _LIMIT_SECONDS = 1800
 _PREFERENCES = """import bpy
 bpy.ops.preferences.addon_enable(module="bl_ext.user_default.facetensor")
@@ -36,6 +37,7 @@ def main() -> None:
     add("-o", "--output", type=Path, required=True, help="the folder for the screenshots")
     add("--clip", type=Path, help="a few seconds of a face (default: the demo's clip)")
     add("--character", type=Path, help="a .glb file with shape keys (default: the built-in head)")
+    add("--partner", type=Path, nargs=2, metavar=("CLIP", "CHARACTER"), help="the other half of a dialogue")
     add("--tour", choices=_TOURS, action="append", help="only this tour, or these (default: all)")
     add("blender", nargs="+", help="the command that starts Blender, after --")
     options = parser.parse_args()
@@ -45,6 +47,8 @@ def main() -> None:
         props, profile = Path(name), {**os.environ, "BLENDER_USER_RESOURCES": f"{name}/profile"}
         make_props(props, clip)
         character = (options.character or props / "character.glb").absolute()
+        for name, file in zip(("partner.mp4", "partner.glb"), options.partner or (clip, character), strict=True):
+            shutil.copy(file, props / name)
         places = json.dumps([str(path) for path in (folder, clip, character, props)])
         guide = ["--enable-event-simulate", "--no-window-focus", "--python", str(Path(__file__).with_name("guide.py"))]
         runs = [

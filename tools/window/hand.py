@@ -25,7 +25,7 @@ class Hand:
 
     def __init__(self, tour: str, folder: str, clip: str, character: str, props: str) -> None:
         self._stem, self.clip, self.character, self.props = f"{folder}/{tour}", clip, character, Path(props)
-        self._shots = 0
+        self.folder, self._shots = Path(folder), 0
         self._at, self._last = (0, 0), 10_000
         self._found: dict[str, tuple[int, int]] = {}
 

@@ -143,10 +143,8 @@ def test_the_eyes_find_a_partner_and_keep_a_glance_and_the_keyed_strength(scene,
     ops.look_at(target="Partner", head_share=share)
     off = degrees_off(rig, (0.4, -1.25, 1.75), range(1, 21))
     assert np.delete(off, 9).max() < 1 and off[9] == pytest.approx(17.5, abs=1)
-    turned = rig.pose.bones["Head"].matrix.to_quaternion()
-    assert np.degrees(turned.rotation_difference(rig.data.bones["Head"].matrix_local.to_quaternion()).angle) == (
-        pytest.approx(18.6 * share, abs=1.5)
-    )
+    turned = rig.pose.bones["Head"].matrix.to_3x3() @ rig.data.bones["Head"].matrix_local.to_3x3().inverted()
+    assert np.degrees(turned.to_quaternion().angle) == pytest.approx(18.6 * share, abs=1.5)
     for frame, rig["look_at"] in ((1, 1.0), (15, 0.0)):
         rig.keyframe_insert('["look_at"]', frame=frame)
     ops.clean_up()
