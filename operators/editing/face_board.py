@@ -3,10 +3,12 @@
 import bpy
 from bpy.props import BoolProperty
 
-from ...scene.blender import records
+from ...scene.blender import records, view
 from ...scene.performance.actors import target_of
 from ...scene.performance.sliders import posed_object
 from ..base import Action, need, needs_object_mode, present
+
+_ROOM_FOR_ALL_PX = 1700  # in a narrower view the monitor would leave the labels too small to read; by eye
 
 
 def current_board(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -30,7 +32,9 @@ class FACETENSOR_OT_add_face_board(Action, bpy.types.Operator):
         if not bpy.app.background:
             from ...scene.overlay.framing import show_face
 
-            show_face(context, target, context.scene.facetensor_direction.monitor, records.face_board(target.root))
+            settings, area = context.scene.facetensor_direction, view.largest_area(context.screen)
+            settings.monitor &= bool(area and area.width > _ROOM_FOR_ALL_PX * context.preferences.system.ui_scale)
+            show_face(context, target, settings.monitor, records.face_board(target.root))
         bpy.ops.object.mode_set(mode="POSE")
 
 

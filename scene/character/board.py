@@ -14,7 +14,7 @@ from ..blender.view import select_only
 
 FACE_HEIGHT = 21.0
 """Of the face that the board draws, in its own units."""
-_KNOB, _MARGIN, _LABEL_SIZE = 0.24, 0.32, 0.42  # in those units; by eye
+_KNOB, _MARGIN, _LABEL_SIZE = 0.24, 0.32, 0.5  # in those units; by eye
 _OUTLINE_RGB, _OVAL_POINTS, _MOST_LETTERS = (0.7, 0.7, 0.7), 32, 16  # by eye
 _OVALS = ((0, -0.8, 8.2, FACE_HEIGHT / 2), (3.4, 3.8, 2.2, 1.45), (-3.4, 3.8, 2.2, 1.45), (0, -4.4, 3.1, 0.75))
 """The centres and radii of the face, the eyes and the mouth."""

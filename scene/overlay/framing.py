@@ -12,7 +12,7 @@ from ..character.rest import plain_meshes, world_vertices
 from ..performance.target import Target
 from .viewport import free_box, main_region
 
-_HEAD_M, _EYES_M = 0.36, Vector((0, 0.01, 0.04))  # the height that is shown, and its middle in the head's frame; by eye
+_HEAD_M, _EYES_M = 0.33, Vector((0, 0.01, 0.04))  # the height that is shown, and its middle in the head's frame; by eye
 _VIEW_SENSOR_MM, _LENS_MM = 72.0, 110.0  # a 3D view's, and a lens that does not swell the nose
 
 
@@ -21,7 +21,7 @@ def show_face(
 ) -> None:
     """Frame the face from its front, in its own colours and without bones over it. No camera is moved.
 
-    board: is framed with it, and keeps its bones.
+    board: is framed with it. Its bones stay, and the character's rig is hidden instead.
     """
     view.hide_startup_cube(context, target.root)
     if (area := view.largest_area(context.screen)) is None:
@@ -30,7 +30,9 @@ def show_face(
     middle, size = frame @ _EYES_M, np.full(2, _HEAD_M * frame.median_scale)
     if board:
         apart = board.matrix_world.translation - middle
-        middle, size = middle + 0.58 * apart, size * [0.6, 1.15] + [1.45 * apart.length, 0]
+        middle, size = middle + 0.8 * apart, np.array([2.3, 1.3]) * apart.length
+        if target.members.armature:
+            target.members.armature.hide_set(True)
     region, (corner, room) = main_region(area), free_box(area, with_monitor)
     per_pixel = float((size / room).max())
     aside = (np.array([region.width, region.height]) / 2 - corner - room / 2) * per_pixel

@@ -56,6 +56,7 @@ def remove_face_board(context: bpy.types.Context, target: Target, bake: bool) ->
             _require_takes(context.scene, target)
         catch_up(context.scene, target)
         notes = _remove(context.scene, target, board, bake)
+    target.root.hide_set(False)  # it was hidden to show the board
     select_only(context, target.root)
     return notes
 

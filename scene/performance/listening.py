@@ -46,7 +46,7 @@ def add_listening(scene: bpy.types.Scene, target: Target, start: int, end: int, 
             active_clip(root).look_at, active_clip(root).look_share = line.look_at, line.look_share
             notes += key_again(scene, target)
     scene.frame_end = max(scene_end, stretches[-1][1])
-    return list(dict.fromkeys(notes))
+    return [note for note in dict.fromkeys(notes) if not (target.rigging and note in target.rigging.notes)]
 
 
 def _free(root: bpy.types.Object, start: int, end: int) -> Iterator[tuple[int, int]]:

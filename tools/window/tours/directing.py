@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from mathutils import Matrix, Vector
+from mathutils import Matrix, Quaternion, Vector
 
 if TYPE_CHECKING:
     from ..hand import Hand, Steps
 
-_APART_M, _TURNED_DEG = 0.5, 38
+_APART_M, _TURNED_DEG = 0.46, 22
 _POSES = (
     {"browDownLeft": 1.0, "browDownRight": 1.0, "noseSneerLeft": 0.6, "noseSneerRight": 0.6, "eyeSquintLeft": 0.5, "eyeSquintRight": 0.5},
     {"mouthSmileLeft": 1.0, "mouthSmileRight": 1.0, "Fcl_MTH_Joy": 0.6, "Fcl_BRW_Fun": 0.8, "Fcl_EYE_Fun": 0.5},
@@ -75,7 +75,12 @@ def correcting(hand: "Hand") -> "Steps":
     with bpy.context.temp_override(window=hand.window, area=hand.area, region=region):
         shown = hand.module("operators.correction.overlay").shown_in(bpy.context, region)
         bpy.ops.facetensor.drag_pins("INVOKE_DEFAULT")
-    x, y = shown.placement.in_region(shown.face.pixels(shown.face.motion([shown.frame]))[0, 291]).round().astype(int).tolist()
+    x, y = (
+        shown.placement.in_region(shown.face.pixels(shown.face.motion([shown.frame]))[0, 291])
+        .round()
+        .astype(int)
+        .tolist()
+    )
     yield from hand.move(region.x + x, region.y + y)
     yield from hand.drag(region.x + x + 5, region.y + y + 7)
     yield from hand.until(lambda: _clips(hand, root)[0].take.facetensor_pins, "a pin is set on the monitor", hand.LONG)
@@ -93,12 +98,26 @@ def staging(hand: "Hand") -> "Steps":
     for index, side in enumerate((-1, 1)):
         target = _target(hand, index)
         turn = Matrix.Rotation(-side * math.radians(_TURNED_DEG), 4, "Z")
-        place = Matrix.Translation((side * _APART_M / 2, 0, 1.5)) @ turn @ Matrix.Translation(-target.eye_frame().translation)
+        place = (
+            Matrix.Translation((side * _APART_M / 2, 0, 1.5))
+            @ turn
+            @ Matrix.Translation(-target.eye_frame().translation)
+        )
         target.root.matrix_world = place @ target.root.matrix_world
+        _lower_arms(target.root)
     scene.collection.objects.link(camera := bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera")))
-    camera.location, camera.rotation_euler, camera.data.lens = Vector((0, -1.9, 1.47)), (math.pi / 2, 0, 0), 80
+    camera.location, camera.rotation_euler, camera.data.lens = Vector((0, -1.75, 1.49)), (math.pi / 2, 0, 0), 80
     scene.camera, scene.frame_end = camera, scene.frame_end + 20
     yield 0.5
+
+
+def _lower_arms(rig: bpy.types.Object) -> None:
+    for bone in rig.pose.bones if rig.pose else ():
+        if bone.name.endswith(("UpperArm", "LeftArm", "RightArm")):
+            outwards, place = bone.children[0].head - bone.head, bone.matrix.translation.copy()
+            down = rig.matrix_world.to_3x3().inverted() @ Vector((0, 0, -1))
+            turn = Quaternion().slerp(outwards.rotation_difference(down), 0.85)
+            bone.matrix = Matrix.LocRotScale(place, turn @ bone.matrix.to_quaternion(), bone.matrix.to_scale())
 
 
 def _reopen(hand: "Hand", *panels: str) -> "Steps":
@@ -114,6 +133,7 @@ def looking(hand: "Hand") -> "Steps":
     for index in (0, 1):
         root = _choose(hand, index)
         scene.facetensor_direction.look_at = _target(hand, 1 - index).root
+        scene.facetensor_direction.head_share = 0.45
         yield from hand.click("facetensor.show_face")
         yield from hand.work("facetensor.look_at", lambda: _clips(hand, root)[0].look_at, "the eyes have a target")  # noqa: B023
         for frame in (scene.frame_end, 1)[: 1 + index]:
