@@ -2,8 +2,8 @@
 
 A control's kernel is a sum of three: on its own solved weight, on the expression of its region, and on the whole face.
 Each is a dot product times a Gaussian. So half an expression gets about half of its correction, rest gets none, and a
-correction fades far from the examples. A fourth lets examples at rest move the rest. Frames that blink, or make a contact
-of speech, learn only from examples that do.
+correction fades far from the examples. A fourth lets examples at rest move the rest. Frames that blink, or make a
+contact of speech, learn only from examples that do.
 """
 
 from collections.abc import Sequence

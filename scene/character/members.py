@@ -15,8 +15,8 @@ from ..blender import records
 from ..blender.editable import LINKED, SHARED, is_linked, open_overrides, shares_mesh
 
 RECORD = "facetensor_character"
-"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` and `examples` as JSON.
-The `stance` of its keys and bones when it was last given a take, as JSON, tells what the user has posed since.
+"""On a character's root: the `clicks` on its face, in the root's own space, and the user's `mapping` as JSON.
+Also as JSON: its taught `examples`, and the `stance` of the keys and bones that no clip moves.
 On a face of bones, that it is a `bone_face`, and its `sliders`' values as JSON.
 On a VRM's armature its `humanoid` bones and `eye_degrees`, and on its shape keys their `expressions` and `rules`.
 """

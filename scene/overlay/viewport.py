@@ -27,7 +27,7 @@ class FootageInView:
 
     @classmethod
     def in_box(cls, corner: Array, side: float, origin: Array, width: float, mirrored: bool) -> "FootageInView":
-        """A square of the footage, from its top left `origin` and so wide, fills a square from its bottom left corner."""
+        """A square of the footage, from its top left `origin` and so wide, fills the box at `corner`."""
         scale = np.array([-1 if mirrored else 1, -1]) * side / width
         return cls(corner + np.array([side * mirrored, side]) - origin * scale, scale)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import bpy
@@ -46,7 +47,7 @@ def add_clip(
         notes = bring_up_to_date(scene, target)
         clip, end = active_clip(root), _end_of_clips(scene)
         is_new = staging.beside or not clip.exists
-        earlier = kept_take(clip.take) if clip.take and not is_new else None
+        earlier = None if is_new else _take_of(clip)
         is_same = earlier is not None and _same_footage(earlier, take)
         if settings is None:
             settings = {} if is_new else clip.settings or {}
@@ -108,7 +109,7 @@ def key_all(scene: bpy.types.Scene, target: Target, clips: Sequence[Clip] | None
 
 
 def aim_clip(scene: bpy.types.Scene, target: Target, thing: bpy.types.Object | None, head_share: float) -> list[str]:
-    """Let the active clip look at an object, or at the face of which that is a part. None gives it its own gaze back."""
+    """Let the active clip look at an object, or at the face of which that is a part. None gives its gaze back."""
     if thing in target.members.objects:
         raise InputError(target.root.name, "cannot look at itself")
     if thing and target.eye_frame() is None:
@@ -144,6 +145,13 @@ def _solve(target: Target, take: Take, settings: Fields, rate: float, notes: lis
         solved = solve(target, take, Cleanup(), rate)  # this raises where the target is at fault
         notes.append(f"{target.root.name}: {getattr(error, 'cause', error)}; the take plays without its clean-up")
         return solved
+
+
+def _take_of(clip: Clip) -> Take | None:
+    """One that is damaged must not keep another from taking its place."""
+    with suppress(InputError):
+        return kept_take(clip.take) if clip.take else None
+    return None
 
 
 def _same_footage(one: Take, other: Take) -> bool:

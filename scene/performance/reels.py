@@ -24,7 +24,7 @@ _reels: OrderedDict[Hashable, Reel | str] = OrderedDict()
 
 @dataclass(frozen=True, eq=False)
 class Still:
-    """picture: RGB, or None with a `caption` that says why. crop: where it lies in the footage. row: its frame there."""
+    """picture: RGB, or None with a `caption` that says why. crop, row: its place and frame in the footage."""
 
     caption: str
     picture: Array | None = None

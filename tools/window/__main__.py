@@ -47,8 +47,8 @@ def main() -> None:
         props, profile = Path(name), {**os.environ, "BLENDER_USER_RESOURCES": f"{name}/profile"}
         make_props(props, clip)
         character = (options.character or props / "character.glb").absolute()
-        for name, file in zip(("partner.mp4", "partner.glb"), options.partner or (clip, character), strict=True):
-            shutil.copy(file, props / name)
+        for prop, file in zip(("partner.mp4", "partner.glb"), options.partner or (clip, character), strict=True):
+            shutil.copy(file, props / prop)
         places = json.dumps([str(path) for path in (folder, clip, character, props)])
         guide = ["--enable-event-simulate", "--no-window-focus", "--python", str(Path(__file__).with_name("guide.py"))]
         runs = [

@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from ..hand import Hand, Steps
 
 _APART_M, _TURNED_DEG = 0.46, 22
+_ANGER = {"browDown": 1.0, "noseSneer": 0.6, "eyeSquint": 0.5}
 _POSES = (
-    {"browDownLeft": 1.0, "browDownRight": 1.0, "noseSneerLeft": 0.6, "noseSneerRight": 0.6, "eyeSquintLeft": 0.5, "eyeSquintRight": 0.5},
+    {action + side: weight for action, weight in _ANGER.items() for side in ("Left", "Right")},
     {"mouthSmileLeft": 1.0, "mouthSmileRight": 1.0, "Fcl_MTH_Joy": 0.6, "Fcl_BRW_Fun": 0.8, "Fcl_EYE_Fun": 0.5},
-)  # fmt: skip
+)
 """What each is taught, as far as it has such sliders."""
 _roots: list[str] = []
 
