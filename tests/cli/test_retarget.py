@@ -32,13 +32,15 @@ def test_each_format_holds_the_solved_weights(model, character, tmp_path):
 
     save_take(posed_take(model, {"jawOpen": 0.8}, {"browInnerUp": 1}), tmp_path / "a.take")
     outputs = [tmp_path / f"out{ending}" for ending in (".csv", ".blend", ".glb")]
-    assert command("retarget", tmp_path / "a.take", character, *(f"-o{path}" for path in outputs)) == 0
+    assert command("retarget", tmp_path / "a.take", character, "--true-scale", *(f"-o{path}" for path in outputs)) == 0
     assert column(outputs[0], "jawOpen") == pytest.approx([0, 0.4, 0], abs=0.04)
     assert column(outputs[0], "browInnerUp") == [0, 0, 0]
     assert key_values(load_character(outputs[1]).root, 2)["JAW_OPEN"] == pytest.approx(0.4, abs=0.04)
     reset()
     bpy.ops.import_scene.gltf(filepath=str(outputs[2]))
     assert key_values(bpy.data.objects["Face"], 1)["JAW_OPEN"] == pytest.approx(0.4, abs=0.04)
+    assert command("retarget", tmp_path / "a.take", character, f"-o{tmp_path / 'own.csv'}") == 0
+    assert column(tmp_path / "own.csv", "jawOpen") == pytest.approx([0, 0.8, 0], abs=0.04)
 
 
 def test_capture_solves_for_the_character(character, samples, tmp_path):

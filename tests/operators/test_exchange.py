@@ -11,6 +11,7 @@ from facetensor.core.face.arkit import mirrored
 from facetensor.core.face.take_file import save_take
 from facetensor.core.face.valid import faults, valid_weights
 from facetensor.scene.animation import layers
+from facetensor.scene.animation.takes import frames_of
 from facetensor.scene.blender import compat, records
 from facetensor.scene.output.render import RenderSettings, start_render
 from facetensor.scene.performance.actors import target_of
@@ -50,7 +51,11 @@ def test_a_csv_is_acted_and_exported_with_its_clean_up_and_hand_keys(scene, mode
     allowed = np.maximum(faults(take.weights, take.names), faults(twins, take.names))
     eyes = lids | np.isin(take.names, ("eyeWideLeft", "eyeWideRight"))
     expected[:, eyes] = valid_weights(expected, take.names, allowed)[:, eyes]
-    expected[:, take.names.index("jawOpen")] += 0.5
+    jaw = take.names.index("jawOpen")
+    for row, frame in enumerate(frames_of(head, take)):
+        scene.frame_set(int(frame), subframe=frame % 1)
+        expected[row, jaw] = keys.key_blocks["jawOpen"].value
+    assert expected[0, jaw] == pytest.approx(take.weights[0, jaw] + 0.5, abs=1e-3)
     np.testing.assert_allclose(again.weights_of(take.names), expected, atol=1e-4)
     np.testing.assert_allclose(again.times, take.times, atol=1e-4)
     assert (Rotation.from_quat(again.rotation).inv() * Rotation.from_quat(take.rotation)).magnitude().max() < 1e-3
@@ -65,13 +70,13 @@ def test_a_table_without_times_is_acted_at_the_chosen_rate(scene, tmp_path):
     assert bpy.context.object.data.shape_keys.key_blocks["jawOpen"].value == pytest.approx(0.5)
 
 
-def test_a_characters_table_has_its_own_keys_and_else_the_takes(scene, model):
+def test_a_characters_table_has_what_its_own_keys_play(scene, model):
     rig, _ = add_rigged_face(scene, 1, 11)
     records.update(rig, records.STAGING, start=1, rate=24.0)
     take = synthetic_take(model, 11, 24)
     jaw, smile = played_take(scene, target_of(rig), take).weights_of(("jawOpen", "mouthSmileLeft")).T
     assert (jaw[0], jaw[-1]) == pytest.approx((0, 0.5))
-    np.testing.assert_allclose(smile, take.weights_of(("mouthSmileLeft",))[:, 0])
+    assert smile.max() == 0 < take.weights_of(("mouthSmileLeft",)).max()
 
 
 def test_a_csv_of_something_else_changes_nothing(scene, tmp_path):

@@ -43,4 +43,4 @@ def test_the_panels_name_every_operator_and_setting(scene):
 
 def test_five_steps_hold_all_the_other_panels():
     steps = [kind.bl_label for kind in panels.PANELS[1:] if kind.bl_parent_id == "FACETENSOR_PT_main"]
-    assert steps == ["Capture", "Character", "Edit", "Output", "Make"]
+    assert steps == ["Input", "Rig", "Edit", "Output", "Make"]

@@ -104,7 +104,12 @@ def _still(take: Take, clip: Path, frame: int) -> tuple[Take, Array]:
     row = slice(frame, frame + 1)
     skin = replace(take.skin, detail=take.skin.detail[row])
     still = replace(
-        take, times=np.zeros(1), skin=skin, contacts=(), rest_frame=0, **{part: getattr(take, part)[row] for part in _ROWS}
+        take,
+        times=np.zeros(1),
+        skin=skin,
+        contacts=(),
+        rest_frame=0,
+        **{part: getattr(take, part)[row] for part in _ROWS},
     )
     face = TakeLandmarks(still)
     pixels = face.pixels(face.motion(np.arange(1)))[0]

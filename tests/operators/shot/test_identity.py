@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import pytest
 
-from facetensor.core.face.take_file import load_take, save_take
+from facetensor.core.face.take_file import save_take
 from facetensor.scene.animation.strips import clip_curves
 from facetensor.scene.blender import compat, view
 from facetensor.tests.support.blender import census, go_to, needs_sound, played
@@ -91,6 +91,8 @@ def test_a_moved_folder_keeps_its_footage_and_sound(filmed, tmp_path):
 
 
 def test_a_renamed_key_plays_the_next_take_and_a_renamed_bone_no_old_one(scene, rig, lines):
+    ops.retarget(filepath=lines["b"])
+    b = faces(rig, range(1, 25))
     ops.retarget(filepath=lines["a"])
     a, rest = faces(rig, FRAMES), bone_matrices(rig, "Neck", [100])
     rig.children[0].data.shape_keys.key_blocks["jawOpen"].name = "Jaw_Open"
@@ -100,8 +102,8 @@ def test_a_renamed_key_plays_the_next_take_and_a_renamed_bone_no_old_one(scene, 
     rig.children[0].data.shape_keys.key_blocks["browInnerUp"].name = "Mine"
     rig.children[1].data.shape_keys.key_blocks["browInnerUp"].name = "Mine"
     ops.retarget(filepath=lines["b"])
-    brows = load_take(lines["b"]).weights_of(("browInnerUp",))
-    np.testing.assert_allclose(faces(rig, range(1, 25))[..., 2], brows.repeat(2, axis=1), atol=0.02)
+    assert np.ptp(b[..., 2]) > 0.1
+    np.testing.assert_allclose(faces(rig, range(1, 25)), b, atol=1e-5)
     assert [mesh.data.shape_keys.key_blocks.keys()[3] for mesh in rig.children] == ["Mine", "Mine"]
     np.testing.assert_allclose(bone_matrices(rig, "Scarf", [5]), rest, atol=1e-6)
 
