@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 from ..core.io.rates import DEFAULT_RATE, check_rate
 from ..core.retarget.mapping import EXAGGERATIONS
 from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, CaptureSettings, TextureSettings
+from .console import say
 
+WRONG_USAGE = 2
 Settings = TypeVar("Settings")
 Parser = argparse._ActionsContainer
 CHARACTER_FILE = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file"
@@ -77,6 +79,8 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("capture settings")
     add = setting_adder(group, CaptureSettings)
     add("--quality", "quality", str, "how much time to spend on accuracy", QUALITIES)
+    add("--start", "start", float, "capture only from this second of the footage on", "SECONDS")
+    add("--end", "end", float, "capture only up to this second", "SECONDS")
     add_lens(group)
     limits = "keep each expression between 0 and 1, only draw it towards rest, or allow only mixes of the model's own"
     add("--limits --guard", "guard", str, limits, LIMITS)
@@ -119,4 +123,9 @@ def _checked(settings: Callable[..., object], field: str, parse: Callable[[str],
 
 
 def settings_of(options: argparse.Namespace, settings: type[Settings]) -> Settings:
-    return settings(**{each.name: getattr(options, each.name) for each in fields(settings)})  # type: ignore[arg-type]
+    """Flags that are each valid may still contradict each other, which is wrong usage too."""
+    try:
+        return settings(**{each.name: getattr(options, each.name) for each in fields(settings)})  # type: ignore[arg-type]
+    except ValueError as error:
+        say(f"error: {error}")
+        raise SystemExit(WRONG_USAGE) from None

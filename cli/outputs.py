@@ -30,6 +30,7 @@ WRITERS: dict[str, Writers] = {
     "take": {
         ".take": Performance.write_take,
         ".csv": Performance.write_table,
+        ".wav": Performance.write_sound,
         ".obj": Performance.write_mesh,
         **dict.fromkeys(SCENES, Performance.export),
         ".mp4": Performance.write_preview,

@@ -74,6 +74,11 @@ class Performance:
         else:
             write_live_link(self.take, path, swap_sides=self.table == TABLES[2])
 
+    def write_sound(self, path: Path, progress: Progress) -> None:
+        from ..core.speech.take_sound import write_wav
+
+        write_wav(self.take, path)
+
     def write_mesh(self, path: Path, progress: Progress) -> None:
         from ..core.io.obj import write_obj
 

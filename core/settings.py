@@ -16,6 +16,7 @@ MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml"
 SOUND_USES = ("auto", "always", "never")
 MAX_SPEECH_RATE = 240  # frames a second, the highest of Blender's presets
 MAX_SPEECH_MINUTES, MAX_SPEECH_STRENGTH = 30, 2.0
+MAX_SECONDS = 1e5  # into a recording: more than a day
 FOCAL_RANGE_MM = (8.0, 1000.0)
 MAX_SMOOTHING = 10.0  # times the usual amount; like the lenses and rates, a generous limit and no measurement
 
@@ -45,6 +46,7 @@ class CaptureSettings:
     full_range: scale each channel so that the greatest that the performer has shown is 1.
     use_sound: "auto" uses the speech in the clip's sound where the lips agree with it; or "always" or "never".
     text: what is said, or the path of a .txt file or subtitles with it.
+    start, end: the seconds of the footage to capture; None is its end. Frames are counted from `start`.
     """
 
     quality: str = "standard"
@@ -61,6 +63,8 @@ class CaptureSettings:
     full_range: bool = False
     use_sound: str = "auto"
     text: str = ""
+    start: float = 0.0
+    end: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "guard", LIMITS.get(self.guard, self.guard))
@@ -73,6 +77,8 @@ class CaptureSettings:
         check(self.person is None or self.person >= 1, "people are counted from 1")
         check(0.01 <= self.sequence_rate <= 1000, "the rate of an image sequence must be from 0.01 to 1000")
         check(self.use_sound in SOUND_USES, f"the use of the sound must be one of {', '.join(SOUND_USES)}")
+        check(0 <= self.start <= MAX_SECONDS, f"the start must be from 0 to {MAX_SECONDS:,.0f} seconds")
+        check(self.end is None or self.end > self.start, "the end must come after the start")
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..face.performer import Performer
 from ..face.performer_file import load_performer
 from ..face.take import Take
-from ..io.video import Clip, Frame, open_clip, read_frames, turned
+from ..io.video import Clip, Frame, open_clip, part_of, read_frames, turned
 from ..parallel import opencv_on_one_thread
 from ..progress import Progress, portion, silent
 from ..settings import FOCAL_RANGE_MM, CaptureSettings
@@ -60,16 +60,22 @@ def capture(
     """
     settings = settings or CaptureSettings()
     footage = open_clip(clip, settings.sequence_rate, settings.lens_file, still)
-    return capture_start(footage, math.inf, model, settings, progress, early)
+    return capture_start(part_of(footage, settings.start, settings.end), math.inf, model, settings, progress, early)
 
 
 @opencv_on_one_thread()
 def capture_start(
-    footage: Clip, seconds: float, model: FaceModel, settings: CaptureSettings, progress: Progress, early: Early = None
+    footage: Clip,
+    seconds: float,
+    model: FaceModel,
+    settings: CaptureSettings,
+    progress: Progress,
+    early: Early = None,
+    performer: Performer | None = None,
 ) -> Take:
-    """The take of a clip's first seconds."""
+    """The take of a clip's first seconds. performer: in place of the settings' file."""
     read_script(settings.text)  # a bad file is refused before the long work
-    share, performer = _TRACKING_SHARE[settings.quality], performer_of(settings, model)
+    share, performer = _TRACKING_SHARE[settings.quality], performer or performer_of(settings, model)
     kept_bytes = SNAPSHOT_BYTES * (settings.quality != "fast")
     start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share), kept_bytes)
     if start.length < footage.length and not track.found.any():
@@ -179,6 +185,7 @@ def fit_track(
         warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit))
         warnings += tuple(f"{footage.path}: {note}" for note in notes)
         take = replace(take, source=str(footage.path.absolute()), rate=footage.rate, warnings=warnings)
+        take = replace(take, footage_start=footage.start, timecode=footage.timecode)
         return replace(take, lens=footage.lens, turns=footage.extra_turns, words=spoken.words if spoken else ())
 
     if settings.quality == "fast":

@@ -74,7 +74,7 @@ def hear(footage: Clip, settings: CaptureSettings, seconds: float = math.inf, pr
         return Heard(None, ("the text was not used, as the clip has no sound of speech",) * has_text)
     if cause := why_no_recogniser():
         return Heard(None, (f"the sound was ignored, as {cause}",))
-    script = read_script(settings.text, seconds=voice.seconds)
+    script = read_script(settings.text, footage.start, voice.seconds)
     speech = listen(voice, script, progress, quick=True)
     unread = ("the text has no words in Latin letters, and was not used",) * (has_text and not script)
     if not speech.phones:

@@ -40,7 +40,7 @@ def read_any_take(
     rows = _read_rows(path, check_rate(rate))
     if swap_sides:
         rows = replace(rows, weights=swapped_sides(rows.weights))
-    return take_of(rows, model or load_model(), path)
+    return replace(take_of(rows, model or load_model(), path), name=path.stem)
 
 
 def _read_rows(path: Path, rate: float) -> Rows:

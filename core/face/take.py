@@ -68,6 +68,8 @@ class Take:
     sound: the path of a recording that is heard in place of the footage's sound, or "". It starts at the second
         `sound_start` of `times`.
     contacts: those of speech, which hold through edits. Where there are none, an edit finds them in the weights.
+    name: what its clips and files are called, or "" to go by its footage.
+    footage_start: the second of the footage at which `times` is 0. timecode: the footage's there, or "".
     """
 
     source: str
@@ -93,6 +95,9 @@ class Take:
     sound: str = ""
     sound_start: float = 0.0
     contacts: tuple[Contact, ...] = ()
+    name: str = ""
+    footage_start: float = 0.0
+    timecode: str = ""
 
     def __len__(self) -> int:
         return len(self.times)

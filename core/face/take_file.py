@@ -53,6 +53,9 @@ def _write(take: Take, file: Path | IO[bytes]) -> None:
         **({"turns": int(take.turns)} if take.turns else {}),
         **({"words": [word.text for word in take.words]} if take.words else {}),
         **({"sound": take.sound, "sound_start": float(take.sound_start)} if take.sound else {}),
+        **({"name": take.name} if take.name else {}),
+        **({"footage_start": float(take.footage_start)} if take.footage_start else {}),
+        **({"timecode": take.timecode} if take.timecode else {}),
     }
     single = {
         "identity": take.identity,
@@ -113,6 +116,9 @@ def _read(file: Path | IO[bytes], subject: str | Path) -> Take:
             sound=archive.text("sound") if archive.has("sound") else "",
             sound_start=archive.number("sound_start", -1e6, 1e6) if archive.has("sound") else 0.0,
             contacts=_contacts(archive) if archive.has("contacts") else (),
+            name=archive.text("name") if archive.has("name") else "",
+            footage_start=archive.number("footage_start", 0, 1e7) if archive.has("footage_start") else 0.0,
+            timecode=archive.text("timecode") if archive.has("timecode") else "",
         )
 
 

@@ -36,10 +36,11 @@ def _jumping(clip: Clip, times: Array, left: list[int]) -> Iterator[tuple[int, A
         first = next(container.decode(stream), None)
         if first is None or first.time is None or not stream.time_base:
             return
+        zero = first.time + clip.start
         while left:
-            container.seek(round((first.time + times[left[-1]]) / stream.time_base), stream=stream)
+            container.seek(round((zero + times[left[-1]]) / stream.time_base), stream=stream)
             for frame in container.decode(stream):
-                early = np.nan if frame.time is None else first.time + times[left[-1]] - frame.time
+                early = np.nan if frame.time is None else zero + times[left[-1]] - frame.time
                 if early > _SAME_SECONDS:
                     continue
                 if not early > -_SAME_SECONDS:

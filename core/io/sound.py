@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import cast
 
@@ -14,6 +15,7 @@ from .container import READ_ERRORS, open_container, start_of
 
 SAMPLE_RATE = 48_000
 _SLACK_SECONDS = 0.02  # stamps are rounded, so only a larger gap is cut or padded; a round guess
+_RUN_UP_SECONDS = 2.0  # decoded before a place that is sought, as tracks are interleaved loosely; a round guess
 
 
 @dataclass(frozen=True)
@@ -53,14 +55,22 @@ def read_channels(sound: Sound, count: int, rate: int) -> Generator[Array, None,
 
 
 def _read(sound: Sound, layout: str | None, rate: int) -> Generator[Array, None, None]:
-    with open_container(sound.file) as container:
-        tracks = container.streams.audio
-        if sound.track >= len(tracks) or tracks[sound.track].codec_context is None:
-            return
-        zero = start_of(tracks[0]) - sound.start
-        blocks = timed_blocks(container.demux(tracks[sound.track]), layout, rate)
-        timed = ((None if time is None else time - zero, block) for time, block in blocks)
-        yield from unbroken(timed, _SLACK_SECONDS, rate)
+    """Sound far into a file is sought, unless that lands too late."""
+    for seeks in (True, False) if -sound.start > 2 * _RUN_UP_SECONDS else (False,):
+        with open_container(sound.file) as container:
+            tracks = container.streams.audio
+            if sound.track >= len(tracks) or tracks[sound.track].codec_context is None:
+                return
+            zero = start_of(tracks[0]) - sound.start
+            if seeks:
+                with suppress(*READ_ERRORS):
+                    container.seek(round((zero - _RUN_UP_SECONDS) * av.time_base))
+            blocks = timed_blocks(container.demux(tracks[sound.track]), layout, rate)
+            first = list(islice(blocks, 1))
+            if not seeks or any(time is not None and time <= zero for time, _ in first):
+                timed = ((None if time is None else time - zero, block) for time, block in chain(first, blocks))
+                yield from unbroken(timed, _SLACK_SECONDS, rate)
+                return
 
 
 def unbroken(

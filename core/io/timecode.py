@@ -39,6 +39,20 @@ def timecode(seconds: float) -> str:
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}:{frame:02}.{thousandths:03}"
 
 
+def later_timecode(code: str, frames: int, rate: float) -> str:
+    """A video's SMPTE timecode so many frames on, or "" if it is none. A semicolon marks drop-frame counting."""
+    if not (match := _FORM.fullmatch(code)):
+        return ""
+    hours, minutes, seconds, frame = map(int, match.groups()[:4])
+    base, minutes = max(round(rate), 1), 60 * hours + minutes
+    dropped = base // 15 if ";" in code and base % 30 == 0 else 0  # numbers left out of nine minutes in ten
+    count = (60 * minutes + seconds) * base + frame - dropped * (minutes - minutes // 10) + frames
+    tens, within = divmod(count, 600 * base - 9 * dropped)
+    count += dropped * (9 * tens + max(within - dropped, 0) // (60 * base - dropped))
+    seconds, frame = divmod(count % (_DAY * base), base)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{';' if dropped else ':'}{frame:02}"
+
+
 def _stated_numbers(seconds: Array, frames: Array, fractions: Array) -> Array | None:
     """The frame numbers of Face Landmark Link, which writes their last three digits in place of a fraction."""
     digits = np.rint(1000 * fractions)

@@ -1,6 +1,8 @@
 """Footage as a stream of upright frames with true time stamps."""
 
-from collections.abc import Callable, Generator
+import math
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import astuple, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,17 +16,19 @@ from ..errors import InputError, require_file
 from ..geometry.lens import Lens
 from ..image.crop import Crop
 from ..image.cutout import Box, Cutout, on_grid, shrink_for
-from .container import NOT_VIDEO, decode, open_container, picture_stream, start_of
+from .container import NOT_VIDEO, decode, decode_from, open_container, picture_stream, start_of
 from .images import find_sequence, is_image, read_image
 from .lens_file import lens_for
 from .rgb import rgb_of
 from .stamps import declared_seconds, read_timing, with_sorted_stamps
+from .timecode import later_timecode
 
 MAX_PIXELS = 8192 * 4352
 MAX_FRAMES = 250_000
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 _LOST_SECONDS = 0.5  # a video that ends this much before its header says has broken off; a round guess
 _THREADED_PIXELS = 1 << 19  # larger frames are decoded on several threads; a round guess
+_SAME_SECONDS = 1e-3  # the rounding of time stamps, and of seconds as they are typed
 
 Warn = Callable[[str], None]
 
@@ -42,6 +46,9 @@ class Clip:
     extra_turns: quarter turns, anticlockwise, that the file does not ask for. They come after the lens's straightening.
     flipped: the file asks for a mirror image, so a stored frame is flipped top to bottom before it is turned.
     shuffled: as in `stamps.Timing`.
+    start, end: the seconds of the file, from its first frame, to which `part_of` has cut it. All else counts from
+        the part's first frame.
+    timecode: that of its first frame, or "" if the file has none.
     """
 
     path: Path
@@ -56,6 +63,9 @@ class Clip:
     flipped: bool = False
     extra_turns: int = 0
     shuffled: bool = False
+    start: float = 0.0
+    end: float = math.inf
+    timecode: str = ""
 
 
 @dataclass(frozen=True)
@@ -81,8 +91,30 @@ def open_clip(path: Path, sequence_rate: float = 24.0, lens_file: str = "", stil
     path = Path(path)
     clip = _open_sequence(path, sequence_rate, still) if path.is_dir() or is_image(path) else _open_video(path)
     _check_pixels(path, clip.width, clip.height)
-    _check_length(path, clip.length)
     return replace(clip, lens=lens_for(Path(lens_file), clip.width, clip.height, path)) if lens_file else clip
+
+
+def part_of(clip: Clip, start: float, end: float | None = None) -> Clip:
+    """The frames of a whole clip from one second up to another. Reading them decodes little else."""
+    end = math.inf if end is None else end
+    if not start and end == math.inf:
+        return clip
+    with closing(read_frames(replace(clip, start=start, end=end))) as frames:
+        first = next(frames, None)
+    if first is None:
+        asked = f"after {start:g}" if end == math.inf else f"from {start:g} to {end:g}"
+        lasting = f"; it lasts {clip.length / clip.rate:.1f}" if clip.length else ""
+        raise InputError(clip.path, f"has no frame {asked} seconds{lasting}")
+    start += first.time
+    stop = min(end * clip.rate, clip.length or math.inf)
+    return replace(
+        clip,
+        start=start,
+        end=end,
+        length=max(round(stop - start * clip.rate), 1) if stop < math.inf else 0,
+        sound_start=None if clip.sound_start is None else clip.sound_start - start,
+        timecode=later_timecode(clip.timecode, round(start * clip.rate), clip.rate),
+    )
 
 
 def turned(clip: Clip, turns: int) -> Clip:
@@ -97,6 +129,7 @@ def read_frames(clip: Clip, warn: Warn = lambda line: None, quick: bool = False)
     quick: large frames that no other is predicted from are not deblocked. That saves a tenth of the decoding, and moves
     the landmarks of 1080p clips by 0.01 mm.
     """
+    _check_length(clip.path, clip.length if clip.end == math.inf and not clip.start else 0)
     return _sequence_frames(clip, warn) if clip.images else _video_frames(clip, warn, quick)
 
 
@@ -107,7 +140,7 @@ def _check_pixels(path: Path, width: int, height: int) -> None:
 
 def _check_length(path: Path, length: int) -> None:
     if length > MAX_FRAMES:
-        raise InputError(path, f"has more frames than the limit of {MAX_FRAMES:,}; cut it into parts")
+        raise InputError(path, f"has more frames than the limit of {MAX_FRAMES:,}; capture a part of it")
 
 
 def _open_sequence(path: Path, rate: float, still: bool) -> Clip:
@@ -121,6 +154,9 @@ def _open_sequence(path: Path, rate: float, still: bool) -> Clip:
 def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
     index, saved = 0, turned(clip, -clip.extra_turns)
     for number, file in clip.images:
+        time = (number - clip.images[0][0]) / clip.rate
+        if not clip.start <= time + _SAME_SECONDS < clip.end:
+            continue
         try:
             image = read_image(file)
         except InputError as error:
@@ -128,7 +164,7 @@ def _sequence_frames(clip: Clip, warn: Warn) -> Generator[Frame, None, None]:
             continue
         if image.shape[:2] != (saved.height, saved.width):
             raise InputError(file, f"is not {saved.width} x {saved.height} pixels like the sequence's first image")
-        yield Frame(index, (number - clip.images[0][0]) / clip.rate, partial(_straightened, image, clip))
+        yield Frame(index, time - clip.start, partial(_straightened, image, clip))
         index += 1
 
 
@@ -146,8 +182,10 @@ def _open_video(path: Path) -> Clip:
             width, height = height, width
         sound = start_of(container.streams.audio[0]) - (first.time or 0.0) if container.streams.audio else None
         flipped = _is_flipped(first)
+        tags = (each.metadata.items() for each in (stream, container, *container.streams.data))
+        timecode = next((value for items in tags for key, value in items if key.lower() == "timecode"), "")
     rate, length, shuffled = astuple(read_timing(path))
-    return Clip(path, width, height, rate, length, turns, sound, flipped=flipped, shuffled=shuffled)
+    return Clip(path, width, height, rate, length, turns, sound, flipped=flipped, shuffled=shuffled, timecode=timecode)
 
 
 def _is_flipped(frame: av.VideoFrame) -> bool:
@@ -162,27 +200,35 @@ def _video_frames(clip: Clip, warn: Warn, quick: bool) -> Generator[Frame, None,
         if clip.width * clip.height > _THREADED_PIXELS:
             stream.thread_type = "AUTO"
             stream.codec_context.options = {"skip_loop_filter": "noref"} if quick else {}
-        count, time, start, shown = 0, 0.0, 0.0, 0.0
-        frames = decode(container, stream, faults)
-        for frame in with_sorted_stamps(frames) if clip.shuffled else frames:
-            _check_length(clip.path, count + 1)
-            if count == 0:
-                start = frame.time or 0.0
-            elif frame.time is not None and frame.time - start > time:
-                time = frame.time - start
-            else:  # no stamp, or one that runs backwards, as where two recordings were joined
-                time += 1 / clip.rate
-                start = start if frame.time is None else frame.time - time
+        count, time, shown = 0, 0.0, 0.0
+        for time, frame in _timed(clip, *decode_from(container, stream, 0 if clip.shuffled else clip.start, faults)):
             shown = max(float((frame.duration or 0) * (frame.time_base or 0)), 1 / clip.rate)
-            yield Frame(
-                count, time, partial(upright, frame, clip), None if clip.lens else partial(cut_out, frame, clip)
-            )
-            count += 1
+            if time + _SAME_SECONDS >= clip.end:
+                break
+            if time + _SAME_SECONDS >= clip.start:
+                _check_length(clip.path, count + 1)
+                cutout = None if clip.lens else partial(cut_out, frame, clip)
+                yield Frame(count, time - clip.start, partial(upright, frame, clip), cutout)
+                count += 1
         declared = declared_seconds(container, stream)
-    if declared - time - shown > _LOST_SECONDS:
+    if min(declared, clip.end) - time - shown > _LOST_SECONDS:
         warn(f"{clip.path}: breaks off after {time + shown:.1f} of {declared:.1f} seconds; {count} frames were read")
     elif faults:
         warn(f"{clip.path}: is damaged in places; {count} frames were read")
+
+
+def _timed(clip: Clip, zero: float, frames: Iterator[av.VideoFrame]) -> Iterator[tuple[float, av.VideoFrame]]:
+    """Each frame with its rising seconds from the file's first, whose stamp is `zero`."""
+    time = -1 / clip.rate
+    for frame in with_sorted_stamps(frames) if clip.shuffled else frames:
+        if time < 0 and clip.shuffled:
+            zero = frame.time or 0.0
+        if frame.time is not None and frame.time - zero > time:
+            time = frame.time - zero
+        else:  # no stamp, or one that runs backwards, as where two recordings were joined
+            time += 1 / clip.rate
+            zero = zero if frame.time is None else frame.time - time
+        yield time, frame
 
 
 def upright(frame: av.VideoFrame, clip: Clip) -> Array:

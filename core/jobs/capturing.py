@@ -139,6 +139,8 @@ class CaptureTask(ModelTask[Filmed]):
         given, settings = self.points, self.settings
         if given is None:
             return capture(self.clip, model, settings, progress, early=early)
+        if settings.start or settings.end is not None:
+            raise InputError(self.clip, "points belong to the whole clip, so they cannot be used on a part of it")
         from ..capture.sparse.from_markers import ClipTracks, capture_tracks, upright_pixels
         from ..capture.sparse.from_points import capture_points
         from ..capture.sparse.markers import Marker

@@ -1,6 +1,6 @@
 """What Blender must know to play a clip. A child finds it out, so that no second FFmpeg is loaded into Blender."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..progress import Progress
@@ -16,6 +16,10 @@ class Footage:
     turns: int = 0
     sound_start: float | None = None
     flipped: bool = False
+
+    def from_second(self, start: float) -> "Footage":
+        """With its sound timed for a take that starts so far into it."""
+        return self if self.sound_start is None else replace(self, sound_start=self.sound_start - start)
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,24 @@
 """Movies of a take: beside its footage, or the head alone where there is no footage."""
 
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..errors import InputError
 from ..face.acting_head import ActingHead
 from ..face.revisions import motion_on
 from ..face.take import Take
 from ..face.take_footage import footage_of
 from ..geometry.camera import Camera
 from ..io.movie import write_movie
-from ..io.sound import Sound
-from ..io.video import open_clip, read_frames
+from ..io.video import read_frames
 from ..parallel import ordered_map
 from ..progress import Progress, reporting, silent
 from ..render.raster import rasterise
 from ..render.shading import render
-from ..speech.channels import find_voice
+from ..speech.take_sound import sound_of
 from ..tensor.model import FaceModel
 from .panels import HEAD_POSITION_M, SIZE, Panels
 
@@ -35,7 +33,7 @@ def write_preview(
     with closing(read_frames(clip)) as frames:
         pictures = ordered_map(lambda frame: panels.draw(frame.index, frame.picture()), islice(frames, len(take)))
         timed = zip(take.times.tolist(), reporting(pictures, len(take), "Drawing the preview", progress), strict=False)
-        write_movie(path, timed, take.rate, _sound_of(take))
+        write_movie(path, timed, take.rate, sound_of(take))
 
 
 def write_head_movie(
@@ -53,13 +51,4 @@ def write_head_movie(
         return render(mesh, rasterise(posed, mesh.triangles, _HEAD_CAMERA), posed, grooves=grooves)
 
     pictures = reporting(ordered_map(draw, range(len(take))), len(take), "Drawing the head", progress)
-    write_movie(path, zip((take.times - take.times[0]).tolist(), pictures, strict=True), take.rate, _sound_of(take))
-
-
-def _sound_of(take: Take) -> Sound | None:
-    if take.sound and Path(take.sound).is_file():
-        return find_voice(Sound(Path(take.sound), take.sound_start - float(take.times[0])))
-    with suppress(InputError):
-        if take.source and (clip := open_clip(Path(take.source), take.rate)).sound_start is not None:
-            return find_voice(Sound(clip.path, clip.sound_start - float(take.times[0])))
-    return None
+    write_movie(path, zip((take.times - take.times[0]).tolist(), pictures, strict=True), take.rate, sound_of(take))

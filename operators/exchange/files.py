@@ -63,10 +63,8 @@ class FACETENSOR_OT_import_csv(Browsing, bpy.types.Operator):
 
         if not self.filepath:
             raise InputError("File", "choose the file to import")
-        path, before = Path(full_path(self.filepath)), set(records.take_blocks())
+        path = Path(full_path(self.filepath))
         put_on_current(self, context, read_any_take(path, self.swap_sides, rate=self.rate), str(path))
-        for block in set(records.take_blocks()) - before:
-            block.name = f"{path.stem}.take"
 
 
 class FACETENSOR_OT_export(FileJob, bpy.types.Operator):

@@ -22,7 +22,7 @@ _NOTE = "This block holds a FaceTensor take. The animation plays without it, but
 
 
 def take_name(take: Take) -> str:
-    return PureWindowsPath(take.source or take.sound).stem or "Take"  # reads both kinds of slash
+    return take.name or PureWindowsPath(take.source or take.sound).stem or "Take"  # reads both kinds of slash
 
 
 def find_take(take: Take) -> bpy.types.Text | None:

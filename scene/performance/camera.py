@@ -180,7 +180,7 @@ def _keep_in_step(clip: bpy.types.MovieClip, take: Take, rate: float) -> None:
     """Key a clip's offset so that it plays at its own rate: Blender shows one of its frames for each of the scene."""
     clip_rate = clip.fps if clip.source == "MOVIE" else take.rate
     steps = np.arange(math.ceil(take.times[-1] * rate) + 1)
-    offsets = np.rint(np.minimum(steps / rate, take.times[-1]) * clip_rate) - steps
+    offsets = np.rint((take.footage_start + np.minimum(steps / rate, take.times[-1])) * clip_rate) - steps
     if offsets[:-1].any():
         changes = np.flatnonzero(np.diff(offsets, prepend=np.nan))
         values = {("frame_offset", 0): offsets[changes]}

@@ -36,7 +36,7 @@ def play_footage(
         except InputError as error:
             yield str(error)
     if staging.sound and not take.sound and not sound_strips(scene, clip):
-        steps.append(lambda found: add_sound(scene, clip, found, take.source))
+        steps.append(lambda found: add_sound(scene, clip, found.from_second(take.footage_start), take.source))
     if not steps or not take.source:
         return
     try:

@@ -126,6 +126,7 @@ def _solve(target: Target, take: Take, settings: Fields, rate: float, notes: lis
 def _same_footage(one: Take, other: Take) -> bool:
     """Whether a clip's trims, ranges and camera mean the same for both takes. Stored times are rounded."""
     same_rows = len(one) == len(other) and np.allclose(one.times, other.times, atol=1e-4)
+    same_rows = same_rows and one.footage_start == other.footage_start
     return bool(same_rows and footage_file(one.source) == footage_file(other.source))
 
 
