@@ -12,10 +12,14 @@ TEXTURE_SIZES = (0, 256, 512, 1024, 2048, 4096)
 VIDEO_ENDINGS = (
     ".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".mts", ".m2ts", ".mxf", ".wmv", ".ogv", ".gif",
 )  # fmt: skip
+SOUND_ENDINGS = (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff", ".wma", ".caf")
 MESH_ENDINGS = (".obj", ".ply", ".stl", ".glb", ".gltf", ".vtk", ".wrl", ".vrml")
 SOUND_USES = ("auto", "always", "never")
 MAX_SPEECH_RATE = 240  # frames a second, the highest of Blender's presets
 MAX_SPEECH_MINUTES, MAX_SPEECH_STRENGTH = 30, 2.0
+MAX_SPLIT_MINUTES = 90  # the sound of a recording is held whole, at 4 MB a minute
+PAUSE_RANGE_S, MAX_FADE_S = (0.25, 10.0), 2.0
+ENGINES = ("unreal", "unity", "godot")
 MAX_SECONDS = 1e5  # into a recording: more than a day
 FOCAL_RANGE_MM = (8.0, 1000.0)
 MAX_SMOOTHING = 10.0  # times the usual amount; like the lenses and rates, a generous limit and no measurement
@@ -109,6 +113,47 @@ class SpeakSettings:
             check(0 <= strength <= MAX_SPEECH_STRENGTH, f"a strength must be from 0 to {MAX_SPEECH_STRENGTH:g}")
         check(0 <= self.skip <= 1e5 and abs(self.start) <= 1e5, "a time must be within 100,000 seconds")
         check(self.seconds is None or self.seconds > 0, "the length must be more than 0 seconds")
+
+
+@dataclass(frozen=True)
+class SplitSettings:
+    """The choices of splitting a recording into lines.
+
+    script: the path of a table of names and texts, or of subtitles; "" for none.
+    pause: the seconds of quiet that end a line which is not in a script.
+    keep: the start, the end and the name, or "", of each stretch that is a line though nothing is said.
+    """
+
+    script: str = ""
+    pause: float = 0.6
+    keep: tuple[tuple[float, float, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        shortest, longest = PAUSE_RANGE_S
+        check(shortest <= self.pause <= longest, f"the pause must be from {shortest:g} to {longest:g} seconds")
+        check(all(0 <= start < end <= MAX_SECONDS for start, end, _ in self.keep), "it must end after it starts")
+
+
+@dataclass(frozen=True)
+class EngineSettings:
+    """How clips are written to a .glb or an .fbx for a game engine.
+
+    face_only: a clip keys only what its take moves. mesh: off, one triangle stands in for each mesh.
+    rate: the keys a second; None is the scene's. engine: one of ENGINES, for its axes, units and names; or "".
+    fade: the seconds over which a clip comes from rest and goes back. A clip that fades is face-only.
+    """
+
+    face_only: bool = False
+    mesh: bool = True
+    rate: float | None = None
+    fade: float = 0.0
+    engine: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "face_only", self.face_only or self.fade > 0)
+        check(self.rate is None or 1 <= self.rate <= MAX_SPEECH_RATE, f"the rate must be from 1 to {MAX_SPEECH_RATE}")
+        check(0 <= self.fade <= MAX_FADE_S, f"a fade must be from 0 to {MAX_FADE_S:g} seconds")
+        check(self.engine in ("", *ENGINES), f"the engine must be one of {', '.join(ENGINES)}")
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ ROWS = {
         "capture registration",
         "retarget transfer",
         "editing exchange heads live modelling preview reenact",
+        "lines",
         "jobs",
     ),
     "scene": ("blender", "animation", "head character", "performance", "output overlay"),

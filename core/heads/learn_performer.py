@@ -79,8 +79,23 @@ def learn_performer(
     progress: Progress = silent,
 ) -> tuple[Performer, list[str]]:
     """The performer, and warnings. The identity is pooled over all files, and the rest comes from the calmest one."""
+    if len(files) > MOST_SOURCES:
+        raise InputError(files[MOST_SOURCES], f"is beyond the limit of {MOST_SOURCES} clips and photos")
+    clips = [open_clip(file, settings.sequence_rate, settings.lens_file, still=is_image(file)) for file in files]
+    return learn_from_clips(clips, name, model, settings, texture, progress)
+
+
+def learn_from_clips(
+    clips: Sequence[Clip],
+    name: str,
+    model: FaceModel,
+    settings: CaptureSettings,
+    texture: TextureSettings,
+    progress: Progress = silent,
+) -> tuple[Performer, list[str]]:
+    """The same from opened clips, which may be parts of one."""
     settings = replace(settings, quality="standard", performer_file="", full_range=False, rest_frame=None)
-    sources, warnings = _read(files, model, settings, portion(progress, 0, 0.3))
+    sources, warnings = _read(clips, model, settings, portion(progress, 0, 0.3))
     sources.sort(key=lambda source: source.unrest)
     calmest, identities = sources[0], []
     for index, source in enumerate(sources):
@@ -100,20 +115,23 @@ def learn_performer(
         if source is calmest or source.facing > _FRONTAL_COSINE:
             takes.append(take)
             if any(line.endswith(OTHER_PERFORMER) for line in take.warnings):
-                warnings.append(f"{source.footage.path}: does not look like the person in {calmest.footage.path.name}")
+                warnings.append(f"{source.footage.path}: {_unlike(source.footage, calmest.footage)}")
     most = np.max([np.quantile(take.weights[take.tracked], _RANGE_QUANTILE, axis=0) for take in takes], axis=0)
     looks = looks_from_footage(takes, model, texture, portion(progress, 0.9, 1)) if texture.size else None
     ranges = dict(zip(model.expression_names, most.tolist(), strict=True))
     return replace(performer, head=replace(performer.head, looks=looks), ranges=ranges), warnings
 
 
+def _unlike(footage: Clip, calmest: Clip) -> str:
+    if footage.path == calmest.path:
+        return f"the person at {footage.start:.0f} seconds does not look like the one at {calmest.start:.0f}"
+    return f"does not look like the person in {calmest.path.name}"
+
+
 def _read(
-    files: Sequence[Path], model: FaceModel, settings: CaptureSettings, progress: Progress
+    clips: Sequence[Clip], model: FaceModel, settings: CaptureSettings, progress: Progress
 ) -> tuple[list[_Source], list[str]]:
     """The files that show a face, and a warning for each of the others."""
-    if len(files) > MOST_SOURCES:
-        raise InputError(files[MOST_SOURCES], f"is beyond the limit of {MOST_SOURCES} clips and photos")
-    clips = [open_clip(file, settings.sequence_rate, settings.lens_file, still=is_image(file)) for file in files]
     sources, warnings = [], list[str]()
     for index, clip in enumerate(clips):
         stage = portion(progress, index / len(clips), (index + 1) / len(clips))
@@ -125,5 +143,6 @@ def _read(
             notes.append(f"{clip.path}: shows no face from the front, so it is left out")
         warnings += notes
     if not sources:
-        raise InputError(files[0], "shows no face from the front" + ", nor do the other files" * (len(files) > 1))
+        others = ", nor do the other files" if len({clip.path for clip in clips}) > 1 else ""
+        raise InputError(clips[0].path, f"shows no face from the front{others}")
     return sources, warnings

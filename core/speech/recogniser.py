@@ -1,9 +1,12 @@
-"""PocketSphinx with its model of American English: phones with no text, and forced alignment with one."""
+"""PocketSphinx with its model of American English: phones with no text, a script's words, and alignment."""
 
 import importlib
+import tempfile
+from collections.abc import Sequence
 from contextlib import chdir, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from .phones import SILENCE, VISEMES, Phone
@@ -16,16 +19,21 @@ _QUICKLY = {"ds": 2}
 """Scores for every other step only. That saves a third of the time, and misses more b, p and m."""
 _ALIGNING = {"bestpath": False, "beam": 1e-80, "wbeam": 1e-60, "pbeam": 1e-80}
 """Wide beams, which cost little with one text, so that a misread word does not lose the rest."""
+_TRANSCRIBING = {"fwdflat": False}  # one pass is enough for so few words
 _JUMP = 1e-3  # the chance that a phrase starts elsewhere in the text than where the last one ended; a round guess
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """The steps of each word, all their phones, and the mean log likelihood of a step beside the best rival's."""
+    """The steps of each word, all their phones, and the mean log likelihood of a step beside the best rival's.
+
+    word_scores: that mean for each word.
+    """
 
     words: list[range]
     phones: list[Phone]
     score: float
+    word_scores: list[float]
 
 
 def why_no_recogniser() -> str:
@@ -81,14 +89,40 @@ class Guesser:
         ]
 
 
+def _teach(decoder: Any, lexicon: Lexicon) -> None:  # noqa: ANN401
+    for word, ways in lexicon.phones.items():
+        for number, phones in enumerate(ways, 1):
+            decoder.add_word(f"{word}({number})" if number > 1 else word, phones, False)
+
+
+class Transcriber:
+    """Hears the words of some sentences, in any order but most readily in their own. It knows no others."""
+
+    def __init__(self, lexicon: Lexicon, sentences: Sequence[Sequence[str]]) -> None:
+        self._decoder, self._known = _decoder(_TRANSCRIBING), lexicon.phones.keys()
+        _teach(self._decoder, lexicon)
+        text = "\n".join(" ".join(words) for words in sentences)
+        trigrams = importlib.import_module("pocketsphinx.lm").ArpaBoLM(text=text, add_start=True)
+        trigrams.compute()
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):  # as in `_decoder`
+            with Path("script.lm").open("w", encoding="ascii") as file:
+                trigrams.write(file)
+            self._decoder.add_lm_file("script", "script.lm")
+        self._decoder.activate_search("script")
+
+    def words(self, voice: Voice, steps: range) -> list[tuple[str, range]]:
+        """Each word that is heard, with its steps."""
+        _decode(self._decoder, voice.pcm(steps))
+        found = ((each.word.partition("(")[0], each) for each in self._decoder.seg() or ())
+        return [(word, steps[each.start_frame : each.end_frame + 1]) for word, each in found if word in self._known]
+
+
 class Aligner:
     """Finds when each of some given words is said."""
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._decoder, self._known = _decoder(_ALIGNING), lexicon.phones.keys()
-        for word, ways in lexicon.phones.items():
-            for number, phones in enumerate(ways, 1):
-                self._decoder.add_word(f"{word}({number})" if number > 1 else word, phones, False)
+        _teach(self._decoder, lexicon)
 
     def _is_word(self, name: str) -> bool:
         return name.partition("(")[0] in self._known
@@ -127,10 +161,13 @@ class Aligner:
             _decode(self._decoder, voice.pcm(steps))
         except RuntimeError:
             return None
-        phones, score, count = [], 0, 0
+        phones, word_scores, score, count = [], [], 0, 0
         for word in self._decoder.get_alignment():
-            for each in word if self._is_word(word.name) else ():
+            if not self._is_word(word.name):
+                continue
+            word_scores.append(fmean(each.score / each.duration for each in word))
+            for each in word:
                 first = steps.start + each.start
                 phones.append(_phone(each.name, first, first + each.duration, True))
                 score, count = score + each.score, count + each.duration
-        return Alignment(spans, phones, score / count) if count else None
+        return Alignment(spans, phones, score / count, word_scores) if count else None

@@ -93,9 +93,14 @@ def tokens_of(text: str) -> tuple[Token, ...]:
     return tuple(tokens)
 
 
+def spoken_tokens(text: str) -> tuple[Token, ...]:
+    """Those of a subtitle or of a script's line, in which round brackets hold a direction."""
+    return tokens_of(_ASIDE.sub(" ", text))
+
+
 def _passages(cues: list[Cue], skip: float, seconds: float) -> list[Passage]:
     """If no subtitle lies in the part that is heard, they count from another zero, so their times go."""
-    said = [(cue, tokens_of(_ASIDE.sub(" ", cue.text))) for cue in cues]
+    said = [(cue, spoken_tokens(cue.text)) for cue in cues]
     passages: list[Passage] = []
     for cue, tokens in said:
         start, end = cue.start - skip, cue.end - skip

@@ -32,6 +32,10 @@ class Voice:
 
     samples: Array
 
+    @classmethod
+    def silent(cls) -> "Voice":
+        return cls(np.zeros(0, np.float32))
+
     @property
     def steps(self) -> int:
         return len(self.samples) // STEP_SAMPLES
