@@ -22,7 +22,7 @@ from .core.face.take_file import load_take, save_take
 from .core.io.atomic import require_writable
 from .core.io.rates import DEFAULT_RATE
 from .core.progress import Progress, silent
-from .core.settings import CaptureSettings, SpeakSettings, TextureSettings
+from .core.settings import CaptureSettings, EngineSettings, SpeakSettings, SplitSettings, TextureSettings
 from .core.speech.speak import speak
 from .core.tensor.model import FaceModel
 
@@ -35,12 +35,15 @@ __all__ = [
     "Adjustment",
     "CaptureSettings",
     "Cleanup",
+    "EngineSettings",
     "FaceModel",
     "InputError",
     "SpeakSettings",
+    "SplitSettings",
     "Take",
     "add_clip",
     "capture",
+    "capture_lines",
     "clean_up",
     "export",
     "learn_performer",
@@ -81,6 +84,30 @@ def learn_performer(
     return os.fspath(path)
 
 
+def capture_lines(
+    clip: _File,
+    model: FaceModel,
+    settings: CaptureSettings | None = None,
+    split: SplitSettings | None = None,
+    progress: Progress = silent,
+) -> list[Take]:
+    """A take for each line of a long recording, under its `name`, and all of one performer."""
+    from .core.capture.pipeline import performer_of
+    from .core.io.video import open_clip, part_of
+    from .core.lines import capturing
+    from .core.lines.split import split_lines
+
+    settings = settings or CaptureSettings()
+    footage = open_clip(Path(clip), settings.sequence_rate, settings.lens_file)
+    found = split_lines(part_of(footage, settings.start, settings.end), split or SplitSettings())
+    performer, notes = performer_of(settings, model), list[str]()
+    if performer is None:
+        performer, notes = capturing.learn_from_recording(footage, found.lines, model, settings, TextureSettings(0))
+    takes = list(capturing.capture_lines(footage, found.lines, model, settings, performer, progress, notes.append))
+    _tell((*found.reports, *notes))
+    return takes
+
+
 def clean_up(take: Take, cleanup: Cleanup) -> Take:
     """A new take with the edits made. Give `add_clip` the clean-up instead, and the panel can still change it."""
     return edited(take, cleanup)
@@ -112,11 +139,16 @@ def add_clip(
     return active_clip(target.root).frames
 
 
-def export(character: "Object | Iterable[Object]", path: _File, clips: bool = False) -> None:
-    """Write .glb, .fbx, .blend or .csv. clips: a .glb or an .fbx gets a named animation for each clip."""
+def export(
+    character: "Object | Iterable[Object]", path: _File, clips: bool = False, engine: EngineSettings | None = None
+) -> None:
+    """Write .glb, .fbx, .blend or .csv. clips: a .glb or an .fbx gets a named animation for each clip.
+
+    engine: how those are written. With {name} in the path, each gets a file of its own.
+    """
     from .scene.output.pipeline import export_actors
 
-    export_actors(_targets(character), Path(path), clips)
+    export_actors(_targets(character), Path(path), clips, engine)
 
 
 def render(

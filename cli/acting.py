@@ -2,13 +2,14 @@
 
 import argparse
 import importlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.editing.settings import Cleanup
 from ..core.errors import InputError
 from ..core.progress import Progress
+from ..core.settings import EngineSettings
 from .console import say, warn
 from .face_clicks import mark_face
 
@@ -79,7 +80,7 @@ class Acting:
 
     take: as it was captured, which is what a .blend keeps. look: the quality of a render.
     at: the frame at which the take is added to the character's clips. With None it replaces them.
-    as_clips: a .glb or an .fbx gets a named animation for each clip.
+    as_clips: a .glb or an .fbx gets a named animation for each clip. engine: how those are written.
     """
 
     rigging: "Rigging"
@@ -89,6 +90,7 @@ class Acting:
     look: str = "draft"
     at: int | None = None
     as_clips: bool = False
+    engine: EngineSettings = field(default_factory=EngineSettings)
     _keyed: bool = False
 
     @property
@@ -108,7 +110,7 @@ class Acting:
         from ..scene.output.pipeline import export_actors
 
         self._key()
-        export_actors([self._target], path, self.as_clips)
+        export_actors([self._target], path, self.as_clips, self.engine)
 
     def render(self, path: Path, progress: Progress) -> None:
         import bpy
@@ -118,10 +120,29 @@ class Acting:
         self._key()
         warn(render_movie(bpy.context.scene, self.rigging.character.objects, path, RenderSettings(self.look), progress))
 
+    def write_sound(self, path: Path, progress: Progress) -> None:
+        from ..core.editing.cleanup import edited
+        from ..core.speech.take_sound import write_wav
+
+        write_wav(edited(self.take, self.cleanup), path)
+
+    def withdraw(self) -> None:
+        """Take its clip and its take out of the open file again, if it was keyed."""
+        import bpy
+
+        from ..scene.animation.clips import active_clip
+        from ..scene.animation.takes import remove_take
+        from ..scene.performance.shot import remove_clip
+
+        if self._keyed:
+            block = (clip := active_clip(self._target.root)).take
+            remove_clip(bpy.context.scene, self._target, clip)
+            remove_take(block)
+
     def _key(self) -> None:
         from ..scene.output.pipeline import act
 
         if not self._keyed:
             self._keyed = True
-            notes = act(self._target, self.take, self.cleanup, self.at, head_motion=self.head_motion)
+            notes = act(self._target, self.take, self.cleanup, self.at, "", self.head_motion, self.engine.rate)
             warn(note for note in notes if note not in self.rigging.notes)

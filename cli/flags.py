@@ -46,7 +46,7 @@ def add_exaggeration(parser: Parser) -> None:
             raise ValueError("it must be from {:g} to {:g}".format(*EXAGGERATIONS))
 
     text = "how much larger than life the character acts, such as 1.5 for a cartoon (default: 1)"
-    parser.add_argument("--exaggerate", type=_checked(check, "exaggeration", float), metavar="FACTOR", help=text)
+    parser.add_argument("--exaggerate", type=checked(check, "exaggeration", float), metavar="FACTOR", help=text)
 
 
 def add_texture_size(parser: Parser) -> None:
@@ -59,14 +59,14 @@ def add_take(parser: Parser) -> None:
     add_file(parser, "take", f"a .take file, {kinds}", "TAKE")
     add("--swap-sides", action="store_true", help="exchange TAKE's left and right shapes, as some iPhone files need")
     untimed = "the frames a second of a TAKE that has no times (default: %(default)g)"
-    add("--rate", type=_checked(check_rate, "rate", float), default=DEFAULT_RATE, metavar="FPS", help=untimed)
+    add("--rate", type=checked(check_rate, "rate", float), default=DEFAULT_RATE, metavar="FPS", help=untimed)
 
 
 def setting_adder(parser: Parser, settings: type) -> Callable[..., None]:
     """A function that adds flags, parted by spaces, for one field of a settings class, with its default and checks."""
 
     def add(flags: str, field: str, parse: Callable[[str], Any], text: str, values: str | Collection[str]) -> None:
-        default, check = getattr(settings, field), _checked(settings, field, parse)
+        default, check = getattr(settings, field), checked(settings, field, parse)
         text += " (default: %(default)s)" if default else ""
         metavar = values if isinstance(values, str) else f"{{{','.join(values)}}}"
         parser.add_argument(*flags.split(), dest=field, type=check, default=default, help=text, metavar=metavar)
@@ -105,7 +105,7 @@ def add_lens(parser: Parser) -> None:
     add("--camera", "lens_file", str, "a camera from `calibrate`, in place of --focal", "FILE")
 
 
-def _checked(settings: Callable[..., object], field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
+def checked(settings: Callable[..., object], field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
     """A parser of one flag. A value that the settings refuse is wrong usage."""
 
     def check(text: str) -> object:

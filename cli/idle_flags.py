@@ -3,16 +3,18 @@
 import argparse
 from collections.abc import Iterator
 
-from ..core.settings import VIDEO_ENDINGS, CaptureSettings, SpeakSettings
+from ..core.lines.engines import ANIMATIONS
+from ..core.settings import VIDEO_ENDINGS, CaptureSettings, SpeakSettings, SplitSettings
 
 
 def idle_flags(options: argparse.Namespace) -> list[str]:
     """A line for each, for any command."""
-    return [f"{flag} has no effect {when}" for flag, when in (*_of_capture(vars(options)), *_of_speak(options))]
+    found = (*_of_capture(vars(options)), *_of_speak(options), *_of_lines(vars(options)))
+    return [f"{flag} has no effect {when}" for flag, when in found]
 
 
 def _of_capture(given: dict) -> Iterator[tuple[str, str]]:
-    if given.get("full_range") and not given.get("performer_file"):
+    if given.get("full_range") and not given.get("performer_file") and not given.get("split"):
         yield "--full-range", "without --performer"
     if given.get("exaggerate") and not given.get("character"):
         yield "--exaggerate", "without --character"
@@ -41,3 +43,16 @@ def _of_speak(options: argparse.Namespace) -> Iterator[tuple[str, str]]:
         yield from ((flag, "with --onto, which replaces only the mouth") for flag in given)
     elif "--expression-strength" in given and not options.expression:
         yield "--expression-strength", "without --expression"
+
+
+def _of_lines(given: dict) -> Iterator[tuple[str, str]]:
+    if given.get("split"):
+        unused = {"--text": given["text"], "--rest-frame": given["rest_frame"] is not None}
+        yield from ((flag, "with --split") for flag, is_given in unused.items() if is_given)
+    elif "split" in given:
+        unused = {"--keep": given["keep"], "--pause": given["pause"] != SplitSettings.pause}
+        yield from ((flag, "without --split") for flag, is_given in unused.items() if is_given)
+    if "face_only" in given and not any(path.suffix.lower() in ANIMATIONS for path in given["output"]):
+        unused = {f"--{name.replace('_', '-')}": given[name] for name in ("face_only", "fps", "fade", "engine")}
+        unused["--no-mesh"] = not given["mesh"]
+        yield from ((flag, "without a .glb or an .fbx") for flag, is_given in unused.items() if is_given)

@@ -36,7 +36,7 @@ WRITERS: dict[str, Writers] = {
         ".mp4": Performance.write_preview,
     },
     "character": {**_ACTING, ".blend": Acting.export},
-    "retarget": {**_ACTING, ".mp4": Acting.render, ".blend": Acting.export},
+    "retarget": {".wav": Acting.write_sound, **_ACTING, ".mp4": Acting.render, ".blend": Acting.export},
     "keys": dict.fromkeys(SCENES, export_keys),
     "head": _HEAD,
     "scan": {".svg": MadeHead.write_distances, **_HEAD},

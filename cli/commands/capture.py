@@ -1,15 +1,16 @@
 """`facetensor capture`."""
 
 import argparse
-from dataclasses import replace
 
 from ...core.errors import InputError
 from ...core.jobs.capturing import CaptureTask, PointFile
-from ...core.settings import CaptureSettings, TextureSettings
-from ..acting import Acting, open_character
-from ..batch import add_batch, outputs_of, run_batch, videos_in
-from ..cleanup_flags import add_cleanup, cleanup_of
+from ...core.lines.line import safe_name
+from ...core.settings import VIDEO_ENDINGS, CaptureSettings, TextureSettings
+from ..acting import open_character
+from ..batch import add_batch, one_file
+from ..cleanup_flags import add_cleanup
 from ..console import progress_bar, show, warn
+from ..delivery import Delivery, add_engine_flags, check_delivery, require_file_for_each
 from ..flags import (
     CHARACTER_FILE,
     add_exaggeration,
@@ -20,8 +21,8 @@ from ..flags import (
     add_settings,
     settings_of,
 )
-from ..outputs import SCENES, WRITERS, check_outputs, write_outputs
-from ..performance import Performance
+from ..outputs import SCENES, WRITERS
+from ..splitting import add_split, capture_split
 from . import add_command
 
 
@@ -44,33 +45,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(points, "--points", "an OpenFace .csv, a 68-point .pts file, or a folder of numbered ones")
     add_file(points, "--clicks", "a table of point, x, y and frame, to follow with optical flow")
     add_cleanup(parser)
-    add_batch(parser)
+    add_split(parser)
+    add_engine_flags(parser)
+    add_batch(parser, "videos")
 
 
 def run(options: argparse.Namespace) -> None:
-    if options.only:
-        options.clip, options.output = options.only, outputs_of(options.only, options.output)
-    elif videos := videos_in(options.clip):
-        run_batch(options, videos)
+    if (clip := one_file(options, options.clip, VIDEO_ENDINGS)) is None:
         return
-    elif options.scheduler:
-        raise InputError(options.clip, "is no folder of videos, which --scheduler needs")
-    given = options.points or options.clicks
-    inputs = (options.clip, options.model, options.character, options.mapping, given)
-    check_outputs(options.output, inputs, WRITERS["take"])
+    options.clip, given, settings = clip, options.points or options.clicks, settings_of(options, CaptureSettings)
+    inputs = (clip, options.model, options.character, options.mapping, options.script, given)
+    if options.split:
+        require_file_for_each(options)
+    check_delivery(options, [safe_name(clip.stem)], inputs, WRITERS["take"])
+    if options.script and not options.split:
+        raise InputError(options.script, "names the lines of a recording, so it needs --split")
+    if given and options.split:
+        raise InputError(given, "its points belong to the whole clip, so they cannot be used with --split")
     if options.mapping and not options.character:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
     rigging = open_character(options.character, options.mapping, options=options) if options.character else None
     points = PointFile(given, clicks=bool(options.clicks)) if given else None
     shows_head = not rigging and any(path.suffix.lower() in SCENES for path in options.output)
     texture = TextureSettings() if (shows_head if options.texture is None else options.texture) else None
-    task = CaptureTask(options.clip, settings_of(options, CaptureSettings), points, None, texture, model=options.model)
+    if options.split:
+        capture_split(options, rigging, texture, inputs)
+        return
+    task = CaptureTask(clip, settings, points, None, texture, model=options.model)
     with progress_bar() as progress:
         progress("Starting", 0)
         take, painted = task.capture_painted(model := task.load_model(), progress)
     warn(take.warnings)
     lens = take.camera.focal_mm
     show(f"Tracked {take.tracked.sum()} of {len(take)} frames at {take.rate:.5g} a second, with a {lens:.0f} mm lens")
-    played = replace(Performance.cleaned(take, model, options), painted=painted)
-    acted = {"character": Acting(rigging, take, options.head_motion, cleanup_of(options))} if rigging else {}
-    write_outputs(options.output, take=played, **acted)
+    Delivery(options, model, rigging, painted).write([take])

@@ -3,10 +3,13 @@
 import argparse
 
 from ...core.errors import InputError
-from ...core.settings import SpeakSettings
-from ..acting import Acting, open_character
-from ..cleanup_flags import add_cleanup, cleanup_of
+from ...core.lines.line import safe_name
+from ...core.settings import SOUND_ENDINGS, SpeakSettings
+from ..acting import open_character
+from ..batch import add_batch, one_file
+from ..cleanup_flags import add_cleanup
 from ..console import progress_bar, show, warn
+from ..delivery import Delivery, add_engine_flags, check_delivery
 from ..flags import (
     CHARACTER_FILE,
     TEXT,
@@ -18,14 +21,13 @@ from ..flags import (
     setting_adder,
     settings_of,
 )
-from ..outputs import WRITERS, check_outputs, write_outputs
-from ..performance import Performance
+from ..outputs import WRITERS
 from . import add_command
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = add_command(commands, "speak", "make a take from a voice recording", run)
-    add_file(parser, "sound", "a sound file, or a video for its sound", "SOUND")
+    add_file(parser, "sound", "a sound file, a folder of them, or a video for its sound", "SOUND")
     add_outputs(parser, WRITERS["take"])
     add = setting_adder(parser, SpeakSettings)
     add("--text", "text", str, TEXT, "WORDS")
@@ -46,11 +48,16 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add_file(parser, "--onto", "a take, or a table of one, of which only the mouth is replaced", "TAKE")
     add("--start", "start", float, "how far into that take the recording starts", "SECONDS")
     add_cleanup(parser)
+    add_engine_flags(parser)
+    add_batch(parser, "recordings")
 
 
 def run(options: argparse.Namespace) -> None:
-    inputs = (options.sound, options.model, options.character, options.mapping, options.onto)
-    check_outputs(options.output, inputs, WRITERS["take"])
+    if (sound := one_file(options, options.sound, SOUND_ENDINGS)) is None:
+        return
+    options.sound = sound
+    inputs = (sound, options.model, options.character, options.mapping, options.onto)
+    check_delivery(options, [safe_name(sound.stem)], inputs, WRITERS["take"])
     if options.mapping and not options.character:
         raise InputError(options.mapping, "is a character's mapping, so it needs --character")
     if options.start and not options.onto:
@@ -66,6 +73,4 @@ def run(options: argparse.Namespace) -> None:
         take = speak(options.sound, settings_of(options, SpeakSettings), progress, onto=onto)
     warn(take.warnings)
     show(f"Made {len(take)} frames at {take.rate:.5g} a second, with {len(take.words)} timed words")
-    played = Performance.cleaned(take, model, options)
-    acted = {"character": Acting(rigging, take, options.head_motion, cleanup_of(options))} if rigging else {}
-    write_outputs(options.output, take=played, **acted)
+    Delivery(options, model, rigging).write([take])

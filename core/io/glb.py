@@ -2,18 +2,19 @@
 
 import json
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.quaternions import without_flips
+from .cut import Cut, moves
 
 _HEAD = struct.Struct("<4sIII4s")
 _CHUNK_HEAD = struct.Struct("<I4s")
 _WIDTHS, _FLOAT = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}, 5126
-_ROUNDING_S = 1e-3  # over the error of an hour as a 32-bit float, and under a frame at 500 a second
 
 
 def stretch_times(path: Path, factor: float) -> None:
@@ -28,27 +29,81 @@ def stretch_times(path: Path, factor: float) -> None:
     _write(path, document, rest)
 
 
-def cut_clips(path: Path, clips: Mapping[str, Array]) -> None:
-    """Replace the sampled animation by one for each name, which has its values at these seconds and starts at 0."""
-    document, data = _read(path)
-    whole, made = document.pop("animations", []), []
-    tracks = [
-        (each["target"], animation["samplers"][each["sampler"]])
-        for animation in whole
-        for each in animation["channels"]
+class BakedGlb:
+    """A file whose animation is sampled at so many frames a second, from `first_frame` on."""
+
+    def __init__(self, path: Path, rate: float, first_frame: int) -> None:
+        document, data = _read(path)
+        animations = document.pop("animations", [])
+        self._tracks: list[tuple[dict[str, Any], str, Array, Array]] = []
+        for animation in animations:
+            for channel in animation["channels"]:
+                sampler = animation["samplers"][channel["sampler"]]
+                frames = first_frame + np.rint(_floats(document, data, sampler["input"]).astype(float) * rate)
+                values = _floats(document, data, sampler["output"]).reshape(len(frames), -1)
+                values = without_flips(values) if channel["target"]["path"] == "rotation" else values
+                self._tracks.append(
+                    (channel["target"], document["accessors"][sampler["output"]]["type"], frames, values)
+                )
+        samplers = [sampler for animation in animations for sampler in animation["samplers"]]
+        self._data = _drop_accessors(document, data, {each[end] for each in samplers for end in ("input", "output")})
+        self._document = json.dumps(document)
+
+    def write(self, path: Path, cuts: Mapping[str, Cut]) -> None:
+        """Write it with an animation for each name, in place of the baked one."""
+        document, data = json.loads(self._document), self._data.copy()
+        for name, cut in cuts.items():
+            if not (tracks := list(self._cut_tracks(cut))):
+                continue
+            clock = _append(document, data, cut.seconds, "SCALAR")
+            document["accessors"][clock] |= {"min": [0.0], "max": [float(np.float32(cut.seconds[-1]))]}
+            outputs = [_append(document, data, values, kind) for _, kind, values in tracks]
+            samplers = [{"input": clock, "output": output, "interpolation": "LINEAR"} for output in outputs]
+            channels = [{"sampler": index, "target": track[0]} for index, track in enumerate(tracks)]
+            document.setdefault("animations", []).append({"name": name, "samplers": samplers, "channels": channels})
+        _write(path, document, data)
+
+    def _cut_tracks(self, cut: Cut) -> Iterator[tuple[dict[str, Any], str, Array]]:
+        for target, kind, frames, baked in self._tracks:
+            values, turns = cut.sampled(frames, baked), target["path"] == "rotation"
+            if cut.rest_frame is not None:
+                rest = baked[np.abs(frames - cut.rest_frame).argmin()]
+                rest = -rest if turns and rest @ values[0] < 0 else rest
+                if not moves(values, rest):
+                    continue
+                values = cut.faded(values, rest)
+            yield target, kind, values / np.linalg.norm(values, axis=1, keepdims=True) if turns else values
+
+
+def _drop_accessors(document: dict[str, Any], data: bytearray, dropped: set[int]) -> bytearray:
+    """Take some accessors out of a document that has no animation, and give the buffer without their values."""
+    if not dropped:
+        return data
+    accessors = document["accessors"]
+    numbers = {old: new for new, old in enumerate(sorted(set(range(len(accessors))) - dropped))}
+    document["accessors"] = [accessors[old] for old in numbers]
+    primitives = [each for mesh in document.get("meshes", ()) for each in mesh["primitives"]]
+    tables = [table for each in primitives for table in (each["attributes"], *each.get("targets", ()))]
+    uses = [(table, name) for table in tables for name in table]
+    uses += [(each, "indices") for each in primitives] + [
+        (each, "inverseBindMatrices") for each in document.get("skins", ())
     ]
-    keys = [[_floats(document, data, sampler[name]) for name in ("input", "output")] for _, sampler in tracks]
-    for name, times in clips.items() if tracks else ():
-        clock, samplers = _append(document, data, times - times[0], "SCALAR"), []
-        document["accessors"][clock] |= {"min": [0.0], "max": [float(np.float32(times[-1] - times[0]))]}
-        for (_, sampler), (known, values) in zip(tracks, keys, strict=True):
-            rows = np.maximum(np.searchsorted(known, times + _ROUNDING_S) - 1, 0)
-            kind = document["accessors"][sampler["output"]]["type"]
-            output = _append(document, data, values.reshape(len(known), -1)[rows], kind)
-            samplers.append({"input": clock, "output": output, "interpolation": "LINEAR"})
-        channels = [{"sampler": index, "target": target} for index, (target, _) in enumerate(tracks)]
-        made.append({"name": name, "samplers": samplers, "channels": channels})
-    _write(path, document | ({"animations": made} if made else {}), data)
+    for owner, name in (use for use in uses if use[1] in use[0]):
+        owner[name] = numbers[owner[name]]
+    sparse = [
+        each["sparse"][part] for each in document["accessors"] if "sparse" in each for part in ("indices", "values")
+    ]
+    viewers = [each for each in (*document["accessors"], *sparse, *document.get("images", ())) if "bufferView" in each]
+    views, kept = document["bufferViews"], bytearray()
+    numbers = {old: new for new, old in enumerate(sorted({each["bufferView"] for each in viewers}))}
+    document["bufferViews"] = [views[old] for old in numbers]
+    for each in viewers:
+        each["bufferView"] = numbers[each["bufferView"]]
+    for view in document["bufferViews"]:
+        start, view["byteOffset"] = view.get("byteOffset", 0), len(kept)
+        kept += data[start : start + view["byteLength"]] + bytes(-view["byteLength"] % 4)
+    document["buffers"][0]["byteLength"] = len(kept)
+    return kept
 
 
 def _floats(document: dict[str, Any], data: bytearray, index: int) -> Array:

@@ -1,6 +1,6 @@
 """The open scene, a take on a head, or a fitted head, as a .blend, .glb or .fbx file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -14,8 +14,12 @@ from ...core.face.head import Head
 from ...core.face.revisions import sized_for
 from ...core.face.take import Take
 from ...core.io.atomic import replacing
-from ...core.io.glb import cut_clips, stretch_times
+from ...core.io.cut import Cut
+from ...core.io.glb import BakedGlb, stretch_times
+from ...core.lines.engines import ANIMATIONS, NAME, PRESETS
+from ...core.settings import EngineSettings
 from ...core.tensor.model import FaceModel
+from ..animation.clips import Clip
 from ..animation.strips import clip_strips, tracks_of
 from ..blender import compat, records
 from ..blender.quiet import quiet
@@ -29,8 +33,9 @@ from ..head.textured import paint_head, shape_head
 from ..performance.actors import target_of
 from ..performance.perform import add_clip
 from ..performance.target import Staging
-from .named_clips import clip_ranges, stack_for_each
+from .named_clips import clip_files, frames_of, mute_own_animation, named_clips, rest_frame_of, stack_for_each
 from .render_framing import add_portrait_camera
+from .stand_ins import stand_in_for_meshes
 from .still_meshes import hold_meshes_still
 
 ENDINGS = (".blend", ".glb", ".fbx")
@@ -43,8 +48,53 @@ def export_scene(path: Path, objects: Objects = None, as_clips: bool = False) ->
     objects: all that a .glb or an .fbx is to hold, beside their parents. None is all that a render would show.
     as_clips: such a file gets an animation for each of their clips, with all that plays during it.
     """
+    if as_clips and Path(path).suffix.lower() in ANIMATIONS:
+        export_clips(Path(path), shown_objects() if objects is None else objects, EngineSettings())
+        return
     with _writing(Path(path)) as file:
-        _write(file, objects, bake=True, as_clips=as_clips)
+        _write(file, objects, bake=True)
+
+
+def export_clips(
+    path: Path,
+    objects: Sequence[bpy.types.Object],
+    settings: EngineSettings,
+    clips: Mapping[str, Clip] | None = None,
+    model: str = "",
+) -> list[Path]:
+    """Write clips as the named animations of a .glb or an .fbx, or of one for each if the path has NAME.
+
+    clips: by their names; None is all that the objects have. model: the character's name in those of the files.
+    Returns the files.
+    """
+    scene, clips = bpy.context.scene, clips or named_clips(objects, NAME in str(path) or bool(settings.engine))
+    rates = scene_rate(scene), settings.rate or scene_rate(scene)
+    rest = rest_frame_of(objects) if settings.face_only else None
+    cuts = {name: Cut.of(frames_of(clip), rates, settings.fade, rest) for name, clip in clips.items()}
+    files, baked = clip_files(path, clips, settings.engine, model), None
+    with ExitStack() as stack:
+        stack.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+        collection = _gather(stack, objects)
+        members = list(bpy.data.collections[collection].objects)
+        if settings.face_only:
+            mute_own_animation(stack, members)
+        if not settings.mesh:
+            stand_in_for_meshes(stack, members)
+        stack.callback(_set_range, scene, scene.frame_start, scene.frame_end)
+        ends = [frame for clip in clips.values() for frame in frames_of(clip)]
+        _set_range(scene, min(ends), rest or max(ends))
+        for target, names in files.items():
+            own = {name: cuts[name] for name in names}
+            with _writing(target) as file, ExitStack() as writing:
+                if file.suffix == ".fbx":
+                    stack_for_each(writing, own, settings.rate)
+                    _write_fbx(writing, file, collection, PRESETS[settings.engine].fbx)
+                    continue
+                if baked is None:
+                    _write_glb(writing, file, collection, bake=True)
+                    baked = BakedGlb(file, rates[0], scene.frame_start)
+                baked.write(file, own)
+    return list(files)
 
 
 def export_take(
@@ -122,30 +172,17 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fiel
             owner.animation_data.nla_tracks.remove(track)
 
 
-def _write(file: Path, objects: Objects, bake: bool, as_clips: bool = False) -> None:
+def _write(file: Path, objects: Objects, bake: bool) -> None:
     """bake: sample what plays. Otherwise glTF copies the active actions' keys, which is far quicker."""
     if file.suffix == ".blend":
         bpy.ops.wm.save_as_mainfile(filepath=str(file), copy=True, compress=True, relative_remap=True)
         return
     with ExitStack() as stack:
-        objects, scene = shown_objects() if objects is None else objects, bpy.context.scene
-        collection, ranges = _gather(stack, objects), clip_ranges(objects) if as_clips else {}
-        if ranges:
-            shot = scene.frame_start, scene.frame_end
-            stack.callback(_set_range, scene, *shot)
-            _set_range(scene, min(first for first, _ in ranges.values()), max(last for _, last in ranges.values()))
+        collection = _gather(stack, shown_objects() if objects is None else objects)
         if file.suffix == ".fbx":
-            if ranges:
-                stack_for_each(stack, ranges)
-            _write_fbx(stack, file, collection)
-            return
-        seconds = {
-            name: (np.arange(first, last + 1) - scene.frame_start) / scene_rate(scene)
-            for name, (first, last) in ranges.items()
-        }
-        _write_glb(stack, file, collection, bake)
-        if ranges:
-            cut_clips(file, seconds)
+            _write_fbx(stack, file, collection, {})
+        else:
+            _write_glb(stack, file, collection, bake)
 
 
 def _set_range(scene: bpy.types.Scene, first: int, last: int) -> None:
@@ -192,7 +229,7 @@ def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> Non
         stretch_times(file, base)
 
 
-def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
+def _write_fbx(stack: ExitStack, file: Path, collection: str, options: Mapping[str, str]) -> None:
     """The exporter tells textures apart by their paths, which those from a glTF lack."""
     for index, image in enumerate(bpy.data.images):
         if image.packed_file and not image.filepath_raw:
@@ -203,13 +240,13 @@ def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
         filepath=str(file),
         collection=collection,
         use_mesh_modifiers=False,
-        apply_scale_options="FBX_SCALE_UNITS",
         add_leaf_bones=False,
         path_mode="COPY",
         embed_textures=True,
         bake_anim_use_all_actions=False,
         bake_anim_use_nla_strips=False,
         bake_anim_simplify_factor=0.0,
+        **{"apply_scale_options": "FBX_SCALE_UNITS", **options},
     )
 
 

@@ -1,0 +1,48 @@
+"""Animation without the mesh: one small triangle stands in for each, as a file can key shapes only on geometry."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+
+import bpy  # isort: skip
+import bmesh
+
+from ..character.rest import set_for_now
+
+_NUDGE_SHARE = 0.1  # of the triangle's side, by which each shape key moves it, as importers drop one that is empty
+
+
+def stand_in_for_meshes(stack: ExitStack, objects: Iterable[bpy.types.Object]) -> None:
+    """Until the stack closes. Names, shape keys, their animation and the skeleton stay; materials go."""
+    for owner in (each for each in objects if each.type == "MESH" and each.data.polygons):
+        mesh, name = owner.data, owner.data.name
+        stand_in = mesh.copy()
+        stack.callback(bpy.data.meshes.remove, stand_in)
+        _keep_one_triangle(stand_in)
+        for slot in (each for each in owner.material_slots if each.link == "OBJECT"):
+            stack.callback(_set_material, owner, slot.slot_index, slot.material)
+            slot.material = None
+        for index in range(len(stand_in.materials)):
+            stand_in.materials[index] = None
+        set_for_now(stack, owner, "data", stand_in)
+        if not mesh.library:
+            set_for_now(stack, mesh, "name", "FaceTensor Export")
+            stack.callback(setattr, stand_in, "name", stand_in.name)
+        stand_in.name = name
+
+
+def _set_material(owner: bpy.types.Object, index: int, material: bpy.types.Material | None) -> None:
+    owner.material_slots[index].material = material
+
+
+def _keep_one_triangle(mesh: bpy.types.Mesh) -> None:
+    edited = bmesh.new()
+    edited.from_mesh(mesh)
+    corners = list(max(edited.faces, key=lambda face: face.calc_area()).verts)[:3]
+    bmesh.ops.delete(edited, geom=[each for each in edited.verts if each not in corners], context="VERTS")
+    if not edited.faces:
+        edited.faces.new(corners)
+    edited.to_mesh(mesh)
+    edited.free()
+    for key in mesh.shape_keys.key_blocks[1:] if mesh.shape_keys else ():
+        first, second = (each.co for each in mesh.shape_keys.reference_key.data[:2])
+        key.data[0].co = first.lerp(second, _NUDGE_SHARE)
