@@ -45,7 +45,9 @@ class Capturing(JobAction):
             face = (own := own_face(head))["identity"], own["sculpt"]
         texture = context.scene.facetensor_photos.texture_settings() if settings.paint and self._may_paint() else None
         file, early = self._pending.model_file, settings.early_take and self.polled
-        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, texture, early, model=file)
+        chosen = settings.capture_settings()
+        chosen = settings.with_part(chosen) if clip == full_path(settings.clip) else chosen
+        task = CaptureTask(Path(clip), chosen, points, face, texture, early, model=file)
         return Job(task, clip)
 
     def _may_paint(self) -> bool:
@@ -93,7 +95,7 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
 
     def finish(self, context: bpy.types.Context, result: Filmed) -> None:
         Capturing.finish(self, context, result)
-        if self.filepath:
+        if self.filepath and full_path(self.filepath) != full_path(context.scene.facetensor.clip):
             context.scene.facetensor.clip = self.filepath
 
 

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
+from ..core.errors import InputError
 from ..core.io.rates import DEFAULT_RATE, MAX_RATE, MIN_RATE
-from ..core.settings import FOCAL_RANGE_MM, LIMITS, MAX_SMOOTHING, CaptureSettings
+from ..core.settings import FOCAL_RANGE_MM, LIMITS, MAX_SECONDS, MAX_SMOOTHING, CaptureSettings
 from ..scene.blender.compat import PATH_OPTIONS
 
 _DEFAULT = CaptureSettings()
@@ -70,9 +72,15 @@ TAKE_RATE = number(
 )
 
 
+def _clear_part(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    settings.start = settings.end = 0
+
+
 class FaceTensorSettings(bpy.types.PropertyGroup):
     kept_as = bpy.types.Scene, "facetensor"
-    clip: path_property("Video", "A video of a face, or any image of a numbered sequence")
+    clip: path_property("Video", "A video of a face, or any image of a numbered sequence", update=_clear_part)
+    start: number("In", "The second of the video at which a capture starts", (0.0, MAX_SECONDS), precision=2, step=4)
+    end: number("Out", "The second at which it ends, or 0 for the video's end", (0.0, MAX_SECONDS), precision=2, step=4)
     model: path_property("Model", "The .model file that new heads are made from. Leave it empty for the built-in head")
     lens_file: path_property("Camera File", "A calibrated camera, which gives the lens and takes its distortion out")
     tracker_file: path_property("Tracker", "A .tracker that was trained on the performer, in place of the face network")
@@ -137,6 +145,12 @@ class FaceTensorSettings(bpy.types.PropertyGroup):
         "Give the scene the video's frame rate, so that keys fall on whole frames. "
         "The take plays at its true speed either way",
     )
+
+    def with_part(self, settings: CaptureSettings) -> CaptureSettings:
+        """For the panel's own video, from In to Out."""
+        if 0 < self.end <= self.start:
+            raise InputError("Out", "it must come after In, or be 0 for the video's end")
+        return replace(settings, start=self.start, end=self.end or None)
 
     def capture_settings(self) -> CaptureSettings:
         return CaptureSettings(

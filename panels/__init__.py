@@ -8,6 +8,7 @@ from . import (
     correction,
     exchange,
     identity,
+    lines,
     live,
     main,
     making,
@@ -21,6 +22,8 @@ from . import (
 PANELS = (
     main.FACETENSOR_PT_main,
     steps.FACETENSOR_PT_capture,
+    lines.FACETENSOR_PT_lines,
+    lines.FACETENSOR_PT_folder,
     speech.FACETENSOR_PT_dialogue,
     speech.FACETENSOR_PT_speak,
     settings.FACETENSOR_PT_performer,
@@ -43,6 +46,7 @@ PANELS = (
     take.FACETENSOR_PT_take,
     steps.FACETENSOR_PT_output,
     exchange.FACETENSOR_PT_exchange,
+    lines.FACETENSOR_PT_engine,
     exchange.FACETENSOR_PT_render,
     making.FACETENSOR_PT_reenact,
     steps.FACETENSOR_PT_make,
@@ -52,8 +56,9 @@ PANELS = (
     making.FACETENSOR_PT_scan,
     making.FACETENSOR_PT_model,
     making.FACETENSOR_PT_database,
+    lines.FACETENSOR_PT_video,
 )
 """In the order in which they show, each after its parent."""
-_LISTS = (character.FACETENSOR_UL_mapping, correction.FACETENSOR_UL_pins)
+_LISTS = (character.FACETENSOR_UL_mapping, correction.FACETENSOR_UL_pins, lines.FACETENSOR_UL_lines)
 
 register, unregister = bpy.utils.register_classes_factory((*_LISTS, *PANELS))

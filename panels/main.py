@@ -6,12 +6,17 @@ from ..operators import running
 from ..operators.acting import capture_object
 from ..operators.exchange import render
 from ..scene.blender import records
+from ..scene.performance.video_view import is_view
 from .base import InTab, paragraph
 from .character import draw_destination, draw_offers
 
 
 class FACETENSOR_PT_main(InTab, bpy.types.Panel):
     bl_label = "FaceTensor"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return not is_view(context.scene)
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, actor = self.layout, capture_object(context)

@@ -140,7 +140,9 @@ class CaptureTask(ModelTask[Filmed]):
         if given is None:
             return capture(self.clip, model, settings, progress, early=early)
         if settings.start or settings.end is not None:
-            raise InputError(self.clip, "points belong to the whole clip, so they cannot be used on a part of it")
+            raise InputError(
+                self.clip, "points are of the whole clip, and cannot be used with In and Out, or --start and --end"
+            )
         from ..capture.sparse.from_markers import ClipTracks, capture_tracks, upright_pixels
         from ..capture.sparse.from_points import capture_points
         from ..capture.sparse.markers import Marker

@@ -13,21 +13,26 @@ _NUDGE_SHARE = 0.1  # of the triangle's side, by which each shape key moves it, 
 
 def stand_in_for_meshes(stack: ExitStack, objects: Iterable[bpy.types.Object]) -> None:
     """Until the stack closes. Names, shape keys, their animation and the skeleton stay; materials go."""
+    stand_ins: dict[bpy.types.Mesh, bpy.types.Mesh] = {}
     for owner in (each for each in objects if each.type == "MESH" and each.data.polygons):
-        mesh, name = owner.data, owner.data.name
-        stand_in = mesh.copy()
-        stack.callback(bpy.data.meshes.remove, stand_in)
-        _keep_one_triangle(stand_in)
+        if owner.data not in stand_ins:
+            stand_ins[owner.data] = _stand_in(stack, owner.data)
         for slot in (each for each in owner.material_slots if each.link == "OBJECT"):
             stack.callback(_set_material, owner, slot.slot_index, slot.material)
             slot.material = None
-        for index in range(len(stand_in.materials)):
-            stand_in.materials[index] = None
-        set_for_now(stack, owner, "data", stand_in)
-        if not mesh.library:
-            set_for_now(stack, mesh, "name", "FaceTensor Export")
-            stack.callback(setattr, stand_in, "name", stand_in.name)
-        stand_in.name = name
+        set_for_now(stack, owner, "data", stand_ins[owner.data])
+
+
+def _stand_in(stack: ExitStack, mesh: bpy.types.Mesh) -> bpy.types.Mesh:
+    stand_in, name = mesh.copy(), mesh.name
+    if not (mesh.library or mesh.override_library):
+        set_for_now(stack, mesh, "name", "FaceTensor Export")
+    stack.callback(bpy.data.meshes.remove, stand_in)
+    stand_in.name = name
+    _keep_one_triangle(stand_in)
+    for index in range(len(stand_in.materials)):
+        stand_in.materials[index] = None
+    return stand_in
 
 
 def _set_material(owner: bpy.types.Object, index: int, material: bpy.types.Material | None) -> None:
@@ -37,7 +42,9 @@ def _set_material(owner: bpy.types.Object, index: int, material: bpy.types.Mater
 def _keep_one_triangle(mesh: bpy.types.Mesh) -> None:
     edited = bmesh.new()
     edited.from_mesh(mesh)
-    corners = list(max(edited.faces, key=lambda face: face.calc_area()).verts)[:3]
+    groups = edited.verts.layers.deform.verify()
+    skinned = (face for face in edited.faces if any(len(corner[groups]) for corner in face.verts))
+    corners = list(next(skinned, next(iter(edited.faces))).verts)[:3]  # with no weights it would have no skeleton
     bmesh.ops.delete(edited, geom=[each for each in edited.verts if each not in corners], context="VERTS")
     if not edited.faces:
         edited.faces.new(corners)

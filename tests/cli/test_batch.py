@@ -10,6 +10,7 @@ import pytest
 
 from facetensor.core.face.take_file import load_take
 from facetensor.tests.support.command import COMMAND, facetensor, status_of
+from facetensor.tests.support.talking import made_up_speech, write_wav
 from facetensor.tests.support.windows import UNDER_WINE
 
 FAST = ("--quality", "fast")
@@ -58,3 +59,15 @@ def test_a_cluster_finishes_though_a_worker_is_killed(clips, tmp_path):
             told = process.communicate(timeout=240)[0]
     assert (process.returncode, told.splitlines()[-1]) == (0, "2 done, 0 skipped, 0 failed")
     assert [len(load_take(tmp_path / name)) for name in ("a.take", "b b.take")] == [12, 12]
+
+
+def test_a_recording_takes_the_text_beside_it_and_is_done_again_for_other_settings(tmp_path):
+    write_wav(tmp_path / "a.wav", made_up_speech("M AA P AA").voice.samples)
+    (tmp_path / "a.txt").write_text("mopper")
+    told = [facetensor("speak", ".", "-o", "out", *flags, folder=tmp_path).stdout for flags in ([], [], ["--rate=24"])]
+    assert [each.splitlines()[-1][:17] for each in told] == [
+        "1 done, 0 skipped",
+        "0 done, 1 skipped",
+        "1 done, 0 skipped",
+    ]
+    assert "no text was given" not in told[0] and load_take(tmp_path / "out/a.take").rate == 24

@@ -21,6 +21,7 @@ _MODULES = {
     "symmetry": "symmetry",
     "speech": "lips character_lips dubbed sound_time",
     "speed": "speed large length known threads no_blas",
+    "lines": "split session part",
     "steps": "steps retarget",
     "dense": "dense",
     "playback": "playback export",
