@@ -139,7 +139,7 @@ class Delivery:
             is_shown = group[-1] in blends
             if self.rigging:
                 target: Target = CharacterTarget(self.rigging.character, self.rigging)
-            else:
+            elif self.model:
                 target = open_head(takes[0], self.model, full_name(options.model), self.painted, fixed=not is_shown)
             with progress_bar() as progress:
                 acted = reporting(takes, len(takes), "Keying the lines", progress)

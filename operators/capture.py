@@ -20,12 +20,8 @@ from .properties import AT_FRAME, file_property, full_path
 from .running import JobAction, needs_idle
 
 
-class Capturing(JobAction):
-    """Mixed into an operator whose job gives a take. It may define `source`."""
-
-    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
-        """Another clip than the panel's, or "", and points in place of the detector."""
-        return "", None
+class Studying(JobAction):
+    """Mixed into an operator whose job is for the panel's character, which is studied first."""
 
     def prepare(self, context: bpy.types.Context) -> Job | None:
         picked = named_object(context)
@@ -33,6 +29,14 @@ class Capturing(JobAction):
 
     def prepared(self, result: Result) -> None:
         keep_study(self.job, result)
+
+
+class Capturing(Studying):
+    """Mixed into an operator whose job gives a take. It may define `source`."""
+
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
+        """Another clip than the panel's, or "", and points in place of the detector."""
+        return "", None
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, (clip, points), face = context.scene.facetensor, self.source(context), None

@@ -182,8 +182,8 @@ def _open_video(path: Path) -> Clip:
             width, height = height, width
         sound = start_of(container.streams.audio[0]) - (first.time or 0.0) if container.streams.audio else None
         flipped = _is_flipped(first)
-        tags = (each.metadata.items() for each in (stream, container, *container.streams.data))
-        timecode = next((value for items in tags for key, value in items if key.lower() == "timecode"), "")
+        tags = (stream.metadata, container.metadata, *(each.metadata for each in container.streams.data))
+        timecode = next((value for each in tags for key, value in each.items() if key.lower() == "timecode"), "")
     rate, length, shuffled = astuple(read_timing(path))
     return Clip(path, width, height, rate, length, turns, sound, flipped=flipped, shuffled=shuffled, timecode=timecode)
 

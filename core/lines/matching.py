@@ -25,6 +25,7 @@ scores -17 to -49, and that of another line under -60 in nine cases of ten."""
 _WRONG_WORD_SHARE = 0.15  # of a line's words, that may be misread
 _LEAST_LIKENESS = 0.7  # twice the words in common, over the words of both
 _MARGIN_STEPS, _LONGEST_PAUSE_STEPS = 20, 300  # of quiet that the recogniser gets round speech; inside a line
+_UNHEARD_STEPS = 5  # that a word may reach past its sound; the aligner draws a first b far into the silence
 _PAUSE_COST = 0.1  # in words for each second: of two readings, that with its pauses between the lines wins
 _CANDIDATES = 5  # the lines with the most words in common, that are compared in order
 _TRANSCRIBING_SHARE = 0.5  # of the progress bar
@@ -124,7 +125,9 @@ def _checked(aligner: Aligner, voice: Voice, steps: range, text: Words, foreign:
         return None
     if sum(score < _WRONG_WORD_SCORE for score in found.word_scores) > _WRONG_WORD_SHARE * len(text):
         return None
-    spoken = range(found.words[0].start, found.words[-1].stop)
+    spoken = range(
+        max(found.words[0].start, steps.start - _UNHEARD_STEPS), min(found.words[-1].stop, steps.stop + _UNHEARD_STEPS)
+    )
     return Heard(spoken, text, min(found.word_scores) < _DOUBTFUL_WORD_SCORE)
 
 

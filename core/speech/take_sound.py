@@ -35,9 +35,9 @@ def sound_of(take: Take) -> Sound | None:
 def write_wav(take: Take, path: Path) -> None:
     """One channel of 16 bits at 48 kHz, exactly as long as the take."""
     if (sound := sound_of(take)) is None:
-        file = take.sound or take.source
-        cause = f"{file} has none" if Path(file).exists() else f"{file} is missing"
-        raise InputError(path, f"there is no sound to write{f', as {cause}' if file else ''}")
+        source = take.sound or take.source
+        cause = f"{source} has none" if Path(source).exists() else f"{source} is missing"
+        raise InputError(path, f"there is no sound to write{f', as {cause}' if source else ''}")
     left = round(seconds_of(take) * SAMPLE_RATE)
     with (
         replacing(Path(path)) as draft,

@@ -21,7 +21,7 @@ from ...scene.performance.actors import target_of
 from ...scene.performance.target import Target
 from ..acting import PendingTarget, Place, put_on
 from ..base import need_setting, needs_object_mode, object_with_uid
-from ..capture import Capturing
+from ..capture import Studying
 from ..properties import full_path
 from ..running import needs_idle
 from .scrubbing import needs_line
@@ -33,7 +33,7 @@ _LEARNT = "facetensor_learnt"
 """On a scene: the bytes of the `performer` of its list of lines, and the `recipe` that it was learnt by."""
 
 
-class Lining(Capturing):
+class Lining(Studying):
     """Mixed into an operator whose job gives many named takes."""
 
     def choose_target(self, context: bpy.types.Context) -> None:

@@ -10,7 +10,7 @@ from ...core.jobs.lines import Found, SplitTask
 from ...core.lines.line import Names
 from ...core.settings import SplitSettings
 from ...scene.performance.video_view import home_of
-from ..base import Action, need
+from ..base import Action, need, present
 from ..properties import full_path
 from ..running import JobAction, needs_idle
 from .scrubbing import needs_line
@@ -94,7 +94,7 @@ class FACETENSOR_OT_choose_try(Action, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         lines = lines_of(context)
-        best = lines.active
+        best = present(lines.active)
         tries = [each for each in lines.lines if best.try_of and each.try_of == best.try_of]
         named = [each for each in tries if each.name == best.try_of] or [each for each in tries if each.use]
         if named:

@@ -8,7 +8,7 @@ from ...core.jobs.footage import look_up_footage
 from ...scene.blender import records
 from ...scene.blender.view import look_through_camera
 from ...scene.performance import video_view
-from ..base import Action, need, needs_object_mode
+from ..base import Action, need, needs_object_mode, present
 from ..properties import full_path
 from ..running import needs_idle
 from .settings import lines_of
@@ -120,8 +120,8 @@ class FACETENSOR_OT_play_line(Action, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         lines, screen = lines_of(context), _window(context).screen
-        view = _show(context, full_path(lines.recording))
-        first, stop = (video_view.frame_of(view, second) for second in (lines.active.start, lines.active.end))
+        line, view = present(lines.active), _show(context, full_path(lines.recording))
+        first, stop = (video_view.frame_of(view, second) for second in (line.start, line.end))
         wanted, playing = (True, first, max(stop - 1, first)), screen.is_animation_playing
         if playing and (view.use_preview_range, view.frame_preview_start, view.frame_preview_end) == wanted:
             bpy.ops.screen.animation_cancel(restore_frame=False)

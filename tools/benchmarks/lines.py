@@ -22,9 +22,9 @@ _CAPTURE = [sys.executable, "-m", "facetensor", "capture", "--quality", "fast"]
 
 
 def measure_split(bench: Bench) -> Table:
-    """Each sentence once and two twice. The script lacks the last. Constants were set on the other half."""
+    """Each sentence once and two twice. The script lacks the last."""
     clips, table = _sentences(bench), {}
-    for half, own in (("set on", clips[::2]), ("held out", clips[1::2])):
+    for half, own in (("first half", clips[::2]), ("second half", clips[1::2])):
         order, script = [*own[:-1], *own[:2], own[-1]], write_script(bench.scratch / "lines.csv", own[:-1])
         names = [clip.stem for clip in own[:-1]] + [f"{clip.stem}_2" for clip in own[:2]] + ["unmatched_001"]
         for noise in _NOISES_DB:

@@ -62,7 +62,8 @@ def test_a_repeat_does_not_take_another_lines_name(session, tmp_path):
 
 
 def test_subtitles_name_lines_and_keep_one_without_words(session, tmp_path):
-    cues = f"1\n00:00:00,100 --> 00:00:00,900\n[nods]\n\n2\n00:00:05,000 --> 00:00:07,000\nANN: {text_of(session[1][1].clip)}\n"
+    cues = "1\n00:00:00,100 --> 00:00:00,900\n[nods]\n\n"
+    cues += f"2\n00:00:05,000 --> 00:00:07,000\nANN: {text_of(session[1][1].clip)}\n"
     (tmp_path / "lines.srt").write_text(cues)
     lines = split_lines(session[0], SplitSettings(str(tmp_path / "lines.srt"))).lines
     assert [line.name for line in lines if line.try_of] == ["line_001", "ANN_002"]
