@@ -23,7 +23,7 @@ def add_cleanup(parser: argparse.ArgumentParser) -> None:
     add("--symmetry", type=_amount("symmetry"), default=0.0, metavar="AMOUNT", help="make the sides alike, from 0 to 1")
     add("--link-blinks", action="store_true", help="close both eyes together")
     add("--mirror", action="store_true", help="swap left and right")
-    frames = "keep only these frames, counted from 1; either may be left out"
+    frames = "keep only these frames, counted from 1; either may be left out. All are still captured"
     add("--frames", type=_usage(_range, "FIRST:LAST"), default=(0, None), metavar="FIRST:LAST", help=frames)
     fewer = "leave out the keys that a curve can do without, within this much of a slider; try 0.01"
     add("--tolerance", type=_amount("tolerance"), default=0.0, metavar="AMOUNT", help=fewer)

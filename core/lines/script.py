@@ -57,5 +57,5 @@ def _rows(path: Path) -> Iterator[Scripted]:
     for line, (name, words) in table.cells(columns):
         if words and not name:
             raise InputError(path, f"line {line} has a text but no name")
-        if name:
+        if words or any(map(str.isalnum, name)):
             yield Scripted(name, " ".join(words.split()))
