@@ -43,6 +43,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--object", metavar="NAME", help="any object of the character (default: the one with the most shape keys)")
     add_head_motion(parser)
     add("--render", choices=("draft", "standard", "scene"), default="draft", help="the .mp4's look (default: draft)")
+    add("--review", action="store_true", help="put the footage beside the character in the .mp4")
+    add("--look-at", metavar="OBJECT", help="aim the eyes at this object of the character's .blend")
     add_exaggeration(parser)
     add_clicks(parser)
     add_clip_flags(parser)
@@ -64,6 +66,7 @@ def run(options: argparse.Namespace) -> None:
     rigging = open_character(options.character, options.mapping, options.object, options)
     engine = engine_of(options)
     acting = Acting(rigging, take, options.head_motion, cleanup, options.render, options.at, options.clips, engine)
+    acting = replace(acting, review=options.review, look_at=options.look_at)
     write_outputs([output_for(path, name, options) for path in options.output], retarget=acting)
     write_table(options, [take])
 
@@ -71,8 +74,8 @@ def run(options: argparse.Namespace) -> None:
 def _run_on_folder(options: argparse.Namespace, files: list[Path]) -> None:
     """Each take is a line, with its file's name."""
     require_file_for_each(options)
-    if options.at is not None:
-        raise InputError(options.take, "is a folder, whose takes follow the character's clips; --at is for one take")
+    if options.at is not None or options.look_at or options.review:
+        raise InputError(options.take, "is a folder, but --at, --look-at and --review are for one take")
     names = Names()
     takes = [
         replace(take_from(argparse.Namespace(**vars(options) | {"take": file})), name=names.claim(safe_name(file.stem)))

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..face import arkit
 from ..face.valid import JAW_OPEN, MOUTH_CLOSE, shut_share, unopposed
 from ..geometry.ramp import ramp
-from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, main_channels
+from .control_rig import BLINKS, LEAST_BLINK, blink_keys, channel_counts, is_blink, main_channels
 
 # In weights, all by eye on the benchmark `characters`. They raise the miss of the benchmark `character` by 0.01.
 _LEAST_SHARE, _MOST_SHARE, _GAINS, _SLACK = 0.75, 2.0, (0.5, 1.5), 0.08
@@ -18,7 +18,7 @@ _SEALING_SLACK, _MOST_BLINK_STAND_IN, _OPPOSED_LIMIT = 0.6, 0.2, 0.08
 _FELT_WEIGHTS, _SMILE_KEY = (0.15, 0.55), 0.5  # a smile or a frown begins, and is plain; a key that is a smile
 _FROWN_GAIN = 1.2  # a frown that moves a character's mouth only as far as the performer's does not read as one
 # Over this range of jawOpen the teeth part, and a character's jaw may open so much further. Set on `character_lips`.
-_PARTING_JAW, _PARTED_ROOM = (0.05, 0.3), 0.5
+PARTING_JAW, _PARTED_ROOM = (0.05, 0.3), 0.5
 
 
 def _starting(*starts: str) -> Array:
@@ -74,6 +74,19 @@ def without_opposed_keys(weights: Array, recipes: Array) -> Array:
     return weights
 
 
+def without_piled_blinks(weights: Array, recipes: Array) -> Array:
+    """The weights (T, K) with no eye shut more than once. The keys that are the eyes' own keep theirs."""
+    blinks, weights = recipes[:, BLINKS] * is_blink(recipes)[:, None], weights.copy()
+    own = [key for _, _, key in blink_keys(recipes)]
+    own = [key for key in own if blinks[key].min() > LEAST_BLINK][:1] or own
+    further = blinks.any(axis=1) & ~np.isin(np.arange(len(blinks)), own)
+    for eye in blinks.T:
+        room = np.maximum(1 - weights @ (eye * ~further), 0)
+        shares = np.minimum(room / np.maximum(weights @ (eye * further), 1e-9), 1)
+        weights[:, further & (eye > 0)] *= shares[:, None]
+    return weights
+
+
 def bite_limit(weights: Array, recipes: Array, jaw: Array, shut: Array) -> Array:
     """(T, K) the most of each key that opens the jaw, so that teeth that are together behind parted lips stay so.
 
@@ -81,7 +94,7 @@ def bite_limit(weights: Array, recipes: Array, jaw: Array, shut: Array) -> Array
     A rig that can part its lips only by the jaw has no limit.
     """
     can_part = recipes[channel_counts(recipes) == 1][:, _PARTING].any()
-    parted, opened = np.maximum(ramp(jaw, *_PARTING_JAW), shut), weights @ recipes[:, JAW]
+    parted, opened = np.maximum(ramp(jaw, *PARTING_JAW), shut), weights @ recipes[:, JAW]
     share = (jaw + _PARTED_ROOM * parted) / np.maximum(opened, 1e-9)
     over = can_part & (share < 1) & (parted < 1)
     return np.where(np.outer(over, recipes[:, JAW] > 0), weights * share[:, None], np.inf)

@@ -16,12 +16,27 @@ from ..face.gaps import LIDS, LIPS, gaps
 from ..face.gaze import weights_from_gaze
 from ..face.regions import FACE, covers
 from ..face.take import Take
+from ..face.valid import JAW_OPEN, MOUTH_CLOSE
+from ..geometry.ramp import ramp
 from ..geometry.units import MM
 from ..linalg import matmul, weighted_sum
+from ..solver.expression_prior import from_arkit
 from ..solver.quadratic import solve_capped
 from .control_rig import BLINKS, MOUTH, ControlRig, channel_counts, is_viseme
 from .emotions import emotion_weights
-from .limits import JAW, bite_limit, channel_bounds, closing_limit, held_shut, may_stand_in, without_opposed_keys
+from .expression_rules import overridden, stepped
+from .limits import (
+    JAW,
+    PARTING_JAW,
+    bite_limit,
+    channel_bounds,
+    closing_limit,
+    held_shut,
+    may_stand_in,
+    without_opposed_keys,
+    without_piled_blinks,
+)
+from .own_range import range_gains
 from .skin_motion import motion_scale, whitened
 
 # Costs are in mm² of mean square residual on the skin. The first was set on the benchmark `character`.
@@ -56,6 +71,9 @@ class Retargeter:
             self._factors[np.flatnonzero(np.isin(take.names, idle))] = 0
         self._shapes = np.where(rig.measured[:, None, None], rig.shapes, weighted_sum(rig.recipes, standard * scale))
         own = whitened(self._shapes)
+        if rig.own_range and rig.face_found:
+            gains = range_gains(rig, own, whitened(standard * scale))
+            self._factors[: len(take.names)] *= (1 + from_arkit(gains - 1, take.names))[:, None, None]
         self._gram, self._projection = matmul(own, own.T), matmul(whitened(self._factors), own.T)
 
     def __call__(self, take: Take) -> Array:
@@ -66,9 +84,15 @@ class Retargeter:
         if rig.emotions is not None and not lacking[MOUTH].all():
             weights += np.minimum(emotion_weights(channels, rig.emotions), rig.high)
             solved &= ~rig.emotions.any(axis=1)
+        if rig.shutting is not None:
+            solved &= rig.shutting == 0
+        weights = stepped(weights, rig)
         if solved.any():
             solve = self._solve_bones if np.isinf(rig.high[solved]).all() else self._solve_keys
             weights[:, solved] = solve(take, np.hstack([take.weights, take.skin.detail]), channels, weights, solved)
+        weights = overridden(stepped(weights, rig), rig)
+        if rig.shutting is not None:
+            weights += np.outer(np.maximum(1 - weights @ is_viseme(rig.recipes), 0), rig.shutting)
         return weights
 
     def _solve_bones(self, take: Take, amounts: Array, channels: Array, copied: Array, solved: Array) -> Array:
@@ -113,6 +137,7 @@ class Retargeter:
                 found[over] = solve_capped(hessians[over], slopes[over], least[over], most[over], visemes, 1.0)
             parts.append(found)
         weights = without_opposed_keys(np.concatenate(parts), recipes[solved] * (visemes == 0)[:, None])
+        weights = without_piled_blinks(weights, recipes[solved])
         return np.minimum(weights, closing_limit(weights, recipes[solved]))
 
     def _bounds(
@@ -153,5 +178,8 @@ def _shut_lips(take: Take) -> Array:
 
 
 def _exaggerated(take: Take, factor: float) -> Take:
-    gains = [factor if covers(FACE, name) else 1 for name in take.names]
+    """Teeth that are together stay so."""
+    gains = np.tile([factor if covers(FACE, name) else 1.0 for name in take.names], (len(take), 1))
+    parted = ramp(take.weights_of((JAW_OPEN,)), *PARTING_JAW)
+    gains[:, np.isin(take.names, (JAW_OPEN, MOUTH_CLOSE))] = min(factor, 1) + max(factor - 1, 0) * parted
     return replace(take, weights=take.weights * gains, skin=replace(take.skin, detail=take.skin.detail * factor))

@@ -28,9 +28,9 @@ from ..character.load import Tell, import_character, load_character
 from ..head.build import add_fixed_head, add_head
 from ..head.textured import paint_head
 from ..performance.actors import target_of
-from ..performance.perform import add_clip
+from ..performance.perform import add_clip, aim_clip
 from ..performance.shot import catch_up, remove_clip
-from ..performance.target import Staging, Target, members_of
+from ..performance.target import HEAD_SHARE, Staging, Target, members_of
 from .export import export_clips, export_scene
 from .render_framing import add_portrait_camera
 from .table import export_table
@@ -129,6 +129,13 @@ def act(
     notes = add_clip(scene, target, take, staging, settings=fields_of(cleanup))
     scene.frame_start = min(scene.frame_start, start)
     return notes
+
+
+def look_at(target: Target, name: str) -> list[str]:
+    """Aim the active clip's eyes at the scene's object of this name."""
+    if (thing := bpy.context.scene.objects.get(name)) is None:
+        raise InputError(name, "is no object of the character's scene")
+    return aim_clip(bpy.context.scene, target, thing, HEAD_SHARE)
 
 
 def line_up(
