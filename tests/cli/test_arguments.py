@@ -28,9 +28,11 @@ def folder(tmp_path, monkeypatch):
 
 def test_every_setting_has_a_flag():
     flags = "--quality fast --focal 50 --limits soft --smoothing 0 --rest-frame 1 --person 2 --sequence-rate 30"
-    flags += " --performer e --full-range --sound never --text f"
+    flags += " --performer e --full-range --sound never --text f --start 1 --end 2"
     chosen = settings_of(parse(f"capture a -o b {flags} --camera c --tracker d --same-person"), CaptureSettings)
-    assert chosen == CaptureSettings("fast", 50, "regularised", 0, 0, 2, 30, "c", "d", False, "e", True, "never", "f")
+    assert chosen == CaptureSettings(
+        "fast", 50, "regularised", 0, 0, 2, 30, "c", "d", False, "e", True, "never", "f", 1, 2
+    )
     assert not asdict(chosen).items() & asdict(CaptureSettings()).items()
     assert settings_of(parse("capture a -o b"), CaptureSettings) == CaptureSettings()
 

@@ -67,7 +67,8 @@ def test_every_setting_has_a_control(scene):
     controls.lens_file, controls.tracker_file = "camera.json", "own.tracker"
     controls.skip_others, controls.performer_file, controls.full_range = False, "own.performer", True
     scene.facetensor_speech.use_sound, scene.facetensor_speech.text = "never", "Hello"
-    changed = controls.capture_settings()
+    controls.start, controls.end = 1, 2
+    changed = controls.with_part(controls.capture_settings())
     assert all(getattr(changed, field.name) != getattr(CaptureSettings(), field.name) for field in fields(changed))
 
 

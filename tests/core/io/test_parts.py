@@ -113,3 +113,8 @@ def test_a_takes_sound_is_as_long_as_the_take(model, tmp_path):
 def test_an_end_before_the_start_is_wrong_usage(short_clip, tmp_path):
     with pytest.raises(SystemExit, match="2"):
         status_of("capture", short_clip, "--start", 3, "--end", 2, "-o", tmp_path / "a.take")
+
+
+def test_a_part_of_a_clip_that_is_too_long_can_be_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("facetensor.core.io.video.MAX_FRAMES", 30)
+    assert len(list(read_frames(part_of(open_clip(counting_clip(tmp_path / "clip.mov")), 2, 3)))) == 25

@@ -90,7 +90,7 @@ def test_images(tmp_path, stored):
 
 
 @pytest.mark.parametrize("limit", ["MAX_PIXELS", "MAX_FRAMES"])
-def test_limits_are_met_on_opening(tmp_path, monkeypatch, limit):
+def test_limits_are_met_before_reading(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(video, limit, 3)
     with pytest.raises(InputError, match=r"a\.mp4: .* limit"):
-        open_clip(store(tmp_path / "a.mp4"))
+        video.read_frames(open_clip(store(tmp_path / "a.mp4")))
