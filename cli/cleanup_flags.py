@@ -26,7 +26,7 @@ def add_cleanup(parser: argparse.ArgumentParser) -> None:
     add("--symmetry", type=_amount("symmetry"), default=0.0, metavar="AMOUNT", help="make the sides alike, from 0 to 1")
     add("--link-blinks", action="store_true", help="close both eyes together")
     add("--mirror", action="store_true", help="swap left and right")
-    frames = "keep only these frames, counted from 1; either may be left out"
+    frames = "keep only these frames, counted from 1; either may be left out. All are still captured"
     add("--frames", type=_usage(_range, "FIRST:LAST"), default=(0, None), metavar="FIRST:LAST", help=frames)
     mood = "a preset beneath the speech, such as Sad=0.4, or a .json file"
     add("--mood", type=_usage(_mood, "NAME=STRENGTH"), metavar="NAME=STRENGTH", help=mood)

@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 from ..core.io.rates import DEFAULT_RATE, check_rate
 from ..core.retarget.mapping import EXAGGERATIONS
 from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, CaptureSettings, TextureSettings
+from .console import say
 
+WRONG_USAGE = 2
 Settings = TypeVar("Settings")
 Parser = argparse._ActionsContainer
 CHARACTER_FILE = "a .blend, .glb, .gltf, .vrm, .fbx or .obj file"
@@ -44,7 +46,7 @@ def add_exaggeration(parser: Parser) -> None:
             raise ValueError("it must be from {:g} to {:g}".format(*EXAGGERATIONS))
 
     text = "how much larger than life the character acts, such as 1.5 for a cartoon (default: 1)"
-    parser.add_argument("--exaggerate", type=_checked(check, "exaggeration", float), metavar="FACTOR", help=text)
+    parser.add_argument("--exaggerate", type=checked(check, "exaggeration", float), metavar="FACTOR", help=text)
     scale = "move the face as far as the performer's moves, and not over the range of the character's own keys"
     parser.add_argument("--true-scale", action="store_true", help=scale)
 
@@ -59,14 +61,14 @@ def add_take(parser: Parser) -> None:
     add_file(parser, "take", f"a .take file, {kinds}", "TAKE")
     add("--swap-sides", action="store_true", help="exchange TAKE's left and right shapes, as some iPhone files need")
     untimed = "the frames a second of a TAKE that has no times (default: %(default)g)"
-    add("--rate", type=_checked(check_rate, "rate", float), default=DEFAULT_RATE, metavar="FPS", help=untimed)
+    add("--rate", type=checked(check_rate, "rate", float), default=DEFAULT_RATE, metavar="FPS", help=untimed)
 
 
 def setting_adder(parser: Parser, settings: type) -> Callable[..., None]:
     """A function that adds flags, parted by spaces, for one field of a settings class, with its default and checks."""
 
     def add(flags: str, field: str, parse: Callable[[str], Any], text: str, values: str | Collection[str]) -> None:
-        default, check = getattr(settings, field), _checked(settings, field, parse)
+        default, check = getattr(settings, field), checked(settings, field, parse)
         text += " (default: %(default)s)" if default else ""
         metavar = values if isinstance(values, str) else f"{{{','.join(values)}}}"
         parser.add_argument(*flags.split(), dest=field, type=check, default=default, help=text, metavar=metavar)
@@ -79,6 +81,8 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("capture settings")
     add = setting_adder(group, CaptureSettings)
     add("--quality", "quality", str, "how much time to spend on accuracy", QUALITIES)
+    add("--start", "start", float, "capture only from this second of the footage on", "SECONDS")
+    add("--end", "end", float, "capture only up to this second", "SECONDS")
     add_lens(group)
     limits = "keep each expression between 0 and 1, only draw it towards rest, or allow only mixes of the model's own"
     add("--limits --guard", "guard", str, limits, LIMITS)
@@ -103,7 +107,7 @@ def add_lens(parser: Parser) -> None:
     add("--camera", "lens_file", str, "a camera from `calibrate`, in place of --focal", "FILE")
 
 
-def _checked(settings: Callable[..., object], field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
+def checked(settings: Callable[..., object], field: str, parse: Callable[[str], Any]) -> Callable[[str], Any]:
     """A parser of one flag. A value that the settings refuse is wrong usage."""
 
     def check(text: str) -> object:
@@ -121,4 +125,9 @@ def _checked(settings: Callable[..., object], field: str, parse: Callable[[str],
 
 
 def settings_of(options: argparse.Namespace, settings: type[Settings]) -> Settings:
-    return settings(**{each.name: getattr(options, each.name) for each in fields(settings)})  # type: ignore[arg-type]
+    """Flags that are each valid may still contradict each other, which is wrong usage too."""
+    try:
+        return settings(**{each.name: getattr(options, each.name) for each in fields(settings)})  # type: ignore[arg-type]
+    except ValueError as error:
+        say(f"error: {error}")
+        raise SystemExit(WRONG_USAGE) from None

@@ -20,12 +20,8 @@ from .properties import AT_FRAME, file_property, full_path
 from .running import JobAction, needs_idle
 
 
-class Capturing(JobAction):
-    """Mixed into an operator whose job gives a take. It may define `source`."""
-
-    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
-        """Another clip than the panel's, or "", and points in place of the detector."""
-        return "", None
+class Studying(JobAction):
+    """Mixed into an operator whose job is for the panel's character, which is studied first."""
 
     def prepare(self, context: bpy.types.Context) -> Job | None:
         picked = named_object(context)
@@ -33,6 +29,14 @@ class Capturing(JobAction):
 
     def prepared(self, result: Result) -> None:
         keep_study(self.job, result)
+
+
+class Capturing(Studying):
+    """Mixed into an operator whose job gives a take. It may define `source`."""
+
+    def source(self, context: bpy.types.Context) -> tuple[str, PointSource | None]:
+        """Another clip than the panel's, or "", and points in place of the detector."""
+        return "", None
 
     def start(self, context: bpy.types.Context) -> Job:
         settings, (clip, points), face = context.scene.facetensor, self.source(context), None
@@ -45,7 +49,9 @@ class Capturing(JobAction):
             face = (own := own_face(head))["identity"], own["sculpt"]
         texture = context.scene.facetensor_photos.texture_settings() if settings.paint and self._may_paint() else None
         file, early = self._pending.model_file, settings.early_take and self.polled
-        task = CaptureTask(Path(clip), settings.capture_settings(), points, face, texture, early, model=file)
+        chosen = settings.capture_settings()
+        chosen = settings.with_part(chosen) if clip == full_path(settings.clip) else chosen
+        task = CaptureTask(Path(clip), chosen, points, face, texture, early, model=file)
         return Job(task, clip)
 
     def _may_paint(self) -> bool:
@@ -93,7 +99,7 @@ class FACETENSOR_OT_capture(Capturing, bpy.types.Operator):
 
     def finish(self, context: bpy.types.Context, result: Filmed) -> None:
         Capturing.finish(self, context, result)
-        if self.filepath:
+        if self.filepath and full_path(self.filepath) != full_path(context.scene.facetensor.clip):
             context.scene.facetensor.clip = self.filepath
 
 

@@ -8,12 +8,17 @@ from ..operators.exchange import render
 from ..scene.animation.clips import active_clip
 from ..scene.animation.warnings import warnings_of
 from ..scene.blender import records
+from ..scene.performance.video_view import is_view
 from .base import InTab, paragraph
 from .character import draw_destination, draw_offers
 
 
 class FACETENSOR_PT_main(InTab, bpy.types.Panel):
     bl_label = "FaceTensor"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return not is_view(context.scene)
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, actor = self.layout, capture_object(context)

@@ -22,6 +22,7 @@ _MODULES = {
     "teaching": "teaching",
     "speech": "lips character_lips dubbed sound_time",
     "speed": "speed large length known threads no_blas",
+    "lines": "split session part",
     "steps": "steps retarget",
     "dense": "dense",
     "playback": "playback export",
