@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..core.face.double_settings import HAIR_STYLES, DoubleSettings
 from ..core.io.rates import DEFAULT_RATE, check_rate
 from ..core.retarget.mapping import EXAGGERATIONS
 from ..core.settings import LIMITS, QUALITIES, SOUND_USES, TEXTURE_SIZES, CaptureSettings, TextureSettings
@@ -36,6 +37,12 @@ def add_model(parser: Parser, verb: str = "fit") -> None:
 def add_head_motion(parser: Parser) -> None:
     text = "keep the head still in .blend, .glb, .fbx and .mp4"
     parser.add_argument("--no-head-motion", dest="head_motion", action="store_false", help=text)
+
+
+def add_double(parser: Parser) -> None:
+    text = "the generated head's hair in .blend, .glb and .fbx (default: the performer's own, or else short)"
+    parser.add_argument("--hair", choices=HAIR_STYLES, default=DoubleSettings.hair, help=text)
+    parser.add_argument("--no-bust", dest="bust", action="store_false", help="leave out its shoulders and skeleton")
 
 
 def add_exaggeration(parser: Parser) -> None:

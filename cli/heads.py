@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
+from ..core.face.double_settings import DoubleSettings
 from ..core.io.atomic import write_text
 from ..core.progress import Progress
 
@@ -24,6 +25,7 @@ class MadeHead:
     model: "FaceModel"
     model_file: str
     take: "Take | None" = None
+    double: DoubleSettings | None = None
 
     def write_mesh(self, path: Path, progress: Progress) -> None:
         from ..core.io.obj import write_obj
@@ -57,4 +59,4 @@ class MadeHead:
     def export(self, path: Path, progress: Progress) -> None:
         from ..scene.output.export import export_fitted_head
 
-        export_fitted_head(self.head, self.model, path, self.take, self.model_file)
+        export_fitted_head(self.head, self.model, path, self.take, self.model_file, self.double)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.editing.settings import Cleanup
+from ..core.face.double_settings import DoubleSettings
 from ..core.progress import Progress
 from .cleanup_flags import cleanup_of
 from .console import warn
+from .flags import settings_of
 
 if TYPE_CHECKING:
     from ..core.face.head import Head
@@ -48,6 +50,7 @@ class Performance:
     model_file: str = ""
     painted: "Head | None" = None
     raw: "Take | None" = None
+    double: DoubleSettings | None = None
 
     @classmethod
     def cleaned(cls, raw: "Take", model: "FaceModel", options: argparse.Namespace) -> "Performance":
@@ -57,7 +60,15 @@ class Performance:
         whole = len(take) == len(raw) and take.times[0] == 0 and not options.mirror
         on_footage = whole and bool(take.source) and Path(take.source).exists()
         return cls(
-            take, model, options.head_motion, cleanup_of(options), table, on_footage, full_name(options.model), raw=raw
+            take,
+            model,
+            options.head_motion,
+            cleanup_of(options),
+            table,
+            on_footage,
+            full_name(options.model),
+            raw=raw,
+            double=settings_of(options, DoubleSettings),
         )
 
     def write_take(self, path: Path, progress: Progress) -> None:
@@ -90,4 +101,4 @@ class Performance:
         from ..scene.output.export import export_take
 
         take = self.take if self.raw is None else self.raw
-        export_take(take, self.model, path, self.head_motion, self.model_file, self.painted, self.cleanup)
+        export_take(take, self.model, path, self.head_motion, self.model_file, self.painted, self.cleanup, self.double)

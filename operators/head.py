@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import bpy
 
+from ..core.face.double_settings import DoubleSettings
 from ..scene.blender import view
 from .base import Action, needs_object_mode
 from .properties import file_property, full_path
@@ -27,9 +28,12 @@ def model_for(context: bpy.types.Context, head: bpy.types.Object | None, file: s
 
 
 def new_head(operator: Action, context: bpy.types.Context, model: "FaceModel", file: str) -> bpy.types.Object:
+    """It gets its hair and its bust when it is painted."""
     from ..scene.head.build import add_head
+    from ..scene.head.double import choose_double
 
     head = add_head(context, model, file)
+    choose_double(head, DoubleSettings())
     if view.hide_startup_cube(context, head):
         operator.report({"INFO"}, "The startup cube is hidden, as the head is inside it")
     view.select_only(context, head)
@@ -44,7 +48,13 @@ class FACETENSOR_OT_add_head(Action, bpy.types.Operator):
     needs = [needs_object_mode]
 
     filepath: file_property("Model", "A .model file; the panel's if empty")
+    double: bpy.props.BoolProperty(name="Hair and Bust", description="Give the built-in head short hair and shoulders")
 
     def run(self, context: bpy.types.Context) -> None:
-        head = new_head(self, context, *model_for(context, None, self.filepath))
+        from ..scene.head.double import complete_double
+
+        model, file = model_for(context, None, self.filepath)
+        head = new_head(self, context, model, file)
+        if self.double:
+            complete_double(head, model)
         view.look_at(context.screen, head)

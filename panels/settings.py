@@ -10,7 +10,7 @@ class FACETENSOR_PT_head(InMake, bpy.types.Panel):
 
     def draw(self, context: bpy.types.Context) -> None:
         form(self.layout, context.scene.facetensor, ("model", "Built-in"))
-        self.layout.operator("facetensor.add_head", icon="ADD")
+        self.layout.operator("facetensor.add_head", icon="ADD").double = True
         self.layout.prop(context.scene.facetensor, "paint")
         form(self.layout, context.scene.facetensor_photos, "size")
         self.layout.operator("facetensor.texture_from_video", icon="TEXTURE")

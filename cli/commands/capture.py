@@ -14,6 +14,7 @@ from ..flags import (
     CHARACTER_FILE,
     add_exaggeration,
     add_file,
+    add_double,
     add_head_motion,
     add_model,
     add_outputs,
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser, "--mapping", "a mapping of the character's keys")
     add_exaggeration(parser)
     add_head_motion(parser)
+    add_double(parser)
     painted = "paint the head from the footage (default: if it is written as .blend, .glb or .fbx)"
     parser.add_argument("--texture", action=argparse.BooleanOptionalAction, help=painted)
     add_settings(parser)

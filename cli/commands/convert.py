@@ -6,6 +6,7 @@ from pathlib import Path
 from ..cleanup_flags import add_cleanup
 from ..console import say, show
 from ..flags import (
+    add_double,
     add_head_motion,
     add_model,
     add_outputs,
@@ -23,6 +24,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("--csv", choices=TABLES, default=TABLES[0], help="what a .csv output is (default: %(default)s)")
     add_model(parser, "act the take")
     add_head_motion(parser)
+    add_double(parser)
     add_cleanup(parser)
 
 

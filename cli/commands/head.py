@@ -4,12 +4,15 @@ import argparse
 
 from ...core.settings import MAPPINGS, PhotoSettings, TextureSettings
 from ..console import progress_bar, show, warn
+from ...core.face.double_settings import DoubleSettings
 from ..flags import (
+    add_double,
     add_file,
     add_lens,
     add_model,
     add_outputs,
     add_texture_size,
+    settings_of,
     setting_adder,
 )
 from ..heads import MadeHead
@@ -24,6 +27,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add_outputs(parser, WRITERS["head"])
     add_model(parser)
     add_texture_size(parser)
+    add_double(parser)
     setting_adder(parser, TextureSettings)("--mapping", "mapping", str, "how the photos are put on the head", MAPPINGS)
     add_file(parser, "--pins", "a table of photo, point, x and y, with pins and curves")
     add_lens(parser)
@@ -46,4 +50,5 @@ def run(options: argparse.Namespace) -> None:
     show(f"Fitted {placed} photo{'s' * (placed != 1)}, with a {lens:.0f} mm lens")
     warn(head.warnings)
     neutral = model.synthesise(head.identity) + head.sculpt
-    write_outputs(options.output, head=MadeHead(head, neutral, model, full_name(options.model)))
+    double = settings_of(options, DoubleSettings)
+    write_outputs(options.output, head=MadeHead(head, neutral, model, full_name(options.model), double=double))

@@ -12,6 +12,7 @@ from ..flags import (
     TEXT,
     add_exaggeration,
     add_file,
+    add_double,
     add_head_motion,
     add_model,
     add_outputs,
@@ -34,6 +35,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add_file(parser, "--mapping", "a mapping of the character's keys")
     add_exaggeration(parser)
     add_head_motion(parser)
+    add_double(parser)
     add("--rate", "rate", float, "the take's frames a second", "FPS")
     add("--strength", "strength", float, "how far the mouth moves", "AMOUNT")
     add("--expression", "expression", str, "a preset under the speech: a name such as Happy, or a .json file", "NAME")

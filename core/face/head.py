@@ -10,6 +10,7 @@ from ..geometry.camera import Camera
 from ..geometry.mesh import FILMS, SKIN, Topology
 from ..tensor.model import FaceModel
 from .adapt import adapted_shapes
+from .hairdo import Hairdo
 from .motion import Motion, view_angles
 from .rig import blended
 
@@ -47,6 +48,7 @@ class Looks:
     expressions: the skin's textures in other expressions, each with its weights (E,).
     cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for or the mesh has no map.
     projections: for a view-dependent blend, each view's (V, 4) UV, weight and brightness, and its gains (3,).
+    hairdo: None for the bald. clothes: (3,) their linear RGB, if any were seen.
     """
 
     colours: Array
@@ -54,6 +56,8 @@ class Looks:
     expressions: tuple[tuple[Array, Array], ...] = ()
     cylinder: tuple[Array, Array] | None = None
     projections: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+    hairdo: Hairdo | None = None
+    clothes: Array | None = None
 
     def on(self, topology: Topology) -> Topology:
         """A texture has brows of its own, so those of the mesh turn see-through."""

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.camera import Camera
 from ..io.archive import Archive, Format, read_archive, write_archive
+from .hairdo import hairdo_arrays, read_hairdo
 from .head import Head, Looks, View
 from .motion import Motion
 
@@ -40,6 +41,8 @@ def looks_fields(looks: Looks) -> tuple[dict[str, list[str]], dict[str, Array]]:
     for index, (places, gains) in enumerate(looks.projections.values()):
         arrays |= {f"projection {index}": places, f"gains {index}": gains}
     arrays |= {"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {}
+    arrays |= hairdo_arrays(looks.hairdo) if looks.hairdo else {}
+    arrays |= {} if looks.clothes is None else {"clothes": looks.clothes}
     return {"parts": list(looks.pictures), "projected": list(looks.projections)}, arrays
 
 
@@ -78,4 +81,6 @@ def read_looks(archive: Archive) -> Looks:
             name: (archive.array(f"projection {index}", float, "V", 4), archive.array(f"gains {index}", float, 3))
             for index, name in enumerate(archive.texts("projected"))
         },
+        hairdo=read_hairdo(archive) if archive.has("hair") else None,
+        clothes=archive.array("clothes", float, 3).clip(0, 1) if archive.has("clothes") else None,
     )

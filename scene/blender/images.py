@@ -7,8 +7,9 @@ from ...core.arrays import Array
 
 
 def packed_image(name: str, picture: Array, ending: str = ".png") -> bpy.types.Image:
-    """picture: sRGB uint8 (H, W, 3), top row first."""
-    data = cv2.imencode(ending, cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes()
+    """picture: sRGB uint8 (H, W, 3), or (H, W, 4) with alpha, top row first."""
+    order = cv2.COLOR_RGBA2BGRA if picture.shape[2] == 4 else cv2.COLOR_RGB2BGR
+    data = cv2.imencode(ending, cv2.cvtColor(picture, order))[1].tobytes()
     image = bpy.data.images.new(name, 1, 1)
     image.source, image.filepath_raw = "FILE", f"//{bpy.path.clean_name(image.name)}{ending}"
     image.pack(data=data, data_len=len(data))

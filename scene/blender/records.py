@@ -16,6 +16,15 @@ the `identity` that its expression keys were made for, a digest of the identity'
 whether it is `fixed`: one person, with no identity keys, and optionally its `key_revision` (`core.face.revisions`)
 and whether it `keeps_face` when it is given a take."""
 
+DOUBLE = "facetensor_double_looks"
+"""On a head's mesh: the `style` of hair and whether a `bust` was chosen, and the user's colours for `hair` and `shirt`.
+If footage or photos were `seen`: their `hairdo` as an archive, and the colours `seen_hair` and `seen_shirt`.
+A head gets parts unasked only if a style is noted, which heads of earlier releases lack."""
+
+PART = "facetensor_part"
+"""On a head's hair, bust or skeleton: its `role`, the `actor`, and the places at which it was `fitted` to the head's
+vertices `anchors`. On hair also its `colour`, a `digest` of its shape, and its `first_picture` in its `first_colour`."""
+
 MODEL = "facetensor_model"
 """On a scene: the `file` of the model that the user has chosen. A head whose own file has gone tries that."""
 
@@ -126,10 +135,16 @@ def is_head(candidate: bpy.types.Object | None) -> bool:
     return not (candidate.data.library or candidate.data.override_library)
 
 
+def owner_of(picked: bpy.types.Object) -> bpy.types.Object:
+    """The actor of a face board or of a head's part, and otherwise the object itself."""
+    head = read(picked, PART).get("actor")
+    return read(picked, BOARD).get("actor") or (head if head and head.users_scene else picked)
+
+
 def current_head(context: bpy.types.Context) -> bpy.types.Object | None:
-    """The head that the panel works on: the active object, or else the scene's only head."""
-    if is_head(context.view_layer.objects.active):
-        return context.view_layer.objects.active
+    """The head that the panel works on: the active object or its owner, or else the scene's only head."""
+    if (active := context.view_layer.objects.active) and is_head(owner := owner_of(active)):
+        return owner
     heads = [candidate for candidate in context.scene.objects if is_head(candidate)]
     return heads[0] if len(heads) == 1 else None
 
@@ -137,7 +152,7 @@ def current_head(context: bpy.types.Context) -> bpy.types.Object | None:
 def current_actor(context: bpy.types.Context) -> bpy.types.Object | None:
     """The head or character that the panel edits: that of the active object, or else the scene's only one."""
     active = context.view_layer.objects.active
-    active = read(active, BOARD).get("actor") or active
+    active = active and owner_of(active)
     while active is not None:
         if _is_actor(active):
             return active

@@ -34,8 +34,13 @@ def hide_startup_cube(context: bpy.types.Context, head: bpy.types.Object) -> boo
 def show_colours(context: bpy.types.Context, screen: bpy.types.Screen | None) -> None:
     """Let solid shading show a head's texture or its colour attribute, if no other mesh loses its look by it."""
     meshes = [other for other in context.view_layer.objects if other.type == "MESH" and other.visible_get()]
-    if all(map(records.is_head, meshes)):
-        trees = (each.node_tree for mesh in meshes for each in mesh.data.materials if each and each.node_tree)
+    if all(records.is_head(records.owner_of(mesh)) for mesh in meshes):
+        trees = (
+            each.node_tree
+            for mesh in filter(records.is_head, meshes)
+            for each in mesh.data.materials
+            if each and each.node_tree
+        )
         images = (node.image for tree in trees for node in tree.nodes if node.type == "TEX_IMAGE" and node.image)
         textured = any(not image.colorspace_settings.is_data for image in images)  # wrinkle maps are data
         shade_by(screen, "TEXTURE" if textured else "VERTEX")

@@ -42,7 +42,7 @@ class Character:
 
 def character_of(picked: bpy.types.Object) -> Character:
     """The whole character of which this is any part."""
-    picked = records.read(picked, records.BOARD).get("actor") or picked
+    picked = records.owner_of(picked)
     if is_linked(picked) and not picked.library:
         raise InputError(picked.name, LINKED)
     others = list(picked.users_scene[0].objects) if picked.users_scene else [picked]

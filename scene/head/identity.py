@@ -23,6 +23,7 @@ from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_mesh
 from ..blender.drivers import drive, driven_paths
 from .build import fit_expressions, set_identity, set_identity_sliders, set_sculpt, to_mesh
+from .part_meshes import refit_parts
 
 _MOST_SAMPLES = 400  # identities along the keys; a round guess
 _SLIDER_LIMIT = 10.0  # Blender's limit for a shape key
@@ -44,6 +45,7 @@ def become_performer(head: bpy.types.Object, model: FaceModel, take: Take) -> li
     set_sculpt(head, take.sculpt)
     if not identity_keys(head):
         set_identity(head, model, take.identity_in(model))
+        refit_parts(head)
         return []
     set_identity_sliders(head, take.identity_in(model))
     return refit(head, model)
@@ -77,6 +79,7 @@ def refit(head: bpy.types.Object, model: FaceModel) -> list[str]:
         if model.expression_names[corrective.expression] in keys:
             _add_corrective(head, model, fit, corrective, basis)
     head.active_shape_key_index = min(active, len(keys) - 1)
+    refit_parts(head)
     records.update(head.data, records.HEAD, fitted=identity_digest(head))
     if fit.tolerance > TOLERANCE_M:
         return [f"{head.name}: with so many identities, an expression may be off by {fit.tolerance * 1000:.2f} mm"]

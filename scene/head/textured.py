@@ -17,6 +17,7 @@ from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key
 from ..blender.images import packed_image
 from .build import identity_signs, set_identity, set_sculpt, to_mesh
+from .double import complete_double, note_seen
 from .identity import identity_of
 from .materials import assign_materials, note_looks
 from .skin import dress_skin
@@ -48,12 +49,14 @@ def shape_head(head: bpy.types.Object, model: FaceModel, fitted: Head) -> None:
 
 
 def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[str, bpy.types.Image]) -> None:
-    """Give a head the fitted head's textures. The materials that it had stay in the file."""
+    """Give a head the fitted head's textures, hair and bust. The materials that it had stay in the file."""
     if fitted.looks is not None:
         for material in filter(None, head.data.materials):
             material.use_fake_user |= not material.name.startswith("FaceTensor ")
         assign_materials(head.data, fitted.looks.on(model.topology))
         dress_skin(head, model, fitted, photos)
+        note_seen(head, fitted.looks)
+        complete_double(head, model)
 
 
 def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.editing.settings import Cleanup
 from ...core.editing.stored import Fields, fields_of
 from ...core.errors import InputError
+from ...core.face.double_settings import DoubleSettings
 from ...core.face.head import Head
 from ...core.face.revisions import sized_for
 from ...core.face.take import Take
@@ -24,6 +25,9 @@ from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
+from ..head.bust import following_constraints
+from ..head.double import choose_double, complete_double, note_seen
+from ..head.parts import with_parts
 from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
 from ..performance.actors import target_of
@@ -55,6 +59,7 @@ def export_take(
     model_file: str = "",
     painted: Head | None = None,
     cleanup: Cleanup | None = None,
+    double: DoubleSettings | None = None,
 ) -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
     with _writing(Path(path)) as file:
@@ -67,10 +72,23 @@ def export_take(
             add_clip(
                 bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True), None, settings
             )
+            _add_parts(head, model, double)
             look_through_camera(_present(head))
         else:
-            _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
+            head = _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
+            _add_parts(head, model, double, painted)
         _write(file, None, bake=False)
+
+
+def _add_parts(
+    head: bpy.types.Object, model: FaceModel, double: DoubleSettings | None, painted: Head | None = None
+) -> None:
+    """painted: the head whose hair and clothes it is to have, unless it has been dressed as that."""
+    if painted and painted.looks:
+        note_seen(head, painted.looks)
+    if double:
+        choose_double(head, double)
+        complete_double(head, model)
 
 
 @contextmanager
@@ -106,7 +124,7 @@ def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     return screen
 
 
-def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> None:
+def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> bpy.types.Object:
     """The head alone, starting at second 0, at a whole rate as game engines like it."""
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
@@ -120,6 +138,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fiel
             compat.activate_action(owner.animation_data, strip.action, compat.slot_of(strip))
         for track in tracks_of(owner):
             owner.animation_data.nla_tracks.remove(track)
+    return head
 
 
 def _write(file: Path, objects: Objects, bake: bool, as_clips: bool = False) -> None:
@@ -128,7 +147,9 @@ def _write(file: Path, objects: Objects, bake: bool, as_clips: bool = False) -> 
         bpy.ops.wm.save_as_mainfile(filepath=str(file), copy=True, compress=True, relative_remap=True)
         return
     with ExitStack() as stack:
-        objects, scene = shown_objects() if objects is None else objects, bpy.context.scene
+        objects, scene = with_parts(shown_objects() if objects is None else objects), bpy.context.scene
+        for constraint in following_constraints(objects):
+            set_for_now(stack, constraint, "influence", 1.0)
         collection, ranges = _gather(stack, objects), clip_ranges(objects) if as_clips else {}
         if ranges:
             shot = scene.frame_start, scene.frame_end
@@ -185,6 +206,7 @@ def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> Non
         use_active_scene=True,
         export_animation_mode="SCENE" if bake else "ACTIVE_ACTIONS",
         export_force_sampling=bake,
+        export_bake_animation=True,
         export_anim_scene_split_object=False,
         export_anim_slide_to_zero=True,
     )
@@ -214,7 +236,12 @@ def _write_fbx(stack: ExitStack, file: Path, collection: str) -> None:
 
 
 def export_fitted_head(
-    fitted: Head, model: FaceModel, path: Path, take: Take | None = None, model_file: str = ""
+    fitted: Head,
+    model: FaceModel,
+    path: Path,
+    take: Take | None = None,
+    model_file: str = "",
+    double: DoubleSettings | None = None,
 ) -> None:
     """Write a fitted head, in place of the file that Blender has open. Other programs get its plain texture alone."""
     with quiet():
@@ -226,6 +253,7 @@ def export_fitted_head(
     else:
         own = fitted.as_model(model, model.name)
         head, model = add_fixed_head(context, own, fitted.identity[:0]), own
+    _add_parts(head, model, double, fitted)
     if take is not None:
         staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
         add_clip(context.scene, target_of(head, model), take, staging)

@@ -17,6 +17,7 @@ from ..character.bones import find_bones
 from ..character.face import find_face, likely_axes
 from ..character.members import Character
 from ..character.rest import plain_meshes, shown_meshes, world_vertices
+from ..head.parts import SHELL, parts_of
 from ..performance.actors import target_of
 from ..performance.target import Target
 
@@ -33,6 +34,8 @@ def add_portrait_camera(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Obj
     meshes = tuple(each for each in scene.objects if each.type == "MESH")
     target = target_of(subjects[0]) if subjects else None
     character = target.members if target else Character(meshes[0], meshes) if meshes else None
+    if target and target.head:
+        character = Character(target.head, (target.head, *parts_of(target.head, SHELL)))
     if target:
         view.hide_startup_cube(bpy.context, target.root)
     if character is None or not shown_meshes(character):

@@ -6,7 +6,17 @@ import bpy
 
 from ..character.rest import set_for_now
 
-_STATELESS = {"ARMATURE", "CORRECTIVE_SMOOTH", "LATTICE", "MASK", "MIRROR", "SOLIDIFY", "SUBSURF", "WEIGHTED_NORMAL"}
+_STATELESS = {
+    "ARMATURE",
+    "CORRECTIVE_SMOOTH",
+    "HOOK",
+    "LATTICE",
+    "MASK",
+    "MIRROR",
+    "SOLIDIFY",
+    "SUBSURF",
+    "WEIGHTED_NORMAL",
+}
 """Modifiers that can be switched off and on again at no cost. A simulation would lose its cache."""
 
 

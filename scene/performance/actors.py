@@ -20,5 +20,5 @@ def target_of(picked: bpy.types.Object, model: "FaceModel | None" = None) -> Tar
     from .on_character import CharacterTarget
     from .on_head import HeadTarget
 
-    picked = records.read(picked, records.BOARD).get("actor") or picked
+    picked = records.owner_of(picked)
     return HeadTarget(picked, model) if records.is_head(picked) else CharacterTarget(character_of(picked))

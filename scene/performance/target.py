@@ -135,5 +135,5 @@ class Target(ABC):
 
 def members_of(picked: bpy.types.Object) -> Character:
     """The objects of the target of which this is any part."""
-    picked = records.read(picked, records.BOARD).get("actor") or picked
+    picked = records.owner_of(picked)
     return Character(picked, (picked,)) if records.is_head(picked) else character_of(picked)

@@ -11,6 +11,7 @@ from ...cli.pinned import Wheel, cache_folder, extract, fetch
 from ...cli.threads import limit_library_threads
 from ...core.assets import BUILTIN_MODEL, FOLDER, NETWORKS
 from ...core.errors import InputError
+from ...core.heads.double.bust import BUST_FILE
 from ...core.io.atomic import replacing
 from ..sources import ROOT, needed_by
 
@@ -27,6 +28,7 @@ def packaged_assets() -> dict[str, Path]:
     files = {
         NETWORKS: extract(FACELAPSE, f"facelapse/models/{NETWORKS}", NETWORKS_SHA256),
         BUILTIN_MODEL: _builtin_model(),
+        BUST_FILE: _bust(),
         "CREDITS.md": ROOT / "docs" / "credits.md",
         "Apache-2.0.txt": _licence("Apache-2.0.txt", "anny-0.6.2.dist-info/licenses/LICENSE", "Apache License\n"),
         "CC0-1.0.txt": _licence("CC0-1.0.txt", "anny/data/mpfb2/LICENSE.md", "Creative Commons"),
@@ -34,11 +36,11 @@ def packaged_assets() -> dict[str, Path]:
     return {f"{FOLDER.name}/{name}": file for name, file in files.items()}
 
 
-def bake_hash() -> str:
-    """Changes whenever anything that the bake runs or reads does."""
+def bake_hash(script: str = "builtin.py") -> str:
+    """Changes whenever anything that a bake runs or reads does."""
     tables = {file for file in _BAKE.iterdir() if file.is_file() and file.suffix != ".py"}
     digest = hashlib.sha256(ANNY.sha256.encode())
-    for file in sorted(needed_by(_BAKE / "builtin.py") | tables):
+    for file in sorted(needed_by(_BAKE / script) | tables):
         digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:16]
 
@@ -51,6 +53,16 @@ def _builtin_model() -> Path:
 
         print("Baking the built-in model, which takes about a minute", file=sys.stderr)
         bake_builtin(fetch(ANNY), path)
+    return path
+
+
+def _bust() -> Path:
+    path = cache_folder() / f"{bake_hash('torso.py')}-{BUST_FILE}"
+    if not path.is_file():
+        from ..bake.torso import bake_torso
+
+        with replacing(path) as draft:
+            bake_torso(fetch(ANNY), draft)
     return path
 
 

@@ -24,6 +24,7 @@ from ...tensor.model import FaceModel
 from ...tracking.landmarker import Face
 from ...tracking.networks import fallback_warnings
 from ...tracking.reading import Readers
+from ..double.painting import paint_double
 from ..texture.blend import paint
 from ..texture.segmentation import find_subject
 from ..texture.sight import Sight
@@ -77,7 +78,7 @@ def head_from_photos(
     missing = [*map(str, faults), *(f"{view.name}: no face was found in it" for view in lost)]
     left_out = [f"{line}; it is left out" for line in missing]
     warnings = (*left_out, *head.warnings, *fallback_warnings(found[0].photo.name))
-    looks = paint(model, shapes, placed, settings.texture) if settings.texture.size else None
+    looks = paint_double(model, shapes, placed, settings.texture) if settings.texture.size else None
     return Head(head.identity, head.sculpt + field, looks, (*placed, *lost), warnings=warnings)
 
 

@@ -21,7 +21,7 @@ from ...progress import Progress, silent
 from ...settings import TextureSettings
 from ...tensor.model import FaceModel
 from ...tracking.landmarker import Face, Landmarker
-from .blend import paint
+from ..double.painting import paint_double
 from .segmentation import find_subject
 from .sight import Sight
 from .wrinkles import WRINKLING, ironed
@@ -119,7 +119,7 @@ def looks_from_footage(
     progress("Blending the texture", 0.5)
     chosen = [views[key] for key in calm + keys]
     size = min(settings.size, _useful_size(chosen[0]))
-    looks = paint(model, shapes, chosen, TextureSettings(size), expressive=range(len(calm), len(chosen)))
+    looks = paint_double(model, shapes, chosen, TextureSettings(size), expressive=range(len(calm), len(chosen)))
     wrinkling = np.array([name.startswith(WRINKLING) or name not in arkit.NAMES for name in names])
     looks = replace(looks, expressions=tuple((weights * wrinkling, picture) for weights, picture in looks.expressions))
     return ironed(looks, model, shapes[0], chosen[0].motion.weights[0] * wrinkling)

@@ -1,0 +1,1 @@
+"""What makes a head a double: its hair and its bust."""

@@ -1,0 +1,133 @@
+"""A haircut: which places of the scalp's chart have hair, and how far it stands off the skull.
+
+The picture from the front gives the hairline, the outline and the length. The sides and the back follow from them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ...arrays import Array
+from ...face.hairdo import Hairdo, on_plane, plane_pixels, plane_points
+from ...geometry.ramp import ramp
+from ...geometry.units import MM
+from ...image.sampling import resample
+from .scalp import EQUATOR_M, Skull, arc_at, from_polar, points_at, polar
+
+# All are set by eye. Angles are degrees from the front.
+_HAIRLINE = np.array(
+    [(0, 85), (35, 85), (50, 55), (62, 35), (69, 6), (76, 6), (82, 38), (100, 40), (112, 8), (128, -38), (180, -56)]
+)
+"""A usual hairline: angles, and heights in millimetres."""
+_SEEN_DEG = (52, 66)  # the picture gives way to that hairline between these
+_HANGING_BAND_M, _HANGING_WIDTH_M = (-80 * MM, -30 * MM), 7 * MM  # hair hangs if it is so wide beside the jaw
+_SHOULDER_M, _PAST_SHOULDER_M = -105 * MM, -215 * MM  # hair that reaches the first is taken to go on to the second
+_EAR_TOP_M, _EAR_FOOT_M = 40 * MM, -20 * MM
+_THINNEST_M, _THICKEST_M, _THINNEST_BEHIND_M = 3 * MM, 85 * MM, 7 * MM
+_BACK = np.array([(-260, 152), (-170, 134), (-100, 108), (-30, 100), (20, 90)]) * MM
+"""Heights, and the radii at which long hair falls down the back there."""
+_ARCS_M = np.arange(0, 460, 4) * MM
+
+
+def mask_at(hairdo: Hairdo, points: Array) -> Array:
+    """How surely points (H, W, 3) or (P, 3) lie behind or in the picture's hair."""
+    return resample(hairdo.mask, plane_pixels(on_plane(points, hairdo.eye), hairdo.mask.shape[1::-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Pairs are for the right side and the left.
+
+    ends: the heights at which the hair ends behind the ears. over_ears: those at which it ends on them.
+    depths: (2, N) its thickness on the way down to each ear and on. is_tied: it has a tail.
+    """
+
+    hairdo: Hairdo
+    skull: Skull
+    ends: Array
+    over_ears: Array
+    depths: Array
+    is_tied: bool
+
+    @property
+    def is_long(self) -> bool:
+        return bool(self.ends.max() < _HANGING_BAND_M[1])
+
+    @property
+    def reach(self) -> float:
+        """How far the chart must go."""
+        return float(arc_at(min(self.ends.min(), _HAIRLINE[-1, 1] * MM))) + 25 * MM
+
+    def covers(self, places: Array) -> Array:
+        """True at the places (H, W, 2) or (P, 2) that have hair."""
+        arcs, angles = polar(places)
+        turn, points = np.degrees(np.abs(angles)), points_at(places, self.skull.radii(places))
+        height = points[..., 1]
+        usual = np.interp(turn, *_HAIRLINE.T) * MM
+        end, over_ear = (np.interp(np.sin(angles), (-0.7, 0.7), each) for each in (self.ends, self.over_ears))
+        is_hidden = over_ear < _EAR_FOOT_M
+        opening = np.where(is_hidden, np.interp(height, (-0.07, 0.04), (70, 58)), 108)
+        lowest = np.where(turn > opening, np.minimum(usual, end), usual)
+        lowest = np.where(turn > 72, np.minimum(lowest, over_ear), lowest)
+        seen = mask_at(self.hairdo, points) * (height > _EAR_FOOT_M)
+        guessed = np.maximum(ramp(turn, *_SEEN_DEG), ramp(arcs, 45 * MM, 25 * MM))
+        return np.maximum(seen * (turn < _SEEN_DEG[1] + 6), guessed * ramp(height - lowest, -8 * MM, 8 * MM)) > 0.5
+
+    def thickness(self, places: Array) -> Array:
+        """How far the hair stands off the skull at places (..., 2), away from its edges."""
+        arcs, angles = polar(places)
+        ahead, behind = np.maximum(np.cos(angles), 0) ** 2, np.minimum(np.cos(angles), 0) ** 2
+        right, left = (np.interp(arcs * (1 - 0.5 * ahead - 0.25 * behind), _ARCS_M, each) for each in self.depths)
+        depth = right + (left - right) * (1 + np.sin(angles)) / 2
+        depth = depth * (1 - 0.35 * behind * ramp(arcs, 0, EQUATOR_M))
+        depth = np.maximum(depth, _THINNEST_BEHIND_M * ramp(behind, 0, 0.3) * ramp(arcs, 0, 0.05))
+        if not self.is_long:
+            return depth
+        falling = np.interp(points_at(places, 0 * arcs)[..., 1], *_BACK.T) - self.skull.radii(places)
+        return depth + np.maximum(falling - depth, 0) * ramp(behind, 0, 0.8) * ramp(arcs, EQUATOR_M, EQUATOR_M + 0.03)
+
+
+def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
+    """Hair that hangs on one side only, and behind the ear, is a tail."""
+    x, y = plane_points(hairdo.mask.shape[1::-1])
+    hair, pixel = hairdo.mask > 0.5, x[0, 1] - x[0, 0]
+    band = (y[:, 0] > _HANGING_BAND_M[0]) & (y[:, 0] < _HANGING_BAND_M[1])
+    sides = [hair & (x * sign > 45 * MM) for sign in (-1, 1)]
+    hangs = np.array([side[band].sum(axis=1).mean() * pixel > _HANGING_WIDTH_M for side in sides])
+    ends = np.array([y[side].min(initial=_EAR_TOP_M) for side in sides])
+    over_ears = np.array([_end_on_ear(hairdo, skull, sign) for sign in (-1, 1)])
+    depths = np.array([_depths(hairdo, skull, sign) for sign in (-1, 1)])
+    hidden = over_ears < _EAR_FOOT_M
+    is_long = not tied and (hangs.all() or (hangs & hidden).any())
+    if is_long:
+        ends[:] = _PAST_SHOULDER_M if ends.min() < _SHOULDER_M else ends.min()
+        below = _ARCS_M > EQUATOR_M
+        depths[:, below] = np.maximum(depths, 0.7 * depths[::-1])[:, below]
+        for row in depths:
+            held = _ARCS_M > arc_at(-60 * MM)
+            row[held] = np.maximum(row[held], 0.9 * row[held][0])
+    else:
+        ends = np.maximum(ends, _HANGING_BAND_M[1])
+        ends[~hidden] = np.maximum(ends, over_ears)[~hidden]
+        for row, end in zip(depths, ends, strict=True):
+            row *= ramp(_ARCS_M, arc_at(end) + 30 * MM, arc_at(end))
+    depths = gaussian_filter1d(np.hstack([depths[0, :0:-1], depths[1]]), 2.5, mode="nearest")
+    depths = np.clip([depths[len(_ARCS_M) - 1 :: -1], depths[len(_ARCS_M) - 1 :]], _THINNEST_M, _THICKEST_M)
+    return Cut(hairdo, skull, ends, over_ears, depths, tied or (hangs.any() and not is_long))
+
+
+def _depths(hairdo: Hairdo, skull: Skull, side: int) -> Array:
+    """(N,) how far the outline lies beyond the skull, from the top down one side."""
+    places, steps = from_polar(_ARCS_M, np.full(len(_ARCS_M), side * np.pi / 2)), np.arange(0, _THICKEST_M, MM)
+    points = points_at(places[:, None], skull.radii(places)[:, None] + steps)
+    return ((mask_at(hairdo, points) > 0.5) * steps).max(axis=1)
+
+
+def _end_on_ear(hairdo: Hairdo, skull: Skull, side: int) -> float:
+    """The height down to which hair hides an ear."""
+    heights = np.arange(_EAR_TOP_M, _EAR_FOOT_M - 6 * MM, -2 * MM)
+    places = from_polar(arc_at(heights), np.full(len(heights), side * np.pi / 2))
+    points = points_at(places[:, None], skull.radii(places)[:, None] + np.arange(2, 12) * MM)
+    hidden = (mask_at(hairdo, points) > 0.5).mean(axis=1) > 0.6
+    return float(heights[min(hidden.sum(), len(heights) - 1)])

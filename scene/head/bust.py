@@ -1,0 +1,175 @@
+"""A head's bust, and the skeleton that keeps its shoulders still while the neck bends.
+
+The head stays a free object with its own motion. Constraints make the bones follow it, and a Hook modifier holds the
+foot of its neck to the neck's bone. Exporters leave that modifier out, so they get a rigid head, and a bust that bends.
+"""
+
+import math
+from collections.abc import Iterable
+from contextlib import ExitStack
+
+import bpy
+import numpy as np
+from mathutils import Matrix, Vector
+
+from ...core.arrays import Array
+from ...core.heads.double.bust import PIVOT_M, fit_bust, neck_weights
+from ..animation.motion import anchor_of
+from ..blender import records
+from .build import to_mesh
+from .materials import COLOUR_ATTRIBUTE
+from .part_meshes import colours_of, new_material, new_mesh, note_fit, show_as, write_colours
+from .parts import BUST, SKELETON, add_part, kind_of, parts_of, remove_parts
+
+NECK = "FaceTensor Neck"
+"""The name of the head's modifier and of its vertex group."""
+_FOLLOW = "Follow Head"
+# All are set by eye.
+_BONES_M = {"pivot": (0.02, ""), "chest": (0.04, ""), "neck": (0.08, "chest"), "head": (0.14, "neck")}
+"""Each bone's length and parent. `head` starts at the head's origin, and the others at the neck's pivot.
+
+`pivot` is fixed to the head, and deforms nothing.
+"""
+_NECK_SHARE = 0.25  # of the head's motion that the foot of the neck has
+_SLACK_M = 0.022  # how far the neck leans before the shoulders go along
+_MOST_TURN_DEG = (50, 70, 40)  # the nod, the turn and the tilt beyond which they do
+_NEAR_M = 0.001
+_SHIRT_FINISH, _SKIN_FINISH = (0.9, 0.1), (0.5, 0.3)  # roughness and specular
+_WEIGHT_STEPS = 64
+
+
+def add_bust(head: bpy.types.Object, neutral: Array, skin: Array, shirt: Array) -> None:
+    """neutral: (V, 3) the head's shape. skin: its skin's vertices. shirt: a colour in linear RGB."""
+    bust, skeleton = fit_bust(neutral), _add_skeleton(head)
+    mesh = new_mesh("Bust", to_mesh(bust.vertices, head.data), bust.faces)
+    for name, finish in (("shirt", _SHIRT_FINISH), ("shoulders", _SKIN_FINISH)):
+        material, colours = new_material(name, *finish, "ShaderNodeVertexColor")
+        colours.layer_name = COLOUR_ATTRIBUTE
+        mesh.materials.append(material)
+    mesh.polygons.foreach_set("material_index", bust.is_skin.astype(np.int32))
+    part = add_part(head, BUST, mesh)
+    part.parent = part.modifiers.new("Skeleton", "ARMATURE").object = skeleton
+    _add_group(part, "neck", bust.following)
+    _add_group(part, "chest", 1 - bust.following)
+    note_fit(part, neutral)
+    write_colours(mesh, np.zeros((len(bust.vertices), 3)))
+    colour_bust(head, shirt)
+    _loosen_when_apart(head, hook_neck(head, neck_weights(neutral, skin), skeleton, "neck", Matrix()), skeleton)
+
+
+def remove_bust(head: bpy.types.Object) -> None:
+    hook = head.modifiers.get(NECK)
+    if hook and (hook.object is None or kind_of(hook.object) == SKELETON):
+        _unhook(head)
+    remove_parts(head, BUST, SKELETON)
+
+
+def colour_bust(head: bpy.types.Object, shirt: Array) -> None:
+    """Give it a shirt's colour, and the skin of the head's neck."""
+    for part in parts_of(head, BUST):
+        rim, own = colours_of(head.data), np.tile(shirt, (len(part.data.vertices), 1))
+        rim = rim[list(records.read(part, records.PART)["anchors"])] if len(rim) else own[:1]
+        own[: len(rim)] = rim[: len(own)]
+        write_colours(part.data, own)
+        for material, colour in zip(part.data.materials, (shirt, rim.mean(axis=0)), strict=False):
+            if material:
+                show_as(material, colour)
+
+
+def hook_neck(
+    head: bpy.types.Object, weights: Array, rig: bpy.types.Object, bone: str, place: Matrix
+) -> bpy.types.Modifier:
+    """Hold the neck to a bone by these weights (V,). place: the head's matrix in the rig, where both are at rest."""
+    _unhook(head)
+    _add_group(head, NECK, weights)
+    hook = head.modifiers.new(NECK, "HOOK")
+    head.modifiers.move(len(head.modifiers) - 1, 0)
+    hook.object, hook.subtarget, hook.vertex_group, hook.falloff_type = rig, bone, NECK, "NONE"
+    hook.matrix_inverse = rig.data.bones[bone].matrix_local.inverted() @ place
+    return hook
+
+
+def following_constraints(objects: Iterable[bpy.types.Object]) -> list[bpy.types.Constraint]:
+    """Those whose influence must be 1 for the busts among the objects to meet a rigid head."""
+    necks = (each.pose.bones.get("neck") for each in objects if kind_of(each) == SKELETON)
+    return [neck.constraints[_FOLLOW] for neck in necks if neck and _FOLLOW in neck.constraints]
+
+
+def _unhook(head: bpy.types.Object) -> None:
+    if hook := head.modifiers.get(NECK):
+        hook.driver_remove("strength")
+        head.modifiers.remove(hook)
+    if group := head.vertex_groups.get(NECK):
+        head.vertex_groups.remove(group)
+
+
+def _add_group(owner: bpy.types.Object, name: str, weights: Array) -> None:
+    group, steps = owner.vertex_groups.new(name=name), np.rint(weights * _WEIGHT_STEPS)
+    for step in np.unique(steps[steps > 0]):
+        group.add(np.flatnonzero(steps == step).tolist(), step / _WEIGHT_STEPS, "REPLACE")
+
+
+def _loosen_when_apart(head: bpy.types.Object, hook: bpy.types.Modifier, skeleton: bpy.types.Object) -> None:
+    """A copy of the head alone has this hook too. It lets go there, or the neck would stretch to the first bust."""
+    curve = hook.driver_add("strength")
+    curve.keyframe_points.clear()
+    variable = curve.driver.variables.new()
+    variable.name, variable.type = "apart", "LOC_DIFF"
+    variable.targets[0].id, variable.targets[1].id, variable.targets[1].bone_target = head, skeleton, "head"
+    curve.driver.expression = f"apart < {_NEAR_M * records.read(head.data, records.HEAD)['unit']:.6f}"
+
+
+def _add_skeleton(head: bpy.types.Object) -> bpy.types.Object:
+    """It stands where the head rests, beside it in the hierarchy."""
+    skeleton, unit = (
+        add_part(head, SKELETON, bpy.data.armatures.new("Skeleton")),
+        records.read(head.data, records.HEAD)["unit"],
+    )
+    skeleton.parent, skeleton.parent_type, skeleton.parent_bone = head.parent, head.parent_type, head.parent_bone
+    skeleton.matrix_parent_inverse = head.matrix_parent_inverse
+    skeleton.matrix_basis = anchor_of(head, bpy.context.scene.frame_start)
+    skeleton.data.display_type = "STICK"
+    _add_bones(skeleton, Vector(to_mesh(PIVOT_M, head.data)), unit)
+    pivot, chest, neck, top = (skeleton.pose.bones[name] for name in _BONES_M)
+    for bone in (pivot, top):
+        riding = _constrain(bone, "COPY_TRANSFORMS", head)
+        riding.mix_mode, riding.owner_space = "BEFORE_FULL", "POSE"
+        riding.target_space, riding.space_object = "CUSTOM", skeleton
+    _constrain(chest, "COPY_SCALE", skeleton, "pivot")
+    _constrain(chest, "LIMIT_DISTANCE", skeleton, "pivot").distance = _SLACK_M * unit * skeleton.scale.x
+    limit = chest.constraints.new("LIMIT_ROTATION")
+    limit.owner_space, limit.space_object, limit.space_subtarget, limit.euler_order = "CUSTOM", skeleton, "pivot", "XZY"
+    for axis, degrees in zip("xyz", _MOST_TURN_DEG, strict=True):
+        for name, value in (("use_limit", True), ("min", -math.radians(degrees)), ("max", math.radians(degrees))):
+            setattr(limit, f"{name}_{axis}", value)
+    following = _constrain(neck, "COPY_TRANSFORMS", skeleton, "pivot")
+    following.name, following.influence = _FOLLOW, _NECK_SHARE
+    return skeleton
+
+
+def _constrain(bone: bpy.types.PoseBone, kind: str, target: bpy.types.Object, part: str = "") -> bpy.types.Constraint:
+    constraint = bone.constraints.new(kind)
+    constraint.target, constraint.subtarget = target, part
+    return constraint
+
+
+def _add_bones(skeleton: bpy.types.Object, pivot: Vector, unit: float) -> None:
+    """Bones can be made only in Edit Mode, and so only while it is active and in view."""
+    context = bpy.context
+    objects, collection = context.view_layer.objects, context.scene.collection.objects
+    with ExitStack() as stack:
+        if skeleton not in collection.values():
+            collection.link(skeleton)
+            stack.callback(collection.unlink, skeleton)
+        context.view_layer.update()
+        stack.callback(setattr, objects, "active", objects.active)
+        stack.callback(skeleton.select_set, False)
+        objects.active = skeleton
+        bpy.ops.object.mode_set(mode="EDIT")
+        stack.callback(bpy.ops.object.mode_set, mode="OBJECT")
+        bones = skeleton.data.edit_bones
+        for name, (length, parent) in _BONES_M.items():
+            bone = bones.new(name)
+            bone.head = Vector() if name == "head" else pivot
+            bone.tail = bone.head + Vector((0, 0, length * unit))
+            bone.parent, bone.use_deform = bones.get(parent), name != "pivot"
