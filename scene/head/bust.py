@@ -19,21 +19,18 @@ from ..blender import records
 from .build import to_mesh
 from .materials import COLOUR_ATTRIBUTE
 from .part_meshes import colours_of, new_material, new_mesh, note_fit, show_as, write_colours
-from .parts import BUST, SKELETON, add_part, kind_of, parts_of, remove_parts
+from .parts import BUST, PIVOT, SKELETON, add_part, kind_of, parts_of, remove_parts
 
 NECK = "FaceTensor Neck"
 """The name of the head's modifier and of its vertex group."""
 _FOLLOW = "Follow Head"
 # All are set by eye.
-_BONES_M = {"pivot": (0.02, ""), "chest": (0.04, ""), "neck": (0.08, "chest"), "head": (0.14, "neck")}
-"""Each bone's length and parent. `head` starts at the head's origin, and the others at the neck's pivot.
-
-`pivot` is fixed to the head, and deforms nothing.
-"""
+_BONES_M = {"chest": (0.04, ""), "neck": (0.08, "chest"), "head": (0.14, "neck")}
+"""Each bone's length and parent. `head` starts at the head's origin, and the others at the neck's pivot."""
 _NECK_SHARE = 0.25  # of the head's motion that the foot of the neck has
-_SLACK_M = 0.022  # how far the neck leans before the shoulders go along
+_SLACK_M = 0.016  # how far the neck leans before the shoulders go along
 _MOST_TURN_DEG = (50, 70, 40)  # the nod, the turn and the tilt beyond which they do
-_NEAR_M = 0.001
+_NEAR_M, _PIVOT_SIZE_M = 0.001, 0.01
 _SHIRT_FINISH, _SKIN_FINISH = (0.9, 0.1), (0.5, 0.3)  # roughness and specular
 _WEIGHT_STEPS = 64
 
@@ -47,7 +44,7 @@ def add_bust(head: bpy.types.Object, neutral: Array, skin: Array, shirt: Array) 
         colours.layer_name = COLOUR_ATTRIBUTE
         mesh.materials.append(material)
     mesh.polygons.foreach_set("material_index", bust.is_skin.astype(np.int32))
-    part = add_part(head, BUST, mesh)
+    part = add_part(head, BUST, "Bust", mesh)
     part.parent = part.modifiers.new("Skeleton", "ARMATURE").object = skeleton
     _add_group(part, "neck", bust.following)
     _add_group(part, "chest", 1 - bust.following)
@@ -61,7 +58,7 @@ def remove_bust(head: bpy.types.Object) -> None:
     hook = head.modifiers.get(NECK)
     if hook and (hook.object is None or kind_of(hook.object) == SKELETON):
         _unhook(head)
-    remove_parts(head, BUST, SKELETON)
+    remove_parts(head, BUST, SKELETON, PIVOT)
 
 
 def colour_bust(head: bpy.types.Object, shirt: Array) -> None:
@@ -120,36 +117,35 @@ def _loosen_when_apart(head: bpy.types.Object, hook: bpy.types.Modifier, skeleto
 
 
 def _add_skeleton(head: bpy.types.Object) -> bpy.types.Object:
-    """It stands where the head rests, beside it in the hierarchy."""
-    skeleton, unit = (
-        add_part(head, SKELETON, bpy.data.armatures.new("Skeleton")),
-        records.read(head.data, records.HEAD)["unit"],
-    )
+    """It stands where the head rests, beside it in the hierarchy, and follows an empty in its neck."""
+    skeleton = add_part(head, SKELETON, "Skeleton", bpy.data.armatures.new("Skeleton"))
+    unit = records.read(head.data, records.HEAD)["unit"]
     skeleton.parent, skeleton.parent_type, skeleton.parent_bone = head.parent, head.parent_type, head.parent_bone
     skeleton.matrix_parent_inverse = head.matrix_parent_inverse
     skeleton.matrix_basis = anchor_of(head, bpy.context.scene.frame_start)
     skeleton.data.display_type = "STICK"
     _add_bones(skeleton, Vector(to_mesh(PIVOT_M, head.data)), unit)
-    pivot, chest, neck, top = (skeleton.pose.bones[name] for name in _BONES_M)
-    for bone in (pivot, top):
-        riding = _constrain(bone, "COPY_TRANSFORMS", head)
-        riding.mix_mode, riding.owner_space = "BEFORE_FULL", "POSE"
-        riding.target_space, riding.space_object = "CUSTOM", skeleton
-    _constrain(chest, "COPY_SCALE", skeleton, "pivot")
-    _constrain(chest, "LIMIT_DISTANCE", skeleton, "pivot").distance = _SLACK_M * unit * skeleton.scale.x
+    pivot = add_part(head, PIVOT, "Neck Pivot", None)
+    pivot.parent, pivot.empty_display_size = head, _PIVOT_SIZE_M * unit
+    pivot.matrix_basis = skeleton.data.bones["neck"].matrix_local
+    chest, neck, top = (skeleton.pose.bones[name] for name in _BONES_M)
+    _constrain(top, "COPY_TRANSFORMS", pivot)
+    _constrain(top, "COPY_LOCATION", head)
+    _constrain(chest, "COPY_SCALE", pivot)
+    _constrain(chest, "LIMIT_DISTANCE", pivot).distance = _SLACK_M * unit * skeleton.scale.x
     limit = chest.constraints.new("LIMIT_ROTATION")
-    limit.owner_space, limit.space_object, limit.space_subtarget, limit.euler_order = "CUSTOM", skeleton, "pivot", "XZY"
+    limit.owner_space, limit.space_object, limit.euler_order = "CUSTOM", pivot, "XZY"
     for axis, degrees in zip("xyz", _MOST_TURN_DEG, strict=True):
         for name, value in (("use_limit", True), ("min", -math.radians(degrees)), ("max", math.radians(degrees))):
             setattr(limit, f"{name}_{axis}", value)
-    following = _constrain(neck, "COPY_TRANSFORMS", skeleton, "pivot")
+    following = _constrain(neck, "COPY_TRANSFORMS", pivot)
     following.name, following.influence = _FOLLOW, _NECK_SHARE
     return skeleton
 
 
-def _constrain(bone: bpy.types.PoseBone, kind: str, target: bpy.types.Object, part: str = "") -> bpy.types.Constraint:
+def _constrain(bone: bpy.types.PoseBone, kind: str, target: bpy.types.Object) -> bpy.types.Constraint:
     constraint = bone.constraints.new(kind)
-    constraint.target, constraint.subtarget = target, part
+    constraint.target = target
     return constraint
 
 
@@ -172,4 +168,4 @@ def _add_bones(skeleton: bpy.types.Object, pivot: Vector, unit: float) -> None:
             bone = bones.new(name)
             bone.head = Vector() if name == "head" else pivot
             bone.tail = bone.head + Vector((0, 0, length * unit))
-            bone.parent, bone.use_deform = bones.get(parent), name != "pivot"
+            bone.parent = bones.get(parent)

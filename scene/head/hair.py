@@ -16,16 +16,16 @@ from .part_meshes import colours_of, digest_of, new_material, new_mesh, note_fit
 from .parts import SHELL, STRANDS, add_part, parts_of
 
 # All are set by eye.
-_ROOT_RADIUS_M, _TIP_RADIUS_M = 0.00022, 0.00008  # thicker than real hair, as there are fewer strands
-_SHELL_FINISH, _STRAND_FINISH = (0.6, 0.08), (0.42, 0.16)  # roughness and specular
+_ROOT_RADIUS_M, _TIP_RADIUS_M = 0.00026, 0.0001  # thicker than real hair, as there are fewer strands
+_SHELL_FINISH, _STRAND_FINISH = (0.6, 0.08), (0.38, 0.22)  # roughness and specular
 _DARKEST = 0.002  # in linear RGB, so that a colour can be divided by
 _UV = "UVMap"
 
 
 def add_hair(head: bpy.types.Object, neutral: Array, hair: Hair, colour: Array) -> None:
     """neutral: (V, 3) the head's shape that it was grown on. colour: its usual one."""
-    shell = add_part(head, SHELL, _shell(head, hair, colour))
-    strands = add_part(head, STRANDS, _strands(head, hair, colour))
+    shell = add_part(head, SHELL, "Hair", _shell(head, hair, colour))
+    strands = add_part(head, STRANDS, "Hair Curves", _strands(head, hair, colour))
     strands.data.surface, strands.data.surface_uv_map = shell, _UV
     for part in (shell, strands):
         part.parent = head
@@ -55,7 +55,7 @@ def _strands(head: bpy.types.Object, hair: Hair, colour: Array) -> bpy.types.Cur
     curves.attributes["position"].data.foreach_set("vector", to_mesh(hair.strands, head.data).ravel())
     radii = np.linspace(_ROOT_RADIUS_M, _TIP_RADIUS_M, STRAND_POINTS) * records.read(head.data, records.HEAD)["unit"]
     radius = curves.attributes.get("radius") or curves.attributes.new("radius", "FLOAT", "POINT")
-    radius.data.foreach_set("value", np.tile(radii, count).astype(np.float32))
+    radius.data.foreach_set("value", (radii * hair.widths).astype(np.float32).ravel())
     roots = curves.attributes.new("surface_uv_coordinate", "FLOAT2", "CURVE")
     roots.data.foreach_set("vector", hair.roots.astype(np.float32).ravel())
     write_colours(curves, hair.colours.reshape(-1, 3))

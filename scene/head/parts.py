@@ -7,7 +7,7 @@ import bpy
 from ...core.assets import BUILTIN_NAME
 from ..blender import records
 
-SHELL, STRANDS, BUST, SKELETON = "shell", "strands", "bust", "skeleton"
+SHELL, STRANDS, BUST, SKELETON, PIVOT = "shell", "strands", "bust", "skeleton", "pivot"
 _HAIR_RGB, _SHIRT_RGB = (0.05, 0.028, 0.016), (0.06, 0.09, 0.13)  # dark brown and slate blue, linear; by eye
 
 
@@ -43,11 +43,11 @@ def with_parts(objects: Iterable[bpy.types.Object]) -> list[bpy.types.Object]:
     """The objects and their parts that show, as other programs get them: the hair's mesh, and not its curves."""
     objects = list(objects)
     parts = [part for each in objects if each.type == "MESH" for part in parts_of(each) if not part.hide_render]
-    return [each for each in dict.fromkeys((*objects, *parts)) if kind_of(each) != STRANDS]
+    return [each for each in dict.fromkeys((*objects, *parts)) if kind_of(each) not in (STRANDS, PIVOT)]
 
 
-def add_part(head: bpy.types.Object, kind: str, data: bpy.types.ID) -> bpy.types.Object:
-    part = bpy.data.objects.new(data.name, data)
+def add_part(head: bpy.types.Object, kind: str, name: str, data: bpy.types.ID | None) -> bpy.types.Object:
+    part = bpy.data.objects.new(name, data)
     records.update(part, records.PART, actor=head, role=kind)
     for collection in head.users_collection:
         collection.objects.link(part)
@@ -57,7 +57,7 @@ def add_part(head: bpy.types.Object, kind: str, data: bpy.types.ID) -> bpy.types
 def remove_parts(head: bpy.types.Object, *kinds: str) -> None:
     """Remove them, with the data, the materials and the images that nothing else uses."""
     parts = parts_of(head, *kinds)
-    data = {part.data for part in parts}
+    data = {part.data for part in parts if part.data}
     materials = {slot.material for part in parts for slot in part.material_slots if slot.material}
     nodes = (node for material in materials if material.node_tree for node in material.node_tree.nodes)
     images = {node.image for node in nodes if node.type == "TEX_IMAGE" and node.image}

@@ -206,7 +206,7 @@ def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> Non
         use_active_scene=True,
         export_animation_mode="SCENE" if bake else "ACTIVE_ACTIONS",
         export_force_sampling=bake,
-        export_bake_animation=True,
+        export_bake_animation=not bake,  # a bust's bones have constraints and no action
         export_anim_scene_split_object=False,
         export_anim_slide_to_zero=True,
     )

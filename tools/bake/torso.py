@@ -19,17 +19,17 @@ from .makehuman import MakeHuman
 from .people import ANCESTRIES
 
 # All are set by eye.
-_SIZE, _LOWEST_MM = 1.05, -400
+_SIZE, _LOWEST_MM = 1.045, -400
 _ARM_DROP_DEG, _ARM_FADE_MM = 33, (-45, 55)  # the arm turns more between these distances along it from its joint
 _ARMPIT_X_MM = (135, 175)
-_SMOOTHING_ROUNDS, _CHEST_ROUNDS, _EASE_MM = 6, 120, 7  # the last is the room between skin and cloth
-_NIPPLE_MM, _CHEST_RADII_MM = (80, -335, 90), (35, 85)
+_SMOOTHING_ROUNDS, _CHEST_ROUNDS, _EASE_MM = 6, 120, 5  # the last is the room between skin and cloth
+_NIPPLE_MM, _CHEST_RADII_MM = (80, -335, 90), (55, 115)
 
 
 def bake_torso(anny_wheel: Path, out: Path) -> None:
     with zipfile.ZipFile(anny_wheel) as wheel:
         source = MakeHuman(wheel)
-        kinds = itertools.product(ANCESTRIES, ("female", "male", "male"))
+        kinds = itertools.product(ANCESTRIES, ("female", "male"))
         adult = np.mean([source.target(f"macrodetails/{ancestry}-{sex}-young") for ancestry, sex in kinds], axis=0)
     cage, vertices = Cage(source), source.vertices + adult
     vertices = (vertices - vertices[EAR_CANAL] * [0, 1, 1]) * _SIZE

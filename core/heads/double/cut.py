@@ -6,7 +6,7 @@ The picture from the front gives the hairline, the outline and the length. The s
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, grey_closing
 
 from ...arrays import Array
 from ...face.hairdo import Hairdo, on_plane, plane_pixels, plane_points
@@ -17,14 +17,17 @@ from .scalp import EQUATOR_M, Skull, arc_at, from_polar, points_at, polar
 
 # All are set by eye. Angles are degrees from the front.
 _HAIRLINE = np.array(
-    [(0, 85), (35, 85), (50, 55), (62, 35), (69, 6), (76, 6), (82, 38), (100, 40), (112, 8), (128, -38), (180, -56)]
+    [(0, 85), (35, 85), (50, 55), (62, 40), (71, 14), (77, 12), (83, 38), (100, 40), (112, 8), (128, -38), (180, -56)]
 )
 """A usual hairline: angles, and heights in millimetres."""
 _SEEN_DEG = (52, 66)  # the picture gives way to that hairline between these
 _HANGING_BAND_M, _HANGING_WIDTH_M = (-80 * MM, -30 * MM), 7 * MM  # hair hangs if it is so wide beside the jaw
-_SHOULDER_M, _PAST_SHOULDER_M = -105 * MM, -215 * MM  # hair that reaches the first is taken to go on to the second
+_TUCKED_M = 22 * MM  # long hair that is thicker than this at the ears falls over them
+_CROWN_M, _CROWN_SHARE = 120 * MM, 0.8  # a dent in the outline so near the top is filled so far
+_ROUGHNESS_M = (0.8 * MM, 1.6 * MM)  # of that outline, from sleek to curly
 _EAR_TOP_M, _EAR_FOOT_M = 40 * MM, -20 * MM
-_THINNEST_M, _THICKEST_M, _THINNEST_BEHIND_M = 3 * MM, 85 * MM, 7 * MM
+_THINNEST_M, _THICKEST_M = 3 * MM, 85 * MM
+_THINNEST_BEHIND_M, _THICKEST_BEHIND_M = 7 * MM, 28 * MM
 _BACK = np.array([(-260, 152), (-170, 134), (-100, 108), (-30, 100), (20, 90)]) * MM
 """Heights, and the radii at which long hair falls down the back there."""
 _ARCS_M = np.arange(0, 460, 4) * MM
@@ -41,6 +44,7 @@ class Cut:
 
     ends: the heights at which the hair ends behind the ears. over_ears: those at which it ends on them.
     depths: (2, N) its thickness on the way down to each ear and on. is_tied: it has a tail.
+    curl: from 0 for sleek hair to 1 for hair with a rough outline.
     """
 
     hairdo: Hairdo
@@ -49,6 +53,7 @@ class Cut:
     over_ears: Array
     depths: Array
     is_tied: bool
+    curl: float
 
     @property
     def is_long(self) -> bool:
@@ -67,9 +72,11 @@ class Cut:
         usual = np.interp(turn, *_HAIRLINE.T) * MM
         end, over_ear = (np.interp(np.sin(angles), (-0.7, 0.7), each) for each in (self.ends, self.over_ears))
         is_hidden = over_ear < _EAR_FOOT_M
-        opening = np.where(is_hidden, np.interp(height, (-0.07, 0.04), (70, 58)), 108)
+        opening = np.where(
+            is_hidden, np.interp(height, (-0.07, 0.04), (72, 58)), np.interp(height, (-0.05, 0), (88, 104))
+        )
         lowest = np.where(turn > opening, np.minimum(usual, end), usual)
-        lowest = np.where(turn > 72, np.minimum(lowest, over_ear), lowest)
+        lowest = np.minimum(lowest, np.maximum(over_ear, usual - (turn - 66) * 3 * MM))
         seen = mask_at(self.hairdo, points) * (height > _EAR_FOOT_M)
         guessed = np.maximum(ramp(turn, *_SEEN_DEG), ramp(arcs, 45 * MM, 25 * MM))
         return np.maximum(seen * (turn < _SEEN_DEG[1] + 6), guessed * ramp(height - lowest, -8 * MM, 8 * MM)) > 0.5
@@ -80,7 +87,8 @@ class Cut:
         ahead, behind = np.maximum(np.cos(angles), 0) ** 2, np.minimum(np.cos(angles), 0) ** 2
         right, left = (np.interp(arcs * (1 - 0.5 * ahead - 0.25 * behind), _ARCS_M, each) for each in self.depths)
         depth = right + (left - right) * (1 + np.sin(angles)) / 2
-        depth = depth * (1 - 0.35 * behind * ramp(arcs, 0, EQUATOR_M))
+        flatter = _THICKEST_BEHIND_M * np.tanh(0.8 * depth / _THICKEST_BEHIND_M)
+        depth = depth + (flatter - depth) * behind * ramp(arcs, 0, EQUATOR_M)
         depth = np.maximum(depth, _THINNEST_BEHIND_M * ramp(behind, 0, 0.3) * ramp(arcs, 0, 0.05))
         if not self.is_long:
             return depth
@@ -98,10 +106,16 @@ def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
     ends = np.array([y[side].min(initial=_EAR_TOP_M) for side in sides])
     over_ears = np.array([_end_on_ear(hairdo, skull, sign) for sign in (-1, 1)])
     depths = np.array([_depths(hairdo, skull, sign) for sign in (-1, 1)])
+    over_top = _joined(depths)[np.abs(_joined(np.array([_ARCS_M] * 2))) < _CROWN_M]
+    curl = ramp(np.median(np.abs(over_top - gaussian_filter1d(over_top, 3, mode="nearest"))), *_ROUGHNESS_M)
+    crown = _ARCS_M < _CROWN_M
+    depths[:, crown] = np.maximum(depths, _CROWN_SHARE * _parted(grey_closing(_joined(depths), 41)))[:, crown]
     hidden = over_ears < _EAR_FOOT_M
     is_long = not tied and (hangs.all() or (hangs & hidden).any())
     if is_long:
-        ends[:] = _PAST_SHOULDER_M if ends.min() < _SHOULDER_M else ends.min()
+        if np.interp(arc_at(0.0), _ARCS_M, depths.mean(axis=0)) > _TUCKED_M:
+            over_ears[:] = _EAR_FOOT_M - MM
+        ends[:] = ends.min()
         below = _ARCS_M > EQUATOR_M
         depths[:, below] = np.maximum(depths, 0.7 * depths[::-1])[:, below]
         for row in depths:
@@ -112,9 +126,17 @@ def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
         ends[~hidden] = np.maximum(ends, over_ears)[~hidden]
         for row, end in zip(depths, ends, strict=True):
             row *= ramp(_ARCS_M, arc_at(end) + 30 * MM, arc_at(end))
-    depths = gaussian_filter1d(np.hstack([depths[0, :0:-1], depths[1]]), 2.5, mode="nearest")
-    depths = np.clip([depths[len(_ARCS_M) - 1 :: -1], depths[len(_ARCS_M) - 1 :]], _THINNEST_M, _THICKEST_M)
-    return Cut(hairdo, skull, ends, over_ears, depths, tied or (hangs.any() and not is_long))
+    depths = _parted(gaussian_filter1d(_joined(depths), 2.5, mode="nearest")).clip(_THINNEST_M, _THICKEST_M)
+    return Cut(hairdo, skull, ends, over_ears, depths, tied or (hangs.any() and not is_long), float(curl))
+
+
+def _joined(sides: Array) -> Array:
+    """Values (2, N) down each side as one row from ear to ear."""
+    return np.hstack([sides[0, :0:-1], sides[1]])
+
+
+def _parted(row: Array) -> Array:
+    return np.array([row[len(row) // 2 :: -1], row[len(row) // 2 :]])
 
 
 def _depths(hairdo: Hairdo, skull: Skull, side: int) -> Array:

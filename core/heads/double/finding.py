@@ -28,6 +28,9 @@ _COMPONENTS, _SAMPLES, _ROUNDS = (3, 4, 4, 5), 1500, 3
 _NOISE = np.array([3.0, 1.2, 1.2, 0.25])  # the least spread of L, a, b and the grain's logarithm
 _MOST_EVIDENCE, _NEIGHBOURS_WEIGHT, _NEIGHBOURS_PX = 7.0, 3.0, 1.5  # the first two are logarithms of odds
 _FEWEST_PIXELS = 30
+_GREY_CHROMA, _MATT_SHARE = 4, 0.5  # black hair shines grey, so the colour of such hair is that of its darker share
+_ENDS_MM, _PAST_SHOULDERS_MM, _ALIKE_LAB = 25, -210, 15
+_DARKEST_CLOTH, _PALEST_CLOTH = 0.012, 0.65  # in linear RGB: real cloth is neither black nor white
 _JAW_BAND_MM, _LEAST_HANGING_MM2 = (-55, -20), 220
 _LEAST_SCALP_SHARE = 0.2  # of the scalp that is hair, below which a person is bald
 _SKIN_DARKNESS, _SKIN_HUE_SHARE, _SKIN_GRAIN = 0.35, 0.45, 0.85  # each alone tells hair from a bare scalp
@@ -41,18 +44,27 @@ def find_hair_and_clothes(view: View, shapes: Array, model: FaceModel) -> tuple[
     features = _features(picture)
     priors, seeds, scalp = _priors(shapes[0], model, eye, known)
     shares = _classified(features, known, priors, seeds)
-    worn = known & (shares[CLOTHES] > 0.9)
     small = cv2.resize(picture, _SIZE, interpolation=cv2.INTER_AREA)
-    clothes = usual_colour(small[worn]) if worn.sum() > _FEWEST_PIXELS else None
     hair = _joined_to(shares[HAIR] > 0.5, scalp)
     crown, skin = hair & known & scalp, seeds[BARE] & known
-    if crown.sum() < max(_LEAST_SCALP_SHARE * (scalp & known).sum(), _FEWEST_PIXELS) or not skin.any():
+    if not skin.any():
+        return None, None
+    worn = known & (priors[CLOTHES] > priors[BACKGROUND]) & (shares[BACKGROUND] + shares[BARE] < 0.5) & ~hair
+    worn &= ~_is_skin_coloured(features, np.median(features[skin], axis=0))
+    clothes = usual_colour(small[worn]) if worn.sum() > _FEWEST_PIXELS else None
+    if clothes is not None:
+        clothes = (clothes * min(_PALEST_CLOTH / (clothes.max() + 1e-9), 1)).clip(_DARKEST_CLOTH)
+    if crown.sum() < max(_LEAST_SCALP_SHARE * (scalp & known).sum(), _FEWEST_PIXELS):
         return None, clothes
     if _unlikeness(features[crown], features[skin]) < 1:
         return None, clothes
-    mask = cv2.resize(cv2.GaussianBlur(hair.astype(np.float32), (0, 0), 1), PLANE_PX)
-    colour = usual_colour(picture[(mask > 0.5) & (inside > 0)])
-    picture[inside == 0] = np.median(small[crown], axis=0)
+    mask = cv2.resize(cv2.GaussianBlur(_lengthened(hair, features, known).astype(np.float32), (0, 0), 1), PLANE_PX)
+    depth = -_outside(hair) * known
+    inner = depth >= np.median(depth[hair & known])
+    if np.linalg.norm(np.median(features[inner, 1:3], axis=0)) < _GREY_CHROMA:
+        inner &= features[..., 0] <= np.quantile(features[inner, 0], _MATT_SHARE)
+    colour = usual_colour(small[inner])
+    picture[inside == 0] = np.median(small[hair & known], axis=0)
     return Hairdo(picture, mask, eye, colour), clothes
 
 
@@ -166,6 +178,25 @@ def _joined_to(hair: Array, scalp: Array) -> Array:
     beside_jaw = np.bincount(pieces[(y > _JAW_BAND_MM[0]) & (y < _JAW_BAND_MM[1])], minlength=pieces.max() + 1)
     hangs = beside_jaw * _PIXEL_MM**2 > _LEAST_HANGING_MM2
     return (np.isin(pieces, pieces[scalp]) | hangs[pieces]) & (clean > 0)
+
+
+def _lengthened(hair: Array, features: Array, known: Array) -> Array:
+    """Hanging hair whose ends are out of the picture, or lost on clothes of its colour, goes on past the shoulders."""
+    heights = plane_points(_SIZE)[1][:, 0] / MM
+    last, rows = np.flatnonzero(hair.any(axis=1))[-1], round(_ENDS_MM / _PIXEL_MM)
+    columns = hair[last - rows : last].any(axis=0)
+    if heights[last] > _JAW_BAND_MM[0] or heights[last] < _PAST_SHOULDERS_MM:
+        return hair
+    alike = np.linalg.norm((features - np.median(features[hair], axis=0))[..., :3], axis=2) < _ALIKE_LAB
+    if (alike | ~known)[last + 1 : last + rows, columns].mean() < 0.5:
+        return hair
+    return hair | np.outer((heights < heights[last - rows]) & (heights > _PAST_SHOULDERS_MM), hair[last - rows])
+
+
+def _is_skin_coloured(features: Array, skin: Array) -> Array:
+    """(H, W) true where the features have about the hue and the chroma of the skin's (4,), as bare shoulders do."""
+    ratio = (features[..., 1] + 1j * features[..., 2]) / (skin[1] + 1j * skin[2] + 1e-6)
+    return (np.abs(np.angle(ratio)) < 0.5) & (np.abs(ratio) > 0.35) & (np.abs(ratio) < 1.6)
 
 
 def _unlikeness(crown: Array, skin: Array) -> float:

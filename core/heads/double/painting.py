@@ -5,25 +5,29 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...arrays import Array
 from ...assets import BUILTIN_NAME
 from ...face import landmarks as lm
 from ...face.head import Looks, View
 from ...face.motion import view_angles
+from ...face.template import Template
 from ...geometry.mesh import SKIN
 from ...geometry.units import MM
 from ...parallel import ordered_map
 from ...settings import TextureSettings
 from ...tensor.model import FaceModel
 from ..texture.blend import paint
+from ..texture.segmentation import unlike_skin
 from ..texture.sight import Sight
 from .cut import Cut, cut_of, mask_at
 from .finding import find_hair_and_clothes
 from .scalp import Skull, places_of
 
 _LEAST_FACING = np.cos(np.radians(40))  # a view that is turned further shows no outline from the front; by eye
-_OVER_BROWS_M, _MARGIN_M, _FACE_WIDTH_M = 10 * MM, 2 * MM, 52 * MM  # by eye
+_ROUND_BROWS_M, _FACE_WIDTH_M, _EAR_HEIGHT_M = 11 * MM, 52 * MM, 4 * MM  # by eye
+_MARGIN_M, _STRAYING_M = 2.5 * MM, 18 * MM  # round the hair; by eye
 
 
 def paint_double(
@@ -41,21 +45,24 @@ def paint_double(
     hairdo, clothes = find_hair_and_clothes(front, shapes, model)
     if hairdo:
         cut = cut_of(hairdo, Skull(shapes[0], model.topology.triangles_of(SKIN)))
-        views = list(ordered_map(lambda view: _without_hair(view, shapes, model, cut), views))
+        template = Template(model)
+        views = list(ordered_map(lambda view: _without_hair(view, shapes, template, cut), views))
     return replace(paint(model, shapes, views, settings, expressive=expressive), hairdo=hairdo, clothes=clothes)
 
 
-def _without_hair(view: View, shapes: Array, model: FaceModel, cut: Cut) -> View:
-    """The view with its hair counted as background. The brows and the middle of the face stay."""
-    sight = Sight(view, shapes, model.topology)
-    points = sight.raster.interpolate(shapes[0][model.topology.solid_triangles])
-    brows = model.landmarks.sample(shapes[0])[[*lm.LEFT_BROW, *lm.RIGHT_BROW], 1].max()
-    features = (points[:, 1] < brows + _OVER_BROWS_M) & (np.abs(points[:, 0]) < _FACE_WIDTH_M) & (points[:, 2] > 0)
+def _without_hair(view: View, shapes: Array, template: Template, cut: Cut) -> View:
+    """The view with its hair counted as background, and so what is unlike skin near it. Brows and beard stay."""
+    topology, marks = template.model.topology, template.model.landmarks.sample(shapes[0])
+    sight = Sight(view, shapes, topology)
+    points = sight.raster.interpolate(shapes[0][topology.solid_triangles])
+    from_brows = cKDTree(marks[[*lm.LEFT_BROW, *lm.RIGHT_BROW, *np.ravel(lm.EYE_RINGS)]]).query(shapes[0])[0]
+    free = sight.raster.interpolate(from_brows[topology.solid_triangles, None])[:, 0] > _ROUND_BROWS_M
+    x, y, z = points.T
+    free &= (np.abs(x) > _FACE_WIDTH_M) | (y > marks[lm.NOSE_BRIDGE, 1]) | (z < 0)
     places, radii = places_of(points)
-    on_ear = radii > cut.skull.radii(places) + 4 * MM
-    hair = (cut.covers(places) & ~on_ear | (mask_at(cut.hairdo, points) > 0.5)) & ~features
-    side = 2 * round(_MARGIN_M * sight.per_metre) + 1
-    hidden = (
-        sight.uncropped(cv2.dilate(sight.raster.image(hair * np.uint8(255)), np.ones((side, side), np.uint8))) > 127
-    )
+    on_ear = radii > cut.skull.radii(places) + _EAR_HEIGHT_M
+    hair = sight.raster.image(cut.covers(places) & ~on_ear | (mask_at(cut.hairdo, points) > 0.5))
+    apart = cv2.distanceTransform((~hair).astype(np.uint8), cv2.DIST_L2, 3) / sight.per_metre
+    strays = (apart < _STRAYING_M) & unlike_skin(sight, template) & sight.raster.image(y > 0)
+    hidden = sight.uncropped(((apart < _MARGIN_M) | strays) * sight.raster.image(free * np.uint8(255))) > 127
     return replace(view, subject=~hidden if view.subject is None else view.subject & ~hidden)
