@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 
+from ..core.face.double_settings import DoubleSettings
 from ..core.settings import VIDEO_ENDINGS, CaptureSettings, SpeakSettings
 
 
@@ -16,6 +17,12 @@ def _of_capture(given: dict) -> Iterator[tuple[str, str]]:
         yield "--full-range", "without --performer"
     if given.get("exaggerate") and not given.get("character"):
         yield "--exaggerate", "without --character"
+    if given.get("character"):
+        chosen = {
+            "--hair": given.get("hair", DoubleSettings.hair) != DoubleSettings.hair,
+            "--no-bust": not given.get("bust", True),
+        }
+        yield from ((flag, "with --character") for flag, is_given in chosen.items() if is_given)
     if given.get("focal_mm") and given.get("lens_file"):
         yield "--focal", "with --camera"
     if clip := given.get("clip"):

@@ -12,9 +12,9 @@ from ..cleanup_flags import add_cleanup, cleanup_of
 from ..console import progress_bar, show, warn
 from ..flags import (
     CHARACTER_FILE,
+    add_double,
     add_exaggeration,
     add_file,
-    add_double,
     add_head_motion,
     add_model,
     add_outputs,

@@ -2,9 +2,9 @@
 
 import argparse
 
+from ...core.face.double_settings import DoubleSettings
 from ...core.settings import MAPPINGS, PhotoSettings, TextureSettings
 from ..console import progress_bar, show, warn
-from ...core.face.double_settings import DoubleSettings
 from ..flags import (
     add_double,
     add_file,
@@ -12,8 +12,8 @@ from ..flags import (
     add_model,
     add_outputs,
     add_texture_size,
-    settings_of,
     setting_adder,
+    settings_of,
 )
 from ..heads import MadeHead
 from ..outputs import WRITERS, check_outputs, texture_size, write_outputs

@@ -10,9 +10,9 @@ from ..console import progress_bar, show, warn
 from ..flags import (
     CHARACTER_FILE,
     TEXT,
+    add_double,
     add_exaggeration,
     add_file,
-    add_double,
     add_head_motion,
     add_model,
     add_outputs,

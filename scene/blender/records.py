@@ -17,13 +17,13 @@ whether it is `fixed`: one person, with no identity keys, and optionally its `ke
 and whether it `keeps_face` when it is given a take."""
 
 DOUBLE = "facetensor_double_looks"
-"""On a head's mesh: the `style` of hair and whether a `bust` was chosen, and the user's colours for `hair` and `shirt`.
+"""On a head's mesh: the chosen `style` of hair and `bust`, and the user's colours of `hair` and `shirt`.
 If footage or photos were `seen`: their `hairdo` as an archive, and the colours `seen_hair` and `seen_shirt`.
 A head gets parts unasked only if a style is noted, which heads of earlier releases lack."""
 
 PART = "facetensor_part"
 """On a head's hair, bust or skeleton: its `role`, the `actor`, and the places at which it was `fitted` to the head's
-vertices `anchors`. On hair also its `colour`, a `digest` of its shape, and its `first_picture` in its `first_colour`."""
+vertices `anchors`. On hair also its `colour`, a `digest` of its shape, its `first_picture` and its `first_colour`."""
 
 MODEL = "facetensor_model"
 """On a scene: the `file` of the model that the user has chosen. A head whose own file has gone tries that."""

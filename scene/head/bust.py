@@ -30,7 +30,7 @@ _BONES_M = {"chest": (0.04, ""), "neck": (0.08, "chest"), "head": (0.14, "neck")
 _NECK_SHARE = 0.25  # of the head's motion that the foot of the neck has
 _SLACK_M = 0.016  # how far the neck leans before the shoulders go along
 _MOST_TURN_DEG = (50, 70, 40)  # the nod, the turn and the tilt beyond which they do
-_NEAR_M, _PIVOT_SIZE_M = 0.001, 0.01
+_PIVOT_SIZE_M = 0.01
 _SHIRT_FINISH, _SKIN_FINISH = (0.9, 0.1), (0.5, 0.3)  # roughness and specular
 _WEIGHT_STEPS = 64
 
@@ -51,7 +51,7 @@ def add_bust(head: bpy.types.Object, neutral: Array, skin: Array, shirt: Array) 
     note_fit(part, neutral)
     write_colours(mesh, np.zeros((len(bust.vertices), 3)))
     colour_bust(head, shirt)
-    _loosen_when_apart(head, hook_neck(head, neck_weights(neutral, skin), skeleton, "neck", Matrix()), skeleton)
+    _loosen_on_copies(head, hook_neck(head, neck_weights(neutral, skin), skeleton, "neck", Matrix()))
 
 
 def remove_bust(head: bpy.types.Object) -> None:
@@ -106,14 +106,14 @@ def _add_group(owner: bpy.types.Object, name: str, weights: Array) -> None:
         group.add(np.flatnonzero(steps == step).tolist(), step / _WEIGHT_STEPS, "REPLACE")
 
 
-def _loosen_when_apart(head: bpy.types.Object, hook: bpy.types.Modifier, skeleton: bpy.types.Object) -> None:
+def _loosen_on_copies(head: bpy.types.Object, hook: bpy.types.Modifier) -> None:
     """A copy of the head alone has this hook too. It lets go there, or the neck would stretch to the first bust."""
     curve = hook.driver_add("strength")
     curve.keyframe_points.clear()
-    variable = curve.driver.variables.new()
-    variable.name, variable.type = "apart", "LOC_DIFF"
-    variable.targets[0].id, variable.targets[1].id, variable.targets[1].bone_target = head, skeleton, "head"
-    curve.driver.expression = f"apart < {_NEAR_M * records.read(head.data, records.HEAD)['unit']:.6f}"
+    for name, owner, path in (("own", head, "session_uid"), ("held", parts_of(head, PIVOT)[0], "parent.session_uid")):
+        variable = curve.driver.variables.new()
+        variable.name, variable.targets[0].id, variable.targets[0].data_path = name, owner, path
+    curve.driver.expression = "own == held"
 
 
 def _add_skeleton(head: bpy.types.Object) -> bpy.types.Object:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.face.double_settings import DoubleSettings
 from ...core.face.hairdo import Hairdo, hairdo_arrays, read_hairdo
 from ...core.face.head import Looks
 from ...core.geometry.mesh import SKIN
@@ -15,7 +16,6 @@ from ...core.heads.double.growing import grow_hair
 from ...core.heads.double.scalp import Skull
 from ...core.heads.double.styles import styled
 from ...core.io.archive import Format, read_archive, write_archive
-from ...core.face.double_settings import DoubleSettings
 from ...core.tensor.model import FaceModel
 from ..blender import records
 from .bust import NECK, add_bust, colour_bust, remove_bust
@@ -37,9 +37,8 @@ def note_seen(head: bpy.types.Object, looks: Looks) -> None:
     data = io.BytesIO()
     if looks.hairdo:
         write_archive(data, _FORMAT, {}, hairdo_arrays(looks.hairdo))
-    hair, shirt = (
-        None if each is None else each.tolist() for each in (looks.hairdo and looks.hairdo.colour, looks.clothes)
-    )
+    hair = looks.hairdo.colour.tolist() if looks.hairdo else None
+    shirt = None if looks.clothes is None else looks.clothes.tolist()
     records.update(
         head.data, records.DOUBLE, seen=True, hairdo=data.getvalue() or None, seen_hair=hair, seen_shirt=shirt
     )

@@ -5,7 +5,8 @@ import cv2
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.heads.double.growing import STRAND_POINTS, Hair
+from ...core.heads.double.combing import STRAND_POINTS
+from ...core.heads.double.growing import Hair
 from ...core.image.colour import linear_to_srgb, srgb_to_linear
 from ..blender import records
 from ..blender.arrays import read_array

@@ -56,7 +56,8 @@ def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[s
         assign_materials(head.data, fitted.looks.on(model.topology))
         dress_skin(head, model, fitted, photos)
         note_seen(head, fitted.looks)
-        complete_double(head, model)
+        if fitted.distances is None:  # a head that was fitted to a scan lies on that scan
+            complete_double(head, model)
 
 
 def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:

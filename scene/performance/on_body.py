@@ -46,15 +46,17 @@ def put_on_body(head: bpy.types.Object, model: FaceModel, rig: bpy.types.Object,
     head.parent, head.parent_type, head.parent_bone = rig, "BONE", bone
     tail = carrier.matrix_local @ Matrix.Translation((0, carrier.length, 0))
     head.matrix_parent_inverse = tail.inverted() @ place @ anchor.inverted_safe()
-    _hold_at(head, anchor.translation)
+    _hold_at(head, (carrier.matrix_local.inverted() @ place).translation)
     if carrier.parent and can_have_parts(head):
         skin = np.unique(model.topology.triangles_of(SKIN))
         hook_neck(head, neck_weights(rest_shape(head), skin), rig, carrier.parent.name, place)
 
 
 def _hold_at(head: bpy.types.Object, place: Vector) -> None:
+    """place: in the frame of the bone that carries the head."""
     limit = head.constraints.get(_STAYING) or head.constraints.new("LIMIT_LOCATION")
-    limit.name, limit.owner_space = _STAYING, "LOCAL"
+    limit.name, limit.owner_space = _STAYING, "CUSTOM"
+    limit.space_object, limit.space_subtarget = head.parent, head.parent_bone
     for axis, value in zip("xyz", place, strict=True):
         for end in ("min", "max"):
             setattr(limit, f"use_{end}_{axis}", True)

@@ -12,6 +12,7 @@ from facetensor.cli.main import make_parser, run
         ("capture a.mp4 -o b --exaggerate 2 --again --sequence-rate 30", "--exaggerate --again --sequence-rate"),
         ("reenact a b -o c --focal 50 --camera d --full-range", "--full-range --focal"),
         ("speak a -o b --onto c", ""),
+        ("speak a -o b --character c --hair long --no-bust", "--hair --no-bust"),
         ("speak a -o b --onto c --expression Happy --no-blinks --rate 24", "--expression --no-blinks --rate"),
         ("speak a -o b --expression Happy --expression-strength 1 --no-blinks", ""),
         ("speak a -o b --expression-strength 1", "--expression-strength"),

@@ -27,6 +27,7 @@ _MODULES = {
     "models": "imported registration four_models hosvd",
     "scans": "scans covered scan_speed",
     "photos": "photos left_out distances lens reenactment",
+    "doubles": "doubles",
     "live": "live patches",
 }
 BENCHMARKS = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, grey_closing
 
 from ...arrays import Array
-from ...face.hairdo import Hairdo, on_plane, plane_pixels, plane_points
+from ...face.hairdo import PLANE_PX, Hairdo, on_plane, plane_pixels, plane_points
 from ...geometry.ramp import ramp
 from ...geometry.units import MM
 from ...image.sampling import resample
@@ -30,12 +30,14 @@ _THINNEST_M, _THICKEST_M = 3 * MM, 85 * MM
 _THINNEST_BEHIND_M, _THICKEST_BEHIND_M = 7 * MM, 28 * MM
 _BACK = np.array([(-260, 152), (-170, 134), (-100, 108), (-30, 100), (20, 90)]) * MM
 """Heights, and the radii at which long hair falls down the back there."""
+_BESIDE_NECK_M, _JAW_M, _TAPER_M = 45 * MM, -60 * MM, 30 * MM  # the last is below the ends of short hair
 _ARCS_M = np.arange(0, 460, 4) * MM
+_DENT_STEPS, _SMOOTHING_STEPS = 41, 2.5  # of those arcs
 
 
 def mask_at(hairdo: Hairdo, points: Array) -> Array:
     """How surely points (H, W, 3) or (P, 3) lie behind or in the picture's hair."""
-    return resample(hairdo.mask, plane_pixels(on_plane(points, hairdo.eye), hairdo.mask.shape[1::-1]))
+    return resample(hairdo.mask, plane_pixels(on_plane(points, hairdo.eye), PLANE_PX))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,36 +100,39 @@ class Cut:
 
 def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
     """Hair that hangs on one side only, and behind the ear, is a tail."""
-    x, y = plane_points(hairdo.mask.shape[1::-1])
+    x, y = plane_points(PLANE_PX)
     hair, pixel = hairdo.mask > 0.5, x[0, 1] - x[0, 0]
     band = (y[:, 0] > _HANGING_BAND_M[0]) & (y[:, 0] < _HANGING_BAND_M[1])
-    sides = [hair & (x * sign > 45 * MM) for sign in (-1, 1)]
+    sides = [hair & (x * sign > _BESIDE_NECK_M) for sign in (-1, 1)]
     hangs = np.array([side[band].sum(axis=1).mean() * pixel > _HANGING_WIDTH_M for side in sides])
     ends = np.array([y[side].min(initial=_EAR_TOP_M) for side in sides])
     over_ears = np.array([_end_on_ear(hairdo, skull, sign) for sign in (-1, 1)])
-    depths = np.array([_depths(hairdo, skull, sign) for sign in (-1, 1)])
-    over_top = _joined(depths)[np.abs(_joined(np.array([_ARCS_M] * 2))) < _CROWN_M]
-    curl = ramp(np.median(np.abs(over_top - gaussian_filter1d(over_top, 3, mode="nearest"))), *_ROUGHNESS_M)
-    crown = _ARCS_M < _CROWN_M
-    depths[:, crown] = np.maximum(depths, _CROWN_SHARE * _parted(grey_closing(_joined(depths), 41)))[:, crown]
-    hidden = over_ears < _EAR_FOOT_M
+    seen = np.array([_depths(hairdo, skull, sign) for sign in (-1, 1)])
+    filled = np.maximum(seen, _CROWN_SHARE * _parted(grey_closing(_joined(seen), _DENT_STEPS)))
+    depths, hidden = np.where(_ARCS_M < _CROWN_M, filled, seen), over_ears < _EAR_FOOT_M
     is_long = not tied and (hangs.all() or (hangs & hidden).any())
     if is_long:
         if np.interp(arc_at(0.0), _ARCS_M, depths.mean(axis=0)) > _TUCKED_M:
             over_ears[:] = _EAR_FOOT_M - MM
-        ends[:] = ends.min()
-        below = _ARCS_M > EQUATOR_M
-        depths[:, below] = np.maximum(depths, 0.7 * depths[::-1])[:, below]
-        for row in depths:
-            held = _ARCS_M > arc_at(-60 * MM)
-            row[held] = np.maximum(row[held], 0.9 * row[held][0])
+        ends, depths = np.full(2, ends.min()), _falling_evenly(depths)
     else:
-        ends = np.maximum(ends, _HANGING_BAND_M[1])
-        ends[~hidden] = np.maximum(ends, over_ears)[~hidden]
-        for row, end in zip(depths, ends, strict=True):
-            row *= ramp(_ARCS_M, arc_at(end) + 30 * MM, arc_at(end))
-    depths = _parted(gaussian_filter1d(_joined(depths), 2.5, mode="nearest")).clip(_THINNEST_M, _THICKEST_M)
-    return Cut(hairdo, skull, ends, over_ears, depths, tied or (hangs.any() and not is_long), float(curl))
+        ends = np.maximum(ends, np.where(hidden, _HANGING_BAND_M[1], over_ears))
+        depths = depths * ramp(_ARCS_M - arc_at(ends)[:, None], _TAPER_M, 0)
+    depths = _parted(gaussian_filter1d(_joined(depths), _SMOOTHING_STEPS, mode="nearest"))
+    is_tied = tied or bool(hangs.any() and not is_long)
+    return Cut(hairdo, skull, ends, over_ears, depths.clip(_THINNEST_M, _THICKEST_M), is_tied, _curl(seen))
+
+
+def _curl(depths: Array) -> float:
+    outline = _joined(depths[:, _ARCS_M < _CROWN_M])
+    return float(ramp(np.median(np.abs(outline - gaussian_filter1d(outline, 3, mode="nearest"))), *_ROUGHNESS_M))
+
+
+def _falling_evenly(depths: Array) -> Array:
+    """Long hair is nearly as thick on one side as on the other, and stays so below the jaw, where clothes hide it."""
+    depths = np.maximum(depths, 0.7 * depths[::-1] * (_ARCS_M > EQUATOR_M))
+    below = np.greater(_ARCS_M, arc_at(_JAW_M))
+    return np.maximum(depths, 0.9 * depths[:, below.argmax(), None] * below)
 
 
 def _joined(sides: Array) -> Array:

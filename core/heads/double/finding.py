@@ -205,4 +205,4 @@ def _unlikeness(crown: Array, skin: Array) -> float:
     darker = max(np.log((usual[0] + 5) / (own[0] + 5)), 0) / _SKIN_DARKNESS
     hue = np.linalg.norm(own[1:3] - usual[1:3]) / (np.linalg.norm(usual[1:3]) + 5) / _SKIN_HUE_SHARE
     grainier = max(own[3] - usual[3], 0) / _SKIN_GRAIN
-    return float(np.linalg.norm([darker, hue, grainier]))
+    return float(np.sqrt(darker**2 + hue**2 + grainier**2))

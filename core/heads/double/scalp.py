@@ -15,6 +15,8 @@ from ...render.raster import rasterise_local
 CENTRE_M = np.array([0, 40, -5]) * MM  # of the built-in skull
 _RADIUS_M = 95 * MM  # its usual radius
 EQUATOR_M = _RADIUS_M * np.pi / 2
+CHART_PX = 256
+"""The side of the pictures of the chart in which hair is worked out; by eye."""
 _LOWEST_M = -95 * MM  # below this the neck flares, and is taken to go straight on
 _SKULL_PX, _SKULL_REACH_M, _EAR_PX, _EAR_HEIGHT_M = 192, 0.3, 15, 3 * MM  # by eye
 

@@ -12,8 +12,9 @@ from .scalp import Skull, from_polar, places_of, points_at
 
 # All are set by eye.
 TIE_M = np.array([0, 35, -100]) * MM
-_COURSE_M = np.array([(0, 6, 22), (2, -10, 13), (-6, -34, 21), (-42, -52, 25), (-95, -52, 21), (-150, -52, 14), (-195, -58, 3)]) * MM  # fmt: skip
+_COURSE_MM = (0, 6, 22), (2, -10, 13), (-6, -34, 21), (-42, -52, 25), (-95, -52, 21), (-150, -52, 14), (-195, -58, 3)
 """From the skull at the tie: each stage's rise, its step forwards, and its radius."""
+_ROOT_SHARE = 0.17  # of its length lies inside the head
 _RINGS, _SIDES, _STRANDS = 16, 12, 2000
 _BORROWED_ARCS_M, _BORROWED_RAD = (50 * MM, 130 * MM), 0.4  # it wears this part of the back's texture
 
@@ -37,10 +38,9 @@ def make_tail(skull: Skull, strand_points: int, random: np.random.Generator) -> 
     after = np.roll(numbers, -1, axis=1)
     quads = np.dstack([numbers[:-1], numbers[1:], after[1:], after[:-1]]).reshape(-1, 4)
     vertices, places = _on_tail(start, along.ravel(), around.ravel(), 0.9)
-    first, last = np.sort(random.uniform(-0.4, 1.3, (2, _STRANDS, 1)), axis=0)
-    along = first.clip(0, 0.7) + (last.clip(first.clip(0, 0.7) + 0.2, 1) - first.clip(0, 0.7)) * np.linspace(
-        0, 1, strand_points
-    )
+    first = random.uniform(-0.2, 0.7, (_STRANDS, 1)).clip(_ROOT_SHARE)
+    last = np.minimum(first + random.uniform(0.3, 0.8, (_STRANDS, 1)), 1)
+    along = first + (last - first) * np.linspace(0, 1, strand_points)
     around = random.uniform(0, 2 * np.pi, (_STRANDS, 1)) + random.normal(0, 0.4, (_STRANDS, 1)) * along
     strands, paths = _on_tail(start, along, around, 0.92 + random.exponential(0.3, (_STRANDS, 1)) * along)
     return Tail(vertices, quads, places, strands, paths)
@@ -48,7 +48,7 @@ def make_tail(skull: Skull, strand_points: int, random: np.random.Generator) -> 
 
 def _on_tail(start: Array, along: Array, around: Array, width: Array | float) -> tuple[Array, Array]:
     """Points (..., 3), and their places on the chart, by their share of the way along it and their angle round it."""
-    course = PchipInterpolator(np.linspace(0, 1, len(_COURSE_M)), _COURSE_M)
+    course = PchipInterpolator(np.linspace(0, 1, len(_COURSE_MM)), np.array(_COURSE_MM) * MM)
     middle, heading = course(along) * [1, 1, 0], unit(course(along, 1) * [1, 1, 0])
     radii = course(along)[..., 2] * width
     across, out = radii * np.cos(around), radii * np.sin(around)
