@@ -110,9 +110,10 @@ def _loosen_on_copies(head: bpy.types.Object, hook: bpy.types.Modifier) -> None:
     """A copy of the head alone has this hook too. It lets go there, or the neck would stretch to the first bust."""
     curve = hook.driver_add("strength")
     curve.keyframe_points.clear()
-    for name, owner, path in (("own", head, "session_uid"), ("held", parts_of(head, PIVOT)[0], "parent.session_uid")):
+    for name, owner, path in (("own", head, ""), ("held", parts_of(head, PIVOT)[0], "parent.")):
         variable = curve.driver.variables.new()
-        variable.name, variable.targets[0].id, variable.targets[0].data_path = name, owner, path
+        variable.name, variable.targets[0].id = name, owner
+        variable.targets[0].data_path = f"{path}original.session_uid"  # an evaluated copy has none of its own
     curve.driver.expression = "own == held"
 
 

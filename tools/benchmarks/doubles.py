@@ -39,7 +39,7 @@ _PEOPLE = (
 _FRAMES, _TEXTURE = 24, TextureSettings(1024)
 _TILE_PX, _SAMPLES, _SHOWN_M, _DISTANCE_M = 240, 6, 0.44, 1.2
 _GRIN = {"mouthSmileLeft": 0.9, "mouthSmileRight": 0.9, "jawOpen": 0.2, "cheekSquintLeft": 0.5, "cheekSquintRight": 0.5}
-_POSES = ((0, {}), (35, {}), (-20, _GRIN))  # degrees of the head's turn, and its keys
+_POSES = ((0, 0.0), (35, 0.0), (-20, 1.0))  # degrees of the head's turn, and its share of the grin
 
 
 def measure_doubles(bench: Bench) -> Table:
@@ -88,10 +88,10 @@ def _set_stage(scene: bpy.types.Scene) -> None:
     compat.denoise_on_cpu(scene)
 
 
-def _rendered(bench: Bench, head: bpy.types.Object, turn: float, weights: dict[str, float]) -> Array:
+def _rendered(bench: Bench, head: bpy.types.Object, turn: float, grin: float) -> Array:
     head.rotation_quaternion = Matrix.Rotation(math.radians(turn), 4, "Z").to_quaternion()
-    for name, weight in weights.items():
-        head.data.shape_keys.key_blocks[name].value = weight
+    for name, weight in _GRIN.items():
+        head.data.shape_keys.key_blocks[name].value = grin * weight
     bpy.context.scene.render.filepath = str(still := bench.scratch / "double.png")
     with quiet():
         bpy.ops.render.render(write_still=True)
