@@ -38,7 +38,7 @@ def test_capture_reuses_the_head_and_reads_a_relative_path(scene, short_clip):
     bpy.ops.facetensor.add_head()
     bpy.ops.wm.save_as_mainfile(filepath=str(short_clip.with_name("shot.blend")))
     bpy.ops.facetensor.capture(filepath=f"//{short_clip.name}")
-    assert bpy.data.objects.keys() == ["Head", "Head Camera"]
+    assert bpy.data.objects.keys() == ["Bust", "Hair", "Hair Curves", "Head", "Head Camera", "Neck Pivot", "Skeleton"]
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ _HAIRLINE = np.array(
 """A usual hairline: angles, and heights in millimetres."""
 _SEEN_DEG = (52, 66)  # the picture gives way to that hairline between these
 _HANGING_BAND_M, _HANGING_WIDTH_M = (-80 * MM, -30 * MM), 7 * MM  # hair hangs if it is so wide beside the jaw
+_LOOSE_WIDTH_M = 14 * MM  # and less than this on both sides is a tail behind the neck
 _TUCKED_M = 22 * MM  # long hair that is thicker than this at the ears falls over them
 _CROWN_M, _CROWN_SHARE = 120 * MM, 0.8  # a dent in the outline so near the top is filled so far
 _ROUGHNESS_M = (0.8 * MM, 1.6 * MM)  # of that outline, from sleek to curly
@@ -104,13 +105,14 @@ def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
     hair, pixel = hairdo.mask > 0.5, x[0, 1] - x[0, 0]
     band = (y[:, 0] > _HANGING_BAND_M[0]) & (y[:, 0] < _HANGING_BAND_M[1])
     sides = [hair & (x * sign > _BESIDE_NECK_M) for sign in (-1, 1)]
-    hangs = np.array([side[band].sum(axis=1).mean() * pixel > _HANGING_WIDTH_M for side in sides])
+    widths = np.array([side[band].sum(axis=1).mean() * pixel for side in sides])
+    hangs = widths > _HANGING_WIDTH_M
     ends = np.array([y[side].min(initial=_EAR_TOP_M) for side in sides])
     over_ears = np.array([_end_on_ear(hairdo, skull, sign) for sign in (-1, 1)])
     seen = np.array([_depths(hairdo, skull, sign) for sign in (-1, 1)])
     filled = np.maximum(seen, _CROWN_SHARE * _parted(grey_closing(_joined(seen), _DENT_STEPS)))
     depths, hidden = np.where(_ARCS_M < _CROWN_M, filled, seen), over_ears < _EAR_FOOT_M
-    is_long = not tied and (hangs.all() or (hangs & hidden).any())
+    is_long = not tied and ((hangs.all() and widths.mean() > _LOOSE_WIDTH_M) or (hangs & hidden).any())
     if is_long:
         if np.interp(arc_at(0.0), _ARCS_M, depths.mean(axis=0)) > _TUCKED_M:
             over_ears[:] = _EAR_FOOT_M - MM

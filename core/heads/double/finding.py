@@ -13,7 +13,6 @@ from ...arrays import Array
 from ...face import landmarks as lm
 from ...face.hairdo import PLANE_PX, PLANE_SIZE_M, Hairdo, on_plane, plane_pixels, plane_points, usual_colour
 from ...face.head import View
-from ...geometry.mesh import SKIN
 from ...geometry.ramp import ramp
 from ...geometry.units import MM
 from ...image.sampling import resample
@@ -21,13 +20,20 @@ from ...render.raster import rasterise_local
 from ...tensor.model import FaceModel
 
 HAIR, BARE, CLOTHES, BACKGROUND = range(4)
-# All are set by eye, on the people of the benchmark `doubles`. Lengths within the priors are millimetres.
+# All are set by eye. Lengths within the priors are millimetres.
 _SIZE = (160, 224)
 _PIXEL_MM = PLANE_SIZE_M[0] / _SIZE[0] / MM
 _COMPONENTS, _SAMPLES, _ROUNDS = (3, 4, 4, 5), 1500, 3
 _NOISE = np.array([3.0, 1.2, 1.2, 0.25])  # the least spread of L, a, b and the grain's logarithm
 _MOST_EVIDENCE, _NEIGHBOURS_WEIGHT, _NEIGHBOURS_PX = 7.0, 3.0, 1.5  # the first two are logarithms of odds
 _FEWEST_PIXELS = 30
+_LEAST_UNLIKENESS = 0.8  # to the skin, of a pixel that hair is learnt from
+_SHAVEN_UNLIKENESS, _BODY_MM, _LEAST_BODY_MM2 = (
+    1.35,
+    8,
+    600,
+)  # hair that does not stand off the head must be more unlike
+_GUESSED_MM, _EARS_MM = 30, 30  # how far a guessed outline may lie from the head; the height from which it is smoothed
 _GREY_CHROMA, _MATT_SHARE = 4, 0.5  # black hair shines grey, so the colour of such hair is that of its darker share
 _ENDS_MM, _PAST_SHOULDERS_MM, _ALIKE_LAB = 25, -210, 15
 _DARKEST_CLOTH, _PALEST_CLOTH = 0.012, 0.65  # in linear RGB: real cloth is neither black nor white
@@ -42,22 +48,26 @@ def find_hair_and_clothes(view: View, shapes: Array, model: FaceModel) -> tuple[
     picture, inside = _plane_picture(view)
     known = cv2.resize(inside, _SIZE, interpolation=cv2.INTER_AREA) == 255
     features = _features(picture)
-    priors, seeds, scalp = _priors(shapes[0], model, eye, known)
-    shares = _classified(features, known, priors, seeds)
+    priors, seeds, scalp, head = _priors(shapes[0], model, eye, known)
+    if not (seeds[BARE] & known).any():
+        return None, None
+    skin = np.median(features[seeds[BARE] & known], axis=0)
+    unlikeness = _unlikeness(features, skin)
+    shares = _classified(features, known, priors, seeds, unlikeness > _LEAST_UNLIKENESS)
     small = cv2.resize(picture, _SIZE, interpolation=cv2.INTER_AREA)
     hair = _joined_to(shares[HAIR] > 0.5, scalp)
-    crown, skin = hair & known & scalp, seeds[BARE] & known
-    if not skin.any():
-        return None, None
+    crown = hair & known & scalp
     worn = known & (priors[CLOTHES] > priors[BACKGROUND]) & (shares[BACKGROUND] + shares[BARE] < 0.5) & ~hair
-    worn &= ~_is_skin_coloured(features, np.median(features[skin], axis=0))
+    worn &= ~_is_skin_coloured(features, skin)
     clothes = usual_colour(small[worn]) if worn.sum() > _FEWEST_PIXELS else None
     if clothes is not None:
         clothes = (clothes * min(_PALEST_CLOTH / (clothes.max() + 1e-9), 1)).clip(_DARKEST_CLOTH)
     if crown.sum() < max(_LEAST_SCALP_SHARE * (scalp & known).sum(), _FEWEST_PIXELS):
         return None, clothes
-    if _unlikeness(features[crown], features[skin]) < 1:
+    has_body = (hair & known & (head > _BODY_MM)).sum() * _PIXEL_MM**2 > _LEAST_BODY_MM2
+    if _unlikeness(np.median(features[crown], axis=0), skin) < (1 if has_body else _SHAVEN_UNLIKENESS):
         return None, clothes
+    hair = _rounded(hair, features, known & (shares[BACKGROUND] > 0.5), head)
     mask = cv2.resize(cv2.GaussianBlur(_lengthened(hair, features, known).astype(np.float32), (0, 0), 1), PLANE_PX)
     depth = -_outside(hair) * known
     inner = depth >= np.median(depth[hair & known])
@@ -93,10 +103,10 @@ def _outside(mask: Array) -> Array:
     return (away - within) * _PIXEL_MM
 
 
-def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple[Array, Array, Array]:
-    """(4, H, W) each kind's odds, and where it is first learnt from; and (H, W) the scalp."""
+def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple[Array, ...]:
+    """(4, H, W) each kind's odds, and where it is first learnt from; (H, W) the scalp, and millimetres from the head."""
     places = on_plane(neutral, eye)
-    triangles = model.topology.triangles_of(SKIN)
+    triangles = model.topology.solid_triangles
     head = _outside(rasterise_local(plane_pixels(places, _SIZE), eye[2] - neutral[:, 2], triangles, _SIZE).mask)
     marks = on_plane(model.landmarks.sample(neutral), eye)
     outline = np.zeros(_SIZE[::-1], np.uint8)
@@ -128,13 +138,14 @@ def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple
         (body > 0.9) & (head > 25) & (aside < 170),
         around & (head > far),
     )
-    return priors, np.stack(seeds), scalp
+    return priors, np.stack(seeds), scalp, head
 
 
-def _classified(features: Array, known: Array, priors: Array, seeds: Array) -> Array:
+def _classified(features: Array, known: Array, priors: Array, seeds: Array, may_be_hair: Array) -> Array:
     """(4, H, W) each kind's share in each pixel, by expectation maximisation and a mean field."""
-    values, chosen, log_priors = features[known], seeds, np.log(priors)
+    values, chosen, log_priors = features[known], seeds.copy(), np.log(priors)
     for _ in range(_ROUNDS):
+        chosen[HAIR] &= may_be_hair & (priors[HAIR] > 0.3)
         fits = np.array([_log_likelihood(values, each[known], n) for each, n in zip(chosen, _COMPONENTS, strict=True)])
         evidence = np.zeros_like(log_priors)
         evidence[:, known] = np.maximum(fits - fits.max(axis=0, initial=-1e3), -_MOST_EVIDENCE)
@@ -144,7 +155,6 @@ def _classified(features: Array, known: Array, priors: Array, seeds: Array) -> A
             odds = np.exp(log_priors + evidence + _NEIGHBOURS_WEIGHT * near)
             shares = odds / odds.sum(axis=0)
         chosen = (shares > 0.9) & (priors > 0.4 * priors.max(axis=0))
-        chosen[HAIR] &= priors[HAIR] > 0.3
     return shares
 
 
@@ -199,10 +209,21 @@ def _is_skin_coloured(features: Array, skin: Array) -> Array:
     return (np.abs(np.angle(ratio)) < 0.5) & (np.abs(ratio) > 0.35) & (np.abs(ratio) < 1.6)
 
 
-def _unlikeness(crown: Array, skin: Array) -> float:
-    """How far the features (N, 4) of a crown lie from the skin's. Below 1 it is a bare scalp."""
-    own, usual = np.median(crown, axis=0), np.median(skin, axis=0)
-    darker = max(np.log((usual[0] + 5) / (own[0] + 5)), 0) / _SKIN_DARKNESS
-    hue = np.linalg.norm(own[1:3] - usual[1:3]) / (np.linalg.norm(usual[1:3]) + 5) / _SKIN_HUE_SHARE
-    grainier = max(own[3] - usual[3], 0) / _SKIN_GRAIN
-    return float(np.sqrt(darker**2 + hue**2 + grainier**2))
+def _unlikeness(features: Array, skin: Array) -> Array:
+    """How far features (..., 4) lie from the skin's (4,), in the ways that hair does."""
+    darker = np.maximum(np.log((skin[0] + 5) / (features[..., 0] + 5)), 0) / _SKIN_DARKNESS
+    hue = np.linalg.norm(features[..., 1:3] - skin[1:3], axis=-1) / (np.linalg.norm(skin[1:3]) + 5) / _SKIN_HUE_SHARE
+    grainier = np.maximum(features[..., 3] - skin[3], 0) / _SKIN_GRAIN
+    return np.sqrt(darker**2 + hue**2 + grainier**2)
+
+
+def _rounded(hair: Array, features: Array, behind: Array, head: Array) -> Array:
+    """Where the background, which `behind` marks, is of the hair's colour, the outline is a guess: a smooth one.
+
+    head: (H, W) millimetres from the head's own outline.
+    """
+    sums = cv2.GaussianBlur(np.dstack([features[..., :3] * behind[..., None], behind]).astype(np.float32), (0, 0), 5)
+    contrast = np.linalg.norm(sums[..., :3] / (sums[..., 3:] + 1e-6) - np.median(features[hair, :3], axis=0), axis=2)
+    smooth = cv2.GaussianBlur((hair & (head < _GUESSED_MM) | (head < 0)).astype(np.float32), (0, 0), 6) > 0.5
+    is_high = plane_points(_SIZE)[1] > _EARS_MM * MM
+    return np.where((contrast < _ALIKE_LAB) & (head > 0) & is_high, smooth, hair)
