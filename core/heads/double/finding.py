@@ -104,7 +104,7 @@ def _outside(mask: Array) -> Array:
 
 
 def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple[Array, ...]:
-    """(4, H, W) each kind's odds, and where it is first learnt from; (H, W) the scalp, and millimetres from the head."""
+    """(4, H, W) each kind's odds, and where it is first learnt; (H, W) the scalp, and millimetres from the head."""
     places = on_plane(neutral, eye)
     triangles = model.topology.solid_triangles
     head = _outside(rasterise_local(plane_pixels(places, _SIZE), eye[2] - neutral[:, 2], triangles, _SIZE).mask)
