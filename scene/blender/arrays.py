@@ -33,3 +33,9 @@ def shift_mesh(mesh: bpy.types.Mesh, offsets: Array) -> None:
         shift_key(key, offsets)
     mesh.vertices.foreach_set("co", positions_of(mesh.shape_keys.reference_key).ravel())
     mesh.update()
+
+
+def write_vectors(mesh: bpy.types.Mesh, name: str, values: Array) -> None:
+    """Set an attribute of the vertices to values (V, 3)."""
+    attribute = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT_VECTOR", "POINT")
+    attribute.data.foreach_set("vector", values.astype(np.float32).ravel())

@@ -2,18 +2,37 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import bpy
 
 from . import compat
+from .nodes import Graph
 
-_SUNS = (("Key", 2.9, 42, -18), ("Fill", 1.1, 88, 12), ("Rim", 0.6, 60, 115))
-"""Each sun's name, strength, and degrees down from overhead and round from the front: three-point light, by eye.
 
-The key is high, so that cheeks and folds cast shade. The fill casts none, so that it reaches teeth and eyes.
-Together they show a surface that faces the camera in about its own colour.
+class _Sun(NamedTuple):
+    """down: degrees from overhead. around: degrees from the front. width: in degrees, which softens its shadows."""
+
+    name: str
+    strength: float
+    down: float
+    around: float
+    width: float
+    rgb: tuple[float, float, float] = (1.0, 1.0, 1.0)
+
+
+_SUNS = (
+    _Sun("Key", 2.0, down=60, around=-30, width=28, rgb=(1.0, 0.97, 0.93)),
+    _Sun("Fill", 1.65, down=94, around=12, width=14),
+    _Sun("Rim", 2.2, down=62, around=140, width=25, rgb=(0.92, 0.96, 1.0)),
+)
+"""Three-point portrait light, by eye. It shows a surface that faces the camera in about its own colour.
+
+The key is low enough to reach under the brows. The fill casts no shadow, so that it reaches teeth and eyes.
 """
-_SUN_WIDTH_DEG, _SKY_RGBA = 20, (0.08, 0.08, 0.09, 1.0)  # by eye
+_SKY_RGBA = (0.16, 0.16, 0.17, 1.0)  # by eye
+_BACKDROP_RGBA = (0.15, 0.175, 0.21, 1.0), (0.03, 0.037, 0.05, 1.0)  # in its middle and at its corners; by eye
+_BACKDROP_MIDDLE, _BACKDROP_FADE = (0.45, 0.55, 0.0), (0.0, 0.85)  # in sides of the picture; by eye
 _NEAR_DIVISOR, _FAR_FACTOR = 50, 500  # of a subject's distance, for clipping; round guesses
 _STARTUP = {"CAMERA": (7.3589, -6.9258, 4.9583), "LIGHT": (4.0762, 1.0055, 5.9039)}
 """Where a new file's camera and light stand. They suit its cube, and no face."""
@@ -69,9 +88,9 @@ def add_lights(scene: bpy.types.Scene, camera: bpy.types.Object | None = None) -
     """Three soft suns, which suit a head of any size, under a grey sky. The front is the camera's side, or else -Y."""
     back = camera.matrix_world.col[2] if camera else None
     front = math.atan2(back.x, -back.y) if back else 0.0
-    for name, strength, down, around in _SUNS:
+    for name, strength, down, around, width, rgb in _SUNS:
         light = bpy.data.lights.new(name, "SUN")
-        light.energy, light.angle = strength, math.radians(_SUN_WIDTH_DEG)
+        light.energy, light.angle, light.color = strength, math.radians(width), rgb
         light.use_shadow = name != "Fill"
         sun = bpy.data.objects.new(name, light)
         sun.rotation_euler = (math.radians(down), 0.0, front + math.radians(around))
@@ -80,3 +99,13 @@ def add_lights(scene: bpy.types.Scene, camera: bpy.types.Object | None = None) -
     if scene.world is None:
         scene.world = bpy.data.worlds.new("World")
         compat.shader_of(scene.world).inputs["Color"].default_value = _SKY_RGBA
+
+
+def add_backdrop(world: bpy.types.World) -> None:
+    """Show the camera a soft pool of light, as on a studio's paper. The light that the world gives stays the same."""
+    colour, graph = compat.shader_of(world).inputs["Color"], Graph(world.node_tree, -1500, 300)
+    window = graph.node("TexCoord").node.outputs["Window"]
+    fade = graph.ramp(graph.vectors("DISTANCE", window, _BACKDROP_MIDDLE), _BACKDROP_FADE)
+    paper = graph.node("MixRGB", fade, *_BACKDROP_RGBA, label="Backdrop")
+    is_seen = graph.node("LightPath").node.outputs["Is Camera Ray"]
+    world.node_tree.links.new(graph.node("MixRGB", is_seen, tuple(colour.default_value), paper), colour)

@@ -10,10 +10,12 @@ from ...core.arrays import Array
 from ...core.geometry.mesh import FILMS, SKIN, Topology
 from ..blender import compat
 from ..blender.arrays import read_array
-from ..blender.nodes import add_node
+from ..blender.nodes import Graph, add_node
+from .eyes import add_iris
 from .wrinkles import add_wrinkles
 
 COLOUR_ATTRIBUTE = "Color"
+FINISH_ATTRIBUTE = "facetensor finish"
 _LOOKS = "facetensor_looks"
 
 
@@ -27,22 +29,23 @@ class _Finish:
     grain: float = 0.0
 
 
-_WET = _Finish(roughness=0.3, specular=0.35)  # all finishes are set by eye
-_HAIR = _Finish(roughness=0.65, specular=0.1)
+_HAIR = _Finish(roughness=0.65, specular=0.1)  # all finishes are set by eye
 _FINISHES = {
-    SKIN: _Finish(roughness=0.44, specular=0.4, scatter=0.002, grain=0.00012),
-    "mouth": _Finish(roughness=0.45, specular=0.1),
-    "sockets": _WET,
-    "eyes": _Finish(roughness=0.06, specular=0.3),
-    "teeth": _Finish(roughness=0.22),
-    "gums": _WET,
-    "tongue": _Finish(roughness=0.36, specular=0.3, grain=0.0003),
+    SKIN: _Finish(roughness=0.56, specular=0.3, scatter=0.003, grain=0.00016),
+    "mouth": _Finish(roughness=0.45, specular=0.05),
+    "sockets": _Finish(roughness=0.12),
+    "eyes": _Finish(roughness=0.08, specular=0.35),
+    "teeth": _Finish(roughness=0.2, specular=0.25),
+    "gums": _Finish(roughness=0.25, specular=0.15),
+    "tongue": _Finish(roughness=0.33, specular=0.15, grain=0.0003),
     "lashes": _HAIR,
     "brows": _HAIR,
 }
 _SCATTER_RGB = (1.0, 0.4, 0.25)  # red travels farthest in skin; by eye
-_SCATTER_SHARE = 0.15  # more blurs the wrinkles, and makes a render of few samples noisy; by eye
-_GRAINS_ACROSS_HEAD = 260.0  # about 1 mm each; by eye
+_SCATTER_SHARE = 0.3  # more blurs the wrinkles, and makes a render of few samples noisy; by eye
+_WET_ROUGHNESS_SHARE = 0.4  # of dry skin's roughness, which the wettest keeps; by eye
+_PORES_ACROSS_HEAD, _PORE_WIDTH = 230.0, (0.05, 0.6)  # about 1 mm apart, and a ramp in that spacing; by eye
+_LIP_GRAIN_SHARE = 0.3  # by eye
 _EYES_PX = 256  # by eye
 
 
@@ -56,6 +59,8 @@ def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
             add_wrinkles(material, topology.wrinkles)
         if part == "eyes" and index in topology.parts and SKIN in topology.pictures and part not in topology.pictures:
             _show_in_solid(material, topology, -read_array(mesh.vertices, "co", 3)[:, 1])
+        if part == "eyes":
+            add_iris(material, mesh, topology)
         vertices = topology.corners[np.repeat(topology.parts == index, topology.sizes)]
         if len(vertices):
             material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), float(part != FILMS))
@@ -133,19 +138,19 @@ def _material(part: str, picture: Array | None) -> bpy.types.Material:
         shader.inputs["Subsurface Weight"].default_value = _SCATTER_SHARE
         shader.inputs["Subsurface Radius"].default_value = _SCATTER_RGB
         shader.inputs["Subsurface Scale"].default_value = finish.scatter
+    graph = Graph(tree, -2000, 0)
     if finish.grain:
-        tree.links.new(_grain(tree, finish.grain), shader.inputs["Normal"])
+        shine, smooth, _ = graph.parts(graph.attribute(FINISH_ATTRIBUTE))
+        tree.links.new(_pores(graph, finish.grain, smooth), shader.inputs["Normal"])
+        share = graph.node("MapRange", shine, 0, 1, 1, _WET_ROUGHNESS_SHARE)
+        tree.links.new(graph.maths("MULTIPLY", share, finish.roughness), shader.inputs["Roughness"])  # glTF's factor
     return material
 
 
-def _grain(tree: bpy.types.NodeTree, height: float) -> bpy.types.NodeSocket:
-    """The normal of a fine bump. Generated coordinates are those of the basis, so it moves with the skin."""
-    place = add_node(tree, "ShaderNodeTexCoord", -620, 60)
-    noise = add_node(tree, "ShaderNodeTexNoise", -420, 60)
-    noise.inputs["Scale"].default_value = _GRAINS_ACROSS_HEAD
-    noise.inputs["Detail"].default_value = 1.0
-    bump = add_node(tree, "ShaderNodeBump", -220, 60)
-    bump.inputs["Distance"].default_value = height
-    tree.links.new(place.outputs["Generated"], noise.inputs["Vector"])
-    tree.links.new(noise.outputs[0], bump.inputs["Height"])
-    return bump.outputs["Normal"]
+def _pores(graph: Graph, depth: float, smooth: bpy.types.NodeSocket) -> bpy.types.NodeSocket:
+    """The normal of small pits. Generated coordinates are those of the basis, so they move with the skin."""
+    cells = graph.node("TexVoronoi", graph.node("TexCoord"))
+    cells.node.inputs["Scale"].default_value = _PORES_ACROSS_HEAD
+    bump = graph.node("Bump", graph.ramp(smooth, (0, 1), (1, _LIP_GRAIN_SHARE)), depth)
+    graph.tree.links.new(graph.ramp(cells, _PORE_WIDTH), bump.node.inputs["Height"])
+    return bump

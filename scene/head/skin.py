@@ -13,9 +13,10 @@ from ...core.face.regions import BLINKS, region_of
 from ...core.face.revisions import revision_of_model
 from ...core.geometry.mesh import SKIN
 from ...core.tensor.model import FaceModel
+from ..blender.arrays import write_vectors
 from ..blender.drivers import drive
 from ..blender.images import packed_image
-from ..blender.nodes import add_node
+from ..blender.nodes import add_node, feed
 from .build import key_set_of
 
 CYLINDER, REGIONS = "Cylinder", "facetensor regions"
@@ -45,7 +46,7 @@ def dress_skin(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: d
     if views := [view for view in fitted.views if view.name in looks.projections][:_MOST_VIEWS]:
         colour = _by_view(mesh, tree, colour, looks, [(view, photos[view.name]) for view in views])
     if looks.expressions:
-        _write_vectors(mesh, REGIONS, _regions(model, fitted))
+        write_vectors(mesh, REGIONS, _regions(model, fitted))
     for index, (weights, picture) in enumerate(looks.expressions, 1):
         other = _texture(tree, packed_image(f"{head.name} expression {index}", picture), place and place.outputs[0])
         mix = add_node(tree, "ShaderNodeMixRGB", -200, 500 + 200 * index)
@@ -74,16 +75,8 @@ def _maths(tree: bpy.types.NodeTree, operation: str, *values: object, vectors: b
     node = _next_node(tree, "ShaderNodeVectorMath" if vectors else "ShaderNodeMath")
     node.operation = operation
     for socket, value in zip(node.inputs, values, strict=False):
-        if isinstance(value, bpy.types.NodeSocket):
-            tree.links.new(value, socket)
-        else:
-            socket.default_value = value
+        feed(tree, socket, value)
     return node.outputs[operation == "DOT_PRODUCT"]
-
-
-def _write_vectors(mesh: bpy.types.Mesh, name: str, values: Array) -> None:
-    attribute = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT_VECTOR", "POINT")
-    attribute.data.foreach_set("vector", values.astype(np.float32).ravel())
 
 
 def _attribute(tree: bpy.types.NodeTree, name: str) -> Socket:
@@ -108,7 +101,7 @@ def _by_view(
     lights = _lights(mesh, tree, [looks.projections[view.name][0][:, 3] for view, _ in photos])
     for index, (view, image) in enumerate(photos):
         places, gains = looks.projections[view.name]
-        _write_vectors(mesh, f"facetensor view {index}", places[:, :3])
+        write_vectors(mesh, f"facetensor view {index}", places[:, :3])
         level = _maths(tree, "DOT_PRODUCT", lights[index // 3], tuple(np.eye(3)[index % 3]), vectors=True)
         x, y, z = view_angles(view.motion)[0]
         facing = _maths(tree, "MAXIMUM", _maths(tree, "DOT_PRODUCT", own.outputs[0], (x, -z, y), vectors=True), 0.0)
@@ -126,7 +119,7 @@ def _lights(mesh: bpy.types.Mesh, tree: bpy.types.NodeTree, brightness: list[Arr
     levels = np.pad(np.transpose(brightness) ** _GAMMA, ((0, 0), (0, -len(brightness) % 3)), constant_values=1)
     names = [f"facetensor light {group}" for group in range(levels.shape[1] // 3)]
     for name, values in zip(names, np.hsplit(levels, len(names)), strict=True):
-        _write_vectors(mesh, name, values)
+        write_vectors(mesh, name, values)
     return [_attribute(tree, name) for name in names]
 
 

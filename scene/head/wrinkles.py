@@ -17,7 +17,7 @@ from ..blender import records
 from ..blender.arrays import read_array
 from ..blender.drivers import drive
 from ..blender.images import packed_image
-from ..blender.nodes import add_node
+from ..blender.nodes import add_node, feed
 
 _GROOVE_RGBA = (0.05, 0.012, 0.008, 1.0)  # the light that leaves a groove is dim and red; by eye
 _LEFT, _TOP, _COLUMN, _ROW = -900, -500, 200, 320  # the nodes' layout
@@ -131,8 +131,5 @@ def _node(tree: bpy.types.NodeTree, kind: str, column: float, row: float, *value
     """The first output of a new node, whose inputs are these sockets or values."""
     node = add_node(tree, kind, _LEFT + column * _COLUMN, _TOP - row * _ROW)
     for socket, value in zip(node.inputs, values, strict=False):
-        if isinstance(value, bpy.types.NodeSocket):
-            tree.links.new(value, socket)
-        else:
-            socket.default_value = value
+        feed(tree, socket, value)
     return node.outputs[0]

@@ -19,7 +19,7 @@ from ...core.tensor.model import FaceModel
 from ..animation.strips import clip_strips, tracks_of
 from ..blender import compat, records
 from ..blender.quiet import quiet
-from ..blender.studio import add_lights, rendered_objects
+from ..blender.studio import add_backdrop, add_lights, rendered_objects
 from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
@@ -100,6 +100,7 @@ def _cause(error: RuntimeError) -> str:
 def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     """Light and select the head of a new file, and return the screen that the file opens with."""
     add_lights(bpy.context.scene)
+    add_backdrop(bpy.context.scene.world)
     bpy.context.scene.view_settings.view_transform = "Standard"  # AgX greys the skin and flattens its folds
     select_only(bpy.context, head)
     show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))

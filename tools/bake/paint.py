@@ -30,7 +30,7 @@ _BLUSHES = (
     _Blush("4a2018", strength=0.85, at=(9, -19, 97), radii=(4.5, 4, 6)),  # nostrils
 )
 _SKIN, _BROW_SKIN, _LASH_LINE, _WET = "c6967a", "6a4c3c", "4a3028", "c07c74"
-_LIP, _LIP_LINE, _LINING, _THROAT = "b06e62", "8e4442", "a8504f", "1e0808"
+_LIP, _LIP_LINE, _LINING, _THROAT = "b06e62", "8e4442", "a8504f", "3c1213"
 _BROW_SHARE, _MARGIN_SHARE, _BORDER_SHARE, _LIP_LINE_SHARE, _LOWER_LASH_SHARE = 0.6, 0.6, 0.35, 0.7, 0.15
 _UPPER_LASH_MM, _LOWER_LASH_MM, _LIP_LINE_MM, _THROAT_MM = (2.2, 0.6), (2, 0.5), (2.5, 0), (4, 40)  # ramps from edges
 _BARE_CORNER = 3  # vertices of the upper lid, by the nose, that have no lashes

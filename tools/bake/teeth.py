@@ -16,6 +16,7 @@ _TONGUE_SEGMENTS = 16
 _TONGUE_STATIONS = np.array([0.6, 2, 4.5, 8, 13, 19, 26, 33, 40, 47, 54, 60])
 _BITE_CURVE_MM = 3.5  # the biting edge rises so far at the arch's sides
 _SHADOW_SHARE, _SHADOW_Z_MM = 0.9, (-8, -58)
+_ROW_LIGHT, _ROW_FADES_MM, _LEAST_LIGHT = {1: 1.0, -1: 0.55}, {1: (1, 27), -1: (0, 17)}, 0.05  # by `Arch.rootwards`
 # A crown. The tuples of five are its rings, from the edge to the root:
 _BLUNTNESS = (0.22, 0.24, 0.35, 0.75, 0.8, 0.85, 0.85)  # of each tooth, the share of its thickness that its edge has
 _RING_HEIGHTS, _RING_WIDTHS = (0.0, 0.07, 0.35, 0.75, 1.25), (0.84, 0.99, 1.03, 0.94, 0.7)
@@ -23,7 +24,7 @@ _RING_SWELLS, _RING_SETBACKS_MM = (-0.12, 0.08, 0.45, 0.95, 0.9), (0.7, 0.25, 0.
 _CROWN_SEGMENTS, _SQUARENESS = 10, 0.55  # a power of the circle's coordinates
 _CORNER_MM, _POINTED_CORNER_MM, _POINT_MM, _CORNER_SHARE = 0.25, 1.6, 0.5, 0.4  # the edge's corners fall back
 _SHORT_INCISOR_MM, _FRONT_TEETH, _HOLLOW_MM, _RIDGE_MM = 0.6, 3, 0.7, 0.3  # the second upper one; the edge's middle
-_ENAMEL, _DENTINE, _YELLOWING = "f6f1e4", "e8dabc", (0.2, 1.2)  # the last is a ramp in heights
+_ENAMEL, _DENTINE, _YELLOWING = "fff7e6", "f3dfba", (0.2, 1.2)  # the last is a ramp in heights
 # A gum. The tuples are its rows, from the front over the teeth's necks to the back:
 _GUM_END_MM, _GUM_TOP_MM, _NECK_BETWEEN, _NECK_ON_TOOTH = 9, 15.0, 0.62, 0.92  # the necks are in heights of a crown
 _GUM_RISES_MM, _GUM_FRONT_MM, _GUM_BACK_MM = (2, -2, 0.9, 0, -0.3, 1, 2.5), (-2, 0.1, 0.3, -0.4), (1, -1.5, -4)
@@ -33,7 +34,7 @@ _GUM, _DEEP_GUM, _DEEP_GUM_MM = "d48a88", "a84e54", (8, 16)
 _TIP_Y_MM, _TIP_Z_MM, _TONGUE_HALF_WIDTH_MM, _WIDEST_AT_MM, _TIP_HALF_HEIGHT_MM, _TIP_MM = -5.5, -17, 20, 34, 2.9, 3
 _THICKENING, _SAG, _ROOT_DROP, _GROOVE = (6, (4, 45)), (2, (8, 30)), (14, (36, 70)), (1.1, (2, 12))
 _GROOVE_WIDTH, _GROOVE_SHADE, _UNDERSIDE, _TONGUE_LIGHT_MM = 0.25, 0.4, (0.2, -0.5), 8  # shares but for the last
-_TONGUE, _UNDER_TONGUE = "c9696c", "a04852"
+_TONGUE, _UNDER_TONGUE = "c26a6a", "9a4850"
 _OUT_MM, _ROOT_LAG, _LIFT, _TIP_DROOP = 40, (16, (15, 60)), (8.8, (62, 25)), (5, (18, 0))
 _FLATTENED, _FLATTENED_FROM_MM, _FLAT_Y_MM, _NARROWED = (0.35, (50, 30)), (4, 20), -6.5, 0.18  # shares, as it comes out
 
@@ -98,6 +99,12 @@ def _in_shadow(colours: Array, points: Array) -> Array:
     return mix(colours, _DARK, _SHADOW_SHARE * ramp(points[..., 2], *_SHADOW_Z_MM))
 
 
+def _behind_lips(arch: Arch, colours: Array, points: Array) -> Array:
+    """The upper front teeth are the brightest. The lower row lies in their shade, and both fade behind the cheeks."""
+    shade = ramp(arch.front - points[..., 2], *_ROW_FADES_MM[arch.rootwards])
+    return mix(colours * _ROW_LIGHT[arch.rootwards], _DARK, 1 - _LEAST_LIGHT**shade)
+
+
 def _tooth(arch: Arch, index: int, middle: float) -> Piece:
     width, height, thickness, point = arch.teeth[index]
     edge, outwards = arch.frame(np.array(middle))
@@ -120,7 +127,7 @@ def _tooth(arch: Arch, index: int, middle: float) -> Piece:
     )
     tip = rings[0].mean(axis=0) + (_HOLLOW_MM if index >= _FRONT_TEETH else -_RIDGE_MM - point) * rootwards
     colours = mix(colour(_ENAMEL), colour(_DENTINE), ramp(rise / height, *_YELLOWING))
-    return capped_tube(rings, tip, _in_shadow(colours, rings), "teeth")
+    return capped_tube(rings, tip, _behind_lips(arch, colours, rings), "teeth")
 
 
 def _gum(arch: Arch, widths: Array) -> Piece:
@@ -142,7 +149,7 @@ def _gum(arch: Arch, widths: Array) -> Piece:
     points = edge + out[..., None] * outwards + rise[..., None] * _UP * arch.rootwards
     colours = mix(colour(_GUM), colour(_DEEP_GUM), ramp(rise, *_DEEP_GUM_MM))
     order = slice(None, None, arch.rootwards)
-    return sheet(points[order], _in_shadow(colours, points)[order], "gums")
+    return sheet(points[order], _behind_lips(arch, colours, points)[order], "gums")
 
 
 def _brought_in(back: Array, change: tuple[float, tuple[float, float]]) -> Array:
