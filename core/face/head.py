@@ -47,6 +47,7 @@ class Looks:
     expressions: the skin's textures in other expressions, each with its weights (E,).
     cylinder: the skin's texture on a cylinder, and its UVs (C, 2), if that was asked for or the mesh has no map.
     projections: for a view-dependent blend, each view's (V, 4) UV, weight and brightness, and its gains (3,).
+    teeth: (V, 3) how far the person's teeth and gums lie from the model's, if a view showed them.
     """
 
     colours: Array
@@ -54,6 +55,7 @@ class Looks:
     expressions: tuple[tuple[Array, Array], ...] = ()
     cylinder: tuple[Array, Array] | None = None
     projections: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+    teeth: Array | None = None
 
     def on(self, topology: Topology) -> Topology:
         """A texture has brows of its own, so those of the mesh turn see-through."""
@@ -87,15 +89,18 @@ class Head:
     warnings: tuple[str, ...] = ()
 
     def dressed(self, model: FaceModel) -> FaceModel:
-        """The model with this head's colours and its calm texture."""
+        """The model with this head's colours, its calm texture and its teeth."""
+        if self.looks and self.looks.teeth is not None:
+            model = model.moved(self.looks.teeth)
         return replace(model, topology=self.looks.plainly_on(model.topology)) if self.looks else model
 
     def as_model(self, model: FaceModel, name: str) -> FaceModel:
         """A model of this one person, with no identity left to fit."""
+        model = self.dressed(model)
         shapes = adapted_shapes(model, self.identity, self.sculpt).astype(np.float32)
         common = np.concatenate(
             [shapes[1:], np.reshape(list(self.extra.values()), (-1, *shapes.shape[1:]))], dtype=np.float32
         )
-        topology = self.dressed(model).topology
+        topology = model.topology
         names, support = (*model.expression_names, *self.extra), np.arange(model.vertex_count)
         return FaceModel(name, model.credit, names, shapes[None, 0], support, topology, model.landmarks, common)

@@ -40,6 +40,7 @@ def looks_fields(looks: Looks) -> tuple[dict[str, list[str]], dict[str, Array]]:
     for index, (places, gains) in enumerate(looks.projections.values()):
         arrays |= {f"projection {index}": places, f"gains {index}": gains}
     arrays |= {"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {}
+    arrays |= {} if looks.teeth is None else {"teeth": looks.teeth}
     return {"parts": list(looks.pictures), "projected": list(looks.projections)}, arrays
 
 
@@ -78,4 +79,5 @@ def read_looks(archive: Archive) -> Looks:
             name: (archive.array(f"projection {index}", float, "V", 4), archive.array(f"gains {index}", float, 3))
             for index, name in enumerate(archive.texts("projected"))
         },
+        teeth=archive.array("teeth", np.float32, "V", 3) if archive.has("teeth") else None,
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Array
 
+LUMINANCE = np.array([0.21, 0.72, 0.07])  # of red, green and blue, by BT.709
 _DARK_LEVELS = 10.0  # of 255, so that noise in a shadow is no contrast; a round guess
 
 

@@ -89,6 +89,12 @@ class FaceModel:
         offsets[:, self.support[neutral]] = self.core[1:, neutral]
         return offsets
 
+    def moved(self, offsets: Array) -> "FaceModel":
+        """The same model with offsets (V, 3) added to every neutral face."""
+        core, neutral = self.core.copy(), self.support < self.vertex_count
+        core[0, neutral] += offsets[self.support[neutral]]
+        return replace(self, core=core)
+
     def with_signs(self, signs: Array) -> "FaceModel":
         """The same model with each identity component multiplied by its sign (I,)."""
         core = self.core * _with_one(signs, self.identity_count, "identity").astype(self.core.dtype)[:, None, None]

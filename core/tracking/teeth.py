@@ -53,8 +53,13 @@ def teeth_gap(picture: Array, points: Array) -> Array:
 
 
 def _whiteness(picture: Array, top: Array, bottom: Array) -> Array:
-    """(_ROWS,) green times the square of green over red, in rows from one line of three points (3, 2) to another."""
+    """(_ROWS,) the whiteness in rows from one line of three points (3, 2) to another."""
     places = (_GRID @ np.vstack([top, bottom]) - 0.5).astype(np.float32).reshape(_ROWS, _COLUMNS, 2)
     patch = cv2.remap(picture, places[..., 0], places[..., 1], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
-    red, green, _ = (patch.mean(axis=1) + _DARK_LEVELS).T
+    return whiteness(patch.mean(axis=1))
+
+
+def whiteness(colours: Array) -> Array:
+    """(n,) of sRGB levels (n, 3): green times the square of green over red."""
+    red, green, _ = (colours + _DARK_LEVELS).T
     return green * np.minimum(green / red, 1) ** 2

@@ -22,8 +22,8 @@ class _Sun(NamedTuple):
 
 
 _SUNS = (
-    _Sun("Key", 2.0, down=60, around=-30, width=28, rgb=(1.0, 0.97, 0.93)),
-    _Sun("Fill", 1.65, down=94, around=12, width=14),
+    _Sun("Key", 2.3, down=56, around=-34, width=28, rgb=(1.0, 0.98, 0.96)),
+    _Sun("Fill", 1.3, down=92, around=8, width=14),
     _Sun("Rim", 2.2, down=62, around=140, width=25, rgb=(0.92, 0.96, 1.0)),
 )
 """Three-point portrait light, by eye. It shows a surface that faces the camera in about its own colour.
@@ -109,3 +109,4 @@ def add_backdrop(world: bpy.types.World) -> None:
     paper = graph.node("MixRGB", fade, *_BACKDROP_RGBA, label="Backdrop")
     is_seen = graph.node("LightPath").node.outputs["Is Camera Ray"]
     world.node_tree.links.new(graph.node("MixRGB", is_seen, tuple(colour.default_value), paper), colour)
+    world.cycles.sampling_method = "NONE"  # its light is even, so a map of it would only cost time

@@ -20,7 +20,7 @@ from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key, shift_mesh
 from ..blender.drivers import drive
 from ..blender.editable import require_own_mesh
-from .close_up import smooth_in_renders, write_surface_maps
+from .close_up import write_surface_maps
 from .materials import assign_materials, note_looks
 from .wrinkles import drive_wrinkles
 
@@ -39,7 +39,6 @@ def add_head(context: bpy.types.Context, model: FaceModel, model_file: str = "")
     _add_combinations(head, model, basis)
     if model.topology.wrinkles:
         drive_wrinkles(head, model.topology.wrinkles)
-    smooth_in_renders(head)
     first_names(head.data.shape_keys)
     return head
 

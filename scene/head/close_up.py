@@ -21,12 +21,17 @@ def write_surface_maps(mesh: bpy.types.Mesh, model: FaceModel) -> None:
 
 
 def smooth_in_renders(head: bpy.types.Object) -> None:
-    """The viewport and scripts keep the model's vertices. Open borders stay put: the neck's, and those of hairs."""
-    if len(head.data.vertices) > _MOST_SMOOTHED_VERTICES:
+    """The viewport and scripts keep the model's vertices. Open borders stay put: the neck's, and those of hairs.
+
+    A new head is not given this, as Blender's FBX exporter by default drops the shape keys of a mesh with modifiers.
+    """
+    is_smooth = any(each.type in ("SUBSURF", "MULTIRES") for each in head.modifiers)
+    if is_smooth or len(head.data.vertices) > _MOST_SMOOTHED_VERTICES or not head.data.is_editable or head.library:
         return
     mesh, smooth = head.data, head.modifiers.new("Smooth", "SUBSURF")
     smooth.show_viewport, smooth.render_levels, smooth.use_limit_surface = False, 1, False
     polygons = np.bincount(read_array(mesh.loops, "edge_index", 1, np.int32)[:, 0], minlength=len(mesh.edges))
     creases = np.zeros(len(mesh.vertices), np.float32)
     creases[read_array(mesh.edges, "vertices", 2, np.int32)[polygons == 1]] = 1
-    mesh.attributes.new("crease_vert", "FLOAT", "POINT").data.foreach_set("value", creases)
+    if "crease_vert" not in mesh.attributes:
+        mesh.attributes.new("crease_vert", "FLOAT", "POINT").data.foreach_set("value", creases)

@@ -31,7 +31,7 @@ class _Finish:
 
 _HAIR = _Finish(roughness=0.65, specular=0.1)  # all finishes are set by eye
 _FINISHES = {
-    SKIN: _Finish(roughness=0.56, specular=0.3, scatter=0.003, grain=0.00016),
+    SKIN: _Finish(roughness=0.52, specular=0.36, scatter=0.003, grain=0.00006),
     "mouth": _Finish(roughness=0.45, specular=0.05),
     "sockets": _Finish(roughness=0.12),
     "eyes": _Finish(roughness=0.08, specular=0.35),
@@ -42,9 +42,9 @@ _FINISHES = {
     "brows": _HAIR,
 }
 _SCATTER_RGB = (1.0, 0.4, 0.25)  # red travels farthest in skin; by eye
-_SCATTER_SHARE = 0.3  # more blurs the wrinkles, and makes a render of few samples noisy; by eye
+_SCATTER_SHARE = 0.25  # more blurs the wrinkles, and makes a render of few samples noisy; by eye
 _WET_ROUGHNESS_SHARE = 0.4  # of dry skin's roughness, which the wettest keeps; by eye
-_PORES_ACROSS_HEAD, _PORE_WIDTH = 230.0, (0.05, 0.6)  # about 1 mm apart, and a ramp in that spacing; by eye
+_PORES_ACROSS_HEAD, _PORE_LEVELS = 300.0, (0.2, 0.55)  # about 1 mm apart, where the noise is low; by eye
 _LIP_GRAIN_SHARE = 0.3  # by eye
 _EYES_PX = 256  # by eye
 
@@ -149,8 +149,8 @@ def _material(part: str, picture: Array | None) -> bpy.types.Material:
 
 def _pores(graph: Graph, depth: float, smooth: bpy.types.NodeSocket) -> bpy.types.NodeSocket:
     """The normal of small pits. Generated coordinates are those of the basis, so they move with the skin."""
-    cells = graph.node("TexVoronoi", graph.node("TexCoord"))
-    cells.node.inputs["Scale"].default_value = _PORES_ACROSS_HEAD
+    noise = graph.node("TexNoise", graph.node("TexCoord"))
+    noise.node.inputs["Scale"].default_value, noise.node.inputs["Detail"].default_value = _PORES_ACROSS_HEAD, 0.0
     bump = graph.node("Bump", graph.ramp(smooth, (0, 1), (1, _LIP_GRAIN_SHARE)), depth)
-    graph.tree.links.new(graph.ramp(cells, _PORE_WIDTH), bump.node.inputs["Height"])
+    graph.tree.links.new(graph.ramp(noise, _PORE_LEVELS), bump.node.inputs["Height"])
     return bump

@@ -20,6 +20,7 @@ from .build import identity_signs, set_identity, set_sculpt, to_mesh
 from .identity import identity_of
 from .materials import assign_materials, note_looks
 from .skin import dress_skin
+from .teeth import seat_teeth
 
 _PAINTED_WRINKLES_SHARE = 0.5  # of the built-in wrinkles, under those that the textures bring; by eye
 _NEAR_M, _FAR_M, _ICON_M, _PHOTO_OPACITY = 0.01, 100, 0.1, 0.6  # of a photo's camera; by eye
@@ -54,6 +55,7 @@ def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[s
             material.use_fake_user |= not material.name.startswith("FaceTensor ")
         assign_materials(head.data, fitted.looks.on(model.topology))
         dress_skin(head, model, fitted, photos)
+        seat_teeth(head.data, fitted.looks)
 
 
 def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:

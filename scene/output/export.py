@@ -24,6 +24,7 @@ from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
+from ..head.close_up import smooth_in_renders
 from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
 from ..performance.actors import target_of
@@ -101,6 +102,7 @@ def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     """Light and select the head of a new file, and return the screen that the file opens with."""
     add_lights(bpy.context.scene)
     add_backdrop(bpy.context.scene.world)
+    smooth_in_renders(head)
     bpy.context.scene.view_settings.view_transform = "Standard"  # AgX greys the skin and flattens its folds
     select_only(bpy.context, head)
     show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))

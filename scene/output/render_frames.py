@@ -11,8 +11,9 @@ from ...core.io.images import read_image
 from ...core.io.movie import write_movie
 from ...core.io.sound import SAMPLE_RATE, Sound
 from ...core.progress import Progress
-from ..blender import compat, studio
+from ..blender import compat, records, studio
 from ..blender.timing import scene_rate
+from ..head.close_up import smooth_in_renders
 from .render import RenderSettings
 from .render_draft import draft_pictures
 from .render_framing import add_portrait_camera
@@ -69,6 +70,8 @@ def _set_stage(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object], set
         for name, value in _STANDARD_CYCLES.items():
             setattr(scene.cycles, name, value)
         compat.denoise_on_cpu(scene)
+        for head in filter(records.is_head, scene.objects):
+            smooth_in_renders(head)
 
 
 def _rendered_pictures(scene: bpy.types.Scene, frames: Iterable[int], movie: Path) -> Iterator[Array]:

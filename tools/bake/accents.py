@@ -9,8 +9,10 @@ from ...core.geometry.ramp import ramp
 from .sculpt import Sculptor
 from .strokes import FROWN_FOLD, SMILE_FOLD, SNEER_FOLD
 
-UPPER_TEETH_SHIFT_MM = (0.0, -1.4, 0.6)
+_UPPER_TEETH_SHIFT_MM = (0.0, -1.4, 0.6)
 """Brings the upper incisors out from under the lip, to an overbite of 2.8 mm."""
+_UPPER_TEETH_WIDENING, _FRONT_TEETH_MM = 0.08, (35, 8)
+"""The front teeth of eight people in footage were so much wider, in the median; a ramp behind the incisors."""
 _BAG_IN_CHEEK, _NOSTRIL_IN_SMILE, _NOSTRIL_IN_SNEER = 0.6, (1, 0.8, 0), 1.3  # gains of strokes that serve twice
 _THINNED_FROM_MM, _THINNING_MM, _FLATTENING_MM = (1, 9), 2.0, 0.9  # of a smile's lips, from the line where they meet
 
@@ -18,6 +20,12 @@ _THINNED_FROM_MM, _THINNING_MM, _FLATTENING_MM = (1, 9), 2.0, 0.9  # of a smile'
 def make_accents(s: Sculptor) -> dict[str, Array]:
     """Offsets (V, 3) of the cage for the left and the central channels that have an accent."""
     return _upper_face(s) | _lower_face(s)
+
+
+def upper_teeth_accent(points: Array) -> Array:
+    """Offsets (n, 3) of the upper teeth and their gum at rest."""
+    widening = _UPPER_TEETH_WIDENING * ramp(points[:, 2:].max() - points[:, 2:], *_FRONT_TEETH_MM)
+    return widening * points * [1, 0, 0] + _UPPER_TEETH_SHIFT_MM
 
 
 def _upper_face(s: Sculptor) -> dict[str, Array]:

@@ -13,7 +13,7 @@ from ...core.face.model_file import save_compact_model
 from ...core.geometry.units import MM
 from ...core.tensor.model import FaceModel
 from ...core.tensor.training import FaceData, find_support, train_model
-from .accents import UPPER_TEETH_SHIFT_MM, make_accents
+from .accents import make_accents, upper_teeth_accent
 from .combinations import make_combinations
 from .head import Head
 from .landmark_table import read_landmarks
@@ -73,7 +73,7 @@ def finished(model: FaceModel, head: Head) -> FaceModel:
         common[NAMES.index(mirrored(name))] = common[channel, head.mirror] * FLIP
     rig[1:] += common
     core = model.core.copy()
-    core[0, head.upper_teeth] += np.multiply(UPPER_TEETH_SHIFT_MM, MM)
+    core[0, head.upper_teeth] += upper_teeth_accent(rig[0, head.upper_teeth]) * MM
     return replace(
         model,
         core=core,

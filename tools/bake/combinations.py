@@ -42,6 +42,10 @@ _OFF_LIPS_MM, _PUSH_BLURS_MM = 4, (3.0, 3.0, 2.0, 2.0, 1.5)  # the skin that is 
 _PUCKER_GAIN, _FUNNEL_GAIN = 1.8, 4.0  # an oo is whole at the inverses of these weights
 _JAW_IN_OO_MM = (0, -4.5, -1)  # how far the lower teeth and the tongue draw back behind pursed lips
 _PINCH_MM, _PINCH_AT, _PINCH_WIDTH = 2.6, 0.3, 0.13  # the lips close so much, at these shares of their width
+_POUT_MM, _FULLER_LIP_MM = 3.2, {"jawOpen": 2.0, "mouthFunnel": 3.0}
+"""How much higher the lower lip is in footage than the keys make it: a regression over the frames of ten clips."""
+_TONGUE_LAG_MM, _TONGUE_BACK_MM = 11.0, (0, 36)  # at jawOpen 1, and a ramp from its tip
+_LIP_HEIGHT_MM, _LIP_SWELL = (1, 10), 0.5  # a ramp from where the lips meet; how far it comes out as it grows
 
 _Change = tuple[str, dict[str, float], Array]
 
@@ -50,7 +54,8 @@ def make_combinations(head: Head, rig: Array) -> tuple[Combination, ...]:
     """The left side's, their mirror images, and the central ones, in metres, for the mean rig (1 + 52, V, 3)."""
     skin = rig[:, : len(head.cage.vertices)]
     acting = _on_both_sides(head, skin, (*_lids(head, skin), *_expressions(head)))
-    return (*acting, *_on_both_sides(head, skin, _teeth(head, rig, acting)), *_tongue(head, rig[0]), *_oo(head, skin))
+    central = (*_oo(head, skin), *_open_mouth(head, rig))
+    return (*acting, *_on_both_sides(head, skin, _teeth(head, rig, acting)), *_tongue(head, rig[0]), *central)
 
 
 def _on_both_sides(head: Head, skin: Array, changes: Iterable[_Change]) -> list[Combination]:
@@ -75,15 +80,37 @@ def _oo(head: Head, skin: Array) -> Iterator[Combination]:
     """Pursed lips narrow and come down over the teeth. If they also part, their sides stay shut round a hole."""
     s, places = head.tools, head.lips.upper_places
     lowered = s.pull(at=(0, -46, 95), radii=(50, 20, 44), by=(0, -3.3, 0.6)) * s.off_nose
-    corners = s.both(s.pull(at=(26, -46, 86), radii=(16, 18, 24), by=(-3, -1, 1.2)))
-    pursed = head.carried(skin[0], _posed(skin, "mouthPucker"), s.sealed(lowered + corners))
+    corners = s.both(s.pull(at=(26, -46, 86), radii=(16, 18, 24), by=(-1, -1, 1.2)))
+    pursed = head.carried(
+        skin[0], _posed(skin, "mouthPucker"), s.sealed(lowered + corners) + _POUT_MM * _full_lip(head)
+    )
     pursed[head.lower_jaw] += _JAW_IN_OO_MM
     yield Combination("pursed lips", {"mouthPucker": _PUCKER_GAIN}, (pursed * MM).astype(np.float32))
     sides = np.exp(-(((np.abs(places - 0.5) - _PINCH_AT) / _PINCH_WIDTH) ** 2))
     sides[[0, -1]] = 0
     pinch = head.lips.closing(np.outer(sides, [0, -_PINCH_MM, 0]), upper_share=0.6)
+    pinch += s.pull(at=(0, -52, 96), radii=(9, 18, 26), by=(0, 2.6, 0)) * s.lower  # or the lip comes to a point
     gains = {"mouthPucker": _PUCKER_GAIN, "mouthFunnel": _FUNNEL_GAIN}
     yield Combination("oo", gains, (head.carried(skin[0], _posed(skin, *gains), pinch) * MM).astype(np.float32))
+
+
+def _open_mouth(head: Head, rig: Array) -> Iterator[Combination]:
+    """The lower lip stays full as the mouth opens. The tongue lags behind the jaw, so that its back takes the light."""
+    skin, tongue = rig[:, : len(head.cage.vertices)], np.unique(head.topology.triangles_of("tongue"))
+    opened, funnel = (
+        head.carried(skin[0], _posed(skin, channel), fuller * _full_lip(head))
+        for channel, fuller in _FULLER_LIP_MM.items()
+    )
+    opened[tongue, 1] += _TONGUE_LAG_MM * ramp(rig[0, tongue, 2].max() - rig[0, tongue, 2], *_TONGUE_BACK_MM)
+    yield Combination("open mouth", {"jawOpen": 1.0}, (opened * MM).astype(np.float32))
+    yield Combination("full funnel", {"mouthFunnel": 1.0}, (funnel * MM).astype(np.float32))
+
+
+def _full_lip(head: Head) -> Array:
+    """The offsets that make the lower lip 1 mm higher. The line where the lips meet stays."""
+    s = head.tools
+    lip = s.near(at=(0, -56, 97), radii=(32, 15, 30)) * ramp(head.lips.distance[:, None], *_LIP_HEIGHT_MM)
+    return lip * s.lower * s.outer[:, None] * [0, -1, _LIP_SWELL]
 
 
 def _posed(skin: Array, *channels: str) -> Array:
@@ -144,7 +171,13 @@ def _expressions(head: Head) -> Iterator[_Change]:
     hood = s.pull(at=(39, 29, 84), radii=(11, 5, 16), by=(0, -1.2, 0.5)) + s.lids(upper=-1.2, lower=0.2)
     yield "narrowed eye", narrowed, hood
     yield "narrowed eye, blink", narrowed | {"eyeBlinkLeft": 1.0}, -hood
-    corner = s.pull(at=(27, -45, 86), radii=(14, 16, 22), by=(0.8, 1.6, -0.6))
+    corner = s.pull(at=(27, -45, 86), radii=(14, 16, 22), by=(1.4, 1.8, -0.8))
     lip = s.pull(at=(0, -42, 97), radii=(18, 10, 22), by=(0, 1.4, -0.5)) * s.upper * s.off_nose * s.left(blend=10)
     yield "open smile", {"mouthSmileLeft": 1.8, "jawOpen": 4.0}, corner + lip
     yield "open smile, lips shut", {"mouthSmileLeft": 1.8, "mouthClose": 4.0}, -lip
+    grin = {"mouthSmileLeft": 2.4, "mouthLowerDownLeft": 2.4}
+    crescent = s.pull(at=(26, -47, 86), radii=(13, 17, 22), by=(1.0, 2.4, -0.5))
+    lids = s.lids(upper=-0.3, lower=0.8)
+    cheek = s.pull(at=(38, 0, 82), radii=(18, 13, 26), by=(0.3, 0.8, 1)) * s.off_lids
+    yield "grin", grin, crescent + cheek + lids
+    yield "grin, blink", grin | {"eyeBlinkLeft": 1.0}, -lids

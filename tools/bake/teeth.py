@@ -15,8 +15,12 @@ _DARK = colour("2a0c0c")
 _TONGUE_SEGMENTS = 16
 _TONGUE_STATIONS = np.array([0.6, 2, 4.5, 8, 13, 19, 26, 33, 40, 47, 54, 60])
 _BITE_CURVE_MM = 3.5  # the biting edge rises so far at the arch's sides
-_SHADOW_SHARE, _SHADOW_Z_MM = 0.9, (-8, -58)
-_ROW_LIGHT, _ROW_FADES_MM, _LEAST_LIGHT = {1: 1.0, -1: 0.55}, {1: (1, 27), -1: (0, 17)}, 0.05  # by `Arch.rootwards`
+_SHADOW_SHARE, _SHADOW_Z_MM = 0.85, (-22, -72)
+_ROW_LIGHT, _ROW_FADES_MM, _LEAST_LIGHT = (
+    {1: 1.0, -1: np.array([0.62, 0.55, 0.48])},
+    {1: (1, 27), -1: (0, 20)},
+    0.09,
+)  # by `Arch.rootwards`
 # A crown. The tuples of five are its rings, from the edge to the root:
 _BLUNTNESS = (0.22, 0.24, 0.35, 0.75, 0.8, 0.85, 0.85)  # of each tooth, the share of its thickness that its edge has
 _RING_HEIGHTS, _RING_WIDTHS = (0.0, 0.07, 0.35, 0.75, 1.25), (0.84, 0.99, 1.03, 0.94, 0.7)
@@ -34,7 +38,7 @@ _GUM, _DEEP_GUM, _DEEP_GUM_MM = "d48a88", "a84e54", (8, 16)
 _TIP_Y_MM, _TIP_Z_MM, _TONGUE_HALF_WIDTH_MM, _WIDEST_AT_MM, _TIP_HALF_HEIGHT_MM, _TIP_MM = -5.5, -17, 20, 34, 2.9, 3
 _THICKENING, _SAG, _ROOT_DROP, _GROOVE = (6, (4, 45)), (2, (8, 30)), (14, (36, 70)), (1.1, (2, 12))
 _GROOVE_WIDTH, _GROOVE_SHADE, _UNDERSIDE, _TONGUE_LIGHT_MM = 0.25, 0.4, (0.2, -0.5), 8  # shares but for the last
-_TONGUE, _UNDER_TONGUE = "c26a6a", "9a4850"
+_TONGUE, _UNDER_TONGUE = "cf7878", "9a4850"
 _OUT_MM, _ROOT_LAG, _LIFT, _TIP_DROOP = 40, (16, (15, 60)), (8.8, (62, 25)), (5, (18, 0))
 _FLATTENED, _FLATTENED_FROM_MM, _FLAT_Y_MM, _NARROWED = (0.35, (50, 30)), (4, 20), -6.5, 0.18  # shares, as it comes out
 

@@ -97,7 +97,7 @@ _MAPS: tuple[tuple[dict[str, float], tuple[_Groove, ...]], ...] = (
     (
         {"mouthSmileLeft": 1.5, "cheekSquintLeft": 0.3, "mouthDimpleLeft": 0.3},
         (
-            _Groove(SMILE_FOLD, depth=1.6, widths=(3.8, 2.6), fades=(0.1, 0.5)),
+            _Groove(SMILE_FOLD, depth=1.25, widths=(3.8, 2.6), fades=(0.25, 0.6)),
             _Groove(((24.5, -40.5), (27.3, -44), (27, -50)), depth=0.8),
             _Groove(((40, -34), (41.5, -48), (37, -64)), depth=0.4, widths=(2.2, 2.2)),
         ),

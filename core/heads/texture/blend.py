@@ -20,9 +20,11 @@ from ...parallel import ordered_map
 from ...render.atlas import Atlas, cylinder_uv, has_own_map, make_atlas
 from ...settings import TextureSettings
 from ...tensor.model import FaceModel
+from .albedo import bare_skin, without_shine
 from .features import tinted_features
-from .layer import Layer, even_out
+from .layer import Layer, even_out, take_out_light
 from .sight import Sight
+from .teeth import with_teeth
 
 # All are set by eye.
 _COARSE_PX, _MOST_EXPRESSIONS = 512, 4
@@ -55,18 +57,22 @@ def paint(
     if photos:
         even_out(layers, skin, ~np.isin(np.arange(len(layers)), expressive))
     calm = [layer for index, layer in enumerate(layers) if index not in expressive]
+    exposed, bare = [(each.sight.view, each.gain) for each in layers], bare_skin(template) * photos
+    take_out_light(layers, skin, _filled(skin, calm), sum(each.sight.vertex_weights for each in calm), bare)
     filling = _filled(skin, calm)
     colours, on_skin = topology.colours.copy(), np.unique(topology.triangles_of(SKIN))
     colours[on_skin] = srgb_to_linear(filling[on_skin] / 255)
-    looks = Looks(tinted_features(model, shapes[0], colours, [(each.sight.view, each.gain) for each in layers]), {})
+    looks = with_teeth(Looks(tinted_features(model, shapes[0], colours, exposed), {}), model, shapes, views)
     if settings.mapping == "view":
         looks = replace(looks, projections={each.sight.view.name: (each.projection(), each.gain) for each in calm})
     wrapped = settings.mapping == "cylinder" or not has_own_map(topology)
     uv, heights = cylinder_uv(topology, shapes[0]) if wrapped else (None, None)
     fine, coarse = (make_atlas(topology, size, uv, heights) for size in (settings.size, min(_COARSE_PX, settings.size)))
     picture = _blended(calm, fine, coarse, fine.spread(filling), _ENOUGH_WEIGHT)
+    picture = without_shine(picture, coarse, bare)
     chosen, beneath = expressive[:_MOST_EXPRESSIONS], picture * np.float32(1)
     textures = (_blended([layers[index]], fine, coarse, beneath, _ENOUGH_EXPRESSION_WEIGHT) for index in chosen)
+    textures = (without_shine(each, coarse, bare) for each in textures)
     others = tuple((views[i].motion.weights[0], _lit_like(picture, t)) for i, t in zip(chosen, textures, strict=True))
     if uv is None:
         return replace(looks, pictures={SKIN: picture}, expressions=others)

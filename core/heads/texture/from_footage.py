@@ -22,8 +22,10 @@ from ...settings import TextureSettings
 from ...tensor.model import FaceModel
 from ...tracking.landmarker import Face, Landmarker
 from .blend import paint
+from .frames import clear_frames, teeth_frames
 from .segmentation import find_subject
 from .sight import Sight
+from .teeth import with_teeth
 from .wrinkles import WRINKLING, ironed
 
 # All are set by eye.
@@ -37,7 +39,6 @@ _KEY_ACTIONS = (
 )
 """Each gets a texture of the frame that shows it most, if that is `_KEY_WEIGHT` beyond the calmest frame."""
 _KEY_WEIGHT, _KEY_FACING_COSINE = 0.25, 0.93
-_CLEAR_CONFIDENCE_SHARE = 0.6  # of the greatest; below it something may hide the skin
 _TEXELS_PER_FACE_PIXEL = 3.0  # the face spans a third of the built-in head's texture
 _LEAST_TEXTURE_PX = 1024
 
@@ -58,7 +59,7 @@ def _channels(take: Take) -> Array:
 def best_frames(take: Take) -> Array:
     """Calm, steady, well-fitted frames with open eyes: one near the rest, then views that differ from it."""
     angles, cost = view_angles(take.motion(()))[:, :2], _costs(take) + take_intensity(take)
-    clear = take.tracked & (take.confidence >= _CLEAR_CONFIDENCE_SHARE * take.confidence[take.tracked].max())
+    clear = clear_frames(take)
     good = np.flatnonzero(clear & (cost <= np.median(cost[clear])))
     start = int(np.abs(good - take.rest_frame).argmin())
     views = good[[start, *farthest_points(angles[good], start, _VIEWS - 1)]]
@@ -76,23 +77,26 @@ def key_frames(takes: Sequence[Take], calm: Array) -> list[tuple[int, int]]:
     for action in np.array([arkit.weights_of(each) for each in _KEY_ACTIONS]):
         shown = []
         for take in takes:
-            clear = take.confidence > _CLEAR_CONFIDENCE_SHARE * take.confidence.max()
             facing = view_angles(take.motion(()))[:, 2] > _KEY_FACING_COSINE
-            shown.append((_channels(take) - calm) @ action * (take.tracked & clear & facing))
+            shown.append((_channels(take) - calm) @ action * (clear_frames(take) & facing))
         if shown[best := int(np.argmax([each.max() for each in shown]))].max() > _KEY_WEIGHT:
             score = shown[best] / shown[best].max() - _costs(takes[best]) / (2 * _DOUBT_COST)
             keys.append((best, int(np.where(shown[best] > _KEY_WEIGHT, score, -np.inf).argmax())))
     return list(dict.fromkeys(keys))
 
 
-def _views(take: Take, model: FaceModel, shapes: Array, frames: Sequence[int]) -> Iterator[tuple[int, View]]:
+def _views(
+    take: Take, model: FaceModel, shapes: Array, frames: Sequence[int], mouths: Sequence[int] = ()
+) -> Iterator[tuple[int, View]]:
+    """mouths: further frames, of which only the landmarks are needed."""
     motion, landmarker = motion_on(take, model), Landmarker()
-    for frame, picture in frames_numbered(footage_of(take), take.times, np.unique(frames).astype(int)):
+    for frame, picture in frames_numbered(footage_of(take), take.times, np.union1d(frames, mouths).astype(int)):
         view = View(f"frame {frame + 1}", picture, take.camera, motion[[frame]])
         sight = Sight(view, shapes, model.topology)
         expected = model.landmarks.sample(sight.pixels)
         face = landmarker.read(picture, Face(np.pad(expected, ((0, 0), (0, 1))), 1.0).crop)
-        yield frame, replace(view, points=face.points[:, :2] if face else expected, subject=find_subject(sight))
+        subject = find_subject(sight) if frame in frames else None
+        yield frame, replace(view, points=face.points[:, :2] if face else expected, subject=subject)
 
 
 def looks_from_footage(
@@ -111,9 +115,9 @@ def looks_from_footage(
     views: dict[tuple[int, int], View] = {}
     for index, take in enumerate(takes):
         if wanted := [frame for owner, frame in calm + keys if owner == index]:
-            for frame, view in _views(take, model, shapes, wanted):
+            for frame, view in _views(take, model, shapes, wanted, teeth_frames(take)):
                 views[index, frame] = view
-                progress("Reading the best frames", 0.5 * len(views) / len(calm + keys))
+                progress("Reading the best frames", 0.5 * min(len(views) / len(calm + keys), 1))
             if (index, max(wanted)) not in views:
                 raise InputError(take.source, "is no longer the footage that the take was captured from")
     progress("Blending the texture", 0.5)
@@ -122,6 +126,7 @@ def looks_from_footage(
     looks = paint(model, shapes, chosen, TextureSettings(size), expressive=range(len(calm), len(chosen)))
     wrinkling = np.array([name.startswith(WRINKLING) or name not in arkit.NAMES for name in names])
     looks = replace(looks, expressions=tuple((weights * wrinkling, picture) for weights, picture in looks.expressions))
+    looks = with_teeth(looks, model, shapes, list(views.values()))
     return ironed(looks, model, shapes[0], chosen[0].motion.weights[0] * wrinkling)
 
 

@@ -12,6 +12,7 @@ from ...face.template import Template
 from ...geometry.mesh import unit
 from ...geometry.surface import Surface
 from ...geometry.units import MM
+from .albedo import unlit_gains
 from .light import even_gains
 from .segmentation import find_clothes
 from .sight import SIZE, Sight
@@ -24,6 +25,7 @@ _CORNERS = (lm.RIGHT_EYE_CORNERS[0], lm.LEFT_EYE_CORNERS[1], *lm.OUTER_LIP_CORNE
 _CORNER_RADII_M = np.array([20, 20, 14, 14]) * MM  # how far from each a profile may show it
 _VALID_GAIN, _BEST_SEEN_POWER, _RIM_DETAIL_SHARE = 20, 8.0, 0.15  # on weights; the detail left at the rim
 _PROFILE_LOSS_SHARE, _FEATURES_FROM = 0.8, 1.6  # what a profile loses, from so many depths behind the eye
+_SEEN_GAIN = 3  # on the views' weights, up to 1
 _EAR_REACH_SHARE, _LEAST_EAR_SINE = 1.5, 0.3
 
 
@@ -82,6 +84,14 @@ def even_out(layers: Sequence[Layer], skin: Surface, leading: Array) -> None:
     for layer, gains, own in zip(layers, even_gains(skin, colours, weights, sideways, leading), sideways, strict=True):
         layer.gains[used] = gains
         layer.detail[used] *= np.interp(np.abs(own), _RIM_SINE, (1, _RIM_DETAIL_SHARE))
+
+
+def take_out_light(layers: Sequence[Layer], skin: Surface, colours: Array, seen: Array, bare: Array) -> None:
+    """Change the layers' gains so that their blend, these colours (V, 3), loses its shading. seen: (V,) its weights."""
+    skin, used = skin.part(skin.triangles)
+    gains = unlit_gains(skin, colours[used], np.minimum(_SEEN_GAIN * seen[used], 1), bare[used])
+    for layer in layers:
+        layer.gains[used] *= gains[:, None]
 
 
 def _favour(sight: Sight, template: Template) -> Array:
