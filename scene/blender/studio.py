@@ -22,8 +22,8 @@ class _Sun(NamedTuple):
 
 
 _SUNS = (
-    _Sun("Key", 2.3, down=56, around=-34, width=28, rgb=(1.0, 0.98, 0.96)),
-    _Sun("Fill", 1.3, down=92, around=8, width=14),
+    _Sun("Key", 2.45, down=52, around=-32, width=28, rgb=(1.0, 0.98, 0.96)),
+    _Sun("Fill", 1.25, down=92, around=8, width=14),
     _Sun("Rim", 2.2, down=62, around=140, width=25, rgb=(0.92, 0.96, 1.0)),
 )
 """Three-point portrait light, by eye. It shows a surface that faces the camera in about its own colour.

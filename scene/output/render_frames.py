@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bpy
 
@@ -104,3 +105,15 @@ def _mix_sound(scene: bpy.types.Scene, file: Path) -> tuple[Sound | None, list[s
     if not file.exists():
         return None, [f"{scene.name}: this Blender cannot mix its sound, so the movie is silent"]
     return Sound(file), notes
+
+
+def portraits(head: bpy.types.Object, frames: Sequence[int], size: int, samples: int) -> Iterator[Array]:
+    """Square Cycles pictures of a head at rising frames, through one new camera that frames it in all of them."""
+    scene = bpy.context.scene
+    scene.frame_start, scene.frame_end = frames[0], frames[-1]
+    scene.render.resolution_x = scene.render.resolution_y = size
+    scene.camera = add_portrait_camera(scene, [head])
+    _set_stage(scene, [head], RenderSettings("standard", size))
+    scene.cycles.samples = max(scene.cycles.samples, samples)
+    with TemporaryDirectory() as folder:
+        yield from _rendered_pictures(scene, frames, Path(folder) / "portrait")

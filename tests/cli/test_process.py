@@ -64,6 +64,7 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_ends_cleanly(sample_clip, tmp_path):
 
 def test_the_demo_goes_on_without_bpy(short_clip, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sample, "sample_clip", lambda: short_clip)
+    monkeypatch.setattr("facetensor.cli.commands.demo._FIRST_FRAME", 1)
     monkeypatch.setitem(sys.modules, "bpy", None)
     assert run(make_parser().parse_args(["demo", "-o", str(tmp_path)])) == 0
     assert {file.name for file in tmp_path.iterdir()} == {

@@ -42,8 +42,9 @@ _OFF_LIPS_MM, _PUSH_BLURS_MM = 4, (3.0, 3.0, 2.0, 2.0, 1.5)  # the skin that is 
 _PUCKER_GAIN, _FUNNEL_GAIN = 1.8, 4.0  # an oo is whole at the inverses of these weights
 _JAW_IN_OO_MM = (0, -4.5, -1)  # how far the lower teeth and the tongue draw back behind pursed lips
 _PINCH_MM, _PINCH_AT, _PINCH_WIDTH = 2.6, 0.3, 0.13  # the lips close so much, at these shares of their width
-_POUT_MM, _FULLER_LIP_MM = 3.2, {"jawOpen": 2.0, "mouthFunnel": 3.0}
+_POUT_MM, _FULLER_LIP_MM = 3.8, {"jawOpen": 2.0, "mouthFunnel": 3.0}
 """How much higher the lower lip is in footage than the keys make it: a regression over the frames of ten clips."""
+_LOWERED_GAIN = 6.0  # a real open mouth lowers its lip a little, and jawOpen alone stays as it is
 _TONGUE_LAG_MM, _TONGUE_BACK_MM = 11.0, (0, 36)  # at jawOpen 1, and a ramp from its tip
 _LIP_HEIGHT_MM, _LIP_SWELL = (1, 10), 0.5  # a ramp from where the lips meet; how far it comes out as it grows
 
@@ -102,7 +103,9 @@ def _open_mouth(head: Head, rig: Array) -> Iterator[Combination]:
         for channel, fuller in _FULLER_LIP_MM.items()
     )
     opened[tongue, 1] += _TONGUE_LAG_MM * ramp(rig[0, tongue, 2].max() - rig[0, tongue, 2], *_TONGUE_BACK_MM)
-    yield Combination("open mouth", {"jawOpen": 1.0}, (opened * MM).astype(np.float32))
+    for side in ("Left", "Right"):
+        gains = {"jawOpen": 1.0, f"mouthLowerDown{side}": _LOWERED_GAIN}
+        yield Combination(f"open mouth.{side[0]}", gains, (opened / 2 * MM).astype(np.float32))
     yield Combination("full funnel", {"mouthFunnel": 1.0}, (funnel * MM).astype(np.float32))
 
 

@@ -21,7 +21,7 @@ class _Blush(NamedTuple):
 
 
 _BLUSHES = (
-    _Blush("c67868", strength=0.5, at=(42, -14, 80), radii=(22, 20, 26)),  # cheeks
+    _Blush("c47f6c", strength=0.45, at=(42, -14, 80), radii=(22, 20, 26)),  # cheeks
     _Blush("c47f6c", strength=0.4, at=(0, -12, 108), radii=(18, 14, 18)),  # nose
     _Blush("c27868", strength=0.55, at=(80, 2, -6), radii=(14, 34, 26)),  # ears
     _Blush("c48872", strength=0.3, at=(0, -76, 94), radii=(18, 12, 18)),  # chin
@@ -30,7 +30,7 @@ _BLUSHES = (
     _Blush("4a2018", strength=0.85, at=(9, -19, 97), radii=(4.5, 4, 6)),  # nostrils
 )
 _SKIN, _BROW_SKIN, _LASH_LINE, _WET = "c6967a", "6a4c3c", "4a3028", "c07c74"
-_LIP, _LIP_LINE, _LINING, _THROAT = "b0655e", "86383a", "a8504f", "3c1213"
+_LIP, _LIP_LINE, _LINING, _THROAT = "ab6a5f", "86403e", "a8504f", "3c1213"
 _BROW_SHARE, _MARGIN_SHARE, _BORDER_SHARE, _LIP_LINE_SHARE, _LOWER_LASH_SHARE = 0.6, 0.6, 0.35, 0.7, 0.15
 _UPPER_LASH_MM, _LOWER_LASH_MM, _LIP_LINE_MM, _THROAT_MM = (2.2, 0.6), (2, 0.5), (2.5, 0), (4, 40)  # ramps from edges
 _BARE_CORNER = 3  # vertices of the upper lid, by the nose, that have no lashes

@@ -28,7 +28,7 @@ _RING_SWELLS, _RING_SETBACKS_MM = (-0.12, 0.08, 0.45, 0.95, 0.9), (0.7, 0.25, 0.
 _CROWN_SEGMENTS, _SQUARENESS = 10, 0.55  # a power of the circle's coordinates
 _CORNER_MM, _POINTED_CORNER_MM, _POINT_MM, _CORNER_SHARE = 0.25, 1.6, 0.5, 0.4  # the edge's corners fall back
 _SHORT_INCISOR_MM, _FRONT_TEETH, _HOLLOW_MM, _RIDGE_MM = 0.6, 3, 0.7, 0.3  # the second upper one; the edge's middle
-_ENAMEL, _DENTINE, _YELLOWING = "fff7e6", "f3dfba", (0.2, 1.2)  # the last is a ramp in heights
+_ENAMEL, _DENTINE, _YELLOWING = "f8f0df", "eddab6", (0.2, 1.2)  # the last is a ramp in heights
 # A gum. The tuples are its rows, from the front over the teeth's necks to the back:
 _GUM_END_MM, _GUM_TOP_MM, _NECK_BETWEEN, _NECK_ON_TOOTH = 9, 15.0, 0.62, 0.92  # the necks are in heights of a crown
 _GUM_RISES_MM, _GUM_FRONT_MM, _GUM_BACK_MM = (2, -2, 0.9, 0, -0.3, 1, 2.5), (-2, 0.1, 0.3, -0.4), (1, -1.5, -4)

@@ -16,7 +16,7 @@ _LEAST_GAP_M, _ENOUGH_GAP_M, _LIFT_GAIN = 5 * MM, 16 * MM, 2.0
 
 
 def clear_frames(take: Take) -> Array:
-    """(T,) true where nothing seems to hide the skin, just before or after either. It is true for some tracked frame."""
+    """(T,) true where nothing seems to hide the skin, just before or after either. Some tracked frame always is."""
     lowest = minimum_filter1d(take.confidence, 2 * round(_APPROACH_S * take.rate) + 1)
     return take.tracked & (lowest >= _CLEAR_SHARE * lowest[take.tracked].max(initial=0))
 

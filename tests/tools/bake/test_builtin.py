@@ -1,5 +1,7 @@
 """What the built-in model promises, checked on the baked file, for faces that it was not made from."""
 
+from functools import partial
+
 import cv2
 import numpy as np
 import pytest
@@ -253,3 +255,21 @@ def test_the_bake_runs_from_the_wheel_and_matches_the_packaged_model(model):
     np.testing.assert_array_equal(small.topology.corners, model.topology.corners)
     np.testing.assert_array_equal(small.landmarks.vertices, model.landmarks.vertices)
     assert gaps(small, 1000 * small.shapes(np.ones(3))[0], LIPS).max() < 0.4
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [{"mouthPucker": 1}, {"mouthFunnel": 1}, {"jawOpen": 1, "mouthLowerDownLeft": 0.2, "mouthLowerDownRight": 0.2}],
+)
+def test_the_lower_lip_stays_full(model, weights):
+    rig = 1000 * model.shapes()
+    lips = (model.landmarks[[14, 17]].sample(face(rig, **weights)) for face in (pose, partial(shown, model)))
+    plain, full = (np.ptp(lip[:, 1]) for lip in lips)
+    assert 1.5 < full - plain < 4
+
+
+def test_a_grin_turns_its_corners_up_and_still_blinks(model):
+    rig, grin = 1000 * model.shapes(), {"mouthSmileLeft": 0.5, "mouthLowerDownLeft": 0.5}
+    assert model.landmarks.sample(shown(model, rig, **grin) - pose(rig, **grin))[291, 1] > 1.5
+    blinks = (face(rig, **grin, eyeBlinkLeft=1) for face in (pose, partial(shown, model)))
+    np.testing.assert_allclose(*(gaps(model, blink, LEFT_LIDS) for blink in blinks), atol=0.2)
