@@ -41,6 +41,7 @@ _KEPT_OF_SQUINT, _KEPT_OF_OTHERS = 0.7, 0.25  # the shares of a channel that act
 _OFF_LIPS_MM, _PUSH_BLURS_MM = 4, (3.0, 3.0, 2.0, 2.0, 1.5)  # the skin that is pushed out, in so many rounds
 _PUCKER_GAIN, _FUNNEL_GAIN = 1.8, 4.0  # an oo is whole at the inverses of these weights
 _JAW_IN_OO_MM = (0, -4.5, -1)  # how far the lower teeth and the tongue draw back behind pursed lips
+_JAW_IN_FUNNEL_MM = (0, -4, -2)
 _PINCH_MM, _PINCH_AT, _PINCH_WIDTH = 2.6, 0.3, 0.13  # the lips close so much, at these shares of their width
 _POUT_MM, _FULLER_LIP_MM = 3.8, {"jawOpen": 2.0, "mouthFunnel": 3.0}
 """How much higher the lower lip is in footage than the keys make it: a regression over the frames of ten clips."""
@@ -103,6 +104,7 @@ def _open_mouth(head: Head, rig: Array) -> Iterator[Combination]:
         for channel, fuller in _FULLER_LIP_MM.items()
     )
     opened[tongue, 1] += _TONGUE_LAG_MM * ramp(rig[0, tongue, 2].max() - rig[0, tongue, 2], *_TONGUE_BACK_MM)
+    funnel[head.lower_jaw] += _JAW_IN_FUNNEL_MM
     for side in ("Left", "Right"):
         gains = {"jawOpen": 1.0, f"mouthLowerDown{side}": _LOWERED_GAIN}
         yield Combination(f"open mouth.{side[0]}", gains, (opened / 2 * MM).astype(np.float32))

@@ -58,7 +58,8 @@ def paint(
         even_out(layers, skin, ~np.isin(np.arange(len(layers)), expressive))
     calm = [layer for index, layer in enumerate(layers) if index not in expressive]
     exposed, bare = [(each.sight.view, each.gain) for each in layers], bare_skin(template) * photos
-    take_out_light(layers, skin, _filled(skin, calm), sum(each.sight.vertex_weights for each in calm), bare)
+    seen = np.sum([each.sight.vertex_weights for each in calm], axis=0)
+    take_out_light(layers, skin, _filled(skin, calm), seen, bare)
     filling = _filled(skin, calm)
     colours, on_skin = topology.colours.copy(), np.unique(topology.triangles_of(SKIN))
     colours[on_skin] = srgb_to_linear(filling[on_skin] / 255)

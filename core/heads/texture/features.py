@@ -80,8 +80,8 @@ def _tint_eyes(
     centres, radius = marks[[lm.LEFT_IRIS[0], lm.RIGHT_IRIS[0]]], np.ptp(marks[list(lm.LEFT_IRIS), 0]) / 2
     spokes = (neutral[eyes, None] - centres) * [1, 1, _DEPTH_SHARE]
     radii = np.linalg.norm(spokes, axis=2).min(axis=1) / max(radius, 1e-9)
-    if (iris := _colour_at(irises, 0.5)) is not None:
-        _tint(colours, eyes[radii < 1], eyes[(radii > _PUPIL_RADII) & (radii < _RIM_RADII)], iris)
+    if (colour := _colour_at(irises, 0.5)) is not None:
+        _tint(colours, eyes[radii < 1], eyes[(radii > _PUPIL_RADII) & (radii < _RIM_RADII)], colour)
     white = np.ones(3) if (seen := _colour_at(whites, _WHITE_QUANTILE)) is None else seen + 1e-4
     luminance = np.clip(max(_WHITE_OVER_SKIN * skin, 0 if seen is None else seen @ LUMINANCE), *_WHITE_LUMINANCE)
     white = white**_WHITE_CAST_SHARE

@@ -27,7 +27,8 @@ _OVER_LIP, _LOWER_ROW_SHARE = 1.15, 0.3  # of whiteness: a tooth's over the lip'
 _HIGHEST_GUM_MM, _LONGEST_CROWN_MM, _LEAST_CROWN_MM = 4.0, 13.0, 1.5
 _LIP_EDGE_MM, _SHADOW_SHARE = 1.2, 0.8  # the lip ends so far under its landmark; a shadow has this of its whiteness
 _EDGE_SHARE, _AT_LIP_MM = 0.8, 1.0  # the whiteness falls so far at the biting edge; so near to a lip it may be hidden
-_UPPER_SHIFTS_MM, _LOWER_SHIFTS_MM = np.linspace(-2.5, 3.5, 61), np.linspace(-2.5, 2.0, 46)
+_UPPER_SHIFTS_MM, _LOWER_SHIFTS_MM = np.linspace(-2.5, 2.2, 48), np.linspace(-2.5, 0.8, 34)
+"""A greater rise is mostly a lip that was fitted too high in a grin, and would hide the upper teeth in speech."""
 _LOWER_WEIGHT = 0.5  # beside the upper row, as an error of the jaw moves it too
 _SHIFT_PRIOR, _MOST_OPENED_BITE_MM = 0.15, 1.4  # a view's worth for each mm; how much of the overbite may go
 _WIDTHS, _WIDTH_PRIOR, _SIDEWAYS_MM = np.linspace(0.9, 1.1, 21), 0.03, np.linspace(-2, 2, 17)
@@ -66,7 +67,7 @@ def _fitted(jaws: Jaws, neutral: Array, seen: Sequence[_Sighting]) -> Array:
     costs = costs + _LOWER_WEIGHT * _costs(_LOWER_SHIFTS_MM, [each.lower for each in seen])
     costs[_UPPER_SHIFTS_MM[:, None] - _LOWER_SHIFTS_MM > _MOST_OPENED_BITE_MM] = np.inf
     best = np.unravel_index(costs.argmin(), costs.shape)
-    upper, lower = _UPPER_SHIFTS_MM[best[0]], _LOWER_SHIFTS_MM[best[1]]
+    upper, lower = float(_UPPER_SHIFTS_MM[best[0]]), float(_LOWER_SHIFTS_MM[best[1]])
     doubt = _WIDTH_PRIOR * ((_WIDTHS - 1) / (_WIDTHS[-1] - 1)) ** 2
     width = _WIDTHS[(sum(each.clefts for each in seen) - doubt).argmax()]
     height = np.clip(max(each.crown for each in seen) / _CROWN_MM, width, _MOST_STRETCH)
@@ -133,7 +134,7 @@ def _mouth_crop(view: View, middle: Array) -> Crop:
     """About a point in the camera's frame, upright as the head is."""
     centre, aside = view.camera.project(np.array([middle, middle + MM * view.motion.rotation[0, :, 0]]))
     side = _PATCH_MM * MM * view.camera.focal_px / -middle[2]
-    return Crop(*centre, side, float(np.arctan2(*(aside - centre)[::-1])), (_px(_PATCH_MM),) * 2)
+    return Crop(centre[0], centre[1], side, float(np.arctan2(*(aside - centre)[::-1])), (_px(_PATCH_MM), _px(_PATCH_MM)))
 
 
 def _upper_crown(rows: Array) -> tuple[float, float] | None:

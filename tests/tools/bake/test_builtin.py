@@ -273,3 +273,9 @@ def test_a_grin_turns_its_corners_up_and_still_blinks(model):
     assert model.landmarks.sample(shown(model, rig, **grin) - pose(rig, **grin))[291, 1] > 1.5
     blinks = (face(rig, **grin, eyeBlinkLeft=1) for face in (pose, partial(shown, model)))
     np.testing.assert_allclose(*(gaps(model, blink, LEFT_LIDS) for blink in blinks), atol=0.2)
+
+
+def test_the_teeth_draw_back_under_the_skin_in_a_wide_oh(model, people):
+    for rig, yaw in zip(people, (0, 25, -25), strict=False):
+        face = shown(model, rig, mouthFunnel=1, mouthPucker=0.6, jawOpen=0.4)
+        assert exposed(model, face, (LIPS, LEFT_LIDS, RIGHT_LIDS), yaw) == 0
