@@ -41,6 +41,7 @@ def looks_fields(looks: Looks) -> tuple[dict[str, list[str]], dict[str, Array]]:
     for index, (places, gains) in enumerate(looks.projections.values()):
         arrays |= {f"projection {index}": places, f"gains {index}": gains}
     arrays |= {"cylinder": looks.cylinder[0], "cylinder uv": looks.cylinder[1]} if looks.cylinder else {}
+    arrays |= {} if looks.teeth is None else {"teeth": looks.teeth}
     arrays |= hairdo_arrays(looks.hairdo) if looks.hairdo else {}
     arrays |= {} if looks.clothes is None else {"clothes": looks.clothes}
     return {"parts": list(looks.pictures), "projected": list(looks.projections)}, arrays
@@ -81,6 +82,7 @@ def read_looks(archive: Archive) -> Looks:
             name: (archive.array(f"projection {index}", float, "V", 4), archive.array(f"gains {index}", float, 3))
             for index, name in enumerate(archive.texts("projected"))
         },
+        teeth=archive.array("teeth", np.float32, "V", 3) if archive.has("teeth") else None,
         hairdo=read_hairdo(archive) if archive.has("hair") else None,
         clothes=archive.array("clothes", float, 3).clip(0, 1) if archive.has("clothes") else None,
     )

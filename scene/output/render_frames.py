@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bpy
 
@@ -11,8 +12,9 @@ from ...core.io.images import read_image
 from ...core.io.movie import write_movie
 from ...core.io.sound import SAMPLE_RATE, Sound
 from ...core.progress import Progress
-from ..blender import compat, studio
+from ..blender import compat, records, studio
 from ..blender.timing import scene_rate
+from ..head.close_up import smooth_in_renders
 from .render import RenderSettings
 from .render_draft import draft_pictures
 from .render_framing import add_portrait_camera
@@ -69,6 +71,8 @@ def _set_stage(scene: bpy.types.Scene, subjects: Sequence[bpy.types.Object], set
         for name, value in _STANDARD_CYCLES.items():
             setattr(scene.cycles, name, value)
         compat.denoise_on_cpu(scene)
+        for head in filter(records.is_head, scene.objects):
+            smooth_in_renders(head)
 
 
 def _rendered_pictures(scene: bpy.types.Scene, frames: Iterable[int], movie: Path) -> Iterator[Array]:
@@ -101,3 +105,15 @@ def _mix_sound(scene: bpy.types.Scene, file: Path) -> tuple[Sound | None, list[s
     if not file.exists():
         return None, [f"{scene.name}: this Blender cannot mix its sound, so the movie is silent"]
     return Sound(file), notes
+
+
+def portraits(head: bpy.types.Object, frames: Sequence[int], size: int, samples: int) -> Iterator[Array]:
+    """Square Cycles pictures of a head at rising frames, through one new camera that frames it in all of them."""
+    scene = bpy.context.scene
+    scene.frame_start, scene.frame_end = frames[0], frames[-1]
+    scene.render.resolution_x = scene.render.resolution_y = size
+    scene.camera = add_portrait_camera(scene, [head])
+    _set_stage(scene, [head], RenderSettings("standard", size))
+    scene.cycles.samples = max(scene.cycles.samples, samples)
+    with TemporaryDirectory() as folder:
+        yield from _rendered_pictures(scene, frames, Path(folder) / "portrait")
