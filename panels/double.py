@@ -21,10 +21,11 @@ class FACETENSOR_PT_double(SubPanel, bpy.types.Panel):
         layout, head = self.layout, present(records.current_head(context))
         if can_have_parts(head):
             double, has_bust = head.facetensor_double, bool(parts_of(head, BUST))
-            style = HAIR_STYLES.get(records.read(head.data, records.DOUBLE).get("style", ""), HAIR_STYLES["none"])[0]
+            has_hair = bool(parts_of(head, SHELL, STRANDS))
+            style = records.read(head.data, records.DOUBLE).get("style", "own") if has_hair else "none"
             row = layout.row(align=True)
-            row.operator_menu_enum("facetensor.set_hair", "style", text=f"Hair: {style}")
-            if parts_of(head, SHELL, STRANDS):
+            row.operator_menu_enum("facetensor.set_hair", "style", text=f"Hair: {HAIR_STYLES[style][0]}")
+            if has_hair:
                 row.prop(double, "hair_colour", text="")
                 row.prop(double, "show_hair", text="", icon="HIDE_OFF" if double.show_hair else "HIDE_ON")
             row = layout.row(align=True)

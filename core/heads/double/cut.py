@@ -31,7 +31,8 @@ _THINNEST_M, _THICKEST_M = 3 * MM, 85 * MM
 _THINNEST_BEHIND_M, _THICKEST_BEHIND_M = 7 * MM, 28 * MM
 _BACK = np.array([(-260, 152), (-170, 134), (-100, 108), (-30, 100), (20, 90)]) * MM
 """Heights, and the radii at which long hair falls down the back there."""
-_BESIDE_NECK_M, _JAW_M, _TAPER_M = 45 * MM, -60 * MM, 30 * MM  # the last is below the ends of short hair
+_FLARING_SLOPE, _NARROWING_SLOPE = 0.22, 0.08
+_BESIDE_NECK_M, _TAPER_M = 45 * MM, 30 * MM  # the last is below the ends of short hair
 _ARCS_M = np.arange(0, 460, 4) * MM
 _DENT_STEPS, _SMOOTHING_STEPS = 41, 2.5  # of those arcs
 
@@ -116,7 +117,7 @@ def cut_of(hairdo: Hairdo, skull: Skull, tied: bool = False) -> Cut:
     if is_long:
         if np.interp(arc_at(0.0), _ARCS_M, depths.mean(axis=0)) > _TUCKED_M:
             over_ears[:] = _EAR_FOOT_M - MM
-        ends, depths = np.full(2, ends.min()), _falling_evenly(depths)
+        ends, depths = np.full(2, ends.min()), _falling_evenly(depths, skull)
     else:
         ends = np.maximum(ends, np.where(hidden, _HANGING_BAND_M[1], over_ears))
         depths = depths * ramp(_ARCS_M - arc_at(ends)[:, None], _TAPER_M, 0)
@@ -130,11 +131,14 @@ def _curl(depths: Array) -> float:
     return float(ramp(np.median(np.abs(outline - gaussian_filter1d(outline, 3, mode="nearest"))), *_ROUGHNESS_M))
 
 
-def _falling_evenly(depths: Array) -> Array:
-    """Long hair is nearly as thick on one side as on the other, and stays so below the jaw, where clothes hide it."""
-    depths = np.maximum(depths, 0.7 * depths[::-1] * (_ARCS_M > EQUATOR_M))
-    below = np.greater(_ARCS_M, arc_at(_JAW_M))
-    return np.maximum(depths, 0.9 * depths[:, below.argmax(), None] * below)
+def _falling_evenly(depths: Array, skull: Skull) -> Array:
+    """Long hair is nearly as thick on one side as on the other, and its weight lets it flare and narrow only slowly."""
+    start = np.searchsorted(_ARCS_M, _CROWN_M)
+    skin = skull.radii(from_polar(_ARCS_M[start:], np.array([[-np.pi / 2], [np.pi / 2]])))
+    radii, fallen = skin + np.maximum(depths, 0.7 * depths[::-1])[:, start:], _ARCS_M[start:]
+    radii = np.minimum.accumulate(radii - _FLARING_SLOPE * fallen, axis=1) + _FLARING_SLOPE * fallen
+    radii = np.maximum.accumulate(radii + _NARROWING_SLOPE * fallen, axis=1) - _NARROWING_SLOPE * fallen
+    return np.hstack([depths[:, :start], radii - skin])
 
 
 def _joined(sides: Array) -> Array:

@@ -89,6 +89,14 @@ def test_a_style_lies_over_the_skull_and_leaves_the_face_bare(skull, style):
     assert np.quantile(radii - skull.radii(places), 0.03) > 0
 
 
+def test_long_hair_that_is_lost_below_the_ears_falls_straight_on(skull):
+    hairdo = styled("long", skull, np.zeros(3))
+    x, y = plane_points(PLANE_PX)
+    pinched = hairdo.mask * ((y > -0.03) | (np.abs(x) < 0.08))
+    x, y, _ = grow_hair(cut_of(replace(hairdo, mask=pinched), skull)).vertices.T
+    assert x[np.abs(y + 0.11) < 0.01].max() > x[np.abs(y + 0.02) < 0.01].max() - 0.015
+
+
 @pytest.mark.parametrize("rows", [slice(0, 0), slice(0, 130), slice(0, 560)], ids=["nothing", "a top", "all"])
 def test_any_mask_gives_finite_hair(skull, rows):
     hairdo = styled("short", skull, np.zeros(3))
