@@ -46,7 +46,8 @@ _SCATTER_SHARE = 0.25  # more blurs the wrinkles, and makes a render of few samp
 _WET_ROUGHNESS_SHARE = 0.4  # of dry skin's roughness, which the wettest keeps; by eye
 _PORES_ACROSS_HEAD, _PORE_LEVELS = 300.0, (0.2, 0.55)  # about 1 mm apart, where the noise is low; by eye
 _LIP_GRAIN_SHARE = 0.3  # by eye
-_EYES_PX = 256  # by eye
+_SOLID_PX = 256  # by eye
+_FRONT_TEETH_QUANTILE = 0.9  # of brightness, as most teeth are painted in shade
 
 
 def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
@@ -57,25 +58,27 @@ def assign_materials(mesh: bpy.types.Mesh, topology: Topology) -> None:
         material = _material(part, topology.pictures.get(part))
         if part == SKIN and topology.wrinkles:
             add_wrinkles(material, topology.wrinkles)
-        if part == "eyes" and index in topology.parts and SKIN in topology.pictures and part not in topology.pictures:
-            _show_in_solid(material, topology, -read_array(mesh.vertices, "co", 3)[:, 1])
+        lacks_picture = index in topology.parts and SKIN in topology.pictures and part not in topology.pictures
+        if part in ("eyes", "teeth") and lacks_picture:
+            _show_in_solid(material, topology, part, -read_array(mesh.vertices, "co", 3)[:, 1])
         if part == "eyes":
             add_iris(material, mesh, topology)
         vertices = topology.corners[np.repeat(topology.parts == index, topology.sizes)]
         if len(vertices):
-            material.diffuse_color = (*np.median(topology.colours[vertices], axis=0), float(part != FILMS))
+            usual = np.quantile(topology.colours[vertices], _FRONT_TEETH_QUANTILE if part == "teeth" else 0.5, axis=0)
+            material.diffuse_color = (*usual, float(part != FILMS))
         mesh.materials.append(material)
     mesh.polygons.foreach_set("material_index", topology.parts.astype(np.int32))
     mesh.update()
 
 
-def _show_in_solid(eyes: bpy.types.Material, topology: Topology, forwards: Array) -> None:
-    """Give the eyes an unlinked picture of their colours. Solid view shows textures or colour attributes, not both."""
+def _show_in_solid(material: bpy.types.Material, topology: Topology, part: str, forwards: Array) -> None:
+    """Give a part an unlinked picture of its colours. Solid view shows textures or colour attributes, not both."""
     from ...core.render.atlas import colours_as_picture
     from ..blender.images import packed_image
 
-    node = eyes.node_tree.nodes.active = add_node(eyes.node_tree, "ShaderNodeTexImage", -620, 400)
-    node.image = packed_image("FaceTensor eyes", colours_as_picture(topology, "eyes", forwards, _EYES_PX))
+    node = material.node_tree.nodes.active = add_node(material.node_tree, "ShaderNodeTexImage", -620, 400)
+    node.image = packed_image(f"FaceTensor {part}", colours_as_picture(topology, part, forwards, _SOLID_PX))
     node.label = "For Solid View"
 
 

@@ -57,3 +57,5 @@ def test_solid_view_shows_the_eyes_of_a_plain_head_and_of_a_painted_one(scene, m
     shown = head.data.materials[model.topology.part_names.index("eyes")].node_tree.nodes.active.image
     greens = np.array(shown.pixels)[1::4]
     assert greens.min() < 0.15 and greens.max() > 0.7  # the pupil and the white
+    teeth = head.data.materials[model.topology.part_names.index("teeth")]
+    assert teeth.diffuse_color[1] > 0.6 and max(teeth.node_tree.nodes.active.image.pixels[:][1::4]) > 0.85
