@@ -13,6 +13,7 @@ from ..console import progress_bar, show, warn
 from ..delivery import Delivery, add_engine_flags, check_delivery, require_file_for_each
 from ..flags import (
     CHARACTER_FILE,
+    add_double,
     add_exaggeration,
     add_file,
     add_head_motion,
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser, "--mapping", "a mapping of the character's keys")
     add_exaggeration(parser)
     add_head_motion(parser)
+    add_double(parser)
     painted = "paint the head from the footage (default: if it is written as .blend, .glb or .fbx)"
     parser.add_argument("--texture", action=argparse.BooleanOptionalAction, help=painted)
     add_settings(parser)

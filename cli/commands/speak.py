@@ -13,6 +13,7 @@ from ..delivery import Delivery, add_engine_flags, check_delivery
 from ..flags import (
     CHARACTER_FILE,
     TEXT,
+    add_double,
     add_exaggeration,
     add_file,
     add_head_motion,
@@ -36,6 +37,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add_file(parser, "--mapping", "a mapping of the character's keys")
     add_exaggeration(parser)
     add_head_motion(parser)
+    add_double(parser)
     add("--rate", "rate", float, "the take's frames a second", "FPS")
     add("--strength", "strength", float, "how far the mouth moves", "AMOUNT")
     add("--expression", "expression", str, "a preset under the speech: a name such as Happy, or a .json file", "NAME")

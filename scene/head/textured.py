@@ -17,9 +17,11 @@ from ..blender import records
 from ..blender.arrays import add_key, positions_of, shift_key
 from ..blender.images import packed_image
 from .build import identity_signs, set_identity, set_sculpt, to_mesh
+from .double import complete_double, note_seen
 from .identity import identity_of
 from .materials import assign_materials, note_looks
 from .skin import dress_skin
+from .teeth import seat_teeth
 
 _PAINTED_WRINKLES_SHARE = 0.5  # of the built-in wrinkles, under those that the textures bring; by eye
 _NEAR_M, _FAR_M, _ICON_M, _PHOTO_OPACITY = 0.01, 100, 0.1, 0.6  # of a photo's camera; by eye
@@ -48,12 +50,16 @@ def shape_head(head: bpy.types.Object, model: FaceModel, fitted: Head) -> None:
 
 
 def dress(head: bpy.types.Object, model: FaceModel, fitted: Head, photos: dict[str, bpy.types.Image]) -> None:
-    """Give a head the fitted head's textures. The materials that it had stay in the file."""
+    """Give a head the fitted head's textures, hair and bust. The materials that it had stay in the file."""
     if fitted.looks is not None:
         for material in filter(None, head.data.materials):
             material.use_fake_user |= not material.name.startswith("FaceTensor ")
         assign_materials(head.data, fitted.looks.on(model.topology))
         dress_skin(head, model, fitted, photos)
+        seat_teeth(head.data, fitted.looks)
+        note_seen(head, fitted.looks)
+        if fitted.distances is None:  # a head that was fitted to a scan lies on that scan
+            complete_double(head, model)
 
 
 def paint_head(head: bpy.types.Object, model: FaceModel, painted: Head) -> None:

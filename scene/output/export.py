@@ -10,6 +10,7 @@ import numpy as np
 from ...core.editing.settings import Cleanup
 from ...core.editing.stored import Fields, fields_of
 from ...core.errors import InputError
+from ...core.face.double_settings import DoubleSettings
 from ...core.face.head import Head
 from ...core.face.revisions import sized_for
 from ...core.face.take import Take
@@ -23,11 +24,15 @@ from ..animation.clips import Clip
 from ..animation.strips import clip_strips, tracks_of
 from ..blender import compat, records
 from ..blender.quiet import quiet
-from ..blender.studio import add_lights, rendered_objects
+from ..blender.studio import add_backdrop, add_lights, rendered_objects
 from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
+from ..head.bust import following_constraints
+from ..head.close_up import smooth_in_renders
+from ..head.double import choose_double, complete_double, note_seen
+from ..head.parts import with_parts
 from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
 from ..performance.actors import target_of
@@ -105,6 +110,7 @@ def export_take(
     model_file: str = "",
     painted: Head | None = None,
     cleanup: Cleanup | None = None,
+    double: DoubleSettings | None = None,
 ) -> None:
     """Write the format that the path's ending names. This replaces the file that Blender has open with an empty one."""
     with _writing(Path(path)) as file:
@@ -117,10 +123,23 @@ def export_take(
             add_clip(
                 bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True), None, settings
             )
+            _add_parts(head, model, double)
             look_through_camera(_present(head))
         else:
-            _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
+            head = _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
+            _add_parts(head, model, double, painted)
         _write(file, None, bake=False)
+
+
+def _add_parts(
+    head: bpy.types.Object, model: FaceModel, double: DoubleSettings | None, painted: Head | None = None
+) -> None:
+    """painted: the head whose hair and clothes it is to have, unless it has been dressed as that."""
+    if painted and painted.looks:
+        note_seen(head, painted.looks)
+    if double:
+        choose_double(head, double)
+        complete_double(head, model)
 
 
 @contextmanager
@@ -150,13 +169,15 @@ def _cause(error: RuntimeError) -> str:
 def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     """Light and select the head of a new file, and return the screen that the file opens with."""
     add_lights(bpy.context.scene)
+    add_backdrop(bpy.context.scene.world)
+    smooth_in_renders(head)
     bpy.context.scene.view_settings.view_transform = "Standard"  # AgX greys the skin and flattens its folds
     select_only(bpy.context, head)
     show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))
     return screen
 
 
-def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> None:
+def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> bpy.types.Object:
     """The head alone, starting at second 0, at a whole rate as game engines like it."""
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
@@ -170,6 +191,7 @@ def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fiel
             compat.activate_action(owner.animation_data, strip.action, compat.slot_of(strip))
         for track in tracks_of(owner):
             owner.animation_data.nla_tracks.remove(track)
+    return head
 
 
 def _write(file: Path, objects: Objects, bake: bool) -> None:
@@ -196,11 +218,13 @@ def shown_objects() -> list[bpy.types.Object]:
 
 
 def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:
-    """Name a collection that holds the objects, their parents and their rigs, all evaluated, until the stack closes."""
+    """Name a collection that holds the objects with their parts, parents and rigs, evaluated, until the stack closes."""
     collection = bpy.data.collections.new("FaceTensor Export")
     stack.callback(bpy.data.collections.remove, collection)
     bpy.context.scene.collection.children.link(collection)
-    waiting = list(objects)
+    waiting = list(with_parts(objects))
+    for constraint in following_constraints(waiting):
+        set_for_now(stack, constraint, "influence", 1.0)
     while waiting:
         member = waiting.pop()
         if member is not None and member not in collection.objects.values():
@@ -222,6 +246,7 @@ def _write_glb(stack: ExitStack, file: Path, collection: str, bake: bool) -> Non
         use_active_scene=True,
         export_animation_mode="SCENE" if bake else "ACTIVE_ACTIONS",
         export_force_sampling=bake,
+        export_bake_animation=not bake,  # a bust's bones have constraints and no action
         export_anim_scene_split_object=False,
         export_anim_slide_to_zero=True,
     )
@@ -251,7 +276,12 @@ def _write_fbx(stack: ExitStack, file: Path, collection: str, options: Mapping[s
 
 
 def export_fitted_head(
-    fitted: Head, model: FaceModel, path: Path, take: Take | None = None, model_file: str = ""
+    fitted: Head,
+    model: FaceModel,
+    path: Path,
+    take: Take | None = None,
+    model_file: str = "",
+    double: DoubleSettings | None = None,
 ) -> None:
     """Write a fitted head, in place of the file that Blender has open. Other programs get its plain texture alone."""
     with quiet():
@@ -263,6 +293,7 @@ def export_fitted_head(
     else:
         own = fitted.as_model(model, model.name)
         head, model = add_fixed_head(context, own, fitted.identity[:0]), own
+    _add_parts(head, model, double, fitted)
     if take is not None:
         staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
         add_clip(context.scene, target_of(head, model), take, staging)
