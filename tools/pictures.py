@@ -26,7 +26,7 @@ _LINE = "Give me a video, and I will play your part."
 _PRESETS = ("Neutral", "Happy", "Sad", "Angry", "Disgust", "Fear")
 _RATE, _WORDS_A_MINUTE, _SMILE = 20, 150, 0.4
 _SHEET_PX, _SHEET_SAMPLES, _JPEG_QUALITY = 400, 16, 86
-_SPEAKING_PX, _SPEAKING_SAMPLES, _WEBP_QUALITY = 360, 6, 80
+_SPEAKING_PX, _SPEAKING_SAMPLES, _WEBP_QUALITY = 360, 6, 88
 
 
 def _open_speaker(folder: Path, *flags: str) -> bpy.types.Object:

@@ -49,6 +49,7 @@ def test_solid_view_shows_the_eyes_of_a_plain_head_and_of_a_painted_one(scene, m
     screen = bpy.data.screens["Layout"]
     shading = next(area for area in screen.areas if area.type == "VIEW_3D").spaces[0].shading
     head = add_head(bpy.context, model)
+    bpy.context.view_layer.update()
     show_colours(bpy.context, screen)
     assert shading.color_type == "VERTEX"
     assign_materials(head.data, replace(model.topology, pictures={"skin": np.full((8, 8, 3), 150, np.uint8)}))
