@@ -218,7 +218,7 @@ def shown_objects() -> list[bpy.types.Object]:
 
 
 def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:
-    """Name a collection that holds the objects with their parts, parents and rigs, evaluated, until the stack closes."""
+    """Name a collection that holds the objects with their parts, parents and rigs, until the stack closes."""
     collection = bpy.data.collections.new("FaceTensor Export")
     stack.callback(bpy.data.collections.remove, collection)
     bpy.context.scene.collection.children.link(collection)
