@@ -134,7 +134,8 @@ def _mouth_crop(view: View, middle: Array) -> Crop:
     """About a point in the camera's frame, upright as the head is."""
     centre, aside = view.camera.project(np.array([middle, middle + MM * view.motion.rotation[0, :, 0]]))
     side = _PATCH_MM * MM * view.camera.focal_px / -middle[2]
-    return Crop(centre[0], centre[1], side, float(np.arctan2(*(aside - centre)[::-1])), (_px(_PATCH_MM), _px(_PATCH_MM)))
+    angle = float(np.arctan2(*(aside - centre)[::-1]))
+    return Crop(centre[0], centre[1], side, angle, (_px(_PATCH_MM), _px(_PATCH_MM)))
 
 
 def _upper_crown(rows: Array) -> tuple[float, float] | None:
