@@ -25,6 +25,8 @@ class FACETENSOR_PT_main(InTab, bpy.types.Panel):
         column = layout.column(align=True)
         column.label(text="Video")
         column.prop(context.scene.facetensor, "clip", text="", placeholder="Choose a video, or drop one")
+        if context.scene.facetensor.start or context.scene.facetensor.end:
+            column.label(text="Only from In to Out", icon="TIME")
         column = layout.column(align=True)
         column.label(text="Character")
         stand_in = f"The head {actor.name}" if actor else "A new head"
