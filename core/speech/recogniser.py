@@ -1,12 +1,15 @@
 """PocketSphinx with its model of American English: phones with no text, a script's words, and alignment."""
 
 import importlib
+import os
+import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import chdir, nullcontext
+from contextlib import ExitStack, chdir, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
+from types import ModuleType
 from typing import Any
 
 from .phones import SILENCE, VISEMES, Phone
@@ -39,15 +42,24 @@ class Alignment:
 def why_no_recogniser() -> str:
     """Load PocketSphinx. What stands in the way, or "" if nothing does."""
     try:
-        importlib.import_module("pocketsphinx")
+        _pocketsphinx()
     except ImportError as error:
         missing = isinstance(error, ModuleNotFoundError)
         return f"the package pocketsphinx {'is not installed' if missing else f'does not load ({error})'}"
     return ""
 
 
+def _pocketsphinx() -> ModuleType:
+    """Debian's Blender loads an older one with FFmpeg, whose functions would take the place of this one's."""
+    with ExitStack() as stack:
+        if sys.platform == "linux":
+            stack.callback(sys.setdlopenflags, flags := sys.getdlopenflags())
+            sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
+        return importlib.import_module("pocketsphinx")
+
+
 def _model_folder() -> Path:
-    return Path(importlib.import_module("pocketsphinx").__file__ or "").with_name("model") / "en-us"
+    return Path(_pocketsphinx().__file__ or "").with_name("model") / "en-us"
 
 
 def read_dictionary() -> str:
@@ -56,7 +68,7 @@ def read_dictionary() -> str:
 
 def _decoder(options: dict[str, Any]) -> Any:  # noqa: ANN401
     """A decoder with no search yet. Windows may misread a path beyond ASCII, so that is made relative."""
-    folder, make = _model_folder(), importlib.import_module("pocketsphinx").Decoder
+    folder, make = _model_folder(), _pocketsphinx().Decoder
     plain = str(folder).isascii()
     model = str(folder / "en-us") if plain else "en-us"
     with nullcontext() if plain else chdir(folder):
@@ -102,7 +114,7 @@ class Transcriber:
         self._decoder, self._known = _decoder(_TRANSCRIBING), lexicon.phones.keys()
         _teach(self._decoder, lexicon)
         text = "\n".join(" ".join(words) for words in sentences)
-        trigrams = importlib.import_module("pocketsphinx.lm").ArpaBoLM(text=text, add_start=True)
+        trigrams = importlib.import_module(f"{_pocketsphinx().__name__}.lm").ArpaBoLM(text=text, add_start=True)
         trigrams.compute()
         with tempfile.TemporaryDirectory() as folder, chdir(folder):  # as in `_decoder`
             with Path("script.lm").open("w", encoding="ascii") as file:

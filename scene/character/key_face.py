@@ -114,7 +114,7 @@ def key_face(
     covered = main_channels(assigned.recipes[assigned.used]).any(axis=0)
     wanted = ~covered & (covered.sum() < FULL_SET_CHANNELS)
     looks = compress(tried, assigned.used & assigned.recipes[:, GAZE].any(axis=1))
-    if probe and probe.face.eyeballs.any() and not any(np.abs(each.shape[IRISES]).max() > _STILL_M for each in looks):
+    if probe and probe.face.eyeballs.any() and not any(_moves_a_pupil(each.shape) for each in looks):
         wanted |= GAZE  # its gaze keys, if it has any, move only the lids
     if poses := bones(wanted):
         for channel, pose in poses.items():
@@ -197,6 +197,11 @@ def _with_rules(rig: ControlRig, rules: list[Rule]) -> ControlRig:
     return replace(rig, binary=binary if binary.any() else None, overrides=overrides if overrides.any() else None)
 
 
+def _moves_a_pupil(shape: Array) -> bool:
+    """An iris's rim would not tell, as it may lie on a lid."""
+    return bool(np.abs(shape[IRISES[:, 0]]).max() > _STILL_M)
+
+
 def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> bool:
     """Whether eye bones may turn. If so, gaze keys are left out on the eyeballs' own meshes, or both would add up."""
     looks = np.flatnonzero(face.control_rig.copies[:, GAZE].any(axis=1))
@@ -205,7 +210,7 @@ def share_gaze(face: KeyFace, found: FoundFace | None, probe: Probe | None) -> b
     owners = found.owners(found.face.ties.vertices[:, 0])[0]
     eyes = {found.meshes[mesh].data.shape_keys for mesh in set(owners[IRISES.ravel()]) - set(owners[: lm.SKIN_COUNT])}
     lids = {key: tuple(part for part in face.controls[key] if getattr(part, "owner", 0) not in eyes) for key in looks}
-    if any(np.abs(probe.effect(control)[IRISES]).max() > _STILL_M for control in lids.values()):
+    if any(_moves_a_pupil(probe.effect(control)) for control in lids.values()):
         return False
     for key, control in lids.items():
         face.controls[key] = control

@@ -84,11 +84,12 @@ def in_nla_editor(operator, strips, **options):
                 strip.select = strip in strips
     window = bpy.context.window_manager.windows[0]
     area = max(window.screen.areas, key=lambda each: each.width * each.height)
-    area.type = "NLA_EDITOR"
+    before, area.type = area.type, "NLA_EDITOR"
     area.spaces.active.dopesheet.show_only_selected = False
     region = next(each for each in area.regions if each.type == "WINDOW")
     with bpy.context.temp_override(window=window, area=area, region=region):
         operator(**options)
+    area.type = before
 
 
 def all_curves():

@@ -21,7 +21,7 @@ IRIS_RIM = _RINGS.tolist().index(IRIS_RADIUS_MM) * SEGMENTS
 _LID_CLEARANCE_MM = 0.9
 UPPER_LID_SHARE = 0.9
 """Of the way that lids go to meet."""
-_RING_COLOURS = "050404 050404 3a2110 5c3e1c 514224 414329 2b3025 1c211e 3a403e c2c0bb dad4cc d8cfc6 d2bdb3 d8b0a6"
+_RING_COLOURS = "050404 050404 2e1b0e 4c3418 42361f 363826 2b3025 1c211e 3a403e cfcdc8 e6e1da e6dfd7 e2d2c8 d8b0a6"
 _REAR_COLOUR, _VEIN_COLOUR, _VEIN_SHARE = "c8928a", "d8a098", 0.35
 _IRIS_RINGS, _VEINED_RINGS = slice(2, 7), slice(11, 14)
 _STREAKS, _FLECKS = 0.25, 0.2  # deviations of the logarithm of the iris's brightness

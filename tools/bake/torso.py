@@ -23,7 +23,7 @@ _SIZE, _LOWEST_MM = 1.045, -400
 _ARM_DROP_DEG, _ARM_FADE_MM = 33, (-45, 55)  # the arm turns more between these distances along it from its joint
 _ARMPIT_X_MM = (135, 175)
 _SMOOTHING_ROUNDS, _CHEST_ROUNDS, _EASE_MM = 6, 120, 5  # the last is the room between skin and cloth
-_NIPPLE_MM, _CHEST_RADII_MM = (80, -335, 90), (55, 115)
+_NIPPLE_MM, _CHEST_RADII_MM = (95, -332, 92), (55, 115)
 
 
 def bake_torso(anny_wheel: Path, out: Path) -> None:
@@ -67,11 +67,17 @@ def _links(quads: Array, count: int) -> sparse.csr_matrix:
 
 
 def _as_cloth(vertices: Array, quads: Array, rim: Array) -> Array:
+    """Smoothing leaves a point where edges crowd, so a paraboloid spans each side of the chest."""
     links = _links(quads, len(vertices))
     counts, free = np.maximum(links.sum(axis=1).A, 1), ~np.isin(np.arange(len(vertices)), rim)[:, None]
     from_nipple = np.linalg.norm(np.column_stack([np.abs(vertices[:, 0]), vertices[:, 1:]]) - _NIPPLE_MM, axis=1)
     for share in [ramp(from_nipple[:, None], *_CHEST_RADII_MM[::-1])] * _CHEST_ROUNDS + [free] * _SMOOTHING_ROUNDS:
         vertices = vertices + share * (links @ vertices / counts - vertices) / 2
+    x, y = np.abs(vertices[:, 0]), vertices[:, 1]
+    terms, chest = np.column_stack([x * x, x * y, y * y, x, y, 0 * x + 1]), from_nipple < _CHEST_RADII_MM[1]
+    around = chest & (from_nipple > _CHEST_RADII_MM[0]) & (counts[:, 0] > 1)
+    spanned = terms @ np.linalg.lstsq(terms[around], vertices[around, 2], rcond=None)[0]
+    vertices[:, 2] += ramp(from_nipple, *_CHEST_RADII_MM[::-1]) * (spanned - vertices[:, 2])
     return vertices + _EASE_MM * vertex_normals(vertices, quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))
 
 
