@@ -33,7 +33,7 @@ def range_gains(rig: ControlRig, own: Array, standard: Array) -> Array:
     says = main_channels(rig.recipes) * (rig.measured & np.isfinite(rig.high))[:, None] * rig.recipes
     says /= np.maximum(rig.recipes.sum(axis=1, keepdims=True), 1e-9) ** 2  # a key for one channel says most
     gains = sizes @ says / np.maximum(says.sum(axis=0), 1e-9)
-    gains = gains.clip(min=1) * (1 + ramp(eye_size(rig), *_DRAWN_EYES) * (1 / _FULL - 1))
+    gains = gains.clip(min=1) * (1 + ramp(np.array(eye_size(rig)), *_DRAWN_EYES) * (1 / _FULL - 1))
     gains[CLOSE] = gains[JAW]  # lips that are shut over an open jaw stay so
     return np.where(_SCALED, gains.clip(1, _MOST_GAIN), 1)
 

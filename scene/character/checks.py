@@ -67,7 +67,7 @@ def _stares(controls: ControlSet, rig: ControlRig, probe: Probe) -> bool:
     aside = rig.copies @ as_row({"eyeLookOutLeft": 1, "eyeLookInRight": 1})
     if controls.eyes or not aside.any() or not probe.face.eyeballs.all() or probe.face.is_cartoon:
         return False
-    return bool(np.abs(probe.effect(controls.posed(aside))[IRISES]).max() < MM)
+    return bool(np.abs(probe.effect(controls.posed(aside))[IRISES[:, 0]]).max() < MM)
 
 
 def _by_names(advice: Advice, _: _Trial, blink: _Trial, gape: _Trial, shut: _Trial, smile: _Trial) -> Iterator[str]:
