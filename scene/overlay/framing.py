@@ -42,6 +42,7 @@ def show_face(
     camera.view_distance = per_pixel * max(region.width, region.height) * _LENS_MM / _VIEW_SENSOR_MM
     space.clip_start = min(space.clip_start, camera.view_distance / 20)
     space.overlay.show_bones = board is not None
+    space.overlay.show_extras = False  # a capture's camera stands right before the face
     space.overlay.show_outline_selected = space.overlay.show_relationship_lines = False
     if target.head:
         view.show_colours(context, context.screen)
