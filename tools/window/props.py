@@ -24,7 +24,7 @@ _PITCH_HZ, _SYLLABLES_A_SECOND = 120, 3  # of a buzz that stands in for a voice
 def make_props(folder: Path, clip: Path) -> None:
     """shot.take, reply.take, character.glb, bare.obj, scan.obj, long.mp4, line.wav, and three folders."""
     outputs = (f"-o{folder / name}" for name in ("shot.take", "character.glb", "bare.obj"))
-    plain = ("--quality", "fast", "--no-texture")
+    plain = ("--quality", "fast", "--no-texture", "--no-bust", "--hair", "none")
     subprocess.run([sys.executable, "-m", "facetensor", "capture", clip, *plain, *outputs], check=True)
     reply = ("convert", folder / "shot.take", "--mirror", f"-o{folder / 'reply.take'}")
     subprocess.run([sys.executable, "-m", "facetensor", *reply], check=True)
