@@ -37,7 +37,7 @@ from ..head.photos import photo_cameras, show_photo
 from ..head.textured import paint_head, shape_head
 from ..performance.actors import target_of
 from ..performance.perform import add_clip
-from ..performance.target import Staging
+from ..performance.target import Staging, Target
 from .named_clips import clip_files, frames_of, mute_own_animation, named_clips, rest_frame_of, stack_for_each
 from .render_framing import add_portrait_camera
 from .stand_ins import stand_in_for_meshes
@@ -177,15 +177,21 @@ def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
     return screen
 
 
+def fixed_head_for(take: Take, model: FaceModel) -> Target:
+    """A new head with this take's face, and no sliders."""
+    identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
+    model = sized_for(take, model)
+    return target_of(add_fixed_head(bpy.context, model, identity), model)
+
+
 def _stage_asset(take: Take, model: FaceModel, head_motion: bool, settings: Fields) -> bpy.types.Object:
     """The head alone, starting at second 0, at a whole rate as game engines like it."""
     scene = bpy.context.scene
     scene.frame_start = scene.frame_current = 0
     set_scene_rate(scene, max(round(take.rate), 1))
-    identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
-    model = sized_for(take, model)
-    head = add_fixed_head(bpy.context, model, identity)
-    add_clip(scene, target_of(head, model), take, Staging(head_motion, camera=False, sound=False), None, settings)
+    target = fixed_head_for(take, model)
+    head = target.root
+    add_clip(scene, target, take, Staging(head_motion, camera=False, sound=False), None, settings)
     for owner in (head, head.data.shape_keys):  # at the origin, what the clip adds to the head's place is its place
         for strip in list(clip_strips(tracks_of(owner))):
             compat.activate_action(owner.animation_data, strip.action, compat.slot_of(strip))

@@ -4,14 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import bpy
-import numpy as np
 
 from ...core.editing.cleanup import rows_kept
 from ...core.editing.settings import Cleanup
 from ...core.editing.stored import fields_of
 from ...core.errors import InputError
 from ...core.face.head import Head
-from ...core.face.revisions import sized_for
 from ...core.face.take import Take
 from ...core.lines.engines import ANIMATIONS, NAME
 from ...core.lines.line import Names, safe_name
@@ -25,13 +23,13 @@ from ..blender.studio import add_lights, is_lit, is_startup, own_camera
 from ..blender.timing import end_frame, scene_rate, set_scene_rate
 from ..character.linked import overridden
 from ..character.load import Tell, import_character, load_character
-from ..head.build import add_fixed_head, add_head
+from ..head.build import add_head
 from ..head.textured import paint_head
 from ..performance.actors import target_of
 from ..performance.perform import add_clip, aim_clip
 from ..performance.shot import catch_up, remove_clip
 from ..performance.target import HEAD_SHARE, Staging, Target, members_of
-from .export import export_clips, export_scene
+from .export import export_clips, export_scene, fixed_head_for
 from .render_framing import add_portrait_camera
 from .table import export_table
 
@@ -68,10 +66,7 @@ def open_head(take: Take, model: FaceModel, model_file: str, painted: Head | Non
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     _rate_is_free.add(bpy.context.scene.session_uid)
     if fixed:
-        model = painted.dressed(model) if painted else model
-        identity = take.identity_in(model) if take.was_fitted_with(model) else np.zeros(model.identity_count)
-        model = sized_for(take, model)
-        return target_of(add_fixed_head(bpy.context, model, identity), model)
+        return fixed_head_for(take, painted.dressed(model) if painted else model)
     head = add_head(bpy.context, model, model_file)
     if painted:
         paint_head(head, model, painted)
