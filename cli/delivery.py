@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
+from ..core.face.double_settings import DoubleSettings
 from ..core.lines.engines import ANIMATIONS, NAME, file_for
 from ..core.lines.line import safe_name
 from ..core.progress import reporting
@@ -14,7 +15,7 @@ from ..core.settings import ENGINES, EngineSettings
 from .acting import Acting
 from .cleanup_flags import cleanup_of
 from .console import progress_bar, show, warn
-from .flags import add_file, checked
+from .flags import add_file, checked, settings_of
 from .outputs import SCENES, check_outputs, write_outputs
 from .performance import Performance, full_name
 
@@ -140,7 +141,8 @@ class Delivery:
             if self.rigging:
                 target: Target = CharacterTarget(self.rigging.character, self.rigging)
             elif self.model:
-                target = open_head(takes[0], self.model, full_name(options.model), self.painted, fixed=not is_shown)
+                file, double = full_name(options.model), settings_of(options, DoubleSettings)
+                target = open_head(takes[0], self.model, file, self.painted, double, fixed=not is_shown)
             with progress_bar() as progress:
                 acted = reporting(takes, len(takes), "Keying the lines", progress)
                 clips, notes = line_up(target, acted, cleanup_of(options), options.head_motion, settings.rate, is_shown)

@@ -7,9 +7,20 @@ from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, StringPro
 
 from ..core.face.double_settings import HAIR_STYLES
 from ..scene.blender import records, view
-from ..scene.head.parts import SHELL, STRANDS, can_have_parts, hair_colour, kind_of, parts_of, shirt_colour
+from ..scene.head.parts import (
+    SHELL,
+    STRANDS,
+    can_have_parts,
+    hair_colour,
+    kind_of,
+    parts_of,
+    shirt_colour,
+    smoothers_of,
+)
 from .base import Action, need, needs_object_mode, present
 from .head import model_for
+
+_FBX_ADVICE = "in Blender's own FBX exporter, turn Apply Modifiers off to keep its shape keys"
 
 needs_builtin_head = need(
     lambda context: (head := records.current_head(context)) and can_have_parts(head),
@@ -44,6 +55,19 @@ def _dye_shirt(double: bpy.types.PropertyGroup, colour: Sequence[float]) -> None
     colour_bust(double.id_data, np.array(colour))
 
 
+def _is_smooth(double: bpy.types.PropertyGroup) -> bool:
+    return any(each.show_render for each in smoothers_of(double.id_data))
+
+
+def _smooth(double: bpy.types.PropertyGroup, wanted: bool) -> None:
+    from ..scene.head.close_up import smooth_in_renders
+
+    if wanted:
+        smooth_in_renders(double.id_data)
+    for modifier in smoothers_of(double.id_data):
+        modifier.show_render = wanted
+
+
 def _colour(name: str, description: str, **access: object) -> object:
     return FloatVectorProperty(
         name=name, description=description, subtype="COLOR", min=0, max=1, options=set(), **access
@@ -57,6 +81,14 @@ class FaceTensorDouble(bpy.types.PropertyGroup):
 
     show_hair: BoolProperty(
         name="Show Hair", description="Show, render and export the hair", get=_shows_hair, set=_show_hair, options=set()
+    )
+    smooth: BoolProperty(
+        name="Smooth in Renders",
+        description="Subdivide the head in Blender's own renders, as FaceTensor's Render does. "
+        "Blender's FBX exporter then keeps the shape keys only with Apply Modifiers off",
+        get=_is_smooth,
+        set=_smooth,
+        options=set(),
     )
     hair_colour: _colour("Hair", "The hair's colour", get=lambda self: hair_colour(self.id_data), set=_dye_hair)
     shirt_colour: _colour("Shirt", "The shirt's colour", get=lambda self: shirt_colour(self.id_data), set=_dye_shirt)
@@ -127,4 +159,4 @@ class FACETENSOR_OT_put_on_body(Action, bpy.types.Operator):
         head, rig = present(records.current_head(context)), present(_selected_rig(context))
         active = rig.data.bones.active if rig.mode == "POSE" else None
         put_on_body(head, model_for(context, head)[0], rig, self.bone or (active.name if active else ""))
-        self.report({"INFO"}, f"{head.name} is on the bone {head.parent_bone} of {rig.name}")
+        self.report({"INFO"}, f"{head.name} is on the bone {head.parent_bone} of {rig.name}; {_FBX_ADVICE}")

@@ -32,4 +32,5 @@ class FACETENSOR_PT_double(SubPanel, bpy.types.Panel):
             row.operator("facetensor.set_bust", icon="CHECKBOX_HLT" if has_bust else "CHECKBOX_DEHLT").on = not has_bust
             if has_bust:
                 row.prop(double, "shirt_colour", text="")
+            layout.prop(double, "smooth")
         layout.operator("facetensor.put_on_body", icon="BONE_DATA")

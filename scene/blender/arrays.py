@@ -5,6 +5,8 @@ import numpy as np
 
 from ...core.arrays import Array
 
+_WEIGHT_STEPS = 64  # finer steps do not show; by eye
+
 
 def read_array(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
     values: Array = np.empty((len(collection), width), kind)
@@ -39,3 +41,10 @@ def write_vectors(mesh: bpy.types.Mesh, name: str, values: Array) -> None:
     """Set an attribute of the vertices to values (V, 3)."""
     attribute = mesh.attributes.get(name) or mesh.attributes.new(name, "FLOAT_VECTOR", "POINT")
     attribute.data.foreach_set("vector", values.astype(np.float32).ravel())
+
+
+def add_group(owner: bpy.types.Object, name: str, weights: Array) -> None:
+    """Give a mesh object a vertex group of these weights (V,). Blender takes one a call, so they are rounded."""
+    group, steps = owner.vertex_groups.new(name=name), np.rint(weights * _WEIGHT_STEPS)
+    for step in np.unique(steps[steps > 0]):
+        group.add(np.flatnonzero(steps == step).tolist(), step / _WEIGHT_STEPS, "REPLACE")

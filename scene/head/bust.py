@@ -1,42 +1,37 @@
 """A head's bust, and the skeleton that keeps its shoulders still while the neck bends.
 
-The head stays a free object with its own motion. Constraints make the bones follow it, and a Hook modifier holds the
-foot of its neck to the neck's bone. Exporters leave that modifier out, so they get a rigid head, and a bust that bends.
+The head stays a free object with its own motion, and constraints make the bones follow it. It gets no modifier, as
+Blender's FBX exporter would then drop its shape keys. So the neck bends at its foot, which is the bust's.
 """
 
 import math
-from collections.abc import Iterable
 from contextlib import ExitStack
 
 import bpy
 import numpy as np
-from mathutils import Matrix, Vector
+from mathutils import Vector
 
 from ...core.arrays import Array
-from ...core.heads.double.bust import PIVOT_M, fit_bust, neck_weights
+from ...core.heads.double.bust import PIVOT_M, fit_bust
 from ..animation.motion import anchor_of
 from ..blender import records
+from ..blender.arrays import add_group
 from .build import to_mesh
 from .materials import COLOUR_ATTRIBUTE
 from .part_meshes import colours_of, new_material, new_mesh, note_fit, show_as, write_colours
-from .parts import BUST, PIVOT, SKELETON, add_part, kind_of, parts_of, remove_parts
+from .parts import BUST, PIVOT, SKELETON, add_part, parts_of, remove_parts
 
-NECK = "FaceTensor Neck"
-"""The name of the head's modifier and of its vertex group."""
-_FOLLOW = "Follow Head"
 # All are set by eye.
 _BONES_M = {"chest": (0.04, ""), "neck": (0.08, "chest"), "head": (0.14, "neck")}
 """Each bone's length and parent. `head` starts at the head's origin, and the others at the neck's pivot."""
-_NECK_SHARE = 0.25  # of the head's motion that the foot of the neck has
 _SLACK_M = 0.016  # how far the neck leans before the shoulders go along
 _MOST_TURN_DEG = (50, 70, 40)  # the nod, the turn and the tilt beyond which they do
 _PIVOT_SIZE_M = 0.01
 _SHIRT_FINISH, _SKIN_FINISH = (0.9, 0.1), (0.5, 0.3)  # roughness and specular
-_WEIGHT_STEPS = 64
 
 
-def add_bust(head: bpy.types.Object, neutral: Array, skin: Array, shirt: Array) -> None:
-    """neutral: (V, 3) the head's shape. skin: its skin's vertices. shirt: a colour in linear RGB."""
+def add_bust(head: bpy.types.Object, neutral: Array, shirt: Array) -> None:
+    """neutral: (V, 3) the head's shape. shirt: a colour in linear RGB."""
     bust, skeleton = fit_bust(neutral), _add_skeleton(head)
     mesh = new_mesh("Bust", to_mesh(bust.vertices, head.data), bust.faces)
     for name, finish in (("shirt", _SHIRT_FINISH), ("shoulders", _SKIN_FINISH)):
@@ -46,18 +41,14 @@ def add_bust(head: bpy.types.Object, neutral: Array, skin: Array, shirt: Array) 
     mesh.polygons.foreach_set("material_index", bust.is_skin.astype(np.int32))
     part = add_part(head, BUST, "Bust", mesh)
     part.parent = part.modifiers.new("Skeleton", "ARMATURE").object = skeleton
-    _add_group(part, "neck", bust.following)
-    _add_group(part, "chest", 1 - bust.following)
+    add_group(part, "neck", bust.following)
+    add_group(part, "chest", 1 - bust.following)
     note_fit(part, neutral)
     write_colours(mesh, np.zeros((len(bust.vertices), 3)))
     colour_bust(head, shirt)
-    _loosen_on_copies(head, hook_neck(head, neck_weights(neutral, skin), skeleton, "neck", Matrix()))
 
 
 def remove_bust(head: bpy.types.Object) -> None:
-    hook = head.modifiers.get(NECK)
-    if hook and (hook.object is None or kind_of(hook.object) == SKELETON):
-        _unhook(head)
     remove_parts(head, BUST, SKELETON, PIVOT)
 
 
@@ -71,50 +62,6 @@ def colour_bust(head: bpy.types.Object, shirt: Array) -> None:
         for material, colour in zip(part.data.materials, (shirt, rim.mean(axis=0)), strict=False):
             if material:
                 show_as(material, colour)
-
-
-def hook_neck(
-    head: bpy.types.Object, weights: Array, rig: bpy.types.Object, bone: str, place: Matrix
-) -> bpy.types.Modifier:
-    """Hold the neck to a bone by these weights (V,). place: the head's matrix in the rig, where both are at rest."""
-    _unhook(head)
-    _add_group(head, NECK, weights)
-    hook = head.modifiers.new(NECK, "HOOK")
-    head.modifiers.move(len(head.modifiers) - 1, 0)
-    hook.object, hook.subtarget, hook.vertex_group, hook.falloff_type = rig, bone, NECK, "NONE"
-    hook.matrix_inverse = rig.data.bones[bone].matrix_local.inverted() @ place
-    return hook
-
-
-def following_constraints(objects: Iterable[bpy.types.Object]) -> list[bpy.types.Constraint]:
-    """Those whose influence must be 1 for the busts among the objects to meet a rigid head."""
-    necks = (each.pose.bones.get("neck") for each in objects if kind_of(each) == SKELETON)
-    return [neck.constraints[_FOLLOW] for neck in necks if neck and _FOLLOW in neck.constraints]
-
-
-def _unhook(head: bpy.types.Object) -> None:
-    if hook := head.modifiers.get(NECK):
-        hook.driver_remove("strength")
-        head.modifiers.remove(hook)
-    if group := head.vertex_groups.get(NECK):
-        head.vertex_groups.remove(group)
-
-
-def _add_group(owner: bpy.types.Object, name: str, weights: Array) -> None:
-    group, steps = owner.vertex_groups.new(name=name), np.rint(weights * _WEIGHT_STEPS)
-    for step in np.unique(steps[steps > 0]):
-        group.add(np.flatnonzero(steps == step).tolist(), step / _WEIGHT_STEPS, "REPLACE")
-
-
-def _loosen_on_copies(head: bpy.types.Object, hook: bpy.types.Modifier) -> None:
-    """A copy of the head alone has this hook too. It lets go there, or the neck would stretch to the first bust."""
-    curve = hook.driver_add("strength")
-    curve.keyframe_points.clear()
-    for name, owner, path in (("own", head, ""), ("held", parts_of(head, PIVOT)[0], "parent.")):
-        variable = curve.driver.variables.new()
-        variable.name, variable.targets[0].id = name, owner
-        variable.targets[0].data_path = f"{path}original.session_uid"  # an evaluated copy has none of its own
-    curve.driver.expression = "own == held"
 
 
 def _add_skeleton(head: bpy.types.Object) -> bpy.types.Object:
@@ -139,8 +86,7 @@ def _add_skeleton(head: bpy.types.Object) -> bpy.types.Object:
     for axis, degrees in zip("xyz", _MOST_TURN_DEG, strict=True):
         for name, value in (("use_limit", True), ("min", -math.radians(degrees)), ("max", math.radians(degrees))):
             setattr(limit, f"{name}_{axis}", value)
-    following = _constrain(neck, "COPY_TRANSFORMS", pivot)
-    following.name, following.influence = _FOLLOW, _NECK_SHARE
+    _constrain(neck, "COPY_TRANSFORMS", pivot)
     return skeleton
 
 

@@ -8,6 +8,7 @@ from ...core.tensor.model import FaceModel
 from ..blender.arrays import read_array, write_vectors
 from .eyes import IRIS_ATTRIBUTE
 from .materials import FINISH_ATTRIBUTE
+from .parts import smoothers_of
 
 _MOST_SMOOTHED_VERTICES = 20_000  # a denser head is smooth as it is; a round guess
 
@@ -25,8 +26,12 @@ def smooth_in_renders(head: bpy.types.Object) -> None:
 
     A new head is not given this, as Blender's FBX exporter by default drops the shape keys of a mesh with modifiers.
     """
-    is_smooth = any(each.type in ("SUBSURF", "MULTIRES") for each in head.modifiers)
-    if is_smooth or len(head.data.vertices) > _MOST_SMOOTHED_VERTICES or not head.data.is_editable or head.library:
+    if (
+        smoothers_of(head)
+        or len(head.data.vertices) > _MOST_SMOOTHED_VERTICES
+        or not head.data.is_editable
+        or head.library
+    ):
         return
     mesh, smooth = head.data, head.modifiers.new("Smooth", "SUBSURF")
     smooth.show_viewport, smooth.render_levels, smooth.use_limit_surface = False, 1, False

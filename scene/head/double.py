@@ -18,7 +18,7 @@ from ...core.heads.double.styles import styled
 from ...core.io.archive import Format, read_archive, write_archive
 from ...core.tensor.model import FaceModel
 from ..blender import records
-from .bust import NECK, add_bust, colour_bust, remove_bust
+from .bust import add_bust, colour_bust, remove_bust
 from .hair import add_hair, dye_hair, is_groomed
 from .part_meshes import refit_parts, rest_shape
 from .parts import BUST, SHELL, STRANDS, can_have_parts, hair_colour, parts_of, remove_parts, shirt_colour
@@ -54,7 +54,7 @@ def complete_double(head: bpy.types.Object, model: FaceModel) -> None:
         set_hair(head, model, record["style"])
     if parts_of(head, BUST):
         colour_bust(head, np.array(shirt_colour(head)))
-    elif record.get("bust") and NECK not in head.modifiers:
+    elif record.get("bust"):
         set_bust(head, model, True)
 
 
@@ -90,7 +90,7 @@ def set_bust(head: bpy.types.Object, model: FaceModel, wanted: bool) -> None:
     elif not parts_of(head, BUST):
         _require_builtin(head, model)
         remove_bust(head)
-        add_bust(head, rest_shape(head), np.unique(model.topology.triangles_of(SKIN)), np.array(shirt_colour(head)))
+        add_bust(head, rest_shape(head), np.array(shirt_colour(head)))
     records.update(head.data, records.DOUBLE, bust=wanted)
 
 

@@ -12,6 +12,7 @@ from ..blender import records
 from ..blender.arrays import read_array
 from ..blender.images import packed_image
 from .build import to_mesh
+from .hanging import hang
 from .materials import COLOUR_ATTRIBUTE
 from .part_meshes import colours_of, digest_of, new_material, new_mesh, note_fit, show_as, write_colours
 from .parts import SHELL, STRANDS, add_part, parts_of
@@ -30,6 +31,7 @@ def add_hair(head: bpy.types.Object, neutral: Array, hair: Hair, colour: Array) 
     strands.data.surface, strands.data.surface_uv_map = shell, _UV
     for part in (shell, strands):
         part.parent = head
+        hang(part, hair.vertices[:, 1].min(), records.read(head.data, records.HEAD)["unit"])
         note_fit(part, neutral)
         records.update(part, records.PART, digest=digest_of(part), colour=colour.clip(_DARKEST, 1).tolist())
     png = shell.data.materials[0].node_tree.nodes.active.image.packed_file.data

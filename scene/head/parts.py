@@ -27,6 +27,10 @@ def shirt_colour(head: bpy.types.Object) -> tuple[float, ...]:
     return tuple(record.get("shirt", record.get("seen_shirt", _SHIRT_RGB)))
 
 
+def smoothers_of(head: bpy.types.Object) -> list[bpy.types.Modifier]:
+    return [each for each in head.modifiers if each.type in ("SUBSURF", "MULTIRES")]
+
+
 def kind_of(candidate: bpy.types.Object) -> str:
     """Which part of a head it is, or ""."""
     return str(records.read(candidate, records.PART).get("role", ""))
@@ -55,12 +59,13 @@ def add_part(head: bpy.types.Object, kind: str, name: str, data: bpy.types.ID | 
 
 
 def remove_parts(head: bpy.types.Object, *kinds: str) -> None:
-    """Remove them, with the data, the materials and the images that nothing else uses."""
+    """Remove them, with the data, materials, images and node groups that nothing else uses."""
     parts = parts_of(head, *kinds)
     data = {part.data for part in parts if part.data}
     materials = {slot.material for part in parts for slot in part.material_slots if slot.material}
     nodes = (node for material in materials if material.node_tree for node in material.node_tree.nodes)
     images = {node.image for node in nodes if node.type == "TEX_IMAGE" and node.image}
+    groups = {each.node_group for part in parts for each in part.modifiers if each.type == "NODES" and each.node_group}
     bpy.data.batch_remove(parts)
-    for blocks in (data, materials, images):
+    for blocks in (data, materials, images, groups):
         bpy.data.batch_remove([each for each in blocks if each.users == 0])

@@ -29,8 +29,6 @@ from ..blender.timing import scene_rate, set_scene_rate
 from ..blender.view import look_at, look_through_camera, select_only, show_colours
 from ..character.rest import set_for_now
 from ..head.build import add_fixed_head, add_head
-from ..head.bust import following_constraints
-from ..head.close_up import smooth_in_renders
 from ..head.double import choose_double, complete_double, note_seen
 from ..head.parts import with_parts
 from ..head.photos import photo_cameras, show_photo
@@ -123,15 +121,15 @@ def export_take(
             add_clip(
                 bpy.context.scene, target_of(head, model), take, Staging(head_motion, adopt_rate=True), None, settings
             )
-            _add_parts(head, model, double)
-            look_through_camera(_present(head))
+            add_parts(head, model, double)
+            look_through_camera(present(head))
         else:
             head = _stage_asset(take, painted.dressed(model) if painted else model, head_motion, settings)
-            _add_parts(head, model, double, painted)
+            add_parts(head, model, double, painted)
         _write(file, None, bake=False)
 
 
-def _add_parts(
+def add_parts(
     head: bpy.types.Object, model: FaceModel, double: DoubleSettings | None, painted: Head | None = None
 ) -> None:
     """painted: the head whose hair and clothes it is to have, unless it has been dressed as that."""
@@ -166,11 +164,10 @@ def _cause(error: RuntimeError) -> str:
     return [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")][-1]
 
 
-def _present(head: bpy.types.Object) -> bpy.types.Screen | None:
+def present(head: bpy.types.Object) -> bpy.types.Screen | None:
     """Light and select the head of a new file, and return the screen that the file opens with."""
     add_lights(bpy.context.scene)
     add_backdrop(bpy.context.scene.world)
-    smooth_in_renders(head)
     bpy.context.scene.view_settings.view_transform = "Standard"  # AgX greys the skin and flattens its folds
     select_only(bpy.context, head)
     show_colours(bpy.context, screen := bpy.data.screens.get("Layout"))
@@ -229,8 +226,6 @@ def _gather(stack: ExitStack, objects: Sequence[bpy.types.Object]) -> str:
     stack.callback(bpy.data.collections.remove, collection)
     bpy.context.scene.collection.children.link(collection)
     waiting = list(with_parts(objects))
-    for constraint in following_constraints(waiting):
-        set_for_now(stack, constraint, "influence", 1.0)
     while waiting:
         member = waiting.pop()
         if member is not None and member not in collection.objects.values():
@@ -299,7 +294,7 @@ def export_fitted_head(
     else:
         own = fitted.as_model(model, model.name)
         head, model = add_fixed_head(context, own, fitted.identity[:0]), own
-    _add_parts(head, model, double, fitted)
+    add_parts(head, model, double, fitted)
     if take is not None:
         staging = Staging(camera=False, sound=False, adopt_rate=True, identity=False)
         add_clip(context.scene, target_of(head, model), take, staging)
@@ -310,5 +305,5 @@ def export_fitted_head(
             show_photo(context.scene, next(each for each in cameras if each[records.PHOTO]["file"] == first))
         else:
             context.scene.camera = add_portrait_camera(context.scene, [head])
-        look_at(_present(head), head)
+        look_at(present(head), head)
     export_scene(path, [head])

@@ -9,6 +9,7 @@ from ...core.editing.cleanup import rows_kept
 from ...core.editing.settings import Cleanup
 from ...core.editing.stored import fields_of
 from ...core.errors import InputError
+from ...core.face.double_settings import DoubleSettings
 from ...core.face.head import Head
 from ...core.face.take import Take
 from ...core.lines.engines import ANIMATIONS, NAME
@@ -24,12 +25,13 @@ from ..blender.timing import end_frame, scene_rate, set_scene_rate
 from ..character.linked import overridden
 from ..character.load import Tell, import_character, load_character
 from ..head.build import add_head
+from ..head.identity import become_performer
 from ..head.textured import paint_head
 from ..performance.actors import target_of
 from ..performance.perform import add_clip, aim_clip
 from ..performance.shot import catch_up, remove_clip
 from ..performance.target import HEAD_SHARE, Staging, Target, members_of
-from .export import export_clips, export_scene, fixed_head_for
+from .export import add_parts, export_clips, export_scene, fixed_head_for, present
 from .render_framing import add_portrait_camera
 from .table import export_table
 
@@ -60,17 +62,23 @@ def open_actor(
     return root
 
 
-def open_head(take: Take, model: FaceModel, model_file: str, painted: Head | None, fixed: bool) -> Target:
+def open_head(
+    take: Take, model: FaceModel, model_file: str, painted: Head | None, double: DoubleSettings, fixed: bool
+) -> Target:
     """A head for a performer's takes, in place of the open file. fixed: it has this take's face, and no sliders."""
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     _rate_is_free.add(bpy.context.scene.session_uid)
     if fixed:
-        return fixed_head_for(take, painted.dressed(model) if painted else model)
-    head = add_head(bpy.context, model, model_file)
-    if painted:
-        paint_head(head, model, painted)
-    return target_of(head, model)
+        target = fixed_head_for(take, painted.dressed(model) if painted else model)
+    else:
+        target = target_of(add_head(bpy.context, model, model_file), model)
+        if painted:
+            paint_head(target.root, model, painted)
+        become_performer(target.root, model, take)
+        present(target.root)
+    add_parts(target.root, model, double, painted)
+    return target
 
 
 def next_line_frame(target: Target) -> int:

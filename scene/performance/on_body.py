@@ -4,22 +4,24 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
+from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.geometry.mesh import SKIN
 from ...core.heads.double.bust import neck_weights
 from ...core.tensor.model import FaceModel
 from ..animation.motion import Y_UP_TO_Z_UP, anchor_of
 from ..blender import records
+from ..blender.arrays import add_group
 from ..character.bones import find_bones
 from ..character.face import likely_axes
 from ..character.members import Character
-from ..head.bust import hook_neck
 from ..head.double import set_bust
 from ..head.part_meshes import rest_shape
 from ..head.parts import can_have_parts
 
 _JOINT_M = Vector((0, 0.03, -0.035))  # where a head bone usually starts, in the head's axes; by eye
 _STAYING = "FaceTensor Stay on Neck"
+_NECK = "FaceTensor Neck"  # the modifier and its vertex group
 
 
 def put_on_body(head: bpy.types.Object, model: FaceModel, rig: bpy.types.Object, bone: str = "") -> None:
@@ -49,7 +51,18 @@ def put_on_body(head: bpy.types.Object, model: FaceModel, rig: bpy.types.Object,
     _hold_at(head, (carrier.matrix_local.inverted() @ place).translation)
     if carrier.parent and can_have_parts(head):
         skin = np.unique(model.topology.triangles_of(SKIN))
-        hook_neck(head, neck_weights(rest_shape(head), skin), rig, carrier.parent.name, place)
+        _hook_neck(head, neck_weights(rest_shape(head), skin), rig, carrier.parent.name, place)
+
+
+def _hook_neck(head: bpy.types.Object, weights: Array, rig: bpy.types.Object, bone: str, place: Matrix) -> None:
+    """Hold the neck to a bone by these weights (V,). place: the head's matrix in the rig, where both are at rest."""
+    if group := head.vertex_groups.get(_NECK):
+        head.vertex_groups.remove(group)
+    add_group(head, _NECK, weights)
+    hook = head.modifiers.get(_NECK) or head.modifiers.new(_NECK, "HOOK")
+    head.modifiers.move(head.modifiers.find(_NECK), 0)
+    hook.object, hook.subtarget, hook.vertex_group, hook.falloff_type = rig, bone, _NECK, "NONE"
+    hook.matrix_inverse = rig.data.bones[bone].matrix_local.inverted() @ place
 
 
 def _hold_at(head: bpy.types.Object, place: Vector) -> None:

@@ -3,6 +3,7 @@ import pytest
 from mathutils import Matrix
 
 from facetensor import api
+from facetensor.cli.delivery import Delivery
 from facetensor.cli.main import make_parser, run
 from facetensor.core.face.head import Head, Looks
 from facetensor.core.heads.double.bust import builtin_torso
@@ -64,8 +65,7 @@ def test_taking_the_parts_away_leaves_nothing(scene):
     bpy.ops.facetensor.set_bust(on=False)
     bpy.ops.facetensor.set_hair(style="none")
     assert (census(), len(bpy.data.images)) == before
-    assert "HOOK" not in {each.type for each in head.modifiers}
-    assert not (head.vertex_groups or bpy.data.armatures or bpy.data.hair_curves)
+    assert not (head.vertex_groups or bpy.data.armatures or bpy.data.hair_curves or bpy.data.node_groups)
 
 
 def test_the_parts_follow_another_face(head):
@@ -75,11 +75,39 @@ def test_the_parts_follow_another_face(head):
     assert 0.002 < np.abs(points_of(bpy.data.objects["Hair Curves"]) - strands).max() < 0.04
 
 
-def test_a_copy_of_the_head_alone_keeps_its_neck(head, scene):
-    shape = world_vertices(head)
-    scene.collection.objects.link(copy := head.copy())
-    copy.location.x = 1
-    np.testing.assert_allclose(world_vertices(copy) - [1, 0, 0], shape, atol=1e-5)
+def test_blenders_own_fbx_exporter_keeps_the_shape_keys(scene, model, tmp_path):
+    api.save_take(synthetic_take(model, 2, rate=24), take := tmp_path / "line.take")
+    run(make_parser().parse_args(["convert", str(take), "--hair=long", "-o", file := str(tmp_path / "double.blend")]))
+    bpy.ops.wm.open_mainfile(filepath=file)
+    bpy.ops.export_scene.fbx(filepath=str(tmp_path / "own.fbx"), bake_anim=False)
+    assert b"jawOpen" in (tmp_path / "own.fbx").read_bytes()
+
+
+def test_smoothing_is_for_renders_alone_and_can_be_turned_off(head):
+    head.facetensor_double.smooth = True
+    assert [(each.show_viewport, each.show_render) for each in head.modifiers] == [(False, True)]
+    head.facetensor_double.smooth = False
+    assert not (head.facetensor_double.smooth or head.modifiers[0].show_render)
+
+
+@pytest.mark.parametrize(("style", "least_fall", "most_fall"), [("long", 0.03, 0.08), ("short", 0, 1e-6)])
+def test_long_hair_falls_when_the_head_tilts(head, style, least_fall, most_fall):
+    bpy.ops.facetensor.set_hair(style=style)
+    hair = bpy.data.objects["Hair"]
+    upright = world_vertices(hair)
+    np.testing.assert_allclose(upright, points_of(hair), atol=1e-6)
+    head.rotation_quaternion = (tilt := Matrix.Rotation(0.3, 3, "Y")).to_quaternion()
+    falls = (world_vertices(hair) - upright @ np.array(tilt).T)[:, 0]
+    assert least_fall <= falls[upright[:, 2].argmin()] + 1e-7 <= most_fall
+    assert np.abs(falls[upright[:, 2] > 0]).max() < 1e-6
+
+
+@pytest.mark.parametrize("ending", [".blend", ".glb"])
+def test_a_head_for_many_lines_gets_the_hair_and_bust_that_were_asked_for(scene, model, tmp_path, ending):
+    flags = ["--hair=tied", "--no-bust", "--fps=30", "-o", str(tmp_path / f"all{ending}")]
+    options = make_parser().parse_args(["capture", "session.mp4", *flags])
+    Delivery(options, model, None).write([synthetic_take(model, 3, rate=24)], many=True)
+    assert {each.name for each in parts_of(bpy.data.objects["Head"])} == {"Hair", "Hair Curves"}
 
 
 def test_dye_and_grooming_outlast_a_capture(head, model):

@@ -40,6 +40,9 @@ _ON_LIDS_MM = (14, 3)  # a ramp from their edges
 _KEPT_OF_SQUINT, _KEPT_OF_OTHERS = 0.7, 0.25  # the shares of a channel that act on shut lids: a squint pushes them up
 _OFF_LIPS_MM, _PUSH_BLURS_MM = 4, (3.0, 3.0, 2.0, 2.0, 1.5)  # the skin that is pushed out, in so many rounds
 _PUCKER_GAIN, _FUNNEL_GAIN = 1.8, 4.0  # an oo is whole at the inverses of these weights
+_UNDER_PUCKER = {"pout.L": "mouthFrownLeft", "pout.R": "mouthFrownRight", "pout, lip rolled": "mouthRollUpper"}
+_UNDONE = 0.85
+"""Pursed lips neither turn down nor roll in. A fit lowers them with these channels, as `pursed lips` does already."""
 _JAW_IN_OO_MM = (0, -4.5, -1)  # how far the lower teeth and the tongue draw back behind pursed lips
 _JAW_IN_FUNNEL_MM = (0, -4, -2)
 _PINCH_MM, _PINCH_AT, _PINCH_WIDTH = 2.6, 0.3, 0.13  # the lips close so much, at these shares of their width
@@ -88,6 +91,9 @@ def _oo(head: Head, skin: Array) -> Iterator[Combination]:
     )
     pursed[head.lower_jaw] += _JAW_IN_OO_MM
     yield Combination("pursed lips", {"mouthPucker": _PUCKER_GAIN}, (pursed * MM).astype(np.float32))
+    for name, channel in _UNDER_PUCKER.items():
+        undone = head.carried(skin[0], _posed(skin, "mouthPucker"), s.sealed(-_UNDONE * skin[1 + NAMES.index(channel)]))
+        yield Combination(name, {"mouthPucker": _PUCKER_GAIN, channel: 1.0}, (undone * MM).astype(np.float32))
     sides = np.exp(-(((np.abs(places - 0.5) - _PINCH_AT) / _PINCH_WIDTH) ** 2))
     sides[[0, -1]] = 0
     pinch = head.lips.closing(np.outer(sides, [0, -_PINCH_MM, 0]), upper_share=0.6)

@@ -22,7 +22,7 @@ PIVOT_M = np.array([0, -95, -30]) * MM
 _COLLAR_M = np.array([(0, 0), (1.5, -3), (1.5, 7), (3.5, 8.5), (5.5, 6.5), (8.5, -2)]) * MM
 """The rings from the neck's rim over the collar: how far each lies out from the rim, and up the neck."""
 _SKIN_RINGS = 1
-_FOLLOWING_M = (15 * MM, 95 * MM)  # the shirt follows the rim less between these distances from it
+_FOLLOWING_M = (0 * MM, 125 * MM)  # the shirt follows the rim less between these distances from it
 _BENDING_M = (8 * MM, 78 * MM)  # the neck follows the head more between these heights over its rim
 _FACE_Z_M = (25 * MM, 50 * MM)  # the jaw, ahead of these, never bends
 

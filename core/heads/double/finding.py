@@ -48,14 +48,14 @@ def find_hair_and_clothes(view: View, shapes: Array, model: FaceModel) -> tuple[
     picture, inside = _plane_picture(view)
     known = cv2.resize(inside, _SIZE, interpolation=cv2.INTER_AREA) == 255
     features = _features(picture)
-    priors, seeds, scalp, head = _priors(shapes[0], model, eye, known)
+    priors, seeds, scalp, head, face = _priors(shapes[0], model, eye, known)
     if not (seeds[BARE] & known).any():
         return None, None
     skin = np.median(features[seeds[BARE] & known], axis=0)
     unlikeness = _unlikeness(features, skin)
     shares = _classified(features, known, priors, seeds, unlikeness > _LEAST_UNLIKENESS)
     small = cv2.resize(picture, _SIZE, interpolation=cv2.INTER_AREA)
-    hair = _joined_to(shares[HAIR] > 0.5, scalp)
+    hair = _joined_to(_hanging_over(shares[HAIR] > 0.5, face < -4), scalp)
     crown = hair & known & scalp
     worn = known & (priors[CLOTHES] > priors[BACKGROUND]) & (shares[BACKGROUND] + shares[BARE] < 0.5) & ~hair
     worn &= ~_is_skin_coloured(features, skin)
@@ -104,7 +104,7 @@ def _outside(mask: Array) -> Array:
 
 
 def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple[Array, ...]:
-    """(4, H, W) each kind's odds, and where it is first learnt; (H, W) the scalp, and millimetres from the head."""
+    """(4, H, W) each kind's odds, and where it is first learnt; (H, W) the scalp; millimetres from head and face."""
     places = on_plane(neutral, eye)
     triangles = model.topology.solid_triangles
     head = _outside(rasterise_local(plane_pixels(places, _SIZE), eye[2] - neutral[:, 2], triangles, _SIZE).mask)
@@ -118,11 +118,11 @@ def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple
     high, off_face = ramp(y, brows - 45, brows), ramp(face, -6, 12)
     body = ramp(y + 0.35 * np.maximum(aside - 60, 0), -95, -150)
     throat = ramp(aside, 62, 48) * ramp(y, chin + 45, chin + 25)
-    forehead = ramp(y, brows, brows + 12)
+    forehead = ramp(y, brows - 14, brows + 2)
 
     capping = np.exp(-((np.maximum(head, 0) / 20) ** 1.3))
     hanging = 0.2 * ramp(aside, 175, 100) * ramp(y, -330, -120)
-    hair = (high * capping + (1 - high) * hanging) * np.maximum(off_face * (1 - throat), 0.15 * forehead)
+    hair = (high * capping + (1 - high) * hanging) * np.maximum(off_face * (1 - throat), 0.45 * forehead)
     hair += 0.05 * ramp(face, -16, -4) * (face < 12) * (y > chin + 60)
     bare = ramp(head, 8, -2) * (1 - 0.75 * high * off_face) + 0.4 * body * ramp(aside, 110, 50)
     clothes = body * np.maximum(ramp(head, -15, 5), 0.2 * off_face) + 0.1 * ramp(y, -50, -100) * (head > 0)
@@ -138,14 +138,16 @@ def _priors(neutral: Array, model: FaceModel, eye: Array, known: Array) -> tuple
         (body > 0.9) & (head > 25) & (aside < 170),
         around & (head > far),
     )
-    return priors, np.stack(seeds), scalp, head
+    return priors, np.stack(seeds), scalp, head, face
 
 
 def _classified(features: Array, known: Array, priors: Array, seeds: Array, may_be_hair: Array) -> Array:
     """(4, H, W) each kind's share in each pixel, by expectation maximisation and a mean field."""
     values, chosen, log_priors = features[known], seeds.copy(), np.log(priors)
+    is_high = plane_points(_SIZE)[1] > 0
     for _ in range(_ROUNDS):
         chosen[HAIR] &= may_be_hair & (priors[HAIR] > 0.3)
+        chosen[BARE] &= ~(may_be_hair & is_high)  # or the skin would learn a fringe as its own; a beard it may
         fits = np.array([_log_likelihood(values, each[known], n) for each, n in zip(chosen, _COMPONENTS, strict=True)])
         evidence = np.zeros_like(log_priors)
         evidence[:, known] = np.maximum(fits - fits.max(axis=0, initial=-1e3), -_MOST_EVIDENCE)
@@ -177,6 +179,11 @@ def _log_likelihood(values: Array, chosen: Array, components: int) -> Array:
             np.log(len(own) / len(samples) / np.diag(root).prod()) - np.einsum("nd,nd->n", whitened, whitened) / 2
         )
     return np.max(terms, axis=0)
+
+
+def _hanging_over(hair: Array, face: Array) -> Array:
+    """Hair lies on the face only as far as it hangs down from above, which a brow does not."""
+    return hair & (~face | np.logical_and.accumulate(hair | ~face, axis=0))
 
 
 def _joined_to(hair: Array, scalp: Array) -> Array:

@@ -67,6 +67,17 @@ def test_grown_hair_has_the_outline_and_the_colour_of_the_view(model, shapes, sk
     np.testing.assert_allclose(np.median(grown.colours, axis=(0, 1)), hairdo.colour, rtol=0.3)
 
 
+@pytest.mark.parametrize(
+    ("polygon", "is_hair"),
+    [([(-74, 110), (74, 110), (74, 38), (-74, 38)], True), ([(15, 58), (90, 58), (90, 48), (15, 48)], False)],
+    ids=["a fringe", "a brow that touches the hair"],
+)
+def test_what_hangs_over_the_forehead_is_hair(model, shapes, polygon, is_hair):
+    hairdo, _ = find_hair_and_clothes(dressed_view(model, shapes, [CAP, polygon]), shapes, model)
+    x, y = plane_points(PLANE_PX)
+    assert (hairdo.mask[(np.abs(x - 0.03) < 0.01) & (np.abs(y - 0.053) < 0.003)].mean() > 0.5) == is_hair
+
+
 def test_hair_stays_out_of_the_skin_and_survives_the_way_to_blender(model, shapes):
     looks = paint_double(model, shapes, [dressed_view(model, shapes, [CAP])], TextureSettings(256))
     skin = np.unique(model.topology.triangles_of(SKIN))
