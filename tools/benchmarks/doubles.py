@@ -35,7 +35,7 @@ _PEOPLE = (
     "acting/contempt.mp4", "landmarks/london/094.jpg", "acting/M024_surprised_1080p.mp4",
     "landmarks/london/037.jpg", "landmarks/london/062.jpg", "landmarks/london/143.jpg", "landmarks/london/039.jpg",
 )  # fmt: skip
-"""Nothing was tuned on these."""
+"""Dark and fair, long-haired, bald, bearded and with glasses. Finding the hair was tuned on most of them."""
 _FRAMES, _TEXTURE = 24, TextureSettings(1024)
 _TILE_PX, _SAMPLES, _SHOWN_M, _DISTANCE_M = 240, 6, 0.44, 1.2
 _GRIN = {"mouthSmileLeft": 0.9, "mouthSmileRight": 0.9, "jawOpen": 0.2, "cheekSquintLeft": 0.5, "cheekSquintRight": 0.5}

@@ -28,11 +28,10 @@ _NOISE = np.array([3.0, 1.2, 1.2, 0.25])  # the least spread of L, a, b and the 
 _MOST_EVIDENCE, _NEIGHBOURS_WEIGHT, _NEIGHBOURS_PX = 7.0, 3.0, 1.5  # the first two are logarithms of odds
 _FEWEST_PIXELS = 30
 _LEAST_UNLIKENESS = 0.8  # to the skin, of a pixel that hair is learnt from
-_SHAVEN_UNLIKENESS, _BODY_MM, _LEAST_BODY_MM2 = (
-    1.35,
-    8,
-    600,
-)  # hair that does not stand off the head must be more unlike
+_SHAVEN_UNLIKENESS = 1.35  # of hair that lies on the face, or does not stand off the head
+_BODY_MM, _LEAST_BODY_MM2 = 8, 600  # hair stands off where so much of it lies so far out
+_FACE_RIM_MM = 4
+_ALIKE_HUE = 4  # in a and b, of the hair on the scalp and a lock that hangs apart from it
 _GUESSED_MM, _EARS_MM = 30, 30  # how far a guessed outline may lie from the head; the height from which it is smoothed
 _GREY_CHROMA, _MATT_SHARE = 4, 0.5  # black hair shines grey, so the colour of such hair is that of its darker share
 _ENDS_MM, _PAST_SHOULDERS_MM, _ALIKE_LAB = 25, -210, 15
@@ -55,7 +54,9 @@ def find_hair_and_clothes(view: View, shapes: Array, model: FaceModel) -> tuple[
     unlikeness = _unlikeness(features, skin)
     shares = _classified(features, known, priors, seeds, unlikeness > _LEAST_UNLIKENESS)
     small = cv2.resize(picture, _SIZE, interpolation=cv2.INTER_AREA)
-    hair = _joined_to(_hanging_over(shares[HAIR] > 0.5, face < -4), scalp)
+    on_face = face < -_FACE_RIM_MM
+    hair = (shares[HAIR] > 0.5) & (~on_face | (unlikeness > _SHAVEN_UNLIKENESS))
+    hair = _joined_to(_hanging_over(hair, on_face), scalp, features)
     crown = hair & known & scalp
     worn = known & (priors[CLOTHES] > priors[BACKGROUND]) & (shares[BACKGROUND] + shares[BARE] < 0.5) & ~hair
     worn &= ~_is_skin_coloured(features, skin)
@@ -186,14 +187,17 @@ def _hanging_over(hair: Array, face: Array) -> Array:
     return hair & (~face | np.logical_and.accumulate(hair | ~face, axis=0))
 
 
-def _joined_to(hair: Array, scalp: Array) -> Array:
-    """The pieces of hair that touch the scalp, or hang behind an ear, without specks and pinholes."""
+def _joined_to(hair: Array, scalp: Array, features: Array) -> Array:
+    """The pieces of hair that touch the scalp, or hang behind an ear in its hue, without specks and pinholes."""
     disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (3, 3))
     clean = cv2.morphologyEx(cv2.morphologyEx(hair.astype(np.uint8), cv2.MORPH_CLOSE, disc), cv2.MORPH_OPEN, disc)
     pieces = cv2.connectedComponents(clean)[1]
     y = plane_points(_SIZE)[1] / MM
     beside_jaw = np.bincount(pieces[(y > _JAW_BAND_MM[0]) & (y < _JAW_BAND_MM[1])], minlength=pieces.max() + 1)
     hangs = beside_jaw * _PIXEL_MM**2 > _LEAST_HANGING_MM2
+    crown = features[hair & scalp, 1:3].mean(axis=0) if (hair & scalp).any() else 0
+    for piece in np.flatnonzero(hangs):
+        hangs[piece] = np.linalg.norm(features[pieces == piece, 1:3].mean(axis=0) - crown) < _ALIKE_HUE
     return (np.isin(pieces, pieces[scalp]) | hangs[pieces]) & (clean > 0)
 
 
