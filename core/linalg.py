@@ -34,8 +34,8 @@ def matmul(left: Array, right: Array) -> Array:
     (rows, inner), columns = left.shape[-2:], right.shape[-1]
     if rows * inner * columns < _LEAST_FOR_PRODUCT or inner != right.shape[-2] or not _has_routines(kind):
         return left @ right
-    if 1 in (rows, columns):  # one pass over the matrix, which BLAS would first copy
-        return np.einsum("...ij,...jk->...ik", left, right)
+    if 1 in (rows, columns):  # one pass over the matrix, which `gemm` would first copy
+        return _with_vector(left, right, kind)
     stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
     left, left_turned, left_step = _for_fortran(left, kind)
     right, right_turned, right_step = _for_fortran(right, kind)
@@ -44,6 +44,21 @@ def matmul(left: Array, right: Array) -> Array:
     m, n, k, lda, ldb = _integers(columns, rows, inner, right_step, left_step)
     for a, b, c in zip(*(_addresses(each, stack) for each in (right, left, result)), strict=True):
         gemm(right_turned, left_turned, m, n, k, one, a, lda, b, ldb, zero, c, m)
+    return result
+
+
+def _with_vector(left: Array, right: Array, kind: np.dtype) -> Array:
+    """The product of matrices of which one is a single row or column."""
+    if left.size * right.size != left.shape[-2] * left.shape[-1] ** 2 * right.shape[-1]:  # a stack of them
+        return np.einsum("...ij,...jk->...ik", left, right)
+    shape = (*np.broadcast_shapes(left.shape[:-2], right.shape[:-2]), left.shape[-2], right.shape[-1])
+    vector, matrix = (left, right) if left.shape[-2] == 1 else (right, left.swapaxes(-1, -2))
+    vector, (letter, number) = np.ascontiguousarray(vector, kind), _KINDS[kind]
+    matrix, turned, step = _for_fortran(matrix, kind)
+    m, n, lda, unit = _integers(*matrix.shape[-2:][:: -1 if turned == b"N" else 1], step, 1)
+    result, one, zero = np.zeros(shape, kind), ctypes.byref(number(1)), ctypes.byref(number(0))
+    a, x, y = (each.ctypes.data for each in (matrix, vector, result))
+    _routine(f"{letter}gemv")(turned, m, n, one, a, lda, x, unit, zero, y, unit)
     return result
 
 

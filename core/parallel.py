@@ -1,11 +1,12 @@
 """Spreading work over the cores, with threads: the networks, OpenCV and numpy all release the interpreter's lock."""
 
+import math
 import os
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
 from itertools import islice
@@ -65,6 +66,27 @@ def opencv_on_one_thread() -> Iterator[None]:
         yield
     finally:
         cv2.setNumThreads(usual)
+
+
+@contextmanager
+def beside(work: Callable[[Callable[[str, float], None]], Result]) -> Iterator[Future[Result]]:
+    """Do some work on a thread during a block. If the block ends first, the work stops at its next report."""
+    has_ended = threading.Event()
+
+    def report(stage: str, done: float) -> None:
+        if has_ended.is_set():
+            raise CancelledError
+
+    with thread_pool(1) as pool:
+        try:
+            yield pool.submit(work, report)
+        finally:
+            has_ended.set()
+
+
+def even_size(count: int, most: int) -> int:
+    """The size of batches, at `most`, that keep two or four cores equally busy. It is the same on every machine."""
+    return max(math.ceil(count / (4 * math.ceil(max(count, 1) / (4 * most)))), 1)
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:

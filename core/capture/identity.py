@@ -10,7 +10,7 @@ from ..face.motion import Motion
 from ..face.template import skull_precision
 from ..geometry.camera import Camera
 from ..geometry.units import MM
-from ..linalg import gram, matmul, weighted_sum
+from ..linalg import gram, weighted_sum
 from ..settings import FOCAL_RANGE_MM
 from ..solver.bounds import Bounds
 from ..solver.bundle import SharedTerm, bundle, zoomed
@@ -21,8 +21,9 @@ from ..solver.quadratic import solve_bounded
 from ..solver.reprojection import Observations, linearise
 from ..solver.terms import Term
 from ..tensor.mixing import mixed_identity, needs_mixing
+from ..tensor.model import FaceModel
 from .observations import landmark_observations
-from .subject import Subject
+from .subject import Subject, landmark_tensor
 
 USUAL_FOCAL_MM = 40.0  # between a phone's 26 mm and a portrait lens's 60
 _LOG_FOCAL_DEVIATION = 0.3  # puts those two within 1.5 deviations
@@ -32,7 +33,7 @@ _SIZE_DEVIATION_SHARE = 0.003
 """One camera cannot tell a small head from a far one, and a small head would make every error look small."""
 _DEPTH_DEVIATION_SHARE = 0.02
 """Nor can it easily tell a deep face that turns a little from a flat one that turns a lot."""
-_ROUNDS, _OFFSET_ROUNDS = 4, 3
+_ROUNDS = 3  # a fourth changes no score
 _RESTING_FRAMES, _OTHER_FRAMES = 1.0, 2.0
 """The network makes much the same errors in every frame, so all frames together count as only so many."""
 _OFFSET_DEPTH_MM = 3.0
@@ -66,11 +67,15 @@ class Keyframes:
         return replace(prior.bounds, low=low, high=high)
 
 
+def prepare_model(model: FaceModel) -> None:
+    """Fill the caches of what every fit needs of a model, for a core that would idle."""
+    landmark_tensor(model)
+    skull_precision(model)
+
+
 def _proportions(subject: Subject, unknowns: int) -> tuple[Array, Array]:
     """By how many deviations the face is larger and deeper than the mean face (2,), and their slopes (2, S)."""
-    points = subject.model.landmarks[: lm.SKIN_COUNT]
-    moves = subject.by_identity(points)
-    mean: Array = subject.rig(points).rest - moves @ subject.identity
+    moves, mean = subject.landmarks_by_identity, landmark_tensor(subject.model)[0, 0].astype(float)
     mean -= mean.mean(axis=0)
     size, depth = (np.tensordot(part, moves, 2) / (part**2).sum() for part in (mean * [1, 1, 0], mean * [0, 0, 1]))
     slopes = np.array([size / _SIZE_DEVIATION_SHARE, depth / _DEPTH_DEVIATION_SHARE])
@@ -106,11 +111,16 @@ def shared_step(
     return subject.identity + step[:count], step[count:-1], float(step[-1])
 
 
-def by_identity(tensor: Array, weights: Array) -> Array:
-    """(B, P, 3, I) how points whose tensor is (1 + I, 1 + E, P, 3) move with identity, at these expressions."""
+def by_identity(tensor: Array, weights: Array, spare: int) -> Array:
+    """(B, P, 3, I + spare) how points whose tensor is (1 + I, 1 + E, P, 3) move with identity, at these expressions.
+
+    spare: columns of zeros, for further unknowns.
+    """
     mix = np.column_stack([np.ones(len(weights)), weights[:, : tensor.shape[1] - 1]]).astype(np.float32)
-    moves = matmul(mix, tensor[1:].reshape(len(tensor) - 1, tensor.shape[1], tensor[0, 0].size))
-    return moves.transpose(1, 2, 0).reshape(len(weights), *tensor.shape[2:], len(tensor) - 1)
+    moves = np.zeros((len(tensor) - 1 + spare, len(weights), *tensor.shape[2:]), np.float32)
+    for own, layer in zip(moves, tensor[1:], strict=False):
+        own[:] = weighted_sum(mix, layer)
+    return np.moveaxis(moves, 0, -1)
 
 
 def fit_identity(
@@ -118,16 +128,13 @@ def fit_identity(
 ) -> tuple[Subject, Keyframes]:
     """The identity, the lens and the landmarks' offsets that explain the keyframes, given terms on their weights."""
     subject, keys = adjust(subject, keys, prior, terms, lens_known)
-    for _ in range(_OFFSET_ROUNDS):
-        keys, observations = _refit(subject, keys, terms, keys.bounds(prior))
-        subject = subject.with_offsets(fit_offsets(subject, keys, observations))
-    return subject, keys
+    keys, observations = _refit(subject, keys, terms, keys.bounds(prior))
+    return subject.with_offsets(fit_offsets(subject, keys, observations)), keys
 
 
 def absorbing(subject: Subject, change: Array) -> Subject:
     """The subject whose neutral face gives way, so that it looks the same with its weights changed by these (E,)."""
-    points = subject.model.landmarks[: lm.SKIN_COUNT]
-    moves = subject.by_identity(points).reshape(3 * len(points), len(subject.identity)) / _ABSORBING_M
+    moves = subject.landmarks_by_identity.reshape(3 * lm.SKIN_COUNT, len(subject.identity)) / _ABSORBING_M
     wanted = -weighted_sum(change, subject.landmarks.shapes[: len(change)]).ravel() / _ABSORBING_M
     step = np.linalg.solve(gram(moves) + np.eye(len(subject.identity)), wanted @ moves)
     return replace(subject, identity=subject.identity + step)
@@ -138,10 +145,9 @@ def adjust(
 ) -> tuple[Subject, Keyframes]:
     """The identity and the lens. A known performer's model has no identity, so there it is the lens alone."""
     bounds = keys.bounds(prior)
-    tensor = subject.model.tensor_at(subject.model.landmarks[: lm.SKIN_COUNT])
     for _ in range(_ROUNDS):
         keys, observations = _refit(subject, keys, terms, bounds)
-        moves = np.pad(by_identity(tensor, keys.motion.weights), [(0, 0)] * 3 + [(0, 1)])
+        moves = by_identity(landmark_tensor(subject.model), keys.motion.weights, spare=1)
         equations = bundle(keys.motion, [SharedTerm(subject.landmark_term(observations), moves)], terms, bounds)
         identity, _, zoom = shared_step(subject, *equations.reduced(keys.shares), prior, lens_known)
         camera, motion = zoomed(subject.camera, keys.motion, zoom)

@@ -21,8 +21,9 @@ from .identity import Keyframes
 from .observations import pixels_per_metre
 from .options import FitOptions
 
-# Calm faces from many sides tell the head's shape, and lively ones give the textures of expressions. Round guesses.
-_RESTING, _CALM, _LIVELY = 4, 14, 14
+_RESTING = 4  # a round guess
+_OF_EACH_KIND = (7, 14)
+"""The fewest and the most calm faces, which tell the head's shape from many sides, and lively ones, for textures."""
 _NEAR_VIEW_RAD = np.radians(4)  # a view this far from the wanted one costs as much as a millimetre of expression
 _WEIGHT_RAD = 0.075  # the turn that a unit of weight equals, in spreading the lively ones
 _UNCOVERED = 0.3  # the most occlusion in a keyframe
@@ -54,10 +55,11 @@ def choose_keyframes(track: Track, survey: Survey, camera: Camera, rough: Motion
     resting = _reference(track, best, costs.alike_m * float(np.median(pixels_per_metre(camera, rough))))
     clear = np.flatnonzero(track.found & (hidden <= max(hidden[resting[0]], _UNCOVERED)))
     start, angles = int(np.searchsorted(clear, resting[0])), towards[clear, :2]
-    views = angles[farthest_points(angles, start, _CALM)]
+    count = int(np.clip(len(clear) // options.frames_to_a_key, *_OF_EACH_KIND))
+    views = angles[farthest_points(angles, start, count)]
     calm = (effort[clear] + cdist(views, angles, "sqeuclidean") / _NEAR_VIEW_RAD**2).argmin(axis=1)
     looks = np.column_stack([towards[:, :2], _WEIGHT_RAD * rough.weights])
-    others = clear[np.union1d(calm, farthest_points(looks[clear], start, _LIVELY)).astype(int)]
+    others = clear[np.union1d(calm, farthest_points(looks[clear], start, count)).astype(int)]
     frames = np.concatenate([resting, others])
     likest = np.bincount(cdist(looks[clear], looks[frames]).argmin(axis=1), minlength=len(frames))
     motion = replace(rough[frames], weights=rough.weights[frames].clip(0, 1))

@@ -10,7 +10,7 @@ from ..face import landmarks as lm
 from ..face.gaze import gaze_from_weights
 from ..face.motion import Motion, view_angles
 from ..geometry.camera import Camera
-from ..parallel import ordered_map
+from ..parallel import even_size, ordered_map
 from ..progress import Progress
 from ..solver.expression_prior import ExpressionPrior, arkit_channels, from_arkit
 from ..solver.gauss_newton import SolverOptions, solve
@@ -30,11 +30,12 @@ from .outline import sliding_paths
 from .rest import with_features_placed, with_reference, with_rest
 from .subject import Subject
 
-_BATCH = 48  # frames solved at once: more would be quicker still, but leave cores idle on a short clip
+_BATCH = 128  # the most frames that are solved at once; more are no quicker
 
 
 def _batches(frames: Array) -> list[Array]:
-    return np.split(frames, range(_BATCH, len(frames), _BATCH))
+    size = even_size(len(frames), _BATCH)
+    return np.split(frames, range(size, len(frames), size))
 
 
 def _rough_motion(subject: Subject, points: Array, weights: Array) -> Motion:

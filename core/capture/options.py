@@ -57,12 +57,14 @@ class FitOptions:
     """guard: the kind of expression prior. lens_known: the focal length is held. rest_frame: None solves the rest.
 
     known: the resting face of a performer, whose own model is fitted.
+    frames_to_a_key: so many frames add a keyframe of each kind. On the benchmark `cuts` a line gains nothing from more.
     """
 
     guard: str = "bounded"
     lens_known: bool = False
     rest_frame: int | None = None
     known: RestingFace | None = None
+    frames_to_a_key: int = 20
     reference: ReferenceOptions = ReferenceOptions()
     rest: RestOptions = RestOptions()
     terms: TermOptions = TermOptions()

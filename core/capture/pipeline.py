@@ -14,7 +14,7 @@ from ..face.performer import Performer
 from ..face.performer_file import load_performer
 from ..face.take import Take
 from ..io.video import Clip, Frame, open_clip, part_of, read_frames, turned
-from ..parallel import opencv_on_one_thread
+from ..parallel import beside, opencv_on_one_thread
 from ..progress import Progress, portion, silent
 from ..settings import FOCAL_RANGE_MM, CaptureSettings
 from ..speech.keeping import with_found_contacts
@@ -30,11 +30,11 @@ from ..tracking.track import Track
 from .clip_fit import ClipFit
 from .finish import finish
 from .frame_fits import FrameFits
-from .identity import usual_camera
+from .identity import prepare_model, usual_camera
 from .landmark_fit import fit_all_frames, fit_clip
 from .options import FitOptions
 from .pixels.pixel_pass import fit_pixels
-from .sound import hear, speech_in
+from .sound import Heard, hear, speech_in
 from .warnings import confidence_warnings, rest_warnings, track_warnings
 
 SNAPSHOT_BYTES = 300 << 20  # a minute of a close-up at 30 a second; the rest of a longer clip is decoded again
@@ -77,7 +77,8 @@ def capture_start(
     read_script(settings.text)  # a bad file is refused before the long work
     share, performer = _TRACKING_SHARE[settings.quality], performer or performer_of(settings, model)
     kept_bytes = SNAPSHOT_BYTES * (settings.quality != "fast")
-    start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share), kept_bytes)
+    with beside(lambda _: None if performer else prepare_model(model)):
+        start, track, warnings = track_start(footage, seconds, model, settings, portion(progress, 0, share), kept_bytes)
     if start.length < footage.length and not track.found.any():
         raise InputError(footage.path, f"no face was found in its first {seconds:.0f} seconds")
     take = fit_track(start, track, model, settings, portion(progress, share, 1), performer, early)
@@ -175,28 +176,33 @@ def fit_track(
     _check(footage, track, settings.person, settings.rest_frame)
     progress("Fitting the head", 0)
     performer = performer or performer_of(settings, model)
-    fit = first_fit(footage, track, model, settings, performer, options)
-    heard = hear(footage, settings, float(track.times[-1]) + 1 / footage.rate, portion(progress, 0, 0))
+    with beside(partial(hear, footage, settings, float(track.times[-1]) + 1 / footage.rate)) as hearing:
+        fit = first_fit(footage, track, model, settings, performer, options)
 
-    def take_of(fit: ClipFit, solved: FrameFits) -> Take:
-        spoken, notes = speech_in(fit, solved, heard, settings)
-        take = finish(fit, solved, settings.smoothing, spoken)
-        take = with_found_contacts(performer.own(take, settings.full_range) if performer else take)
-        warnings = (*track_warnings(footage, track, settings.person), *rest_warnings(footage, fit))
-        warnings += tuple(f"{footage.path}: {note}" for note in notes)
-        take = replace(take, source=str(footage.path.absolute()), rate=footage.rate, warnings=warnings)
-        take = replace(take, footage_start=footage.start, timecode=footage.timecode)
-        return replace(take, lens=footage.lens, turns=footage.extra_turns, words=spoken.words if spoken else ())
+        def take_of(fit: ClipFit, solved: FrameFits) -> Take:
+            return _take_of(footage, fit, solved, hearing.result(), settings, performer)
 
-    if settings.quality == "fast":
-        return take_of(fit, fit_all_frames(fit, progress))
-    if early:
-        early(take_of(fit, fit_all_frames(fit, portion(progress, 0, _EARLY_SHARE))))
-        progress = portion(progress, _EARLY_SHARE, 1)
-    pixels, solved = fit_pixels(
-        fit, partial(read_frames, footage, quick=settings.quality != "best"), settings.quality, progress
-    )
-    return take_of(pixels.detailed, solved)
+        if settings.quality == "fast":
+            return take_of(fit, fit_all_frames(fit, progress))
+        if early:
+            early(take_of(fit, fit_all_frames(fit, portion(progress, 0, _EARLY_SHARE))))
+            progress = portion(progress, _EARLY_SHARE, 1)
+        frames = partial(read_frames, footage, quick=settings.quality != "best")
+        pixels, solved = fit_pixels(fit, frames, settings.quality, progress)
+        return take_of(pixels.detailed, solved)
+
+
+def _take_of(
+    footage: Clip, fit: ClipFit, solved: FrameFits, heard: Heard, settings: CaptureSettings, performer: Performer | None
+) -> Take:
+    spoken, notes = speech_in(fit, solved, heard, settings)
+    take = finish(fit, solved, settings.smoothing, spoken)
+    take = with_found_contacts(performer.own(take, settings.full_range) if performer else take)
+    warnings = (*track_warnings(footage, fit.track, settings.person), *rest_warnings(footage, fit))
+    warnings += tuple(f"{footage.path}: {note}" for note in notes)
+    take = replace(take, source=str(footage.path.absolute()), rate=footage.rate, warnings=warnings)
+    take = replace(take, footage_start=footage.start, timecode=footage.timecode)
+    return replace(take, lens=footage.lens, turns=footage.extra_turns, words=spoken.words if spoken else ())
 
 
 def _check(footage: Clip, track: Track, person: int | None, rest_frame: int | None) -> None:

@@ -59,10 +59,7 @@ class Heard:
 
 
 def hear(footage: Clip, settings: CaptureSettings, seconds: float = math.inf, progress: Progress = silent) -> Heard:
-    """Decode a clip's first seconds of sound and find their phones. It needs no picture, so it can start early.
-
-    The recogniser holds the interpreter's lock, for a phrase at a time.
-    """
+    """Decode a clip's first seconds of sound and find their phones. It needs no picture, so it can run beside a fit."""
     has_text = bool(settings.text.strip())
     if settings.use_sound == "never":
         return Heard(None, ("the text was not used, as the sound is turned off",) * has_text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from ..geometry.mesh import SurfacePoints
 from ..linalg import weighted_sum
 from ..solver.reprojection import Observations, ReprojectionTerm
 from ..tensor.model import FaceModel
+
+
+@lru_cache(1)
+def landmark_tensor(model: FaceModel) -> Array:
+    """(1 + I, 1 + E, 468, 3) the model at the skin landmarks. The array is shared, so it must not be changed."""
+    return model.tensor_at(model.landmarks[: lm.SKIN_COUNT])
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +67,16 @@ class Subject:
 
     def by_identity(self, points: SurfacePoints) -> Array:
         """(P, 3, I + C) how points of the neutral face move with each weight of `identity`."""
-        moves = [self.model.identity_offsets(), *([] if self.relief is None else [self.relief])]
-        return np.concatenate([points.sample(part) for part in moves]).transpose(1, 2, 0)
+        return self._with_relief(self.model.identity_at(points)[1:], points)
+
+    @property
+    def landmarks_by_identity(self) -> Array:
+        """The same of the skin landmarks."""
+        return self._with_relief(landmark_tensor(self.model)[1:, 0], self.model.landmarks[: lm.SKIN_COUNT])
+
+    def _with_relief(self, moves: Array, points: SurfacePoints) -> Array:
+        parts = [moves] if self.relief is None else [moves, points.sample(self.relief)]
+        return np.concatenate(parts, dtype=float).transpose(1, 2, 0)
 
     def rig(self, points: SurfacePoints) -> BlendshapeRig:
         return self._rig_of(points.sample)

@@ -27,15 +27,15 @@ _STEP = 1e-6
 
 
 def save_model(model: FaceModel, path: Path) -> None:
-    _write(model, path, replace(FORMAT, version=1), {"identity_um": _micrometres(model.core[1:])})
+    _write(model, path, replace(FORMAT, version=1), {"identity_um": _micrometres(model.core[1:])}, deflate=True)
 
 
 def save_compact_model(model: FaceModel, path: Path) -> None:
-    """Store the same numbers so that they pack to two thirds, as the extension's zip needs."""
-    _write(model, path, FORMAT, {"identity_bytes": _split_bytes(_micrometres(model.core[1:]))})
+    """Store the same numbers so that the extension's zip packs them to two thirds. Unpacked, they load quickly."""
+    _write(model, path, FORMAT, {"identity_bytes": _split_bytes(_micrometres(model.core[1:]))}, deflate=False)
 
 
-def _write(model: FaceModel, path: Path, form: Format, identity: dict[str, Array]) -> None:
+def _write(model: FaceModel, path: Path, form: Format, identity: dict[str, Array], deflate: bool) -> None:
     topology = model.topology
     header = {
         "name": model.name,
@@ -68,7 +68,7 @@ def _write(model: FaceModel, path: Path, form: Format, identity: dict[str, Array
         arrays["combination_gains"] = np.array(gains, np.float32)
         arrays["combination_offsets"] = np.array([each.offsets for each in combinations], np.float32)
     with replacing(Path(path)) as draft:
-        write_archive(draft, form, header, arrays)
+        write_archive(draft, form, header, arrays, deflate)
 
 
 def _micrometres(layers: Array) -> Array:

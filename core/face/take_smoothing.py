@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy  # which loads `interpolate` on first use: most takes are not blurred
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from ..arrays import Array
@@ -52,6 +52,6 @@ def _blurred(values: Array, times: Array, seconds: float) -> Array:
         return values
     steps = min(round((times[-1] - times[0]) / np.median(np.diff(times))), _MOST_STEPS_A_ROW * len(times))
     grid = np.linspace(times[0], times[-1], steps + 1)
-    even = make_interp_spline(times, values, 1)(grid)
+    even = scipy.interpolate.make_interp_spline(times, values, 1)(grid)
     even = gaussian_filter1d(even, min(max(seconds / (grid[1] - grid[0]), 0.01), steps), axis=0, mode="nearest")
-    return make_interp_spline(grid, even, 1)(times)
+    return scipy.interpolate.make_interp_spline(grid, even, 1)(times)

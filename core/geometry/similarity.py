@@ -56,7 +56,7 @@ def fit_similarity(
     The scale is the ratio of the two spreads (Horn 1987), so a poor match does not shrink the source.
     """
     weights = np.ones(len(source)) if weights is None else weights
-    start, end = (np.average(points, axis=0, weights=weights) for points in (source, target))
+    start, end = weights @ source / weights.sum(), weights @ target / weights.sum()
     before, after = (source - start) * np.sqrt(weights)[:, None], (target - end) * np.sqrt(weights)[:, None]
     if rotation is None:
         left, _, right = np.linalg.svd(after.T @ before)

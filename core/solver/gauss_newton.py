@@ -15,7 +15,7 @@ from ..arrays import Array
 from ..face.motion import POSE, Motion
 from .bounds import Bounds
 from .quadratic import eliminate
-from .terms import QuadraticTerm, Term
+from .terms import LinearTerm, QuadraticTerm, Term, add_linear
 
 LOG = logging.getLogger("facetensor.solver")
 """Takes each solve's report, at the level DEBUG."""
@@ -65,8 +65,14 @@ def normal_equations(motion: Motion, terms: Sequence[Term]) -> tuple[Array, Arra
     size = POSE + motion.weights.shape[1]
     hessian, gradient = np.zeros((len(motion), size, size)), np.zeros((len(motion), size))
     hessian[:, range(POSE), range(POSE)] = _POSE_DAMPING
+    linear: dict[int, list[LinearTerm]] = {}
     for term in terms:
-        term.add_to(hessian, gradient, motion)
+        if isinstance(term, LinearTerm):
+            linear.setdefault(term.matrix.shape[1], []).append(term)
+        else:
+            term.add_to(hessian, gradient, motion)
+    for alike in linear.values():
+        add_linear(alike, hessian, gradient, motion)
     return hessian, gradient
 
 

@@ -1,5 +1,6 @@
 """What a term of the solver is, and the terms on the weights and the pose alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -8,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..face.motion import POSE, Motion
+from ..linalg import gram, matmul
 
 
 class Term(Protocol):
@@ -41,21 +43,25 @@ class LinearTerm:
     def __getitem__(self, frames: slice) -> "LinearTerm":
         return replace(self, targets=self.targets[frames], certainty=self.certainty[frames])
 
-    def _residuals(self, motion: Motion) -> tuple[Array, Array]:
+    def residuals(self, motion: Motion) -> tuple[Array, Array]:
         """The measures less their targets (B, G), and the certainty of each."""
         residuals = motion.weights[:, : self.matrix.shape[1]] @ self.matrix.T - self.targets
-        return residuals, self.certainty * (residuals < 0) if self.at_least else self.certainty
+        return residuals, self.certainty * ((residuals < 0) | (not self.at_least))
 
     def cost(self, motion: Motion) -> Array:
-        return (np.multiply(*self._residuals(motion)) ** 2).sum(axis=1) / 2
+        return (np.multiply(*self.residuals(motion)) ** 2).sum(axis=1) / 2
 
     def add_to(self, hessian: Array, gradient: Array, motion: Motion) -> None:
-        span, (residuals, certainty) = slice(POSE, POSE + self.matrix.shape[1]), self._residuals(motion)
-        if not certainty.any():
-            return
-        weighted = self.matrix.T * certainty[:, None] ** 2
-        hessian[:, span, span] += weighted @ self.matrix
-        gradient[:, span] += (weighted @ residuals[..., None])[..., 0]
+        add_linear([self], hessian, gradient, motion)
+
+
+def add_linear(terms: Sequence[LinearTerm], hessian: Array, gradient: Array, motion: Motion) -> None:
+    """`add_to` of terms on the same weights, which costs little more than that of one."""
+    residuals, certainty = (np.hstack(each) for each in zip(*(term.residuals(motion) for term in terms), strict=True))
+    matrix = np.vstack([term.matrix for term in terms])
+    span = slice(POSE, POSE + matrix.shape[1])
+    hessian[:, span, span] += gram(certainty[..., None] * matrix)
+    gradient[:, span] += matmul(certainty**2 * residuals, matrix)
 
 
 @dataclass(frozen=True, eq=False)

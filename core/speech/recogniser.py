@@ -1,17 +1,12 @@
 """PocketSphinx with its model of American English: phones with no text, a script's words, and alignment."""
 
 import importlib
-import os
-import sys
-import tempfile
-from collections.abc import Sequence
-from contextlib import ExitStack, chdir, nullcontext
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean
-from types import ModuleType
-from typing import Any
 
+from .decoder import Decoder, model_folder
+from .decoder_main import Service
 from .phones import SILENCE, VISEMES, Phone
 from .pronounce import Lexicon
 from .voice import STEPS_A_SECOND, Voice
@@ -42,43 +37,15 @@ class Alignment:
 def why_no_recogniser() -> str:
     """Load PocketSphinx. What stands in the way, or "" if nothing does."""
     try:
-        _pocketsphinx()
+        importlib.import_module("pocketsphinx")
     except ImportError as error:
         missing = isinstance(error, ModuleNotFoundError)
         return f"the package pocketsphinx {'is not installed' if missing else f'does not load ({error})'}"
     return ""
 
 
-def _pocketsphinx() -> ModuleType:
-    """Debian's Blender loads an older one with FFmpeg, whose functions would take the place of this one's."""
-    with ExitStack() as stack:
-        if sys.platform == "linux":
-            stack.callback(sys.setdlopenflags, flags := sys.getdlopenflags())
-            sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
-        return importlib.import_module("pocketsphinx")
-
-
-def _model_folder() -> Path:
-    return Path(_pocketsphinx().__file__ or "").with_name("model") / "en-us"
-
-
 def read_dictionary() -> str:
-    return (_model_folder() / "cmudict-en-us.dict").read_text(encoding="utf-8")
-
-
-def _decoder(options: dict[str, Any]) -> Any:  # noqa: ANN401
-    """A decoder with no search yet. Windows may misread a path beyond ASCII, so that is made relative."""
-    folder, make = _model_folder(), _pocketsphinx().Decoder
-    plain = str(folder).isascii()
-    model = str(folder / "en-us") if plain else "en-us"
-    with nullcontext() if plain else chdir(folder):
-        return make(hmm=model, lm=None, dict=None, loglevel="FATAL", **options)
-
-
-def _decode(decoder: Any, samples: bytes) -> None:  # noqa: ANN401
-    decoder.start_utt()
-    decoder.process_raw(samples, full_utt=True)
-    decoder.end_utt()
+    return (model_folder() / "cmudict-en-us.dict").read_text(encoding="utf-8")
 
 
 def _phone(name: str, first: int, stop: int, exact: bool) -> Phone:
@@ -89,77 +56,56 @@ class Guesser:
     """Hears phones with no text. About a fifth of the b, p and m that it finds are not there."""
 
     def __init__(self, quick: bool) -> None:
-        self._decoder = _decoder(_GUESSING | _QUICKLY if quick else _GUESSING)
-        self._decoder.add_allphone_file("phones", None)
-        self._decoder.activate_search("phones")
+        self._decoder = Decoder(_GUESSING | _QUICKLY if quick else _GUESSING)
+        self._decoder.call(Service.expect_phones)
 
     def phones(self, voice: Voice, steps: range) -> list[Phone]:
-        _decode(self._decoder, voice.pcm(steps))
-        found = self._decoder.seg() or ()
-        return [
-            _phone(each.word, steps.start + each.start_frame, steps.start + each.end_frame + 1, False) for each in found
-        ]
+        found = self._decoder.call(Service.segments, voice.pcm(steps))
+        return [_phone(name, steps.start + first, steps.start + stop, False) for name, first, stop in found]
 
 
-def _teach(decoder: Any, lexicon: Lexicon) -> None:  # noqa: ANN401
-    for word, ways in lexicon.phones.items():
-        for number, phones in enumerate(ways, 1):
-            decoder.add_word(f"{word}({number})" if number > 1 else word, phones, False)
+class _WordDecoder:
+    def __init__(self, lexicon: Lexicon, options: Mapping[str, object]) -> None:
+        self._decoder, self._known = Decoder(options), lexicon.phones.keys()
+        self._decoder.call(Service.add_words, {word: list(ways) for word, ways in lexicon.phones.items()})
+
+    def _heard(self, voice: Voice, steps: range) -> list[tuple[str, range]]:
+        found = self._decoder.call(Service.segments, voice.pcm(steps))
+        return [(word, steps[first:stop]) for word, first, stop in found if word in self._known]
 
 
-class Transcriber:
+class Transcriber(_WordDecoder):
     """Hears the words of some sentences, in any order but most readily in their own. It knows no others."""
 
     def __init__(self, lexicon: Lexicon, sentences: Sequence[Sequence[str]]) -> None:
-        self._decoder, self._known = _decoder(_TRANSCRIBING), lexicon.phones.keys()
-        _teach(self._decoder, lexicon)
-        text = "\n".join(" ".join(words) for words in sentences)
-        trigrams = importlib.import_module(f"{_pocketsphinx().__name__}.lm").ArpaBoLM(text=text, add_start=True)
-        trigrams.compute()
-        with tempfile.TemporaryDirectory() as folder, chdir(folder):  # as in `_decoder`
-            with Path("script.lm").open("w", encoding="ascii") as file:
-                trigrams.write(file)
-            self._decoder.add_lm_file("script", "script.lm")
-        self._decoder.activate_search("script")
+        super().__init__(lexicon, _TRANSCRIBING)
+        self._decoder.call(Service.expect_trigrams, "\n".join(" ".join(words) for words in sentences))
 
     def words(self, voice: Voice, steps: range) -> list[tuple[str, range]]:
         """Each word that is heard, with its steps."""
-        _decode(self._decoder, voice.pcm(steps))
-        found = ((each.word.partition("(")[0], each) for each in self._decoder.seg() or ())
-        return [(word, steps[each.start_frame : each.end_frame + 1]) for word, each in found if word in self._known]
+        return self._heard(voice, steps)
 
 
-class Aligner:
+class Aligner(_WordDecoder):
     """Finds when each of some given words is said."""
 
     def __init__(self, lexicon: Lexicon) -> None:
-        self._decoder, self._known = _decoder(_ALIGNING), lexicon.phones.keys()
-        _teach(self._decoder, lexicon)
-
-    def _is_word(self, name: str) -> bool:
-        return name.partition("(")[0] in self._known
+        super().__init__(lexicon, _ALIGNING)
 
     def words(self, voice: Voice, steps: range, words: list[str]) -> list[range] | None:
         """The steps of each word, or None if no path through the sound has them all."""
-        self._decoder.set_align_text(" ".join(words))
-        _decode(self._decoder, voice.pcm(steps))
-        found = [
-            steps[each.start_frame : each.end_frame + 1]
-            for each in self._decoder.seg() or ()
-            if self._is_word(each.word)
-        ]
+        self._decoder.call(Service.expect_text, " ".join(words))
+        found = [span for _, span in self._heard(voice, steps)]
         return found if len(found) == len(words) else None
 
     def part(self, voice: Voice, steps: range, words: list[str], expected: int) -> range:
         """Which run of the words is said in some steps. One that starts at `expected` is likelier. It may be empty."""
         count = len(words)
-        arcs = [(index + 1, index + 2, 1.0, word) for index, word in enumerate(words)]
+        arcs: list[tuple] = [(index + 1, index + 2, 1.0, word) for index, word in enumerate(words)]
         arcs += [(0, index + 2, 1.0 if index == expected else _JUMP, word) for index, word in enumerate(words)]
-        arcs += [(index + 2, count + 2, 1.0) for index in range(count)]  # type: ignore[misc]
-        self._decoder.add_fsg("part", self._decoder.create_fsg("part", 0, count + 2, arcs))
-        self._decoder.activate_search("part")
-        _decode(self._decoder, voice.pcm(steps))
-        said = [each.word.partition("(")[0] for each in self._decoder.seg() or () if self._is_word(each.word)]
+        arcs += [(index + 2, count + 2, 1.0) for index in range(count)]
+        self._decoder.call(Service.expect_graph, count + 2, arcs)
+        said = [word for word, _ in self._heard(voice, steps)]
         starts = [first for first in range(count) if words[first : first + len(said)] == said]
         first = min(starts, key=lambda first: (first < expected, abs(first - expected)), default=0)
         return range(first, first + len(said) * bool(starts))
@@ -168,18 +114,11 @@ class Aligner:
         """As `words`, down to the phones. Memory grows with the steps times the words, so this is for sentences."""
         if (spans := self.words(voice, steps, words)) is None:
             return None
-        try:
-            self._decoder.set_alignment()
-            _decode(self._decoder, voice.pcm(steps))
-        except RuntimeError:
+        found = self._decoder.call(Service.phones_of_words, voice.pcm(steps))
+        said = [phones for word, phones in found if word in self._known]
+        word_scores = [fmean(score / length for _, _, length, score in phones) for phones in said]
+        scored = [each for phones in said for each in phones]
+        if not (count := sum(length for _, _, length, _ in scored)):
             return None
-        phones, word_scores, score, count = [], [], 0, 0
-        for word in self._decoder.get_alignment():
-            if not self._is_word(word.name):
-                continue
-            word_scores.append(fmean(each.score / each.duration for each in word))
-            for each in word:
-                first = steps.start + each.start
-                phones.append(_phone(each.name, first, first + each.duration, True))
-                score, count = score + each.score, count + each.duration
-        return Alignment(spans, phones, score / count, word_scores) if count else None
+        phones = [_phone(name, steps.start + at, steps.start + at + length, True) for name, at, length, _ in scored]
+        return Alignment(spans, phones, sum(score for *_, score in scored) / count, word_scores)

@@ -115,7 +115,9 @@ class FaceModel:
         rows, corners = np.nonzero(self.support[column] == wanted)
         entries = (points.weights[rows % len(points), corners], (rows, column[rows, corners]))
         sampler = sparse.csr_matrix(entries, (len(wanted), len(self.support)), self.core.dtype)
-        tensor = np.stack([sampler @ layer for layer in self.core]).reshape(len(self.core), slots, len(points), 3)
+        tensor = np.empty((len(self.core), slots, len(points), 3), self.core.dtype)
+        for sampled, layer in zip(tensor, self.core, strict=True):
+            sampled[:] = (sampler @ layer).reshape(sampled.shape)
         if self.common is not None:
             tensor[0, 1:] += points.sample(self.common)
         return tensor

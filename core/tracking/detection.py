@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from ..arrays import Array
 from ..image.crop import Crop
+from ..image.cutout import Cutout
 from .networks import DETECTOR, load_network
 
 _SIZE_PX, _LEAST_SCORE, _MARGIN_RATIO = 128, 0.5, 1.5  # the network's input, and MediaPipe's own settings for it
@@ -75,7 +76,8 @@ class Detector:
 
     def glimpses(self, image: Array, tile: Crop) -> list[Glimpse]:
         """The faces in one tile of an RGB image, with upright crops, the surest first."""
-        outputs = self._network(tile.sized(_SIZE_PX).cut(image).astype(np.float32) / 127.5 - 1)
+        pixels = Cutout.of(image, tile).cut(tile.sized(_SIZE_PX))
+        outputs = self._network(pixels.astype(np.float32) / 127.5 - 1)
         scores = expit(outputs["classificators"])
         boxes = outputs["regressors"].reshape(len(scores), 8, 2)
         found: list[Glimpse] = []

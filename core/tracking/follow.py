@@ -36,19 +36,21 @@ _RUN_FRAMES, _DEEP_SEARCH_EVERY_FRAMES, _BACKWARDS_FRAMES = 4, 12, 36
 _ANCHORS = 2  # so many runs can start at once
 _HELD_PIXELS = 150_000_000  # of the decoded frames that wait for a worker, and again of those that wait for a face
 _NEAR_SIDES = 2.5  # of its last crop: where a lost face is searched first
+_RIVALS_TILE_SIDES = 0.8  # of a face's crop: smaller tiles add only faces of under a quarter of its size
 _QUARTER = math.pi / 2
 
 
 class _Follower:
     def __init__(self, clip: Clip, person: int | None, thrifty: bool) -> None:
         self._thrifty, self.keeps_snapshots = thrifty, False
-        self.people = People(person)
+        self._person, self.people = person, People(person)
         self._readers = Readers()
         self._tiles = list(tiles(clip.width, clip.height, MAX_DEPTH))
         self._tiles.insert(1, close_up_tile(clip.width, clip.height))
         self._most_held = _HELD_PIXELS // (clip.width * clip.height)
         self._last: Reading | None = None
         self._strayed = False
+        self._unsearched: tuple[Array, list[Crop]] | None = None
 
     def follow(self, frames: Iterable[Frame]) -> Iterator[tuple[Frame, Reading | None]]:
         lost: deque[Frame] = deque()
@@ -108,14 +110,27 @@ class _Follower:
         angle = performer.crop.angle if performer else 0
         turns = round(angle / _QUARTER) if abs(angle) > LEANING_RADIANS else 0
         near = [performer.crop.scaled(_NEAR_SIDES)] if performer else []
-        faces = landmarker.search_any_way_up(image, _turned(near + (self._tiles if deep else self._tiles[:2]), turns))
-        if not performer and not self.people.most_seen:
-            if faces and not deep:
-                faces = landmarker.search_any_way_up(image, self._tiles)
-            elif deep and not any(self._is_likely(face, image) for face in faces):
-                faces = self._search_turned(image) or faces
+        is_first = not performer and not self.people.most_seen
+        self._meet_bystanders()
+        areas = self._tiles if deep and not is_first else self._tiles[:2]
+        faces = landmarker.search_any_way_up(image, _turned(near + areas, turns))
+        if is_first and (faces or deep):
+            faces = landmarker.search_any_way_up(image, self._tiles_for_rivals(image, faces))
+        if is_first and deep and not any(self._is_likely(face, image) for face in faces):
+            faces = self._search_turned(image) or faces
         face = self.people.pick(faces, image)
         return self._readers.describe(face, Cutout(image)) if face else None
+
+    def _tiles_for_rivals(self, image: Array, faces: list[Face]) -> list[Crop]:
+        """The tiles that may hold a face like the largest of these in size. The others can wait until it is lost."""
+        least = 0.0 if self._person else _RIVALS_TILE_SIDES * max((face.crop.side for face in faces), default=0)
+        self._unsearched = image, [tile for tile in self._tiles[2:] if tile.side < least]
+        return [*self._tiles[:2], *(tile for tile in self._tiles[2:] if tile.side >= least)]
+
+    def _meet_bystanders(self) -> None:
+        if self._unsearched:
+            (image, areas), self._unsearched = self._unsearched, None
+            self.people.meet(self._readers.landmarker.search_any_way_up(image, areas), image)
 
     def _is_likely(self, face: Face, image: Array) -> bool:
         return self._readers.landmarker.upright_score(image, face.crop) > LIKELY_SCORE

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..image.crop import Crop
+from .detection import same_face
 from .landmarker import Face
 
 _PLACE_WEIGHT = 0.3  # against appearance; low, as a cut changes the place; a round guess
@@ -47,6 +48,7 @@ class People:
         self._person = person
         self._others: list[Sighting] = []
         self.performer: Sighting | None = None
+        self._first: Sighting | None = None
         self.most_seen = 0
 
     def pick(self, faces: list[Face], image: Array) -> Face | None:
@@ -58,9 +60,17 @@ class People:
         if chosen is None:
             return None
         self.performer = seen.pop(chosen)
+        self._first = self._first or self.performer
         if len(seen) >= len(self._others):
             self._others = seen
         return faces[chosen]
+
+    def meet(self, faces: list[Face], image: Array) -> None:
+        """Know more of the faces that the frame showed in which the performer was chosen."""
+        known = [*self._others, *filter(None, [self._first])]
+        self._others += [
+            Sighting.of(face, image) for face in faces if not any(same_face(face.crop, each.crop) for each in known)
+        ]
 
     def moved_to(self, crop: Crop) -> None:
         if self.performer:

@@ -25,6 +25,7 @@ _LINES_MM = np.array([[[x - 8, -17], [x + 8, -17]] for x in (-15, 0, 15)])  # fr
 _FOLD_OFFSETS_MM = np.array([[[-5, 1], [-7, 0]], [[5, 1], [7, 0]]])  # from the wing, and from above the corner
 _REACH_MM, _FURROW_REACH_MM, _FOLD_REACH_MM, _FOLD_WIDTH_MM = 10, 9, 8, 5
 _STRIP_ROWS, _SMOOTHED_ROWS, _SUPERSAMPLED_PX_PER_MM = 12, 3, 1.5
+_SMOOTHING = uniform_filter1d(np.eye(_STRIP_ROWS, dtype=np.float32), _SMOOTHED_ROWS, axis=0, mode="mirror")
 _DOWN, _ACROSS = np.linspace(0, 1, _STRIP_ROWS)[:, None, None], np.arange(-_REACH_MM, _REACH_MM + 1)[:, None]
 
 
@@ -62,7 +63,7 @@ def _strips(light: Array, lines: Array) -> Array:
     across = along[..., ::-1] * (1, -1) / np.maximum(np.hypot(along[..., :1], along[..., 1:]), 1e-6)
     places = start + _DOWN * along + _ACROSS * across
     strips = resample(light, places.reshape(-1, len(_ACROSS), 2)).reshape(places.shape[:3])
-    return uniform_filter1d(strips, _SMOOTHED_ROWS, axis=1, mode="mirror")
+    return _SMOOTHING @ strips
 
 
 def _within(strips: Array, reach: int) -> Array:

@@ -1,6 +1,7 @@
 """How far apart the teeth are, from the pixels between the lips. Landmarks cannot tell parted lips from an open jaw."""
 
 import math
+import statistics
 
 import cv2
 import numpy as np
@@ -37,7 +38,7 @@ def teeth_gap(picture: Array, points: Array) -> Array:
     row_mm = pixel_mm * np.linalg.norm((points[_LOWER] - points[_UPPER]).mean(axis=0)) / _ROWS
     if row_mm * _ROWS < _SEEN_TEETH_MM[0]:
         return np.zeros(2, np.float32)
-    lip = np.median(_whiteness(picture, points[_LOWER], points[_UNDER])[_LIP_ROWS])
+    lip = statistics.median(_whiteness(picture, points[_LOWER], points[_UNDER])[_LIP_ROWS].tolist())
     rows = _whiteness(picture, points[_UPPER], points[_LOWER]) / lip
     least = max(_TOOTH_WHITENESS, _TOOTH_SHARE_OF_WHITEST * rows.max())
     tooth = ramp(rows / least, *_TOOTH_EDGE)

@@ -52,7 +52,7 @@ def _fit(camera: Camera, tensor: Array, guard: ExpressionPrior, pixels: Array) -
         solutions = [solve(motion[rows], [term(rows), prior], guard.bounds, _SOLVER) for rows in batches]
         motion = Motion.joined([solution.motion for solution in solutions])
         keys = farthest_points(np.column_stack([4 * view_angles(motion), 0.3 * motion.weights]), 0, _KEYFRAMES)
-        moves = np.pad(by_identity(tensor, motion.weights[keys]), [(0, 0)] * 3 + [(0, 1)])
+        moves = by_identity(tensor, motion.weights[keys], spare=1)
         equations = bundle(motion[keys], [SharedTerm(term(keys), moves)], [prior], guard.bounds)
         hessian, gradient = equations.reduced(np.ones(len(keys)))
         identity -= np.linalg.solve(hessian[:-1, :-1] + np.eye(len(identity)), gradient[:-1] + identity)

@@ -18,7 +18,7 @@ from ...solver.terms import PriorTerm
 
 # Round guesses, checked by the miss of the character benchmark, which is solved from the detail.
 _MODES = 36  # for each axis
-_SIZE_MM, _DEPTH_SHARE = 1.5, 0.7  # the deviation of the detail, and its share of that in depth
+_SIZE_MM, _AXIS_SHARES = 1.5, (1, 1, 0.7)  # the deviation of the detail, and each axis's share of that
 _STILL_MM, _MISFIT_SHARE = 0.4, 0.4  # the deviation where the channels move nothing, and what their motion adds
 _PLACES = 20  # how many independent places of the skin that prior counts as
 _LEAST_MOBILE_SHARE, _MOBILE_QUANTILE = 0.1, 0.98  # the least mobility, as a share of that of this quantile
@@ -44,7 +44,7 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
     fields = modes.T / np.sqrt(values + _REACH_M**-2)[:, None]
     fields *= mobility * _SIZE_MM * MM / np.sqrt((fields**2).sum(axis=0) @ area / area.sum())
     detail = np.zeros((count, 3, *shapes.shape[1:]), np.float32)
-    for axis, share in enumerate((1, 1, _DEPTH_SHARE)):
+    for axis, share in enumerate(_AXIS_SHARES):
         detail[:, axis, used, axis] = fields * share
     return detail.reshape(-1, *shapes.shape[1:])
 
@@ -52,16 +52,17 @@ def detail_shapes(shapes: Array, triangles: Array) -> Array:
 def detail_prior(rig: BlendshapeRig, motion: Motion, reference: Array) -> PriorTerm:
     """The prior on the detail, which is likely where the channels move the skin far from the `reference` (E,).
 
-    That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then the detail.
+    That is what tells a nod from a dropped jaw. The rig's shapes are the channels, then `detail_shapes`.
     """
     channels = len(reference)
     acted = np.pad(motion.weights[:, :channels].clip(0, 1) - reference, ((0, 0), (0, len(rig.shapes) - channels)))
     moved = np.linalg.norm(rig.points(acted) - rig.rest, axis=2)
     certainty = np.sqrt(_PLACES / len(rig)) / (_STILL_MM * MM + _MISFIT_SHARE * moved)
-    rows = rig.by_point[..., channels:] * certainty[..., None, None].astype(np.float32)
-    rows = rows.reshape(len(motion), 3 * len(rig), -1)
-    count = rows.shape[2]
-    precision = np.eye(count) + gram(rows)
+    modes = rig.by_point[:, 0, channels::3] * certainty[..., None].astype(np.float32)  # each axis has the same
+    count = len(rig.shapes) - channels
+    precision, by_mode = np.tile(np.eye(count), (len(motion), 1, 1)), gram(modes)
+    for axis, share in enumerate(_AXIS_SHARES):
+        precision[:, axis::3, axis::3] += share**2 * by_mode
     return PriorTerm("detail prior", np.zeros((1, count)), precision, first=channels)
 
 

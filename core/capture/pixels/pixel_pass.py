@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...image.snapshot import Snapshot
 from ...io.video import Frame
-from ...parallel import batched, ordered_map
+from ...parallel import batched, even_size, ordered_map
 from ...progress import Progress
 from ...tracking.track import Track
 from ..clip_fit import ClipFit
@@ -18,7 +18,7 @@ from ..frame_fits import FrameFits
 from ..landmark_fit import fit_frames
 from .known_rest import against_known_rest
 from .pixel_fit import PixelFit, Round
-from .refine_identity import refine_identity, with_relief, with_textures
+from .refine_identity import refine_identity, refine_keys, with_relief, with_textures
 
 Footage = Callable[[], Iterable[Frame]]
 """Starts a new reading of the clip."""
@@ -34,7 +34,7 @@ class _Plan:
 
 
 _PLANS = {
-    "standard": _Plan(2, False, False, (Round(far=True, eyes=True),), 24),
+    "standard": _Plan(1, False, False, (Round(far=True, eyes=True),), 24),
     "performer": _Plan(4, False, False, (), 0),
     "best": _Plan(
         4,
@@ -73,6 +73,8 @@ def prepare_pixels(fit: ClipFit, footage: Footage, quality: str) -> PixelFit:
     fit = with_relief(fit) if plan.relief and fit.subject.model.identity_count else fit
     rounds = plan.identity_rounds if len(fit.subject.identity) else int(not fit.options.known)
     pixels, keys = refine_identity(fit, snapshots, rounds)
+    if plan.key_textures or not rounds:
+        keys = refine_keys(pixels, snapshots, keys)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
 
 
@@ -98,7 +100,8 @@ def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress)
         return both[np.argsort(np.concatenate([frames[moved], frames[~moved]]))]
 
     parts, chosen = [], track.measured_frames(every=2)
-    for part in ordered_map(fit_batch, batched(_snapshots(track, footage, chosen), plan.batch)):
+    size = even_size(len(chosen), plan.batch)
+    for part in ordered_map(fit_batch, batched(_snapshots(track, footage, chosen), size)):
         parts.append(part)
-        progress("Following the skin", len(parts) * plan.batch / len(chosen))
+        progress("Following the skin", len(parts) * size / len(chosen))
     return pixels, FrameFits.joined(parts).spread(chosen, track.times)

@@ -25,6 +25,7 @@ from ..identity import by_identity, shared_step
 from ..landmark_fit import fit_frames
 from ..observations import landmark_observations
 from ..rest import with_features_placed, with_rest
+from ..subject import landmark_tensor
 from .pixel_fit import PixelFit, Round
 from .relief import relief_shapes
 from .textures import Textures, confirmed
@@ -35,13 +36,13 @@ CLIP_SHARES = (0.5, 0.05)
 keyframes make much the same errors."""
 _CALM_MM = 3.0  # a keyframe whose skin has moved this far counts half
 _GRAZING_COSINE = 0.3  # skin that a ray meets more flatly slides along it no faster
-_BATCH = 8
+_BATCH = 4
 _ROUNDS = (Round(far=True),)
 
 Shares = tuple[float, float]
 
 
-def _refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
+def refine_keys(pixels: PixelFit, snapshots: list[Snapshot], solved: FrameFits) -> FrameFits:
     """The keyframes fitted to the rest view, which itself stays as it is."""
     frames, bounds = pixels.plain.keys.frames, pixels.plain.keys.bounds(pixels.plain.prior)
 
@@ -79,23 +80,23 @@ def _cell_evidence(pixels: PixelFit, motion: Motion, observations: Observations)
     return SharedTerm(ReprojectionTerm("pixels", skin.camera, skin.cells, observations), moves[None])
 
 
-def _landmark_evidence(fit: ClipFit, motion: Motion, tensor: Array, pixel_shares: Array, turned: float) -> SharedTerm:
+def _landmark_evidence(fit: ClipFit, motion: Motion, pixel_shares: Array, turned: float) -> SharedTerm:
     subject, rig = fit.subject, fit.subject.on_mesh[: lm.SKIN_COUNT]
     shares = fit.keys.shares * np.where(np.arange(len(motion)) < fit.keys.resting, 1, turned)
     trust = np.sqrt(shares / pixel_shares)[:, None]
     observations = landmark_observations(subject.camera, subject.outline, motion, fit.keys.points, trust)
-    relief = subject.by_identity(subject.model.landmarks[: lm.SKIN_COUNT])[..., len(tensor) - 1 :]
-    moves = np.pad(by_identity(tensor, motion.weights), [(0, 0)] * 3 + [(0, relief.shape[2] + POSE + 1)])
-    moves[..., len(tensor) - 1 : -POSE - 1] = relief
+    relief = subject.landmarks_by_identity[..., subject.model.identity_count :]
+    moves = by_identity(landmark_tensor(subject.model), motion.weights, spare=relief.shape[2] + POSE + 1)
+    moves[..., subject.model.identity_count : -POSE - 1] = relief
     moves[0, ..., -POSE - 1 : -1] = _by_rest_pose(motion[:1], rig.points(motion.weights[:1])[0])[..., :POSE]
     return SharedTerm(ReprojectionTerm("landmarks", subject.camera, rig, observations), moves)
 
 
-def _step(pixels: PixelFit, observations: Observations, solved: FrameFits, tensor: Array, shares: Shares) -> ClipFit:
+def _step(pixels: PixelFit, observations: Observations, solved: FrameFits, shares: Shares) -> ClipFit:
     fit, motion, (share, turned) = pixels.plain, solved.motion, shares
     moved = ((pixels.skin.cells.points(motion.weights) - pixels.skin.cells.rest) ** 2).sum(axis=2).mean(axis=1)
     counts = share * Cauchy(_CALM_MM * MM).weight(moved)
-    evidence = [_cell_evidence(pixels, motion, observations), _landmark_evidence(fit, motion, tensor, counts, turned)]
+    evidence = [_cell_evidence(pixels, motion, observations), _landmark_evidence(fit, motion, counts, turned)]
     # The first keyframe's pose is among the shared unknowns, so it has none of its own.
     bounds = fit.keys.bounds(fit.prior).widened(motion.weights.shape[1])
     equations = bundle(motion, evidence, pixels.priors(fit.keys.frames, solved), bounds, posed=[0])
@@ -112,18 +113,17 @@ def _step(pixels: PixelFit, observations: Observations, solved: FrameFits, tenso
 def refine_identity(
     fit: ClipFit, snapshots: list[Snapshot], rounds: int, shares: Shares = CLIP_SHARES
 ) -> tuple[PixelFit, FrameFits]:
-    """A fit that is ready for pixels, and its keyframes as solved with them. `snapshots` are the keyframes'."""
-    pixels = PixelFit.of(fit, snapshots)
-    solved = _refine_keys(pixels, snapshots, fit_frames(fit, fit.keys.frames))
-    tensor = fit.subject.model.tensor_at(fit.subject.model.landmarks[: lm.SKIN_COUNT])
+    """A fit that is ready for pixels, and its keyframes as the last step left them. `snapshots` are the keyframes'."""
+    pixels, solved = PixelFit.of(fit, snapshots), fit_frames(fit, fit.keys.frames)
     for turn in range(rounds):
+        solved = refine_keys(pixels, snapshots, solved)
         comparison = pixels.compare(snapshots, solved.motion, far=False)
         evidence = pixels.evidence(fit.keys.frames, solved.motion, comparison)
-        fit = _step(pixels, comparison.observations, solved, tensor, shares)
+        fit = _step(pixels, comparison.observations, solved, shares)
         if turn == 0:
             fit = with_rest(fit, solved, evidence)
         pixels = PixelFit.of(fit, snapshots, pixels.detailed.subject.detail)
-        solved = _refine_keys(pixels, snapshots, replace(solved, motion=fit.keys.motion))
+        solved = replace(solved, motion=fit.keys.motion)
     return pixels, solved
 
 

@@ -14,7 +14,7 @@ from ...capture.identity import USUAL_FOCAL_MM
 from ...capture.landmark_fit import fit_clip, fit_frames
 from ...capture.observations import landmark_observations
 from ...capture.options import FitOptions
-from ...capture.pixels.refine_identity import CLIP_SHARES, refine_identity, with_relief
+from ...capture.pixels.refine_identity import CLIP_SHARES, refine_identity, refine_keys, with_relief
 from ...face import landmarks as lm
 from ...face.head import Head, View
 from ...face.motion import Motion
@@ -61,6 +61,7 @@ def fit_cameras(model: FaceModel, found: Sequence[Found]) -> Head:
         snapshots = [_snapshot(found[frame], lenses[frame], lenses) for frame in frames]
         share = max(_PIXEL_SHARE * min(_FULL_SHARE_PHOTOS / len(found), 1), CLIP_SHARES[0])
         pixels, solved = refine_identity(with_relief(fit), snapshots, _ROUNDS, (share, _TURNED_SHARE))
+        solved = refine_keys(pixels, snapshots, solved)
         fit = pixels.plain
         motion = fit_frames(fit, np.arange(len(found))).motion
         agreement[frames] = pixels.compare(snapshots, solved.motion, far=False).agreement
@@ -99,7 +100,7 @@ def _fit_landmarks(model: FaceModel, found: Sequence[Found], lenses: Array, know
     points = [_in_shared(f.points, f.photo.camera(lens), lenses) for f, lens in zip(found, lenses, strict=True)]
     times, predictions = _APART_S * np.arange(len(found)), np.array([each.prediction for each in found])
     track = Track(times, np.ones(len(found), bool), np.array(points, np.float32), predictions)
-    return fit_clip(track, model, _shared(lenses), FitOptions(lens_known=known))
+    return fit_clip(track, model, _shared(lenses), FitOptions(lens_known=known, frames_to_a_key=1))
 
 
 def _own_zooms(fit: ClipFit) -> Array:
