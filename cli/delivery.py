@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
@@ -50,10 +50,6 @@ def output_for(pattern: Path, name: str, options: argparse.Namespace) -> Path:
     return file_for(pattern, name, options.engine, _model_name(options))
 
 
-def name_of(take: "Take") -> str:
-    return take.name or PureWindowsPath(take.source or take.sound).stem or "Take"
-
-
 def check_delivery(
     options: argparse.Namespace, names: Sequence[str], inputs: Sequence[Path | None], endings: Iterable[str]
 ) -> None:
@@ -81,7 +77,7 @@ def write_table(options: argparse.Namespace, takes: Sequence["Take"]) -> None:
     from ..core.lines.table import row_of, write_line_table
 
     with progress_bar() as progress:
-        named = (replace(edited(take, cleanup_of(options)), name=name_of(take)) for take in takes)
+        named = (replace(edited(take, cleanup_of(options)), name=take.label) for take in takes)
         write_line_table(map(row_of, reporting(named, len(takes), "Timing the lines", progress)), options.table)
     show(f"Wrote {options.table}")
 
@@ -100,7 +96,7 @@ class Delivery:
         shared = [path for path in dict.fromkeys(self.options.output) if self._is_from_clips(path, many)]
         own, kept = [path for path in self.options.output if path not in shared], []
         for take in takes:
-            self._write_own(take, [output_for(path, safe_name(name_of(take)), self.options) for path in own], many)
+            self._write_own(take, [output_for(path, safe_name(take.label), self.options) for path in own], many)
             kept.append(take)
         if kept:
             write_table(self.options, kept)

@@ -14,7 +14,6 @@ from ..delivery import (
     add_engine_flags,
     check_delivery,
     engine_of,
-    name_of,
     output_for,
     require_file_for_each,
     write_table,
@@ -61,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
     from ...core.editing.cleanup import rows_kept
 
     rows_kept(take := take_from(options), cleanup := cleanup_of(options))
-    name, heard = safe_name(name_of(take)), [Path(file) for file in (take.source, take.sound) if file]
+    name, heard = safe_name(take.label), [Path(file) for file in (take.source, take.sound) if file]
     check_delivery(options, [name], [*inputs, *heard], WRITERS["retarget"])
     rigging = open_character(options.character, options.mapping, options.object, options)
     engine = engine_of(options)

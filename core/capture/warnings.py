@@ -17,7 +17,7 @@ LOW_SHARE_OF_USUAL_CONFIDENCE = 0.5
 LOW_CONFIDENCE = 0.35
 """Low in any take, so also where all frames are poor. A face with a hidden mouth has 0.3 at most."""
 SAME_PERFORMER_SHARE = 0.52
-"""Of the skin that agrees with a performer's. In six tries the same person had 0.67 or more, others 0.44 at most."""
+"""Of the skin that agrees with a performer's. The same person has 0.67 or more of it, and others 0.44 at most."""
 OTHER_PERFORMER = "does not look like the learnt performer; if it is, learn them again in this light"
 GUESSED_REST_DOUBT = 0.3  # a round guess
 SHORTEST_STRETCH_SECONDS = 0.1  # three frames of video

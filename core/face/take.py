@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING
 from warnings import warn
 
@@ -101,6 +102,11 @@ class Take:
 
     def __len__(self) -> int:
         return len(self.times)
+
+    @property
+    def label(self) -> str:
+        """What its clips and files are called."""
+        return self.name or PureWindowsPath(self.source or self.sound).stem or "Take"
 
     def was_fitted_with(self, model: FaceModel) -> bool:
         same = (self.model_name, len(self.identity)) == (model.name, model.identity_count)

@@ -48,7 +48,7 @@ class _Source:
         return float(view_angles(self.fit.keys.motion[:1])[0, 2])
 
     @property
-    def unrest(self) -> float:
+    def rest_cost(self) -> float:
         """How badly it shows the resting face, from 0. One frame is a weaker witness than a held second."""
         return self.fit.rest_doubt + _TURNED_DOUBT * (1 - self.facing) + _LONE_FRAME_DOUBT / self.fit.keys.resting
 
@@ -96,7 +96,7 @@ def learn_from_clips(
     """The same from opened clips, which may be parts of one."""
     settings = replace(settings, quality="standard", performer_file="", full_range=False, rest_frame=None)
     sources, warnings = _read(clips, model, settings, portion(progress, 0, 0.3))
-    sources.sort(key=lambda source: source.unrest)
+    sources.sort(key=lambda source: source.rest_cost)
     calmest, identities = sources[0], []
     for index, source in enumerate(sources):
         progress("Fitting the head", 0.3 + 0.2 * index / len(sources))

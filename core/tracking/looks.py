@@ -25,7 +25,7 @@ from ..io.video import Frame
 from .reading import Reading
 
 SAME_VIEW_RADIANS = 0.3  # past it one person looks as unlike as two do: measured on the London set's half turns
-# Set on the test clips (docs/footage.md), as are the filters below:
+# Set on the test clips, as are the filters below:
 _COLUMNS, _ROWS, _CELL_PIXELS, _BINS = 39, 27, 3, 8
 _HALF_WIDTH_METRES, _ABOVE_EYES_METRES = 0.054, 0.03
 _SMOOTH_PIXELS, _POOLING_PIXELS, _FLAT_SLOPE = 0.6, 1.2, 0.05

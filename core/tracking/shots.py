@@ -15,7 +15,7 @@ from ..io.video import Frame
 from .looks import Looks, gradients_of, head_picture
 from .reading import Reading
 
-# Set on the test clips (docs/footage.md). Another person is past both of these distances of `Looks`:
+# Set on the test clips. Another person is past both of these distances of `Looks`:
 OTHER_FEATURE_DISTANCE, OTHER_COLOUR_DISTANCE = 0.3, 0.4
 OTHER_FEATURE_DISTANCE_AFTER_GAP = 0.4  # with no cut to see, a move or a turn is the likelier cause of a change
 # In the test clips a quick hand changes up to 0.37 of a head's picture by this much, and a cut 0.66 or more.
@@ -87,12 +87,14 @@ class Shots:
 
     def strangers(self, times: Array, performer_frame: int | None = None) -> Strangers:
         """The shots of others than the performer, who is in `performer_frame`, or else in the first long shot."""
-        telling = [shot for shot in self._shots if _lasts(shot, times)]
-        first = next((shot for shot in self._shots if performer_frame in shot.frames), telling[0] if telling else None)
+        long_shots = [shot for shot in self._shots if _lasts(shot, times)]
+        first = next(
+            (shot for shot in self._shots if performer_frame in shot.frames), long_shots[0] if long_shots else None
+        )
         if first is None:
             return Strangers()
         left, joined, unlike = [shot for shot in self._shots if shot is not first], [first], set()
-        while joined and not set(telling).isdisjoint(left):  # each of the performer's shots vouches for more
+        while joined and not set(long_shots).isdisjoint(left):  # each of the performer's shots vouches for more
             known = joined.pop()
             verdicts = {shot: shot.is_like(known) for shot in left}
             joined += [shot for shot in left if verdicts[shot]]

@@ -16,10 +16,10 @@ from ...core.editing.settings import MAX_GAIN, MAX_MOOD, MAX_SMOOTHING_S, MAX_TO
 from ...core.editing.stored import Fields
 from ...core.errors import InputError
 from ...core.face.arkit import NAMES
-from ...core.face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
+from ...core.face.presets import EXPRESSION, load_preset
 from ...core.face.regions import FACE, GROUPS, HEAD
 from ...scene.blender import records
-from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
+from ...scene.blender.preset_folders import expression_names, pose_file
 from .. import properties
 from . import keeping_up
 
@@ -72,10 +72,6 @@ def _set_values(group: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
 def _keep_face(view: bpy.types.PropertyGroup, _context: bpy.types.Context | None) -> None:
     if isinstance(head := view.id_data, bpy.types.Object) and records.is_head(head):
         records.update(head.data, records.HEAD, keeps_face=view.keep_face)
-
-
-def _moods(_view: object, _context: bpy.types.Context, _typed: str) -> list[str]:
-    return list(presets_in(BUILT_IN / EXPRESSIONS) | presets_in(user_folder(EXPRESSIONS)))
 
 
 def _read_mood(view: bpy.types.PropertyGroup, _context: bpy.types.Context) -> None:
@@ -146,7 +142,7 @@ class FaceTensorCleanup(bpy.types.PropertyGroup):
     mood: StringProperty(
         name="Mood",
         description="A preset that lies beneath the speech",
-        search=_moods,
+        search=expression_names,
         update=_read_mood,
         options=set(),
     )

@@ -3,10 +3,9 @@
 import bpy
 from bpy.props import PointerProperty, StringProperty
 
-from ...core.face.presets import BUILT_IN, presets_in
 from ...core.settings import MAX_SPEECH_RATE, MAX_SPEECH_STRENGTH, CaptureSettings, SpeakSettings
 from ...scene.blender import records
-from ...scene.blender.preset_folders import EXPRESSIONS, pose_file, user_folder
+from ...scene.blender.preset_folders import expression_names, pose_file
 from ..properties import choice, full_path, number, path_property, switch
 
 TYPED, BLOCK, FILE, STRIP = "TYPED", "BLOCK", "FILE", "STRIP"
@@ -25,10 +24,6 @@ _SOURCES = (
     (STRIP, "Sound Strip", "The active strip of the Video Sequencer, with its place and its trim"),
 )
 _STRENGTHS = (0.0, MAX_SPEECH_STRENGTH)
-
-
-def _expressions(settings: object, context: object, text: str) -> list[str]:
-    return list(presets_in(BUILT_IN / EXPRESSIONS) | presets_in(user_folder(EXPRESSIONS)))
 
 
 def _is_script(settings: object, block: bpy.types.Text) -> bool:
@@ -58,7 +53,7 @@ class FaceTensorSpeech(bpy.types.PropertyGroup):
     recording: path_property("Recording", "A recording of a voice")
     strength: number("Strength", "How far the mouth moves", _STRENGTHS, default=SpeakSettings.strength)
     expression: StringProperty(
-        name="Expression", description="A preset that lies under the speech", options=set(), search=_expressions
+        name="Expression", description="A preset that lies under the speech", options=set(), search=expression_names
     )
     expression_strength: number(
         "Expression Strength", "How strong that is", _STRENGTHS, default=SpeakSettings.expression_strength

@@ -21,10 +21,6 @@ from .spans import scene_frames
 _NOTE = "This block holds a FaceTensor take. The animation plays without it, but cannot be applied or saved again.\n"
 
 
-def take_name(take: Take) -> str:
-    return take.name or PureWindowsPath(take.source or take.sound).stem or "Take"  # reads both kinds of slash
-
-
 def find_take(take: Take) -> bpy.types.Text | None:
     """The block that holds this take, if the file has one."""
     data = take_to_bytes(take)
@@ -35,7 +31,7 @@ def keep_take(take: Take) -> bpy.types.Text:
     """The block that holds this take, which is made unless the file has it already."""
     if block := find_take(take):
         return block
-    block = bpy.data.texts.new(f"{take_name(take)}.take")
+    block = bpy.data.texts.new(f"{take.label}.take")
     block.write(_NOTE)
     block.use_fake_user = True
     summary = (

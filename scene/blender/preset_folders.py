@@ -21,6 +21,11 @@ def pose_file(name: str) -> Path:
     return _find(name, built_in | presets_in(user_folder(EXPRESSIONS)), "expression or viseme")
 
 
+def expression_names(_settings: object, _context: object, _typed: str) -> list[str]:
+    """The choices of a search field for an expression."""
+    return list(presets_in(BUILT_IN / EXPRESSIONS) | presets_in(user_folder(EXPRESSIONS)))
+
+
 def identity_file(name: str) -> Path:
     return _find(name, presets_in(user_folder(IDENTITIES)), "saved identity")
 

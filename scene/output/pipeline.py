@@ -18,7 +18,6 @@ from ...core.retarget.arkit_weights import as_arkit
 from ...core.settings import EngineSettings
 from ...core.tensor.model import FaceModel
 from ..animation.clips import Clip, active_clip, clips_of
-from ..animation.takes import take_name
 from ..blender.quiet import quiet
 from ..blender.studio import add_lights, is_lit, is_startup, own_camera
 from ..blender.timing import end_frame, scene_rate, set_scene_rate
@@ -147,7 +146,7 @@ def line_up(
     """Let a target act takes one after another, after its other clips. Gives their clips by name, and notes."""
     clips, notes, names = {}, [], Names()
     for take in takes:
-        name = names.claim(safe_name(take_name(take)))
+        name = names.claim(safe_name(take.label))
         notes += act(target, take, cleanup, next_line_frame(target), name, head_motion, rate, shown)
         clips[name] = active_clip(target.root)
     return clips, list(dict.fromkeys(notes))

@@ -1,8 +1,11 @@
 import subprocess
 import sys
 import threading
+from concurrent.futures import CancelledError
 
-from facetensor.core.parallel import lock_functions, ordered_map, thread_pool
+import pytest
+
+from facetensor.core.parallel import batched, beside, even_size, lock_functions, ordered_map, thread_pool
 
 
 def test_results_come_in_order_and_few_items_are_drawn_ahead():
@@ -37,3 +40,20 @@ inverses = list(ordered_map(lambda size: np.linalg.inv(size * np.eye(2))[0, 0], 
 print(*inverses, type(np.linalg._umath_linalg.inv).__name__)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["0.5", "0.25", "partial"]
+
+
+def test_work_beside_a_block_stops_when_that_fails():
+    def work(report):
+        while True:
+            report("Working", 0)
+
+    with pytest.raises(KeyError), beside(work) as result:
+        raise KeyError
+    assert isinstance(result.exception(), CancelledError)
+
+
+@pytest.mark.parametrize("count", [1, 5, 63, 96, 97, 4800])
+def test_even_batches_fill_four_cores_and_keep_their_limit(count):
+    sizes = [len(batch) for batch in batched(range(count), even_size(count, 24))]
+    assert max(sizes) <= 24
+    assert count < 8 or len(sizes) % 4 == 0

@@ -1,6 +1,7 @@
 """Print the figures of docs/benchmarks.md. Those of speed need an idle machine."""
 
 import argparse
+import compileall
 import importlib
 import io
 import tempfile
@@ -21,7 +22,7 @@ _MODULES = {
     "symmetry": "symmetry",
     "teaching": "teaching",
     "speech": "lips character_lips dubbed sound_time",
-    "speed": "speed large length known threads no_blas",
+    "speed": "speed single large length known threads no_blas",
     "lines": "split session part",
     "steps": "steps retarget",
     "dense": "dense",
@@ -29,6 +30,9 @@ _MODULES = {
     "models": "imported registration four_models hosvd",
     "scans": "scans covered scan_speed",
     "photos": "photos left_out distances lens reenactment",
+    "generate": "generate",
+    "identity": "identity",
+    "render": "render",
     "doubles": "doubles",
     "live": "live patches",
 }
@@ -45,6 +49,8 @@ def main() -> None:
         parser.error(f"there is no benchmark {' or '.join(sorted(unknown))}")
     if not (options.shared / "data").is_dir():
         parser.error(f"{options.shared} has no folder data")
+    for package in ("cli", "core", "scene"):  # as an installer does, so that no timed process compiles them
+        compileall.compile_dir(ROOT / package, quiet=1)
     limit_library_threads()
     mute_libraries()
     from ...core.face.model_file import load_model

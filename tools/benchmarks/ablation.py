@@ -15,7 +15,7 @@ from ...core.tracking.track import Track
 from .accuracy import spoilt_copy
 from .bench import Bench, Figures, Table
 from .rest import SET_ASIDE, miss_of
-from .speech import TUNED_ON, contacts_made, sentences
+from .speech import TUNED_ON, contacts_made
 
 _LINE_SECONDS, _MOST_SECONDS = 2.5, 10.0
 _SWITCHED_OFF = {
@@ -48,7 +48,7 @@ def measure_ablation(bench: Bench) -> Table:
     rendered = _tracked(bench, truth)
     covered = _tracked(bench, spoilt_copy(truth, "occluder", bench.scratch))
     whole = [_tracked(bench, clip) for clip in real]
-    spoken = {clip: _tracked(bench, clip) for clip in sentences(bench) if clip.stem not in TUNED_ON}
+    spoken = {clip: _tracked(bench, clip) for clip in bench.sentences if clip.stem not in TUNED_ON}
 
     def figures(options: FitOptions) -> Figures:
         def take(tracked: Tracked, sound: str = "never") -> Take:

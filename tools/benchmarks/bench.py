@@ -49,6 +49,10 @@ class Bench:
         return sorted((self.shared / "data/truth").glob("*.mp4"))
 
     @property
+    def sentences(self) -> list[Path]:
+        return sorted((self.shared / "data/speech").glob("*.mpg"))
+
+    @property
     def scans(self) -> list[Path]:
         return sorted(filter(is_mesh, (self.shared / "data/scans").glob("*/*")))
 

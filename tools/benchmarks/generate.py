@@ -1,10 +1,5 @@
-"""How far the keys generated on the bare ICT head are from its true shapes, and how long they take to make.
+"""How far the keys generated on the bare ICT head are from its true shapes."""
 
-python -m facetensor.tools.benchmarks.generate ICT_FACEKIT.npz
-"""
-
-import argparse
-import time
 from pathlib import Path
 
 import bpy
@@ -19,6 +14,7 @@ from ...scene.blender.arrays import read_array
 from ...scene.character.face import find_face
 from ...scene.character.generate import generate_keys
 from ...scene.character.members import character_of
+from .bench import Bench, Table
 from .drawn import FACE_VERTICES
 
 TO_BLENDER = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]) / 1000
@@ -37,26 +33,20 @@ def add_ict_head(file: Path) -> bpy.types.Object:
     return head
 
 
-def measure_generate(file: Path) -> dict[str, float]:
-    """Distances are RMS millimetres over the face and ICT's 51 shapes, beside two simpler ways."""
-    head = add_ict_head(file)
+def measure_generate(bench: Bench) -> Table:
+    """RMS millimetres over the face, beside two simpler ways."""
+    head = add_ict_head(file := bench.shared / "data/ict/ict_facekit.npz")
     with np.load(file) as ict:
         names, face = ict["expression_names"].tolist(), ict["mean"][:FACE_VERTICES]
         truth = ict["expression"][:, :FACE_VERTICES]
     copied = _copied_from_nearest(head, face)[[NAMES.index(name) for name in names]]
-    start = time.process_time()
     generate_keys(character_of(head))
-    seconds = time.process_time() - start
     keys = head.data.shape_keys.key_blocks
     points = np.array([read_array(keys[name].points, "co", 3)[:FACE_VERTICES] for name in names])
     made = points @ np.linalg.inv(TO_BLENDER) - face
-    figures = {"cpu_seconds": seconds, "distance_mm": _rms(made - truth), "no_keys_mm": _rms(truth)}
-    figures["nearest_point_mm"] = _rms(copied - truth)
-    for name in ("jawOpen", "mouthSmileLeft", "eyeBlinkLeft"):
-        index = names.index(name)
-        for way, shapes in (("", made), ("_nearest_point", copied), ("_no_keys", 0 * made)):
-            figures[f"{name}{way}_mm"] = _rms(shapes[index] - truth[index])
-    return figures
+    errors = {"generated": made - truth, "nearest point": copied - truth, "no motion": truth}
+    rows = {"all": slice(None)} | {name: names.index(name) for name in ("jawOpen", "mouthSmileLeft", "eyeBlinkLeft")}
+    return {name: {way: _rms(error[row]) for way, error in errors.items()} for name, row in rows.items()}
 
 
 def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
@@ -72,10 +62,3 @@ def _copied_from_nearest(head: bpy.types.Object, face: Array) -> Array:
 
 def _rms(offsets: Array) -> float:
     return float(np.sqrt((offsets**2).sum(axis=-1).mean()))
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Measure generated shape keys against ICT-FaceKit's own.")
-    parser.add_argument("ict", type=Path, help="ict_facekit.npz")
-    for figure, value in measure_generate(parser.parse_args().ict).items():
-        print(f"{figure}: {value:.3g}")

@@ -5,12 +5,12 @@ import time
 import bpy
 import numpy as np
 
-from ...core.face.model_file import load_model
 from ...core.face.presets import BUILT_IN, EXPRESSION, load_preset, presets_in
 from ...core.tensor.model import FaceModel
 from ...scene.animation.head_keys import CORRECTIVE, identity_keys
 from ...scene.head.build import add_head, set_identity_sliders, to_mesh
 from ...scene.head.identity import identity_of, refit
+from .bench import Bench, Figures, Table
 
 _FRAMES_APART = 10
 
@@ -25,10 +25,14 @@ def miss_mm(head: bpy.types.Object, model: FaceModel) -> float:
     return 1000 * float(np.sqrt(((points - wanted) ** 2).sum(axis=1).mean()))
 
 
-def measure_identity(face_count: int) -> dict[str, float]:
+def measure_identity(bench: Bench) -> Table:
+    return {f"{count} faces": _keyed(bench.model, count) for count in (2, 5, 12, 30)}
+
+
+def _keyed(model: FaceModel, face_count: int) -> Figures:
     """Key faces with every weight drawn at two standard deviations, and find the worst miss at and between them."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    model, random = load_model(), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     head = add_head(bpy.context, model)
     for index in range(face_count):
         set_identity_sliders(head, random.normal(0, 2, model.identity_count))
@@ -56,8 +60,3 @@ def _worst_miss(head: bpy.types.Object, model: FaceModel, face_count: int) -> fl
                 head.data.shape_keys.key_blocks[name].value = pose.get(name, 0.0)
             misses.append(miss_mm(head, model))
     return max(misses)
-
-
-if __name__ == "__main__":
-    for count in (2, 5, 12, 30):
-        print(f"{count} faces:", *(f"{figure} {value:.3g}" for figure, value in measure_identity(count).items()))

@@ -23,7 +23,7 @@ _CAPTURE = [sys.executable, "-m", "facetensor", "capture", "--quality", "fast"]
 
 def measure_split(bench: Bench) -> Table:
     """Each sentence once and two twice. The script lacks the last."""
-    clips, table = _sentences(bench), {}
+    clips, table = bench.sentences, {}
     for half, own in (("first half", clips[::2]), ("second half", clips[1::2])):
         order, script = [*own[:-1], *own[:2], own[-1]], write_script(bench.scratch / "lines.csv", own[:-1])
         names = [clip.stem for clip in own[:-1]] + [f"{clip.stem}_2" for clip in own[:2]] + ["unmatched_001"]
@@ -56,7 +56,7 @@ def measure_session(bench: Bench) -> Table:
 def measure_part(bench: Bench) -> Table:
     """The same ten seconds as a file of their own, and from the end of an hour."""
     once, output = bench.scratch / "once.mp4", ["-o", str(bench.scratch / "part.take")]
-    write_session(once, _sentences(bench)[:3])
+    write_session(once, bench.sentences[:3])
     period = (footage := open_clip(once)).length / footage.rate
     start = period * math.floor(_HOUR_SECONDS / period)
     hour = looped(once, bench.scratch / "hour.mp4", start + _PART_SECONDS)
@@ -67,11 +67,7 @@ def measure_part(bench: Bench) -> Table:
     }
 
 
-def _sentences(bench: Bench) -> list[Path]:
-    return sorted((bench.shared / "data/speech").glob("*.mpg"))
-
-
 def _session(bench: Bench) -> tuple[Path, Path]:
-    clips = _sentences(bench)[:3]
+    clips = bench.sentences[:3]
     write_session(file := bench.scratch / "once.mp4", clips, height=1080)
     return file, write_script(bench.scratch / "lines.csv", clips)

@@ -12,6 +12,7 @@ from ...scene.character.load import load_character
 from ...scene.character.rest import set_for_now
 from ...scene.character.rigging import study
 from ...scene.head.build import add_head
+from ...scene.head.double import set_bust, set_hair
 from ...scene.output.export import export_take
 from ...scene.performance.actors import target_of
 from ...scene.performance.face_board import add_face_board
@@ -29,8 +30,12 @@ def measure_playback(bench: Bench) -> Table:
     """Frames a second without drawing, beside the same meshes with no shape key to mix."""
     take = repeated(bench.take(bench.shared / _CLIP, "fast"), _PLAYED_FRAMES)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    add_clip(bpy.context.scene, target_of(add_head(bpy.context, bench.model), bench.model), take, Staging(sound=False))
+    head = add_head(bpy.context, bench.model)
+    add_clip(bpy.context.scene, target_of(head, bench.model), take, Staging(sound=False))
     table = {"the built-in head": _rates()}
+    set_hair(head, bench.model, "long")
+    set_bust(head, bench.model, True)
+    table["the same with long hair and a bust"] = _rates()
     character = load_character(bench.shared / _CHARACTER)
     add_clip(bpy.context.scene, target := CharacterTarget(character, study(character)), take, Staging(sound=False))
     table["a character"] = _rates()

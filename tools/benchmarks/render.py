@@ -10,12 +10,13 @@ from ...core.face.model_file import load_model
 from ...scene.head.build import add_head
 from ...scene.output.render import RenderSettings
 from ...scene.output.render_frames import render_frames
+from .bench import Bench, Table
 
 
-def measure_render(frame_count: int = 6) -> dict[str, float]:
+def measure_render(_bench: Bench) -> Table:
     """Seconds of CPU for each frame after the first, of the built-in head at the default size, and their ratio."""
-    draft, standard = _frame_seconds("draft", 10 * frame_count), _frame_seconds("standard", frame_count)
-    return {"draft_seconds": draft, "standard_seconds": standard, "times_faster": standard / draft}
+    draft, standard = _frame_seconds("draft", 60), _frame_seconds("standard", 6)
+    return {"a frame": {"draft": draft, "standard": standard, "times as fast": standard / draft}}
 
 
 def _frame_seconds(quality: str, frame_count: int) -> float:
@@ -27,8 +28,3 @@ def _frame_seconds(quality: str, frame_count: int) -> float:
         movie = Path(folder, "movie.mp4")
         render_frames(scene, [head], movie, RenderSettings(quality), lambda *_: clock.append(time.process_time()))
     return (clock[-1] - clock[-frame_count]) / (frame_count - 1)
-
-
-if __name__ == "__main__":
-    for figure, value in measure_render().items():
-        print(f"{figure}: {value:.3g}")

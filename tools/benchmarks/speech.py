@@ -54,10 +54,6 @@ _FOREIGN = {
 }
 
 
-def sentences(bench: Bench) -> list[Path]:
-    return sorted((bench.shared / "data/speech").glob("*.mpg"))
-
-
 def _text(clip: Path) -> str:
     return clip.with_suffix(".tsv").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
 
@@ -96,7 +92,7 @@ def measure_lips(bench: Bench) -> Table:
     }
     table = {}
     for name, way in ways.items():
-        takes = {clip: way(clip) for clip in sentences(bench)}
+        takes = {clip: way(clip) for clip in bench.sentences}
         held_out = contacts_made(bench, {clip: take for clip, take in takes.items() if clip.stem not in TUNED_ON})
         table[name] = contacts_made(bench, takes) | {
             f"held out: {contact}": share for contact, share in held_out.items()
@@ -114,7 +110,7 @@ def measure_character_lips(bench: Bench) -> Table:
     for file in bench.characters:
         rig = study(load_character(file)).control_rig
         if gaps(rig.shapes, LIPS).max(initial=0) > _FOLLOWING_GAP_MM * MM:
-            takes = {clip: _on_rig(bench.take(clip, "standard"), rig) for clip in sentences(bench)}
+            takes = {clip: _on_rig(bench.take(clip, "standard"), rig) for clip in bench.sentences}
             table[file.name] = contacts_made(bench, takes) | _roughness(takes)
     return table
 
@@ -166,7 +162,7 @@ def _other_sounds(bench: Bench) -> dict[str, list[Sound]]:
 
 def measure_dubbed(bench: Bench) -> Table:
     """How often a `fast` capture uses a sound or says that it did not, and how a used one moves the lips."""
-    clips, settings = [open_clip(clip) for clip in sentences(bench)], CaptureSettings("fast")
+    clips, settings = [open_clip(clip) for clip in bench.sentences], CaptureSettings("fast")
     spoken = [hear(clip, settings) for clip in clips]
     others = {
         kind: [hear(replace(clips[0], path=each.file, sound_start=each.start), settings, 3) for each in sounds]
@@ -200,10 +196,10 @@ def _change(mute: Take, take: Take) -> Figures:
 def measure_sound_time(bench: Bench) -> Table:
     """A capture's processor time with the sound, over that without, on three clips."""
     table = {}
-    capture(sentences(bench)[0], bench.model, CaptureSettings("fast"))  # loads the libraries
+    capture(bench.sentences[0], bench.model, CaptureSettings("fast"))  # loads the libraries
     for quality in ("fast", "standard"):
         seconds = np.zeros(3)
-        for clip in sentences(bench)[::5]:
+        for clip in bench.sentences[::5]:
             for index, (use, text) in enumerate((("never", ""), ("auto", ""), ("auto", _text(clip)))):
                 start = time.process_time()
                 capture(clip, bench.model, CaptureSettings(quality, use_sound=use, text=text))

@@ -17,7 +17,8 @@ from ...core.settings import QUALITIES
 from .bench import LONG_CLIP, Bench, Figures, Table
 
 _LINE = "data/acting/M030_sad_1080p.mp4"
-_LONG_SECONDS, _SHORT_SECONDS, _REPEATS, _SAMPLES_A_SECOND = 22.4, 5.0, 10, 100
+_LONG_SECONDS, _SHORT_SECONDS = 22.4, 5.0
+_REPEATS, _RUNS, _SAMPLES_A_SECOND = 10, 3, 100
 _NO_BLAS = ("-Dblas=none", "-Dlapack=none", "-Dallow-noblas=true")
 
 
@@ -25,13 +26,22 @@ def measure_speed(bench: Bench) -> Table:
     return _race(bench, bench.shared / LONG_CLIP)
 
 
-def measure_large(bench: Bench) -> Table:
-    """A line of real 1080p footage with its sound, looped to two lengths."""
+def measure_single(bench: Bench) -> Table:
+    """Each real line of 1080p as it is, with its sound: the median of a few ratios to the peer."""
     table: Table = {}
-    for name, seconds in (("22 s", _LONG_SECONDS), ("5 s", _SHORT_SECONDS)):
-        clip = _line(bench, seconds)
-        table |= {f"{name}: {who}": row for who, row in _race(bench, clip, QUALITIES[:2]).items()}
+    for clip in sorted((bench.shared / "data/acting").glob("*_1080p.mp4")):
+        commands = [bench.peer_command(clip, bench.scratch / "peer.csv")]
+        commands += [_command(bench, clip, quality) for quality in QUALITIES[:2]]
+        peer, *ours = np.transpose([[timed(each)["seconds"] for each in commands] for _ in range(_RUNS)])
+        footage = open_clip(clip)
+        table[clip.stem] = {"seconds of footage": footage.length / footage.rate, "the peer's seconds": np.median(peer)}
+        table[clip.stem] |= {quality: np.median(peer / own) for quality, own in zip(QUALITIES, ours, strict=False)}
     return table
+
+
+def measure_large(bench: Bench) -> Table:
+    """One of those lines, looped."""
+    return _race(bench, _line(bench, _LONG_SECONDS), QUALITIES[:2])
 
 
 def measure_length(bench: Bench) -> Table:

@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from ...arrays import Array
+from ...face.motion import view_angles
 from ...image.snapshot import Snapshot
 from ...io.video import Frame
 from ...parallel import batched, even_size, ordered_map
@@ -22,11 +23,13 @@ from .refine_identity import refine_identity, refine_keys, with_relief, with_tex
 
 Footage = Callable[[], Iterable[Frame]]
 """Starts a new reading of the clip."""
+_STILL_RAD = np.radians(20)  # the range of a head's turns in a spoken line; a round guess
 
 
 @dataclass(frozen=True)
 class _Plan:
     identity_rounds: int
+    still_rounds: int
     relief: bool
     key_textures: bool
     rounds: tuple[Round, ...]
@@ -34,9 +37,10 @@ class _Plan:
 
 
 _PLANS = {
-    "standard": _Plan(1, False, False, (Round(far=True, eyes=True),), 24),
-    "performer": _Plan(4, False, False, (), 0),
+    "standard": _Plan(2, 1, False, False, (Round(far=True, eyes=True),), 24),
+    "performer": _Plan(4, 4, False, False, (), 0),
     "best": _Plan(
+        4,
         4,
         True,
         True,
@@ -71,11 +75,19 @@ def prepare_pixels(fit: ClipFit, footage: Footage, quality: str) -> PixelFit:
     snapshots = [read[index] for index in wanted]
     fit = against_known_rest(fit, snapshots, fit.options.known) if fit.options.known else fit
     fit = with_relief(fit) if plan.relief and fit.subject.model.identity_count else fit
-    rounds = plan.identity_rounds if len(fit.subject.identity) else int(not fit.options.known)
+    rounds = _identity_rounds(fit, plan)
     pixels, keys = refine_identity(fit, snapshots, rounds)
     if plan.key_textures or not rounds:
         keys = refine_keys(pixels, snapshots, keys)
     return with_textures(pixels, snapshots, keys, plan.key_textures)
+
+
+def _identity_rounds(fit: ClipFit, plan: _Plan) -> int:
+    """Pixels tell the shape by how the skin moves in a turn, so a head that hardly turns has less to tell."""
+    if not len(fit.subject.identity):
+        return int(not fit.options.known)
+    is_still = np.ptp(view_angles(fit.keys.motion)[:, :2], axis=0).max() < _STILL_RAD
+    return plan.still_rounds if is_still else plan.identity_rounds
 
 
 def fit_pixels(fit: ClipFit, footage: Footage, quality: str, progress: Progress) -> tuple[PixelFit, FrameFits]:

@@ -50,7 +50,7 @@ class Correspondences:
         return Observations(self.pixels[None], self.whitening[None], loss)
 
 
-def shown_at(sight: Sight, places: Array) -> SurfacePoints:
+def points_under(sight: Sight, places: Array) -> SurfacePoints:
     """The points of the mesh that whole places (P, 2) of the crop show."""
     raster = sight.raster
     rows = np.searchsorted(raster.pixels, places @ [1, SIZE])
@@ -73,7 +73,7 @@ def texture_evidence(sight: Sight, template: Template, looks: Looks) -> Correspo
     places = places[sight.raster.mask[places[:, 1], places[:, 0]]]
     rows, columns = places.T[::-1]
     moved = (places + there[rows, columns]).astype(np.float32)
-    points = shown_at(sight, places)
+    points = points_under(sight, places)
     contrast = cv2.blur(cv2.absdiff(ours, np.full_like(ours, 128)), (_CONTRAST_PX, _CONTRAST_PX))[rows, columns]
     kept = np.linalg.norm(there[rows, columns] + resample(back, moved), axis=1) < _RETURN_PX
     kept &= (points.sample(template.near_face[:, None])[:, 0] > _ON_FACE_SHARE) & (contrast > _LEAST_CONTRAST)

@@ -108,7 +108,10 @@ def _find(photos: Sequence[Photo]) -> list[Found]:
         if not (faces := readers.landmarker.find(photo.picture, 0) or readers.landmarker.find(photo.picture)):
             return None
         face = max(faces, key=lambda face: face.crop.side)
-        return _facing(face), Found(photo, face.points[:, :2], readers.describe(face, Cutout(photo.picture)).prediction)
+        is_face = readers.landmarker.upright_score(photo.picture, face.crop) > 0  # and not the ear of a profile
+        return _facing(face) * is_face, Found(
+            photo, face.points[:, :2], readers.describe(face, Cutout(photo.picture)).prediction
+        )
 
     found = [each for each in ordered_map(look, photos) if each]
     least = min(_LEAST_FACING, max((facing for facing, _ in found), default=0))

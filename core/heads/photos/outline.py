@@ -11,7 +11,7 @@ from ...geometry.units import MM
 from ...image.sampling import resample
 from ..texture.segmentation import unlike_skin
 from ..texture.sight import Sight
-from .evidence import Correspondences, shown_at
+from .evidence import Correspondences, points_under
 
 # All are set by eye. The `left_out` benchmark measures the result.
 SEARCH_MM, _HAIR_DEPTH_MM, _THROAT_MM, _STEP_PX = 22.0, 6.0, 18.0, 4
@@ -29,7 +29,7 @@ def silhouette(sight: Sight) -> tuple[SurfacePoints, Array, Array]:
     places = max(contours, key=len)[::_STEP_PX, 0] if contours else np.zeros((0, 2), int)
     soft = cv2.GaussianBlur(mask.astype(np.float32), (0, 0), _NORMAL_BLUR_PX)
     outwards = -unit(np.stack([slope[places[:, 1], places[:, 0]] for slope in np.gradient(soft)[::-1]], axis=1))
-    points = shown_at(sight, places)
+    points = points_under(sight, places)
     grazing = np.abs(points.sample(sight.certainty[:, None])[:, 0]) < _GRAZING_COSINE
     kept = grazing & ((unit(points.sample(sight.normals)[:, :2] * [1, -1]) * outwards).sum(axis=1) > 0.5)
     return points[kept], places[kept], outwards[kept]

@@ -4,9 +4,11 @@ import sys
 import numpy as np
 import pytest
 
+from facetensor.core.errors import InputError
 from facetensor.core.io.sound import Sound
 from facetensor.core.settings import SpeakSettings
-from facetensor.core.speech import recogniser
+from facetensor.core.speech import decoder, recogniser
+from facetensor.core.speech.decoder_main import Service
 from facetensor.core.speech.listen import listen
 from facetensor.core.speech.phones import Phone
 from facetensor.core.speech.script import read_script
@@ -62,9 +64,18 @@ def test_numbers_and_unknown_words_are_timed(lines):
 
 
 def test_the_model_loads_from_a_folder_that_is_not_ascii(tmp_path, monkeypatch):
-    folder = shutil.copytree(recogniser._model_folder(), tmp_path / "Zoë 顔", ignore=lambda *_: ["en-us.lm.bin"])
-    monkeypatch.setattr(recogniser, "_model_folder", lambda: folder)
+    folder = shutil.copytree(decoder.model_folder(), tmp_path / "Zoë 顔", ignore=lambda *_: ["en-us.lm.bin"])
+    monkeypatch.setattr(decoder, "model_folder", lambda: folder)
     assert listen(made_up_speech().voice, []).phones
+
+
+def test_a_recogniser_that_dies_is_an_error_and_one_that_is_dropped_ends(monkeypatch):
+    started, popen = [], decoder.subprocess.Popen
+    monkeypatch.setattr(decoder.subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1])
+    with pytest.raises(InputError, match="stopped unexpectedly"):
+        decoder.Decoder({"no such option": 1}).call(Service.expect_phones)
+    assert listen(made_up_speech().voice, []).phones
+    assert started[1].poll() is not None
 
 
 def test_without_the_recogniser_the_mouth_follows_the_loudness(monkeypatch):

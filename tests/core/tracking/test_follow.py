@@ -78,3 +78,9 @@ def test_feature_points_follow_a_shift_and_covered_ones_are_dropped():
     clear, hidden = random.uniform([30, 30], [170, 70], (30, 2)), random.uniform([30, 150], [170, 180], (30, 2))
     assert_allclose(follow_points(before, after, clear), clear + np.array([5, 2]), atol=0.1)
     assert np.isnan(follow_points(before, after, hidden)).mean() > 0.7
+
+
+def test_a_tiny_bystander_is_not_taken_for_the_performer_who_has_left(faces):
+    bystander, size = (faces[0], 150, 1500), (1920, 1080)
+    track = followed([stage((faces[1], 1000, 0), bystander, size=size)] * 2 + [stage(bystander, size=size)] * 12)
+    assert track.found.tolist() == [True] * 2 + [False] * 12
