@@ -26,7 +26,7 @@ def why_no_blender() -> str:
     except ModuleNotFoundError:
         return "needs bpy: install FaceTensor with its extra [blender], on Python 3.11 or 3.13"
     except ImportError as error:
-        return f"needs bpy, which does not load ({error}); docs/install.md lists the system libraries that it needs"
+        return f"needs bpy, which does not load ({error}); docs/reference/commands.md lists its system libraries"
     return ""
 
 

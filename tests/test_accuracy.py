@@ -1,4 +1,4 @@
-"""The accuracy that docs/benchmarks.md reports must not be lost."""
+"""The accuracy that docs/development/benchmarks.md reports must not be lost."""
 
 import numpy as np
 import pytest

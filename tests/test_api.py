@@ -87,7 +87,7 @@ def test_the_manuals_script_builds_a_shot(short_clip, hero_file, monkeypatch):
     monkeypatch.chdir(hero_file.parent)
     for name in ("hello", "goodbye"):
         shutil.copy(short_clip, f"{name}.mp4")
-    manual = (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs/reference/python.md").read_text(encoding="utf-8")
     Path("shot.py").write_text(manual.split("```python")[1].split("```")[0].replace("size=720", "size=48"))
     runpy.run_path("shot.py")
     hero = bpy.data.objects["Hero"]

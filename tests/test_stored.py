@@ -69,3 +69,16 @@ def test_blend_1_plays_and_can_be_keyed_again(scene, tmp_path):  # noqa: F811
     head.facetensor_cleanup.mirror = True
     bpy.ops.facetensor.apply_take()
     np.testing.assert_allclose(played(head, "jawOpen", [1, 2, 3]), JAW, atol=1e-6)
+
+
+def test_a_double_keeps_its_hairdo_its_bust_and_its_taught_pose(scene):  # noqa: F811
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "version2-double.blend"))
+    head = bpy.data.objects["Head"]
+    bpy.ops.facetensor.apply_take()
+    np.testing.assert_allclose(played(head, "cheekPuff", [5]), 0.5, atol=0.01)
+    np.testing.assert_allclose(head.facetensor_double.shirt_colour, (0.1, 0.4, 0.2), atol=1e-6)
+    bpy.ops.facetensor.set_hair(style="own")
+    hair = bpy.data.objects["Hair"]
+    np.testing.assert_allclose(hair.active_material.diffuse_color[:3], (0.3, 0.1, 0.05), atol=1e-6)
+    assert hair.dimensions.z > 0.35
+    assert bpy.data.objects["Bust"].find_armature().name == "Skeleton"

@@ -26,7 +26,7 @@ _JSON = re.compile(r'\s*\{\s*"')
 def read_any_take(
     path: Path, swap_sides: bool = False, model: FaceModel | None = None, rate: float = DEFAULT_RATE
 ) -> Take:
-    """A .take file, or under any other ending a text file of ARKit weights, as docs/exchange.md lists them.
+    """A .take file, or else a text file of ARKit weights, as docs/reference/formats.md lists them.
 
     swap_sides: exchange a text file's paired shapes, as some iPhone recordings need.
     model: the one whose mean face gives a text file its skin. None is the built-in model.

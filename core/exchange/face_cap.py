@@ -1,4 +1,7 @@
-"""The .txt of Bannaflak's Face Cap. docs/exchange.md gives the evidence for its axes and units."""
+"""The .txt of Bannaflak's Face Cap.
+
+Its layout and angles agree with the importers of Diffeomorphic and Faceit. No recording of the app has been checked.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""The CSV of Epic's Live Link Face. docs/exchange.md gives the evidence for each sign."""
+"""The CSV of Epic's Live Link Face.
+
+The eyes' signs and sizes are measured on two recordings of the app, which an export gives back to within 0.006. The
+head is still in both, so its signs are those of Diffeomorphic's importer, and no recording has checked them.
+"""
 
 from dataclasses import replace
 from itertools import chain

@@ -49,7 +49,9 @@ def test_the_lock_holds_the_wanted_wheels_for_their_platform_and_python(target):
 
 @pytest.mark.parametrize(("platform", "oldest"), OLDEST_MACOS.items())
 def test_the_manual_names_the_macos_that_the_wheels_were_checked_for(platform, oldest):
-    row = next(line for line in (ROOT / "docs/install.md").read_text("utf-8").splitlines() if f"`{platform}`" in line)
+    row = next(
+        line for line in (ROOT / "docs/guide/install.md").read_text("utf-8").splitlines() if f"`{platform}`" in line
+    )
     assert f"macOS {'.'.join(map(str, oldest)).removesuffix('.0')} or later" in row
 
 

@@ -1,7 +1,7 @@
 """Remake landmarks.csv: `python -m facetensor.tools.bake.tie_builtin ANNY_WHEEL`.
 
-The network is shown several people from several sides. Its answers are averaged and made symmetric, and
-those of the lids and inner lips are moved onto the edges that meet.
+The table is model-labelled. The network is shown several people from several sides. Its answers are averaged and made
+symmetric, and those of the lids and inner lips are moved onto the edges that meet.
 """
 
 import argparse

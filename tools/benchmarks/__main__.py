@@ -1,4 +1,4 @@
-"""Print the figures of docs/benchmarks.md. Those of speed need an idle machine."""
+"""Print the figures of docs/development/benchmarks.md. Those of speed need an idle machine."""
 
 import argparse
 import compileall

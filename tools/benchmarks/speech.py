@@ -39,7 +39,7 @@ from ...core.tracking.follow import follow_face
 from .bench import Bench, Figures, Table, mean_of
 
 TUNED_ON = ("bbaf2n", "bgbb2p", "lbaq6p", "lgbm3s", "pbii2p", "sbbuzn", "swwp2s")
-"""Most constants of speech were set on these clips. docs/benchmarks.md names those that saw the others too."""
+"""Most constants of speech were set on these clips. docs/development/benchmarks.md names the exceptions."""
 _SMOOTHING_SECONDS = 0.06
 _SEEN_STEP_MM = 1.0  # a smaller step between frames does not count as a reversal; by eye
 _FOLLOWING_GAP_MM = 10.0  # a third of a gape; where no key parts the landmarks so far, they have missed the lips

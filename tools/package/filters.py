@@ -26,7 +26,7 @@ KNOWN_GAPS = {
     ("4.2.0", "macos-x64"): {"pocketsphinx"},
     **{("4.3.0", platform): {"opencv_python_headless"} for platform in PLATFORMS},
 }
-"""Named in scene/blender/wheels.py and docs/install.md: 4.2.0 has no rule for universal2, and 4.3.0 none for abi3."""
+"""Named in scene/blender/wheels.py and the guide: 4.2.0 has no rule for universal2, and 4.3.0 none for abi3."""
 _SYSTEMS = {
     "windows-x64": "win-amd64",
     "macos-arm64": "macosx-11.2-arm64",

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 OLDEST_MACOS = {"macos-arm64": (15, 2), "macos-x64": (13, 0)}
-"""What docs/install.md promises. LiteRT sets the first, and OpenCV the second."""
+"""What docs/guide/install.md promises. LiteRT sets the first, and OpenCV the second."""
 
 _UNIVERSAL, _MACH_O = b"\xca\xfe\xba\xbe", b"\xcf\xfa\xed\xfe"
 _VERSION_AT = {0x24: 8, 0x32: 12}

@@ -1,4 +1,4 @@
-"""Files for game engines. Readers that are not ours are used where they are installed: see docs/development.md."""
+"""Files for game engines. Readers that are not ours are used where they are installed: see docs/development."""
 
 import csv
 import json

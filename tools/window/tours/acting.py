@@ -40,6 +40,20 @@ def sliders(hand: "Hand") -> "Steps":
     yield from hand.screenshot("manual-sliders")
 
 
+def double(hand: "Hand") -> "Steps":
+    yield from hand.afresh("head", "double")
+    yield from hand.click("facetensor.add_head")
+    head = bpy.context.object
+    bpy.ops.facetensor.set_hair(style="long")
+    yield from hand.click("facetensor.set_bust")
+    yield from hand.until(lambda: "Bust" not in bpy.data.objects, "the bust is taken away")
+    yield from hand.click("facetensor.set_bust")
+    yield from hand.until(lambda: "Bust" in bpy.data.objects, "the bust is back")
+    yield from hand.click("facetensor_double.smooth")
+    yield from hand.until(lambda: head.modifiers, "the head is smoothed")
+    yield from hand.screenshot("manual-double")
+
+
 def cleaning_up(hand: "Hand") -> "Steps":
     yield from hand.afresh("capture", "exchange", "cleanup")
     bpy.ops.facetensor.add_head()
@@ -110,4 +124,4 @@ def speaking(hand: "Hand") -> "Steps":
     yield from hand.screenshot("spoken")
 
 
-WORKFLOWS = (speaking, sliders, cleaning_up, retargeting, generating, live)
+WORKFLOWS = (speaking, sliders, double, cleaning_up, retargeting, generating, live)

@@ -1,5 +1,6 @@
 """A recording is scrubbed, split into lines and written for a game engine. A .csv beside the clip is its script."""
 
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,10 @@ def finding(hand: "Hand") -> "Steps":
     yield from hand.until(lambda: _shows_video(hand) and hand.window.screen.is_animation_playing, "a line plays")
     yield from hand.screenshot("playing")
     yield from _close_video(hand)
+    if again := [index for index, line in enumerate(_lines(hand).lines) if line.try_of not in ("", line.name)]:
+        _lines(hand).index = again[0]
+        yield from hand.click("facetensor.choose_try")
+        yield from hand.until(lambda: _lines(hand).active.name == _lines(hand).active.try_of, "a try gets the name")
     for line in _lines(hand).lines[2:]:
         line.use = False
 
@@ -51,14 +56,14 @@ def scrubbing(hand: "Hand") -> "Steps":
     yield from _close_video(hand)
 
 
+def _clip_count(hand: "Hand") -> int:
+    head = hand.module("scene.blender.records").current_head(bpy.context)
+    return len(hand.module("scene.animation.clips").clips_of(head)) if head else 0
+
+
 def capturing(hand: "Hand") -> "Steps":
     scene, wanted = bpy.context.scene, sum(line.use for line in _lines(hand).lines)
-
-    def clips() -> int:
-        head = hand.module("scene.blender.records").current_head(bpy.context)
-        return len(hand.module("scene.animation.clips").clips_of(head)) if head else 0
-
-    yield from hand.work("facetensor.capture_lines()", lambda: clips() == wanted, "the lines are on the timeline")
+    yield from hand.work("facetensor.capture_lines()", lambda: _clip_count(hand) == wanted, "the lines are keyed")
     scene.frame_set(scene.frame_start + 30)
     yield from hand.screenshot("captured")
 
@@ -75,4 +80,14 @@ def exporting(hand: "Hand") -> "Steps":
     yield from hand.screenshot("exported")
 
 
-WORKFLOWS = (finding, scrubbing, capturing, exporting)
+def many_files(hand: "Hand") -> "Steps":
+    yield from hand.afresh("folder")
+    (folder := hand.props / "voices").mkdir(exist_ok=True)
+    for name in ("hello.wav", "goodbye.wav"):
+        shutil.copy(hand.props / "line.wav", folder / name)
+    yield from hand.type_into("facetensor_lines.folder", str(folder))
+    yield from hand.work("facetensor.capture_folder", lambda: _clip_count(hand) == 2, "each file is a clip")
+    yield from hand.screenshot("folder")
+
+
+WORKFLOWS = (finding, scrubbing, capturing, exporting, many_files)
