@@ -11,10 +11,10 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..core.jobs.batch import FAILED, Entry, files_in, name_among, run_entries, tally, texts_in
 from ..core.lines.engines import NAME
+from .cache import cache_folder
 from .console import progress_bar, show, show_table
 from .delivery import output_for
 from .outputs import WRITERS, check_outputs
-from .pinned import cache_folder
 
 _NO_SETTINGS = {"again", "arguments", "clip", "only", "output", "run", "scheduler", "sound", "verbose"}
 """The options that do not change what is in a file's outputs."""

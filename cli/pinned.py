@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib.util
-import os
 import shutil
 import subprocess
 import sys
@@ -14,24 +13,13 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.io.atomic import replacing
-
-CACHE_VARIABLE = "FACETENSOR_CACHE"
+from .cache import cache_folder
 
 
 @dataclass(frozen=True)
 class Wheel:
     file: str
     sha256: str
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get(CACHE_VARIABLE):
-        return Path(chosen).expanduser().absolute()
-    usual = {
-        "win32": os.environ.get("LOCALAPPDATA"),
-        "darwin": Path.home() / "Library" / "Caches",
-    }.get(sys.platform, os.environ.get("XDG_CACHE_HOME"))
-    return Path(usual or Path.home() / ".cache") / "facetensor"
 
 
 def sha256_of(path: Path) -> str:

@@ -74,6 +74,11 @@ def test_the_extension_has_no_use_for_the_network():
     assert [file for file, path in imports(*EXTENSION) if path[0] in network and file not in DOWNLOADING] == []
 
 
+def test_the_extension_imports_nothing_that_it_leaves_out():
+    left_out = [["facetensor", *file.removesuffix(".py").split("/")] for file in DOWNLOADING]
+    assert [file for file, path in imports(*EXTENSION) if path in left_out and file not in DOWNLOADING] == []
+
+
 def test_the_product_imports_itself_relatively():
     lines = (
         line.split()

@@ -7,7 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
-from ...cli.pinned import Wheel, cache_folder, extract, fetch
+from ...cli.cache import cache_folder
+from ...cli.pinned import Wheel, extract, fetch
 from ...cli.threads import limit_library_threads
 from ...core.assets import BUILTIN_MODEL, FOLDER, NETWORKS
 from ...core.errors import InputError

@@ -6,7 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ...cli.pinned import cache_folder, download, sha256_of
+from ...cli.cache import cache_folder
+from ...cli.pinned import download, sha256_of
 from .macos import OLDEST_MACOS, macos_needed_by
 from .targets import LOCK, TARGETS, Target
 

@@ -5,7 +5,8 @@ import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...cli.pinned import Wheel, cache_folder, fetch
+from ...cli.cache import cache_folder
+from ...cli.pinned import Wheel, fetch
 from ...core.errors import InputError, listed
 from ...core.io.atomic import replacing
 

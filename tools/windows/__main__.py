@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...cli.pinned import cache_folder
+from ...cli.cache import cache_folder
 from ...cli.sample import sample_clip
 from ..sources import PACKAGE, ROOT
 from .wine import WindowsPython, project_requirements, windows_path

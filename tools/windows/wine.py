@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...cli.pinned import CACHE_VARIABLE, cache_folder
+from ...cli.cache import CACHE_VARIABLE, cache_folder
 from ..sources import ROOT
 
 _WINDOWS_ONLY = ("colorama",)
