@@ -22,6 +22,7 @@ from .head import model_for, new_head
 if TYPE_CHECKING:
     from ..core.face.take import Take
     from ..core.jobs.footage import Footage
+    from ..core.tensor.model import FaceModel
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,15 @@ def put_on_current(
             raise InputError(subject, f"has none of the expressions of the model {model.name}")
         target = target_of(actor or new_head(operator, context, model, file), model)
     put_on(operator, context, target, take, place=place)
+    if not actor:
+        _complete(target, model)
+
+
+def _complete(target: Target, model: "FaceModel") -> None:
+    """Give a new head its hair and bust, once it has its face. Painting brings the performer's own."""
+    from ..scene.head.double import complete_double
+
+    complete_double(target.root, model)
 
 
 def capture_object(context: bpy.types.Context) -> bpy.types.Object | None:
@@ -153,6 +163,7 @@ class PendingTarget:
         if target is None:
             target = target_of(new_head(operator, context, self.model, self.model_file), self.model)
             put_on(operator, context, target, take, footage, self.place)
+            _complete(target, self.model)
         if target.rigging:
             list_mapping(context.scene, target.rigging)
         mark_doubts(context, target.root)

@@ -28,7 +28,7 @@ def model_for(context: bpy.types.Context, head: bpy.types.Object | None, file: s
 
 
 def new_head(operator: Action, context: bpy.types.Context, model: "FaceModel", file: str) -> bpy.types.Object:
-    """It gets its hair and its bust when it is painted."""
+    """It gets its hair and its bust with its first take, or when it is painted."""
     from ..scene.head.build import add_head
     from ..scene.head.double import choose_double
 

@@ -30,7 +30,7 @@ def add_hair(head: bpy.types.Object, neutral: Array, hair: Hair, colour: Array) 
     strands = add_part(head, STRANDS, "Hair Curves", _strands(head, hair, colour))
     strands.data.surface, strands.data.surface_uv_map = shell, _UV
     for part in (shell, strands):
-        part.parent = head
+        part.parent, part.color = head, (*colour, 1)  # Solid view shows no colour attribute on curves
         hang(part, hair.vertices[:, 1].min(), records.read(head.data, records.HEAD)["unit"])
         note_fit(part, neutral)
         records.update(part, records.PART, digest=digest_of(part), colour=colour.clip(_DARKEST, 1).tolist())
@@ -84,6 +84,7 @@ def dye_hair(head: bpy.types.Object, colour: Array) -> None:
             show_as(material, colour)
             if "first_picture" in record:
                 _dye_texture(material, record["first_picture"], colour / np.array(record["first_colour"]))
+        part.color = (*colour, 1)
         records.update(part, records.PART, colour=colour.tolist())
 
 

@@ -110,6 +110,13 @@ def test_a_head_for_many_lines_gets_the_hair_and_bust_that_were_asked_for(scene,
     assert {each.name for each in parts_of(bpy.data.objects["Head"])} == {"Hair", "Hair Curves"}
 
 
+def test_a_head_that_is_added_for_a_take_is_no_bald_mannequin(scene, model, tmp_path):
+    api.save_take(synthetic_take(model, 2, rate=24), take := tmp_path / "line.take")
+    bpy.ops.facetensor.load_take(filepath=str(take))
+    assert {each.name for each in parts_of(bpy.data.objects["Head"])} == PARTS
+    assert max(bpy.data.objects["Hair Curves"].color[:3]) < 0.1
+
+
 def test_dye_and_grooming_outlast_a_capture(head, model):
     curves, image = bpy.data.objects["Hair Curves"].data, bpy.data.images["FaceTensor hair"]
     curves.points[5].position.z += 0.02

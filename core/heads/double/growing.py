@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ...arrays import Array
+from ...geometry.mesh import unit
 from ...geometry.ramp import ramp
 from ...geometry.units import MM
 from ...image.colour import linear_to_srgb
@@ -18,6 +19,7 @@ from .tail import make_tail
 # All are set by eye.
 _COLUMNS, _ROW_M = 72, 7 * MM  # of the shell's mesh
 _CLEARANCE_M, _SHELL_SHARE = 1.5 * MM, 0.82  # over the skin; of the hair's thickness
+_RIM_M = 4 * MM  # of the shell, beyond the hair's edge
 _LUMPS = 36  # across the chart, in curly hair
 _THINNING_M = 12 * MM  # strands are finer so near the hairline
 
@@ -96,11 +98,18 @@ def _radii(cut: Cut, places: Array, covered: Array, skull: Array, random: np.ran
 
 
 def _grid(reach: float, within: Array) -> tuple[Array, Array]:
-    """The places (V, 2) and the quads of a polar grid, as far as there is hair."""
+    """The places (V, 2) and the quads of a polar grid, as far as there is hair.
+
+    Its rim is drawn in to the hair's edge, for views that show no alpha.
+    """
     arcs = np.arange(0.2 * MM, reach, _ROW_M)
     places = from_polar(arcs[:, None], np.arange(_COLUMNS) * 2 * np.pi / _COLUMNS).reshape(-1, 2)
     numbers = np.arange(len(places)).reshape(-1, _COLUMNS)
     after = np.roll(numbers, -1, axis=1)
     quads = np.dstack([numbers[:-1], numbers[1:], after[1:], after[:-1]]).reshape(-1, 4)
-    used, quads = np.unique(quads[look_up(within, reach, places)[quads].max(axis=1) > -6 * MM], return_inverse=True)
-    return places[used], quads.reshape(-1, 4)
+    used, quads = np.unique(quads[look_up(within, reach, places)[quads].max(axis=1) > -_RIM_M], return_inverse=True)
+    places, step = places[used], MM * np.eye(2, dtype=np.float32)
+    for _ in range(2):
+        slope = np.column_stack([look_up(within, reach, places + s) - look_up(within, reach, places - s) for s in step])
+        places = places + unit(slope) * np.maximum(-_RIM_M - look_up(within, reach, places), 0)[:, None]
+    return places, quads.reshape(-1, 4)

@@ -37,9 +37,9 @@ def paint_double(
     settings: TextureSettings,
     expressive: Sequence[int] | None = None,
 ) -> Looks:
-    """`paint` a rig. The built-in model's also gets the hair and the clothes of the most frontal view."""
+    """`paint` a rig. The built-in model's also gets the hair and clothes of the most frontal and level view."""
     calm = [view for index, view in enumerate(views) if index not in (expressive or ())]
-    front = max(calm, key=lambda view: view_angles(view.motion)[0, 2])
+    front = max(calm, key=lambda view: view_angles(view.motion)[0, 2] * abs(view.motion.rotation[0, 1, 1]))
     if model.name != BUILTIN_NAME or view_angles(front.motion)[0, 2] < _LEAST_FACING:
         return paint(model, shapes, views, settings, expressive=expressive)
     hairdo, clothes = find_hair_and_clothes(front, shapes, model)

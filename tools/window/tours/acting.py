@@ -32,7 +32,7 @@ def sliders(hand: "Hand") -> "Steps":
     yield from hand.until(lambda: keys["identity01"].value, "the face is a random one")
     yield from hand.screenshot("identity")
     yield from hand.afresh("expression", "presets")
-    bpy.ops.facetensor.add_head()
+    bpy.ops.facetensor.add_head(double=True)
     yield from hand.look_at(bpy.context.object)
     yield from hand.click("Happy")
     keys = bpy.context.object.data.shape_keys.key_blocks
@@ -51,6 +51,8 @@ def double(hand: "Hand") -> "Steps":
     yield from hand.until(lambda: "Bust" in bpy.data.objects, "the bust is back")
     yield from hand.click("facetensor_double.smooth")
     yield from hand.until(lambda: head.modifiers, "the head is smoothed")
+    yield from hand.look_at(head)
+    yield from hand.press("NUMPAD_MINUS")
     yield from hand.screenshot("manual-double")
 
 
