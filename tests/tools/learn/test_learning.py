@@ -38,8 +38,9 @@ def test_the_take_of_the_truth_clips_is_not_learnt_from(shared):
 def test_renders_of_one_photo_teach_the_jaw(shared):
     sitting = next(each for each in sittings(shared / "data") if each.view == FRONT and len(each.photos) == 2)
     take, jaw = sitting.measured(), arkit.NAMES.index("jawOpen")
-    samples = samples_of(sitting, take, take, Expressions(iphone_weights(shared / "data"), Mix(speech=1)), 0)
-    taught, unseen = samples[np.arange(90)].with_mirror_images(), samples[np.arange(90, 120)]
+    expressions = Expressions(iphone_weights(shared / "data"), Mix(speech=1))
+    samples, others = (samples_of(sitting, take, take, expressions, seed) for seed in (0, 1))
+    taught, unseen = samples[np.arange(120)].with_mirror_images(), others[np.arange(120)]
     predicted = train(taught, Training(components=20, epochs=100, decay=0.01))(unseen.features)
     assert np.corrcoef(predicted[:, jaw], unseen.weights[:, jaw])[0, 1] > 0.6
     assert samples.weights[samples.real, arkit.NAMES.index("mouthSmileLeft")].max() == pytest.approx(0.5, abs=0.4)
