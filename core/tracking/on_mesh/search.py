@@ -15,6 +15,7 @@ from ...face.landmark_groups import INNER
 from ...geometry.similarity import Similarity, fit_similarity
 from ...geometry.textured_mesh import TexturedMesh
 from ...render.picture import before_lens, lens, look, picture, visible_part
+from ..detection import tiles
 from ..landmarker import Landmarker
 
 CLOSE_UP = Similarity(1 / 0.26).taking(np.array([0, 0, 0.08]))  # of the head's frame: 26 cm wide, about the face
@@ -102,6 +103,6 @@ def _render(shown: TexturedMesh, size: int) -> tuple[Array, Array]:
 
 
 def _detections(image: Array, depth: Array, landmarker: Landmarker) -> Iterator[Detection]:
-    for face in landmarker.find(image, depth=0):
+    for face in landmarker.search_any_way_up(image, tiles(len(image), len(image), depth=0)):
         columns, rows = np.clip(face.points[:, :2], 0, len(depth) - 1).astype(int).T
         yield Detection(len(depth), face.points[:, :2], face.points[:, 2] / len(depth), depth[rows, columns])
