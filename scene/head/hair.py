@@ -20,6 +20,7 @@ from .parts import SHELL, STRANDS, add_part, parts_of
 # All are set by eye.
 _ROOT_RADIUS_M, _TIP_RADIUS_M = 0.00026, 0.0001  # thicker than real hair, as there are fewer strands
 _SHELL_FINISH, _STRAND_FINISH = (0.6, 0.08), (0.38, 0.22)  # roughness and specular
+_STEPS_A_SEGMENT = 2  # Blender's usual 12 make hair that moves four times as slow to evaluate
 _DARKEST = 0.002  # in linear RGB, so that a colour can be divided by
 _UV = "UVMap"
 
@@ -56,6 +57,8 @@ def _strands(head: bpy.types.Object, hair: Hair, colour: Array) -> bpy.types.Cur
     curves, count = bpy.data.hair_curves.new("Hair Curves"), len(hair.strands)
     curves.add_curves([STRAND_POINTS] * count)
     curves.attributes["position"].data.foreach_set("vector", to_mesh(hair.strands, head.data).ravel())
+    steps = curves.attributes.new("resolution", "INT", "CURVE")
+    steps.data.foreach_set("value", np.full(count, _STEPS_A_SEGMENT, np.int32))
     radii = np.linspace(_ROOT_RADIUS_M, _TIP_RADIUS_M, STRAND_POINTS) * records.read(head.data, records.HEAD)["unit"]
     radius = curves.attributes.get("radius") or curves.attributes.new("radius", "FLOAT", "POINT")
     radius.data.foreach_set("value", (radii * hair.widths).astype(np.float32).ravel())
