@@ -9,13 +9,16 @@ import numpy as np
 from ...core.io.video import open_clip
 from ...core.settings import QUALITIES
 from .bench import Bench, Table, mean_of, pictures_of, write_lossless
+from .rest import SET_ASIDE
 from .spoil import SPOILERS
 
 _FAINT = ("cheekPuff", "noseSneerLeft", "eyeWideLeft", "jawRight")
 
 
 def measure_accuracy(bench: Bench) -> Table:
-    return _scores(bench, bench.truth_clips, QUALITIES)
+    pairs = [(clip, clip) for clip in bench.truth_clips]
+    aside = _scores(bench, [pair for pair in pairs if pair[0].stem in SET_ASIDE], QUALITIES)
+    return _scores(bench, pairs, QUALITIES) | {f"set aside: {name}": row for name, row in aside.items()}
 
 
 def measure_character(bench: Bench) -> Table:
@@ -44,7 +47,7 @@ def measure_channels(bench: Bench) -> Table:
 def measure_spoilt(bench: Bench) -> Table:
     table: Table = {}
     for spoiler in SPOILERS:
-        copies = [spoilt_copy(clip, spoiler, bench.scratch) for clip in bench.truth_clips]
+        copies = [(clip, spoilt_copy(clip, spoiler, bench.scratch)) for clip in bench.truth_clips]
         table |= {f"{spoiler}: {name}": row for name, row in _scores(bench, copies, QUALITIES[1:2]).items()}
     return table
 
@@ -55,9 +58,8 @@ def spoilt_copy(clip: Path, spoiler: str, folder: Path) -> Path:
     return write_lossless(folder / f"{clip.stem} {spoiler}.mkv", pictures, rate)
 
 
-def _scores(bench: Bench, clips: Sequence[Path], qualities: Sequence[str]) -> Table:
-    """The mean scores of clips that show what the truth clips do."""
-    pairs = list(zip(bench.truth_clips, clips, strict=True))
+def _scores(bench: Bench, pairs: Sequence[tuple[Path, Path]], qualities: Sequence[str]) -> Table:
+    """The mean scores over pairs of a truth clip and a clip that shows the same."""
     table = {"MediaPipe": mean_of([bench.score_files(truth, _peer_table(bench, truth, clip)) for truth, clip in pairs])}
     for quality in qualities:
         table[quality] = mean_of([bench.score(truth, bench.take(clip, quality)) for truth, clip in pairs])

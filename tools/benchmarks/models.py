@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import asdict, replace
+from pathlib import Path
 
 import numpy as np
 import trimesh
@@ -10,7 +11,7 @@ from tensorly.decomposition import partial_tucker
 
 from ...core.arrays import Array
 from ...core.face import landmarks as lm
-from ...core.face.model_file import load_model
+from ...core.face.model_file import load_model, save_model
 from ...core.face.template import Template
 from ...core.geometry.surface import Surface
 from ...core.geometry.units import MM
@@ -28,12 +29,7 @@ from .bench import Bench, Figures, Table, mean_of
 from .drawn import EMOTIONS, FACE_VERTICES, LEVELS, scanned
 from .speed import timed
 
-_LARGE_BUILD = """
-import pathlib, sys
-from facetensor.core.formats.model_file import save_model
-from facetensor.tools.benchmarks.models import large_model
-save_model(large_model(), pathlib.Path(sys.argv[1]))
-"""
+_LARGE_BUILD = f"import sys; from {__name__} import save_large_model; save_large_model(sys.argv[1])"
 COLUMNS = [(NEUTRAL, 0), *((name, level) for name in EMOTIONS for level in range(1, 1 + len(LEVELS)))]
 
 
@@ -114,7 +110,11 @@ def measure_hosvd(bench: Bench) -> Table:
     return {"5,090 x 56 x 7": {"seconds": ours, "times faster": theirs / ours}, "25,000 x 100 x 25": large}
 
 
-def large_model() -> FaceModel:
+def save_large_model(file: str) -> None:
+    save_model(_large_model(), Path(file))
+
+
+def _large_model() -> FaceModel:
     """A build's steps after its files are read, on noise, with a few cells missing and every component kept."""
     faces = np.random.default_rng(0).random((100, len(COLUMNS), 25_000, 3), np.float32)
     faces *= MM

@@ -1,10 +1,10 @@
 """The contacts of speech beside the peer's, how often a wrong sound is believed, and what the sound costs in time."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -201,8 +201,8 @@ def measure_sound_time(bench: Bench) -> Table:
         seconds = np.zeros(3)
         for clip in bench.sentences[::5]:
             for index, (use, text) in enumerate((("never", ""), ("auto", ""), ("auto", _text(clip)))):
-                start = time.process_time()
+                start = sum(os.times()[:4])  # with the recogniser's process
                 capture(clip, bench.model, CaptureSettings(quality, use_sound=use, text=text))
-                seconds[index] += time.process_time() - start
+                seconds[index] += sum(os.times()[:4]) - start
         table[quality] = {"sound": seconds[1] / seconds[0], "sound and text": seconds[2] / seconds[0]}
     return table
