@@ -115,11 +115,10 @@ class Delivery:
         options, results = self.options, dict[str, object]()
         if self.model:
             results["take"] = replace(Performance.cleaned(take, self.model, options), painted=self.painted)
-        acting = self.rigging and Acting(self.rigging, take, options.head_motion, cleanup_of(options))
-        if acting:
-            results["character" if self.model else "retarget"] = replace(
-                acting, look=getattr(options, "render", "draft")
-            )
+        if self.rigging:
+            look = getattr(options, "render", "draft")
+            acting = Acting(self.rigging, take, options.head_motion, cleanup_of(options), look)
+            results["character" if self.model else "retarget"] = acting
         write_outputs(paths, **results)
         for acted in results.values():
             if many and isinstance(acted, Acting):

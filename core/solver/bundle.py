@@ -40,10 +40,8 @@ class SharedTerm:
 
     def rows(self, motion: Motion, frames: list[int]) -> Array:
         """(B, 2P, 6 + W + 1 + S) consecutive frames' Jacobian and residuals, then the shared unknowns' columns."""
-        motion, moves = (
-            motion[frames],
-            self.by_shared[frames[0] : frames[-1] + 1] if len(self.by_shared) > 1 else self.by_shared,
-        )
+        motion = motion[frames]
+        moves = self.by_shared[frames[0] : frames[-1] + 1] if len(self.by_shared) > 1 else self.by_shared
         points = self.term.rig.points(motion.weights)
         linear = linearise(self.term.camera, motion, points, self.term.observations[frames])
         by_shared = linear.by_point @ moves.astype(np.float32, copy=False)

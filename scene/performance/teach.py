@@ -46,8 +46,8 @@ def teach(scene: bpy.types.Scene, target: Target) -> tuple[Example, list[str]]:
     known = examples_on(root)
     if len(known) >= MOST_EXAMPLES:
         raise InputError(root.name, f"has the most taught poses that it can have, {MOST_EXAMPLES}; remove one")
-    seen = {dial.shape_key or dial: value for dial, value in read_pose(target)[0].items()}
-    turns = read_pose(target)[1]
+    values, turns = read_pose(target)
+    seen = {dial.shape_key or dial: value for dial, value in values.items()}
     with original_names(target.owners):
         stance = stance_of(root)
         posed = {dial: seen[dial.shape_key or dial] for dial in read_pose(target)[0]}

@@ -28,7 +28,7 @@ class Said:
 
 
 def text_of(clip: Path) -> str:
-    return clip.with_suffix(".tsv").read_text().splitlines()[0].removeprefix("# ")
+    return clip.with_suffix(".tsv").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
 
 
 def write_script(path: Path, clips: Sequence[Path]) -> Path:

@@ -37,6 +37,7 @@ from ...core.speech.speak import speak
 from ...core.speech.voice import RATE
 from ...core.tracking.follow import follow_face
 from .bench import Bench, Figures, Table, mean_of
+from .session import text_of
 
 TUNED_ON = ("bbaf2n", "bgbb2p", "lbaq6p", "lgbm3s", "pbii2p", "sbbuzn", "swwp2s")
 """Most constants of speech were set on these clips. docs/development/benchmarks.md names the exceptions."""
@@ -52,10 +53,6 @@ _FOREIGN = {
     "it": "Domani mattina portiamo i bambini al mare.",
     "pl": "Jutro rano pojedziemy pociągiem do babci.",
 }
-
-
-def _text(clip: Path) -> str:
-    return clip.with_suffix(".tsv").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
 
 
 def _picture_only(bench: Bench, clip: Path) -> Take:
@@ -86,9 +83,9 @@ def measure_lips(bench: Bench) -> Table:
         "picture alone": lambda clip: _picture_only(bench, clip),
         "video": lambda clip: bench.take(clip, "standard"),
         "video, smoothed": lambda clip: edited(bench.take(clip, "standard"), Cleanup(smoothing=_SMOOTHING_SECONDS)),
-        "video and text": lambda clip: capture(clip, bench.model, CaptureSettings(text=_text(clip))),
+        "video and text": lambda clip: capture(clip, bench.model, CaptureSettings(text=text_of(clip))),
         "sound alone": speak,
-        "sound and text": lambda clip: speak(clip, SpeakSettings(_text(clip))),
+        "sound and text": lambda clip: speak(clip, SpeakSettings(text_of(clip))),
     }
     table = {}
     for name, way in ways.items():
@@ -200,7 +197,7 @@ def measure_sound_time(bench: Bench) -> Table:
     for quality in ("fast", "standard"):
         seconds = np.zeros(3)
         for clip in bench.sentences[::5]:
-            for index, (use, text) in enumerate((("never", ""), ("auto", ""), ("auto", _text(clip)))):
+            for index, (use, text) in enumerate((("never", ""), ("auto", ""), ("auto", text_of(clip)))):
                 start = sum(os.times()[:4])  # with the recogniser's process
                 capture(clip, bench.model, CaptureSettings(quality, use_sound=use, text=text))
                 seconds[index] += sum(os.times()[:4]) - start

@@ -109,9 +109,8 @@ def _find(photos: Sequence[Photo]) -> list[Found]:
             return None
         face = max(faces, key=lambda face: face.crop.side)
         is_face = readers.landmarker.upright_score(photo.picture, face.crop) > 0  # and not the ear of a profile
-        return _facing(face) * is_face, Found(
-            photo, face.points[:, :2], readers.describe(face, Cutout(photo.picture)).prediction
-        )
+        prediction = readers.describe(face, Cutout(photo.picture)).prediction
+        return _facing(face) * is_face, Found(photo, face.points[:, :2], prediction)
 
     found = [each for each in ordered_map(look, photos) if each]
     least = min(_LEAST_FACING, max((facing for facing, _ in found), default=0))
